@@ -1,0 +1,96 @@
+"""Find and rank the influencers: the fewest inputs whose loss breaks the network."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from nonpipe.errors import InputError
+from nonpipe.non.network import Network, check_count
+from nonpipe.non.percolation import STOP_FRACTION, n_to_break, stop_size
+from nonpipe.non.reinsertion import reinsert
+from nonpipe.non.removal import BY_K_IN, remove
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    """The result of `rank`.
+
+    Attributes
+    ----------
+    removed : ndarray
+        The nodes that lost their inputs, in order, until the network broke.
+    scores : ndarray
+        The score of each as it was removed: its CI, its k_in for "hda", or 0 for "random".
+    radii : ndarray
+        The radius then in force, in links; 0 for "hda" and "random".
+    influencers : ndarray
+        The nodes that reinsertion left without input, best first. With no reinsertion, `removed`.
+    q_infl : float
+        The influencers' share of all nodes.
+    """
+
+    removed: np.ndarray
+    scores: np.ndarray
+    radii: np.ndarray
+    influencers: np.ndarray
+    q_infl: float
+
+
+def rank(
+    network: Network,
+    method: str = "ci",
+    radius: int = 3,
+    stop_fraction: float = STOP_FRACTION,
+    reinsertion: str = "size",
+    seed: int = 0,
+    progress: Callable[[int], object] | None = None,
+) -> Ranking:
+    """Remove inputs until the network breaks, then give back those that were not needed.
+
+    Parameters
+    ----------
+    network : Network
+    method : {"ci", "hda", "random"}
+        Remove the active node of highest collective influence, or that with most active
+        intralinks, or any node at random. Scores are exact at every step. Ties go to the higher
+        degree, and then by a seeded order.
+    radius : int
+        The radius ℓ of the ball for "ci", in links. It falls by one whenever every CI is 0.
+    stop_fraction : float
+        The network is broken when no cluster of active nodes holds more than this share of all
+        nodes (or more than two nodes, if that is larger).
+    reinsertion : {"size", "clusters", "none"}
+        Give back first the input that makes the smallest cluster or, as in the paper, that joins
+        the fewest clusters, until the next would mend the network. Under both rules the rest are
+        ranked as in the paper, by going on with "clusters": the last to come back is the best.
+    seed : int
+        Seeds the order of ties, and of "random".
+    progress : callable, optional
+        Called now and then with the number of inputs removed since its last call.
+    """
+    _check_choice(method, "method", ("ci", "hda", "random"))
+    _check_choice(reinsertion, "reinsertion", ("size", "clusters", "none"))
+    check_count(radius, "radius", 0)
+    check_count(seed, "seed", 0)
+    limit = stop_size(network, stop_fraction)
+    progress = progress or (lambda _: None)
+
+    shuffled = np.random.default_rng(seed).permutation(network.n_nodes)
+    if method == "random":
+        removed = shuffled[: n_to_break(network, shuffled, limit)]
+        scores, radii = np.zeros((2, len(removed)), np.int64)
+        progress(len(removed))
+    else:
+        scoring = int(radius) if method == "ci" else BY_K_IN
+        removed, scores, radii = remove(network, scoring, limit, shuffled, progress)
+
+    influencers = removed
+    if reinsertion != "none":
+        influencers = reinsert(network, removed, limit, by_size=reinsertion == "size")
+    return Ranking(removed, scores, radii, influencers, len(influencers) / network.n_nodes)
+
+
+def _check_choice(value: str, name: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"{name} is {value!r}. Choose from {', '.join(choices)}.")
