@@ -72,6 +72,12 @@ def n_to_break(network: Network, order: np.ndarray, limit: int) -> int:
     return int(np.count_nonzero(_giant_sizes(network, order) > limit))
 
 
+def active_nodes(network: Network, has_input: np.ndarray) -> np.ndarray:
+    """Return the state σ of each node, given its input n, as booleans."""
+    lasts = has_input.astype(np.int32)
+    return _last_active_steps(network.indptr, network.indices, network.k_in, lasts) > 0
+
+
 def _giant_sizes(network: Network, order: np.ndarray) -> np.ndarray:
     input_lasts = np.full(network.n_nodes, len(order), np.int32)
     input_lasts[order] = np.arange(len(order))

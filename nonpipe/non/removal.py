@@ -19,9 +19,10 @@ from typing import NamedTuple
 import numpy as np
 
 from nonpipe._jit import kernel
+from nonpipe.non._prefetch import prefetch
 from nonpipe.non.network import Network
 from nonpipe.non.percolation import n_to_break
-from nonpipe.non.walks import drop_dead_links, own_bounds
+from nonpipe.non.walks import drop_dead_links, in_blocks, own_bounds
 
 # In place of a radius: score by intralinks, as the high-degree adaptive (HDA) baseline does.
 BY_K_IN = -1
@@ -30,6 +31,7 @@ BY_K_IN = -1
 # this many nodes per node of the network, when fresh bounds have become cheaper than stale ones.
 _SHORTLIST_SHARE = 1 / 32
 _VISITS_PER_NODE = 1.0
+_BATCH = 64
 
 # The columns of `_State.nodes`, side by side so that visiting a node costs one cache line.
 _START, _DEGREE, _SEEN, _SUPPORT = range(4)
@@ -68,10 +70,10 @@ def remove(
     """
     n_nodes = network.n_nodes
     state = _initial_state(network)
-    edges = network.edges()
+    edges = in_blocks(network.edges())
     log = np.empty((n_nodes, 3), np.int64)
     n_shortlisted = max(int(_SHORTLIST_SHARE * n_nodes), 1)
-    budget = max(int(_VISITS_PER_NODE * n_nodes), 1)
+    budget = max(int(_VISITS_PER_NODE * n_nodes * max(radius, 1)), 1)
     if radius > 4:
         # Spares a full round for each radius at which no node can have a frontier.
         radius = min(radius, 2 * _survey(state, n_nodes)[1])
@@ -153,9 +155,15 @@ def _run_round(
     counts, bound = state.counts, bounds.bound
     heap = [_entry(state.nodes, bound, priority, node) for node in shortlist]
     heapq.heapify(heap)
-    counts[_N_VISITS] = 0
+    state.nodes[:, _SEEN] = counts[_N_SEARCHES] = counts[_N_VISITS] = 0
     while heap and counts[_N_VISITS] < budget:
         key, _, node = heapq.heappop(heap)
+        if heap:
+            upcoming = heap[0][2]
+            prefetch(state.nodes, upcoming)
+            prefetch(bound, upcoming)
+            prefetch(bounds.exact_at, upcoming)
+            prefetch(priority, upcoming)
         if -key != bound[node]:
             continue
         step = counts[_N_REMOVED]
@@ -218,14 +226,28 @@ def _grow_ball(state: _State, centre: int, radius: int) -> tuple[int, int]:
     frontier, end = 0, 1
     for _ in range(radius):
         inner, frontier = frontier, end
-        for node in queue[inner:frontier]:
-            start = nodes[node, _START]
-            for other in links[start : start + nodes[node, _DEGREE]]:
-                queue[end] = other
-                end += nodes[other, _SEEN] != search
-                nodes[other, _SEEN] = search
+        # On a large network nearly all the time goes in cache misses. So ask for a batch of rows,
+        # then for the nodes in them, and only then look.
+        for first in range(inner, frontier, _BATCH):
+            batch = range(first, min(first + _BATCH, frontier))
+            for at in batch:
+                prefetch(links, nodes[queue[at], _START])
+            for at in batch:
+                for slot in _row(nodes, queue[at]):
+                    prefetch(nodes, links[slot])
+            for at in batch:
+                for slot in _row(nodes, queue[at]):
+                    other = queue[end] = links[slot]
+                    end += nodes[other, _SEEN] != search
+                    nodes[other, _SEEN] = search
     state.counts[_N_VISITS] += end
     return frontier, end
+
+
+@kernel
+def _row(nodes: np.ndarray, node: int) -> range:
+    """The slots of `_State.links` that hold the active neighbours of `node`."""
+    return range(nodes[node, _START], nodes[node, _START] + nodes[node, _DEGREE])
 
 
 @kernel
@@ -253,14 +275,17 @@ def _switch_off(state: _State, bounds: _Bounds, node: int, radius: int, raised: 
     bounds.bound[node] = -1
     _, end = _grow_ball(state, node, radius - 2)
     for near in state.queue[1:end]:
+        prefetch(bounds.bound, near)
+        prefetch(bounds.ceiling, near)
+    for near in state.queue[1:end]:
         keeper = _sole_partner(state, np.int64(near)) if nodes[near, _SUPPORT] == 1 else near
         for other in (np.int64(near), keeper):
             if bounds.bound[other] < bounds.ceiling[other]:
                 bounds.bound[other] = bounds.ceiling[other]
                 raised.append(other)
 
-    start = nodes[node, _START]
-    for other in links[start : start + nodes[node, _DEGREE]]:
+    for own_slot in _row(nodes, node):
+        other = links[own_slot]
         slot = nodes[other, _START]
         while links[slot] != node:
             slot += 1
@@ -292,8 +317,8 @@ def _survey(state: _State, limit: int) -> tuple[int, int]:
         while head < end:
             node = queue[head]
             head += 1
-            start = nodes[node, _START]
-            for other in links[start : start + nodes[node, _DEGREE]]:
+            for slot in _row(nodes, node):
+                other = links[slot]
                 if not depth[other]:
                     depth[other], queue[end] = depth[node] + 1, other
                     end += 1

@@ -9,6 +9,7 @@ also found for all nodes at once, in ℓ passes over the links.
 import numpy as np
 
 from nonpipe._jit import kernel
+from nonpipe.non._prefetch import prefetch
 
 
 def own_bounds(edges: np.ndarray, degree: np.ndarray, radius: int) -> np.ndarray:
@@ -23,31 +24,42 @@ def own_bounds(edges: np.ndarray, degree: np.ndarray, radius: int) -> np.ndarray
     radius : int
         The radius ℓ of the ball, in links.
     """
-    walks = degree.astype(np.int64)
-    z = walks - 1
+    z = np.maximum(degree - 1, 0)
+    max_degree = int(degree.max())
     total_degree = 2 * len(edges)
-    safe = np.iinfo(np.int64).max // max(int(walks.max()), 1)
-    # With w_m the walks of m steps, w_(m+1) = A w_m - z w_(m-1), and w_2 = A w_1 - w_1.
-    turning_back = walks.copy()
+    # With w_m the walks of m steps, w_(m+1) = A w_m - z w_(m-1), and w_2 = A w_1 - w_1. A row holds
+    # w_m and the term to subtract, in 32 bits while they fit, so that more rows stay in the cache.
+    counts = np.empty((len(degree), 2), np.int32)
+    counts[:, 0] = counts[:, 1] = degree
+    most = max_degree
     for _ in range(radius):
-        if walks.max() > safe:
-            return np.maximum(z, 0) * total_degree
-        _step(edges, z, walks, turning_back)
-    np.minimum(walks, total_degree, out=walks)
-    walks *= z
-    return walks
+        if most * max_degree > np.iinfo(np.int64).max:
+            return z * np.int64(total_degree)
+        if most * max_degree > np.iinfo(counts.dtype).max:
+            counts = counts.astype(np.int64)
+        most = _step(edges, z, counts)
+    return np.multiply(z, np.minimum(counts[:, 0], total_degree), dtype=np.int64)
+
+
+def in_blocks(edges: np.ndarray) -> np.ndarray:
+    """Reorder links that are sorted by one end, so that the other stays within a cached block."""
+    return edges[np.argsort((edges[:, 1] >> 16).astype(np.uint16), kind="stable")]
 
 
 @kernel
-def _step(edges: np.ndarray, z: np.ndarray, walks: np.ndarray, turning_back: np.ndarray) -> None:
-    """Lengthen all walks by one step, in place."""
+def _step(edges: np.ndarray, z: np.ndarray, counts: np.ndarray) -> int:
+    """Lengthen all walks by one step, in place, and return the highest count."""
     # A list of links, unlike rows of uneven length, leaves no branch to mispredict.
     for link in range(len(edges)):
+        prefetch(counts, edges[min(link + 48, len(edges) - 1), 0])
         a, b = edges[link, 0], edges[link, 1]
-        turning_back[a] -= walks[b]
-        turning_back[b] -= walks[a]
-    for node in range(len(walks)):
-        walks[node], turning_back[node] = -turning_back[node], z[node] * walks[node]
+        counts[a, 1] -= counts[b, 0]
+        counts[b, 1] -= counts[a, 0]
+    most = 0
+    for node in range(len(counts)):
+        counts[node, 0], counts[node, 1] = -counts[node, 1], z[node] * counts[node, 0]
+        most = max(most, counts[node, 0])
+    return most
 
 
 @kernel

@@ -84,24 +84,25 @@ def removal(graph, method, radius, limit, seed):
     return steps
 
 
-def harms(graph, out, i):
-    before = active_part(graph, out)
+def harm(graph, out, i, rule):
     after = active_part(graph, set(out) - {i})
     made = nx.node_connected_component(after, i) if i in after else set()
-    joined = sum(cluster <= made for cluster in nx.connected_components(before))
-    return {"size": len(made), "clusters": joined}
+    joined = [len(c) for c in nx.connected_components(active_part(graph, out)) if c <= made]
+    return len(made) - max(joined, default=0) if rule == "size" else len(joined)
 
 
 def reinsertion(graph, removed, rule, limit):
     """Return the influencers, best first, assessing every input afresh."""
     out = list(removed)[::-1]
-    while out:
-        best = min(out, key=lambda i: harms(graph, out, i)[rule])
-        if giant(graph, set(out) - {best}) > limit:
+    while True:
+        fitting = [i for i in out if giant(graph, set(out) - {i}) <= limit]
+        choices = fitting if rule == "size" else out
+        best = min(choices, key=lambda i: harm(graph, out, i, rule), default=None)
+        if best not in fitting:
             break
         out.remove(best)
     ranked = []
     while out:
-        ranked.insert(0, min(out, key=lambda i: harms(graph, out, i)["clusters"]))
+        ranked.insert(0, min(out, key=lambda i: harm(graph, out, i, rule)))
         out.remove(ranked[0])
     return ranked
