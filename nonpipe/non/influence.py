@@ -61,9 +61,11 @@ def rank(
         The network is broken when no cluster of active nodes holds more than this share of all
         nodes (or more than two nodes, if that is larger).
     reinsertion : {"size", "clusters", "none"}
-        Give back first the input that makes the smallest cluster or, as in the paper, that joins
-        the fewest clusters, until the next would mend the network. Under both rules the rest are
-        ranked as in the paper, by going on with "clusters": the last to come back is the best.
+        Which input comes back first. With "size" it is the one that adds fewest nodes to the
+        largest cluster that it joins, and in the end no further input could come back without
+        mending the network. With "clusters", as in the paper, it is the one that joins fewest
+        clusters, until that one would mend the network. The rest are ranked by going on past that
+        point: the last to come back is the best.
     seed : int
         Seeds the order of ties, and of "random".
     progress : callable, optional

@@ -3,20 +3,21 @@
 An input that comes back activates its node, unless the node has partners and none has an input. It
 also wakes the partners that had an input but no support. Together these join some clusters into
 one. The paper's harm is the number of clusters joined. By size, the harm is the number of nodes
-that the largest of them gains.
+that the largest of them gains. (The whole size of the cluster made leaves more influencers. It also
+changes for every input whenever the giant cluster grows, so ranking by it takes quadratic time.)
 
 A heap holds a lower bound on each harm, and the input on top goes back if its bound is still its
 harm. A harm falls only when a partner wakes or two of the input's clusters merge. So a merger
 walks the smaller cluster, and the inputs found beside it are assessed again.
 """
 
-import heapq
 from typing import NamedTuple
 
 import numpy as np
 
 from nonpipe._jit import kernel
-from nonpipe.non._prefetch import prefetch
+from nonpipe.non._heap import Heap, empty_heap, pop, put, top
+from nonpipe.non._lowlevel import prefetch, subroutine
 from nonpipe.non.network import Network
 from nonpipe.non.percolation import active_nodes
 
@@ -41,16 +42,31 @@ class _State(NamedTuple):
     waking: np.ndarray  # the nodes that the input last assessed would activate
 
 
+class _Agenda(NamedTuple):
+    """The inputs that must be assessed again before the next one is chosen."""
+
+    nodes: np.ndarray
+    size: np.ndarray  # of one element, so that kernels can change it
+    can_list: np.ndarray  # false for an input that is listed, is back, or can never fit
+
+
 def reinsert(network: Network, removed: np.ndarray, limit: int, by_size: bool) -> np.ndarray:
     """Return the inputs that must stay out for no cluster to pass `limit` nodes, best first.
 
     To rank them, reinsertion goes on past the limit, and the last to come back is the best.
     Among equal harms, the input that was removed last comes back first.
     """
-    waiting = removed[::-1].astype(np.int32)
+    waiting = removed[::-1]
     state = _initial_state(network, waiting)
-    _give_greedily(state, len(waiting), limit, by_size)
-    return removed[::-1][_give_greedily(state, len(waiting), network.n_nodes, by_size)[::-1]]
+    _give_up_to(state, len(waiting), limit, by_size)
+    return waiting[_give_up_to(state, len(waiting), network.n_nodes, by_size)[::-1]]
+
+
+def _give_up_to(state: _State, n_removed: int, limit: int, by_size: bool) -> np.ndarray:
+    nodes = np.flatnonzero(state.cluster[:n_removed] == _NO_INPUT)
+    agenda = _Agenda(nodes, np.array([len(nodes)]), np.zeros(n_removed, bool))
+    given = np.empty_like(nodes)
+    return given[: _give_greedily(state, agenda, empty_heap(n_removed), limit, by_size, given)]
 
 
 def _initial_state(network: Network, waiting: np.ndarray) -> _State:
@@ -59,7 +75,13 @@ def _initial_state(network: Network, waiting: np.ndarray) -> _State:
     has_input[waiting] = False
     asleep = np.flatnonzero(has_input & ~active_nodes(network, has_input))
     inactive = np.concatenate((waiting, asleep), dtype=np.int32)
-    order, indptr, indices, cluster = _renumber(network.indptr, network.indices, inactive)
+    order, cluster = np.full((2, n_nodes), _ASLEEP, np.int32)
+    order[: len(inactive)] = inactive
+    number = np.full(n_nodes, -1, np.int32)
+    number[inactive] = np.arange(len(inactive))
+    rows = np.empty_like(network.indices)
+    _renumber(network.indptr, network.indices, len(inactive), order, number, cluster, rows)
+    indptr = np.append(0, np.cumsum(np.diff(network.indptr)[order])).astype(np.int32)
     cluster[: len(waiting)] = _NO_INPUT
 
     names = np.flatnonzero(cluster == np.arange(n_nodes))
@@ -69,30 +91,27 @@ def _initial_state(network: Network, waiting: np.ndarray) -> _State:
     ring = np.arange(1, n_nodes + 1, dtype=np.int32)
     ring[names + sizes - 1] = names
     waking = np.empty(int(network.k_out.max()) + 1, np.int32)
-    return _State(indptr, indices, network.k_in[order], cluster, clusters, ring, waking)
+    return _State(indptr, number[rows], network.k_in[order], cluster, clusters, ring, waking)
 
 
 @kernel
 def _renumber(
-    indptr: np.ndarray, indices: np.ndarray, inactive: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Number the `inactive` nodes as listed, and then the rest breadth first, cluster by cluster.
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    n_inactive: int,
+    order: np.ndarray,
+    number: np.ndarray,
+    cluster: np.ndarray,
+    rows: np.ndarray,
+) -> None:
+    """Number the active nodes breadth first, after the inactive ones, and name their clusters.
 
-    Returns the old number of each node, the new rows, and the first member of each one's cluster.
+    `order` gives old numbers by new ones, and `number` the reverse. `rows` receives the rows of
+    `indices` in the new order.
     """
-    n_nodes = len(indptr) - 1
-    order = np.empty(n_nodes, np.int32)
-    number = np.empty(n_nodes, np.int32)
-    cluster = np.empty(n_nodes, np.int32)
-    number[:] = -1
-    end = 0
-    for node in inactive:
-        order[end], number[node], cluster[end] = node, end, _ASLEEP
-        end += 1
-
-    new_indptr, new_indices = np.empty_like(indptr), np.empty_like(indices)
-    new_indptr[0] = n_slots = root = 0
-    for head in range(n_nodes):
+    end = n_inactive
+    n_slots = root = 0
+    for head in range(len(order)):
         if head == end:
             while number[root] >= 0:
                 root += 1
@@ -100,73 +119,59 @@ def _renumber(
             end += 1
         prefetch(indices, indptr[order[min(head + 4, end - 1)]])
         for slot in range(indptr[order[head]], indptr[order[head] + 1]):
-            other = new_indices[n_slots] = indices[slot]
+            other = rows[n_slots] = indices[slot]
             n_slots += 1
-            if head >= len(inactive) and number[other] < 0:
+            if head >= n_inactive and number[other] < 0:
                 prefetch(indptr, other)
                 order[end], number[other], cluster[end] = other, end, cluster[head]
                 end += 1
-        new_indptr[head + 1] = n_slots
-    for slot in range(n_slots):
-        new_indices[slot] = number[new_indices[slot]]
-    return order, new_indptr, new_indices, cluster
 
 
 @kernel
-def _give_greedily(state: _State, n_removed: int, limit: int, by_size: bool) -> np.ndarray:
-    """Give inputs back, making no cluster larger than `limit`, and return their order.
+def _give_greedily(
+    state: _State, agenda: _Agenda, heap: Heap, limit: int, by_size: bool, given: np.ndarray
+) -> int:
+    """Give inputs back, making no cluster larger than `limit`. List them, and return their count.
 
     The paper's rule ends at the first input that does not fit. By size, that one is passed over,
     so that in the end no input at all could come back.
     """
-    # Nodes that are back, or that can never fit, have a bound of -1.
-    bound = np.empty(n_removed, np.int32)
-    listed_at = np.zeros(n_removed, np.int32)
-    given = np.empty(n_removed, np.int32)
     n_given = 0
-    beside = [node for node in range(n_removed) if state.cluster[node] == _NO_INPUT]
-    bound[:] = -1
-    for node in beside:
-        bound[node] = len(state.cluster) + 1
-    # An entry is a bound in the high half of a word and its node in the low half.
-    heap = [node for node in range(0)]
-    while beside or heap:
-        for node in beside:
-            prefetch(state.indices, state.indptr[node])
-        for node in beside:
-            if bound[node] > 0 and listed_at[node] <= n_given:
-                listed_at[node] = n_given + 1
-                size, harm = _assess(state, node, by_size)
-                if by_size and size > limit:
-                    bound[node] = -1
-                elif harm < bound[node]:
-                    bound[node] = harm
-                    heapq.heappush(heap, harm << 32 | node)
-        beside.clear()
-        if not heap:
-            break
+    while True:
+        for at in range(agenda.size[0]):
+            prefetch(state.indices, state.indptr[agenda.nodes[at]])
+            prefetch(heap.place, agenda.nodes[at])
+        for at in range(agenda.size[0]):
+            node = agenda.nodes[at]
+            for slot in range(state.indptr[node], state.indptr[node + 1]):
+                prefetch(state.cluster, state.indices[slot])
+            prefetch(heap.entries, heap.place[node])
+        for at in range(agenda.size[0]):
+            node = agenda.nodes[at]
+            size, harm = _assess(state, node, by_size)
+            agenda.can_list[node] = size <= limit or not by_size
+            put(heap, node, harm, 0)
+        agenda.size[0] = 0
+        if not heap.size[0]:
+            return n_given
 
-        entry = heapq.heappop(heap)
-        node = entry & 0xFFFFFFFF
-        if entry >> 32 != bound[node]:
-            continue
+        node = top(heap)
         size, harm = _assess(state, node, by_size)
-        if by_size and size > limit:
-            bound[node] = -1
-        elif harm > bound[node]:
-            bound[node] = harm
-            heapq.heappush(heap, harm << 32 | node)
-        elif size > limit:
-            break
-        else:
-            bound[node] = -1
+        fits = size <= limit
+        if harm > heap.entries[0, 0] and (fits or not by_size):
+            put(heap, node, harm, 0)
+            continue
+        pop(heap)
+        agenda.can_list[node] = False
+        if fits:
             given[n_given] = node
             n_given += 1
-            _give(state, node, beside)
-    return given[:n_given]
+            _give(state, agenda, node)
+        elif not by_size:
+            return n_given
 
 
-@kernel
+@subroutine
 def _find_waking(state: _State, node: int) -> int:
     """Fill `state.waking` with the nodes that this input would activate, and count them."""
     first, end = state.indptr[node] + state.k_in[node], state.indptr[node + 1]
@@ -182,12 +187,10 @@ def _find_waking(state: _State, node: int) -> int:
     return n_waking if supported else 0
 
 
-@kernel
+@subroutine
 def _assess(state: _State, node: int, by_size: bool) -> tuple[int, int]:
     """Return the size of the cluster that this input would make, and its harm."""
     indptr, indices, clusters = state.indptr, state.indices, state.clusters
-    for slot in range(indptr[node], indptr[node + 1]):
-        prefetch(state.cluster, indices[slot])
     size = n_waking = _find_waking(state, node)
     n_joined = largest = 0
     for counting in (1, 0):  # the second pass clears the marks of the first
@@ -203,8 +206,8 @@ def _assess(state: _State, node: int, by_size: bool) -> tuple[int, int]:
     return size, size - largest if by_size else n_joined
 
 
-@kernel
-def _give(state: _State, node: int, beside: list[int]) -> None:
+@subroutine
+def _give(state: _State, agenda: _Agenda, node: int) -> None:
     """Give one input back, and list the inputs whose harm this may lower."""
     cluster, clusters, ring = state.cluster, state.clusters, state.ring
     n_waking = _find_waking(state, node)
@@ -214,7 +217,7 @@ def _give(state: _State, node: int, beside: list[int]) -> None:
         cluster[member] = ring[member] = member
         clusters[member, _SIZE] = 1
         if member != node:
-            _list_beside(state, member, beside)
+            _list_beside(state, agenda, np.int64(member))
         for slot in range(state.indptr[member], state.indptr[member + 1]):
             large, small = cluster[state.indices[slot]], cluster[member]
             if large < 0 or large == small:
@@ -224,21 +227,27 @@ def _give(state: _State, node: int, beside: list[int]) -> None:
             moved = small
             for _ in range(clusters[small, _SIZE]):
                 cluster[moved] = large
-                _list_beside(state, moved, beside)
+                _list_beside(state, agenda, np.int64(moved))
                 moved = ring[moved]
             clusters[large, _SIZE] += clusters[small, _SIZE]
             ring[large], ring[small] = ring[small], ring[large]
 
 
-@kernel
-def _list_beside(state: _State, node: int, beside: list[int]) -> None:
+@subroutine
+def _list_beside(state: _State, agenda: _Agenda, node: int) -> None:
     """List the inputs that would activate a neighbour of `node`."""
-    indptr, indices, cluster = state.indptr, state.indices, state.cluster
+    indptr, indices = state.indptr, state.indices
     for slot in range(indptr[node], indptr[node + 1]):
         other = indices[slot]
-        if cluster[other] == _NO_INPUT:
-            beside.append(other)
-        elif cluster[other] == _ASLEEP:
+        _list(agenda, other)
+        if state.cluster[other] == _ASLEEP:
             for partner_slot in range(indptr[other] + state.k_in[other], indptr[other + 1]):
-                if cluster[indices[partner_slot]] == _NO_INPUT:
-                    beside.append(indices[partner_slot])
+                _list(agenda, indices[partner_slot])
+
+
+@subroutine
+def _list(agenda: _Agenda, node: int) -> None:
+    if node < len(agenda.can_list) and agenda.can_list[node]:
+        agenda.can_list[node] = False
+        agenda.nodes[agenda.size[0]] = node
+        agenda.size[0] += 1

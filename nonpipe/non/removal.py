@@ -12,14 +12,14 @@ A score that was once exact also serves as a bound, until one of two things can 
 - A partner loses all its other partners, and so adds its own term.
 """
 
-import heapq
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from nonpipe._jit import kernel
-from nonpipe.non._prefetch import prefetch
+from nonpipe.non._heap import Heap, empty_heap, pop, put, top
+from nonpipe.non._lowlevel import prefetch, subroutine
 from nonpipe.non.network import Network
 from nonpipe.non.percolation import n_to_break
 from nonpipe.non.walks import drop_dead_links, in_blocks, own_bounds
@@ -27,16 +27,17 @@ from nonpipe.non.walks import drop_dead_links, in_blocks, own_bounds
 # In place of a radius: score by intralinks, as the high-degree adaptive (HDA) baseline does.
 BY_K_IN = -1
 
-# These set the speed alone. A round shortlists this share of the nodes, and ends after visiting
-# this many nodes per node of the network, when fresh bounds have become cheaper than stale ones.
-_SHORTLIST_SHARE = 1 / 32
-_VISITS_PER_NODE = 1.0
+# These set the speed alone. A round shortlists this share of the nodes, and ends once its searches
+# have made this many visits per node and per unit of radius, a few times the cost of new bounds.
+_SHORTLIST_SHARE = 1 / 64
+_VISITS_PER_NODE = 3
+# Nodes whose rows are prefetched together: enough to overlap, few enough to stay in the cache.
 _BATCH = 64
 
 # The columns of `_State.nodes`, side by side so that visiting a node costs one cache line.
 _START, _DEGREE, _SEEN, _SUPPORT = range(4)
 # The entries of `_State.counts`.
-_N_REMOVED, _N_SEARCHES, _N_VISITS = range(3)
+_N_REMOVED, _N_SEARCHES, _N_VISITS, _N_RAISED = range(4)
 
 
 class _State(NamedTuple):
@@ -54,33 +55,36 @@ class _Bounds(NamedTuple):
     ceiling: np.ndarray  # on its score, for as long as it gains no dependent partner
     bound: np.ndarray  # on its score now; -1 once it is inactive
     exact_at: np.ndarray  # the step at which `bound` was the score itself
+    raised: np.ndarray  # the nodes that the heap must hear of: the shortlist, then any that rise
 
 
 def remove(
     network: Network,
     radius: int,
     limit: int,
-    priority: np.ndarray,
+    shuffled: np.ndarray,
     progress: Callable[[int], object],
 ) -> np.ndarray:
     """Remove inputs until no cluster has more than `limit` nodes.
 
-    Ties go to the higher degree, then to the lower `priority`. Returns three rows: the nodes in
-    order of removal, their scores, and the radius in force.
+    Ties go to the higher degree, then to the first in `shuffled`. Returns three rows: the nodes
+    in order of removal, their scores, and the radius in force.
     """
     n_nodes = network.n_nodes
     state = _initial_state(network)
     edges = in_blocks(network.edges())
+    priority = np.empty(n_nodes, np.int32)
+    priority[shuffled] = np.arange(n_nodes)
     log = np.empty((n_nodes, 3), np.int64)
     n_shortlisted = max(int(_SHORTLIST_SHARE * n_nodes), 1)
-    budget = max(int(_VISITS_PER_NODE * n_nodes * max(radius, 1)), 1)
     if radius > 4:
-        # Spares a full round for each radius at which no node can have a frontier.
-        radius = min(radius, 2 * _survey(state, n_nodes)[1])
+        # No distance passes twice a cluster's depth, so skip the radii at which every CI is 0.
+        radius = min(radius, 2 * _survey(state, n_nodes, np.zeros(n_nodes, np.int32))[1])
+    budget = max(int(_VISITS_PER_NODE * n_nodes * max(radius, 1)), 1)
 
     bounds = None
     n_reported = 0
-    while _survey(state, limit)[0] > limit:
+    while _survey(state, limit, np.zeros(n_nodes, np.int32))[0] > limit:
         progress(int(state.counts[_N_REMOVED]) - n_reported)
         n_reported = int(state.counts[_N_REMOVED])
         edges = drop_dead_links(edges, state.active)
@@ -88,7 +92,11 @@ def remove(
         floor = _shortlist_floor(bounds.bound, n_shortlisted, 0 if radius == BY_K_IN else 1)
         shortlist = np.flatnonzero(bounds.bound >= floor)
         if shortlist.size:
-            _run_round(state, bounds, shortlist, floor, radius, priority, budget, log)
+            bounds.raised[: len(shortlist)] = shortlist
+            state.counts[_N_RAISED] = len(shortlist)
+            state.nodes[:, _SEEN] = state.counts[_N_SEARCHES] = state.counts[_N_VISITS] = 0
+            heap = empty_heap(n_nodes)
+            _run_round(state, bounds, heap, shuffled, priority, floor, radius, budget, log)
         else:
             radius, bounds = radius - 1, None
 
@@ -111,7 +119,7 @@ def _initial_state(network: Network) -> _State:
         partners=network.indices[is_partner],
         active=np.ones(network.n_nodes, bool),
         queue=np.empty(network.n_nodes + 1, np.int32),
-        counts=np.zeros(3, np.int64),
+        counts=np.zeros(4, np.int64),
     )
 
 
@@ -124,9 +132,13 @@ def _tighten(state: _State, edges: np.ndarray, radius: int, old: _Bounds | None)
         own = own_bounds(edges, degree, radius)
         ceiling = own.copy()
         _add_dependents(state, own, ceiling)
-    if old is None:
-        return _Bounds(own, ceiling, np.where(state.active, ceiling, -1), np.full_like(degree, -1))
-    return _Bounds(own, ceiling, np.minimum(old.bound, ceiling, out=old.bound), old.exact_at)
+    if old is not None:
+        np.minimum(old.bound, ceiling, out=old.bound)
+        return old._replace(own=own, ceiling=ceiling)
+    # One removal lifts a node to its ceiling at most once, and adds to one node per partner.
+    raised = np.empty(2 * len(degree), np.int32)
+    bound = np.where(state.active, ceiling, -1)
+    return _Bounds(own, ceiling, bound, np.full_like(degree, -1), raised)
 
 
 def _shortlist_floor(bound: np.ndarray, n_shortlisted: int, least: int) -> int:
@@ -144,78 +156,73 @@ def _add_dependents(state: _State, own: np.ndarray, ceiling: np.ndarray) -> None
 def _run_round(
     state: _State,
     bounds: _Bounds,
-    shortlist: np.ndarray,
+    heap: Heap,
+    shuffled: np.ndarray,
+    priority: np.ndarray,
     floor: int,
     radius: int,
-    priority: np.ndarray,
     budget: int,
     log: np.ndarray,
 ) -> None:
-    """Remove inputs while some bound reaches `floor` and the budget of visits lasts."""
-    counts, bound = state.counts, bounds.bound
-    heap = [_entry(state.nodes, bound, priority, node) for node in shortlist]
-    heapq.heapify(heap)
-    state.nodes[:, _SEEN] = counts[_N_SEARCHES] = counts[_N_VISITS] = 0
-    while heap and counts[_N_VISITS] < budget:
-        key, _, node = heapq.heappop(heap)
-        if heap:
-            upcoming = heap[0][2]
-            prefetch(state.nodes, upcoming)
-            prefetch(bound, upcoming)
-            prefetch(bounds.exact_at, upcoming)
-            prefetch(priority, upcoming)
-        if -key != bound[node]:
-            continue
-        step = counts[_N_REMOVED]
-        if bounds.exact_at[node] != step:
+    """Remove inputs while some bound reaches `floor` and the budget of visits lasts.
+
+    The heap knows a node by its `priority`, its place in `shuffled`. Degrees only fall, so the
+    degree that it holds to break ties is an upper bound too.
+    """
+    nodes, counts, bound = state.nodes, state.counts, bounds.bound
+    while counts[_N_VISITS] < budget:
+        for at in range(counts[_N_RAISED]):
+            node = bounds.raised[at]
+            if bound[node] >= floor:
+                put(heap, np.int64(priority[node]), -bound[node], -np.int64(nodes[node, _DEGREE]))
+        counts[_N_RAISED] = 0
+        if not heap.size[0]:
+            return
+
+        item, step = top(heap), counts[_N_REMOVED]
+        node = shuffled[item]
+        prefetch(nodes, node)
+        prefetch(bound, node)
+        if bounds.exact_at[node] != step and bound[node] >= floor:
             bound[node] = _score(state, node, radius)
             bounds.exact_at[node] = step
         if bound[node] < floor:
+            pop(heap)
             continue
-        entry = _entry(state.nodes, bound, priority, node)
-        if heap and heap[0] < entry:
-            heapq.heappush(heap, entry)
-            continue
-        log[step, 0], log[step, 1], log[step, 2] = node, bound[node], max(radius, 0)
-        counts[_N_REMOVED] += 1
-        for raised in _remove_input(state, bounds, node, radius):
-            if bound[raised] >= floor:
-                heapq.heappush(heap, _entry(state.nodes, bound, priority, raised))
+        put(heap, item, -bound[node], -np.int64(nodes[node, _DEGREE]))
+        if top(heap) == item:
+            pop(heap)
+            log[step, 0], log[step, 1], log[step, 2] = node, bound[node], max(radius, 0)
+            counts[_N_REMOVED] += 1
+            _remove_input(state, bounds, node, radius)
 
 
-@kernel
-def _entry(
-    nodes: np.ndarray, bound: np.ndarray, priority: np.ndarray, node: int
-) -> tuple[int, int, int]:
-    """Degrees only fall, so an old entry never sorts later than it should."""
-    return -bound[node], priority[node] - (nodes[node, _DEGREE] << 32), node
-
-
-@kernel
+@subroutine
 def _score(state: _State, node: int, radius: int) -> int:
     if radius == BY_K_IN:
         return state.nodes[node, _DEGREE] - state.nodes[node, _SUPPORT]
     score = _own_term(state, node, radius)
     if state.nodes[node, _SUPPORT]:
-        for partner in state.partners[state.partner_ptr[node] : state.partner_ptr[node + 1]]:
+        for slot in range(state.partner_ptr[node], state.partner_ptr[node + 1]):
+            partner = state.partners[slot]
             if state.active[partner] and state.nodes[partner, _SUPPORT] == 1:
                 score += _own_term(state, np.int64(partner), radius)
     return score
 
 
-@kernel
+@subroutine
 def _own_term(state: _State, node: int, radius: int) -> int:
     z = state.nodes[node, _DEGREE] - 1
     if z <= 0 or radius == 0:
         return z * (z + 1)
     frontier, end = _grow_ball(state, node, radius)
     total = 0
-    for other in state.queue[frontier:end]:
-        total += state.nodes[other, _DEGREE] - 1
+    for at in range(frontier, end):
+        total += state.nodes[state.queue[at], _DEGREE] - 1
     return z * total
 
 
-@kernel
+@subroutine
 def _grow_ball(state: _State, centre: int, radius: int) -> tuple[int, int]:
     """Put the ball in the queue, and return where its frontier starts and ends."""
     nodes, links, queue = state.nodes, state.links, state.queue
@@ -244,45 +251,47 @@ def _grow_ball(state: _State, centre: int, radius: int) -> tuple[int, int]:
     return frontier, end
 
 
-@kernel
+@subroutine
 def _row(nodes: np.ndarray, node: int) -> range:
     """The slots of `_State.links` that hold the active neighbours of `node`."""
     return range(nodes[node, _START], nodes[node, _START] + nodes[node, _DEGREE])
 
 
-@kernel
-def _remove_input(state: _State, bounds: _Bounds, node: int, radius: int) -> list[int]:
-    """Switch off `node` and the partners that depend on it. List the nodes whose bounds rose."""
-    raised = [node]
-    _switch_off(state, bounds, node, radius, raised)
-    for partner in state.partners[state.partner_ptr[node] : state.partner_ptr[node + 1]]:
+@subroutine
+def _remove_input(state: _State, bounds: _Bounds, node: int, radius: int) -> None:
+    """Switch off `node` and the partners that depend on it."""
+    _switch_off(state, bounds, node, radius)
+    for slot in range(state.partner_ptr[node], state.partner_ptr[node + 1]):
+        partner = np.int64(state.partners[slot])
         if state.active[partner]:
             state.nodes[partner, _SUPPORT] -= 1
             if state.nodes[partner, _SUPPORT] == 0:
-                _switch_off(state, bounds, np.int64(partner), radius, raised)
+                _switch_off(state, bounds, partner, radius)
             elif state.nodes[partner, _SUPPORT] == 1:
-                keeper = _sole_partner(state, np.int64(partner))
+                keeper = _sole_partner(state, partner)
                 bounds.ceiling[keeper] += bounds.own[partner]
                 bounds.bound[keeper] += bounds.own[partner]
-                raised.append(keeper)
-    return raised
+                bounds.raised[state.counts[_N_RAISED]] = keeper
+                state.counts[_N_RAISED] += 1
 
 
-@kernel
-def _switch_off(state: _State, bounds: _Bounds, node: int, radius: int, raised: list[int]) -> None:
+@subroutine
+def _switch_off(state: _State, bounds: _Bounds, node: int, radius: int) -> None:
     nodes, links = state.nodes, state.links
     state.active[node] = False
     bounds.bound[node] = -1
     _, end = _grow_ball(state, node, radius - 2)
-    for near in state.queue[1:end]:
-        prefetch(bounds.bound, near)
-        prefetch(bounds.ceiling, near)
-    for near in state.queue[1:end]:
-        keeper = _sole_partner(state, np.int64(near)) if nodes[near, _SUPPORT] == 1 else near
-        for other in (np.int64(near), keeper):
+    for at in range(1, end):
+        prefetch(bounds.bound, state.queue[at])
+        prefetch(bounds.ceiling, state.queue[at])
+    for at in range(1, end):
+        near = np.int64(state.queue[at])
+        keeper = _sole_partner(state, near) if nodes[near, _SUPPORT] == 1 else near
+        for other in (near, keeper):
             if bounds.bound[other] < bounds.ceiling[other]:
                 bounds.bound[other] = bounds.ceiling[other]
-                raised.append(other)
+                bounds.raised[state.counts[_N_RAISED]] = other
+                state.counts[_N_RAISED] += 1
 
     for own_slot in _row(nodes, node):
         other = links[own_slot]
@@ -294,20 +303,22 @@ def _switch_off(state: _State, bounds: _Bounds, node: int, radius: int, raised: 
     nodes[node, _DEGREE] = 0
 
 
-@kernel
+@subroutine
 def _sole_partner(state: _State, node: int) -> int:
     """Return the one active partner of `node`, or `node` itself if that has just gone."""
-    for partner in state.partners[state.partner_ptr[node] : state.partner_ptr[node + 1]]:
-        if state.active[partner]:
-            return partner
+    for slot in range(state.partner_ptr[node], state.partner_ptr[node + 1]):
+        if state.active[state.partners[slot]]:
+            return state.partners[slot]
     return node
 
 
 @kernel
-def _survey(state: _State, limit: int) -> tuple[int, int]:
-    """Return the largest size and depth of any cluster, or stop at the first size above `limit`."""
+def _survey(state: _State, limit: int, depth: np.ndarray) -> tuple[int, int]:
+    """Return the largest size and depth of any cluster, or stop at the first size above `limit`.
+
+    `depth` is scratch space, a zero for each node.
+    """
     nodes, links, queue = state.nodes, state.links, state.queue
-    depth = np.zeros(len(nodes), np.int32)
     largest = deepest = 0
     for root in range(len(nodes)):
         if depth[root]:

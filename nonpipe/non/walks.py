@@ -9,7 +9,7 @@ also found for all nodes at once, in ℓ passes over the links.
 import numpy as np
 
 from nonpipe._jit import kernel
-from nonpipe.non._prefetch import prefetch
+from nonpipe.non._lowlevel import prefetch
 
 
 def own_bounds(edges: np.ndarray, degree: np.ndarray, radius: int) -> np.ndarray:

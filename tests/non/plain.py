@@ -68,7 +68,7 @@ def collective_influence(part, i, radius):
 
 def removal(graph, method, radius, limit, seed):
     """Return (node, score, radius) for each step, scoring every node afresh."""
-    priority = np.random.default_rng(seed).permutation(len(graph))
+    priority = np.random.default_rng(seed).permutation(len(graph)).argsort()
     steps = []
     while giant(graph, removed := [step[0] for step in steps]) > limit:
         part = active_part(graph, removed)

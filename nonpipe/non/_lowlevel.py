@@ -1,16 +1,23 @@
-"""A hint that lets a kernel wait for many cache misses at once, and not for each in turn."""
+"""Two aids for kernels that chase links through millions of nodes."""
 
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.extending import intrinsic, register_jitable
+
+# Marks a function that only kernels call, and that allocates nothing. It needs no Python wrapper,
+# which shortens compilation, and it counts no references to the many arrays that it is handed.
+subroutine = register_jitable(_nrt=False, error_model="numpy")
 
 
 @intrinsic
 def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
-    """Start to load row `index` of a contiguous array. An index out of range does no harm."""
+    """Start to load row `index` of an array, so that many cache misses can overlap.
+
+    This is only a hint to the processor: an index out of range does no harm.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         view = context.make_array(array)(context, builder, arguments[0])
