@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nonpipe.non._lowlevel import subroutine
+from nonpipe.non._lowlevel import subroutine, wide
 
 # Four children fill one cache line, and halve the depth.
 _ARITY = 4
@@ -35,7 +35,7 @@ def top(heap: Heap) -> int:
 @subroutine
 def put(heap: Heap, item: int, key: int, tie_break: int) -> None:
     """Add an item, or move it if it is there."""
-    row = np.int64(heap.place[item])
+    row = wide(heap.place[item])
     if row < 0:
         row = heap.size[0]
         heap.size[0] += 1

@@ -1,7 +1,9 @@
-"""Two aids for kernels that chase links through millions of nodes."""
+"""Aids for kernels that chase links through millions of nodes."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -11,9 +13,12 @@ from numba.extending import intrinsic, register_jitable
 # which shortens compilation, and it counts no references to the many arrays that it is handed.
 subroutine = register_jitable(_nrt=False, error_model="numpy")
 
+# Widens a number read from a 32-bit array, so that a subroutine is compiled for one type only.
+wide = cast(Callable[[Any], int], np.int64)
+
 
 @intrinsic
-def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
+def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     """Start to load row `index` of an array, so that many cache misses can overlap.
 
     This is only a hint to the processor: an index out of range does no harm.
@@ -34,3 +39,6 @@ def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(array, index), generate
+
+
+prefetch = cast(Callable[[np.ndarray, int], None], _prefetch)

@@ -17,7 +17,7 @@ import numpy as np
 
 from nonpipe._jit import kernel
 from nonpipe.non._heap import Heap, empty_heap, pop, put, top
-from nonpipe.non._lowlevel import prefetch, subroutine
+from nonpipe.non._lowlevel import prefetch, subroutine, wide
 from nonpipe.non.network import Network
 from nonpipe.non.percolation import active_nodes
 
@@ -217,7 +217,7 @@ def _give(state: _State, agenda: _Agenda, node: int) -> None:
         cluster[member] = ring[member] = member
         clusters[member, _SIZE] = 1
         if member != node:
-            _list_beside(state, agenda, np.int64(member))
+            _list_beside(state, agenda, wide(member))
         for slot in range(state.indptr[member], state.indptr[member + 1]):
             large, small = cluster[state.indices[slot]], cluster[member]
             if large < 0 or large == small:
@@ -227,7 +227,7 @@ def _give(state: _State, agenda: _Agenda, node: int) -> None:
             moved = small
             for _ in range(clusters[small, _SIZE]):
                 cluster[moved] = large
-                _list_beside(state, agenda, np.int64(moved))
+                _list_beside(state, agenda, wide(moved))
                 moved = ring[moved]
             clusters[large, _SIZE] += clusters[small, _SIZE]
             ring[large], ring[small] = ring[small], ring[large]

@@ -19,7 +19,7 @@ import numpy as np
 
 from nonpipe._jit import kernel
 from nonpipe.non._heap import Heap, empty_heap, pop, put, top
-from nonpipe.non._lowlevel import prefetch, subroutine
+from nonpipe.non._lowlevel import prefetch, subroutine, wide
 from nonpipe.non.network import Network
 from nonpipe.non.percolation import n_to_break
 from nonpipe.non.walks import drop_dead_links, in_blocks, own_bounds
@@ -174,7 +174,7 @@ def _run_round(
         for at in range(counts[_N_RAISED]):
             node = bounds.raised[at]
             if bound[node] >= floor:
-                put(heap, np.int64(priority[node]), -bound[node], -np.int64(nodes[node, _DEGREE]))
+                put(heap, wide(priority[node]), -bound[node], -wide(nodes[node, _DEGREE]))
         counts[_N_RAISED] = 0
         if not heap.size[0]:
             return
@@ -189,7 +189,7 @@ def _run_round(
         if bound[node] < floor:
             pop(heap)
             continue
-        put(heap, item, -bound[node], -np.int64(nodes[node, _DEGREE]))
+        put(heap, item, -bound[node], -wide(nodes[node, _DEGREE]))
         if top(heap) == item:
             pop(heap)
             log[step, 0], log[step, 1], log[step, 2] = node, bound[node], max(radius, 0)
@@ -206,7 +206,7 @@ def _score(state: _State, node: int, radius: int) -> int:
         for slot in range(state.partner_ptr[node], state.partner_ptr[node + 1]):
             partner = state.partners[slot]
             if state.active[partner] and state.nodes[partner, _SUPPORT] == 1:
-                score += _own_term(state, np.int64(partner), radius)
+                score += _own_term(state, wide(partner), radius)
     return score
 
 
@@ -262,7 +262,7 @@ def _remove_input(state: _State, bounds: _Bounds, node: int, radius: int) -> Non
     """Switch off `node` and the partners that depend on it."""
     _switch_off(state, bounds, node, radius)
     for slot in range(state.partner_ptr[node], state.partner_ptr[node + 1]):
-        partner = np.int64(state.partners[slot])
+        partner = wide(state.partners[slot])
         if state.active[partner]:
             state.nodes[partner, _SUPPORT] -= 1
             if state.nodes[partner, _SUPPORT] == 0:
@@ -285,7 +285,7 @@ def _switch_off(state: _State, bounds: _Bounds, node: int, radius: int) -> None:
         prefetch(bounds.bound, state.queue[at])
         prefetch(bounds.ceiling, state.queue[at])
     for at in range(1, end):
-        near = np.int64(state.queue[at])
+        near = wide(state.queue[at])
         keeper = _sole_partner(state, near) if nodes[near, _SUPPORT] == 1 else near
         for other in (near, keeper):
             if bounds.bound[other] < bounds.ceiling[other]:

@@ -31,6 +31,14 @@ def test_each_removal_takes_the_highest_ci(radius, rounds):
         assert steps(ranking) == plain.removal(graph, "ci", radius, 2, seed), seed
 
 
+def test_frontiers_of_hundreds_of_nodes():
+    graph = nx.powerlaw_cluster_graph(300, 2, 0.3, seed=0)
+    modules = (np.arange(300) % 10 == 0).astype(int)
+    nx.set_node_attributes(graph, dict(enumerate(modules)), "module")
+    ranking = rank(Network.from_edges(list(graph.edges), modules), stop_fraction=0.3)
+    assert steps(ranking) == plain.removal(graph, "ci", 3, 90, 0)
+
+
 def test_each_hda_removal_takes_the_highest_k_in(rounds):
     for seed in range(20):
         network, graph = plain.random_non(seed)
