@@ -216,8 +216,7 @@ def _give(state: _State, agenda: _Agenda, node: int) -> None:
         member = state.waking[at]
         cluster[member] = ring[member] = member
         clusters[member, _SIZE] = 1
-        if member != node:
-            _list_beside(state, agenda, wide(member))
+        # It is the smaller side of its first merger, so a woken node's partners are listed too.
         for slot in range(state.indptr[member], state.indptr[member + 1]):
             large, small = cluster[state.indices[slot]], cluster[member]
             if large < 0 or large == small:

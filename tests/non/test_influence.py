@@ -31,6 +31,14 @@ def test_each_removal_takes_the_highest_ci(radius, rounds):
         assert steps(ranking) == plain.removal(graph, "ci", radius, 2, seed), seed
 
 
+@pytest.mark.parametrize("seed", [796, 1310, 1862])
+def test_a_detour_in_a_dependent_partners_ball_changes_the_leader(seed, rounds):
+    """Only about one random network in 500 has this case."""
+    network, graph = plain.random_non(seed)
+    ranking = rank(network, radius=4, stop_fraction=0, reinsertion="none", seed=seed)
+    assert steps(ranking) == plain.removal(graph, "ci", 4, 2, seed)
+
+
 def test_frontiers_of_hundreds_of_nodes():
     graph = nx.powerlaw_cluster_graph(300, 2, 0.3, seed=0)
     modules = (np.arange(300) % 10 == 0).astype(int)
