@@ -1,0 +1,51 @@
+input_dir: null             # BIDS or fMRIPrep folder; null simulates the demo study
+events_dir: null            # the raw BIDS folder, where input_dir has no events
+samples: null               # a sample sheet, in place of input_dir
+output_dir: results         # where results go
+seed: 0                     # seeds every random choice
+
+select:
+  subjects: null            # labels of the subjects to take; null takes all
+  sessions: null            # labels of the sessions to take; null takes all
+  task: null                # the task; needed where there are several
+  space: null               # the space of the images; null prefers a standard space
+  resolution: null          # the res- label, where there are several
+  trial_types: null         # the events that make up a trial; null finds them
+
+design:
+  period: auto              # seconds from one trial to the next; auto reads the events
+  first_onset: null         # seconds; with period, it serves where there are no events
+  t_r: auto                 # repetition time in seconds; auto reads the sidecar or the header
+
+phase:
+  detrend: run              # run removes slow drift once; trial removes a line from each trial
+  smoothing_fwhm: 7         # mm; 0 is no smoothing
+  confounds: auto           # auto (motion, where given), none, tissue, global, or a list of columns
+
+err:
+  window: auto              # expected response range, [start, end] in seconds, or auto
+  scope: subject            # subject filters each subject by its trials; group makes one mask for all
+  min_fraction: 0.75        # more than this share of the phases must lie in the window
+  fdr: 0.05                 # false discovery rate of the response test; null is off
+
+modules:
+  count: 3                  # modules to find; auto takes every jump of at least min_size
+  min_size: 30              # the fewest voxels in a module
+  max_voxels: 1000          # a larger module is cut to its core
+  atlas: null               # a label image whose regions take the place of percolation
+
+couplings:
+  method: montecarlo        # montecarlo, gaussian (its small-angle limit) or paper
+  ridge: 1.0                # penalty on couplings between modules; more spreads them over more pairs
+
+network:
+  k_in: 5                   # mean number of a node's links inside its module
+  k_out: 0.5                # mean number of a node's links to other modules
+
+influence:
+  radius: 3                 # radius of the ball of collective influence, in links
+  stop_fraction: 0.01       # the network is broken when no cluster holds more than this share
+  rank_by: removal          # removal, or reinsertion as in the paper
+
+map:
+  top_fraction: 0.15        # share of a subject's nodes that get an R_CI above 0

@@ -1,0 +1,13 @@
+# The paper's own choices, wherever a default departs from them. docs/method.md says why each does.
+#   snakemake --cores 8 --configfile config/paper.yaml --config input_dir=IN
+phase:
+  detrend: trial
+  confounds: none
+err:
+  window: [2, 10]
+  scope: group
+  fdr: null
+couplings:
+  method: paper
+influence:
+  rank_by: reinsertion

@@ -1,0 +1,33 @@
+"""The maximum-entropy model of the phases: P(φ) ∝ exp Σ J_ij cos(φ_i − φ_j)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Couplings:
+    """A fitted model.
+
+    Attributes
+    ----------
+    pairs : (pairs, 2) nodes, the lower first, sorted; every other pair has J = 0
+    values : J of each pair
+    observed, fitted : the data's and the model's correlation on each pair
+    residual : root mean square by which `fitted` misses its value at the optimum
+    sampling_error : root mean square standard error of `fitted`; 0 where nothing was sampled
+    converged : whether the optimum's conditions hold, within that error
+    """
+
+    pairs: np.ndarray
+    values: np.ndarray
+    observed: np.ndarray
+    fitted: np.ndarray
+    residual: float
+    sampling_error: float
+    converged: bool
+
+
+def rms(values: np.ndarray) -> float:
+    """Root mean square; 0 for no values."""
+    return float(np.sqrt(np.mean(np.square(values)))) if len(values) else 0.0

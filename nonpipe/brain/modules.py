@@ -1,0 +1,135 @@
+"""Modules by percolation: the clusters that join in the largest jumps as the threshold falls."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nonpipe._jit import kernel
+from nonpipe.brain.tree import Tree, find_root, spanning_tree
+from nonpipe.errors import Excluded
+
+
+@dataclass(frozen=True)
+class Modules:
+    """The modules among a set of voxels.
+
+    Attributes
+    ----------
+    labels : the module of each voxel; 1 is the largest, and 0 is none
+    full_sizes : of each module before any cut to its core
+    regions : the atlas label of each module; empty for percolation
+    curve : (points, 2), thresholds on C and the size of the largest cluster from there on down
+    jumps : the thresholds at which the modules join; the last is the one that was used
+    """
+
+    labels: np.ndarray
+    full_sizes: np.ndarray
+    regions: np.ndarray
+    curve: np.ndarray
+    jumps: np.ndarray
+
+
+def percolation_modules(
+    phases: np.ndarray, count: int | None, min_size: int, max_voxels: int
+) -> Modules:
+    """Find modules at the `count` − 1 largest jumps of the percolation of C.
+
+    Parameters
+    ----------
+    phases : (trials, voxels) radians
+    count : modules wanted; None takes every jump of at least `min_size`
+    min_size : voxels; a jump's size is the smaller of the two clusters that it joins
+    max_voxels : a larger module is cut to its core
+
+    Raises
+    ------
+    Excluded
+        If there are fewer than two modules.
+    """
+    n = phases.shape[1]
+    if n < 2 * min_size:
+        raise Excluded(
+            f"no response to the task: {n} voxels pass the filter, "
+            f"and two modules need {2 * min_size}"
+        )
+    tree = spanning_tree(phases)
+    jump, largest, _ = _percolate(tree.links, n)
+    cuts = np.argsort(-jump, kind="stable")[: None if count is None else count - 1]
+    cuts = np.sort(cuts[jump[cuts] >= min_size])
+    if not len(cuts):
+        raise Excluded(
+            f"only one module: the {n} voxels that pass the filter do not split into two clusters "
+            f"of {min_size} (modules.min_size)"
+        )
+    root = _percolate(np.delete(tree.links[: cuts[-1] + 1], cuts, axis=0), n)[2]
+    pieces = [np.flatnonzero(root == name) for name in np.unique(root[tree.links[cuts]])]
+    labels, order = _label([_core(piece, tree, max_voxels) for piece in pieces], n)
+    steps = np.diff(largest, prepend=0) > 0
+    return Modules(
+        labels=labels,
+        full_sizes=np.array([len(pieces[m]) for m in order]),
+        regions=np.empty(0, dtype=int),
+        curve=np.column_stack([tree.correlation[steps], largest[steps]]),
+        jumps=tree.correlation[cuts],
+    )
+
+
+def atlas_modules(phases: np.ndarray, atlas: np.ndarray, min_size: int, max_voxels: int) -> Modules:
+    """Make a module of each large enough region of `atlas`, a label for each voxel (0: none)."""
+    regions, sizes = np.unique(atlas[atlas > 0], return_counts=True)
+    regions, sizes = regions[sizes >= min_size], sizes[sizes >= min_size]
+    if len(regions) < 2:
+        raise Excluded(
+            f"fewer than two regions of modules.atlas hold {min_size} (modules.min_size) of the "
+            f"{len(atlas)} voxels that pass the filter"
+        )
+    cores = []
+    for region in regions:
+        voxels = np.flatnonzero(atlas == region)
+        if len(voxels) > max_voxels:
+            tree = spanning_tree(phases[:, voxels])
+            voxels = voxels[_core(np.arange(len(voxels)), tree, max_voxels)]
+        cores.append(voxels)
+    labels, order = _label(cores, len(atlas))
+    return Modules(labels, sizes[order], regions[order], np.empty((0, 2)), np.empty(0))
+
+
+def _core(voxels: np.ndarray, tree: Tree, max_voxels: int) -> np.ndarray:
+    """Raise the threshold inside a cluster of the tree until its largest part fits."""
+    if len(voxels) <= max_voxels:
+        return voxels
+    n = len(tree.links) + 1
+    links = tree.links[np.isin(tree.links, voxels).all(axis=1)]
+    largest = _percolate(links, n)[1]
+    root = _percolate(links[largest <= max_voxels], n)[2][voxels]
+    return voxels[root == np.bincount(root).argmax()]
+
+
+def _label(modules: list[np.ndarray], n: int) -> tuple[np.ndarray, list[int]]:
+    """Number the modules from 1 by falling size; also return their indices in that order."""
+    order = sorted(range(len(modules)), key=lambda m: (-len(modules[m]), modules[m][0]))
+    labels = np.zeros(n, dtype=np.int32)
+    for label, m in enumerate(order, start=1):
+        labels[modules[m]] = label
+    return labels, order
+
+
+@kernel
+def _percolate(links: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Add a forest's links in order: each one's jump, the largest cluster so far, the roots."""
+    parent = np.arange(n)
+    size = np.ones(n, dtype=np.int64)
+    jump = np.empty(len(links), dtype=np.int64)
+    largest = np.empty(len(links), dtype=np.int64)
+    top = 1
+    for step in range(len(links)):
+        a, b = find_root(parent, links[step, 0]), find_root(parent, links[step, 1])
+        if size[a] < size[b]:
+            a, b = b, a
+        parent[b] = a
+        size[a] += size[b]
+        top = max(top, size[a])
+        jump[step], largest[step] = size[b], top
+    for node in range(n):
+        parent[node] = find_root(parent, node)
+    return jump, largest, parent

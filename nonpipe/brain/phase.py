@@ -1,0 +1,127 @@
+"""Phase: the first harmonic of each voxel's response in each trial.
+
+Removing drift and fitting a sinusoid are both linear, so together they are one small matrix of
+weights. A run can then stream past it, a few volumes at a time.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy.linalg.blas import sgemm
+
+from nonpipe.brain.trials import trial_volumes
+
+_DRIFT_PERIODS = 3  # drift is whatever is slower than this many periods of the task
+
+
+def harmonic_weights(
+    times: np.ndarray,
+    onsets: np.ndarray,
+    period: float,
+    detrend: str,
+    confounds: np.ndarray | None = None,
+    usable: np.ndarray | None = None,
+) -> np.ndarray:
+    """Weights that turn a voxel's time series into z = x + iy for each trial.
+
+    Parameters
+    ----------
+    times : (volumes,) seconds, evenly spaced
+    onsets : (trials,) seconds
+    period : seconds
+    detrend : "run" removes slow drift once; "trial" removes a line from each trial, as the paper
+    confounds : (volumes, columns), removed once for the run
+    usable : (volumes,) False for a volume to leave out
+
+    Returns
+    -------
+    (trials, volumes) complex array, so that z = weights @ series.
+    """
+    usable = np.ones(len(times), dtype=bool) if usable is None else usable
+    weights = np.zeros((len(onsets), len(times)), dtype=complex)
+    for row, onset in zip(weights, onsets, strict=True):
+        volumes = trial_volumes(times, onset, period)
+        volumes = volumes[usable[volumes]]
+        angle = 2 * np.pi * (times[volumes] - onset) / period
+        constant = np.ones_like(angle)
+        fit = np.linalg.pinv(np.column_stack([np.cos(angle), np.sin(angle), constant]))
+        if detrend == "trial":
+            fit = _after_removing(np.column_stack([constant, angle]), fit)
+        row[volumes] = fit[0] + 1j * fit[1]
+
+    nuisance = _drift(times, period) if detrend == "run" else np.ones((len(times), 1))
+    if confounds is not None:
+        nuisance = np.column_stack([nuisance, confounds - confounds[usable].mean(axis=0)])
+    weights[:, usable] = _after_removing(nuisance[usable], weights[:, usable])
+    return weights
+
+
+def _drift(times: np.ndarray, period: float) -> np.ndarray:
+    """The constant and the discrete cosines that count as drift."""
+    n = len(times)
+    fastest = 2 * n * (times[1] - times[0]) / (_DRIFT_PERIODS * period)
+    orders = np.arange(max(1, np.ceil(fastest - 1e-9)))
+    return np.cos(np.pi * np.outer(np.arange(n) + 0.5, orders) / n)
+
+
+def _after_removing(regressors: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The weights that first regress `regressors` out of a series, and then apply `weights`."""
+    norms = np.linalg.norm(regressors, axis=0)
+    basis = regressors[:, norms > 0] / norms[norms > 0]
+    return weights - weights @ basis @ np.linalg.pinv(basis, rcond=1e-9)
+
+
+def fit_harmonics(
+    slabs: Iterable[np.ndarray], weights: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Apply `harmonic_weights` to a run.
+
+    Parameters
+    ----------
+    slabs : consecutive pieces of the run, each (volumes, voxels)
+    weights : (trials, volumes)
+
+    Returns
+    -------
+    z : (trials, voxels) complex64
+    mean : (voxels,) the mean signal
+    valid : (voxels,) False where the series is constant or not finite; z and mean are 0 there
+    """
+    n_trials = len(weights)
+    used = np.count_nonzero(weights, axis=0) > 0
+    rows = np.vstack([weights.real, weights.imag, used / used.sum()]).astype(np.float32)
+    sums = baseline = np.empty(0)
+    start = 0
+    for slab in slabs:
+        volumes = start + np.flatnonzero(used[start : start + len(slab)])
+        piece = slab[volumes - start].astype(np.float32, copy=False)
+        start += len(slab)
+        if not len(piece):
+            continue
+        if not sums.size:
+            # Without its offset, a signal keeps all of float32's digits for its changes.
+            baseline = piece[0].copy()
+            sums = np.zeros((len(rows), len(baseline)), dtype=np.float32)
+        with np.errstate(invalid="ignore"):
+            piece -= baseline
+        sgemm(1.0, piece.T, rows[:, volumes].T, beta=1.0, c=sums.T, overwrite_c=True)
+
+    valid = np.asarray(np.isfinite(sums).all(axis=0) & sums.any(axis=0))
+    sums[:, ~valid] = 0
+    z = np.empty((n_trials, len(baseline)), dtype=np.complex64)
+    z.real, z.imag = sums[:n_trials], sums[n_trials:-1]
+    return z, np.where(valid, baseline + sums[-1], 0), valid
+
+
+def circular_mean(z: np.ndarray) -> np.ndarray:
+    """The mean over the first axis of the unit vectors along `z`; its angle is the mean phase."""
+    total = np.zeros(z.shape[1:], dtype=np.complex128)
+    for row in z:
+        total += row / np.maximum(np.abs(row), np.finfo(np.float32).tiny)
+    return total / len(z)
+
+
+def time_to_peak(z: np.ndarray, period: float) -> np.ndarray:
+    """The angle of `z` as seconds after the onset, in [0, period)."""
+    seconds = (np.angle(z) * (period / (2 * np.pi)) % period).astype(np.float32)
+    return np.where(seconds.astype(float) < period, seconds, np.float32(0))

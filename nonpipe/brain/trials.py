@@ -1,0 +1,58 @@
+"""Trials: from the events of a run to the volumes of each period."""
+
+import numpy as np
+
+MERGE_GAP = 2.0  # seconds; events closer than this, end to onset, are one block
+MIN_TRIALS = 6
+FEW_TRIALS = 20  # below this, modules and links are unsteady
+
+
+def merge_events(
+    onsets: np.ndarray, durations: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Merge events that follow each other closely into blocks.
+
+    Parameters
+    ----------
+    onsets, durations : arrays of seconds, in any order
+
+    Returns
+    -------
+    onsets, durations : of the blocks, in order of time
+    first : for each block, the index of its first event
+    """
+    order = np.argsort(onsets, kind="stable")
+    starts = np.asarray(onsets, dtype=float)[order]
+    ends = np.maximum.accumulate(starts + np.asarray(durations, dtype=float)[order])
+    opens = np.ones(len(starts), dtype=bool)
+    opens[1:] = starts[1:] - ends[:-1] >= MERGE_GAP - 1e-9
+    return starts[opens], ends[np.roll(opens, -1)] - starts[opens], order[opens]
+
+
+def find_period(block_onsets: list[np.ndarray]) -> float:
+    """The median time from one block's onset to the next, in seconds, over several runs."""
+    return float(np.median(np.concatenate([np.diff(onsets) for onsets in block_onsets])))
+
+
+def trial_volumes(times: np.ndarray, onset: float, period: float) -> np.ndarray:
+    """Indices of the volumes in [onset, onset + period)."""
+    since = np.round(times - onset, 6)  # 3 × 0.7 must not fall short of 2.1
+    return np.flatnonzero((since >= 0) & (since < round(period, 6)))
+
+
+def covered(times: np.ndarray, usable: np.ndarray, onsets: np.ndarray, period: float) -> np.ndarray:
+    """Which trials a run covers.
+
+    A trial must lie within the run, give or take half a volume at its end, since logged onsets
+    trail the scanner's clock a little. More than half of its volumes, and at least three, must
+    be usable.
+
+    Parameters
+    ----------
+    times : of every volume, in seconds, evenly spaced
+    usable : for every volume, False where it is left out of the fit
+    """
+    t_r = times[1] - times[0]
+    inside = (onsets >= 0) & (onsets > times[0] - t_r) & (onsets + period <= times[-1] + 1.5 * t_r)
+    kept = [usable[trial_volumes(times, onset, period)] for onset in onsets]
+    return inside & np.array([k.sum() >= 3 and k.mean() > 0.5 for k in kept], dtype=bool)

@@ -1,0 +1,54 @@
+"""`nonpipe simulate`: a study with known answers."""
+
+import argparse
+from dataclasses import replace
+from typing import Any
+
+from nonpipe.cli.options import between
+from nonpipe.simulate.design import Design
+
+
+def add_parser(commands: Any) -> argparse.ArgumentParser:
+    parser: argparse.ArgumentParser = commands.add_parser(
+        "simulate",
+        help="write a simulated study as an fMRIPrep folder",
+        formatter_class=argparse.ArgumentDefaultsHelpFormatter,
+    )
+    add, usual = parser.add_argument, Design()
+    add("output", help="a new or empty folder")
+    add("--subjects", type=between(int, 1, 10000), default=usual.subjects, metavar="N", help=" ")
+    add("--trials", type=between(int, 1, 2000), default=usual.trials, metavar="N", help=" ")
+    add("--voxel-size", type=between(float, 1, 8), default=usual.voxel_size, metavar="MM", help=" ")
+    add("--seed", type=between(int, 0, 2**32), default=usual.seed, metavar="S", help=" ")
+    add(
+        "--coupling",
+        choices=["zones", "even", "none"],
+        default=usual.coupling,
+        help="where the modules share their delay: in connector zones, evenly, or nowhere",
+    )
+    add(
+        "--amplitude",
+        type=between(float, 0, 20),
+        default=usual.amplitude,
+        metavar="PERCENT",
+        help="of the response; 0 gives a study with none",
+    )
+    add(
+        "--condition-delays",
+        type=between(float, -3, 3),
+        nargs="+",
+        default=usual.condition_delays,
+        metavar="SECONDS",
+        help="one for each condition: how much it delays the anterior cingulate module",
+    )
+    return parser
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    from nonpipe.simulate import simulate_study
+
+    chosen = {key: value for key, value in vars(arguments).items() if key in vars(Design())}
+    design = replace(Design(**chosen), condition_delays=tuple(arguments.condition_delays))
+    simulate_study(arguments.output, design)
+    print(f"Simulated {design.subjects} subjects in {arguments.output}")
+    return 0

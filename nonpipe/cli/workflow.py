@@ -1,0 +1,53 @@
+"""Run the packaged Snakefile."""
+
+import argparse
+import os
+from pathlib import Path
+
+from nonpipe import config
+from nonpipe.bundle import ROOT, WORKFLOW
+from nonpipe.cli.options import between
+from nonpipe.errors import InputError
+
+
+def add_execution(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--cores", type=between(int, 1, 65536), metavar="N", help="cores to use (default: all)"
+    )
+    parser.add_argument(
+        "--profile", metavar="P", help="a Snakemake profile; slurm names the one that is included"
+    )
+
+
+def run_workflow(target: str, settings: config.Settings, arguments: argparse.Namespace) -> int:
+    """Run Snakemake in this process, so that stopping the command stops the run."""
+    from snakemake.cli import main
+
+    # The settings travel in the command, to a cluster's jobs too, so no file has to outlive it.
+    argv = [target, "--snakefile", str(WORKFLOW / "Snakefile"), "--config"]
+    argv += [f"{config.PACKED}={config.pack(settings)}"]
+    argv += ["--workflow-profile", str(ROOT / "profiles/default")]
+    if arguments.profile:
+        argv += ["--profile", _profile(arguments.profile)]
+    if arguments.cores or not arguments.profile:
+        argv += ["--cores", str(arguments.cores or "all")]
+    if not arguments.snakemake_args:
+        argv += ["--quiet", "rules", "host"]
+    folder = Path(settings["output_dir"])
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        os.chdir(folder)  # Snakemake keeps its own files wherever it starts
+    except OSError as error:
+        raise InputError(f"{folder}: {error.strerror}. Choose another output folder.") from None
+    try:
+        main([*argv, *arguments.snakemake_args])
+    except SystemExit as stop:
+        return stop.code if isinstance(stop.code, int) else 1
+    return 0
+
+
+def _profile(name: str) -> str:
+    for place in (Path(name), ROOT / name, ROOT / "profiles" / name):
+        if place.exists():
+            return str(place.resolve())
+    return name  # Snakemake looks in the user's own folder of profiles

@@ -1,0 +1,213 @@
+"""Settings: read them, lay them over the defaults, and check them against the schema.
+
+YAML's own typing is not used, since it reads the subject `010` as 8 and the task `no` as false.
+Every value is read as text and then given the type that the schema asks for.
+"""
+
+import difflib
+import json
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from nonpipe.bundle import WORKFLOW
+from nonpipe.errors import InputError
+
+Settings = dict[str, Any]
+Layer = tuple[str, Mapping[str, Any]]  # where some settings came from, and the settings
+
+PACKED = "packed_settings"  # the key under which the command hands Snakemake its settings
+
+_PATHS = ("input_dir", "events_dir", "samples", "output_dir", "modules.atlas")
+_NULLS = ("", "~", "null", "Null", "NULL", "None")
+_BOUNDS = {
+    "minimum": "at least",
+    "exclusiveMinimum": "above",
+    "maximum": "at most",
+    "exclusiveMaximum": "below",
+}
+_KINDS = {
+    "number": "a number",
+    "integer": "a whole number",
+    "string": "text",
+    "boolean": "true or false",
+    "null": "null",
+}
+
+
+@cache
+def schema() -> dict[str, Any]:
+    return dict(yaml.safe_load((WORKFLOW / "schemas/config.schema.yaml").read_text("utf-8")))
+
+
+@cache
+def rules() -> dict[str, dict[str, Any]]:
+    """The schema of each setting, by its dotted key."""
+    found: dict[str, dict[str, Any]] = {}
+    for name, rule in schema()["properties"].items():
+        inner = rule.get("properties")
+        found |= {f"{name}.{key}": r for key, r in inner.items()} if inner else {name: rule}
+    return found
+
+
+def read_layer(path: str | Path) -> Layer:
+    """Read a YAML file of settings."""
+    try:
+        values = yaml.load(Path(path).read_bytes(), yaml.BaseLoader)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Check the path of the config.") from None
+    except yaml.YAMLError as error:
+        raise InputError(f"{path}: not valid YAML. Mend it here:\n{error}") from None
+    if not isinstance(values or {}, dict):
+        raise InputError(f"{path}: not a config. Write lines such as 'seed: 1'.")
+    return str(path), values or {}
+
+
+def parse_assignment(text: str) -> Layer:
+    """Read one `section.key=value` from the command line."""
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"--set {text}: no value. Write it as --set network.k_in=4.")
+    try:
+        parsed = yaml.load(value, yaml.BaseLoader) if value.startswith(("[", "{")) else value
+    except yaml.YAMLError:
+        raise InputError(f"--set {text}: the brackets do not close. Write [a, b].") from None
+    return "--set", {key.strip(): parsed}
+
+
+def resolve(layers: Iterable[Layer] = ()) -> Settings:
+    """The defaults with each of `layers` laid over them. Paths become absolute.
+
+    Raises
+    ------
+    InputError
+        With a line for each key that is unknown or whose value is not allowed.
+    """
+    from jsonschema import Draft202012Validator
+
+    values = {key: rule["default"] for key, rule in rules().items()}
+    problems = []
+    for source, layer in layers:
+        for key, given in _flatten(layer):
+            if key not in values:
+                problems.append(f"{source}: {_unknown(key)}")
+                continue
+            values[key] = _typed(given, rules()[key])
+            if not Draft202012Validator(rules()[key]).is_valid(values[key]):
+                problems.append(f"{source}: {key} is {given!r}. Give {allowed(rules()[key])}.")
+    if not problems and values["modules.max_voxels"] < values["modules.min_size"]:
+        problems.append("modules.max_voxels is below modules.min_size. Change one of them.")
+    if not problems and values["input_dir"] and values["samples"]:
+        problems.append("input_dir and samples are both set. Set one of them to null.")
+    if problems:
+        raise InputError("\n".join(problems))
+
+    settings: Settings = {}
+    for key, value in values.items():
+        if key in _PATHS and value is not None:
+            value = str(Path(value).expanduser().resolve())
+        section, _, name = key.rpartition(".")
+        (settings.setdefault(section, {}) if section else settings)[name] = value
+    return settings
+
+
+def pack(settings: Settings) -> str:
+    """Settings as one word that no shell or YAML parser on the way can change."""
+    return "x" + json.dumps(settings).encode().hex()
+
+
+def from_snakemake(given: Mapping[str, Any]) -> list[Layer]:
+    """The layers in Snakemake's --config: what `pack` made, and then the user's own keys."""
+    own = {key: value for key, value in given.items() if key != PACKED}
+    packed = json.loads(bytes.fromhex(given[PACKED][1:])) if PACKED in given else {}
+    return [("the command line", packed), ("--config", own)]
+
+
+def to_yaml(settings: Settings) -> str:
+    """Settings as a config file, each with a comment that says what it is."""
+    lines, section = [], ""
+    for key, value in _flatten(settings):
+        parent, _, name = key.rpartition(".")
+        if parent != section:
+            lines += ["", f"{parent}:"] if parent else [""]
+            section = parent
+        text = yaml.safe_dump([value], default_flow_style=True, width=math.inf, allow_unicode=True)
+        line = f"{'  ' * bool(parent)}{name}: {text.strip()[1:-1]}"
+        lines.append(f"{line:<26}  # {rules()[key]['description']}")
+    return "\n".join(lines) + "\n"
+
+
+def allowed(rule: Mapping[str, Any]) -> str:
+    """The values that a schema allows, in words."""
+    if "anyOf" in rule:
+        return ", or ".join(allowed(option) for option in rule["anyOf"])
+    if "enum" in rule:
+        return " or ".join(rule["enum"])
+    bounds = " and ".join(f"{words} {rule[k]}" for k, words in _BOUNDS.items() if k in rule)
+    words = []
+    for kind in _types(rule):
+        if kind == "array":
+            count = f"{rule['maxItems']} different items" if "maxItems" in rule else "items"
+            words.append(f"a list of {count}, each {allowed(rule['items'])}")
+        elif kind == "object":
+            words.append(f"names, each with {allowed(rule['additionalProperties'])}")
+        else:
+            words.append(f"{_KINDS[kind]} {bounds if kind != 'null' else ''}".strip())
+    return ", or ".join(words)
+
+
+def _flatten(layer: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for name, value in layer.items():
+        if "properties" not in schema()["properties"].get(name, {}):
+            yield str(name), value
+        elif isinstance(value, Mapping):
+            yield from ((f"{name}.{key}", inner) for key, inner in value.items())
+        elif value is not None and value not in _NULLS:
+            yield name, value
+
+
+def _unknown(key: str) -> str:
+    if members := [known for known in rules() if known.startswith(f"{key}.")]:
+        return f"{key} is a section, not a setting. Put its keys under it, such as {members[0]}."
+    last = key.rpartition(".")[2].lower()
+    near = [known for known in rules() if known.rpartition(".")[2] == last]
+    near = near or difflib.get_close_matches(key.lower(), rules(), n=1, cutoff=0.5)
+    hint = f"Did you mean {near[0]}?" if near else "`nonpipe init` writes a config with every key."
+    return f"unknown setting {key}. {hint}"
+
+
+def _types(rule: Mapping[str, Any]) -> list[str]:
+    kinds = rule.get("type", [])
+    return [kinds] if isinstance(kinds, str) else list(kinds)
+
+
+def _typed(value: Any, rule: Mapping[str, Any]) -> Any:
+    """`value` as the type that `rule` asks for, or as it is where it cannot be."""
+    options = rule.get("anyOf", [rule])
+    by_kind = {kind: option for option in options for kind in _types(option)}
+    if isinstance(value, Mapping):
+        inner = by_kind.get("object", {}).get("additionalProperties", {})
+        return {str(name): _typed(item, inner) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_typed(item, by_kind.get("array", {}).get("items", {})) for item in value]
+    text = "" if value is None else str(value)
+    if any(text.lower() in option.get("enum", []) for option in options):
+        return text.lower()
+    if text in _NULLS:
+        return None
+    if "boolean" in by_kind:
+        truth = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+        return truth.get(text.lower(), text)
+    if "number" in by_kind or "integer" in by_kind:
+        try:
+            number = float(text)
+        except ValueError:
+            return text
+        return text if not math.isfinite(number) else int(number) if number % 1 == 0 else number
+    if "array" in by_kind:
+        return _typed([part.strip() for part in text.split(",")], rule)
+    return text

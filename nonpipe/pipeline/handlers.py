@@ -1,0 +1,55 @@
+"""What happens before a run's first job and after its last, and what the user is told."""
+
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from nonpipe.errors import InputError
+from nonpipe.files import PARTIAL, read_json, write_json
+from nonpipe.outputs import GROUP_RECEIPT, SUBJECT_RECEIPT
+from nonpipe.pipeline import receipts
+from nonpipe.pipeline.folder import SAVED_STUDY
+from nonpipe.pipeline.plan import Plan, refusing
+
+
+def begin(plan: Plan) -> None:
+    """Clear away what would mislead, and say what was found."""
+    for path, receipt in receipts.find().items():
+        if receipt["basis"] and plan.is_stale(receipt["basis"]):
+            receipts.withdraw(path, receipt)
+    for path in Path().rglob(f"{PARTIAL}*"):
+        path.unlink()
+    write_json(SAVED_STUDY, {"settings": plan.settings, "study": asdict(plan.study)})
+    for note in plan.study.notes:
+        say(note)
+
+
+def conclude(plan: Plan) -> None:
+    """Say how each subject fared. Fail if none is left."""
+    paths = [Path(plan.outputs.work(SUBJECT_RECEIPT, label)) for label in plan.subjects]
+    done = [read_json(path) for path in paths if path.exists()]
+    reasons = [_outcome(receipt) for receipt in done if receipt["row"]["reason"]]
+    if len(reasons) == len(paths):
+        # Without its receipts the study is judged again next time, and not taken for finished.
+        for path in paths:
+            path.unlink()
+        with refusing():
+            raise InputError("\n  ".join(["no map, since every subject was excluded:", *reasons]))
+    for receipt in done:
+        for warning in receipt["warnings"]:
+            say(f"sub-{receipt['row']['subject']}: {warning}")
+    group = Path(plan.outputs.work(GROUP_RECEIPT, None))
+    for line in reasons + (read_json(group)["notes"] if group.exists() else []):
+        say(line)
+    if done:
+        kind = "simulated subjects" if plan.study.simulated else "subjects"
+        say(f"{len(done) - len(reasons)} of {len(paths)} {kind} have a map, in {Path.cwd()}")
+
+
+def _outcome(receipt: dict[str, Any]) -> str:
+    return f"sub-{receipt['row']['subject']} is excluded: {receipt['row']['reason']}"
+
+
+def say(line: str) -> None:
+    print(f"nonpipe: {line}", file=sys.stderr)

@@ -1,0 +1,6 @@
+"""Simulated studies with known answers."""
+
+from nonpipe.simulate.dataset import simulate_study
+from nonpipe.simulate.design import Design
+
+__all__ = ["Design", "simulate_study"]

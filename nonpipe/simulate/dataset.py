@@ -1,0 +1,111 @@
+"""Write a simulated study as an fMRIPrep folder, with the truth beside it."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nonpipe import __version__
+from nonpipe.errors import InputError
+from nonpipe.files import whole, write_json, write_table
+from nonpipe.grid import Grid, write_image
+from nonpipe.simulate.design import SPACE, TASK, Design
+
+_MOTION = [f"{kind}_{axis}" for kind in ("trans", "rot") for axis in "xyz"]
+_BRIGHTEST = 2000  # the signal of the brightest tissue; leaves room in int16
+
+
+def simulate_study(folder: str | Path, design: Design) -> None:
+    """Write a study into `folder`, which must be new or empty.
+
+    `truth/` gets label images of the modules, their connector zones and the zones' decoys.
+    `dataset_description.json` is written last, so a folder that has it is complete.
+    """
+    from nonpipe.simulate import signal
+
+    folder = Path(folder)
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError(f"{folder}: already holds files. Name a new or empty folder.")
+    grid, mask, brightness = _head(design.voxel_size)
+    truth = signal.plant(design, mask, grid.affine)
+    for name, labels in asdict(truth).items():
+        path = folder / f"truth/space-{SPACE}_desc-{name}_dseg.nii.gz"
+        write_image(path, labels, grid, SPACE, f"Simulated {name}")
+    names = signal.MODULE_NAMES
+    write_table(folder / "truth/dseg.tsv", {"index": range(1, len(names) + 1), "name": names})
+
+    for label in design.labels:
+        rng = np.random.default_rng([design.seed, int(label)])
+        conditions, motion = signal.draw_conditions(design, rng), signal.draw_motion(design, rng)
+        stem = f"{folder}/sub-{label}/func/sub-{label}_task-{TASK}"
+        events: dict[str, Any] = {
+            "onset": design.onsets,
+            "duration": [design.duration] * design.trials,
+            "trial_type": [f"condition{number + 1}" for number in conditions],
+        }
+        write_table(f"{stem}_events.tsv", events)
+        write_table(f"{stem}_desc-confounds_timeseries.tsv", _confounds(motion))
+        stem += f"_space-{SPACE}"
+        write_image(f"{stem}_desc-brain_mask.nii.gz", mask, grid, SPACE, "Simulated")
+        sidecar = {"TaskName": TASK, "RepetitionTime": design.t_r}
+        write_json(f"{stem}_desc-preproc_bold.json", sidecar)
+        slabs = signal.draw_signal(design, mask, truth, conditions, motion, rng)
+        scaled = (brightness * (1 + slab / 100) for slab in slabs)
+        _write_run(f"{stem}_desc-preproc_bold.nii.gz", scaled, mask, grid, design)
+
+    description = {
+        "Name": "A study simulated by nonpipe",
+        "BIDSVersion": "1.9.0",
+        "DatasetType": "derivative",
+        "GeneratedBy": [{"Name": "nonpipe simulate", "Version": __version__}],
+        "Simulated": True,
+        "Design": asdict(design),
+    }
+    write_json(folder / "dataset_description.json", description)
+
+
+def _head(voxel_size: float) -> tuple[Grid, np.ndarray, np.ndarray]:
+    """The usual MNI box at this voxel size, the brain in it, and the mean signal in the brain."""
+    from nilearn.datasets import load_mni152_template
+
+    affine = np.diag([voxel_size, voxel_size, voxel_size, 1.0])
+    affine[:3, 3] = -90, -126, -72
+    grid = Grid(tuple(int(extent / voxel_size) + 1 for extent in (180, 216, 180)), affine)
+    template = load_mni152_template()
+    anatomy = grid.resample(template.get_fdata(), Grid(template.shape, template.affine))
+    mask = anatomy > 0.2
+    return grid, mask, (_BRIGHTEST * (1 - anatomy[mask] / 3)).astype(np.float32)
+
+
+def _confounds(motion: np.ndarray) -> dict[str, np.ndarray]:
+    # Power's framewise displacement counts a rotation as the arc on a sphere of 50 mm.
+    steps = np.abs(np.diff(motion, axis=0)) @ np.repeat([1, 50], 3)
+    columns = dict(zip(_MOTION, motion.T, strict=True))
+    return columns | {"framewise_displacement": np.append(np.nan, steps)}
+
+
+def _write_run(
+    path: str, slabs: Iterator[np.ndarray], mask: np.ndarray, grid: Grid, design: Design
+) -> None:
+    """Stream the volumes into a gzipped NIfTI file, which is never whole in memory."""
+    import nibabel
+    from isal import igzip
+
+    header = nibabel.Nifti1Header()
+    header.set_data_shape((*grid.shape, len(design.times)))
+    header.set_data_dtype(np.int16)
+    header.set_sform(grid.affine, "mni")
+    header.set_qform(grid.affine, "mni")
+    header.set_zooms((*grid.voxel_size, design.t_r))
+    header.set_xyzt_units("mm", "sec")
+    header["descrip"] = b"Simulated"
+    places = np.ravel_multi_index(np.nonzero(mask), grid.shape, order="F")
+    volume = np.zeros(grid.size, dtype=np.int16)
+    with whole(path) as stream, igzip.IGzipFile("", "wb", 1, stream, mtime=0) as packed:
+        header.write_to(packed)
+        for slab in slabs:
+            for row in slab:
+                volume[places] = np.rint(row)
+                packed.write(volume.tobytes())

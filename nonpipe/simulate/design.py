@@ -1,0 +1,64 @@
+"""What a simulated study looks like."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+TASK = "simulated"  # so that the name of every output says it
+SPACE = "MNI152NLin2009cAsym"
+REST = 6.0  # seconds before the first trial and after the last
+
+
+@dataclass(frozen=True)
+class Design:
+    """What to simulate. The timing is the paper's; times are in seconds and lengths in mm.
+
+    Attributes
+    ----------
+    module_scale, zone_scale : a module's radius against its usual one, and a zone's against that
+    amplitude : the response's height, in % of the signal
+    noise : its deviation in a voxel of 3 mm, in %; smaller voxels get more, as in a scanner
+    shared_part : the part of the variance of the module's jitter that is shared, where any is
+    coupling : "zones" shares delay between connector zones, "even" between whole modules,
+        and "none" not at all
+    condition_delays : one for each condition; it delays the first module in that condition
+    """
+
+    subjects: int = 8
+    trials: int = 40
+    voxel_size: float = 4.0
+    seed: int = 0
+    t_r: float = 1.5
+    period: float = 12.0
+    duration: float = 0.2
+    module_scale: float = 1.0
+    zone_scale: float = 0.55
+    amplitude: float = 1.0
+    noise: float = 1.5
+    module_jitter: float = 1.0
+    local_jitter: float = 0.3
+    shared_part: float = 0.95
+    coupling: Literal["zones", "even", "none"] = "zones"
+    condition_delays: tuple[float, ...] = (0.0,)
+
+    @property
+    def module_radius(self) -> float:
+        """Grows with the voxels, so that a module has 500 to 900 of them at 4 to 2 mm."""
+        return self.module_scale * (4 + 4 * min(self.voxel_size, 4.5))
+
+    @property
+    def zone_radius(self) -> float:
+        return self.zone_scale * self.module_radius
+
+    @property
+    def onsets(self) -> np.ndarray:
+        return REST + self.period * np.arange(self.trials)
+
+    @property
+    def times(self) -> np.ndarray:
+        return np.arange(0, self.trials * self.period + 2 * REST, self.t_r)
+
+    @property
+    def labels(self) -> list[str]:
+        return [f"{number:02d}" for number in range(1, self.subjects + 1)]

@@ -1,0 +1,102 @@
+"""What is known of a study once its headers and small files are read."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Run:
+    """One run. Times are in seconds, on the clock of its events.
+
+    Attributes
+    ----------
+    bold : one 4-D image, or the 3-D volumes in order
+    shape : voxels along each axis, and then the number of volumes
+    start_time : the time of the first volume
+    onsets, conditions : of each block, whether or not the run covers it
+    confound_columns : the columns of `confounds` to regress out
+    skipped : volumes to leave out of the fit
+    """
+
+    bold: list[str]
+    shape: list[int]
+    t_r: float
+    start_time: float
+    onsets: list[float]
+    conditions: list[str]
+    mask: str | None
+    confounds: str | None
+    confound_columns: list[str]
+    skipped: list[int]
+
+    @property
+    def times(self) -> np.ndarray:
+        return self.start_time + self.t_r * np.arange(self.shape[3])
+
+    @property
+    def usable(self) -> np.ndarray:
+        return ~np.isin(np.arange(self.shape[3]), self.skipped)
+
+    @property
+    def files(self) -> list[str]:
+        """The files whose content the record does not hold."""
+        return [*self.bold, *filter(None, [self.mask, self.confounds])]
+
+
+@dataclass(frozen=True)
+class Subject:
+    """One subject's runs, pooled.
+
+    Attributes
+    ----------
+    label : letters and digits, without `sub-`
+    period, block_duration : seconds
+    mean_fd : mean framewise displacement in mm, where it is known
+    problem : the fault in its files that excludes it; it then has no runs
+    notes : warnings about its files
+    """
+
+    label: str
+    runs: list[Run]
+    period: float
+    block_duration: float
+    mean_fd: float | None
+    problem: str | None
+    notes: list[str]
+
+    @classmethod
+    def from_dict(cls, fields: dict[str, Any]) -> "Subject":
+        return replace(cls(**fields), runs=[Run(**run) for run in fields["runs"]])
+
+    @classmethod
+    def unusable(cls, label: str, problem: str) -> "Subject":
+        return cls(label, [], 0.0, 0.0, None, problem, [])
+
+
+@dataclass(frozen=True)
+class Study:
+    """The selected subjects of one task in one space.
+
+    Attributes
+    ----------
+    task, space : labels of letters and digits, for file names
+    task_name : the task as the user wrote it
+    unselected : labels of the subjects that the input holds besides
+    aligned : whether the subjects share a space, so that their maps can be summed
+    notes : choices that were made for the user
+    """
+
+    task: str
+    task_name: str
+    space: str | None
+    subjects: list[Subject]
+    unselected: list[str]
+    aligned: bool
+    simulated: bool
+    notes: list[str]
+
+    @classmethod
+    def from_dict(cls, fields: dict[str, Any]) -> "Study":
+        return replace(cls(**fields), subjects=[Subject.from_dict(s) for s in fields["subjects"]])

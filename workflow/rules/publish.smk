@@ -1,0 +1,41 @@
+rule publish:
+    """Write a subject's maps and tables, or the reason that it has none."""
+    input:
+        last_stage,
+    output:
+        work(outputs.SUBJECT_RECEIPT),
+    log:
+        log_of("publish"),
+    group:
+        "network"
+    threads: 1
+    resources:
+        mem_mb=memory(plan, "network"),
+        runtime=minutes(plan, "network"),
+    params:
+        code=code_hash("publish"),
+        source=source,
+        basis=basis,
+        settings=plan.given("modules", "network"),
+    script:
+        "../scripts/publish.py"
+
+
+rule group_map:
+    """Sum the subjects' influence."""
+    input:
+        expand(work(outputs.SUBJECT_RECEIPT), subject=SUBJECTS),
+    output:
+        work(outputs.GROUP_RECEIPT, None),
+    log:
+        log_of("group_map", None),
+    threads: 1
+    resources:
+        mem_mb=memory(plan, "group"),
+        runtime=minutes(plan, "group"),
+    params:
+        code=code_hash("group_map"),
+        basis=basis,
+        aligned=plan.study.aligned,
+    script:
+        "../scripts/group_map.py"

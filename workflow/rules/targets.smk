@@ -1,0 +1,11 @@
+rule participant:
+    """Each subject's maps, and nothing of the group."""
+    input:
+        outputs.FOLDER_RECEIPT,
+        expand(work(outputs.SUBJECT_RECEIPT), subject=SUBJECTS),
+
+
+rule group:
+    """The group's results. A subject that is missing or out of date runs first."""
+    input:
+        rules.all.input,
