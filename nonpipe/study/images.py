@@ -15,6 +15,13 @@ from nonpipe.grid import Grid
 from nonpipe.study.records import Run
 
 _SLAB = 32  # volumes
+_UNREADABLE: Any = (
+    OSError,
+    EOFError,
+    ValueError,
+    IsalError,
+    nibabel.filebasedimages.ImageFileError,
+)
 
 
 @contextmanager
@@ -23,13 +30,7 @@ def _reading(path: str | Path) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except (
-        OSError,
-        EOFError,
-        ValueError,
-        IsalError,
-        nibabel.filebasedimages.ImageFileError,
-    ) as error:
+    except _UNREADABLE as error:
         raise InputError(
             f"{path}: the image is cut short or corrupt ({error}). Copy it again from its source."
         ) from None

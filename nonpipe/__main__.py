@@ -1,0 +1,3 @@
+from nonpipe.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,25 @@
+import os
+from pathlib import Path
+
+import pytest
+
+# Tests run side by side, so each keeps to one core.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.fixture(scope="session")
+def localizer():
+    """One real run: the studyforrest visual localizer, as a raw BIDS folder."""
+    if "NONPIPE_TEST_DATA" not in os.environ:
+        pytest.skip("set NONPIPE_TEST_DATA to the folder that holds the real run, localizer/")
+    return Path(os.environ["NONPIPE_TEST_DATA"], "localizer").resolve()
+
+
+@pytest.fixture(scope="session")
+def small_study(tmp_path_factory):
+    """Three simulated subjects on a coarse grid, as an fMRIPrep folder. Do not change it."""
+    from nonpipe.simulate import Design, simulate_study
+
+    folder = tmp_path_factory.mktemp("small") / "study"
+    simulate_study(folder, Design(subjects=3, trials=24, voxel_size=6))
+    return folder

@@ -1,0 +1,78 @@
+"""The default run, on the simulated study, against the truth that was planted in it."""
+
+import json
+
+import nibabel
+import numpy as np
+import pytest
+
+from tests.running import column, only, published, rows, snakemake, volume
+
+pytestmark = pytest.mark.xdist_group("demo")
+LABELS = [f"{number:02d}" for number in range(1, 9)]
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo")
+    snakemake("--config", f"output_dir={folder}")
+    return folder
+
+
+def truth(demo, name):
+    return volume(only(demo, f"sourcedata/simulated/truth/*desc-{name}_dseg.nii.gz"))
+
+
+def test_a_second_call_has_nothing_to_do(demo):
+    assert "Nothing to be done" in snakemake("--config", f"output_dir={demo}")
+
+
+def test_the_saved_config_can_be_passed_back(demo):
+    assert "Nothing to be done" in snakemake("--configfile", demo / "config.yaml")
+
+
+@pytest.mark.parametrize("label", LABELS)
+def test_modules_match_the_planted_ones(demo, label):
+    found = volume(only(demo, f"sub-{label}/func/*modules_dseg.nii.gz"))
+    planted = truth(demo, "modules")
+    for module in (1, 2, 3):
+        a = planted == module
+        b = found == np.bincount(found[a].astype(int))[1:].argmax() + 1
+        assert 2 * (a & b).sum() / (a.sum() + b.sum()) >= 0.85
+
+
+def test_interlinks_join_the_connector_zones(demo):
+    zones, joined = truth(demo, "zones"), []
+    for label in LABELS:
+        nodes = rows(only(demo, f"sub-{label}/func/*_nodes.tsv"))
+        in_zone = zones[tuple(column(nodes, axis, int) for axis in "ijk")] > 0
+        for edge in rows(only(demo, f"sub-{label}/func/*_edges.tsv")):
+            if edge["kind"] == "inter":
+                joined.append(in_zone[int(edge["source"])] and in_zone[int(edge["target"])])
+    assert np.mean(joined) >= 0.8
+
+
+@pytest.mark.parametrize("label", LABELS)
+def test_degrees_are_as_asked(demo, label):
+    nodes = rows(only(demo, f"sub-{label}/func/*_nodes.tsv"))
+    for module in (1, 2, 3):
+        inside = column(nodes, "module") == module
+        assert column(nodes, "k_in")[inside].mean() == pytest.approx(5, abs=0.01)
+    assert column(nodes, "k_out").mean() == pytest.approx(0.5, abs=0.01)
+
+
+def test_the_group_map_is_the_sum_and_favours_the_zones(demo):
+    total = volume(only(demo, "group/*stat-influence_statmap.nii.gz"))
+    parts = [volume(path) for path in demo.glob("sub-*/func/*stat-influence_statmap.nii.gz")]
+    assert [part.max() for part in parts] == [1] * 8
+    np.testing.assert_allclose(total, sum(parts), atol=1e-5)
+    assert total[truth(demo, "zones") > 0].mean() >= 1.25 * total[truth(demo, "decoys") > 0].mean()
+
+
+def test_every_output_says_that_it_is_simulated(demo):
+    for name in set(published(demo)) - {".bidsignore"}:
+        assert "simulated" in name or "simulated" in (demo / name).read_text().lower(), name
+        if name.endswith(".json"):
+            assert json.loads((demo / name).read_text())["Simulated"] is True
+        if name.endswith(".nii.gz"):
+            assert b"simulated" in nibabel.load(demo / name).header["descrip"].item()
