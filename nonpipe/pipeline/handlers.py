@@ -1,6 +1,7 @@
 """What happens before a run's first job and after its last, and what the user is told."""
 
 import sys
+from collections.abc import Collection
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -12,21 +13,27 @@ from nonpipe.pipeline import receipts
 from nonpipe.pipeline.folder import SAVED_STUDY
 from nonpipe.pipeline.plan import Plan, refusing
 
+_THEORY = {"theory"}  # the one target that has nothing to do with the study
 
-def begin(plan: Plan) -> None:
+
+def begin(plan: Plan, targets: Collection[str]) -> None:
     """Clear away what would mislead, and say what was found."""
-    for path, receipt in receipts.find().items():
-        if receipt["basis"] and plan.is_stale(receipt["basis"]):
-            receipts.withdraw(path, receipt)
     for path in Path().rglob(f"{PARTIAL}*"):
         path.unlink()
     write_json(SAVED_STUDY, {"settings": plan.settings, "study": asdict(plan.study)})
+    if set(targets) == _THEORY:
+        return
+    for path, receipt in receipts.find().items():
+        if receipt["basis"] and plan.is_stale(receipt["basis"]):
+            receipts.withdraw(path, receipt)
     for note in plan.study.notes:
         say(note)
 
 
-def conclude(plan: Plan) -> None:
+def conclude(plan: Plan, targets: Collection[str]) -> None:
     """Say how each subject fared. Fail if none is left."""
+    if set(targets) == _THEORY:
+        return
     paths = [Path(plan.outputs.work(SUBJECT_RECEIPT, label)) for label in plan.subjects]
     done = [read_json(path) for path in paths if path.exists()]
     reasons = [_outcome(receipt) for receipt in done if receipt["row"]["reason"]]

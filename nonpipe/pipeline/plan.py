@@ -19,8 +19,8 @@ from nonpipe.pipeline.sources import digest, stamp
 from nonpipe.pipeline.subjects import is_demo, name_study
 from nonpipe.study.records import Study
 
-# Settings that say where things are, and which; a subject's result does not depend on them.
-_PLACES = ("input_dir", "events_dir", "samples", "output_dir", "select")
+# Settings on which the results do not depend, but for the choice of runs.
+_ASIDE = ("input_dir", "events_dir", "samples", "output_dir", "select", "theory")
 
 
 class Plan:
@@ -45,13 +45,13 @@ class Plan:
     @cached_property
     def method(self) -> config.Settings:
         """The settings that shape a subject's result."""
-        method = {key: value for key, value in self.settings.items() if key not in _PLACES}
+        method = {key: value for key, value in self.settings.items() if key not in _ASIDE}
         atlas = method["modules"]["atlas"]
         return method | {"modules": method["modules"] | {"atlas_stamp": atlas and stamp(atlas)}}
 
     def given(self, *keys: str) -> Callable[[Any], Any]:
         """Some settings, as a rule's param. A function, so that braces in them stay as they are."""
-        values = {key: self.method[key] for key in keys}
+        values = {key: self.method.get(key, self.settings[key]) for key in keys}
         return lambda wildcards: values
 
     def _source(self, label: str) -> dict[str, Any]:

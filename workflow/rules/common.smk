@@ -1,6 +1,10 @@
 from nonpipe.brain.couplings import THREADS
 
 SUBJECTS = list(plan.subjects)
+STAGES = [
+    work(f"{stage}.npz")
+    for stage in ("phase", "filter", "modules", "couplings", "links", "influence")
+]
 
 
 wildcard_constraints:
@@ -19,9 +23,9 @@ def about(wildcards):
     return plan.about
 
 
-def last_stage(wildcards):
+def stages(wildcards):
     """A subject whose files are at fault goes straight to its verdict."""
-    return [] if plan.subjects[wildcards.subject].problem else work("influence.npz")
+    return [] if plan.subjects[wildcards.subject].problem else STAGES
 
 
 def solver_threads():

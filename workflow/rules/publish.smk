@@ -1,7 +1,7 @@
 rule publish:
     """Write a subject's maps and tables, or the reason that it has none."""
     input:
-        last_stage,
+        stages,
     output:
         work(outputs.SUBJECT_RECEIPT),
     log:
@@ -24,7 +24,8 @@ rule publish:
 rule group_map:
     """Sum the subjects' influence."""
     input:
-        expand(work(outputs.SUBJECT_RECEIPT), subject=SUBJECTS),
+        receipts=expand(work(outputs.SUBJECT_RECEIPT), subject=SUBJECTS),
+        stages=expand(STAGES, subject=plan.usable),
     output:
         work(outputs.GROUP_RECEIPT, None),
     log:

@@ -6,5 +6,5 @@ from nonpipe.pipeline.writer import Writer
 with job(snakemake) as params:
     writer = Writer(params.basis)
     writer.clear(writer.outputs.group_files())
-    rows = [read_json(path)["row"] for path in snakemake.input]
+    rows = [read_json(path)["row"] for path in snakemake.input.receipts]
     writer.sign(snakemake.output[0], notes=publish_group(rows, params.aligned, writer))
