@@ -3,7 +3,7 @@
 import numpy as np
 
 from nonpipe.study.records import Run
-from nonpipe.study.tables import numbers, read_table
+from nonpipe.study.tables import read_table
 
 MOTION = ["trans_x", "trans_y", "trans_z", "rot_x", "rot_y", "rot_z"]
 
@@ -12,6 +12,6 @@ def read_confounds(run: Run) -> np.ndarray | None:
     """The run's chosen confounds as (volumes, columns); None if it has none."""
     if not run.confounds or not run.confound_columns:
         return None
-    table = read_table(run.confounds)
-    columns = [numbers(table, name, run.confounds) for name in run.confound_columns]
+    table = read_table(run.confounds, MOTION)
+    columns = [table.numbers(name) for name in run.confound_columns]
     return np.nan_to_num(np.column_stack(columns))

@@ -12,7 +12,7 @@ from nonpipe.study.bids import BidsFile, Folder, read_sidecar
 from nonpipe.study.confounds import MOTION
 from nonpipe.study.images import open_image
 from nonpipe.study.records import Run, Study, Subject
-from nonpipe.study.tables import numbers, read_table
+from nonpipe.study.tables import read_table
 
 
 def find_study(settings: Settings) -> Study:
@@ -63,8 +63,8 @@ def _subject(label: str, images: list[BidsFile], folder: Folder, settings: Setti
         metadata = folder.metadata(image)
         if not events or "RepetitionTime" not in metadata:
             raise InputError(f"{image.path}: needs an events file and a RepetitionTime. Add them.")
-        table = read_table(events[-1].path)
-        onset, duration = (numbers(table, name, events[-1].path) for name in ("onset", "duration"))
+        table = read_table(events[-1].path, ["onset"])
+        onset, duration = (table.numbers(name) for name in ("onset", "duration"))
         onsets, lengths, first = merge_events(onset, np.nan_to_num(duration))
         durations += list(lengths)
         masks = folder.inherited(image, "mask", (".nii", ".nii.gz"))
@@ -77,7 +77,10 @@ def _subject(label: str, images: list[BidsFile], folder: Folder, settings: Setti
                 t_r=float(metadata["RepetitionTime"]),
                 start_time=float(metadata.get("StartTime", 0)),
                 onsets=onsets.tolist(),
-                conditions=[table.get("trial_type", ["trial"] * len(onset))[k] for k in first],
+                conditions=[
+                    table.text("trial_type")[k] if table.has("trial_type") else "trial"
+                    for k in first
+                ],
                 mask=str(masks[-1].path) if masks else None,
                 confounds=str(confounds[-1].path) if regress else None,
                 confound_columns=MOTION if regress else [],

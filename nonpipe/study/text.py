@@ -1,0 +1,66 @@
+"""Text files, in whichever encoding they were saved."""
+
+import codecs
+from pathlib import Path
+
+from nonpipe.errors import InputError
+
+_MARKS = (  # UTF-32 first, since its little-endian mark starts like that of UTF-16
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"{\\rtf", b"MATLAB 5")
+
+
+def read_text(path: str | Path, max_bytes: int) -> str:
+    r"""A file's text, with `\n` for every line end. A file over `max_bytes` is refused unread."""
+    require_file(path)
+    try:
+        if Path(path).stat().st_size > max_bytes:
+            raise InputError(
+                f"{path}: is larger than the limit of {max_bytes / 2**20:g} MiB for such a file. "
+                "Check that it is the right file."
+            )
+        data = Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be read ({error.strerror}). Check its permissions."
+        ) from None
+    text = _decode(data)
+    if text is None or "\0" in text:
+        raise InputError(
+            f"{path}: is not plain text; it may be a workbook or an archive. Save it as UTF-8 text."
+        )
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def require_file(path: str | Path) -> None:
+    """Raise `InputError` unless `path` is a file whose content is here."""
+    file = Path(path)
+    try:
+        if file.is_file():
+            return
+        if file.is_symlink() and not file.exists():
+            raise InputError(
+                f"{path}: is a link to content that is not here. Fetch it with `datalad get`."
+            )
+        cause = "is not a file" if file.exists() else "no such file"
+    except OSError as error:
+        cause = f"cannot be reached ({error.strerror})"
+    raise InputError(f"{path}: {cause}. Check the path.")
+
+
+def _decode(data: bytes) -> str | None:
+    if data.startswith(_NOT_TEXT):
+        return None
+    encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
+    if not encodings and b"\0" in data[:2]:  # UTF-16 without its mark
+        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    for encoding in encodings or ["utf-8", "cp1252", "latin-1"]:
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return None
