@@ -37,7 +37,7 @@ def fit_gaussian(correlation: np.ndarray, modules: np.ndarray, ridge: float) -> 
     return Couplings(pairs, values, observed, fitted, residual, 0.0, converged)
 
 
-def module_blocks(modules: np.ndarray) -> list[slice]:
+def _module_blocks(modules: np.ndarray) -> list[slice]:
     """The run of nodes of each module, for nodes that are sorted by module."""
     starts = np.unique(modules, return_index=True)[1].tolist()
     return [slice(*ends) for ends in pairwise([*starts, len(modules)])]
@@ -54,7 +54,7 @@ class GaussianModel:
     def __init__(self, spread: np.ndarray, modules: np.ndarray, ridge: float) -> None:
         n = len(modules)
         self._modules, self._ridge = modules, ridge
-        self._blocks = module_blocks(modules)
+        self._blocks = _module_blocks(modules)
         self._block_of = np.unique(modules, return_inverse=True)[1]
         self._work = np.empty((n, n))
         self._pairs, self._j = np.empty((0, 2), dtype=np.int64), np.empty(0)

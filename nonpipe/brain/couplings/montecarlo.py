@@ -7,12 +7,12 @@ with J. So measure that defect on samples, shift the Gaussian target by it, and 
 import logging
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from itertools import combinations
 
 import numpy as np
 
+from nonpipe._jit import kernel
 from nonpipe.brain.couplings import THREADS
-from nonpipe.brain.couplings.gaussian import LEAST_SPREAD, GaussianModel, module_blocks
+from nonpipe.brain.couplings.gaussian import LEAST_SPREAD, GaussianModel
 from nonpipe.brain.couplings.model import Couplings, rms
 from nonpipe.brain.couplings.sampler import Chains, chain_spreads, mean_correlation
 
@@ -22,8 +22,9 @@ _STEPS = 128  # samples from each chain, in a round
 _BURN_IN = (24, 6)  # steps before the first round, and before each later one
 _ROUNDS = 10
 _TOLERANCE = 3e-3  # of the Gaussian fits; well below the sampling error
-# In standard errors. A perfect fit scores √2: it carries the last round's noise and this one's.
-_ACCEPTED = 2.0
+_NOISE = 0.05  # about twice the sampling error of a spread, as a share of it
+# In standard errors. A perfect fit scores 1.9: it carries the last round's noise and this one's.
+_ACCEPTED = 2.3
 
 
 def fit_montecarlo(
@@ -38,7 +39,7 @@ def fit_montecarlo(
     model = GaussianModel(spread, modules, ridge)
     model.fit(spread, 3 * _TOLERANCE)
     sets = [Chains(len(modules), stream) for stream in rng.spawn(THREADS)]
-    damper, target = _Damper(modules), np.empty_like(spread)
+    target, memory = spread.copy(), np.zeros((2, *spread.shape), dtype=np.float32)
     with ThreadPoolExecutor(threads) as pool:
         for step in range(1, _ROUNDS + 1):
             pairs, values, penalty = model.couplings()
@@ -49,7 +50,8 @@ def fit_montecarlo(
             error = chains.std(axis=1, ddof=1) / np.sqrt(chains.shape[1])
             miss = sampled - spread[*pairs.T] - penalty
             between = modules[pairs[:, 0]] != modules[pairs[:, 1]]
-            score = max(rms((miss / error)[kind]) for kind in (between, ~between))
+            # Fourth powers, so that a few nodes that are far off cannot hide among the rest.
+            score = max(rms((miss / error)[kind] ** 2) ** 0.5 for kind in (between, ~between))
             log.info(
                 "Monte Carlo round %d: residual %.2g, or %.1f standard errors",
                 *(step, rms(miss), score),
@@ -60,10 +62,8 @@ def fit_montecarlo(
 
             real = 1 - np.mean(list(pool.map(mean_correlation, samples)), axis=0)
             real[*pairs.T] = real[*pairs.T[::-1]] = sampled  # these keep more digits
-            np.add(spread, model.spread, out=target)
-            target -= real
-            damper.damp(target, pairs, miss, error)
-            model.fit(np.maximum(target, spread / 4, out=target), _TOLERANCE)
+            _correct(spread, model.spread, real, target, *memory)
+            model.fit(target, _TOLERANCE)
     observed = 1 - spread[*pairs.T]
     return Couplings(pairs, values, observed, 1 - sampled, rms(miss), rms(error), converged)
 
@@ -75,29 +75,28 @@ def _draw(
     return samples, chain_spreads(samples, pairs)
 
 
-class _Damper:
-    """Keeps the correction of the mean correlation between two modules from overshooting.
+@kernel
+def _correct(
+    wanted: np.ndarray,
+    gaussian: np.ndarray,
+    real: np.ndarray,
+    target: np.ndarray,
+    last_gap: np.ndarray,
+    last_move: np.ndarray,
+) -> None:
+    """Move each pair's Gaussian `target` towards the one that gives it the `wanted` spread.
 
-    That mean answers a change of the target up to twice as strongly in the real model as in the
-    Gaussian one. So only a share of it is corrected, and the share is learnt by the secant rule.
+    A loosely bound pair answers its target up to twice as strongly in the real model as in the
+    Gaussian one, and a nearly free pair far less, so a whole step would swing or crawl. The step's
+    share is learnt by the secant rule, wherever the last step showed above the sampling noise.
     """
-
-    def __init__(self, modules: np.ndarray) -> None:
-        self._modules = modules
-        self._couples = list(combinations(module_blocks(modules), 2))
-        self._share = np.full(len(self._couples), 0.65)
-        self._last = np.zeros(len(self._couples))
-
-    def damp(
-        self, target: np.ndarray, pairs: np.ndarray, miss: np.ndarray, error: np.ndarray
-    ) -> None:
-        first, second = self._modules[pairs].T
-        for k, (rows, columns) in enumerate(self._couples):
-            links = (first == self._modules[rows.start]) & (second == self._modules[columns.start])
-            mean = miss[links].mean() if links.any() else 0.0
-            if links.any() and abs(self._last[k]) > 3 * error[links].mean():
-                achieved = max(1 - mean / self._last[k], 0.5)
-                self._share[k] = np.clip(self._share[k] / achieved, 0.3, 1.5)
-            self._last[k] = mean
-            target[rows, columns] += (1 - self._share[k]) * mean
-            target[columns, rows] += (1 - self._share[k]) * mean
+    for a in range(len(wanted)):
+        for b in range(len(wanted)):
+            gap = wanted[a, b] + gaussian[a, b] - real[a, b] - target[a, b]
+            usual = max(0.65, 1 - wanted[a, b])
+            noise = (_NOISE * wanted[a, b]) ** 2
+            change = last_gap[a, b] - gap if last_move[a, b] != 0 else 0.0
+            share = (last_move[a, b] * change + usual * noise) / (change * change + noise)
+            move = max(min(max(share, 0.3), 3) * gap, wanted[a, b] / 4 - target[a, b])
+            target[a, b] += move
+            last_gap[a, b], last_move[a, b] = gap, move

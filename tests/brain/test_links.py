@@ -1,0 +1,38 @@
+import numpy as np
+import pytest
+
+from nonpipe.brain.couplings.model import Couplings
+from nonpipe.brain.influence import normalised_influence, ranks_of
+from nonpipe.brain.links import choose_links
+
+MODULES = np.repeat([1, 2], [20, 10])
+PAIRS = np.column_stack(np.triu_indices(30, 1))
+POOL = np.where(np.equal(*MODULES[PAIRS].T), MODULES[PAIRS[:, 0]], 0)
+
+
+def links_of(j, k_in, k_out):
+    j_sparse = Couplings(PAIRS[j != 0], j[j != 0], None, None, 0, 0, True)
+    return choose_links(j_sparse, MODULES, k_in, k_out)
+
+
+def test_links_are_the_highest_z_scores_over_all_pairs():
+    j = np.random.default_rng(0).normal(size=len(PAIRS)).clip(0)
+    z = (j - j.mean()) / j.std()
+    links = links_of(j, 3, 1)
+    assert links.kept.tolist() == [15, 30, 15]
+    chosen = z >= links.thresholds[POOL] - 1e-12
+    assert (links.pairs == PAIRS[chosen]).all()
+    np.testing.assert_allclose(links.z, z[chosen])
+
+
+def test_only_a_positive_coupling_is_a_link():
+    j = np.where(POOL == 1, 1.0, np.where(POOL == 2, -1.0, 0))
+    links = links_of(j, 3, 1)
+    assert (links.wanted.tolist(), links.kept.tolist()) == ([15, 30, 15], [0, 30, 0])
+    assert np.isnan(links.thresholds[[0, 2]]).all()
+
+
+def test_r_ci_falls_from_one_over_the_top_fraction():
+    r_ci = normalised_influence(ranks_of(np.array([7, 2, 5, 0]), 20), 0.15)
+    assert r_ci[[7, 2, 5]] == pytest.approx([1, 2 / 3, 1 / 3])
+    assert np.count_nonzero(r_ci) == 3

@@ -1,0 +1,48 @@
+import numpy as np
+from scipy import stats
+
+from nonpipe.brain.response import (
+    discoveries,
+    expected_window,
+    filter_voxels,
+    in_window,
+    response_p_values,
+)
+
+
+def noise(trials, voxels):
+    return np.random.default_rng(0).normal(size=(trials, 2 * voxels)).view(complex)
+
+
+def test_the_window_is_the_papers_for_its_design():
+    assert expected_window(12, 0) == (2, 10)
+    assert expected_window(24, 16) == (6, 22)
+
+
+def test_a_window_can_wrap_around_the_period():
+    z = np.exp(2j * np.pi * np.array([1, 3, 9, 11]) / 12)
+    assert in_window(z, 12, (2, 10)).tolist() == [False, True, True, False]
+    for window in ((10, 2), (10, 14), (-2, 2)):
+        assert in_window(z, 12, window).tolist() == [True, False, False, True]
+
+
+def test_p_values_follow_the_f_distribution_and_are_uniform_on_noise():
+    z = noise(12, 5000)
+    f = 12 * 11 * np.abs(z.mean(0)) ** 2 / (np.abs(z - z.mean(0)) ** 2).sum(0)
+    np.testing.assert_allclose(response_p_values(z), stats.f.sf(f, 2, 22))
+    assert stats.kstest(response_p_values(z), "uniform").pvalue > 0.01
+
+
+def test_discoveries_agree_with_scipy():
+    p = np.random.default_rng(0).random(500) ** 4
+    assert (discoveries(p, 0.05) == (stats.false_discovery_control(p) <= 0.05)).all()
+
+
+def test_only_the_response_test_keeps_noise_out():
+    z = noise(40, 5000)
+    z[:, :100] -= 2  # a peak at 6 s
+    z[:, 100:200] += 2  # as strong, at 0 s
+    assert filter_voxels(z, 12, (2, 10), 0.75, None)[200:].sum() > 300
+    passes = filter_voxels(z, 12, (2, 10), 0.75, 0.01)
+    assert passes[:100].all()
+    assert passes[100:].sum() <= 3
