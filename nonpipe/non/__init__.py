@@ -1,7 +1,24 @@
 """Networks of networks (NoN) and their collective influencers, with no brain in sight."""
 
+from nonpipe.non.activation import states
+from nonpipe.non.generators import erdos_renyi, scale_free
 from nonpipe.non.influence import Ranking, rank
 from nonpipe.non.network import Network
+from nonpipe.non.passing import Messages, messages
 from nonpipe.non.percolation import giant_curve, q_rand
+from nonpipe.non.spectrum import cost, largest_eigenvalue
 
-__all__ = ["Network", "Ranking", "giant_curve", "q_rand", "rank"]
+__all__ = [
+    "Messages",
+    "Network",
+    "Ranking",
+    "cost",
+    "erdos_renyi",
+    "giant_curve",
+    "largest_eigenvalue",
+    "messages",
+    "q_rand",
+    "rank",
+    "scale_free",
+    "states",
+]

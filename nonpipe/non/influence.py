@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nonpipe.errors import InputError
-from nonpipe.non.network import Network, check_count
+from nonpipe.non.network import Network, check_choice, check_count
 from nonpipe.non.percolation import STOP_FRACTION, n_to_break, stop_size
 from nonpipe.non.reinsertion import reinsert
 from nonpipe.non.removal import BY_K_IN, remove
@@ -71,8 +70,8 @@ def rank(
     progress : callable, optional
         Called now and then with the number of inputs removed since its last call.
     """
-    _check_choice(method, "method", ("ci", "hda", "random"))
-    _check_choice(reinsertion, "reinsertion", ("size", "clusters", "none"))
+    check_choice(method, "method", ("ci", "hda", "random"))
+    check_choice(reinsertion, "reinsertion", ("size", "clusters", "none"))
     check_count(radius, "radius", 0)
     check_count(seed, "seed", 0)
     limit = stop_size(network, stop_fraction)
@@ -91,8 +90,3 @@ def rank(
     if reinsertion != "none":
         influencers = reinsert(network, removed, limit, by_size=reinsertion == "size")
     return Ranking(removed, scores, radii, influencers, len(influencers) / network.n_nodes)
-
-
-def _check_choice(value: str, name: str, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise InputError(f"{name} is {value!r}. Choose from {', '.join(choices)}.")

@@ -1,6 +1,7 @@
 """A network of networks, held as flat arrays."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +14,7 @@ _MAX_COUNT = 2**31 - 1
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """An undirected network whose nodes belong to modules. Build one with `from_edges`.
+    """An undirected network whose nodes belong to modules. Build one with a `from_` method.
 
     A link inside a module is an intralink. A link between modules is an interlink, and its two
     ends are partners.
@@ -88,6 +89,49 @@ class Network:
             n_repeats=len(proper) - len(target) // 2,
         )
 
+    @classmethod
+    def from_sparse(cls, matrix: Any, modules: ArrayLike | None = None) -> "Network":
+        """Build a network from its adjacency matrix.
+
+        Parameters
+        ----------
+        matrix : SciPy sparse matrix or array, shape (N, N)
+            Nodes i and j are linked if either of their two entries is not 0.
+        modules : array of int, shape (N,), optional
+            The module of each node. By default all nodes share one.
+        """
+        from scipy import sparse
+
+        if not sparse.issparse(matrix) or matrix.shape != (matrix.shape[0],) * 2:
+            raise InputError("matrix is not both sparse and square. Give a SciPy adjacency matrix.")
+        linked = sparse.csr_array(matrix, copy=True) != 0
+        pairs = sparse.triu(linked + linked.T).nonzero()
+        return cls.from_edges(np.column_stack(pairs), modules, matrix.shape[0])
+
+    @classmethod
+    def from_networkx(cls, graph: Any, module: str | None = None) -> "Network":
+        """Build a network from a NetworkX graph, ignoring weights and directions.
+
+        Parameters
+        ----------
+        graph : networkx.Graph
+            Node i of the network is ``list(graph)[i]``.
+        module : str, optional
+            The node attribute that names the module. Modules are numbered from 0 as they first
+            appear. By default all nodes share one.
+        """
+        number = {node: index for index, node in enumerate(graph)}
+        modules = None
+        if module is not None:
+            labels: dict[Any, int] = {}
+            modules = []
+            for node, label in graph.nodes(data=module):
+                if label is None or label != label:  # a table's empty cell arrives as NaN
+                    raise InputError(f"Node {node!r} has no {module!r}. Give every node one.")
+                modules.append(labels.setdefault(label, len(labels)))
+        edges = [(number[a], number[b]) for a, b in graph.edges()]
+        return cls.from_edges(edges, modules, len(number))
+
     def edges(self) -> np.ndarray:
         """Return each link once, lower node first, as an array of shape (`n_links`, 2)."""
         source = np.repeat(np.arange(self.n_nodes, dtype=np.int32), np.diff(self.indptr))
@@ -113,6 +157,18 @@ def check_count(value: int, name: str, least: int) -> None:
     """Refuse a setting that is not a whole number of at least `least`."""
     if not isinstance(value, int | np.integer) or value < least:
         raise InputError(f"{name} is {value!r}. Give a whole number, {least} or more.")
+
+
+def check_number(value: float, name: str, least: float, most: float) -> None:
+    """Refuse a setting that is not a number from `least` to `most`."""
+    if not isinstance(value, int | float | np.number) or not least <= value <= most:
+        raise InputError(f"{name} is {value!r}. Give a number from {least} to {most}.")
+
+
+def check_choice(value: str, name: str, choices: tuple[str, ...]) -> None:
+    """Refuse a setting that is not one of `choices`."""
+    if value not in choices:
+        raise InputError(f"{name} is {value!r}. Choose from {', '.join(choices)}.")
 
 
 def check_nodes(nodes: np.ndarray, n_nodes: int, name: str) -> None:

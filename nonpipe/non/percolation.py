@@ -5,19 +5,28 @@ from numpy.typing import ArrayLike
 
 from nonpipe._jit import kernel
 from nonpipe.errors import InputError
-from nonpipe.non.network import Network, check_count, check_nodes, whole_numbers
+from nonpipe.non.activation import distinct_nodes, last_active_steps
+from nonpipe.non.network import Network, check_count, check_number
+from nonpipe.non.passing import last_message_steps
 
 STOP_FRACTION = 0.01
 
 
-def giant_curve(network: Network, order: ArrayLike) -> np.ndarray:
-    """Return G after each removal, for the robust class.
+def giant_curve(
+    network: Network, order: ArrayLike, model: str = "robust", by_messages: bool = False
+) -> np.ndarray:
+    """Return G after each removal. The whole curve costs one pass over the network.
 
     Parameters
     ----------
     network : Network
     order : array of int
         Distinct nodes, in the order in which they lose their inputs.
+    model : {"robust", "catastrophic", "modular"}
+        In the catastrophic class, only the nodes that survive the cascade count as active.
+    by_messages : bool
+        Count all the members that `messages` finds, in place of the largest cluster. The two
+        agree on large random graphs.
 
     Returns
     -------
@@ -25,18 +34,21 @@ def giant_curve(network: Network, order: ArrayLike) -> np.ndarray:
         Entry t is the largest cluster of active nodes, as a share of all nodes, once the first t
         inputs are gone.
     """
-    nodes = whole_numbers(order, "order")
-    if nodes.ndim != 1:
-        raise InputError(f"order has shape {nodes.shape}. Give a flat list of nodes.")
-    check_nodes(nodes, network.n_nodes, "order")
-    repeated = np.flatnonzero(np.bincount(nodes) > 1)
-    if repeated.size:
-        raise InputError(f"order names node {repeated[0]} more than once. List each node once.")
-    return _giant_sizes(network, nodes) / network.n_nodes
+    nodes = distinct_nodes(network, order, "order")
+    if by_messages:
+        lasts = last_message_steps(network, nodes, model)[1]
+        n_leaving = np.bincount(lasts[lasts >= 0], minlength=len(nodes) + 1)
+        return np.cumsum(n_leaving[::-1])[::-1] / network.n_nodes
+    return _giant_sizes(network, nodes, model) / network.n_nodes
 
 
 def q_rand(
-    network: Network, stop_fraction: float = STOP_FRACTION, seed: int = 0, n_orders: int = 20
+    network: Network,
+    stop_fraction: float = STOP_FRACTION,
+    seed: int = 0,
+    n_orders: int = 20,
+    model: str = "robust",
+    module: int | None = None,
 ) -> float:
     """Return the share of inputs that must fail at random to break the network.
 
@@ -50,56 +62,43 @@ def q_rand(
         Seeds the random orders.
     n_orders : int
         How many orders to average.
+    model : {"robust", "catastrophic", "modular"}
+    module : int, optional
+        Only this module's inputs fail, and the share is of its nodes. The result is NaN if the
+        network outlasts them all.
     """
     limit = stop_size(network, stop_fraction)
     check_count(seed, "seed", 0)
     check_count(n_orders, "n_orders", 1)
+    nodes = np.arange(network.n_nodes)
+    if module is not None:
+        nodes = nodes[network.modules == module]
+        if not nodes.size:
+            raise InputError(f"module is {module!r}, which has no nodes. Give one of the modules.")
     rng = np.random.default_rng(seed)
-    counts = [n_to_break(network, rng.permutation(network.n_nodes), limit) for _ in range(n_orders)]
-    return float(np.mean(counts)) / network.n_nodes
+    counts = [n_to_break(network, rng.permutation(nodes), limit, model) for _ in range(n_orders)]
+    return float(np.mean(counts)) / len(nodes) if max(counts) <= len(nodes) else np.nan
 
 
 def stop_size(network: Network, stop_fraction: float) -> int:
     """Return the size, in nodes, of the largest cluster that a broken network may hold."""
-    if not isinstance(stop_fraction, int | float | np.number) or not 0 <= stop_fraction <= 1:
-        raise InputError(f"stop_fraction is {stop_fraction!r}. Give a number from 0 to 1.")
+    check_number(stop_fraction, "stop_fraction", 0, 1)
     # Rounding keeps 0.29 × 100 at 29. A pair has no CI at any radius, so pairs may always stay.
     return max(int(round(float(stop_fraction) * network.n_nodes, 6)), 2)
 
 
-def n_to_break(network: Network, order: np.ndarray, limit: int) -> int:
-    """Count the removals, along an `order` that breaks the network, that it takes to do so."""
-    return int(np.count_nonzero(_giant_sizes(network, order) > limit))
+def n_to_break(network: Network, order: np.ndarray, limit: int, model: str = "robust") -> int:
+    """Count the removals along `order` that break the network: one more than all, if none do."""
+    return int(np.count_nonzero(_giant_sizes(network, order, model) > limit))
 
 
-def active_nodes(network: Network, has_input: np.ndarray) -> np.ndarray:
-    """Return the state σ of each node, given its input n, as booleans."""
-    lasts = has_input.astype(np.int32)
-    return _last_active_steps(network.indptr, network.indices, network.k_in, lasts) > 0
-
-
-def _giant_sizes(network: Network, order: np.ndarray) -> np.ndarray:
-    input_lasts = np.full(network.n_nodes, len(order), np.int32)
-    input_lasts[order] = np.arange(len(order))
-    lasts = _last_active_steps(network.indptr, network.indices, network.k_in, input_lasts)
+def _giant_sizes(network: Network, order: np.ndarray, model: str) -> np.ndarray:
+    if model == "catastrophic":
+        lasts = last_message_steps(network, order, model)[1]
+    else:
+        lasts = last_active_steps(network, order, model)
     latest_first = np.argsort(-lasts, kind="stable")
     return _grow_backwards(network.indptr, network.indices, latest_first, lasts, len(order))
-
-
-@kernel
-def _last_active_steps(
-    indptr: np.ndarray, indices: np.ndarray, k_in: np.ndarray, input_lasts: np.ndarray
-) -> np.ndarray:
-    """A node is active while it has its own input and, if it has partners, one of theirs."""
-    lasts = input_lasts.copy()
-    for node in range(len(lasts)):
-        partners = indices[indptr[node] + k_in[node] : indptr[node + 1]]
-        if len(partners):
-            supported = 0
-            for partner in partners:
-                supported = max(supported, input_lasts[partner])
-            lasts[node] = min(lasts[node], supported)
-    return lasts
 
 
 @kernel

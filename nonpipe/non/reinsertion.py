@@ -18,8 +18,8 @@ import numpy as np
 from nonpipe._jit import kernel
 from nonpipe.non._heap import Heap, empty_heap, pop, put, top
 from nonpipe.non._lowlevel import prefetch, subroutine, wide
+from nonpipe.non.activation import states
 from nonpipe.non.network import Network
-from nonpipe.non.percolation import active_nodes
 
 # What `_State.cluster` holds for an inactive node: it lacks its own input, or any partner's.
 _NO_INPUT, _ASLEEP = -2, -1
@@ -73,7 +73,7 @@ def _initial_state(network: Network, waiting: np.ndarray) -> _State:
     n_nodes = network.n_nodes
     has_input = np.ones(n_nodes, bool)
     has_input[waiting] = False
-    asleep = np.flatnonzero(has_input & ~active_nodes(network, has_input))
+    asleep = np.flatnonzero(has_input & ~states(network, waiting))
     inactive = np.concatenate((waiting, asleep), dtype=np.int32)
     order, cluster = np.full((2, n_nodes), _ASLEEP, np.int32)
     order[: len(inactive)] = inactive
