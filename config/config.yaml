@@ -49,3 +49,9 @@ influence:
 
 map:
   top_fraction: 0.15        # share of a subject's nodes that get an R_CI above 0
+
+theory:
+  module_size: 100000       # nodes in each module of the theory target's random networks
+  realisations: 10          # random networks behind each mean and its error bar
+  degrees: [2.5, 3, 4, 5, 6, 7, 8, 9, 10]  # the values of k_in at which q_rand is measured
+  reinsertion: size         # size, or clusters as in the paper

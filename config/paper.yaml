@@ -11,3 +11,6 @@ couplings:
   method: paper
 influence:
   rank_by: reinsertion
+theory:
+  module_size: 1000000
+  reinsertion: clusters

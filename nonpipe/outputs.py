@@ -24,6 +24,14 @@ GROUP_FILES = {
     "influence": "stat-influence_statmap.nii.gz",
     "picture": "stat-influence_statmap.png",
 }
+THEORY_FILES = {
+    "robustness": "theory/robustness.tsv",
+    "thresholds": "theory/thresholds.tsv",
+    "attacks": "theory/attacks.tsv",
+    "influencers": "theory/influencers.tsv",
+    "figure": "theory/figure2.png",
+    "settings": "theory/config.yaml",
+}
 
 
 @dataclass(frozen=True)

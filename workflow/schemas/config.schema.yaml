@@ -206,3 +206,30 @@ properties:
         exclusiveMinimum: 0
         maximum: 1
         default: 0.15
+  theory:
+    type: object
+    additionalProperties: false
+    properties:
+      module_size:
+        description: nodes in each module of the theory target's random networks
+        type: integer
+        minimum: 100
+        maximum: 10000000
+        default: 100000
+      realisations:
+        description: random networks behind each mean and its error bar
+        type: integer
+        minimum: 1
+        maximum: 1000
+        default: 10
+      degrees:
+        description: the values of k_in at which q_rand is measured
+        type: array
+        items: {type: number, minimum: 1, maximum: 50}
+        minItems: 1
+        uniqueItems: true
+        default: [2.5, 3, 4, 5, 6, 7, 8, 9, 10]
+      reinsertion:
+        description: size, or clusters as in the paper
+        enum: [size, clusters]
+        default: size
