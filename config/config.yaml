@@ -46,9 +46,27 @@ influence:
   radius: 3                 # radius of the ball of collective influence, in links
   stop_fraction: 0.01       # the network is broken when no cluster holds more than this share
   rank_by: removal          # removal, or reinsertion as in the paper
+  resamples: 0              # average R_CI over this many resamples of the trials; 0 is off
 
 map:
   top_fraction: 0.15        # share of a subject's nodes that get an R_CI above 0
+
+evidence:
+  reliability: true         # compare the results from halves of the trials, and of the subjects
+  significance: true        # test the influence against a surrogate of each subject
+  flips: 5000               # the most flips of the subjects' signs that a corrected p-value takes
+
+conditions:
+  order: null               # the trial types, in the order of the weights; null sorts them by name
+  contrasts: {}             # weights that sum to 0, by name, as in {delay: [-2, -1, 1, 2]}
+
+sweep:
+  k_in: [3, 4, 6]           # values of network.k_in that the sweep target tries
+  k_out: [0.25, 1]          # values of network.k_out that it tries
+  radius: [2, 4]            # values of influence.radius that it tries
+
+report:
+  atlas: null               # a label image that names the top regions; null takes modules.atlas
 
 theory:
   module_size: 100000       # nodes in each module of the theory target's random networks

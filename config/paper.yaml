@@ -11,6 +11,13 @@ couplings:
   method: paper
 influence:
   rank_by: reinsertion
+conditions:
+  contrasts:
+    delay: [-2, -1, 1, 2]
+    refractory: [1, -1, -1, 1]
+evidence:
+  reliability: false
+  significance: false
 theory:
   module_size: 1000000
   reinsertion: clusters

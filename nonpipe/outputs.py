@@ -1,5 +1,7 @@
 """The name of every output, relative to the output folder."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 DESCRIPTION = "dataset_description.json"
@@ -8,6 +10,7 @@ DEMO = "sourcedata/simulated"
 
 SUBJECT_RECEIPT = "subject.receipt.json"
 GROUP_RECEIPT = "group.receipt.json"
+SWEEP_RECEIPT = "sweep.receipt.json"
 REPORT_RECEIPT = "report.receipt.json"
 FOLDER_RECEIPT = "work/folder.receipt.json"
 
@@ -18,11 +21,21 @@ SUBJECT_FILES = {
     "module_table": "desc-modules_dseg.tsv",
     "nodes": "nodes.tsv",
     "edges": "edges.tsv",
+    "reduced": "desc-reduced_network.graphml",
     "influence": "stat-influence_statmap.nii.gz",
 }
 GROUP_FILES = {
     "influence": "stat-influence_statmap.nii.gz",
     "picture": "stat-influence_statmap.png",
+    "excess": "stat-excess_statmap.nii.gz",
+    "pfwe": "stat-pfwe_statmap.nii.gz",
+    "modules": "desc-modules_dseg.nii.gz",
+    "module_table": "desc-modules_dseg.tsv",
+    "regions": "regions.tsv",
+    "reduced": "desc-reduced_network.graphml",
+    "reliability": "reliability.tsv",
+    "contrasts": "contrasts.tsv",
+    "sweep": "sweep.tsv",
 }
 THEORY_FILES = {
     "robustness": "theory/robustness.tsv",
@@ -55,13 +68,31 @@ class Outputs:
     def group(self, name: str) -> str:
         return f"group/{self.entities}_{GROUP_FILES[name]}"
 
+    def condition(self, label: str | None, condition: str, stat: str) -> str:
+        """A map of one condition, for a subject or, with no label, for the group."""
+        place = "group/conditions/" if label is None else f"sub-{label}/func/sub-{label}_"
+        return f"{place}{self.entities}_cond-{condition}_stat-{stat}_statmap.nii.gz"
+
+    def contrast(self, name: str, measure: str, stat: str) -> str:
+        rest = f"contrast-{name}_desc-{measure}_stat-{stat}_statmap.nii.gz"
+        return f"group/conditions/{self.entities}_{rest}"
+
+    def variant(self, setting: str, value: str) -> str:
+        label = f"{setting}{value}".replace("_", "").replace(".", "p").removeprefix("ranking")
+        return f"group/sweep/{self.entities}_desc-{label}_statmap.nii.gz"
+
     def subject_files(self, label: str) -> list[str]:
         """Glob patterns for all of a subject's maps and tables, with their sidecars."""
-        return [f"{self.subject(label, name).partition('.')[0]}.*" for name in SUBJECT_FILES]
+        paths = [self.subject(label, name) for name in SUBJECT_FILES]
+        return _with_sidecars([*paths, self.condition(label, "*", "*")])
 
     def group_files(self) -> list[str]:
-        """Likewise for the group."""
-        return [f"{self.group(name).partition('.')[0]}.*" for name in GROUP_FILES]
+        """Likewise for the group, but for its sweep."""
+        paths = [self.group(name) for name in GROUP_FILES if name != "sweep"]
+        return _with_sidecars([*paths, self.condition(None, "*", "*"), self.contrast(*"***")])
+
+    def sweep_files(self) -> list[str]:
+        return _with_sidecars([self.group("sweep"), self.variant("*", "")])
 
     def work(self, name: str, label: str | None = "{subject}") -> str:
         """An intermediate file of a subject or, with no label, of the group."""
@@ -69,6 +100,18 @@ class Outputs:
 
     def log(self, stage: str, label: str | None = "{subject}") -> str:
         return f"logs/{self.entities}/{_owner(label)}/{stage}.log"
+
+
+def labels_for(names: Sequence[str]) -> list[str]:
+    """Users' names as distinct labels of letters and digits, fit for a file name."""
+    labels = [re.sub(r"[^A-Za-z0-9]", "", name)[:40] for name in names]
+    if all(labels) and len({label.lower() for label in labels}) == len(labels):
+        return labels
+    return [f"{number}x{label}" for number, label in enumerate(labels, start=1)]
+
+
+def _with_sidecars(paths: list[str]) -> list[str]:
+    return [f"{path.partition('.')[0]}.*" for path in paths]
 
 
 def _owner(label: str | None) -> str:

@@ -1,6 +1,5 @@
-"""The influence map: each node's rank, scaled to R_CI, and its sum over subjects."""
+"""The influence map: each node's rank, scaled to R_CI. The CI map is its sum over subjects."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +9,9 @@ from nonpipe.non import Network, rank
 
 @dataclass(frozen=True)
 class Influence:
-    """`ranks` from 1 (0 for a node that was never removed), and the minimal share `q_infl`."""
+    """The ranked nodes in `order`, each node's rank (0 if it has none), and the minimal share."""
 
+    order: np.ndarray
     ranks: np.ndarray
     q_infl: float
 
@@ -35,7 +35,7 @@ def rank_nodes(
         seed=seed,
     )
     order = ranking.removed if by_removal else ranking.influencers
-    return Influence(ranks_of(order, network.n_nodes), ranking.q_infl)
+    return Influence(order, ranks_of(order, network.n_nodes), ranking.q_infl)
 
 
 def ranks_of(order: np.ndarray, n_nodes: int) -> np.ndarray:
@@ -51,9 +51,6 @@ def normalised_influence(ranks: np.ndarray, top_fraction: float) -> np.ndarray:
     return np.where((ranks >= 1) & (ranks <= r0), (r0 - ranks + 1) / r0, 0.0)
 
 
-def group_sum(maps: Iterable[tuple[np.ndarray, np.ndarray]], n_voxels: int) -> np.ndarray:
-    """The CI map, from each subject's voxel numbers and their values."""
-    total = np.zeros(n_voxels)
-    for voxels, values in maps:
-        np.add.at(total, voxels, values)
-    return total
+def group_sum(maps: np.ndarray) -> np.ndarray:
+    """The CI map, from (subjects, voxels) R_CI."""
+    return np.asarray(np.sum(maps, axis=0, dtype=float))

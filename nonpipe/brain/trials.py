@@ -4,17 +4,19 @@ import numpy as np
 
 MERGE_GAP = 2.0  # seconds; events closer than this, end to onset, are one block
 MIN_TRIALS = 6
+MIN_VOLUMES = 3  # in a trial: one each for the constant, the cosine and the sine
 FEW_TRIALS = 20  # below this, modules and links are unsteady
 
 
 def merge_events(
-    onsets: np.ndarray, durations: np.ndarray
+    onsets: np.ndarray, durations: np.ndarray, gap: float = MERGE_GAP
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Merge events that follow each other closely into blocks.
 
     Parameters
     ----------
     onsets, durations : arrays of seconds, in any order
+    gap : seconds; a shorter pause, from the end of an event to the next onset, ends no block
 
     Returns
     -------
@@ -25,7 +27,7 @@ def merge_events(
     starts = np.asarray(onsets, dtype=float)[order]
     ends = np.maximum.accumulate(starts + np.asarray(durations, dtype=float)[order])
     opens = np.ones(len(starts), dtype=bool)
-    opens[1:] = starts[1:] - ends[:-1] >= MERGE_GAP - 1e-9
+    opens[1:] = starts[1:] - ends[:-1] >= gap - 1e-9
     return starts[opens], ends[np.roll(opens, -1)] - starts[opens], order[opens]
 
 
@@ -55,4 +57,5 @@ def covered(times: np.ndarray, usable: np.ndarray, onsets: np.ndarray, period: f
     t_r = times[1] - times[0]
     inside = (onsets >= 0) & (onsets > times[0] - t_r) & (onsets + period <= times[-1] + 1.5 * t_r)
     kept = [usable[trial_volumes(times, onset, period)] for onset in onsets]
-    return inside & np.array([k.sum() >= 3 and k.mean() > 0.5 for k in kept], dtype=bool)
+    enough = [np.count_nonzero(k) >= max(MIN_VOLUMES, len(k) // 2 + 1) for k in kept]
+    return inside & np.array(enough, dtype=bool)

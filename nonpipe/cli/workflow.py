@@ -24,15 +24,15 @@ def run_workflow(target: str, settings: config.Settings, arguments: argparse.Nam
     from snakemake.cli import main
 
     # The settings travel in the command, to a cluster's jobs too, so no file has to outlive it.
-    argv = [target, "--snakefile", str(WORKFLOW / "Snakefile"), "--config"]
+    argv = ["--snakefile", str(WORKFLOW / "Snakefile"), "--config"]
     argv += [f"{config.PACKED}={config.pack(settings)}"]
-    argv += ["--workflow-profile", str(ROOT / "profiles/default")]
     if arguments.profile:
         argv += ["--profile", _profile(arguments.profile)]
     if arguments.cores or not arguments.profile:
         argv += ["--cores", str(arguments.cores or "all")]
-    if not arguments.snakemake_args:
+    if set(arguments.snakemake_args) <= {"sweep"}:
         argv += ["--quiet", "rules", "host"]
+    argv += ["--workflow-profile", str(ROOT / "profiles/default")]
     folder = Path(settings["output_dir"])
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -40,7 +40,7 @@ def run_workflow(target: str, settings: config.Settings, arguments: argparse.Nam
     except OSError as error:
         raise InputError(f"{folder}: {error.strerror}. Choose another output folder.") from None
     try:
-        main([*argv, *arguments.snakemake_args])
+        main([*argv, *arguments.snakemake_args, "--", target])
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else 1
     return 0

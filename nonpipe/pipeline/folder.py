@@ -10,7 +10,16 @@ from nonpipe.outputs import CONFIG, DESCRIPTION
 
 SAVED_STUDY = "work/study.json"
 _IGNORE = ".bidsignore"
-_NOT_BIDS = [CONFIG, "work/", "logs/", "group/", "*_statmap.*", "*_nodes.*", "*_edges.*"]
+_NOT_BIDS = [
+    CONFIG,
+    "work/",
+    "logs/",
+    "group/",
+    "*_statmap.*",
+    "*_nodes.*",
+    "*_edges.*",
+    "*.graphml",
+]
 
 
 def check_output_folder(settings: config.Settings) -> None:

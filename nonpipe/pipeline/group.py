@@ -5,37 +5,47 @@ from typing import Any
 import numpy as np
 
 from nonpipe.brain.influence import group_sum
-from nonpipe.pipeline import store
+from nonpipe.pipeline.anatomy import publish_modules, publish_regions
+from nonpipe.pipeline.cohort import load_cohort
+from nonpipe.pipeline.conditions import publish_group_conditions
+from nonpipe.pipeline.evidence import excess_maps, publish_excess, publish_reliability
 from nonpipe.pipeline.ranked import Ranked
-from nonpipe.pipeline.records import Nodes, Scan
 from nonpipe.pipeline.writer import Writer
 
 
-def publish_group(rows: list[dict[str, Any]], aligned: bool, writer: Writer) -> list[str]:
-    """Write the subjects table and, where there can be one, the CI map. Return notes."""
-    outputs = writer.outputs
+def publish_group(
+    rows: list[dict[str, Any]], aligned: bool, settings: dict[str, Any], writer: Writer
+) -> tuple[list[str], list[str]]:
+    """Write the subjects table and, where there can be any, the maps.
+
+    Returns the labels of the subjects in the maps, and notes for the user.
+    """
     table = {column: [row[column] for row in rows] for column in rows[0]}
-    writer.table(outputs.subjects_table, "subjects", table)
+    writer.table(writer.outputs.subjects_table, "subjects", table)
     labels = [row["subject"] for row in rows if row["status"] == "ok"]
     if not labels:
-        return []
+        return [], []
     if not aligned:
-        return [
+        return [], [
             "There is no group map, since each subject lies in a space of its own. "
             "Normalise the images to a standard space first, with fMRIPrep for one."
         ]
-    grid = store.load(outputs.work("phase.npz", labels[0]), Scan).stored
-    maps, moved = [], []
-    for label in labels:
-        scan = store.load(outputs.work("phase.npz", label), Scan)
-        nodes = store.load(outputs.work("modules.npz", label), Nodes)
-        ranked = store.load(outputs.work("influence.npz", label), Ranked)
-        values = scan.onto(grid, nodes.voxels, ranked.r_ci).ravel()
-        maps.append((np.flatnonzero(values), values[values != 0]))
-        if not scan.grid.matches(grid.upright()):
-            moved.append(label)
-    total = group_sum(maps, grid.size).reshape(grid.shape)
-    writer.image(outputs.group("influence"), "group_influence", total, grid, Subjects=labels)
-    if moved:
-        return [f"Maps of {', '.join(moved)} were resampled to the grid of subject {labels[0]}."]
-    return []
+
+    cohort = load_cohort(writer.outputs, labels)
+    r_ci = np.array([m.spread(cohort.load(m, "influence", Ranked).r_ci) for m in cohort.members])
+    writer.group_image("influence", cohort.image(group_sum(r_ci)), cohort)
+    maps, p_values = {"influence": r_ci}, np.full(len(cohort.voxels), np.nan)
+    notes: list[str] = []
+    if settings["evidence"]["significance"]:
+        maps["excess"] = excess_maps(cohort, settings["phase"]["smoothing_fwhm"])
+        p_values, notes = publish_excess(cohort, maps["excess"], settings, writer)
+    if settings["evidence"]["reliability"] and len(labels) > 1:
+        publish_reliability(cohort, maps, settings["seed"], writer)
+    modules = publish_modules(cohort, r_ci, writer)
+    atlas = settings["report"]["atlas"] or settings["modules"]["atlas"]
+    publish_regions(cohort, r_ci, p_values, modules, atlas, writer)
+    notes += publish_group_conditions(cohort, settings, writer)
+    if cohort.moved:
+        moved = ", ".join(cohort.moved)
+        notes.append(f"The maps of {moved} were resampled to the grid of subject {labels[0]}.")
+    return labels, notes

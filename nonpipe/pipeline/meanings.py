@@ -8,7 +8,24 @@ FILES = {
     "edges": "The links of the network of networks.",
     "influence": "R_CI: 1 for the top influencer, falling to 0 past map.top_fraction of the nodes.",
     "group_influence": "The collective influence map: the sum of R_CI over subjects.",
+    "group_excess": "R_CI less that of the surrogate, smoothed and summed over subjects.",
+    "group_pfwe": "P-value of the excess, corrected over voxels; 1 outside the modules.",
+    "group_modules": "Modules matched across subjects; each voxel has its commonest.",
     "subjects": "What became of each subject.",
+    "regions": "The peaks of the collective influence map, at least 12 mm apart.",
+    "reliability": "How well the group's maps agree between halves of the subjects.",
+    "reduced": (
+        "The network reduced to its top influencers. Each stands for the nodes of its module that "
+        "lie nearest to it, and an edge's weight counts the links between two such sets."
+    ),
+    "peak": "Mean time to peak in one condition, in seconds.",
+    "amplitude": "The trials' mean amplitude in one condition, in % of the mean signal.",
+    "contrast_effect": "Weighted sum of the conditions, averaged over subjects: seconds or %.",
+    "contrast_t": "One-sample t of the contrast, over subjects.",
+    "contrast_pfwe": "Two-sided p-value of the contrast, corrected over voxels; 1 where untested.",
+    "contrasts": "The strongest voxel of each contrast.",
+    "sweep": "How the group map changes with one setting, or with a simpler ranking.",
+    "variant": "The group map under one other setting, or one simpler ranking.",
 }
 
 _MM = "in mm, in the space of the images"
@@ -50,6 +67,44 @@ COLUMNS = {
         "q_infl": "The least share of inputs found whose loss breaks the network.",
         "q_rand": "The share of inputs whose loss at random breaks it.",
         "split_half": "Correlation of R_CI over the nodes, between odd and even trials.",
+        "module_dice": "Mean Dice of the modules found in odd and in even trials.",
         "mean_fd": "Mean framewise displacement in mm, where the confounds give it.",
+    },
+    "group_modules": {
+        "index": "The module's value in the image.",
+        "name": "The module's name.",
+        "n_subjects": "Subjects that show it.",
+        "n_voxels": "Its mean number of nodes in those subjects.",
+        **{axis: f"Its centre {_MM}." for axis in "xyz"},
+        "node_share": "Its share of all subjects' nodes.",
+        "influence_share": "Its share of all subjects' R_CI.",
+    },
+    "regions": {
+        "region": "Its place in the list, from 1.",
+        "name": "The atlas's name for its peak; n/a without one.",
+        "module": "The group module of its peak.",
+        **{axis: f"Its peak's position {_MM}." for axis in "xyz"},
+        "r_ci": "R_CI at its peak, summed over subjects.",
+        "n_subjects": "Subjects whose R_CI is above 0 at its peak.",
+        "p_fwe": "The lowest corrected p-value of the excess within 6 mm of its peak.",
+    },
+    "reliability": {
+        "map": "influence or excess.",
+        "between_subjects": "Correlation between two halves of the subjects; mean of 100 splits.",
+        "n_voxels": "The voxels compared: those that are a node in at least half of the subjects.",
+    },
+    "contrasts": {
+        "contrast": "Its name in the config.",
+        "measure": "phase or amplitude.",
+        "n_significant": "Voxels with a corrected p below 0.05.",
+        "t": "The t furthest from 0.",
+        "p_fwe": "That voxel's corrected p-value.",
+        **{axis: f"That voxel's position {_MM}." for axis in "xyz"},
+    },
+    "sweep": {
+        "setting": "The setting that was changed, or ranking for a simpler rule than CI.",
+        "value": "Its value.",
+        "correlation": "With the main group map, over voxels that are a node in half the subjects.",
+        "subject_correlation": "With each subject's own R_CI over its nodes, averaged.",
     },
 }

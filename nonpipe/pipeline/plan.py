@@ -14,13 +14,13 @@ from nonpipe.errors import InputError
 from nonpipe.files import read_json
 from nonpipe.outputs import Outputs
 from nonpipe.pipeline import lock, receipts
-from nonpipe.pipeline.folder import SAVED_STUDY, check_output_folder
+from nonpipe.pipeline.folder import SAVED_STUDY
 from nonpipe.pipeline.sources import digest, stamp
-from nonpipe.pipeline.subjects import is_demo, name_study
+from nonpipe.pipeline.subjects import accept_study, is_demo
 from nonpipe.study.records import Study
 
 # Settings on which the results do not depend, but for the choice of runs.
-_ASIDE = ("input_dir", "events_dir", "samples", "output_dir", "select", "theory")
+_ASIDE = ("input_dir", "events_dir", "samples", "output_dir", "select", "theory", "sweep")
 
 
 class Plan:
@@ -46,8 +46,10 @@ class Plan:
     def method(self) -> config.Settings:
         """The settings that shape a subject's result."""
         method = {key: value for key, value in self.settings.items() if key not in _ASIDE}
-        atlas = method["modules"]["atlas"]
-        return method | {"modules": method["modules"] | {"atlas_stamp": atlas and stamp(atlas)}}
+        for section in ("modules", "report"):
+            atlas = method[section]["atlas"]
+            method[section] = method[section] | {"atlas_stamp": atlas and stamp(atlas)}
+        return method
 
     def given(self, *keys: str) -> Callable[[Any], Any]:
         """Some settings, as a rule's param. A function, so that braces in them stay as they are."""
@@ -100,13 +102,7 @@ def load_plan(workflow: Any, defaults: Path) -> Plan:
             os.chdir(folder)
             saved = read_json(SAVED_STUDY)
             return Plan(saved["settings"], Study.from_dict(saved["study"]))
-        check_output_folder(settings)
-        plan = Plan(settings, name_study(settings))
-        if settings["err"]["scope"] == "group" and not plan.study.aligned:
-            raise InputError(
-                "err.scope is group, but each subject lies in a space of its own. "
-                "Normalise the images first, or set err.scope to subject."
-            )
+        plan = Plan(settings, accept_study(settings))
         try:
             folder.mkdir(parents=True, exist_ok=True)
             os.chdir(folder)

@@ -6,6 +6,8 @@ import numpy as np
 
 from nonpipe.brain.links import Links
 from nonpipe.brain.modules import Modules
+from nonpipe.brain.reduction import contract, nearest_hub
+from nonpipe.pipeline.conditions import publish_subject_conditions
 from nonpipe.pipeline.meanings import COLUMNS
 from nonpipe.pipeline.ranked import Ranked
 from nonpipe.pipeline.records import Nodes, Scan
@@ -13,8 +15,10 @@ from nonpipe.pipeline.result import Result
 from nonpipe.pipeline.writer import Writer
 from nonpipe.study.records import Subject
 
+_HUBS = 30  # influencers in the reduced network
 
-def publish_subject(label: str, result: Result, writer: Writer) -> None:
+
+def publish_subject(label: str, result: Result, settings: dict[str, Any], writer: Writer) -> None:
     """Write what the subject has. An excluded one keeps the maps that help to see why."""
     if not (scan := result.scan):
         return
@@ -25,6 +29,7 @@ def publish_subject(label: str, result: Result, writer: Writer) -> None:
         writer.image(outputs.subject(label, name), name, array, scan.stored, **facts)
 
     image("phase", scan.voxels, scan.peak, Units="s", Period=scan.period, Trials=scan.n_trials)
+    publish_subject_conditions(label, scan, settings["conditions"], writer)
     if filtered := result.filtered:
         passes = np.ones(len(filtered.voxels), dtype=bool)
         image("filter", filtered.voxels, passes, Window=filtered.window.tolist())
@@ -39,6 +44,7 @@ def publish_subject(label: str, result: Result, writer: Writer) -> None:
         _module_table(nodes, modules, links, ranked),
         JumpThresholds=modules.jumps.tolist(),
     )
+    writer.graph(outputs.subject(label, "reduced"), *_reduced(scan, nodes, links, ranked))
     writer.table(outputs.subject(label, "nodes"), "nodes", _node_table(scan, nodes, ranked))
     writer.table(
         outputs.subject(label, "edges"),
@@ -62,15 +68,30 @@ def subject_row(subject: Subject, result: Result) -> dict[str, Any]:
         "n_trials": result.scan.n_trials if result.scan else None,
         "mean_fd": subject.mean_fd,
     }
-    if ranked := result.ranked:
+    if (ranked := result.ranked) and result.steadiness:
         row |= {
             "n_nodes": len(ranked.ranks),
             "k_in": float(ranked.k_in.mean()),
             "k_out": float(ranked.k_out.mean()),
             "q_infl": ranked.q_infl,
             "q_rand": ranked.q_rand,
+            "split_half": _known(ranked.split_half),
+            "module_dice": _known(result.steadiness.module_dice),
         }
     return row
+
+
+def _known(value: float) -> float | None:
+    return None if np.isnan(value) else value
+
+
+def _reduced(scan: Scan, nodes: Nodes, links: Links, ranked: Ranked) -> tuple[Any, ...]:
+    top = np.argsort(-ranked.r_ci, kind="stable")[: min(_HUBS, np.count_nonzero(ranked.r_ci))]
+    world = scan.grid.world(nodes.voxels).round(3)
+    hubs = {"node": top, "module": nodes.modules[top], "r_ci": ranked.r_ci[top]}
+    hubs |= dict(zip("xyz", world[top].T, strict=True))
+    owner = nearest_hub(world, nodes.modules, world[top], nodes.modules[top])
+    return hubs, *contract(owner[links.pairs])
 
 
 def _module_table(nodes: Nodes, modules: Modules, links: Links, ranked: Ranked) -> dict[str, Any]:

@@ -89,6 +89,13 @@ class Filtered:
 
 
 @dataclass(frozen=True)
+class Steadiness:
+    """Mean Dice of the modules from odd and from even trials; NaN where it is not measured."""
+
+    module_dice: float
+
+
+@dataclass(frozen=True)
 class Nodes:
     """The network's nodes, sorted by module: their `voxels`, `modules` and `phases`."""
 

@@ -13,7 +13,7 @@ from nonpipe.errors import Excluded
 from nonpipe.outputs import Outputs
 from nonpipe.pipeline import store
 from nonpipe.pipeline.ranked import Ranked
-from nonpipe.pipeline.records import Filtered, Nodes, Scan
+from nonpipe.pipeline.records import Filtered, Nodes, Scan, Steadiness
 
 _STAGES = {
     "scan": ("phase", Scan),
@@ -21,6 +21,7 @@ _STAGES = {
     "nodes": ("modules", Nodes),
     "modules": ("modules", Modules),
     "couplings": ("couplings", Couplings),
+    "steadiness": ("controls", Steadiness),
     "links": ("links", Links),
     "ranked": ("influence", Ranked),
 }
@@ -36,6 +37,7 @@ class Result:
     nodes: Nodes | None = None
     modules: Modules | None = None
     couplings: Couplings | None = None
+    steadiness: Steadiness | None = None
     links: Links | None = None
     ranked: Ranked | None = None
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from nonpipe.brain.phase import circular_mean, fit_harmonics, harmonic_weights, time_to_peak
 from nonpipe.brain.smoothing import smooth
-from nonpipe.brain.trials import MIN_TRIALS, covered
 from nonpipe.errors import Excluded
 from nonpipe.grid import Grid
 from nonpipe.pipeline.records import Scan, Trials
 from nonpipe.study.confounds import read_confounds
-from nonpipe.study.images import grid_of, open_image, read_slabs
+from nonpipe.study.headers import read_header
+from nonpipe.study.images import read_slabs
 from nonpipe.study.masks import computed_mask, given_mask
 from nonpipe.study.records import Run, Subject
 
@@ -29,17 +29,18 @@ def extract_phases(subject: Subject, settings: dict[str, Any]) -> tuple[Scan, Tr
     """Read each run once, and pool their trials. `settings` is the config's `phase` section."""
     if subject.problem:
         raise Excluded(subject.problem)
-    kept = [covered(r.times, r.usable, np.array(r.onsets), subject.period) for r in subject.runs]
+    kept = [run.covered(subject.period) for run in subject.runs]
     n_trials = sum(int(trials.sum()) for trials in kept)
-    if n_trials < MIN_TRIALS:
-        raise Excluded(f"only {n_trials} whole trials, and the method needs {MIN_TRIALS}")
 
-    stored = grid_of(open_image(subject.runs[0].bold[0]))
+    stored = read_header(subject.runs[0].bold[0]).grid
     grid = stored.upright()
     mask = given_mask(subject.runs, grid)
     voxels = np.arange(grid.size) if mask is None else np.flatnonzero(mask)
     if not len(voxels):
-        raise Excluded("its brain mask is empty, or does not overlap its images")
+        raise Excluded(
+            f"its brain mask is empty, or does not overlap its images. Mend or remove "
+            f"{', '.join(sorted({run.mask for run in subject.runs if run.mask}))}."
+        )
     fits = [
         _fit(run, trials, grid, voxels, subject.period, settings["detrend"])
         for run, trials in zip(subject.runs, kept, strict=True)
@@ -50,7 +51,10 @@ def extract_phases(subject: Subject, settings: dict[str, Any]) -> tuple[Scan, Tr
     valid = np.logical_and.reduce([fit.valid for fit in fits])
     inside = np.flatnonzero(brain & valid)
     if not len(inside):
-        raise Excluded("every voxel in its brain mask is constant or not a number")
+        raise Excluded(
+            "every voxel in its brain mask is constant or not a number. "
+            f"Look for blank volumes in {subject.runs[0].bold[0]}."
+        )
 
     z = np.concatenate([_in_percent(fit.z[:, inside], fit.mean[inside]) for fit in fits])
     conditions = np.concatenate([fit.conditions for fit in fits])

@@ -40,9 +40,17 @@ def load(path: str | Path, kind: type[Record], name: str | None = None) -> Recor
     return kind(**{key: array if array.ndim else array.item() for key, array in arrays.items()})
 
 
+def load_field(path: str | Path, kind: type, field: str) -> np.ndarray:
+    """One array of a record, without reading its large ones."""
+    with np.load(path) as stored:
+        return np.asarray(stored[f"{kind.__name__}.{field}"])
+
+
 def names(path: str | Path) -> list[str]:
     """The names of the records in a file, in the order that they were saved."""
     with np.load(path) as stored:
+        if _REASON in stored:
+            raise Excluded(stored[_REASON].item())
         return list(dict.fromkeys(key.partition(".")[0] for key in stored))
 
 

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from nonpipe import __version__
-from nonpipe.files import write_json, write_table
+from nonpipe.files import write_json, write_table, write_text
 from nonpipe.grid import Grid, write_image
 from nonpipe.outputs import Outputs
 from nonpipe.pipeline import receipts
+from nonpipe.pipeline.cohort import Cohort
+from nonpipe.pipeline.graphml import to_graphml
 from nonpipe.pipeline.meanings import COLUMNS, FILES
 
 
@@ -35,6 +37,17 @@ class Writer:
         write_image(path, array, grid, self.outputs.space, origin)
         self.files.append(path)
         self._sidecar(path.removesuffix(".nii.gz"), meaning, facts)
+
+    def group_image(self, name: str, array: np.ndarray, cohort: Cohort) -> None:
+        path = self.outputs.group(name)
+        self.image(path, f"group_{name}", array, cohort.stored, Subjects=cohort.labels)
+
+    def graph(
+        self, path: str, nodes: Mapping[str, Any], pairs: np.ndarray, counts: np.ndarray
+    ) -> None:
+        description = FILES["reduced"] + (" From simulated data." if self._simulated else "")
+        write_text(path, to_graphml(description, nodes, pairs, counts))
+        self.files.append(path)
 
     def table(
         self, path: str, meaning: str, columns: Mapping[str, Iterable[Any]], **facts: Any

@@ -3,7 +3,7 @@ from nonpipe.brain.couplings import THREADS
 SUBJECTS = list(plan.subjects)
 STAGES = [
     work(f"{stage}.npz")
-    for stage in ("phase", "filter", "modules", "couplings", "links", "influence")
+    for stage in ("phase", "filter", "modules", "couplings", "controls", "links", "influence")
 ]
 
 
@@ -26,6 +26,18 @@ def about(wildcards):
 def stages(wildcards):
     """A subject whose files are at fault goes straight to its verdict."""
     return [] if plan.subjects[wildcards.subject].problem else STAGES
+
+
+def wanted_controls(wildcards):
+    evidence = plan.settings["evidence"]
+    wanted = {key: evidence[key] for key in ("reliability", "significance")}
+    return wanted | {"resamples": plan.settings["influence"]["resamples"]}
+
+
+def sweep_if_wanted(wildcards):
+    """Once a sweep has been asked for, it is kept up to date with the rest."""
+    receipt = work(outputs.SWEEP_RECEIPT, None)
+    return [receipt] if "sweep" in workflow.dag_settings.targets or Path(receipt).exists() else []
 
 
 def solver_threads():

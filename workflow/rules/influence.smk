@@ -3,6 +3,7 @@ rule influence:
     input:
         modules=work("modules.npz"),
         links=work("links.npz"),
+        controls=work("controls.npz"),
     output:
         work("influence.npz"),
     log:
@@ -15,6 +16,6 @@ rule influence:
         runtime=minutes(plan, "network"),
     params:
         code=code_hash("influence"),
-        settings=plan.given("influence", "map", "seed"),
+        settings=plan.given("network", "influence", "map", "seed"),
     script:
         "../scripts/influence.py"

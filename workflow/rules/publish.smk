@@ -16,7 +16,7 @@ rule publish:
         code=code_hash("publish"),
         source=source,
         basis=basis,
-        settings=plan.given("modules", "network"),
+        settings=plan.given("modules", "network", "conditions"),
     script:
         "../scripts/publish.py"
 
@@ -38,5 +38,6 @@ rule group_map:
         code=code_hash("group_map"),
         basis=basis,
         aligned=plan.study.aligned,
+        settings=plan.given(*plan.method),
     script:
         "../scripts/group_map.py"

@@ -2,6 +2,7 @@ rule report:
     """Draw the group map."""
     input:
         work(outputs.GROUP_RECEIPT, None),
+        sweep_if_wanted,
     output:
         work(outputs.REPORT_RECEIPT, None),
     log:

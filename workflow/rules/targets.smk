@@ -9,3 +9,10 @@ rule group:
     """The group's results. A subject that is missing or out of date runs first."""
     input:
         rules.all.input,
+
+
+rule sweep:
+    """All of the above, and the map under other thresholds and simpler rankings."""
+    input:
+        rules.all.input,
+        work(outputs.SWEEP_RECEIPT, None),

@@ -196,6 +196,12 @@ properties:
         description: removal, or reinsertion as in the paper
         enum: [removal, reinsertion]
         default: removal
+      resamples:
+        description: average R_CI over this many resamples of the trials; 0 is off
+        type: integer
+        minimum: 0
+        maximum: 1000
+        default: 0
   map:
     type: object
     additionalProperties: false
@@ -206,6 +212,70 @@ properties:
         exclusiveMinimum: 0
         maximum: 1
         default: 0.15
+  evidence:
+    type: object
+    additionalProperties: false
+    properties:
+      reliability:
+        description: compare the results from halves of the trials, and of the subjects
+        type: boolean
+        default: true
+      significance:
+        description: test the influence against a surrogate of each subject
+        type: boolean
+        default: true
+      flips:
+        description: the most flips of the subjects' signs that a corrected p-value takes
+        type: integer
+        minimum: 100
+        maximum: 1000000
+        default: 5000
+  conditions:
+    type: object
+    additionalProperties: false
+    properties:
+      order:
+        description: the trial types, in the order of the weights; null sorts them by name
+        type: [array, "null"]
+        items: {type: string}
+        minItems: 1
+        uniqueItems: true
+        default: null
+      contrasts:
+        description: "weights that sum to 0, by name, as in {delay: [-2, -1, 1, 2]}"
+        type: object
+        additionalProperties: {type: array, items: {type: number}, minItems: 2}
+        default: {}
+  sweep:
+    type: object
+    additionalProperties: false
+    properties:
+      k_in:
+        description: values of network.k_in that the sweep target tries
+        type: array
+        items: {type: number, exclusiveMinimum: 0, maximum: 1000}
+        uniqueItems: true
+        default: [3, 4, 6]
+      k_out:
+        description: values of network.k_out that it tries
+        type: array
+        items: {type: number, minimum: 0, maximum: 1000}
+        uniqueItems: true
+        default: [0.25, 1]
+      radius:
+        description: values of influence.radius that it tries
+        type: array
+        items: {type: integer, minimum: 0, maximum: 20}
+        uniqueItems: true
+        default: [2, 4]
+  report:
+    type: object
+    additionalProperties: false
+    properties:
+      atlas:
+        description: a label image that names the top regions; null takes modules.atlas
+        type: [string, "null"]
+        default: null
   theory:
     type: object
     additionalProperties: false

@@ -7,4 +7,5 @@ with job(snakemake) as params:
     writer = Writer(params.basis)
     writer.clear(writer.outputs.group_files())
     rows = [read_json(path)["row"] for path in snakemake.input.receipts]
-    writer.sign(snakemake.output[0], notes=publish_group(rows, params.aligned, writer))
+    labels, notes = publish_group(rows, params.aligned, params.settings, writer)
+    writer.sign(snakemake.output[0], mapped=labels, notes=notes)

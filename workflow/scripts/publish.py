@@ -12,6 +12,6 @@ with job(snakemake) as params:
     # The group's results no longer stand, nor does whatever this subject had before.
     receipts.withdraw_all(outputs.work("", None))
     writer.clear(outputs.subject_files(subject.label))
-    publish_subject(subject.label, result, writer)
+    publish_subject(subject.label, result, params.settings, writer)
     warnings = subject.notes + warnings_of(result, params.settings)
     writer.sign(snakemake.output[0], row=subject_row(subject, result), warnings=warnings)

@@ -1,0 +1,33 @@
+"""A network reduced to its top influencers, as in the paper's Figure 3e."""
+
+import numpy as np
+
+
+def peaks(positions: np.ndarray, values: np.ndarray, distance: float, count: int) -> np.ndarray:
+    """Up to `count` points of highest positive value, best first, at least `distance` apart."""
+    found: list[int] = []
+    free = values > 0
+    while free.any() and len(found) < count:
+        found.append(int(np.where(free, values, -np.inf).argmax()))
+        free &= np.linalg.norm(positions - positions[found[-1]], axis=1) >= distance
+    return np.array(found, dtype=int)
+
+
+def nearest_hub(
+    positions: np.ndarray, modules: np.ndarray, hubs: np.ndarray, hub_modules: np.ndarray
+) -> np.ndarray:
+    """For each node, the nearest of the `hubs` (positions) in its module; −1 if it has none."""
+    owner = np.full(len(positions), -1)
+    for module in np.unique(hub_modules):
+        members, own = np.flatnonzero(modules == module), np.flatnonzero(hub_modules == module)
+        distance = np.linalg.norm(positions[members, None] - hubs[own], axis=2).round(3)
+        owner[members] = own[distance.argmin(axis=1)]
+    return owner
+
+
+def contract(ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The pairs of hubs that links join, and how many links each; `ends` is hubs for each link."""
+    ends = np.sort(ends, axis=1)
+    return np.unique(
+        ends[(ends[:, 0] >= 0) & (ends[:, 0] != ends[:, 1])], axis=0, return_counts=True
+    )

@@ -1,0 +1,19 @@
+"""How well a map agrees with itself, between halves of the data."""
+
+import numpy as np
+
+_SPLITS = 100
+
+
+def agreement(first: np.ndarray, second: np.ndarray) -> float:
+    """Pearson's correlation; NaN where either map is flat."""
+    if len(first) < 2 or np.ptp(first) == 0 or np.ptp(second) == 0:
+        return float("nan")
+    return float(np.corrcoef(first, second)[0, 1])
+
+
+def between_subjects(maps: np.ndarray, seed: int) -> float:
+    """Mean agreement between the sums of two random halves of (subjects, voxels) `maps`."""
+    rng = np.random.default_rng(seed)
+    splits = (np.array_split(rng.permutation(len(maps)), 2) for _ in range(_SPLITS))
+    return float(np.mean([agreement(maps[a].sum(axis=0), maps[b].sum(axis=0)) for a, b in splits]))

@@ -1,0 +1,41 @@
+"""P-values corrected over voxels, from the maximum statistic when subjects' signs are flipped."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+MIN_SUBJECTS = 5  # with fewer there are too few flips for any p to fall below 0.05
+_BATCH = 256  # flips
+
+
+def sum_p_values(maps: np.ndarray, flips: int, seed: int) -> np.ndarray:
+    """One-sided, corrected p that the sum of (subjects, voxels) `maps` is above 0."""
+    return _corrected(maps, lambda sums: sums, flips, seed)
+
+
+def t_test(maps: np.ndarray, flips: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    """One-sample t of (subjects, voxels) `maps`, and its two-sided, corrected p."""
+    n, squares = len(maps), np.sum(np.square(maps, dtype=float), axis=0)
+
+    def t(sums: np.ndarray) -> np.ndarray:
+        return sums * np.sqrt((n - 1) / np.maximum(n * squares - sums**2, 1e-30))
+
+    return t(maps.sum(axis=0)), _corrected(maps, lambda sums: np.abs(t(sums)), flips, seed)
+
+
+def _corrected(
+    maps: np.ndarray, statistic: Callable[[np.ndarray], np.ndarray], flips: int, seed: int
+) -> np.ndarray:
+    """Every flip is tried where there are at most `flips`. The first leaves the signs alone."""
+    n, maps = len(maps), np.asarray(maps, dtype=float)
+    if 2**n <= flips:
+        flipped = np.arange(2**n)[:, None] >> np.arange(n) & 1
+    else:
+        flipped = np.random.default_rng(seed).integers(2, size=(flips, n))
+        flipped[0] = 0
+    batches = np.array_split(1.0 - 2 * flipped, -(-len(flipped) // _BATCH))
+    null = np.sort(np.concatenate([statistic(signs @ maps).max(axis=1) for signs in batches]))
+    observed = statistic(maps.sum(axis=0))
+    # The margin keeps rounding from putting the observed maximum above its own copy.
+    below = np.searchsorted(null, observed - 1e-9 * (1 + np.abs(observed)))
+    return np.maximum(len(null) - below, 1) / len(null)
