@@ -53,7 +53,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from nonpipe.study.edges import read_network
 
     _check_output(Path(arguments.output), arguments.edges, arguments.modules)
-    network, names = read_network(arguments.edges, arguments.modules)
+    network, names = read_network(arguments.edges, arguments.modules, warn=_say)
     _say(
         f"nodes: {network.n_nodes:,}; links: {network.n_links:,}; "
         f"interlinks among them: {network.k_out.sum() // 2:,}; "

@@ -70,7 +70,7 @@ def last_message_steps(
 
 @kernel
 def _reverse_slots(indptr: np.ndarray, indices: np.ndarray, k_in: np.ndarray) -> np.ndarray:
-    """For the slot of i → j, that of j → i. Both parts of a row are sorted, so they fill in turn."""
+    """For the slot of i → j, that of j → i. Each part of a row is sorted, so it fills in turn."""
     n_filled = np.zeros((len(k_in), 2), np.int32)
     reverse = np.empty_like(indices)
     for node in range(len(k_in)):

@@ -119,7 +119,8 @@ def _first_singular_point(chains: _Chains, n_junctions: int) -> float:
     x, vector = 1 - 1e-14, np.ones(n_junctions)
     while True:
         ends = vector[chains.a], vector[chains.b]
-        terms = chains.length, vector @ vector, (ends[0] - ends[1]) ** 2, np.square(ends).sum(0)
+        norm = float(vector @ vector)
+        terms = chains.length, norm, (ends[0] - ends[1]) ** 2, np.square(ends).sum(axis=0)
         if _quadratic_form(x * (1 - _TOLERANCE), *terms) >= 0:
             return x
         x = brentq(_quadratic_form, 0, x * (1 - _TOLERANCE), args=terms, xtol=1e-14)

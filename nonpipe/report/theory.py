@@ -66,7 +66,7 @@ def _attack(panel: Axes, tables: dict[str, Columns], graph: str) -> None:
         panel.plot(q_infl, -0.03, "^", color=mark[0])
     (fairer,) = _where(tables["influencers"], graph=graph, method="hda")["q_after_reinsertion"]
     label = f"HDA, with reinsertion: {fairer:.3f}"
-    panel.plot(fairer, -0.03, "^", color=_MARKS[1][0], mfc="none", label=label)
+    panel.errorbar(fairer, -0.03, fmt="^", color=_MARKS[1][0], mfc="none", label=label)
     panel.set(xlabel="$q$, inputs removed (▲ $q_{infl}$)", ylabel="$G$", xlim=(0, None))
     panel.set(ylim=(-0.06, 1.25), yticks=np.linspace(0, 1, 6))  # leaves room for the legend
     panel.set_title(f"Influencers, {_GRAPHS[graph]} 3-NoN")
@@ -76,7 +76,9 @@ def _curve(
     panel: Axes, rows: dict[str, np.ndarray], label: str, mark: tuple[str, str], every: int
 ) -> None:
     panel.errorbar(
-        *(rows[name] for name in ("q", "g", "sem")),
+        rows["q"],
+        rows["g"],
+        rows["sem"],
         color=mark[0],
         marker=mark[1],
         ms=3.5,

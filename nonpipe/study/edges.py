@@ -1,8 +1,9 @@
 """A network from a file of edges and, if it has modules, a file of nodes."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+import unicodedata
+import warnings
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -10,51 +11,17 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from nonpipe.errors import InputError
 from nonpipe.non import Network
-from nonpipe.study.tables import MISSING, plain_name, read_table
-from nonpipe.study.text import read_text
+from nonpipe.study.edge_columns import Column, Pairs, read_pairs
+from nonpipe.study.tables import MISSING
 
-MAX_BYTES = 4 * 2**30
-_ENDS = ("source", "target")
-# What other programs call those two columns. Read as a link, such a header would add two nodes.
-_OTHER_HEADERS = ("from to", "src dst", "node1 node2", "nodea nodeb", "id1 id2", "v1 v2")
-_REMARKS = re.compile(r"(?:[#%]+(?: .*)?\n)*+")
-_WORD = r'[^\s,;"]++'
+_AS_FLOAT = re.compile(r"\0(\d+\.0+|\d\.?\d*e\+\d\d?)(?=\0)")
+
+_Warn = Callable[[str], object]
 
 
-@dataclass(frozen=True)
-class _Column:
-    """Cells as spans of UTF-8 text. Millions of Python strings would take far more memory."""
-
-    text: bytes
-    starts: np.ndarray
-    lengths: np.ndarray
-
-    @classmethod
-    def split(cls, text: str) -> "_Column":
-        """From cells that each end in NUL, which no text file holds."""
-        data = text.encode()
-        ends = np.flatnonzero(np.frombuffer(data, np.uint8) == 0)
-        lengths = np.diff(ends, prepend=-1) - 1
-        return cls(data, ends - lengths, lengths)
-
-    def every(self, step: int, first: int) -> "_Column":
-        return _Column(self.text, self.starts[first::step], self.lengths[first::step])
-
-    def cell(self, row: int) -> str:
-        return self.text[self.starts[row] : self.starts[row] + self.lengths[row]].decode()
-
-
-@dataclass(frozen=True)
-class _Pairs:
-    """Two columns of a table, and the line of each row."""
-
-    first: _Column
-    second: _Column
-    lines: Sequence[int]
-    has_header: bool
-
-
-def read_network(edges: str | Path, nodes: str | Path | None = None) -> tuple[Network, list[str]]:
+def read_network(
+    edges: str | Path, nodes: str | Path | None = None, warn: _Warn = warnings.warn
+) -> tuple[Network, list[str]]:
     """Return the network and the name of each node.
 
     Nodes are numbered by name, the shorter first, so that the order of the rows decides no tie.
@@ -63,28 +30,30 @@ def read_network(edges: str | Path, nodes: str | Path | None = None) -> tuple[Ne
     ----------
     edges : a table with `source` and `target`, or two columns with no header
     nodes : a table with `node` and `module`. It may list nodes that have no link.
+    warn : is told of names that may be one name, spelled in two ways
     """
-    links = _read_pairs(edges, _ENDS, bare=True)
-    if not links.has_header:
-        _refuse_other_header(edges, links)
+    links = read_pairs(edges, ("source", "target"), bare=True)
     if nodes is None:
         names, ends = _numbered(links.first, links.second)
         modules = None
     else:
-        table = _read_pairs(nodes, ("node", "module"), bare=False)
+        table = read_pairs(nodes, ("node", "module"), bare=False)
         names, numbers = _numbered(links.first, links.second, table.first)
         ends, listed = np.split(numbers, [2 * len(links.lines)])
-        modules = _modules(nodes, table, listed, len(names))
+        modules = _modules(nodes, table, listed, len(names), warn)
         if (unlisted := np.argwhere(modules[ends].reshape(2, -1).T < 0)).size:
             row, end = unlisted[0]
             name = (links.first, links.second)[end].cell(row)
             raise InputError(
                 f"{edges}, line {links.lines[row]}: node {name!r} has no module. Add it to {nodes}."
             )
+    _warn_of_twins(nodes or edges, "nodes", names, warn)
     return Network.from_edges(ends.reshape(2, -1).T, modules), names
 
 
-def _modules(path: str | Path, table: _Pairs, nodes: np.ndarray, n_nodes: int) -> np.ndarray:
+def _modules(
+    path: str | Path, table: Pairs, nodes: np.ndarray, n_nodes: int, warn: _Warn
+) -> np.ndarray:
     """The module of each node, or -1 for one that is not among the table's `nodes`."""
     labels, given = _numbered(table.second)
     is_blank = np.array([label.lower() in MISSING for label in labels])
@@ -103,10 +72,29 @@ def _modules(path: str | Path, table: _Pairs, nodes: np.ndarray, n_nodes: int) -
             f"{path}, line {table.lines[row]}: node {table.first.cell(row)!r} is in another module "
             f"on line {table.lines[other]}. Keep one of the two."
         )
+    _warn_of_twins(path, "modules", labels, warn)
     return modules
 
 
-def _numbered(*columns: _Column) -> tuple[list[str], np.ndarray]:
+def _warn_of_twins(path: str | Path, kind: str, names: list[str], warn: _Warn) -> None:
+    """Names are text, so `V1` and `v1`, or `7` and `7.0`, stay apart. That may not be meant."""
+    text = "\0".join(["", *names, ""])
+    folded = unicodedata.normalize("NFKC", text).casefold().replace(".\0", "\0")
+    folded = _AS_FLOAT.sub(lambda number: f"\0{float(number[1]):.17g}", folded)
+    keys = folded.split("\0")[1:-1] if folded != text else []
+    if len(set(keys)) == len(keys):
+        return
+    first: dict[str, str] = {}
+    for key, name in zip(keys, names, strict=True):
+        if first.setdefault(key, name) != name:
+            warn(
+                f"{path}: {first[key]!r} and {name!r} count as two {kind}. "
+                "If they are one, spell them alike."
+            )
+            return
+
+
+def _numbered(*columns: Column) -> tuple[list[str], np.ndarray]:
     """Return the distinct names, by length and then by text, and each cell's place among them."""
     lengths = np.concatenate([column.lengths for column in columns])
     names: list[str] = []
@@ -122,69 +110,9 @@ def _numbered(*columns: _Column) -> tuple[list[str], np.ndarray]:
     return names, numbers
 
 
-def _of_length(column: _Column, length: int) -> np.ndarray:
+def _of_length(column: Column, length: int) -> np.ndarray:
     """The cells of one length, as rows of bytes."""
     starts = column.starts[column.lengths == length]
     if not starts.size:
         return np.empty((0, length), np.uint8)
     return sliding_window_view(np.frombuffer(column.text, np.uint8), length)[starts]
-
-
-def _refuse_other_header(path: str | Path, links: _Pairs) -> None:
-    rows = range(min(len(links.lines), 100))
-    cells = [column.cell(row) for row in rows for column in (links.first, links.second)]
-    top, rest = cells[:2], cells[2:]
-    words_above_numbers = not any(map(str.isdigit, top)) and "".join(rest).isdigit()
-    if words_above_numbers or " ".join(map(plain_name, top)) in _OTHER_HEADERS:
-        raise InputError(
-            f"{path}, line {links.lines[0]}: {top[0]!r} and {top[1]!r} may be a heading or a link. "
-            "Put a header above the links, with the columns source and target."
-        )
-
-
-def _read_pairs(path: str | Path, columns: tuple[str, str], bare: bool) -> _Pairs:
-    if pairs := _plain_pairs(read_text(path, MAX_BYTES), columns, bare):
-        return pairs
-    table = read_table(path, columns, bare=bare, max_bytes=MAX_BYTES)
-    if not table.rows:
-        raise InputError(f"{path}: has no rows. Give a {' and a '.join(columns)} on each line.")
-    if not table.names and table.width != 2:
-        raise InputError(
-            f"{path}, line {table.lines[0]}: a list with no header needs 2 cells on each line, not "
-            f"{table.width}. Add a header that names the columns {' and '.join(columns)}."
-        )
-    first, second = map(table.text, columns if table.names else (0, 1))
-    blanks = [(cells.index(""), k) for k, cells in enumerate((first, second)) if "" in cells]
-    if blanks:
-        row, k = min(blanks)
-        raise InputError(f"{path}, line {table.lines[row]}: has no {columns[k]}. Fill it in.")
-    left, right = (_Column.split("\0".join(cells) + "\0") for cells in (first, second))
-    return _Pairs(left, right, table.lines, bool(table.names))
-
-
-def _plain_pairs(text: str, columns: tuple[str, str], bare: bool) -> _Pairs | None:
-    """Split a file as programs write it all at once, which is several times as fast as by rows.
-
-    Return None for anything that needs the judgement of `read_table`.
-    """
-    remarks = _REMARKS.match(text)
-    start = remarks.end() if remarks else 0
-    text = text.rstrip("\n") + "\n"
-    top = text[start : text.find("\n", start)]
-    separator = next((mark for mark in "\t;," if mark in top), " ")
-    header = [plain_name(name) for name in top.split(separator)]
-    has_header = all(header.count(name) == 1 for name in columns)
-    if has_header:
-        width, (first, second) = len(header), map(header.index, columns)
-    elif bare and not any(name in plain_name(text[: start + 2**14]) for name in columns):
-        width, first, second = 2, 0, 1
-    else:
-        return None
-    cell = f"{_WORD}(?: {_WORD})*+" if has_header and separator != " " else _WORD
-    if not re.compile(f"(?:{separator.join([cell] * width)}\n)++").fullmatch(text, start):
-        return None
-    cells = _Column.split(text[start:].replace(separator, "\0").replace("\n", "\0"))
-    left, right = (cells.every(width, width * has_header + place) for place in (first, second))
-    line = text.count("\n", 0, start) + 1 + has_header
-    lines = range(line, line + len(left.starts))
-    return _Pairs(left, right, lines, has_header) if lines else None

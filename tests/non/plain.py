@@ -106,3 +106,36 @@ def reinsertion(graph, removed, rule, limit):
         ranked.insert(0, min(out, key=lambda i: harm(graph, out, i, rule)))
         out.remove(ranked[0])
     return ranked
+
+
+def state(graph, removed, model):
+    """The set of nodes with σ = 1."""
+    return set(graph) - set(removed) if model == "modular" else set(active_part(graph, removed))
+
+
+def solve_messages(graph, removed, model):
+    """Iterate the paper's equations from all ones. Return the messages of 1, and G's nodes."""
+    active = state(graph, removed, model)
+    control = {i: set(partners(graph, i)) for i in graph}
+
+    def says_yes(i, sent, but=None):
+        others = set(graph[i]) - {but}
+        heard = {k for k in others if (k, i) in sent}
+        if model != "catastrophic":
+            return i in active and heard
+        return (
+            i in active and heard - control[i] and (heard & control[i] or not others & control[i])
+        )
+
+    sent, before = {(i, j) for i in graph for j in graph[i]}, None
+    while sent != before:
+        sent, before = {(i, j) for i in graph for j in graph[i] if says_yes(i, sent, j)}, sent
+    return sent, {i for i in graph if says_yes(i, sent)}
+
+
+def non_backtracking_matrix(graph, removed, model):
+    active = state(graph, removed, model)
+    links = [(i, j) for i in graph for j in graph[i]]
+    return np.array(
+        [[j == k and i != m and k in active for k, m in links] for i, j in links], float
+    )

@@ -1,5 +1,7 @@
+import networkx as nx
 import numpy as np
 import pytest
+from scipy import sparse
 
 from nonpipe.errors import InputError
 from nonpipe.non import Network
@@ -52,3 +54,37 @@ def test_any_array_of_whole_numbers_serves_and_is_left_alone(dtype):
 def test_bad_input_is_explained(arguments, message):
     with pytest.raises(InputError, match=message):
         Network.from_edges(**arguments)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_graph_or_a_matrix_gives_the_same_network(seed):
+    network, graph = plain.random_non(seed)
+    matrix = nx.to_scipy_sparse_array(graph)
+    named = nx.relabel_nodes(graph, lambda node: f"n{-node}")
+    for other in (
+        Network.from_networkx(named, module="module"),
+        Network.from_sparse(matrix, network.modules),
+        Network.from_sparse(sparse.coo_matrix(-sparse.tril(matrix)), network.modules),
+    ):
+        assert other.indptr.tolist() == network.indptr.tolist()
+        assert other.indices.tolist() == network.indices.tolist()
+        assert (other.k_out.tolist(), other.n_repeats) == (network.k_out.tolist(), 0)
+
+
+def test_stored_zeros_are_no_links_and_opposite_signs_do_not_cancel():
+    matrix = sparse.coo_array(([1, -1, 0, 5], ([0, 1, 1, 2], [1, 0, 2, 2])), shape=(4, 4))
+    network = Network.from_sparse(matrix)
+    assert (network.edges().tolist(), network.n_nodes, network.n_self_loops) == ([[0, 1]], 4, 1)
+
+
+def test_a_directed_multigraph_has_its_repeats_counted():
+    network = Network.from_networkx(nx.MultiDiGraph(["ab", "ab", "ba", "bb"]))
+    assert (network.n_links, network.n_repeats, network.n_self_loops) == (1, 2, 1)
+
+
+def test_a_bad_matrix_or_graph_is_explained():
+    for matrix in (np.eye(2), sparse.eye_array(2, 3)):
+        with pytest.raises(InputError, match="sparse and square"):
+            Network.from_sparse(matrix)
+    with pytest.raises(InputError, match="Node 'a' has no 'area'"):
+        Network.from_networkx(nx.Graph(["ab"]), module="area")

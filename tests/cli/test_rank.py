@@ -1,0 +1,80 @@
+"""`nonpipe rank`, from files to a file."""
+
+import io
+import sys
+
+import numpy as np
+import pytest
+
+from nonpipe.cli import main
+from nonpipe.non import erdos_renyi, rank
+from tests.running import column, nonpipe, rows
+
+NETWORK = erdos_renyi(150, 3, n_modules=2, k_out=0.5)
+COMMAND = ["rank", "edges.txt", "--modules", "nodes.csv", "-o", "out/ranked.tsv"]
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    np.savetxt("edges.txt", [*NETWORK.edges()[::-1], NETWORK.edges()[0], (5, 5), (6, 6)], "%d")
+    table = list(enumerate(NETWORK.modules))
+    np.savetxt("nodes.csv", table, "%d", ",", header="node,module", comments="")
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"reinsertion": "none", "radius": 2, "stop_fraction": 0},
+        {"method": "hda", "reinsertion": "clusters"},
+        {"method": "random", "seed": 4},
+    ],
+)
+def test_the_command_gives_what_the_library_does(settings):
+    options = [f"--{key.replace('_', '-')}={value}" for key, value in settings.items()]
+    assert main(COMMAND + options) == 0
+    table, ranking = rows("out/ranked.tsv"), rank(NETWORK, **settings)
+    at_removal = {
+        node: [*rest] for node, *rest in np.c_[ranking.removed, ranking.scores, ranking.radii]
+    }
+    assert list(table[0]) == ["rank", "node", "score", "radius"]
+    assert [list(map(int, row.values())) for row in table] == [
+        [place, node, *at_removal[node]] for place, node in enumerate(ranking.influencers, 1)
+    ]
+
+
+def test_the_installed_command_counts_what_it_dropped_and_draws_no_bar_in_a_pipe(tmp_path):
+    said = nonpipe(*COMMAND, cwd=tmp_path)
+    assert "self-loops dropped: 2; repeats dropped: 1" in said
+    assert len(said.splitlines()) == 2
+
+
+def test_a_terminal_gets_a_bar(monkeypatch):
+    terminal = io.StringIO()
+    terminal.isatty = lambda: True
+    monkeypatch.setattr(sys, "stderr", terminal)
+    assert main(COMMAND) == 0
+    assert "of 300 inputs |" in terminal.getvalue()
+
+
+def test_a_name_never_becomes_a_formula(tmp_path):
+    (tmp_path / "star.txt").write_text("=A1 a\n=A1 b\n=A1 c\n")
+    assert main(["rank", "star.txt", "-o", "star.tsv"]) == 0
+    assert column(rows("star.tsv"), "node", str).tolist() == ["'=A1"]
+
+
+@pytest.mark.parametrize(
+    ("output", "message"),
+    [
+        ("edges.txt", "also an input"),
+        ("./nodes.csv", "also an input"),
+        (".", "not a plain file"),
+        ("edges.txt/ranked.tsv", "cannot be written"),
+    ],
+)
+def test_an_output_that_would_do_harm_is_refused(tmp_path, capsys, output, message):
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    assert main([*COMMAND[:-1], output]) == 2
+    assert message in capsys.readouterr().err
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
