@@ -7,6 +7,7 @@ from dataclasses import dataclass
 DESCRIPTION = "dataset_description.json"
 CONFIG = "config.yaml"
 DEMO = "sourcedata/simulated"
+SAVED_STUDY = "work/study.json"
 
 SUBJECT_RECEIPT = "subject.receipt.json"
 GROUP_RECEIPT = "group.receipt.json"

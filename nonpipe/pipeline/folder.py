@@ -8,7 +8,6 @@ from nonpipe.errors import InputError
 from nonpipe.files import read_json, write_json, write_text
 from nonpipe.outputs import CONFIG, DESCRIPTION
 
-SAVED_STUDY = "work/study.json"
 _IGNORE = ".bidsignore"
 _NOT_BIDS = [
     CONFIG,

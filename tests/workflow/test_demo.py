@@ -76,3 +76,22 @@ def test_every_output_says_that_it_is_simulated(demo):
             assert json.loads((demo / name).read_text())["Simulated"] is True
         if name.endswith(".nii.gz"):
             assert b"simulated" in nibabel.load(demo / name).header["descrip"].item()
+
+
+def test_the_excess_is_significant_in_the_zones_alone(demo):
+    excess = volume(only(demo, "group/*stat-excess_statmap.nii.gz"))
+    p = volume(only(demo, "group/*stat-pfwe_statmap.nii.gz"))
+    zones, decoys = truth(demo, "zones") > 0, truth(demo, "decoys") > 0
+    assert np.mean(excess[zones][:, None] > excess[decoys]) > 0.8
+    assert p[zones].min() < 0.05 <= p[decoys].min()
+    nodes = sum(volume(path) for path in demo.glob("sub-*/func/*modules_dseg.nii.gz"))
+    assert (p[nodes == 0] == 1).all()
+
+
+def test_the_three_modules_are_matched_in_every_subject(demo):
+    table = rows(only(demo, "group/*modules_dseg.tsv"))
+    assert column(table, "n_subjects").tolist() == [8, 8, 8]
+    assert column(table, "influence_share").sum() == pytest.approx(1, abs=1e-5)
+    subjects = rows(only(demo, "group/*_subjects.tsv"))
+    assert column(subjects, "module_dice").mean() > 0.7
+    assert 0 < column(subjects, "split_half").mean() < 1

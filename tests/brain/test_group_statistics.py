@@ -1,0 +1,95 @@
+from itertools import product
+
+import networkx
+import numpy as np
+import pytest
+from scipy import stats
+
+from nonpipe.brain.centrality import baseline_order, betweenness
+from nonpipe.brain.conditions import condition_means, phase_contrast
+from nonpipe.brain.correlation import phase_correlation
+from nonpipe.brain.matching import match_modules, matched_dice
+from nonpipe.brain.reduction import contract, nearest_hub, peaks
+from nonpipe.brain.reliability import agreement, between_subjects
+from nonpipe.brain.resampling import resample, surrogate
+from nonpipe.brain.significance import sum_p_values, t_test
+from nonpipe.non import Network
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+def test_a_surrogate_keeps_only_the_correlations_inside_modules(rng):
+    modules = np.repeat([1, 2], 5)
+    phases = rng.uniform(0, 2 * np.pi, (400, 1)) + rng.normal(0, 0.3, (400, 10))
+    before, after = map(phase_correlation, (phases, surrogate(phases, modules, rng)))
+    inside = modules[:, None] == modules
+    np.testing.assert_allclose(after[inside], before[inside])
+    assert np.abs(after[~inside]).max() < 0.15 < 0.8 < before.min()
+
+
+def test_a_resample_repeats_no_trial(rng):
+    drawn = resample(np.arange(40)[:, None], rng)
+    assert len(np.unique(drawn)) == len(drawn) == 32
+
+
+def test_p_values_are_those_of_trying_every_flip(rng):
+    maps = rng.normal(0.5, 1, (6, 30))
+    flipped = [np.array(signs)[:, None] * maps for signs in product((1, -1), repeat=6)]
+    null = np.array([m.sum(axis=0).max() for m in flipped])
+    np.testing.assert_allclose(sum_p_values(maps, 100, 0), (null[:, None] >= maps.sum(0)).mean(0))
+    all_t = np.array([stats.ttest_1samp(m, 0).statistic for m in flipped])
+    t, p = t_test(maps, 100, 0)
+    np.testing.assert_allclose(t, all_t[0])
+    np.testing.assert_allclose(p, (np.abs(all_t).max(1)[:, None] >= np.abs(all_t[0])).mean(0))
+
+
+def test_noise_is_significant_once_in_twenty(rng):
+    found = [sum_p_values(rng.normal(size=(12, 20)), 200, k).min() <= 0.05 for k in range(600)]
+    assert 0.025 < np.mean(found) < 0.075
+
+
+def test_a_phase_contrast_crosses_the_start_of_the_period():
+    seconds = np.repeat([11.6, 11.8, 0.2, 0.4], 2)
+    z = (3 * np.exp(2j * np.pi * seconds / 12))[:, None]
+    direction, amplitude = condition_means(z, np.repeat(list("abcd"), 2), list("abcd"))
+    assert phase_contrast(direction, [-2, -1, 1, 2], 12) == pytest.approx(2, abs=1e-5)
+    assert phase_contrast(direction, [1, -1, -1, 1], 12) == pytest.approx(0, abs=1e-5)
+    np.testing.assert_allclose(amplitude, 3)
+
+
+def test_modules_are_matched_by_overlap_not_by_number():
+    first = np.array([1, 1, 1, 2, 2, 0, 0, 0])
+    second = np.array([2, 2, 0, 0, 0, 0, 1, 1])
+    third = np.array([0, 3, 3, 1, 1, 0, 0, 2])
+    numbers = match_modules([first, second, third])
+    assert [n.tolist() for n in numbers] == [[0, 1, 2], [0, 3, 1], [0, 2, 3, 1]]
+    assert matched_dice(first, third) == pytest.approx((0.8 + 1 + 0) / 3)
+
+
+def test_agreement_between_subjects_tells_signal_from_noise(rng):
+    noise = rng.normal(size=(8, 4000))
+    assert abs(between_subjects(noise, 0)) < 0.03
+    assert between_subjects(noise + rng.normal(size=4000) / 2, 0) == pytest.approx(0.5, abs=0.04)
+    assert np.isnan(agreement(np.zeros(5), np.arange(5)))
+
+
+def test_a_network_is_reduced_to_its_peaks():
+    positions = np.arange(8.0)[:, None] * [1, 0, 0]
+    modules = np.array([1, 1, 1, 1, 1, 2, 2, 3])
+    top = peaks(positions, np.array([9, 8, 0, 7, 0, 0, 5, 0]), 2, 10)
+    owner = nearest_hub(positions, modules, positions[top], modules[top])
+    assert (top.tolist(), owner.tolist()) == ([0, 3, 6], [0, 0, 1, 1, 1, 2, 2, -1])
+    pairs, counts = contract(owner[np.array([[0, 1], [1, 2], [4, 0], [4, 5], [6, 7]])])
+    assert (pairs.tolist(), counts.tolist()) == ([[0, 1], [1, 2]], [2, 1])
+
+
+def test_baselines_agree_with_networkx():
+    graph = networkx.gnm_random_graph(60, 90, seed=0)
+    network = Network.from_edges(np.array(graph.edges), np.arange(60) % 2)
+    plain = networkx.betweenness_centrality(graph, normalized=False)
+    np.testing.assert_allclose(betweenness(network), [plain[node] for node in range(60)])
+    degrees = [graph.degree[node] for node in baseline_order(network, "degree", 0.01, 0)]
+    assert degrees == sorted(degrees, reverse=True)

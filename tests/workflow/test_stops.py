@@ -1,0 +1,72 @@
+"""After a kill or a full disk, the same command finishes the job."""
+
+import os
+import random
+import resource
+import signal
+import subprocess
+import time
+
+import pytest
+
+from tests.running import BIN, call, published, tables
+
+pytestmark = pytest.mark.xdist_group("stops")
+
+
+@pytest.fixture(scope="module")
+def command(small_study):
+    return lambda out: [BIN / "nonpipe", "run", small_study, out, "--participant-label", "01"]
+
+
+@pytest.fixture(scope="module")
+def undisturbed(command, tmp_path_factory):
+    out, start = tmp_path_factory.mktemp("undisturbed"), time.monotonic()
+    call(*command(out))
+    return out, time.monotonic() - start
+
+
+def start(command):
+    quiet = subprocess.DEVNULL
+    return subprocess.Popen(command, stdout=quiet, stderr=quiet, start_new_session=True)
+
+
+def test_killed_ten_times_it_ends_with_the_same_tables(command, undisturbed, tmp_path):
+    reference, duration = undisturbed
+    moments, expected = random.Random(0), tables(reference)
+    for attempt in range(10):
+        run = start(command(tmp_path))
+        time.sleep(duration * moments.uniform(0.08, 0.25))
+        if run.poll() is None:
+            # Every other time its jobs live on, as when only the command is killed.
+            (os.killpg if attempt % 2 else os.kill)(run.pid, signal.SIGKILL)
+        assert run.wait() in (0, -signal.SIGKILL)
+        if attempt % 2:
+            assert tables(tmp_path).items() <= expected.items(), "a file is there but not whole"
+    call(*command(tmp_path))
+    assert tables(tmp_path) == expected
+    assert published(tmp_path) == published(reference)
+
+
+def test_a_write_that_fails_leaves_nothing_behind(command, undisturbed, tmp_path):
+    full = subprocess.run(
+        command(tmp_path),
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000)),
+    )
+    assert full.returncode == 1
+    assert "run the same command again" in full.stderr
+    assert not list(tmp_path.rglob("*phase.npz"))
+
+    # The command that finishes the job also keeps a second one out.
+    run = start(command(tmp_path))
+    while not list(tmp_path.rglob("phase.npz")) and run.poll() is None:
+        time.sleep(0.1)
+    run.send_signal(signal.SIGSTOP)
+    try:
+        assert "another run is working" in call(*command(tmp_path), status=2)
+    finally:
+        run.send_signal(signal.SIGCONT)
+    assert run.wait() == 0
+    assert tables(tmp_path) == tables(undisturbed[0])
