@@ -1,6 +1,5 @@
 """What happens before a run's first job and after its last, and what the user is told."""
 
-import sys
 from collections.abc import Collection
 from dataclasses import asdict
 from pathlib import Path
@@ -8,10 +7,10 @@ from typing import Any
 
 from nonpipe.errors import InputError
 from nonpipe.files import PARTIAL, read_json, write_json
-from nonpipe.outputs import GROUP_RECEIPT, SUBJECT_RECEIPT
+from nonpipe.outputs import GROUP_RECEIPT, SAVED_STUDY, SUBJECT_RECEIPT
 from nonpipe.pipeline import receipts
-from nonpipe.pipeline.folder import SAVED_STUDY
 from nonpipe.pipeline.plan import Plan, refusing
+from nonpipe.pipeline.progress import say
 
 _THEORY = {"theory"}  # the one target that has nothing to do with the study
 
@@ -56,7 +55,3 @@ def conclude(plan: Plan, targets: Collection[str]) -> None:
 
 def _outcome(receipt: dict[str, Any]) -> str:
     return f"sub-{receipt['row']['subject']} is excluded: {receipt['row']['reason']}"
-
-
-def say(line: str) -> None:
-    print(f"nonpipe: {line}", file=sys.stderr)

@@ -8,12 +8,12 @@ import errno
 import fcntl
 import os
 import shutil
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from nonpipe.errors import InputError
+from nonpipe.pipeline.progress import say
 
 _RUN, _JOBS = Path("work/run.lock"), Path("work/jobs.lock")
 
@@ -35,7 +35,7 @@ def claim() -> None:
     try:
         fcntl.flock(jobs, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
-        print("nonpipe: waiting for the last jobs of a stopped run to end", file=sys.stderr)
+        say("waiting for the last jobs of a stopped run to end")
         fcntl.flock(jobs, fcntl.LOCK_EX)
     os.close(jobs)
     shutil.rmtree(".snakemake/locks", ignore_errors=True)

@@ -12,9 +12,8 @@ from typing import Any
 from nonpipe import config
 from nonpipe.errors import InputError
 from nonpipe.files import read_json
-from nonpipe.outputs import Outputs
+from nonpipe.outputs import SAVED_STUDY, Outputs
 from nonpipe.pipeline import lock, receipts
-from nonpipe.pipeline.folder import SAVED_STUDY
 from nonpipe.pipeline.sources import digest, stamp
 from nonpipe.pipeline.subjects import accept_study, is_demo
 from nonpipe.study.records import Study

@@ -33,10 +33,10 @@ class Design:
     period: float = 12.0
     duration: float = 0.2
     module_scale: float = 1.0
-    zone_scale: float = 0.55
+    zone_scale: float = 0.45
     amplitude: float = 1.0
-    noise: float = 1.5
-    module_jitter: float = 1.0
+    noise: float = 1.3
+    module_jitter: float = 1.8
     local_jitter: float = 0.3
     shared_part: float = 0.95
     coupling: Literal["zones", "even", "none"] = "zones"

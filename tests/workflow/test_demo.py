@@ -12,13 +12,6 @@ pytestmark = pytest.mark.xdist_group("demo")
 LABELS = [f"{number:02d}" for number in range(1, 9)]
 
 
-@pytest.fixture(scope="session")
-def demo(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("demo")
-    snakemake("--config", f"output_dir={folder}")
-    return folder
-
-
 def truth(demo, name):
     return volume(only(demo, f"sourcedata/simulated/truth/*desc-{name}_dseg.nii.gz"))
 

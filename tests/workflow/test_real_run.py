@@ -7,16 +7,9 @@ import nibabel
 import numpy as np
 import pytest
 
-from tests.running import column, only, rows, snakemake, volume
+from tests.running import column, only, rows, volume
 
 pytestmark = pytest.mark.xdist_group("real")
-
-
-@pytest.fixture(scope="session")
-def real(localizer, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("real")
-    snakemake("--config", f"input_dir={localizer}", f"output_dir={folder}")
-    return folder
 
 
 def test_the_clock_comes_from_the_sidecar_and_the_blocks(real):

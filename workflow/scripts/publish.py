@@ -1,5 +1,6 @@
 from nonpipe.pipeline import receipts
 from nonpipe.pipeline.job import job
+from nonpipe.pipeline.progress import subject_done
 from nonpipe.pipeline.publish import publish_subject, subject_row
 from nonpipe.pipeline.result import Result, load_result, warnings_of
 from nonpipe.pipeline.subjects import load_subject
@@ -15,3 +16,4 @@ with job(snakemake) as params:
     publish_subject(subject.label, result, params.settings, writer)
     warnings = subject.notes + warnings_of(result, params.settings)
     writer.sign(snakemake.output[0], row=subject_row(subject, result), warnings=warnings)
+    subject_done(subject.label, outputs)
