@@ -7,6 +7,9 @@ Every value is read as text and then given the type that the schema asks for.
 import difflib
 import json
 import math
+import os
+import re
+import reprlib
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
@@ -16,14 +19,18 @@ import yaml
 
 from nonpipe.bundle import WORKFLOW
 from nonpipe.errors import InputError
+from nonpipe.study.text import read_text
+from nonpipe.study.yaml_text import MAX_BYTES, parse_yaml
 
 Settings = dict[str, Any]
 Layer = tuple[str, Mapping[str, Any]]  # where some settings came from, and the settings
 
 PACKED = "packed_settings"  # the key under which the command hands Snakemake its settings
 
-_PATHS = ("input_dir", "events_dir", "samples", "output_dir", "modules.atlas")
+_PATHS = ("input_dir", "events_dir", "samples", "output_dir", "modules.atlas", "report.atlas")
 _NULLS = ("", "~", "null", "Null", "NULL", "None")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")  # or decimals: it cannot be told
+_UNFIT = re.compile(r"[\x00-\x1f\ud800-\udc7f\udd00-\udfff]")  # as "C:\temp" in YAML leaves
 _BOUNDS = {
     "minimum": "at least",
     "exclusiveMinimum": "above",
@@ -56,12 +63,7 @@ def rules() -> dict[str, dict[str, Any]]:
 
 def read_layer(path: str | Path) -> Layer:
     """Read a YAML file of settings."""
-    try:
-        values = yaml.load(Path(path).read_bytes(), yaml.BaseLoader)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Check the path of the config.") from None
-    except yaml.YAMLError as error:
-        raise InputError(f"{path}: not valid YAML. Mend it here:\n{error}") from None
+    values = parse_yaml(read_text(path, MAX_BYTES), path)
     if not isinstance(values or {}, dict):
         raise InputError(f"{path}: not a config. Write lines such as 'seed: 1'.")
     return str(path), values or {}
@@ -72,10 +74,8 @@ def parse_assignment(text: str) -> Layer:
     key, equals, value = text.partition("=")
     if not equals:
         raise InputError(f"--set {text}: no value. Write it as --set network.k_in=4.")
-    try:
-        parsed = yaml.load(value, yaml.BaseLoader) if value.startswith(("[", "{")) else value
-    except yaml.YAMLError:
-        raise InputError(f"--set {text}: the brackets do not close. Write [a, b].") from None
+    value = value.strip()
+    parsed = parse_yaml(value, f"--set {key}") if value.startswith(("[", "{")) else value
     return "--set", {key.strip(): parsed}
 
 
@@ -92,24 +92,36 @@ def resolve(layers: Iterable[Layer] = ()) -> Settings:
     values = {key: rule["default"] for key, rule in rules().items()}
     problems = []
     for source, layer in layers:
+        seen = set()
         for key, given in _flatten(layer):
             if key not in values:
                 problems.append(f"{source}: {_unknown(key)}")
                 continue
+            if key in seen:
+                problems.append(f"{source}: {key} is given twice. Give it once.")
+            seen.add(key)
             values[key] = _typed(given, rules()[key])
-            if not Draft202012Validator(rules()[key]).is_valid(values[key]):
-                problems.append(f"{source}: {key} is {given!r}. Give {allowed(rules()[key])}.")
+            valid = Draft202012Validator(rules()[key]).is_valid(values[key])
+            if not valid or (key in _PATHS and _UNFIT.search(values[key] or "")):
+                shown = reprlib.repr(given)
+                problems.append(f"{source}: {key} is {shown}. Give {_advice(key, given)}.")
     if not problems and values["modules.max_voxels"] < values["modules.min_size"]:
         problems.append("modules.max_voxels is below modules.min_size. Change one of them.")
     if not problems and values["input_dir"] and values["samples"]:
         problems.append("input_dir and samples are both set. Set one of them to null.")
+    for name, weights in ({} if problems else values["conditions.contrasts"]).items():
+        if abs(sum(weights)) > 1e-6 or not any(weights):
+            problems.append(
+                f"conditions.contrasts: the weights of {name} are {weights}. "
+                "Give weights that sum to 0, since a phase has no natural zero."
+            )
     if problems:
         raise InputError("\n".join(problems))
 
     settings: Settings = {}
     for key, value in values.items():
         if key in _PATHS and value is not None:
-            value = str(Path(value).expanduser().resolve())
+            value = _absolute(value, follow=key.endswith("_dir"))
         section, _, name = key.rpartition(".")
         (settings.setdefault(section, {}) if section else settings)[name] = value
     return settings
@@ -160,6 +172,19 @@ def allowed(rule: Mapping[str, Any]) -> str:
     return ", or ".join(words)
 
 
+def _advice(key: str, given: Any) -> str:
+    if key in _PATHS:
+        return "a path, in single quotes if it holds a backslash"
+    doubt = ", without a comma" if isinstance(given, str) and _THOUSANDS.fullmatch(given) else ""
+    return allowed(rules()[key]) + doubt
+
+
+def _absolute(path: str, follow: bool) -> str:
+    """A link to a file is not followed: DataLad's lead into a store with no neighbours."""
+    full = Path(os.path.expanduser(path))  # noqa: PTH111 (pathlib's can raise)
+    return os.path.realpath(full) if follow else str(Path(os.path.realpath(full.parent), full.name))
+
+
 def _flatten(layer: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     for name, value in layer.items():
         if "properties" not in schema()["properties"].get(name, {}):
@@ -194,7 +219,7 @@ def _typed(value: Any, rule: Mapping[str, Any]) -> Any:
         return {str(name): _typed(item, inner) for name, item in value.items()}
     if isinstance(value, list | tuple):
         return [_typed(item, by_kind.get("array", {}).get("items", {})) for item in value]
-    text = "" if value is None else str(value)
+    text = "" if value is None else re.sub(r"^[“„‘](.*)[”“’]$", r"\1", str(value))
     if any(text.lower() in option.get("enum", []) for option in options):
         return text.lower()
     if text in _NULLS:
@@ -204,7 +229,7 @@ def _typed(value: Any, rule: Mapping[str, Any]) -> Any:
         return truth.get(text.lower(), text)
     if "number" in by_kind or "integer" in by_kind:
         try:
-            number = float(text)
+            number = float(text if _THOUSANDS.fullmatch(text) else text.replace(",", "."))
         except ValueError:
             return text
         return text if not math.isfinite(number) else int(number) if number % 1 == 0 else number

@@ -8,6 +8,7 @@ import numpy as np
 from nonpipe.files import whole
 
 _SCANNER, _MNI = 1, 4  # NIfTI's codes for what the affine refers to
+_ROUNDING = 0.05  # of a voxel
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,10 @@ class Grid:
 
     def matches(self, other: "Grid") -> bool:
         """Whether two grids differ by no more than rounding."""
-        return self.shape == other.shape and np.allclose(self.affine, other.affine, atol=2e-3)
+        if self.shape != other.shape:
+            return False
+        furthest = np.abs(self.affine - other.affine)[:3] @ [*self.shape, 1]  # mm, at any voxel
+        return bool(furthest.max() <= _ROUNDING * min(self.voxel_size))
 
     def upright(self) -> "Grid":
         """The same voxels, with axes that run to the right, front and top.

@@ -1,11 +1,24 @@
 """Options that several subcommands share."""
 
 import argparse
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from nonpipe import config
+
+
+def add_study(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", help="a BIDS or fMRIPrep folder, or a sample sheet")
+    parser.add_argument(
+        "--participant-label",
+        "--participant_label",
+        action="extend",
+        nargs="+",
+        metavar="L",
+        help="take only these subjects",
+    )
 
 
 def add_settings(parser: argparse.ArgumentParser) -> None:
@@ -33,11 +46,16 @@ def read_settings(arguments: argparse.Namespace, **fixed: Any) -> config.Setting
     return config.resolve([*layers, ("the command line", fixed)])
 
 
-def input_settings(path: str) -> dict[str, str | None]:
-    """INPUT is a sample sheet if it is a file, and a folder otherwise."""
-    is_sheet = Path(path).is_file() or Path(path).suffix.lower() in (".tsv", ".csv")
-    absolute = str(Path(path).absolute())
-    return {"samples": absolute if is_sheet else None, "input_dir": None if is_sheet else absolute}
+def study_settings(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The settings that `add_study`'s arguments fix. INPUT is a sample sheet if it is a file."""
+    path = Path(arguments.input).absolute()
+    named_so = path.suffix.lower() in (".tsv", ".csv")
+    is_sheet = os.path.isfile(path) or (named_so and not os.path.isdir(path))  # noqa: PTH112, PTH113
+    fixed: dict[str, Any] = {"samples": None, "input_dir": None}
+    fixed["samples" if is_sheet else "input_dir"] = str(path)
+    if arguments.participant_label:
+        fixed["select"] = {"subjects": arguments.participant_label}
+    return fixed
 
 
 def between(kind: type, low: float, high: float) -> Callable[[str], Any]:

@@ -13,29 +13,21 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
         help="turn a study into maps of collective influence",
         epilog="Arguments after -- go to Snakemake.",
     )
-    parser.add_argument("input", help="a BIDS or fMRIPrep folder, or a sample sheet")
+    options.add_study(parser)
     parser.add_argument("output", help="the folder for the results")
     parser.add_argument("level", nargs="?", choices=["participant", "group"], help="default: both")
-    parser.add_argument(
-        "--participant-label",
-        "--participant_label",
-        action="extend",
-        nargs="+",
-        metavar="L",
-        help="take only these subjects",
-    )
     options.add_settings(parser)
     workflow.add_execution(parser)
     return parser
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from nonpipe.pipeline.folder import check_output_folder
+    from nonpipe.pipeline.subjects import accept_study
 
-    fixed: dict[str, Any] = options.input_settings(arguments.input)
-    fixed["output_dir"] = str(Path(arguments.output).absolute())
-    if arguments.participant_label:
-        fixed["select"] = {"subjects": arguments.participant_label}
-    settings = options.read_settings(arguments, **fixed)
-    check_output_folder(settings)
+    output = str(Path(arguments.output).absolute())
+    settings = options.read_settings(
+        arguments, **options.study_settings(arguments), output_dir=output
+    )
+    # The workflow checks again, but only once Snakemake has made its folder in the output.
+    accept_study(settings)
     return workflow.run_workflow(arguments.level or "all", settings, arguments)

@@ -49,7 +49,7 @@ def _survey_demo(settings: Settings) -> Survey:
         ) from None
     subjects = [Subject(label, [], 0.0, 0.0, None, None, []) for label in chosen]
     study = Study(TASK, TASK, SPACE, subjects, sorted({*labels} - {*chosen}), True, True, [])
-    return Survey(study, atlas_refusals(settings["modules"]["atlas"], None, aligned=True), {})
+    return Survey(study, atlas_refusals(settings, None, aligned=True), {})
 
 
 def _check_apart(study: Study, settings: Settings) -> None:

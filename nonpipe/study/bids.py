@@ -1,17 +1,20 @@
-"""BIDS file names, and the inheritance of sidecars and events.
+"""BIDS file names, and the inheritance of sidecars, events and the like.
 
 pybids would do this, but importing it and indexing a study takes seconds, each time the workflow
 loads. The few rules needed here take milliseconds.
 """
 
-import json
 import os
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
-from typing import Any
 
 from nonpipe.errors import InputError
+from nonpipe.study.headers import EXTENSIONS
+
+_NUMBERED = ("run", "echo", "res", "cohort")  # run-01 is run-1
 
 
 @dataclass(frozen=True)
@@ -23,10 +26,25 @@ class BidsFile:
 
 
 def parse(path: Path) -> BidsFile:
-    stem, dot, extension = path.name.partition(".")
-    *parts, suffix = stem.split("_")
+    *parts, last = path.name.split("_")
+    suffix, dot, extension = last.partition(".")
     entities = dict(part.split("-", 1) for part in parts if "-" in part)
-    return BidsFile(path, entities, suffix, dot + extension)
+    for key in entities.keys() & _NUMBERED:
+        if entities[key].isdigit():
+            entities[key] = entities[key].lstrip("0") or "0"
+    return BidsFile(path, entities, suffix.lower(), (dot + extension).lower())
+
+
+def visible(folder: Path) -> list[str]:
+    """The names in a folder, without hidden ones such as `._*`; none if there is no such folder."""
+    try:
+        return sorted(name for name in os.listdir(folder) if name[0] != ".")  # noqa: PTH208
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot be read ({error.strerror}). Check its permissions."
+        ) from None
 
 
 class Folder:
@@ -34,49 +52,77 @@ class Folder:
 
     def __init__(self, root: Path) -> None:
         self.root = root
-        self._list = cache(_list)
+        self.names = cache(visible)
+        self._by_suffix = cache(self._index)
+        self.unreadable: list[str] = []
 
-    def bold_images(self) -> list[BidsFile]:
-        folders = [*self.root.glob("sub-*/func"), *self.root.glob("sub-*/ses-*/func")]
-        return [
-            file
-            for folder in sorted(folders)
-            for file in self._list(folder)
-            if file.suffix == "bold" and file.extension in (".nii", ".nii.gz")
-        ]
+    @cached_property
+    def subjects(self) -> list[str]:
+        """What follows `sub-` in the name of each subject's folder."""
+        names = (name for name in self.names(self.root) if name.startswith("sub-"))
+        return [name[4:] for name in names if (self.root / name).is_dir()]
 
-    def inherited(self, bold: BidsFile, suffix: str, extensions: tuple[str, ...]) -> list[BidsFile]:
-        """The files that apply to an image, from the most general to the most specific."""
-        levels = [self.root]
-        for key in ("sub", "ses"):
-            if key in bold.entities:
-                levels.append(levels[-1] / f"{key}-{bold.entities[key]}")
+    @cached_property
+    def images(self) -> list[tuple[str, BidsFile]]:
+        """Every BOLD image, with the subject in whose folder it lies."""
         found = []
-        for level in [*levels, levels[-1] / "func"]:
-            fitting = [
-                file
-                for file in self._list(level)
-                if file.suffix == suffix
-                and file.extension in extensions
-                and all(bold.entities.get(k) == v for k, v in file.entities.items() if k != "desc")
-            ]
-            found += sorted(fitting, key=lambda file: len(file.entities))
+        for subject in self.subjects:
+            home = self.root / f"sub-{subject}"
+            try:
+                sessions = [home / name for name in self.names(home) if name.startswith("ses-")]
+                for level in (home, *sessions):
+                    files = self._by_suffix(level / "func").get("bold", [])
+                    found += [(subject, file) for file in files if file.extension in EXTENSIONS]
+            except InputError as error:
+                self.unreadable.append(str(error))
         return found
 
-    def metadata(self, bold: BidsFile) -> dict[str, Any]:
-        merged: dict[str, Any] = {}
-        for sidecar in self.inherited(bold, "bold", (".json",)):
-            merged |= read_sidecar(sidecar.path)
-        return merged
+    def inherited(
+        self,
+        image: BidsFile,
+        suffixes: tuple[str, ...],
+        extensions: tuple[str, ...],
+        free: tuple[str, ...] = (),
+    ) -> list[list[BidsFile]]:
+        """At each level from the top down, the files that apply to an image.
+
+        A file applies if the image has each of its entities, apart from those that are `free`.
+        """
+        levels = [self.root, self.root / f"sub-{image.entities['sub']}"]
+        if (session := image.path.parent.parent.name).startswith("ses-"):
+            levels.append(levels[-1] / session)
+        return [
+            [
+                file
+                for suffix in suffixes
+                for file in self._by_suffix(level).get(suffix, [])
+                if file.extension in extensions
+                and all(k in free or image.entities.get(k) == v for k, v in file.entities.items())
+            ]
+            for level in (*levels, levels[-1] / "func")
+        ]
+
+    def _index(self, folder: Path) -> dict[str, list[BidsFile]]:
+        files = defaultdict(list)
+        for name in self.names(folder):
+            file = parse(folder / name)
+            files[file.suffix].append(file)
+        return files
 
 
-def read_sidecar(path: Path) -> dict[str, Any]:
-    try:
-        return dict(json.loads(path.read_bytes()))
-    except (OSError, ValueError, TypeError) as error:
-        raise InputError(f"{path}: not a JSON sidecar ({error}). Mend or remove it.") from None
-
-
-def _list(folder: Path) -> list[BidsFile]:
-    names = sorted(os.listdir(folder)) if folder.is_dir() else []  # noqa: PTH208
-    return [parse(folder / name) for name in names if not name.startswith(".")]
+def nearest(
+    levels: list[list[BidsFile]], image: BidsFile, merit: Callable[[BidsFile], object] | None = None
+) -> Path | None:
+    """Of the files that apply, the lowest in the tree that shares the most with the image."""
+    files = next(filter(None, reversed(levels)), [])
+    ranks = [
+        (len(file.entities.items() & image.entities.items()), merit(file) if merit else 0)
+        for file in files
+    ]
+    best = [file for file, rank in zip(files, ranks, strict=True) if rank == max(ranks)]
+    if len(best) > 1:
+        raise InputError(
+            f"{image.path}: both {best[0].path.name} and {best[1].path.name} apply to it. "
+            "Remove or rename one."
+        )
+    return best[0].path if best else None

@@ -1,17 +1,151 @@
-"""Confounds: signals to regress out of a run."""
+"""Confounds: signals to regress out of a run, from fMRIPrep's table or SPM's `rp_*.txt`."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+from pathlib import Path
 
 import numpy as np
 
+from nonpipe.errors import InputError
+from nonpipe.study.headers import stem
 from nonpipe.study.records import Run
-from nonpipe.study.tables import read_table
+from nonpipe.study.tables import Table, plain_name, read_table
 
 MOTION = ["trans_x", "trans_y", "trans_z", "rot_x", "rot_y", "rot_z"]
+PRESETS = {
+    "auto": MOTION,
+    "tissue": [*MOTION, "white_matter", "csf"],
+    "global": [*MOTION, "white_matter", "csf", "global_signal"],
+}
+_DISPLACEMENT = "framewise_displacement"
+_HEAD_RADIUS = 50.0  # mm; framewise displacement counts a rotation as the arc on such a sphere
+# fMRIPrep's other old names, such as RotX and WhiteMatter, differ only in case and punctuation.
+_OLD_NAMES = {"trans_x": "X", "trans_y": "Y", "trans_z": "Z"}
+_DIFFERENCE = re.compile(r"derivative|displacement|dvars|rmsd")
+
+
+@dataclass(frozen=True)
+class Confounds:
+    """The `columns` to regress out, the volumes `skipped`, and each step's `displacement` in mm."""
+
+    columns: list[str] = field(default_factory=list)
+    skipped: list[int] = field(default_factory=list)
+    displacement: list[float] = field(default_factory=list)
+
+
+def realignment_file(image: Path, beside: list[str]) -> Path | None:
+    """SPM's `rp_NAME.txt` among the names `beside` an image. Later steps put prefixes on NAME."""
+    fitting = [
+        name
+        for name in beside
+        if (match := re.fullmatch(r"rp_(.+)\.txt", name))
+        and re.fullmatch(f"[a-z_]*{re.escape(match[1])}", stem(image))
+    ]
+    return image.parent / max(fitting, key=len) if fitting else None
+
+
+def choose_confounds(
+    path: Path | None, bold: Path, volumes: int | None, choice: str | list[str], notes: list[str]
+) -> Confounds:
+    """What `phase.confounds` takes from a run's file. `volumes` is None where it is unknown."""
+    if choice == "none":
+        with suppress(InputError):  # a file that is not wanted must not cost the subject
+            if path:
+                return Confounds(displacement=_displacement(_read(path, [], volumes)))
+        return Confounds()
+    wanted = PRESETS[choice] if isinstance(choice, str) else choice
+    if not path:
+        if choice != "auto" and wanted:
+            raise InputError(
+                f"{bold}: has no confounds file, and phase.confounds asks for {', '.join(wanted)}. "
+                "Add the file, or set phase.confounds to auto."
+            )
+        return Confounds()
+    table = _read(path, wanted, volumes)
+    names = {name: _name_in(table, name) for name in wanted}
+    if absent := [name for name in wanted if not names[name]]:
+        if choice != "auto":
+            near = get_close_matches(absent[0], table.names, n=1)
+            raise InputError(
+                f"{path}: has no column {', '.join(absent)}. "
+                + (f"Did you mean {near[0]}? " if near else "")
+                + "Change phase.confounds."
+            )
+        notes.append(
+            f"{path.name}: has no column {', '.join(absent)}, so that motion is not regressed out. "
+            "Set phase.confounds to a list of its columns."
+        )
+    columns = [name for name in names.values() if name]
+    _values(table, columns)  # a bad cell is reported now, and not hours into the run
+    flags = [name for name in table.names if plain_name(name).startswith("nonsteadystate")]
+    skipped = {int(k) for name in flags for k in np.flatnonzero(table.numbers(name) > 0)}
+    return Confounds(columns, sorted(skipped), _displacement(table))
 
 
 def read_confounds(run: Run) -> np.ndarray | None:
     """The run's chosen confounds as (volumes, columns); None if it has none."""
     if not run.confounds or not run.confound_columns:
         return None
-    table = read_table(run.confounds, MOTION)
-    columns = [table.numbers(name) for name in run.confound_columns]
-    return np.nan_to_num(np.column_stack(columns))
+    table = _read(Path(run.confounds), run.confound_columns, run.shape[3])
+    return np.column_stack(_values(table, run.confound_columns))
+
+
+def _read(path: Path, wanted: list[str], volumes: int | None) -> Table:
+    expect = [*wanted, *PRESETS["global"], *_OLD_NAMES.values(), _DISPLACEMENT]
+    table = read_table(path, expect, bare=True)
+    if not table.names and table.rows:
+        if any(re.match(r"[^\W\d]\w*$", cell) and cell.lower() != "nan" for cell in table.rows[0]):
+            table = Table(table.path, table.rows[0], table.rows[1:], table.lines[1:])
+        elif table.width == len(MOTION):
+            # SPM writes the translations first, and FSL's .par the rotations.
+            table = replace(
+                table, names=MOTION[3:] + MOTION[:3] if path.suffix == ".par" else MOTION
+            )
+        else:
+            raise InputError(
+                f"{path}: has {table.width} columns and no header, so it is not SPM's six motion "
+                "parameters. Add a first line that names the columns."
+            )
+    if volumes is not None and len(table.rows) != volumes:
+        raise InputError(
+            f"{path}: has {len(table.rows)} rows, but its run has {volumes} volumes. "
+            "Give the confounds of this very run, or set phase.confounds to none."
+        )
+    return table
+
+
+def _name_in(table: Table, name: str) -> str | None:
+    """The name under which the table has a column, be it the new one or the old."""
+    others = [new if name == old else old for new, old in _OLD_NAMES.items() if name in (new, old)]
+    return next(filter(table.has, [name, *others]), None)
+
+
+def _values(table: Table, columns: list[str]) -> list[np.ndarray]:
+    found = []
+    for name in columns:
+        values = table.numbers(name)
+        if len(values) > 1 and np.isnan(values[0]):
+            # The first volume has nothing to differ from; any other signal is taken to be level.
+            values[0] = 0 if _DIFFERENCE.search(plain_name(name)) else values[1]
+        if np.isnan(values[1:]).any():
+            line = table.lines[1 + np.argmax(np.isnan(values[1:]))]
+            raise InputError(
+                f"{table.path}, line {line}: {name} has no value. "
+                "Fill it in, or leave the column out of phase.confounds."
+            )
+        found.append(values)
+    return found
+
+
+def _displacement(table: Table) -> list[float]:
+    """Framewise displacement as the table gives it, or else from its motion parameters."""
+    if table.has(_DISPLACEMENT):
+        steps = table.numbers(_DISPLACEMENT)[1:]
+    elif all(names := [_name_in(table, name) for name in MOTION]):
+        motion = np.column_stack([table.numbers(str(name)) for name in names])
+        steps = np.abs(np.diff(motion, axis=0)) @ np.repeat([1, _HEAD_RADIUS], 3)
+    else:
+        return []
+    return list(steps[~np.isnan(steps)])

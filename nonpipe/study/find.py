@@ -1,91 +1,123 @@
 """Find a study's subjects and runs, reading headers and small files only."""
 
-from pathlib import Path
-from typing import Any
+import zlib
+from dataclasses import dataclass
 
-import numpy as np
-
-from nonpipe.brain.trials import find_period, merge_events
 from nonpipe.config import Settings
 from nonpipe.errors import InputError
-from nonpipe.study.bids import BidsFile, Folder, read_sidecar
-from nonpipe.study.confounds import MOTION
-from nonpipe.study.images import open_image
-from nonpipe.study.records import Run, Study, Subject
-from nonpipe.study.tables import read_table
+from nonpipe.study.atlas import atlas_refusals
+from nonpipe.study.dataset import list_dataset
+from nonpipe.study.findings import Findings, once
+from nonpipe.study.headers import Header
+from nonpipe.study.labels import listed, pick, safe_label
+from nonpipe.study.records import Study, Subject
+from nonpipe.study.sheet import list_sheet
+from nonpipe.study.subject import read_subject
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A study as far as it could be read, with `refusals` that stop it and `faults` by subject."""
+
+    study: Study
+    refusals: list[str]
+    faults: dict[str, list[str]]
+
+    @property
+    def problems(self) -> list[str]:
+        """Everything that is wrong, each thing once."""
+        owners: dict[str, list[str]] = {}
+        for label, faults in self.faults.items():
+            for fault in faults:
+                owners.setdefault(fault, []).append(f"sub-{label}")
+        return self.refusals + [
+            f"{listed(labels, 5)} {'is' if len(labels) == 1 else 'are'} excluded: {fault}"
+            for fault, labels in owners.items()
+        ]
+
+    def accepted(self) -> Study:
+        """The study, or an `InputError` that lists every problem."""
+        if self.refusals:
+            raise InputError("\n".join(self.problems))
+        return self.study
 
 
 def find_study(settings: Settings) -> Study:
-    """The study that the settings name."""
-    root = Path(settings["input_dir"])
-    if not root.is_dir():
-        raise InputError(f"{root}: no such folder. Set input_dir to a BIDS or fMRIPrep folder.")
-    folder = Folder(root)
-    images = folder.bold_images()
-    if not images:
-        raise InputError(f"{root}: no sub-*/func/*_bold.nii[.gz]. Give a BIDS or fMRIPrep folder.")
-    chosen: dict[str, Any] = {}
-    for key in ("task", "space"):
-        labels = {image.entities.get(key) for image in images}
-        chosen[key] = settings["select"][key] or next(iter(labels))
-        if chosen[key] not in labels or (len(labels) > 1 and not settings["select"][key]):
-            names = ", ".join(sorted(map(str, labels)))
-            raise InputError(f"{root}: its {key}s are {names}. Set select.{key} to one of them.")
-        images = [image for image in images if image.entities.get(key) == chosen[key]]
+    """The study that the settings name.
 
-    by_subject: dict[str, list[BidsFile]] = {}
-    for image in images:
-        by_subject.setdefault(image.entities["sub"], []).append(image)
-    wanted = settings["select"]["subjects"] or list(by_subject)
-    subjects = []
-    for label in sorted(set(wanted) & set(by_subject)):
-        try:
-            subjects.append(_subject(label, by_subject[label], folder, settings))
-        except InputError as error:
-            subjects.append(Subject.unusable(label, str(error)))
-    description = root / "dataset_description.json"
-    return Study(
-        task=chosen["task"],
-        task_name=chosen["task"],
-        space=chosen["space"],
-        subjects=subjects,
-        unselected=sorted(set(by_subject) - set(wanted)),
-        aligned=len(subjects) == 1 or chosen["space"] not in (None, "T1w"),
-        simulated=description.exists() and read_sidecar(description).get("Simulated") is True,
-        notes=[],
+    Raises
+    ------
+    InputError
+        If it cannot be run. A fault that costs only one subject is that subject's `problem`.
+    """
+    return survey_study(settings).accepted()
+
+
+def survey_study(settings: Settings) -> Survey:
+    """Look at every selected run. Raise `InputError` only if the runs cannot even be listed."""
+    listing = list_sheet(settings) if settings["samples"] else list_dataset(settings)
+    known = listing.runs.keys() | listing.faults.keys()
+    asked = settings["select"]["subjects"]
+    labels = pick(asked, known, "select.subjects", "sub") if asked else sorted(known)
+    subjects, headers, refusals, faults = [], [], [], {}
+    for label in labels:
+        if fault := listing.faults.get(label):
+            subject, header, found = Subject.unusable(label, fault), None, Findings([fault])
+        else:
+            subject, header, found = read_subject(label, listing.runs[label], settings)
+        subjects.append(subject)
+        headers += [header] if header else []
+        refusals += found.refusals
+        faults[label] = once(found.faults)
+    if not headers and not refusals:
+        refusals.append("No map can be made, since every subject is excluded.")
+
+    notes = [*listing.notes, *_unlike_periods(subjects)]
+    aligned = len(subjects) == 1 or (
+        _look_aligned(headers, notes) if listing.aligned is None else listing.aligned
     )
-
-
-def _subject(label: str, images: list[BidsFile], folder: Folder, settings: Settings) -> Subject:
-    runs, durations = [], []
-    for image in images:
-        events = folder.inherited(image, "events", (".tsv",))
-        metadata = folder.metadata(image)
-        if not events or "RepetitionTime" not in metadata:
-            raise InputError(f"{image.path}: needs an events file and a RepetitionTime. Add them.")
-        table = read_table(events[-1].path, ["onset"])
-        onset, duration = (table.numbers(name) for name in ("onset", "duration"))
-        onsets, lengths, first = merge_events(onset, np.nan_to_num(duration))
-        durations += list(lengths)
-        masks = folder.inherited(image, "mask", (".nii", ".nii.gz"))
-        confounds = folder.inherited(image, "timeseries", (".tsv",))
-        regress = confounds and settings["phase"]["confounds"] != "none"
-        runs.append(
-            Run(
-                bold=[str(image.path)],
-                shape=[int(n) for n in open_image(image.path).shape],
-                t_r=float(metadata["RepetitionTime"]),
-                start_time=float(metadata.get("StartTime", 0)),
-                onsets=onsets.tolist(),
-                conditions=[
-                    table.text("trial_type")[k] if table.has("trial_type") else "trial"
-                    for k in first
-                ],
-                mask=str(masks[-1].path) if masks else None,
-                confounds=str(confounds[-1].path) if regress else None,
-                confound_columns=MOTION if regress else [],
-                skipped=[],
-            )
+    if not aligned:
+        notes.append(
+            "Each subject lies in a space of its own, so there will be no group map. Normalise the "
+            "images first" + ("; if they are, set select.space." if settings["samples"] else ".")
         )
-    period = find_period([np.array(run.onsets) for run in runs])
-    return Subject(label, runs, period, float(np.median(durations)), None, None, [])
+    refusals += atlas_refusals(settings, headers[0].grid if headers else None, aligned)
+    study = Study(
+        task=_file_label(listing.task),
+        task_name=listing.task,
+        space=listing.space and _file_label(listing.space),
+        subjects=subjects,
+        unselected=sorted(known - set(labels)),
+        aligned=aligned,
+        simulated=listing.simulated,
+        notes=notes,
+    )
+    return Survey(study, once(refusals), faults)
+
+
+def _file_label(text: str) -> str:
+    """A name in another script has no Latin letters, and still needs a label of its own."""
+    return safe_label(text) or f"{zlib.crc32(text.encode(errors='replace')):08x}"
+
+
+def _look_aligned(headers: list[Header], notes: list[str]) -> bool:
+    """Whether images that name no space share one. Scanners place each head differently."""
+    if all(header.in_template for header in headers):
+        return True
+    first = headers[0].grid.upright()
+    # Without an orientation, all images of one size have the same grid.
+    if all(header.space_code and header.grid.upright().matches(first) for header in headers):
+        notes.append(
+            "All subjects are on one grid, and so are taken to be normalised. "
+            "If they are not, set select.space to native."
+        )
+        return True
+    return False
+
+
+def _unlike_periods(subjects: list[Subject]) -> list[str]:
+    usable = sorted((s for s in subjects if not s.problem), key=lambda subject: subject.period)
+    if not usable or usable[-1].period <= 1.05 * usable[0].period:
+        return []
+    ends = (f"{s.period:g} s in sub-{s.label}" for s in (usable[0], usable[-1]))
+    return [f"The period differs between subjects, from {' to '.join(ends)}. Check their events."]

@@ -1,80 +1,75 @@
-"""Reading images: headers, small volumes, and runs as a stream of slabs."""
+"""Reading images: masks and atlases whole, and runs as a stream of slabs."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
-import nibabel
 import numpy as np
-from isal import igzip
-from isal.igzip_lib import IsalError
 
 from nonpipe.errors import InputError
 from nonpipe.grid import Grid
+from nonpipe.study.headers import Header, open_values, read_header
 from nonpipe.study.records import Run
+from nonpipe.study.series import check_member
 
 _SLAB = 32  # volumes
-_UNREADABLE: Any = (
-    OSError,
-    EOFError,
-    ValueError,
-    IsalError,
-    nibabel.filebasedimages.ImageFileError,
-)
 
 
-@contextmanager
-def _reading(path: str | Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except _UNREADABLE as error:
+def volume_header(path: str | Path) -> Header:
+    """The header of a mask or an atlas, which may be 4-D if it has one volume."""
+    header = read_header(path)
+    if header.volumes > 1:
         raise InputError(
-            f"{path}: the image is cut short or corrupt ({error}). Copy it again from its source."
-        ) from None
+            f"{path}: has {header.volumes} volumes, and a mask or an atlas must have one. "
+            "Give a 3-D image."
+        )
+    return header
 
 
-def open_image(path: str | Path) -> Any:
-    """An image whose header has been read, and nothing more."""
-    with _reading(path):
-        return nibabel.load(path)
-
-
-def grid_of(image: Any) -> Grid:
-    return Grid(tuple(int(n) for n in image.shape[:3]), image.affine)
-
-
-def read_volume(path: str | Path, grid: Grid) -> np.ndarray:
-    """A mask or an atlas, on `grid`."""
-    image = open_image(path)
-    with _reading(path):
-        array = np.asarray(image.dataobj).reshape(image.shape[:3])
-    return grid.resample(np.nan_to_num(array), grid_of(image))
+def read_volume(path: str | Path, grid: Grid | None = None) -> np.ndarray:
+    """A mask or an atlas, on `grid` or else on its own. What is not finite becomes 0."""
+    header = volume_header(path)
+    (values,) = _volumes(header)
+    array = values.reshape(header.grid.shape, order="F")
+    if (header.slope, header.inter) != (1, 0):
+        array = array * header.slope + header.inter
+    array = np.nan_to_num(array, posinf=0, neginf=0)
+    return grid.resample(array, header.grid) if grid else array
 
 
 def read_slabs(run: Run, grid: Grid, voxels: np.ndarray) -> Iterator[np.ndarray]:
-    """The signal at `voxels` of `grid`, as (volumes, voxels) float32 slabs. One pass, no more."""
-    path = run.bold[0]
-    image = open_image(path)
-    data, source = image.dataobj, grid_of(image)
-    places = grid.nearest(source, voxels, order="F")
-    volume = np.empty(source.size, dtype=data.dtype)
-    with (
-        _reading(path),
-        igzip.open(path) if path.endswith(".gz") else Path(path).open("rb") as file,
-    ):
-        file.read(data.offset)
-        for start in range(0, run.shape[3], _SLAB):
-            slab = np.empty((min(_SLAB, run.shape[3] - start), len(voxels)), dtype=np.float32)
-            for row in slab:
-                if file.readinto(volume.view(np.uint8).data) < volume.nbytes:
-                    raise EOFError("it ends before its last volume")
-                row[:] = volume[places]
-            if (data.slope, data.inter) != (1, 0):
-                slab *= data.slope
-                slab += data.inter
-            slab[:, places < 0] = np.nan
-            yield slab
+    """The signal at `voxels` of `grid`, as (volumes, voxels) float32 slabs. One pass, no more.
+
+    A voxel that lies outside the run's own grid is NaN.
+    """
+    first = read_header(run.bold[0])
+    if first.volumes * len(run.bold) != run.shape[3]:
+        raise InputError(f"{first.path}: changed while nonpipe ran. Run the same command again.")
+    places = grid.nearest(first.grid, voxels, order="F")
+    outside = np.flatnonzero(places < 0)
+    slab, filled, left = np.empty(0), 0, run.shape[3]
+    for path in run.bold:
+        header = first if path == first.path else check_member(read_header(path), first)
+        for volume in _volumes(header):
+            if not filled:
+                slab = np.empty((min(_SLAB, left), len(voxels)), dtype=np.float32)
+            row = slab[filled]
+            row[:] = volume[places]
+            if (header.slope, header.inter) != (1, 0):  # SPM scales each volume by itself
+                row *= header.slope
+                row += header.inter
+            filled, left = filled + 1, left - 1
+            if filled == len(slab):
+                slab[:, outside] = np.nan
+                yield slab
+                filled = 0
+
+
+def _volumes(header: Header) -> Iterator[np.ndarray]:
+    """Each volume in turn, as stored, and all in one buffer."""
+    volume = np.empty(header.grid.size, dtype=header.dtype)
+    with open_values(header) as file:
+        for _ in range(header.volumes):
+            if file.readinto(volume.view(np.uint8).data) < volume.nbytes:  # type: ignore[attr-defined]
+                raise EOFError("it ends before its last volume")
+            yield volume
         file.read(1)  # reaching the end makes gzip verify its checksum

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from nonpipe.brain.trials import covered
+
 
 @dataclass(frozen=True)
 class Run:
@@ -18,6 +20,7 @@ class Run:
     onsets, conditions : of each block, whether or not the run covers it
     confound_columns : the columns of `confounds` to regress out
     skipped : volumes to leave out of the fit
+    t_r_source : sheet, design.t_r, sidecar or header
     """
 
     bold: list[str]
@@ -30,10 +33,16 @@ class Run:
     confounds: str | None
     confound_columns: list[str]
     skipped: list[int]
+    t_r_source: str = "sidecar"
 
     @property
     def times(self) -> np.ndarray:
         return self.start_time + self.t_r * np.arange(self.shape[3])
+
+    @property
+    def end(self) -> float:
+        """When the last volume is complete."""
+        return self.start_time + self.t_r * self.shape[3]
 
     @property
     def usable(self) -> np.ndarray:
@@ -42,7 +51,13 @@ class Run:
     @property
     def files(self) -> list[str]:
         """The files whose content the record does not hold."""
-        return [*self.bold, *filter(None, [self.mask, self.confounds])]
+        named = [*self.bold, *filter(None, [self.mask, self.confounds])]
+        pairs = [name[:-4] for name in named if name.endswith((".img", ".hdr"))]
+        return named + [pair + part for pair in pairs for part in (".img", ".hdr", ".mat")]
+
+    def covered(self, period: float) -> np.ndarray:
+        """For each of the `onsets`, whether the run holds the whole trial."""
+        return covered(self.times, self.usable, np.array(self.onsets), period)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import io
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 
@@ -89,6 +90,7 @@ class Table:
         return places[0]
 
 
+@lru_cache(maxsize=4096)
 def plain_name(name: str) -> str:
     """A column's name as it is compared: `Trial Type` is `trial_type`, `Onset (s)` is `onset`."""
     return re.sub(r"[(\[](s|secs?|seconds)[)\]]$|[\W_]", "", name.strip().casefold())
@@ -149,13 +151,15 @@ def _find_header(
 ) -> tuple[int, str, list[str]] | None:
     """The header's place, separator and names."""
     found = []
-    for order, separator in enumerate(_SEPARATORS):
-        for place in top:
+    for place in top:
+        for order, separator in enumerate(_SEPARATORS):
             names = next(_rows([lines[place].removeprefix("# ")], separator))[1]
             if hits := len(expect.intersection(map(plain_name, names))):
                 # A title may hold one of the names too; the real header holds more of them, or is
                 # split by a firmer separator than a space.
                 found.append((-hits, order, place, separator, names))
+        if found and min(found)[0] < -1 and min(found)[3] != " ":
+            break
     return min(found)[2:] if found else None
 
 
@@ -181,7 +185,9 @@ def _rows(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
                 yield number, alone[0][1] if alone else [c.strip() for c in line.split(separator)]
         return
     for number, line in enumerate(lines, 1):
-        yield number, list(map(str.strip, line.split(separator)))
+        cells = line.split(separator)
+        padded = " " in line or not line.isascii() or (separator != "\t" and "\t" in line)
+        yield number, list(map(str.strip, cells)) if padded else cells
 
 
 def _quoted_rows(lines: list[str], separator: str) -> list[tuple[int, list[str]]] | None:

@@ -1,0 +1,80 @@
+"""`nonpipe check`: what a run would make of a study, and all that is wrong with it."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from nonpipe.cli import options
+
+if TYPE_CHECKING:
+    from nonpipe.study.records import Study
+
+_HEADER = ["subject", "run", "TR", "volumes", "period", "trials", "space", "mask", "confounds"]
+
+
+def add_parser(commands: Any) -> argparse.ArgumentParser:
+    parser: argparse.ArgumentParser = commands.add_parser(
+        "check",
+        help="show how a study would be read, and every problem in it",
+        epilog="Nothing is written. The exit status is 2 where `nonpipe run` would refuse.",
+    )
+    options.add_study(parser)
+    options.add_settings(parser)
+    return parser
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    from nonpipe.pipeline.subjects import review
+
+    survey = review(options.read_settings(arguments, **options.study_settings(arguments)))
+    study, problems = survey.study, survey.problems
+    notes = study.notes + [f"sub-{s.label}: {note}" for s in study.subjects for note in s.notes]
+    usable = sum(not subject.problem for subject in study.subjects)
+    verdict = f"{usable} of {len(study.subjects)} subjects are in order for the task {study.task}."
+    if survey.refusals:
+        verdict += " `nonpipe run` would refuse this study."
+    parts = [
+        _aligned([_HEADER, *_rows(study)]) if usable else [],
+        [f"note: {note}" for note in notes],
+        [f"problem: {problem}" for problem in problems],
+        [verdict],
+    ]
+    text = "\n\n".join("\n".join(lines) for lines in parts if lines)
+    encoding = sys.stdout.encoding or "utf-8"  # a folder's name may not fit the terminal's
+    print(text.encode(encoding, "backslashreplace").decode(encoding))
+    return 2 if survey.refusals else 0
+
+
+def _rows(study: "Study") -> list[list[str]]:
+    rows = []
+    for subject in study.subjects:
+        for run in subject.runs:
+            whole, logged = int(run.covered(subject.period).sum()), len(run.onsets)
+            start = f", from {run.start_time:g} s" if run.start_time else ""
+            skipped = f" ({len(run.skipped)} skipped)" if run.skipped else ""
+            rows.append(
+                [
+                    subject.label,
+                    _short(Path(run.bold[0]).name),
+                    f"{run.t_r:g} s ({run.t_r_source}){start}",
+                    f"{run.shape[3]}{skipped}",
+                    f"{subject.period:.4g} s",
+                    str(whole) if whole == logged else f"{whole} of {logged}",
+                    study.space or "n/a",
+                    "given" if run.mask else "computed",
+                    str(len(run.confound_columns) or "none"),
+                ]
+            )
+    return rows
+
+
+def _short(name: str) -> str:
+    """A BIDS name without the parts that other columns show or that all runs share."""
+    shared = ("sub-", "space-", "desc-", "bold.")
+    return "_".join(part for part in name.split("_") if not part.startswith(shared)) or name
+
+
+def _aligned(rows: list[list[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

@@ -1,0 +1,82 @@
+"""Labels: as they go into file names, and as people type them."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable
+
+from nonpipe.errors import InputError
+
+_LONGEST = 50  # three labels and a suffix must fit in a file name
+
+
+def safe_label(text: str) -> str:
+    """The letters and digits of `text`, without accents."""
+    return re.sub(r"[^A-Za-z0-9]", "", unicodedata.normalize("NFKD", text))[:_LONGEST]
+
+
+def subject_labels(names: Iterable[str], source: object) -> dict[str, str]:
+    """A label for each subject's name, such that no two subjects share one."""
+    labels: dict[str, str] = {}
+    owners: dict[str, str] = {}
+    for name in names:
+        bare = _bare(name, "sub")
+        label = labels[name] = safe_label(bare)
+        if not label:
+            raise InputError(
+                f"{source}: the subject {name!r} has no Latin letter or digit. Rename it."
+            )
+        if owners.setdefault(label, bare) != bare:
+            raise InputError(
+                f"{source}: the subjects {owners[label]!r} and {bare!r} would both be "
+                f"sub-{label}. Rename one."
+            )
+    return labels
+
+
+def pick(asked: Iterable[str], known: Collection[str], key: str, entity: str) -> list[str]:
+    """The labels among `known` that the setting `key` asks for.
+
+    `01`, `1` and `sub-01` name the same subject where only one fits; an exact match always wins.
+    """
+    alike: dict[str, list[str]] = {}
+    for label in sorted(known):
+        alike.setdefault(_loose(label), []).append(label)
+    picked, problems = set(), []
+    for text in asked:
+        whole = _loose(_bare(text, entity)) in alike
+        for name in [text] if whole and "," not in text else re.split(r"[,\s]+", text.strip()):
+            bare = _bare(name, entity)
+            fitting = [bare] if bare in known else alike.get(_loose(bare), [])
+            if len(fitting) == 1:
+                picked.add(fitting[0])
+            elif fitting:
+                problems.append(f"{key}: {name!r} fits {listed(fitting)}. Write the label in full.")
+            else:
+                problems.append(
+                    f"{key}: the input has no {name!r}. It has {listed(known) or 'no such labels'}."
+                    f" Change {key}."
+                )
+    if problems:
+        raise InputError("\n".join(problems))
+    return sorted(picked)
+
+
+def listed(names: Iterable[object], most: int = 20) -> str:
+    """Names for a message: sorted, and cut short where there are many."""
+    ordered = sorted({str(name) for name in names}, key=natural)
+    rest = f" and {len(ordered) - most} more" if len(ordered) > most else ""
+    return ", ".join(ordered[:most]) + rest
+
+
+def natural(name: str) -> tuple[list[str], str]:
+    """A sort key by which 2 comes before 10."""
+    parts = re.split(r"([0-9]+)", name)
+    return [part.zfill(24) if k % 2 else part for k, part in enumerate(parts)], name
+
+
+def _bare(name: str, entity: str) -> str:
+    return re.sub(rf"^{entity}[-_]", "", name.strip(), flags=re.IGNORECASE)
+
+
+def _loose(label: str) -> str:
+    return re.sub(r"(?<![0-9])0+(?=[0-9])", "", safe_label(label).lower()) or label

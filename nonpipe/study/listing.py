@@ -1,0 +1,50 @@
+"""The files of a study, as a BIDS folder or a sample sheet lists them. None is opened yet."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+# Spaces that differ from one subject to the next, by BIDS and by fMRIPrep.
+_OWN_SPACES = {"t1w", "t2w", "anat", "individual", "subject", "session", "native", "fsnative"}
+_OWN_SPACES |= {"acpc", "func", "bold", "boldref", "sbref", "run", "orig", "scanner"}
+
+
+@dataclass(frozen=True)
+class RunFiles:
+    """One run's files. A later one of the `sidecars` wins; `t_r` is a sheet's, in seconds."""
+
+    bold: list[Path]
+    sidecars: list[Path]
+    events: Path | None
+    mask: Path | None
+    confounds: Path | None
+    t_r: float | None = None
+
+
+Finder = Callable[[], RunFiles]
+
+
+@dataclass(frozen=True)
+class Listing:
+    """The runs of one task in one space.
+
+    Attributes
+    ----------
+    runs : for each subject's label, a function for each run that finds its files. They are called
+        for the selected subjects only, and may raise `InputError`.
+    faults : for a subject that has no run to offer, the reason
+    aligned : whether the subjects share a space; None where only their headers can tell
+    """
+
+    task: str
+    space: str | None
+    runs: dict[str, list[Finder]]
+    faults: dict[str, str]
+    aligned: bool | None
+    simulated: bool
+    notes: list[str]
+
+
+def is_standard(space: str | None) -> bool:
+    """Whether a space is the same for every subject."""
+    return space is not None and space.lower() not in _OWN_SPACES

@@ -1,0 +1,96 @@
+"""A run's images: one 4-D file, or a series of 3-D volumes as SPM writes them."""
+
+import glob
+import os
+import re
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+from nonpipe.errors import InputError
+from nonpipe.study.headers import EXTENSIONS, Header, check_size, read_header, stem
+from nonpipe.study.labels import natural
+
+_DIGITS = re.compile(r"[0-9]+")
+
+
+def expand(folder: Path, pattern: str) -> list[Path]:
+    """The images that a sheet's `bold` names: a file, or a folder or glob in natural order."""
+    path = folder / pattern
+    if os.path.isdir(path):  # noqa: PTH112 (never raises)
+        folder, pattern = path, "*"
+    elif os.path.lexists(path) or not glob.has_magic(pattern):
+        return [path]
+    # The folder's own name is no pattern, whatever brackets it holds.
+    found = [folder / name for name in sorted(glob.glob(pattern, root_dir=folder))]  # noqa: PTH207
+    # Sorted, so that of an Analyze pair the .img is the one that stays.
+    images = {p.parent / stem(p): p for p in found if p.name.lower().endswith(EXTENSIONS)}
+    if not images:
+        raise InputError(f"{path}: matches no NIfTI or Analyze image. Check the path.")
+    return [images[name] for name in sorted(images, key=lambda name: natural(str(name)))]
+
+
+def run_header(paths: list[Path], notes: list[str]) -> Header:
+    """The header of a whole run. Of a series, only the ends are opened here."""
+    first = read_header(paths[0])
+    if not first.space_code:
+        notes.append(
+            f"{paths[0].name}: its header holds no orientation, so the first axis is taken to "
+            "run from right to left."
+        )
+    if len(paths) == 1:
+        if first.volumes == 1:
+            raise InputError(
+                f"{paths[0]}: is a 3-D image, and a run must be 4-D. Give the whole run, or a glob "
+                "of its volumes in a sample sheet."
+            )
+        return first
+    check_member(first, first)
+    if (start := _first_number(paths)) > 1:
+        notes.append(
+            f"{paths[0].name}: the volumes are numbered from {start}. "
+            "Onsets are counted from this volume all the same."
+        )
+    check_member(read_header(paths[-1]), first)
+    check_size(paths[0], [*first.grid.shape, len(paths)])
+    return replace(first, volumes=len(paths), time_step=0.0)
+
+
+def check_member(header: Header, first: Header) -> Header:
+    """`header`, if it is that of one volume of the series that starts with `first`."""
+    if header.volumes > 1:
+        raise InputError(
+            f"{header.path}: is a 4-D image among several that one glob matches. "
+            "Give each run a row of its own."
+        )
+    if not header.grid.matches(first.grid):
+        raise InputError(
+            f"{header.path}: lies on another grid than {Path(first.path).name}. "
+            "Give volumes that were resliced after realignment."
+        )
+    return header
+
+
+def _first_number(paths: list[Path]) -> int:
+    """Where the numbering starts. A stray or missing file would shift every later volume."""
+    forms = [_DIGITS.sub("0", str(path.parent / stem(path))) for path in paths]
+    if len(set(forms)) > 1:
+        other = paths[next(k for k, form in enumerate(forms) if form != forms[0])]
+        raise InputError(
+            f"{paths[0]}: is not named like {other.name}, which the same glob matches. "
+            "Narrow the glob to the volumes of one run."
+        )
+    numbers = [[int(digits) for digits in _DIGITS.findall(str(path))] for path in paths]
+    longest = 1
+    for counter in reversed(list(zip(*numbers, strict=True))):
+        steps = [after - before for before, after in pairwise(counter)]
+        usual = sorted(steps)[(len(steps) - 1) // 2]
+        if usual > 0:
+            breaks = [k + 1 for k, step in enumerate(steps) if step != usual]
+            if not breaks:
+                return counter[0]
+            longest = max(longest, breaks[0])
+    raise InputError(
+        f"{paths[longest]}: does not follow {paths[longest - 1].name} in number, so a volume is "
+        "missing or two runs are mixed. Restore the volume, or narrow the glob."
+    )

@@ -1,0 +1,111 @@
+"""List the runs of a sample sheet, for a study that is not in BIDS."""
+
+import math
+import os
+from collections import defaultdict
+from functools import partial
+from pathlib import Path
+
+from nonpipe.config import Settings
+from nonpipe.errors import InputError
+from nonpipe.study.bids import parse, visible
+from nonpipe.study.confounds import realignment_file
+from nonpipe.study.headers import stem
+from nonpipe.study.labels import listed, subject_labels
+from nonpipe.study.listing import Finder, Listing, RunFiles, is_standard
+from nonpipe.study.series import expand
+from nonpipe.study.tables import MISSING, plain_name, read_table
+
+COLUMNS = ("subject", "bold", "events", "mask", "confounds", "t_r")
+MAX_BYTES = 16 * 2**20
+TASK = "main"
+
+
+def list_sheet(settings: Settings) -> Listing:
+    """List `samples`. Paths in a sheet are relative to it."""
+    path, select = Path(settings["samples"]), settings["select"]
+    rows, notes = _read_rows(path)
+    bids_only = {"events_dir": settings["events_dir"]}
+    bids_only |= {f"select.{key}": select[key] for key in ("sessions", "resolution")}
+    problems = [
+        f"{path}: {key} is for BIDS folders, and a sheet names its files itself. Set it to null."
+        for key, value in bids_only.items()
+        if value
+    ]
+    problems += [
+        f"{path}, line {line}: has no {name}. Fill it in on every row."
+        for line, row in rows.items()
+        for name in COLUMNS[:2]
+        if not row[name]
+    ]
+    if problems:
+        raise InputError("\n".join(problems))
+
+    labels = subject_labels((row["subject"] for row in rows.values()), path)
+    if changed := [f"{n} is {label}" for n, label in labels.items() if not n.endswith(label)]:
+        notes.append(f"Labels keep only letters and digits: {listed(changed, 5)}.")
+    runs: dict[str, list[Finder]] = defaultdict(list)
+    first_use: dict[str, tuple[int, str]] = {}
+    for line, row in rows.items():
+        label = labels[row["subject"]]
+        before, owner = first_use.setdefault(os.path.normpath(row["bold"]), (line, label))
+        if before != line:
+            repeat = f"{path}, line {line}: names the same bold as line {before}."
+            (problems if owner == label else notes).append(f"{repeat} Give each run once.")
+        runs[label].append(partial(_files, path.parent, row))
+    named = {parse(Path(row["bold"])).entities.get("space") for row in rows.values()}
+    if len(named - {None}) > 1:
+        problems.append(f"{path}: mixes the spaces {listed(named - {None})}. List one of them.")
+    if problems:
+        raise InputError("\n".join(problems))
+    space = select["space"] or (named.pop() if len(named) == 1 else None)
+    aligned = is_standard(space) if space else None
+    return Listing(select["task"] or TASK, space, dict(runs), {}, aligned, False, notes)
+
+
+def _read_rows(path: Path) -> tuple[dict[int, dict[str, str]], list[str]]:
+    """Each row by its line, with every column; a cell with no value is empty. Also notes."""
+    table = read_table(path, COLUMNS, max_bytes=MAX_BYTES)
+    columns = {
+        name: table.text(name) if table.has(name) or name in COLUMNS[:2] else [""] * len(table.rows)
+        for name in COLUMNS
+    }
+    if not table.rows:
+        raise InputError(f"{path}: lists no runs. Add a row for each.")
+    for name in COLUMNS[1:]:  # but a subject may well be called NA
+        columns[name] = ["" if cell.lower() in MISSING else cell for cell in columns[name]]
+    if table.has("t_r"):
+        columns["t_r"] = ["" if math.isnan(t) else repr(t) for t in table.numbers("t_r").tolist()]
+    known = {plain_name(name) for name in COLUMNS} | {""}
+    notes = []
+    if unknown := [name for name in table.names if plain_name(name) not in known]:
+        notes.append(
+            f"{path.name}: the columns {listed(unknown)} are not used. "
+            f"A sheet's columns are {', '.join(COLUMNS)}."
+        )
+    rows = {
+        line: {name: columns[name][k] for name in COLUMNS} for k, line in enumerate(table.lines)
+    }
+    return rows, notes
+
+
+def _files(folder: Path, row: dict[str, str]) -> RunFiles:
+    def spelt(cell: str) -> str:
+        if os.path.lexists(folder / cell):
+            return cell
+        return os.path.expanduser(cell.replace("\\", "/"))  # noqa: PTH111 (never raises)
+
+    events, mask, confounds = (
+        folder / spelt(row[name]) if row[name] else None for name in COLUMNS[2:5]
+    )
+    bold = expand(folder, spelt(row["bold"]))
+    beside = visible(bold[0].parent)
+    sidecar = f"{stem(bold[0])}.json"
+    return RunFiles(
+        bold=bold,
+        sidecars=[bold[0].parent / sidecar] if sidecar in beside else [],
+        events=events,
+        mask=mask,
+        confounds=confounds or realignment_file(bold[0], beside),
+        t_r=float(row["t_r"]) if row["t_r"] else None,
+    )

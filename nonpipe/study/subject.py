@@ -1,0 +1,132 @@
+"""From a subject's files to its record. Nothing here looks at another subject."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from nonpipe.brain.trials import MIN_TRIALS, MIN_VOLUMES
+from nonpipe.config import Settings
+from nonpipe.errors import InputError
+from nonpipe.study.clock import FIELDS, settle_clock
+from nonpipe.study.confounds import choose_confounds
+from nonpipe.study.design import check_span, settle_design, steady_blocks
+from nonpipe.study.events import Events, read_events
+from nonpipe.study.findings import Findings, once
+from nonpipe.study.headers import Header
+from nonpipe.study.images import volume_header
+from nonpipe.study.listing import Finder, RunFiles
+from nonpipe.study.records import Run, Subject
+from nonpipe.study.series import run_header
+from nonpipe.study.sidecars import read_fields
+
+
+@dataclass(frozen=True)
+class _Draft:
+    """A run whose trials are not yet known, since the period is settled over all runs."""
+
+    run: Run
+    header: Header
+    events: Events | None
+    displacement: list[float]
+
+
+def read_subject(
+    label: str, finders: list[Finder], settings: Settings
+) -> tuple[Subject, Header | None, Findings]:
+    """A subject's record, the header that gives it its grid, and all that is amiss in its files."""
+    found = Findings()
+    files = filter(None, [found.attempt(finder) for finder in finders])
+    drafts = list(filter(None, [_draft(run, settings, found) for run in files]))
+    # A verdict on the design of some of the runs would only mislead.
+    whole = len(drafts) == len(finders)
+    subject = found.attempt(_pool, label, drafts, settings, found.notes) if whole else None
+    if not subject or found.refusals or found.faults:
+        return Subject.unusable(label, " ".join(once(found.refusals + found.faults))), None, found
+    return replace(subject, notes=once(found.notes)), drafts[0].header, found
+
+
+def _draft(files: RunFiles, settings: Settings, found: Findings) -> _Draft | None:
+    """Look at each file, even where another is at fault, so that one pass finds every problem."""
+    bold, notes, design = files.bold[0], found.notes, settings["design"]
+    header = found.attempt(run_header, files.bold, notes)
+    fields = found.attempt(read_fields, files.sidecars, FIELDS)
+    events = found.attempt(read_events, files.events, notes) if files.events else None
+    volumes, choice = header.volumes if header else None, settings["phase"]["confounds"]
+    confounds = found.attempt(choose_confounds, files.confounds, bold, volumes, choice, notes)
+    if files.mask:
+        found.attempt(volume_header, files.mask)
+    if not header or fields is None:
+        return None
+    if not (clock := found.attempt(settle_clock, header, fields, files.t_r, design["t_r"], notes)):
+        return None
+    run = Run(
+        bold=[str(path) for path in files.bold],
+        shape=[*header.grid.shape, header.volumes],
+        t_r=clock.t_r,
+        start_time=clock.start,
+        onsets=[],
+        conditions=[],
+        mask=str(files.mask) if files.mask else None,
+        confounds=str(files.confounds) if confounds and confounds.columns else None,
+        confound_columns=confounds.columns if confounds else [],
+        skipped=confounds.skipped if confounds else [],
+        t_r_source=clock.source,
+    )
+    if files.events and not (events and found.attempt(check_span, events, run.end)):
+        return None
+    return _Draft(run, header, events, confounds.displacement if confounds else [])
+
+
+def _pool(label: str, drafts: list[_Draft], settings: Settings, notes: list[str]) -> Subject:
+    runs, period, duration = _with_trials(drafts, settings, notes)
+    n_trials = sum(run.covered(period).sum() for run in runs)
+    if n_trials < MIN_TRIALS:
+        raise InputError(
+            f"{runs[0].bold[0]}: only {n_trials} whole trials, and the method needs {MIN_TRIALS}. "
+            "Check the TR and the onsets, or add runs."
+        )
+    first = drafts[0].header
+    notes += [
+        f"{Path(draft.header.path).name}: is resampled to the grid of {Path(first.path).name}, by "
+        "position alone. The runs must have been registered to each other."
+        for draft in drafts[1:]
+        if not draft.header.grid.upright().matches(first.grid.upright())
+    ]
+    used = [run.confounds for run in runs if run.confounds]
+    if len(set(used)) < len(used):
+        notes.append("Several runs share one confounds file. Give each run its own.")
+    elif 0 < len(used) < len(runs):
+        notes.append(f"Only {len(used)} of its {len(runs)} runs have confounds.")
+    steps = [step for draft in drafts for step in draft.displacement]
+    mean_fd = round(float(np.mean(steps)), 6) if steps else None
+    return Subject(label, runs, period, duration, mean_fd, None, [])
+
+
+def _with_trials(
+    drafts: list[_Draft], settings: Settings, notes: list[str]
+) -> tuple[list[Run], float, float]:
+    """The runs with their blocks filled in, the period, and the blocks' duration."""
+    asked, logged = settings["design"], [draft.events for draft in drafts if draft.events]
+    design = settle_design(logged, settings, notes) if logged else None
+    period = design.period if design else asked["period"]
+    if not design and period != "auto":
+        notes.append("With no events, stimuli are taken to be brief. For blocks, set err.window.")
+    elif len(logged) == len(drafts) and asked["first_onset"] is not None:
+        notes.append("design.first_onset is not used, since there are events.")
+    runs, merged = [], iter(design.blocks if design else [])
+    for draft in drafts:
+        run = draft.run
+        if period != "auto" and period < MIN_VOLUMES * run.t_r - 1e-6:
+            raise InputError(
+                f"{run.bold[0]}: a period of {period:g} s holds fewer than {MIN_VOLUMES} volumes "
+                f"at a TR of {run.t_r:g} s, too few for a phase. Check both."
+            )
+        blocks = next(merged) if draft.events else steady_blocks(run.bold[0], asked, run.end)
+        if draft.events and (last := draft.events.onsets[-1]) + 2 * period < 0.8 * run.end:
+            notes.append(
+                f"{Path(blocks.path).name}: the last onset is at {last:g} s, but the run lasts "
+                f"{run.end:g} s. Check the TR, and that onsets are in seconds and not in volumes."
+            )
+        runs.append(replace(run, onsets=blocks.onsets.tolist(), conditions=list(blocks.types)))
+    return runs, float(period), design.duration if design else 0.0
