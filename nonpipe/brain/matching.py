@@ -10,7 +10,7 @@ _LEAST_OVERLAP = 0.1  # Dice below which two modules are not the same
 
 def matched_dice(first: np.ndarray, second: np.ndarray) -> float:
     """Mean Dice of two labellings (0 is none), best matched. A module left over counts as 0."""
-    table = np.zeros((first.max() + 1, second.max() + 1))
+    table = np.zeros((first.max(initial=1) + 1, second.max(initial=1) + 1))
     np.add.at(table, (first, second), 1)
     sizes = table.sum(axis=1)[1:, None] + table.sum(axis=0)[1:]
     dice = 2 * table[1:, 1:] / np.maximum(sizes, 1)

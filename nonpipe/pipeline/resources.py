@@ -7,7 +7,7 @@ from typing import Any
 from nonpipe.pipeline.plan import Plan
 
 _BASE_MB, _BASE_MINUTES = 600, 10  # Python with its imports; a first job compiles the kernels
-_DEMO = (120_000, 40, 330)  # voxels, trials, volumes
+_DEMO = (272_000, 40, 330)  # voxels, trials, volumes
 
 Resource = Callable[..., int]
 

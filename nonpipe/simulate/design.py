@@ -27,25 +27,25 @@ class Design:
 
     subjects: int = 8
     trials: int = 40
-    voxel_size: float = 4.0
+    voxel_size: float = 3.0
     seed: int = 0
     t_r: float = 1.5
     period: float = 12.0
     duration: float = 0.2
     module_scale: float = 1.0
-    zone_scale: float = 0.45
+    zone_scale: float = 0.58
     amplitude: float = 1.0
     noise: float = 1.3
-    module_jitter: float = 1.8
+    module_jitter: float = 1.4
     local_jitter: float = 0.3
-    shared_part: float = 0.95
+    shared_part: float = 0.97
     coupling: Literal["zones", "even", "none"] = "zones"
     condition_delays: tuple[float, ...] = (0.0,)
 
     @property
     def module_radius(self) -> float:
-        """Grows with the voxels, so that a module has 500 to 900 of them at 4 to 2 mm."""
-        return self.module_scale * (4 + 4 * min(self.voxel_size, 4.5))
+        """Grows with the voxels, so that a module has 400 to 650 of them at 4 to 2 mm."""
+        return self.module_scale * 3.6 * (1 + min(self.voxel_size, 5))
 
     @property
     def zone_radius(self) -> float:
