@@ -106,7 +106,8 @@ def _by_run(images: list[BidsFile], notes: list[str]) -> list[list[BidsFile]]:
     """Each run's forms, the best first."""
     runs = defaultdict(list)
     for image in images:
-        key = "_".join(f"{k}-{v}" for k, v in sorted(image.entities.items()) if k not in _FORMS)
+        telling = sorted(image.entities.keys() - {"sub", "task", *_FORMS})
+        key = "_".join(f"{name}-{image.entities[name]}" for name in telling)
         runs[key, image.path.parent].append(image)
     order = sorted(runs, key=lambda run: (natural(str(run[1])), natural(run[0])))
     found = [sorted(runs[run], key=_preference) for run in order]

@@ -70,7 +70,9 @@ def settle_design(runs: list[Events], settings: dict[str, Any], notes: list[str]
     if fault := _fault(blocks, chosen, asked, strict=asked is None):
         for gap in _other_gaps(blocks, asked):
             other = _merged(chosen, gap)
-            if _count(other) >= MIN_TRIALS and not _fault(other, chosen, asked, strict=True):
+            # Pairs are more likely a stimulus and its answer than a block of two.
+            likely = _count(other) >= MIN_TRIALS and (asked or _count(chosen) > 2 * _count(other))
+            if likely and not _fault(other, chosen, asked, strict=True):
                 blocks = other
                 break
         else:

@@ -152,14 +152,16 @@ def _find_header(
     """The header's place, separator and names."""
     found = []
     for place in top:
-        for order, separator in enumerate(_SEPARATORS):
-            names = next(_rows([lines[place].removeprefix("# ")], separator))[1]
+        line = lines[place].removeprefix("# ")
+        for separator in sorted(_SEPARATORS, key=lambda s: s == " " or s not in line):
+            names = next(_rows([line], separator))[1]
             if hits := len(expect.intersection(map(plain_name, names))):
+                if hits > 1 and separator != " ":
+                    return place, separator, names
                 # A title may hold one of the names too; the real header holds more of them, or is
                 # split by a firmer separator than a space.
-                found.append((-hits, order, place, separator, names))
-        if found and min(found)[0] < -1 and min(found)[3] != " ":
-            break
+                found.append((-hits, separator == " ", place, separator, names))
+                break
     return min(found)[2:] if found else None
 
 

@@ -21,6 +21,8 @@ def parse_yaml(text: str, source: object) -> Any:
         _check_extent(text, source)
         _check_keys(yaml.compose(text, yaml.BaseLoader), source)
         return yaml.load(text, yaml.BaseLoader)
+    except InputError:
+        raise
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         cause = error.problem or error.context
