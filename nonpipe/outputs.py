@@ -6,12 +6,14 @@ from dataclasses import dataclass
 
 DESCRIPTION = "dataset_description.json"
 CONFIG = "config.yaml"
+REPORT = "report.html"
 DEMO = "sourcedata/simulated"
 SAVED_STUDY = "work/study.json"
 
 SUBJECT_RECEIPT = "subject.receipt.json"
 GROUP_RECEIPT = "group.receipt.json"
 SWEEP_RECEIPT = "sweep.receipt.json"
+FIGURES_RECEIPT = "figures.receipt.json"
 REPORT_RECEIPT = "report.receipt.json"
 FOLDER_RECEIPT = "work/folder.receipt.json"
 
@@ -38,6 +40,17 @@ GROUP_FILES = {
     "contrasts": "contrasts.tsv",
     "sweep": "sweep.tsv",
 }
+SUBJECT_FIGURES = (
+    "phase",
+    "filter",
+    "percolation",
+    "modules",
+    "couplings",
+    "network",
+    "removal",
+    "influence",
+)
+GROUP_FIGURES = ("excess", "modules", "shares", "reduced", "reliability", "sweep")
 THEORY_FILES = {
     "robustness": "theory/robustness.tsv",
     "thresholds": "theory/thresholds.tsv",
@@ -68,6 +81,11 @@ class Outputs:
 
     def group(self, name: str) -> str:
         return f"group/{self.entities}_{GROUP_FILES[name]}"
+
+    def figure(self, label: str | None, name: str) -> str:
+        """A figure of a subject or, with no label, of the group."""
+        place = "group/figures/" if label is None else f"sub-{label}/figures/sub-{label}_"
+        return f"{place}{self.entities}_desc-{name}_figure.png"
 
     def condition(self, label: str | None, condition: str, stat: str) -> str:
         """A map of one condition, for a subject or, with no label, for the group."""
