@@ -19,7 +19,8 @@ def begin(plan: Plan, targets: Collection[str]) -> None:
     """Clear away what would mislead, and say what was found."""
     for path in Path().rglob(f"{PARTIAL}*"):
         path.unlink()
-    write_json(SAVED_STUDY, {"settings": plan.settings, "study": asdict(plan.study)})
+    saved = {"settings": plan.settings, "study": asdict(plan.study), "threads": plan.threads}
+    write_json(SAVED_STUDY, saved)
     if set(targets) == _THEORY:
         return
     for path, receipt in receipts.find().items():

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from nonpipe import config
+from nonpipe.brain.couplings import THREADS
 from nonpipe.errors import InputError
 from nonpipe.files import read_json
 from nonpipe.outputs import SAVED_STUDY, Outputs
@@ -23,8 +24,8 @@ _ASIDE = ("input_dir", "events_dir", "samples", "output_dir", "select", "theory"
 
 
 class Plan:
-    def __init__(self, settings: config.Settings, study: Study) -> None:
-        self.settings, self.study = settings, study
+    def __init__(self, settings: config.Settings, study: Study, threads: int) -> None:
+        self.settings, self.study, self.threads = settings, study, threads
         self.outputs = Outputs(study.task, study.space)
         self.subjects = {subject.label: subject for subject in study.subjects}
         self.demo = is_demo(settings)
@@ -100,8 +101,10 @@ def load_plan(workflow: Any, defaults: Path) -> Plan:
             # A cluster's job loads the workflow again; it must see the study that the run saw.
             os.chdir(folder)
             saved = read_json(SAVED_STUDY)
-            return Plan(saved["settings"], Study.from_dict(saved["study"]))
-        plan = Plan(settings, accept_study(settings))
+            return Plan(saved["settings"], Study.from_dict(saved["study"]), saved["threads"])
+        study, cores = accept_study(settings), workflow.resource_settings.cores
+        # Subjects side by side use cores better than threads do, so threads get only the spare.
+        plan = Plan(settings, study, 1 if cores and len(study.subjects) >= cores else THREADS)
         try:
             folder.mkdir(parents=True, exist_ok=True)
             os.chdir(folder)

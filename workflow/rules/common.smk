@@ -1,5 +1,3 @@
-from nonpipe.brain.couplings import THREADS
-
 SUBJECTS = list(plan.subjects)
 STAGES = [
     work(f"{stage}.npz")
@@ -38,8 +36,3 @@ def sweep_if_wanted(wildcards):
     """Once a sweep has been asked for, it is kept up to date with the rest."""
     receipt = work(outputs.SWEEP_RECEIPT, None)
     return [receipt] if "sweep" in workflow.dag_settings.targets or Path(receipt).exists() else []
-
-
-def solver_threads():
-    """Subjects side by side use cores better than threads do, so threads get only the spare."""
-    return THREADS if len(SUBJECTS) < (workflow.resource_settings.cores or 1) else 1

@@ -6,7 +6,7 @@ rule couplings:
         work("couplings.npz"),
     log:
         log_of("couplings"),
-    threads: solver_threads()
+    threads: plan.threads
     resources:
         mem_mb=memory(plan, "couplings"),
         runtime=minutes(plan, "couplings"),
@@ -27,7 +27,7 @@ rule controls:
         work("controls.npz"),
     log:
         log_of("controls"),
-    threads: solver_threads()
+    threads: plan.threads
     resources:
         mem_mb=memory(plan, "controls"),
         runtime=minutes(plan, "controls"),
