@@ -72,6 +72,7 @@ def power():
         (name, replace(d, coupling=c)) for name, d in DESIGNS.items() for c in ("zones", "none")
     ]
     cases += [("demo, 20 trials", Design(trials=20)), ("demo, 4 mm", Design(voxel_size=4))]
+    cases += [("demo, modules 0.45 s apart", Design(module_lag=0.45))]
     for name, design in cases:
         truth, plain, excess, p = study(replace(design, subjects=16), "montecarlo")
         ratio = plain[:, truth.zones > 0].mean() / plain[:, truth.decoys > 0].mean()

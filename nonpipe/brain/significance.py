@@ -1,4 +1,8 @@
-"""P-values corrected over voxels, from the maximum statistic when subjects' signs are flipped."""
+"""P-values corrected over voxels, from the maximum statistic when subjects' signs are flipped.
+
+The maximum steps down, after Westfall and Young: a voxel is judged against those that score no
+higher. The family-wise error is the same, but one strong region no longer hides the others.
+"""
 
 from collections.abc import Callable
 
@@ -33,9 +37,14 @@ def _corrected(
     else:
         flipped = np.random.default_rng(seed).integers(2, size=(flips, n))
         flipped[0] = 0
-    batches = np.array_split(1.0 - 2 * flipped, -(-len(flipped) // _BATCH))
-    null = np.sort(np.concatenate([statistic(signs @ maps).max(axis=1) for signs in batches]))
     observed = statistic(maps.sum(axis=0))
-    # The margin keeps rounding from putting the observed maximum above its own copy.
-    below = np.searchsorted(null, observed - 1e-9 * (1 + np.abs(observed)))
-    return np.maximum(len(null) - below, 1) / len(null)
+    order = np.argsort(observed, kind="stable")
+    # The margin keeps rounding from putting an observed value above its own copy.
+    bar = observed[order] - 1e-9 * (1 + np.abs(observed[order]))
+    reached = np.zeros(len(order))
+    for signs in np.array_split(1.0 - 2 * flipped, -(-len(flipped) // _BATCH)):
+        maxima = np.maximum.accumulate(statistic(signs @ maps)[:, order], axis=1)
+        reached += np.count_nonzero(maxima >= bar, axis=0)
+    p_values = np.empty(len(order))
+    p_values[order[::-1]] = np.maximum.accumulate(np.maximum(reached[::-1], 1)) / len(flipped)
+    return p_values

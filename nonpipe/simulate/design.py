@@ -19,6 +19,7 @@ class Design:
     module_scale, zone_scale : a module's radius against its usual one, and a zone's against that
     amplitude : the response's height, in % of the signal
     noise : its deviation in a voxel of 3 mm, in %; smaller voxels get more, as in a scanner
+    module_lag : how much later each module usually responds than the one behind it
     shared_part : the part of the variance of the module's jitter that is shared, where any is
     coupling : "zones" shares delay between connector zones, "even" between whole modules,
         and "none" not at all
@@ -36,6 +37,7 @@ class Design:
     zone_scale: float = 0.58
     amplitude: float = 1.0
     noise: float = 1.3
+    module_lag: float = 0.1
     module_jitter: float = 1.4
     local_jitter: float = 0.3
     shared_part: float = 0.97

@@ -15,7 +15,6 @@ from nonpipe.simulate.design import REST, Design
 
 MODULE_NAMES = ("anterior cingulate", "posterior parietal", "visual")
 _CENTRES = np.array([[0.0, 26.0, 30.0], [0.0, -48.0, 48.0], [0.0, -80.0, 4.0]])  # MNI mm
-_USUAL_DELAYS = np.array([0.9, 0.5, 0.0])  # seconds
 _ZONE_SIDES = np.array([[0.0, -1.0, 0.0], [0.0, 1.0, 0.0], [1.0, 0.0, 0.0]])
 _LOCAL_FWHM = 7.0  # mm
 _SLAB = 16  # volumes
@@ -91,7 +90,9 @@ def _delays(
     sharing = {"zones": truth.zones > 0, "even": inside, "none": ~inside}[design.coupling][inside]
     share = design.shared_part * sharing
     effect = np.outer(np.array(design.condition_delays)[conditions], module == 0)
-    usual = (_USUAL_DELAYS + rng.normal(0, 0.2, size=len(_CENTRES)))[module]
+    usual = (design.module_lag * np.array([2, 1, 0]) + rng.normal(0, 0.2, size=len(_CENTRES)))[
+        module
+    ]
     local *= design.local_jitter / local.std(axis=0)
     return usual + np.sqrt(1 - share) * own[:, module] + np.sqrt(share) * shared + local + effect
 

@@ -35,15 +35,26 @@ def test_a_resample_repeats_no_trial(rng):
     assert len(np.unique(drawn)) == len(drawn) == 32
 
 
+def stepped_down(scores):
+    """Plainly, from (flips, voxels) scores whose first row is the observed one."""
+    seen = scores[0]
+    own = np.array([np.mean(scores[:, seen <= value].max(axis=1) >= value) for value in seen])
+    return [own[seen >= value].max() for value in seen]
+
+
 def test_p_values_are_those_of_trying_every_flip(rng):
     maps = rng.normal(0.5, 1, (6, 30))
-    flipped = [np.array(signs)[:, None] * maps for signs in product((1, -1), repeat=6)]
-    null = np.array([m.sum(axis=0).max() for m in flipped])
-    np.testing.assert_allclose(sum_p_values(maps, 100, 0), (null[:, None] >= maps.sum(0)).mean(0))
-    all_t = np.array([stats.ttest_1samp(m, 0).statistic for m in flipped])
+    flipped = np.array(list(product((1, -1), repeat=6)))[:, :, None] * maps
+    np.testing.assert_allclose(sum_p_values(maps, 100, 0), stepped_down(flipped.sum(axis=1)))
+    all_t = stats.ttest_1samp(flipped, 0, axis=1).statistic
     t, p = t_test(maps, 100, 0)
     np.testing.assert_allclose(t, all_t[0])
-    np.testing.assert_allclose(p, (np.abs(all_t).max(1)[:, None] >= np.abs(all_t[0])).mean(0))
+    np.testing.assert_allclose(p, stepped_down(np.abs(all_t)))
+
+
+def test_a_strong_region_does_not_hide_a_weak_one(rng):
+    maps = rng.normal([50, 1, 0], 0.2, (8, 3))
+    assert (sum_p_values(maps, 5000, 0) < 0.05).tolist() == [True, True, False]
 
 
 def test_noise_is_significant_once_in_twenty(rng):
