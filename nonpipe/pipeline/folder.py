@@ -6,11 +6,13 @@ from typing import Any
 from nonpipe import __version__, config
 from nonpipe.errors import InputError
 from nonpipe.files import read_json, write_json, write_text
-from nonpipe.outputs import CONFIG, DESCRIPTION
+from nonpipe.outputs import CONFIG, DESCRIPTION, REPORT
 
 _IGNORE = ".bidsignore"
 _NOT_BIDS = [
     CONFIG,
+    REPORT,
+    "figures/",
     "work/",
     "logs/",
     "group/",

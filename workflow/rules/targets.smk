@@ -3,6 +3,7 @@ rule participant:
     input:
         outputs.FOLDER_RECEIPT,
         expand(work(outputs.SUBJECT_RECEIPT), subject=SUBJECTS),
+        expand(work(outputs.FIGURES_RECEIPT), subject=SUBJECTS),
 
 
 rule group:

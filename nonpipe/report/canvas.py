@@ -1,0 +1,76 @@
+"""What all figures share: their look, and how one becomes a published file."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from nonpipe.files import whole
+from nonpipe.pipeline.writer import Writer
+
+# Okabe and Ito's colours, which stay apart in each common form of colour blindness.
+BLUE, VERMILION, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#666666"
+MODULE_COLOURS = (VERMILION, GREEN, BLUE, "#E69F00", "#CC79A7", "#56B4E9", "#F0E442", "#000000")
+CHART, BRAIN, LARGE_BRAIN = (3.1, 2.7), (6.2, 2.3), (7.2, 2.7)  # inches
+R_CI = "$R_{CI}$"
+_DPI = 300
+_STYLE = {
+    "font.size": 8,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "legend.frameon": False,
+    "legend.fontsize": 7,
+    "legend.handlelength": 1.6,
+    "lines.linewidth": 1.2,
+    "mathtext.default": "regular",
+}
+
+
+@contextmanager
+def published(writer: Writer, path: str, size: tuple[float, float], title: str) -> Iterator[Figure]:
+    """Give a figure of `size` inches to draw on, and then publish it as a PNG file."""
+    with matplotlib.rc_context():
+        matplotlib.rcdefaults()  # a user's own style would break the fixed layouts
+        matplotlib.rcParams.update(_STYLE)
+        figure = Figure(figsize=size, dpi=_DPI)
+        margin = 0.05 / size[0], 0.05 / size[1]
+        figure.text(margin[0], 1 - margin[1], title, va="top", weight="bold")
+        if writer.about["simulated"]:
+            figure.text(*margin, "SIMULATED DATA", size=5.5, color=GREY)
+        yield figure
+        canvas = FigureCanvasAgg(figure)
+        canvas.draw()
+    with whole(path) as stream:
+        image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        image.save(stream, "png", dpi=(_DPI, _DPI), compress_level=2)
+    writer.files.append(path)
+
+
+def chart_axes(figure: Figure, left: float = 0.19) -> Axes:
+    """Axes with fixed margins, since a layout pass would cost as much as the drawing."""
+    return figure.add_axes((left, 0.19, 0.95 - left, 0.7))
+
+
+def module_colours(modules: np.ndarray) -> list[str]:
+    """The colour of each module, numbered from 1. Past eight modules, the colours repeat."""
+    return [MODULE_COLOURS[(module - 1) % len(MODULE_COLOURS)] for module in modules]
+
+
+def module_legend(figure: Figure, count: int) -> None:
+    """Name the modules' colours along the bottom, where each has its own."""
+    if count > len(MODULE_COLOURS):
+        figure.text(0.98, 0.02, f"{count} modules; colours repeat", ha="right", size=7)
+        return
+    width, height = figure.get_size_inches()
+    place = (1 - 0.05 / width, 0.05 / height)
+    for module in range(count, 0, -1):
+        x = place[0] - (count - module) * 0.22 / width
+        figure.text(x, place[1], str(module), ha="right", size=7)
+        figure.text(x - 0.07 / width, place[1], "●", ha="right", color=MODULE_COLOURS[module - 1])
+    figure.text(place[0] - count * 0.22 / width, place[1], "module", ha="right", size=7)

@@ -1,0 +1,256 @@
+"""A methods paragraph made from the settings in force, with its departures and references."""
+
+import platform
+from collections.abc import Iterable
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from nonpipe import __version__
+from nonpipe.report.wording import counted, span
+
+Settings = dict[str, Any]
+_LIBRARIES = ("Snakemake", "NumPy", "SciPy", "Numba", "NiBabel", "Matplotlib", "Nilearn")
+# By the words with which the paragraph cites them.
+_REFERENCES = {
+    "Benjamini and Hochberg, 1995": (
+        "Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate: a practical and "
+        "powerful approach to multiple testing. Journal of the Royal Statistical Society B 57, "
+        "289–300."
+    ),
+    "Morone et al., 2017": (
+        "Morone F, Roth K, Min B, Stanley HE, Makse HA (2017). Model of brain activation predicts "
+        "the neural collective influence map of the brain. Proceedings of the National Academy "
+        "of Sciences 114, 3849–3854."
+    ),
+    "Nichols and Holmes, 2002": (
+        "Nichols TE, Holmes AP (2002). Nonparametric permutation tests for functional "
+        "neuroimaging: a primer with examples. Human Brain Mapping 15, 1–25."
+    ),
+    "Victor and Mast, 1991": (
+        "Victor JD, Mast J (1991). A new statistic for steady-state evoked potentials. "
+        "Electroencephalography and Clinical Neurophysiology 78, 378–388."
+    ),
+}
+# Numbers that the paper states, and that the defaults keep.
+_PAPER_VALUES = {
+    ("phase", "smoothing_fwhm"): 7,
+    ("err", "min_fraction"): 0.75,
+    ("network", "k_in"): 5,
+    ("network", "k_out"): 0.5,
+    ("influence", "radius"): 3,
+    ("map", "top_fraction"): 0.15,
+}
+_CONFOUNDS = {
+    "auto": "Motion parameters were regressed out where the input gave them. ",
+    "none": "No confounds were regressed out. ",
+    "tissue": "Motion parameters and the white matter and CSF signals were regressed out. ",
+    "global": "Motion parameters and the white matter, CSF and global signals were regressed out. ",
+}
+
+
+def methods_paragraph(
+    settings: Settings, timings: list[dict[str, Any]], total: int, summed: bool, simulated: bool
+) -> str:
+    """The analysis in plain text.
+
+    Parameters
+    ----------
+    timings : `trials`, and `period` and `window` in seconds, of each included subject
+    total : subjects, with the excluded ones
+    summed : whether there is a group map
+    """
+    libraries = ", ".join(f"{name} {version(name)}" for name in _LIBRARIES)
+    return (
+        ("The data were simulated. " if simulated else "")
+        + f"Collective influence (CI) was mapped (Morone et al., 2017) with nonpipe {__version__} "
+        f"(Python {platform.python_version()}, {libraries}; seed {settings['seed']}). "
+        f"Of {counted(total, 'subject')}, {len(timings)} yielded a network, from "
+        f"{span(t['trials'] for t in timings)} trials with a period of "
+        f"{span(t['period'] for t in timings)} s. "
+        + _phase(settings["phase"])
+        + _filter(settings["err"], [t["window"] for t in timings])
+        + _modules(settings["modules"])
+        + _network(settings["couplings"], settings["network"])
+        + _influence(settings["influence"], settings["map"]["top_fraction"])
+        + (_group(settings, len(timings)) if summed else "")
+    ).strip()
+
+
+def references(paragraph: str) -> list[str]:
+    """The works that a paragraph cites."""
+    return [work for citation, work in _REFERENCES.items() if citation in paragraph]
+
+
+def _phase(phase: Settings) -> str:
+    drift = {
+        "run": "Drift slower than three periods was removed from each run. ",
+        "trial": "A straight line was removed from each trial. ",
+    }[phase["detrend"]]
+    named, fwhm = phase["confounds"], phase["smoothing_fwhm"]
+    if isinstance(named, str) or not named:
+        confounds = _CONFOUNDS[named or "none"]
+    else:
+        confounds = f"These confounds were regressed out: {', '.join(named)}. "
+    smoothing = f"smoothed within the brain ({fwhm:g} mm FWHM)" if fwhm else "not smoothed"
+    return (
+        f"{drift}{confounds}A sine and a cosine of the trials' period were fitted to each voxel "
+        f"and trial; their coefficients, {smoothing}, gave the phase. "
+    )
+
+
+def _filter(err: Settings, windows: list[Iterable[float]]) -> str:
+    starts, ends = zip(*windows, strict=True)
+    among = {"subject": "a subject's trials", "group": "the means of each subject and condition"}
+    text = (
+        f"A voxel was kept if more than {_percent(err['min_fraction'])} of {among[err['scope']]} "
+        f"peaked between {span(starts)} and {span(ends)} s after the onset"
+    )
+    if err["fdr"] is None:
+        return f"{text}. "
+    return (
+        f"{text}, and if it responded to the task by the T²circ test (Victor and Mast, 1991) at a "
+        f"false discovery rate of {err['fdr']:g} (Benjamini and Hochberg, 1995). "
+    )
+
+
+def _modules(modules: Settings) -> str:
+    least = f"at least {modules['min_size']} voxels"
+    if modules["atlas"]:
+        rule = f"Modules were the regions of {Path(modules['atlas']).name} that kept {least}"
+    else:
+        count = "Modules" if modules["count"] == "auto" else f"Up to {modules['count']} modules"
+        rule = (
+            f"{count} of {least} were found at the largest jumps in the percolation of the "
+            "voxels' phase correlation"
+        )
+    return f"{rule}; any of more than {modules['max_voxels']:,} voxels was cut to its core. "
+
+
+def _network(couplings: Settings, network: Settings) -> str:
+    posed = (
+        f"held non-negative, with a ridge penalty of {couplings['ridge']:g} between modules, and "
+        "fitted by maximum likelihood"
+    )
+    fit = {
+        "montecarlo": f"{posed} with Monte Carlo sampling",
+        "gaussian": f"{posed} in the model's small-angle (Gaussian) limit",
+        "paper": "fitted by a fixed number of steps of Monte Carlo gradient ascent",
+    }[couplings["method"]]
+    return (
+        f"The couplings of a maximum-entropy model of the phases were {fit}. The strongest "
+        f"positive couplings became links, up to mean degrees of {network['k_in']:g} within and "
+        f"{network['k_out']:g} between modules. "
+    )
+
+
+def _influence(influence: Settings, top_fraction: float) -> str:
+    resamples = influence["resamples"]
+    return (
+        "In the robust model of this network of networks, the input of the node of highest CI "
+        f"(radius {influence['radius']}) was removed in turn, until no active cluster held more "
+        f"than {_percent(influence['stop_fraction'])} of the nodes. Nodes were ranked by their "
+        f"order of {influence['rank_by']}, and the top {_percent(top_fraction)} received a "
+        "normalised influence, R_CI, that falls evenly from 1 to 0"
+        + (
+            f", averaged over {counted(resamples, 'resample')} of the trials. "
+            if resamples
+            else ". "
+        )
+    )
+
+
+def _group(settings: Settings, subjects: int) -> str:
+    text = "The CI map is the sum of R_CI over subjects. "
+    if not settings["evidence"]["significance"]:
+        return text
+    flips = min(settings["evidence"]["flips"], 2**subjects)
+    smoothed = "smoothed as above and " if settings["phase"]["smoothing_fwhm"] else ""
+    return (
+        f"{text}Excess influence is R_CI less that of a surrogate whose trials were shuffled "
+        f"independently in each module, {smoothed}summed over subjects. Its one-sided p-values "
+        f"were corrected over voxels by the maximum statistic in {flips:,} flips of the "
+        "subjects' signs (Nichols and Holmes, 2002). "
+    )
+
+
+def departures(settings: Settings) -> list[tuple[str, str | None]]:
+    """Each way in which the settings depart from the paper, and the setting that undoes it."""
+    phase, err, influence = settings["phase"], settings["err"], settings["influence"]
+    atlas = settings["modules"]["atlas"]
+    possible = [
+        (
+            phase["detrend"] != "trial",
+            "Drift is removed once for each run. The paper removes a line from each trial, which "
+            "bends the phases.",
+            "phase.detrend: trial",
+        ),
+        (
+            phase["confounds"] not in ("none", []),
+            "Confounds are regressed out where the input has them.",
+            "phase.confounds: none",
+        ),
+        (
+            err["window"] != [2, 10],
+            "The expected response range "
+            + ("follows the design." if err["window"] == "auto" else "is not the paper's."),
+            "err.window: [2, 10]",
+        ),
+        (
+            err["scope"] != "group",
+            "Each subject is filtered by its own trials. The paper makes one mask for the group.",
+            "err.scope: group",
+        ),
+        (
+            err["fdr"] is not None,
+            "A voxel must also respond to the task, since the range alone passes smoothed noise.",
+            "err.fdr: null",
+        ),
+        (
+            atlas,
+            "Modules are regions of an atlas, not clusters of percolation.",
+            "modules.atlas: null",
+        ),
+        (not atlas, "Modules are taken at the largest jumps by a rule, not by eye.", None),
+        (
+            True,
+            f"A module above {settings['modules']['max_voxels']:,} voxels is cut to its core.",
+            None,
+        ),
+        (
+            settings["couplings"]["method"] != "paper",
+            "Couplings are non-negative, and penalised between modules. Without that, the "
+            "likelihood has no maximum when nodes far outnumber trials.",
+            "couplings.method: paper",
+        ),
+        (
+            influence["rank_by"] != "reinsertion",
+            "Nodes are ranked by removal, and the minimal set comes from putting back the inputs "
+            "that make the smallest cluster. The paper ranks by reinsertion, counting the "
+            "clusters joined.",
+            "influence.rank_by: reinsertion",
+        ),
+        (
+            influence["resamples"],
+            "R_CI is averaged over resampled trials.",
+            "influence.resamples: 0",
+        ),
+        (
+            True,
+            "R_CI is 1 at the top node, as the paper's text says and its formula does not.",
+            None,
+        ),
+        (
+            settings["evidence"]["significance"],
+            "Excess influence and its test are additions to the paper.",
+            "evidence.significance: false",
+        ),
+    ]
+    for (section, key), value in _PAPER_VALUES.items():
+        name, chosen = f"{section}.{key}", settings[section][key]
+        possible.append((chosen != value, f"{name} is {chosen:g}.", f"{name}: {value}"))
+    return [(text, undo) for holds, text, undo in possible if holds]
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:g}%"

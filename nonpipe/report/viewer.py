@@ -1,0 +1,66 @@
+"""What the slice viewer needs: each volume as a sheet of sagittal slices, and the maps' values."""
+
+from math import ceil, sqrt
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import ListedColormap, to_hex
+from PIL import Image
+
+from nonpipe.report.backdrop import Backdrop
+from nonpipe.report.brains import EXCESS, INFLUENCE
+from nonpipe.report.findings import ALPHA, Findings
+from nonpipe.report.inline import image_uri
+
+
+def viewer_data(found: Findings, backdrop: Backdrop) -> dict[str, Any]:
+    """The viewer's content, fit for JSON. `viewer.js` reads it."""
+    maps = found.maps
+    layers = [_layer("Influence", maps["influence"], INFLUENCE, backdrop)]
+    if "excess" in maps:
+        layers.append(_layer("Excess above 0", maps["excess"], EXCESS, backdrop))
+        if found.significant.any():
+            layers.append(_layer(f"Excess at p < {ALPHA}", found.significant, EXCESS, backdrop))
+    nodes = np.flatnonzero(maps["modules"])
+    names = {"influence": "influence", "excess": "excess", "pfwe": "corrected p"}
+    return {
+        "anatomy": image_uri(Image.fromarray(_sheet(np.uint8(255 * backdrop.anatomy))), "png"),
+        "layers": layers,
+        "shape": backdrop.grid.shape,
+        "affine": backdrop.grid.affine.tolist(),
+        "voxels": [along.tolist() for along in backdrop.voxels],
+        "nodes": nodes.tolist(),
+        "values": [
+            [name, maps[key].ravel()[nodes].astype(float).round(5).tolist()]
+            for key, name in names.items()
+            if key in maps
+        ],
+        "regions": [_voxel(backdrop, row) for row in found.tables["regions"]],
+    }
+
+
+def _voxel(backdrop: Backdrop, region: dict[str, Any]) -> list[int]:
+    place = np.linalg.solve(backdrop.grid.affine, [*(region[axis] for axis in "xyz"), 1])
+    return [round(index) for index in place[:3]]
+
+
+def _layer(
+    name: str, array: np.ndarray, colours: ListedColormap, backdrop: Backdrop
+) -> dict[str, Any]:
+    top = max(float(array.max()), 0)
+    levels = np.ceil(255 * np.clip(array / (top or 1), 0, 1)).astype(np.uint8)
+    sheet = Image.fromarray(_sheet(backdrop.cells(levels)))
+    sheet.putpalette(colours(np.arange(256), bytes=True)[:, :3].tobytes())
+    sheet.info["transparency"] = 0
+    ramp = [to_hex(colours(level)) for level in np.linspace(0, 1, 9)]
+    return {"name": name, "sheet": image_uri(sheet, "png"), "top": top, "ramp": ramp}
+
+
+def _sheet(cells: np.ndarray) -> np.ndarray:
+    """Slices from left to right, in rows, each with the top of the head up."""
+    count, width, height = cells.shape
+    side = ceil(sqrt(count))
+    slices = np.pad(cells, ((0, side**2 - count), (0, 0), (0, 0)))[:, :, ::-1]
+    return (
+        slices.reshape(side, side, width, height).transpose(0, 3, 1, 2).reshape(side * height, -1)
+    )
