@@ -70,8 +70,9 @@ def cost(
     """
     check_choice(model, "model", _LINEAR_MODELS)
     check_count(length, "length", 1)
-    sender = network.edges().T  # a row for each direction
-    can_send = states(network, removed, model)[sender]
+    active, edges = states(network, removed, model), network.edges()
+    sender = edges[active[edges].any(axis=1)].T.astype(np.intp, order="C")  # a row for each way
+    can_send = active[sender]
     walks = np.ones(sender.shape)
     log_growth = 0.0
     for _ in range(length):
@@ -79,7 +80,7 @@ def cost(
         walks = can_send * (arriving[sender] - walks[::-1])
         if not walks.any():
             return 0.0
-        growth = walks.mean()
+        growth = walks.sum() / (2 * network.n_links)
         walks /= growth  # the counts themselves would soon overflow
         log_growth += math.log(growth)
     return math.exp(log_growth / length)

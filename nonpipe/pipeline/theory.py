@@ -87,7 +87,8 @@ def tables(
             (q_infl, sem), (g, g_sem) = found.pop("q_infl"), found.pop("g")
             others = {key: mean for key, (mean, _) in found.items()}
             rows["influencers"].append(label | {"q_infl": q_infl, "sem": sem} | others)
-            for at in range(min(np.searchsorted(_Q, q_infl) + 1, len(_Q))):
+            last_to_break = max(run[method]["q_infl"] for run in runs)
+            for at in range(np.searchsorted(_Q, last_to_break) + 1):
                 rows["attacks"].append(label | {"q": _Q[at], "g": g[at], "sem": g_sem[at]})
     return {name: {key: [r[key] for r in part] for key in part[0]} for name, part in rows.items()}
 

@@ -120,9 +120,11 @@ def _plain_pairs(text: str, start: int, columns: tuple[str, str], is_bare: bool)
     else:
         return None
     cell = f"{_WORD}(?: {_WORD})*+" if has_header and separator != " " else _WORD
+    if '"' in text:
+        cell = f'(?:{cell}|"{cell}")'
     if not re.compile(f"(?:{separator.join([cell] * width)}\n)++").fullmatch(text, start):
         return None
-    cells = Column.split(text[start:].replace(separator, "\0").replace("\n", "\0"))
+    cells = Column.split(text[start:].replace('"', "").replace(separator, "\0").replace("\n", "\0"))
     left, right = (cells.every(width, width * has_header + place) for place in (first, second))
     line = text.count("\n", 0, start) + 1 + has_header
     lines = range(line, line + len(left.starts))

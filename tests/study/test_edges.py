@@ -76,7 +76,8 @@ def test_names_may_be_any_text(tmp_path):
     assert named_links(*read_network(saved(tmp_path, text))) == set(map(frozenset, expected))
 
 
-CELLS = st.text("a1é#%.", min_size=1, max_size=10) | st.text('a1 ,;"\t', max_size=3)
+WORDS = st.text("a1é#%.", min_size=1, max_size=10)
+CELLS = WORDS | WORDS.map('"{}"'.format) | st.text('a1 ,;"\t', max_size=3)
 
 
 @settings(derandomize=True, deadline=None, max_examples=300, database=None)
@@ -102,7 +103,9 @@ def test_the_fast_path_agrees_with_the_table_reader(tmp_path_factory, rows, sepa
         assert outcome() == fast
 
 
-@pytest.mark.parametrize("top", ["", "# From one source of many\n", "source\ttarget\n"])
+@pytest.mark.parametrize(
+    "top", ["", "# From one source of many\n", "source\ttarget\n", '"source"\t"target"\n']
+)
 def test_a_plain_file_takes_the_fast_path(tmp_path, monkeypatch, top):
     monkeypatch.delattr(edge_columns, "read_table")
     assert read_network(saved(tmp_path, top + lines("{}\t{}\r\n")))[1] == NAMES
