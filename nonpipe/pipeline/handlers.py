@@ -7,7 +7,7 @@ from typing import Any
 
 from nonpipe.errors import InputError
 from nonpipe.files import PARTIAL, read_json, write_json
-from nonpipe.outputs import GROUP_RECEIPT, SAVED_STUDY, SUBJECT_RECEIPT
+from nonpipe.outputs import GROUP_RECEIPT, REPORT, REPORT_RECEIPT, SAVED_STUDY, SUBJECT_RECEIPT
 from nonpipe.pipeline import receipts
 from nonpipe.pipeline.plan import Plan, refusing
 from nonpipe.pipeline.progress import say
@@ -37,6 +37,8 @@ def conclude(plan: Plan, targets: Collection[str]) -> None:
     paths = [Path(plan.outputs.work(SUBJECT_RECEIPT, label)) for label in plan.subjects]
     done = [read_json(path) for path in paths if path.exists()]
     reasons = [_outcome(receipt) for receipt in done if receipt["row"]["reason"]]
+    if Path(plan.outputs.work(REPORT_RECEIPT, None)).exists():
+        say(f"the report is {Path(REPORT).resolve()}")
     if len(reasons) == len(paths):
         # Without its receipts the study is judged again next time, and not taken for finished.
         for path in paths:
