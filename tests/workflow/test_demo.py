@@ -1,12 +1,13 @@
 """The default run, on the simulated study, against the truth that was planted in it."""
 
 import json
+import re
 
 import nibabel
 import numpy as np
 import pytest
 
-from tests.running import column, only, published, rows, snakemake, volume
+from tests.running import ROOT, column, only, published, rows, snakemake, volume
 
 pytestmark = pytest.mark.xdist_group("demo")
 LABELS = [f"{number:02d}" for number in range(1, 9)]
@@ -88,3 +89,19 @@ def test_the_three_modules_are_matched_in_every_subject(demo):
     subjects = rows(only(demo, "group/*_subjects.tsv"))
     assert column(subjects, "module_dice").mean() > 0.7
     assert 0 < column(subjects, "split_half").mean() < 1
+
+
+def test_the_outputs_are_those_of_the_manual(demo):
+    """Every file and column that the manual promises for this run, and no other."""
+    page = (ROOT / "docs/outputs.md").read_text().partition("## With conditions")[0]
+    promised = dict(re.findall(r"^\| `(\S+)` \| (.*) \|$", page, re.MULTILINE))
+    found = {}
+    for name in published(demo):
+        short = re.sub(r"(sub-\d+_)?task-simulated_space-[A-Za-z0-9]+", "…", name)
+        found[re.sub(r"sub-\d+", "sub-X", short).replace("task-simulated", "task-T")] = name
+    data = [name for name in found if name.endswith((".tsv", ".nii.gz"))]
+    sidecars = {f"{name.partition('.')[0]}.json" for name in data}
+    expected = {name for name in promised if "cond-C" not in name} | sidecars
+    assert {name for name in found if "figures/" not in name} == expected
+    for name in (name for name in data if name.endswith(".tsv")):
+        assert list(rows(demo / found[name])[0]) == promised[name].strip("`").split(", ")

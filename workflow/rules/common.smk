@@ -1,3 +1,8 @@
+import sys
+
+# Loading this workflow already needs nonpipe, so its jobs run in the same environment.
+ENVIRONMENT = sys.prefix
+
 SUBJECTS = list(plan.subjects)
 STAGES = [
     work(f"{stage}.npz")

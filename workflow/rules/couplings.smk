@@ -13,6 +13,8 @@ rule couplings:
     params:
         code=code_hash("couplings"),
         settings=plan.given("couplings", "seed"),
+    conda:
+        ENVIRONMENT
     script:
         "../scripts/couplings.py"
 
@@ -35,5 +37,7 @@ rule controls:
         code=code_hash("controls"),
         settings=plan.given("modules", "couplings", "seed"),
         wanted=wanted_controls,
+    conda:
+        ENVIRONMENT
     script:
         "../scripts/controls.py"

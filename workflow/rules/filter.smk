@@ -16,6 +16,8 @@ rule filter:
     params:
         code=code_hash("filter"),
         settings=plan.given("err"),
+    conda:
+        ENVIRONMENT
     script:
         "../scripts/filter.py"
 
@@ -35,5 +37,7 @@ rule group_filter:
     params:
         code=code_hash("group_filter"),
         settings=plan.given("err"),
+    conda:
+        ENVIRONMENT
     script:
         "../scripts/group_filter.py"

@@ -17,5 +17,7 @@ rule influence:
     params:
         code=code_hash("influence"),
         settings=plan.given("network", "influence", "map", "seed"),
+    conda:
+        ENVIRONMENT
     script:
         "../scripts/influence.py"

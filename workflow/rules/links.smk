@@ -16,5 +16,7 @@ rule links:
     params:
         code=code_hash("links"),
         settings=plan.given("network"),
+    conda:
+        ENVIRONMENT
     script:
         "../scripts/links.py"

@@ -16,5 +16,7 @@ rule modules:
     params:
         code=code_hash("modules"),
         settings=plan.given("modules"),
+    conda:
+        ENVIRONMENT
     script:
         "../scripts/modules.py"

@@ -14,5 +14,7 @@ rule phase:
         code=code_hash("phase"),
         source=source,
         settings=plan.given("phase"),
+    conda:
+        ENVIRONMENT
     script:
         "../scripts/phase.py"

@@ -17,6 +17,8 @@ rule publish:
         source=source,
         basis=basis,
         settings=plan.given("modules", "network", "conditions"),
+    conda:
+        ENVIRONMENT
     script:
         "../scripts/publish.py"
 
@@ -39,5 +41,7 @@ rule group_map:
         basis=basis,
         aligned=plan.study.aligned,
         settings=plan.given(*plan.method),
+    conda:
+        ENVIRONMENT
     script:
         "../scripts/group_map.py"

@@ -10,6 +10,8 @@ rule simulate:
         runtime=minutes(plan, "group"),
     params:
         code=code_hash("simulate"),
+    conda:
+        ENVIRONMENT
     script:
         "../scripts/simulate.py"
 
@@ -32,5 +34,7 @@ rule describe:
         code=code_hash("describe"),
         settings=lambda wildcards: plan.settings,
         about=about,
+    conda:
+        ENVIRONMENT
     script:
         "../scripts/describe.py"

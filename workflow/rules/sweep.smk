@@ -15,6 +15,8 @@ rule sweep_subject:
     params:
         code=code_hash("sweep_subject"),
         settings=plan.given("sweep", "network", "influence", "map", "seed"),
+    conda:
+        ENVIRONMENT
     script:
         "../scripts/sweep_subject.py"
 
@@ -35,5 +37,7 @@ rule sweep_group:
     params:
         code=code_hash("sweep_group"),
         basis=basis,
+    conda:
+        ENVIRONMENT
     script:
         "../scripts/sweep_group.py"
