@@ -20,7 +20,7 @@ def mni_template() -> tuple[np.ndarray, Grid]:
 
     packed = _shipped("mni_icbm152_t1_*.nii.gz").read_bytes()
     image = nibabel.Nifti1Image.from_bytes(igzip.decompress(packed))
-    return np.asarray(image.dataobj.get_unscaled()), Grid(image.shape, image.affine)
+    return image.get_fdata(dtype=np.float32), Grid(image.shape, image.affine)
 
 
 def _shipped(pattern: str) -> Path:

@@ -8,13 +8,15 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize, to_rgba_array
 from matplotlib.figure import Figure
+from numpy.lib.stride_tricks import sliding_window_view
 
 from nonpipe.report.backdrop import Backdrop
 from nonpipe.report.canvas import GREY, module_colours, module_legend
 
-# Both darken steadily, so they read the same without colour. Their near-white ends are left off.
-INFLUENCE = ListedColormap(colormaps["inferno_r"](np.linspace(0.04, 0.92, 256)))
-EXCESS = ListedColormap(colormaps["viridis_r"](np.linspace(0.04, 1, 256)))
+# Both darken steadily, so they read the same without colour. Their ends are left off, as
+# they would vanish on a white page or in the black viewer.
+INFLUENCE = ListedColormap(colormaps["inferno_r"](np.linspace(0.04, 0.78, 256)))
+EXCESS = ListedColormap(colormaps["viridis_r"](np.linspace(0.04, 0.88, 256)))
 _ENDS = ("PA", "LR", "LR")  # of each view: posterior and anterior, left and right
 _GAP = 8  # mm between two views
 
@@ -90,9 +92,9 @@ def _draw_brain(axes: Axes, relief: np.ndarray, box: tuple[float, float, float, 
     inside = np.isfinite(relief.T)
     grey = np.where(inside, 0.97 - 0.2 * relief.T, 1)
     axes.imshow(np.dstack([grey] * 3), origin="lower", extent=box, interpolation="bilinear")
-    # A blur rounds off the steps of the voxels.
-    padded = np.pad(inside.astype(float), 2)
-    blurred = np.lib.stride_tricks.sliding_window_view(padded, (5, 5)).mean(axis=(2, 3))
+    # A blur rounds off the steps of the voxels. The empty rim closes the outline of a cut brain.
+    padded = np.pad(inside.astype(float), 1)
+    blurred = np.pad(sliding_window_view(padded, (5, 5)).mean(axis=(2, 3)), 1)
     axes.contour(blurred, [0.5], origin="lower", extent=box, colors=GREY, linewidths=0.6)
 
 

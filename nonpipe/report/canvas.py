@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -19,7 +20,7 @@ MODULE_COLOURS = (VERMILION, GREEN, BLUE, "#E69F00", "#CC79A7", "#56B4E9", "#F0E
 CHART, BRAIN, LARGE_BRAIN = (3.1, 2.7), (6.2, 2.3), (7.2, 2.7)  # inches
 R_CI = "$R_{CI}$"
 _DPI = 300
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "font.size": 8,
     "axes.spines.top": False,
     "axes.spines.right": False,

@@ -104,7 +104,8 @@ def _reduced(figure: Figure, regions: list[Row], edges: list[tuple[int, int, int
         colour = colours[a] if modules[a] == modules[b] else GREY
         width = 0.1 + 2.4 * weight / heaviest
         axes.add_artist(PathPatch(chord, fill=False, color=colour, linewidth=width, alpha=0.55))
-    axes.scatter(*places.T, s=70 * r_ci / r_ci.max(), c=colours, edgecolors="white", zorder=3)
+    areas = 70 * r_ci / r_ci.max()
+    axes.scatter(places[:, 0], places[:, 1], areas, colours, edgecolors="white", zorder=3)
     for row, (x, y) in zip(regions, 1.19 * places, strict=True):
         axes.text(x, y, str(row["region"]), size=6.5, ha="center", va="center")
     module_legend(figure, modules.max())

@@ -61,11 +61,12 @@ def methods_paragraph(
     summed : whether there is a group map
     """
     libraries = ", ".join(f"{name} {version(name)}" for name in _LIBRARIES)
+    share = f"{len(timings)} of " if len(timings) < total else ""
     return (
         ("The data were simulated. " if simulated else "")
         + f"Collective influence (CI) was mapped (Morone et al., 2017) with nonpipe {__version__} "
         f"(Python {platform.python_version()}, {libraries}; seed {settings['seed']}). "
-        f"Of {counted(total, 'subject')}, {len(timings)} yielded a network, from "
+        f"A network was found in {share}{counted(total, 'subject')}, from "
         f"{span(t['trials'] for t in timings)} trials with a period of "
         f"{span(t['period'] for t in timings)} s. "
         + _phase(settings["phase"])

@@ -3,8 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from markupsafe import Markup
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from nonpipe import __version__
 from nonpipe.files import write_text
@@ -50,7 +49,7 @@ def write_page(
         figures=_previews(paths, writer.files, 2),
         downloads={name: (Path(path).name, table_uri(path)) for name, path in tables.items()},
         viewer=found.backdrop and viewer_data(found, found.backdrop),
-        brainsprite=Markup(viewer_script()),
+        brainsprite=viewer_script(),
         methods=_methods(found, subjects, settings, writer.about["simulated"]),
     )
     write_text(REPORT, page)
@@ -85,7 +84,7 @@ def _methods(
     }
 
 
-def _template() -> Any:
+def _template() -> Template:
     # Escaping is on for every value, so that no name from a user's files can become markup.
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).with_name("templates")),

@@ -44,15 +44,14 @@ def draw_subject(label: str, result: Result, writer: Writer) -> None:
     passed = result.filtered.voxels if result.filtered else np.empty(0, dtype=int)
     with figure("phase", BRAIN, f"phase map, mean of {scan.n_trials} trials") as drawn:
         # The slices that hold the most of the response, or else of the brain.
-        at = [
-            np.bincount(i).argmax() for i in grid.indices(passed if len(passed) else scan.voxels).T
-        ]
+        indices = grid.indices(passed if len(passed) else scan.voxels)
+        at = [int(np.bincount(along).argmax()) for along in indices.T]
         peak = grid.volume(scan.voxels, scan.peak, np.nan)
         brains.draw_phase(drawn, backdrop, peak, scan.period, at)
     if result.filtered:
         start, end = result.filtered.window
         title = (
-            f"{len(passed):,} of {len(scan.voxels):,} voxels pass, at {start:.3g} to {end:.3g} s"
+            f"{len(passed):,} of {len(scan.voxels):,} voxels pass, at {start:.1f} to {end:.1f} s"
         )
         with figure("filter", BRAIN, title) as drawn:
             brains.draw_mask(drawn, backdrop, grid.volume(passed, np.ones(len(passed), dtype=bool)))
@@ -128,7 +127,8 @@ def _network(
         axes.add_collection(lines)
     order = np.argsort(ranked.r_ci)
     axes.scatter(
-        *places[order].T,
+        places[order, 0],
+        places[order, 1],
         s=1 + 16 * ranked.r_ci[order] ** 2,
         c=module_colours(nodes.modules[order]),
         edgecolors="white",
@@ -145,8 +145,8 @@ def _removal(axes: Axes, ranked: Ranked) -> None:
         ("random", ranked.random_curve, "black", ":"),
     )
     for name, curve, colour, dashes in curves:
-        q = np.arange(len(curve)) / len(ranked.ranks)
-        axes.plot(q, curve, color=colour, linestyle=dashes, label=name)
+        removed = np.arange(len(curve)) / len(ranked.ranks)
+        axes.plot(removed, curve, color=colour, linestyle=dashes, label=name)
     for name, q, colour in (("infl", ranked.q_infl, VERMILION), ("rand", ranked.q_rand, "black")):
         axes.plot(q, 0, "^", color=colour, ms=4, clip_on=False, label=f"$q_{{{name}}}$ = {q:.2f}")
     axes.set(xlabel="q, share of inputs removed", ylabel="G, largest active cluster (share)")
@@ -159,12 +159,11 @@ def _fit(axes: Axes, fit: Couplings, nodes: Nodes) -> None:
     observed, fitted, ends = fit.observed[shown], fit.fitted[shown], nodes.modules[fit.pairs[shown]]
     inter = ends[:, 0] != ends[:, 1]
     axes.axline((1, 1), slope=1, color=GREY, linewidth=0.6)
-    for name, chosen, colour, mark in (
-        ("within", ~inter, BLUE, "o"),
-        ("between", inter, VERMILION, "^"),
-    ):
-        style = {"color": colour, "ms": 1.5, "mew": 0, "alpha": 0.6, "label": f"{name} modules"}
-        axes.plot(observed[chosen], fitted[chosen], mark, **style)
+    kinds = (("within modules", ~inter, BLUE, "o"), ("between modules", inter, VERMILION, "^"))
+    for name, kind, colour, mark in kinds:
+        axes.plot(
+            observed[kind], fitted[kind], mark, c=colour, ms=1.5, mew=0, alpha=0.6, label=name
+        )
     axes.set(xlabel="correlation in the data", ylabel="correlation in the model")
     axes.locator_params(nbins=5)
     axes.legend(loc="upper left", markerscale=3, title=f"residual {fit.residual:.2g}")

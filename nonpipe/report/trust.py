@@ -53,10 +53,12 @@ def cautions(found: Findings, settings: dict[str, Any]) -> list[tuple[str, str]]
         _steadiness(found),
     ]
     if few := sum(count < FEW_TRIALS for count in trials):
-        who = "The subject has" if len(trials) == 1 else f"{few} of {len(trials)} subjects had"
+        who = "The subject had" if len(trials) == 1 else f"{few} of {len(trials)} subjects had"
         dice = found.known("module_dice")
         overlap = (
-            f" Odd and even trials overlap at a Dice of {fixed(median(dice))}." if dice else ""
+            f" Those of odd and even trials overlap at a Dice of {fixed(median(dice))}."
+            if dice
+            else ""
         )
         points.append(("Modules are unsteady.", f"{who} fewer than {FEW_TRIALS} trials.{overlap}"))
     if median(trials) < _MANY_TRIALS:
@@ -71,7 +73,7 @@ def cautions(found: Findings, settings: dict[str, Any]) -> list[tuple[str, str]]
 def _steadiness(found: Findings) -> tuple[str, str]:
     sentences = []
     if halves := found.known("split_half"):
-        which = "The subject's map" if len(halves) == 1 else "The median subject's map"
+        which = "It" if len(halves) == 1 else "The median subject's map"
         sentences.append(f"{which} correlates {fixed(median(halves))} between odd and even trials.")
     rows = found.tables.get("reliability", [])
     if between := [row for row in rows if row["between_subjects"] is not None]:

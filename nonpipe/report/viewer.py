@@ -24,7 +24,9 @@ def viewer_data(found: Findings, backdrop: Backdrop) -> dict[str, Any]:
     nodes = np.flatnonzero(maps["modules"])
     names = {"influence": "influence", "excess": "excess", "pfwe": "corrected p"}
     return {
-        "anatomy": image_uri(Image.fromarray(_sheet(np.uint8(255 * backdrop.anatomy))), "png"),
+        "anatomy": image_uri(
+            Image.fromarray(_sheet((255 * backdrop.anatomy).astype(np.uint8))), "png"
+        ),
         "layers": layers,
         "shape": backdrop.grid.shape,
         "affine": backdrop.grid.affine.tolist(),

@@ -14,7 +14,7 @@
 
   function report() {
     const [i, j, k] = [..."XYZ"].map((axis, n) => voxels[n][brain.numSlice[axis]]);
-    const place = affine.slice(0, 3).map(([a, b, c, d]) => written(a * i + b * j + c * k + d, 0));
+    const place = affine.slice(0, 3).map(([a, b, c, d]) => written(a * i + b * j + c * k + d, 1));
     const node = nodeAt.get((i * shape[1] + j) * shape[2] + k);
     const values =
       node === undefined
