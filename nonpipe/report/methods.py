@@ -170,8 +170,8 @@ def _group(settings: Settings, subjects: int) -> str:
     return (
         f"{text}Excess influence is R_CI less that of a surrogate whose trials were shuffled "
         f"independently in each module, {smoothed}summed over subjects. Its one-sided p-values "
-        f"were corrected over voxels by the maximum statistic in {flips:,} flips of the "
-        "subjects' signs (Nichols and Holmes, 2002). "
+        f"were corrected over voxels by the step-down maximum statistic in {flips:,} flips of "
+        "the subjects' signs (Nichols and Holmes, 2002). "
     )
 
 

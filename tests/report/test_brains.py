@@ -1,0 +1,79 @@
+"""A value is drawn where it lies."""
+
+import io
+from base64 import b64decode
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from PIL import Image
+
+from nonpipe.pipeline.records import Scan
+from nonpipe.report.backdrop import group_backdrop, own_backdrop
+from nonpipe.report.brains import INFLUENCE, draw_glass
+from nonpipe.report.findings import Findings
+from nonpipe.report.viewer import viewer_data
+
+
+def box(voxel_size, extent=(180, 216, 180)):
+    """A scan whose brain fills the usual MNI box."""
+    shape = np.ceil(np.divide(extent, voxel_size)).astype(int)
+    affine = np.diag([*voxel_size, 1.0])
+    affine[:3, 3] = -90, -126, -72
+    voxels = np.arange(shape.prod())
+    ones = np.ones(len(voxels))
+    return Scan(shape, affine, shape, affine, voxels, ones, ones, 12.0, 0.2, 40, 0, 0)
+
+
+@pytest.mark.parametrize("size", [(4, 4, 4), (3, 3, 3.3), (2, 2, 5), (2.4, 2.4, 2.4), (0.4, 1, 1)])
+def test_no_voxel_goes_unseen_and_lengths_are_kept(size):
+    scan = box(size, extent=(30, 40, 50))
+    backdrop = own_backdrop(scan, "01", scan.voxels)
+    for along, length, edge in zip(backdrop.voxels, scan.shape, size, strict=True):
+        assert set(along) == set(range(length))
+        assert len(along) * backdrop.step == pytest.approx(length * edge, abs=backdrop.step)
+
+
+def test_the_template_lies_in_mni_coordinates_and_only_there():
+    scan, corner = box((4, 4, 4)), np.array([0])
+    backdrop = group_backdrop(scan, "01", corner, "MNI152NLin6Asym")
+    assert [along[0] for along in backdrop.voxels] == [0, 0, 0]  # a node is never cropped away
+    cells = np.nonzero(backdrop.anatomy)
+    mm = [
+        4 * along[at] + scan.affine[n, 3]
+        for n, (along, at) in enumerate(zip(backdrop.voxels, cells, strict=True))
+    ]
+    np.testing.assert_allclose(
+        [(m.min(), m.max()) for m in mm], [(-72, 72), (-106, 73), (-72, 82)], atol=5
+    )
+    for space in (None, "T1w", "MNIInfant"):
+        assert "sub-01" in group_backdrop(scan, "01", corner, space).name
+
+
+@pytest.fixture
+def spot():
+    """A backdrop of 10 × 20 × 15 cells, and a map of one voxel at the right, back and top."""
+    scan = box((2, 2, 2), extent=(20, 40, 30))
+    array = np.zeros(scan.shape)
+    array[8, 3, 12] = 2
+    return own_backdrop(scan, "01", scan.voxels), array
+
+
+def test_glass_views_have_right_front_and_top_where_their_letters_say(spot):
+    figure = Figure()
+    draw_glass(figure, *spot, INFLUENCE, "value")
+    views = figure.axes[0].images[1::2]
+    assert {view.origin for view in views} == {"lower"}
+    places = [np.argwhere(view.get_array()[..., 3]).tolist() for view in views]
+    assert places == [[[12, 3]], [[12, 8]], [[3, 8]]]  # row from the bottom, column from the left
+    assert [text.get_text() for text in figure.axes[0].texts[:6]] == [*"PALRLR"]
+
+
+def test_the_viewers_sheet_has_sagittal_slices_in_rows(spot):
+    backdrop, array = spot
+    found = Findings([], [], [], backdrop, {"influence": array, "modules": array}, {"regions": []})
+    (layer,) = viewer_data(found, backdrop)["layers"]
+    sheet = Image.open(io.BytesIO(b64decode(layer["sheet"].partition(",")[2]))).convert("RGBA")
+    assert sheet.size == (4 * 20, 4 * 15)
+    assert np.argwhere(np.asarray(sheet)[..., 3]).tolist() == [[2 * 15 + (14 - 12), 3]]
+    assert layer["top"] == 2

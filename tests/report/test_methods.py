@@ -1,0 +1,83 @@
+"""The methods paragraph and its departures follow the settings."""
+
+import pytest
+import yaml
+
+from nonpipe import __version__, config
+from nonpipe.report.methods import departures, methods_paragraph, references
+from tests.running import ROOT
+
+TIMINGS = [{"trials": n, "period": 12.0, "window": [2.1, 10.1]} for n in (40, 38)]
+
+
+def resolved(*assignments):
+    return config.resolve(map(config.parse_assignment, assignments))
+
+
+def paragraph(settings, summed=True):
+    return methods_paragraph(settings, TIMINGS, total=3, summed=summed, simulated=False)
+
+
+def test_the_paragraph_gives_the_design_and_the_version():
+    text = paragraph(resolved())
+    assert "2 of 3 subjects, from 38–40 trials with a period of 12 s" in text
+    assert "between 2.1 and 10.1 s" in text
+    assert f"nonpipe {__version__}" in text
+
+
+@pytest.mark.parametrize(
+    ("assignment", "words"),
+    [
+        ("seed=5", "seed 5"),
+        ("phase.detrend=trial", "line was removed from each trial"),
+        ("phase.smoothing_fwhm=0", "not smoothed"),
+        ("phase.confounds=tissue", "white matter and CSF"),
+        ("phase.confounds=[a, b]", "regressed out: a, b."),
+        ("err.scope=group", "each subject and condition"),
+        ("err.min_fraction=0.8", "80%"),
+        ("err.fdr=0.01", "rate of 0.01"),
+        ("modules.count=auto", ". Modules of at least"),
+        ("modules.min_size=44", "44 voxels"),
+        ("modules.max_voxels=2500", "2,500 voxels"),
+        ("modules.atlas=some/where/areas.nii", "regions of areas.nii"),
+        ("couplings.method=gaussian", "small-angle"),
+        ("couplings.method=paper", "gradient ascent"),
+        ("couplings.ridge=2.5", "penalty of 2.5"),
+        ("network.k_in=4", "4 within"),
+        ("network.k_out=1", "1 between modules. In"),
+        ("influence.radius=2", "radius 2"),
+        ("influence.stop_fraction=0.02", "than 2% of"),
+        ("influence.rank_by=reinsertion", "order of reinsertion"),
+        ("influence.resamples=9", "9 resamples"),
+        ("map.top_fraction=0.1", "top 10%"),
+    ],
+)
+def test_each_setting_reaches_the_paragraph(assignment, words):
+    assert words in paragraph(resolved(assignment))
+    assert words not in paragraph(resolved())
+
+
+def test_only_what_was_done_is_cited():
+    def cited(*arguments):
+        return [work.split()[0] for work in references(paragraph(*arguments))]
+
+    assert cited(resolved()) == ["Benjamini", "Morone", "Nichols", "Victor"]
+    assert cited(resolved("err.fdr=null", "evidence.significance=false")) == ["Morone"]
+    assert "Nichols" not in cited(resolved(), False)
+
+
+def test_the_papers_settings_leave_no_departure_that_a_setting_could_undo():
+    settings = config.resolve([config.read_layer(ROOT / "config/paper.yaml")])
+    assert {undo for _, undo in departures(settings)} == {None}
+
+
+def test_each_departure_is_undone_by_the_setting_that_it_names():
+    changed = ("network.k_in=4", "influence.resamples=2", "modules.atlas=areas.nii")
+    undoable = [(text, undo) for text, undo in departures(resolved(*changed)) if undo]
+    assert len(undoable) == 11
+    for text, undo in undoable:
+        assert text not in dict(departures(resolved(*changed, undo.replace(": ", "="))))
+
+
+def test_the_citation_file_names_this_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))["version"] == __version__
