@@ -1,7 +1,9 @@
+import os
 import sys
 
 # Loading this workflow already needs nonpipe, so its jobs run in the same environment.
-ENVIRONMENT = sys.prefix
+# Snakemake has conda describe a named one after each job, so only conda's own may be named.
+ENVIRONMENT = lambda wildcards: sys.prefix if os.environ.get("CONDA_PREFIX") == sys.prefix else None
 
 SUBJECTS = list(plan.subjects)
 STAGES = [

@@ -23,6 +23,8 @@ rule figures:
     params:
         code=code_hash("figures"),
         basis=basis,
+    conda:
+        ENVIRONMENT
     script:
         "../scripts/figures.py"
 
@@ -51,5 +53,7 @@ rule report:
         basis=basis,
         notes=lambda wildcards: plan.study.notes,
         settings=plan.given(*plan.method, "input_dir", "samples"),
+    conda:
+        ENVIRONMENT
     script:
         "../scripts/report.py"
