@@ -30,7 +30,7 @@ def read_network(
     ----------
     edges : a table with `source` and `target`, or two columns with no header
     nodes : a table with `node` and `module`. It may list nodes that have no link.
-    warn : is told of names that may be one name, spelled in two ways
+    warn : is told of names that may mark a missing value, or be one name spelled in two ways
     """
     links = read_pairs(edges, ("source", "target"), bare=True)
     if nodes is None:
@@ -48,6 +48,8 @@ def read_network(
                 f"{edges}, line {links.lines[row]}: node {name!r} has no module. Add it to {nodes}."
             )
     _warn_of_twins(nodes or edges, "nodes", names, warn)
+    if blank := next((name for name in names if name.lower() in MISSING), None):
+        warn(f"{edges}: {blank!r} counts as a node. If it marks a missing value, delete its rows.")
     return Network.from_edges(ends.reshape(2, -1).T, modules), names
 
 

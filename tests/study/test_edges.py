@@ -73,7 +73,9 @@ def test_two_spellings_stay_apart_with_a_warning(tmp_path, one, other, n_warning
 def test_names_may_be_any_text(tmp_path):
     text = 'source,target\n"a, b",=1+1\n#tag,source\nNA,"say ""no"""\n脳,1.0\n'
     expected = [("a, b", "=1+1"), ("#tag", "source"), ("NA", 'say "no"'), ("脳", "1.0")]
-    assert named_links(*read_network(saved(tmp_path, text))) == set(map(frozenset, expected))
+    with pytest.warns(UserWarning, match="'NA' counts as a node"):
+        found = named_links(*read_network(saved(tmp_path, text)))
+    assert found == set(map(frozenset, expected))
 
 
 WORDS = st.text("a1é#%.", min_size=1, max_size=10)
