@@ -23,6 +23,12 @@ DESIGNS = {
         t_r=1, period=14, trials=60, voxel_size=2.5, module_scale=0.9, noise=1.6, seed=2
     ),
 }
+HARDER = {
+    "demo, 20 trials": Design(trials=20),
+    "demo, 4 mm voxels": Design(voxel_size=4),
+    "demo, jitter 0.8 s": Design(module_jitter=0.8),
+    "demo, modules 0.45 s apart": Design(module_lag=0.45),
+}
 SCHEMES = {
     "80% of the trials": resample,
     "half of them": lambda phases, rng: rng.permutation(phases)[: len(phases) // 2],
@@ -66,18 +72,21 @@ def mean_auc(excess, size, truth):
     return np.mean([auc(rng.permutation(excess)[:size].sum(axis=0), truth) for _ in range(200)])
 
 
+def power_of(name, design, method):
+    truth, plain, excess, p = study(replace(design, subjects=16), method)
+    ratio = plain[:, truth.zones > 0].mean() / plain[:, truth.decoys > 0].mean()
+    found = sum(p[truth.zones == zone].min() < 0.05 for zone in (1, 2, 3))
+    aucs = [mean_auc(excess, size, truth) for size in (1, 6, 16)]
+    row(name, design.coupling, method, ratio, *aucs, found)
+
+
 def power():
-    row("design", "zones", "zone/decoy", "AUC of 1", "of 6", "of 16", "zones with p < 0.05")
-    cases = [
-        (name, replace(d, coupling=c)) for name, d in DESIGNS.items() for c in ("zones", "none")
-    ]
-    cases += [("demo, 20 trials", Design(trials=20)), ("demo, 4 mm", Design(voxel_size=4))]
-    cases += [("demo, modules 0.45 s apart", Design(module_lag=0.45))]
-    for name, design in cases:
-        truth, plain, excess, p = study(replace(design, subjects=16), "montecarlo")
-        ratio = plain[:, truth.zones > 0].mean() / plain[:, truth.decoys > 0].mean()
-        found = sum(p[truth.zones == zone].min() < 0.05 for zone in (1, 2, 3))
-        row(name, design.coupling, ratio, *(mean_auc(excess, n, truth) for n in (1, 6, 16)), found)
+    row("design", "zones", "couplings", "zone/decoy", "AUC of 1", "of 6", "of 16", "zones found")
+    for name, design in DESIGNS.items():
+        power_of(name, design, "montecarlo")
+        power_of(name, replace(design, coupling="none"), "gaussian")
+    for name, design in HARDER.items():
+        power_of(name, design, "gaussian")
 
 
 def null():

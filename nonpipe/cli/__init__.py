@@ -2,13 +2,12 @@
 
 import argparse
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 
 from nonpipe import __version__
+from nonpipe.cli import check, init, rank, run, simulate, theory
 from nonpipe.errors import InputError
 
-_COMMANDS = ("run", "check", "init", "simulate", "theory", "rank")
+_COMMANDS = (run, check, init, simulate, theory, rank)
 
 
 def main(argv: list[str] | None = None) -> int:
@@ -20,10 +19,7 @@ def main(argv: list[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"nonpipe {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name in _COMMANDS:
-        if not find_spec(f"nonpipe.cli.{name}"):
-            continue
-        command = import_module(f"nonpipe.cli.{name}")
+    for command in _COMMANDS:
         command.add_parser(commands).set_defaults(execute=command.execute)
     arguments = parser.parse_args(argv[:split])
     arguments.snakemake_args = argv[split + 1 :]

@@ -16,6 +16,7 @@ _NOT_BIDS = [
     "work/",
     "logs/",
     "group/",
+    "theory/",
     "*_statmap.*",
     "*_nodes.*",
     "*_edges.*",

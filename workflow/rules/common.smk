@@ -43,3 +43,13 @@ def sweep_if_wanted(wildcards):
     """Once a sweep has been asked for, it is kept up to date with the rest."""
     receipt = work(outputs.SWEEP_RECEIPT, None)
     return [receipt] if "sweep" in workflow.dag_settings.targets or Path(receipt).exists() else []
+
+
+def theory_memory(links_per_node):
+    """Megabytes, with a wide margin. A retry asks for more."""
+    size = THEORY["module_size"]
+    return lambda wildcards, attempt: attempt * (600 + int(links_per_node * size / 4000))
+
+
+def theory_minutes(wildcards, attempt):
+    return attempt * (10 + (10 + len(THEORY["degrees"])) * THEORY["module_size"] // 10**6)

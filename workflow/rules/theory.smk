@@ -2,16 +2,6 @@ THEORY = plan.settings["theory"]
 REALISATIONS = range(1, THEORY["realisations"] + 1)
 
 
-def theory_memory(links_per_node):
-    """Megabytes, with a wide margin. A retry asks for more."""
-    size = THEORY["module_size"]
-    return lambda wildcards, attempt: attempt * (600 + int(links_per_node * size / 4000))
-
-
-def theory_minutes(wildcards, attempt):
-    return attempt * (10 + (10 + len(THEORY["degrees"])) * THEORY["module_size"] // 10**6)
-
-
 rule theory_random:
     """One realisation of random inputs on two-module networks."""
     output:
@@ -27,6 +17,8 @@ rule theory_random:
         module_size=THEORY["module_size"],
         degrees=sorted(THEORY["degrees"]),
         seed=plan.settings["seed"],
+    conda:
+        ENVIRONMENT
     script:
         "../scripts/theory_random.py"
 
@@ -46,6 +38,8 @@ rule theory_rare:
         module_size=THEORY["module_size"],
         reinsertion=THEORY["reinsertion"],
         seed=plan.settings["seed"],
+    conda:
+        ENVIRONMENT
     script:
         "../scripts/theory_rare.py"
 
@@ -67,6 +61,8 @@ rule theory_figure:
     params:
         code=code_hash("theory_figure"),
         settings={"seed": plan.settings["seed"], "theory": THEORY},
+    conda:
+        ENVIRONMENT
     script:
         "../scripts/theory_figure.py"
 
