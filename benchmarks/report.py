@@ -1,0 +1,78 @@
+"""What the report adds to a run's time, and how its page grows with the subjects.
+
+    python benchmarks/report.py STUDY OUTPUT
+
+STUDY comes from `nonpipe simulate`, and OUTPUT is a new folder. Run `make demo` first, so that the
+kernels are compiled. Larger studies are stood in for by repeating the subjects on the page.
+"""
+
+import os
+import shutil
+import sys
+import tempfile
+import time
+from itertools import cycle, islice
+from pathlib import Path
+
+from measuring import nonpipe
+from playwright.sync_api import sync_playwright
+
+from nonpipe import outputs
+from nonpipe.files import read_json
+from nonpipe.pipeline.writer import Writer
+from nonpipe.report.findings import load_findings
+from nonpipe.report.group_figures import draw_group
+from nonpipe.report.page import write_page
+
+
+def cost(study, output):
+    """Run all but the report, and then the report. Both pay for starting Snakemake."""
+    without = nonpipe("run", study, output, "--", "--until", "group_map", "describe")[0]
+    added, megabytes, _ = nonpipe("run", study, output)
+    print(f"Without the report: {without:.1f} s. The report: {added:.1f} s, {megabytes:.0f} MB.")
+    print(f"Ratio {added / without:.2f}", flush=True)
+
+
+def growth(subjects):
+    """Write the page for this many subjects, in the current folder."""
+    (group,) = Path().glob(f"work/*/group/{outputs.GROUP_RECEIPT}")
+    own, drawn = (
+        list(islice(cycle(sorted(map(str, Path().glob(f"work/*/sub-*/{name}")))), subjects))
+        for name in (outputs.SUBJECT_RECEIPT, outputs.FIGURES_RECEIPT)
+    )
+    writer, start = Writer(read_json(group)["basis"]), time.perf_counter()
+    found = load_findings(writer.outputs, own, str(group), [], [])
+    draw_group(found, writer)
+    settings = read_json(outputs.SAVED_STUDY)["settings"]
+    write_page(found, [read_json(path) for path in drawn], settings, writer)
+    seconds, page = time.perf_counter() - start, Path(outputs.REPORT).resolve()
+    print(f"{subjects} subjects: {page.stat().st_size / 1e6:.1f} MB,", end=" ")
+    print(f"written in {seconds:.1f} s, ready in Chromium in {loading(page):.1f} s", flush=True)
+
+
+def loading(path):
+    """Seconds until the viewer works and the last subject's figures show."""
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
+        )
+        page = browser.new_page(offline=True)
+        start = time.perf_counter()
+        page.goto(path.as_uri())
+        page.locator("#readout", has_text="x, y, z").wait_for()
+        page.locator("summary").last.click()
+        page.locator("details img").last.wait_for()
+        return time.perf_counter() - start
+
+
+def main():
+    study, output = sys.argv[1:]
+    cost(study, output)
+    with tempfile.TemporaryDirectory() as scratch:
+        os.chdir(shutil.copytree(output, Path(scratch, "copy")))
+        for subjects in (8, 16, 200):
+            growth(subjects)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,151 @@
+"""The reports of real runs, as a browser shows them."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+import nibabel
+import numpy as np
+import pytest
+
+from nonpipe.simulate import Design, simulate_study
+from tests.report.browsing import opened
+from tests.running import nonpipe, only, rows
+
+RUNS = [pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in ("demo", "real")]
+
+
+@pytest.fixture(params=RUNS)
+def run(request):
+    return request.getfixturevalue(request.param)
+
+
+def readout(page):
+    """The viewer's position in mm, and then the maps' values there."""
+    text = page.locator("#readout", has_text="x, y, z").inner_text().replace("−", "-")
+    return [float(number) for number in re.findall(r"-?[\d.]+", text)]
+
+
+def slices(page):
+    return page.evaluate("document.getElementById('slices').toDataURL()")
+
+
+def test_the_viewer_follows_clicks_and_reads_the_map(run, tmp_path):
+    regions = rows(only(run, "group/*_regions.tsv"))
+    # Alone in another folder, as when it is sent to a colleague.
+    with opened(Path(shutil.copy(run / "report.html", tmp_path))) as page:
+        readout(page)
+        for number in (3, 0):
+            page.locator("#regions button").nth(number).click()
+            expected = [float(regions[number][key]) for key in ("x", "y", "z", "r_ci")]
+            assert readout(page)[:4] == pytest.approx(expected, abs=0.11)
+
+        before = slices(page)
+        page.get_by_label("Excess above 0").check()
+        page.wait_for_function("() => document.getElementById('overlay').complete")
+        page.evaluate("() => new Promise(requestAnimationFrame)")
+        assert slices(page) != before
+
+        before, canvas, seen = slices(page), page.locator("#slices"), []
+        box = canvas.bounding_box()
+        for x, y in ((0.76, 0.7), (0.94, 0.3)):  # in the axial slice: back left, then front right
+            canvas.click(position={"x": x * box["width"], "y": y * box["height"]})
+            seen.append(readout(page))
+        assert slices(page) != before
+        assert seen[0][0] + 30 < seen[1][0]
+        assert seen[0][1] + 30 < seen[1][1]
+
+        with page.expect_download() as saved:
+            page.locator("#explore .download").click()
+        assert rows(saved.value.path()) == regions
+
+
+def test_a_narrow_page_holds_every_panel_and_warning(run):
+    receipt = json.loads(max(run.glob("work/*/sub-*/subject.receipt.json")).read_text())
+    name = f"sub-{receipt['row']['subject']}"
+    with opened(run / "report.html", width=390) as page:
+        page.locator("#subjects table").get_by_text(name).click()
+        section = page.locator(f"#{name}")
+        assert section.locator("img:visible").count() == 8
+        assert section.locator(".warnings li").all_inner_texts() == receipt["warnings"]
+        readout(page)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390
+        files = page.locator("figcaption a").evaluate_all("a => a.map(a => a.getAttribute('href'))")
+    assert sorted(run / file for file in files) == sorted(run.glob("[gs]*/**/*.png"))
+
+
+@pytest.mark.xdist_group("demo")
+def test_the_first_screen_gives_the_result_and_its_limits(demo):
+    p = nibabel.load(only(demo, "group/*pfwe_statmap.nii.gz")).get_fdata()
+    with opened(demo / "report.html") as page:
+        for words in ("Simulated data", "8 of 8 subjects", "How far to trust it", "Excluded"):
+            assert page.get_by_text(words).first.bounding_box()["y"] < 800
+        assert [
+            image.bounding_box()["y"] < 600 for image in page.locator("#summary img").all()
+        ] == [True, True]
+        assert f"in {np.count_nonzero(p < 0.05):,} voxel" in page.inner_text(".verdict")
+        assert "MNI template" in page.inner_text("#explore")
+    assert 2 * (demo / "report.html").stat().st_size < 25e6  # a bound on 16 subjects
+
+
+@pytest.mark.xdist_group("real")
+def test_one_subject_is_shown_on_its_own_brain_and_claims_nothing(real):
+    text = (real / "report.html").read_text("utf-8")
+    assert "On the mean image of sub-02." in text
+    assert "With 1 subject the map is only a description" in text
+    assert "Modules are unsteady." in text
+    assert "Simulated data" not in text
+
+
+def test_a_study_with_every_subject_excluded_shows_why(tmp_path):
+    study, out = tmp_path / "study", tmp_path / "out"
+    simulate_study(study, Design(subjects=2, trials=12, voxel_size=8, amplitude=0))
+    only(study, "sub-02/func/*_bold.nii.gz").write_text("not an image")
+    assert "report.html" in nonpipe("run", study, out, status=2)
+    with opened(out / "report.html") as page:
+        summary = page.inner_text("#summary")
+        assert "every subject was excluded" in summary
+        assert "sub-01: no response to the task" in summary
+        assert re.search(r"sub-02: .*_bold.nii.gz", summary)
+        assert page.locator("#sub-01 img:visible").count() == 2  # the phase map and the filter
+
+
+def test_names_stay_text_in_the_page_and_in_tables(tmp_path):
+    task, condition = "=<script>alert(1)</script>\"'", "=</script><img src=x onerror='alert(2)'>"
+    contrast, region = '=SUM(1)<script>"', "=1+1<script>alert('3')</script>"
+    study, out = tmp_path / "a <script> \"b\" 'c'", tmp_path / "out <script>'"
+    simulate_study(study, Design(subjects=2, trials=24, voxel_size=6, condition_delays=(0, 0.3)))
+    for events in study.glob("sub-*/func/*_events.tsv"):
+        events.write_text(events.read_text().replace("condition1", condition))
+    sheet = ["subject\tbold\tevents"]
+    for label in ("01", "02"):
+        files = (only(study, f"sub-{label}/func/*_{end}") for end in ("bold.nii.gz", "events.tsv"))
+        sheet.append("\t".join([label, *(str(file.relative_to(study)) for file in files)]))
+    (study / "runs.tsv").write_text("\n".join(sheet))
+    atlas = only(study, "truth/*modules_dseg.nii.gz")
+    names = "".join(f"{index}\t{region}\n" for index in (1, 2, 3))
+    atlas.with_suffix("").with_suffix(".tsv").write_text(f"index\tname\n{names}")
+    settings = {
+        "select": {"task": task},
+        "couplings": {"method": "gaussian"},
+        "evidence": {"reliability": False, "significance": False},
+        "conditions": {"contrasts": {contrast: [1, -1]}},
+        "report": {"atlas": str(atlas)},
+    }
+    (tmp_path / "settings.json").write_text(json.dumps(settings))
+    nonpipe("run", study / "runs.tsv", out, "--configfile", tmp_path / "settings.json")
+
+    cells = [
+        cell for path in out.glob("[gs]*/**/*.tsv") for row in rows(path) for cell in row.values()
+    ]
+    assert {f"'{contrast}", f"'{region}"} <= set(cells)
+    assert not [cell for cell in cells if cell.startswith("=")]
+    with opened(out / "report.html") as page:
+        readout(page)
+        assert task in page.title()
+        assert task in page.inner_text("h1")
+        assert condition in page.inner_text("dl")
+        assert study.name in page.inner_text("dl")
+        assert {contrast, region} <= set(page.locator("td").all_inner_texts())
+        assert "was not tested" in page.inner_text(".verdict")
