@@ -30,6 +30,7 @@ def read(tmp_path):
         TEXT.replace("\n", "\r\n"),
         TEXT.replace("  ", "\t").replace(": ", ":\t"),
         TEXT.replace(" ", "\xa0").replace("#\xa0", "# "),
+        TEXT.replace("  task", "\ttask"),
         TEXT.replace("0.25", "0,25"),
         TEXT.replace("no", "“no”"),
         TEXT.replace("[010, 08]", "010, 08"),

@@ -9,6 +9,7 @@ import numpy as np
 from nonpipe.errors import InputError
 from nonpipe.study.labels import listed
 from nonpipe.study.tables import MISSING, Table, plain_name, read_table
+from nonpipe.study.text import is_unicode
 
 MAX_BYTES = 16 * 2**20
 UNTYPED = "trial"
@@ -46,6 +47,11 @@ def read_events(path: Path, notes: list[str]) -> Events:
     column = _column(table, _TYPE)
     cells = table.text(column) if column else [""] * len(onsets)
     types = np.array([UNTYPED if c.lower() in MISSING else c for c in cells], dtype=object)
+    if (foreign := {cell for cell in cells if not cell.isascii()}) and not is_unicode(path):
+        notes.append(
+            f"{path.name}: is not UTF-8, and its types are read as {listed(foreign, 3)}. "
+            "If that is garbled, save it as UTF-8."
+        )
     timed = np.flatnonzero(~np.isnan(onsets))
     if not len(timed):
         raise InputError(

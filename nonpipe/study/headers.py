@@ -24,6 +24,7 @@ MAX_VOLUMES = 20_000
 MAX_VALUES = 20_000_000_000  # in one run
 _VOXEL_SIZES = 0.02, 50.0  # mm
 _BEST_GZIP = 1032  # no gzip stream unpacks to more than this many times its size
+_BGZIP_END = b"\x1b\0\3" + bytes(9)
 _TIME_UNITS = {0: "unknown", 8: "sec", 16: "msec", 24: "usec"}
 _UNREADABLE: Any = (OSError, EOFError, IsalError)
 _TEMPLATE = 3  # NIfTI's codes from here on say that the affine leads to a standard space
@@ -154,15 +155,16 @@ def _check_length(header: Header) -> None:
     try:
         with Path(path).open("rb") as file:
             size = file.seek(0, os.SEEK_END)
-            file.seek(max(size - 4, 0))
-            stated = int.from_bytes(file.read(4), "little")
+            file.seek(max(size - len(_BGZIP_END), 0))
+            tail = file.read()
     except OSError as error:
         raise _corrupt(path, error) from None
     if header.offset < 0 or size * (_BEST_GZIP if _is_packed(path) else 1) < needed:
         raise _corrupt(path, "it is shorter than its header says")
     # gzip ends with its length, modulo 2³². A file that was packed in pieces ends with that of
-    # its last piece (0 from bgzip), so a mismatch is only grounds to look.
-    if _is_packed(path) and stated not in (0, needed % 2**32):
+    # its last piece, so a mismatch is only grounds to look.
+    whole = tail.endswith(((needed % 2**32).to_bytes(4, "little"), _BGZIP_END))
+    if _is_packed(path) and not whole:
         with open_values(header) as stream:
             if stream.seek(needed) < needed:
                 raise EOFError("it is shorter than its header says")

@@ -8,6 +8,7 @@ import csv
 import io
 import re
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
@@ -23,8 +24,10 @@ MISSING = frozenset({"", "n/a", "na", "nan", "#n/a"})
 _SEPARATORS = ("\t", ";", ",", " ")
 _TOP = 50  # lines in which the header is sought
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_PLAIN = re.compile(r"[-+.0-9eEna/]*")
+_HUGE = 1e100  # its square must still be finite
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
-_REMARK = re.compile(r"[#%]+(\s|$)|sep=.$")
+_REMARK = re.compile(r"[#%]+( |$)|sep=.$")
 
 
 @dataclass(frozen=True)
@@ -57,11 +60,17 @@ class Table:
 
     def numbers(self, column: str | int) -> np.ndarray:
         """A column as finite numbers, with NaN for `n/a` and for empty cells."""
-        cells = [cell.replace("\N{MINUS SIGN}", "-") for cell in self.text(column)]
+        cells = self.text(column)
+        if _PLAIN.fullmatch("".join(cells)):  # the usual case, several times faster
+            with suppress(ValueError):
+                values = np.array([np.nan if cell == "n/a" else float(cell) for cell in cells])
+                if not (np.abs(values) >= _HUGE).any():
+                    return values
+        cells = [cell.replace("\N{MINUS SIGN}", "-") for cell in cells]
         name = f"column {column + 1}" if isinstance(column, int) else column
         values = np.full(len(cells), np.nan)
         for k, cell in enumerate(cells):
-            if _NUMBER.fullmatch(cell) and abs(value := float(cell.replace(",", "."))) < 1e300:
+            if _NUMBER.fullmatch(cell) and abs(value := float(cell.replace(",", "."))) < _HUGE:
                 values[k] = value
             elif cell.lower() not in MISSING:
                 raise InputError(

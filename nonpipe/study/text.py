@@ -1,6 +1,7 @@
 """Text files, in whichever encoding they were saved."""
 
 import codecs
+import re
 from pathlib import Path
 
 from nonpipe.errors import InputError
@@ -11,6 +12,7 @@ _MARKS = (  # UTF-32 first, since its little-endian mark starts like that of UTF
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_ESCAPED = re.compile("[\udc80-\udcff]")
 _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"{\\rtf", b"MATLAB 5")
 
 
@@ -36,6 +38,15 @@ def read_text(path: str | Path, max_bytes: int) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def is_unicode(path: str | Path) -> bool:
+    """False for a file in a code page. It does not say which, and is read as Western European."""
+    data = Path(path).read_bytes()
+    unmarked = b"\0" in data[:2]
+    if unmarked or data.startswith(tuple(mark for mark, _ in _MARKS)):
+        return True
+    return not _ESCAPED.search(data.decode("utf-8", "surrogateescape"))
+
+
 def require_file(path: str | Path) -> None:
     """Raise `InputError` unless `path` is a file whose content is here."""
     file = Path(path)
@@ -58,9 +69,14 @@ def _decode(data: bytes) -> str | None:
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
     if not encodings and b"\0" in data[:2]:  # UTF-16 without its mark
         encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ["utf-8", "cp1252", "latin-1"]:
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return None
+    try:
+        text = data.decode(*encodings or ["utf-8", "surrogateescape"])
+    except UnicodeDecodeError:
+        return None
+    # Byte by byte, so that one stray byte does not garble the rest of a UTF-8 file.
+    return text if text.isascii() else _ESCAPED.sub(_western, text)
+
+
+def _western(escaped: re.Match[str]) -> str:
+    byte = bytes([ord(escaped[0]) - 0xDC00])
+    return byte.decode("cp1252", "ignore") or byte.decode("latin-1")

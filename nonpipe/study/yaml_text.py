@@ -15,7 +15,9 @@ _INDENT = re.compile(r"^[ \t\xa0]+", re.MULTILINE)
 
 def parse_yaml(text: str, source: object) -> Any:
     """Nested dicts and lists of text. `source` names the text in messages."""
-    text = _INDENT.sub(lambda indent: indent[0].replace("\xa0", " ").expandtabs(4), text)
+    # A tab stands for one level, however deep the lines with spaces make that.
+    level = min(map(len, re.findall(r"^ +(?=[^\s#])", text, re.MULTILINE)), default=2)
+    text = _INDENT.sub(lambda indent: indent[0].replace("\xa0", " ").expandtabs(level), text)
     text = re.sub(r"(?<=[:,-])\xa0|\t", " ", text)
     try:
         _check_extent(text, source)

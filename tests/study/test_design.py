@@ -157,3 +157,12 @@ def test_events_that_could_be_misread(tiny, columns, cause):
 def test_conditions_keep_their_text(tiny):
     write_events(tiny.first.events, kind="=Töne <b>")
     assert tiny.subject().runs[0].conditions == ["=Töne <b>"] * 8
+
+
+def test_a_code_page_is_a_guess_and_is_said_to_be(tiny):
+    write_events(tiny.first.events, kind="Töne")
+    text = tiny.first.events.read_text("utf-8")
+    assert tiny.notes() == ""
+    for content in (text.encode("cp1252"), b"Caf\xe9\n" + text.encode()):
+        tiny.first.events.write_bytes(content)
+        assert "is not UTF-8, and its types are read as Töne" in tiny.notes()
