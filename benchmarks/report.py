@@ -27,10 +27,18 @@ from nonpipe.report.page import write_page
 
 def cost(study, output):
     """Run all but the report, and then the report. Both pay for starting Snakemake."""
-    without = nonpipe("run", study, output, "--", "--until", "group_map", "describe")[0]
-    added, megabytes, _ = nonpipe("run", study, output)
-    print(f"Without the report: {without:.1f} s. The report: {added:.1f} s, {megabytes:.0f} MB.")
-    print(f"Ratio {added / without:.2f}", flush=True)
+    without = timed("run", study, output, "--", "--until", "group_map", "describe")
+    added = timed("run", study, output)
+    for clock, rest, report in zip(("Elapsed", "Processor"), without, added, strict=True):
+        print(f"{clock}: {rest:.1f} s without the report, {report:.1f} s for it.", end=" ")
+        print(f"Ratio {report / rest:.2f}", flush=True)
+
+
+def timed(*arguments):
+    """Elapsed and processor seconds; the second holds up better on a busy machine."""
+    before = os.times()
+    elapsed = nonpipe(*arguments)[0]
+    return elapsed, sum(os.times()[2:4]) - sum(before[2:4])
 
 
 def growth(subjects):

@@ -16,6 +16,8 @@ rule figures:
         log_of("figures"),
     group:
         "network"
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=memory(plan, "network"),
@@ -23,8 +25,6 @@ rule figures:
     params:
         code=code_hash("figures"),
         basis=basis,
-    conda:
-        ENVIRONMENT
     script:
         "../scripts/figures.py"
 
@@ -43,6 +43,8 @@ rule report:
         page=outputs.REPORT,
     log:
         log_of("report", None),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=memory(plan, "group"),
@@ -53,7 +55,5 @@ rule report:
         basis=basis,
         notes=lambda wildcards: plan.study.notes,
         settings=plan.given(*plan.method, "input_dir", "samples"),
-    conda:
-        ENVIRONMENT
     script:
         "../scripts/report.py"
