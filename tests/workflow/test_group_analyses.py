@@ -14,7 +14,9 @@ pytestmark = pytest.mark.xdist_group("paper")
 def paper(tmp_path_factory):
     folder = tmp_path_factory.mktemp("paper")
     delays = (-1.0, -0.5, 0.5, 1.0)  # linear in the weights −2 −1 1 2
-    simulate_study(folder / "study", Design(voxel_size=7, condition_delays=delays))
+    simulate_study(
+        folder / "study", Design(voxel_size=7, module_jitter=0.8, condition_delays=delays)
+    )
     nonpipe("run", folder / "study", folder / "out", "--configfile", ROOT / "config/paper.yaml")
     return folder / "out", volume(only(folder, "study/truth/*modules_dseg.nii.gz"))
 
