@@ -8,6 +8,7 @@ as fMRIPrep's. The images are small, since only their headers and last bytes are
 
 import argparse
 import gzip
+import os
 import subprocess
 import sys
 import tempfile
@@ -64,17 +65,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--subjects", type=int, nargs="+", default=[100, 1000])
     sizes, first = parser.parse_args().subjects, None
-    print("subjects\tseconds\tratio\tproblems found")
+    print("subjects\tseconds\tCPU seconds\tCPU ratio\tproblems found")
     for subjects in sizes:
         with tempfile.TemporaryDirectory() as folder:
             causes = write_study(Path(folder), subjects)
-            start = time.perf_counter()
+            start, before = time.perf_counter(), sum(os.times()[2:4])
             command = [sys.executable, "-m", "nonpipe", "check", folder]
             said = subprocess.run(command, capture_output=True, text=True).stdout
-            seconds = time.perf_counter() - start
-        first = first or seconds
+            seconds, busy = time.perf_counter() - start, sum(os.times()[2:4]) - before
+        first = first or busy
         found = sum(cause in said for cause in causes)
-        print(f"{subjects}\t{seconds:.1f}\t{seconds / first:.1f}\t{found} of {len(causes)}")
+        print(
+            f"{subjects}\t{seconds:.1f}\t{busy:.1f}\t{busy / first:.1f}\t{found} of {len(causes)}"
+        )
 
 
 if __name__ == "__main__":
