@@ -26,6 +26,7 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.linewidth": 0.6,
     "legend.frameon": False,
+    "legend.edgecolor": "none",
     "legend.fontsize": 7,
     "legend.handlelength": 1.6,
     "lines.linewidth": 1.2,

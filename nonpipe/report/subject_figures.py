@@ -99,7 +99,7 @@ def _percolation(axes: Axes, modules: Modules) -> None:
     axes.set(xlabel="threshold on the correlation", ylabel="largest cluster (voxels)")
     axes.set(xlim=(lowest - 1e-6, 1), ylim=(0, 1.3 * size[threshold >= lowest].max()))
     axes.locator_params(nbins=5)
-    axes.legend(loc="upper right", frameon=True, edgecolor="none", framealpha=0.9)
+    axes.legend(loc="upper right", frameon=True)
 
 
 def _layout(world: np.ndarray, nodes: Nodes) -> np.ndarray:
@@ -166,4 +166,4 @@ def _fit(axes: Axes, fit: Couplings, nodes: Nodes) -> None:
         )
     axes.set(xlabel="correlation in the data", ylabel="correlation in the model")
     axes.locator_params(nbins=5)
-    axes.legend(loc="upper left", markerscale=3, title=f"residual {fit.residual:.2g}")
+    axes.legend(loc="upper left", frameon=True, markerscale=3, title=f"residual {fit.residual:.2g}")
