@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from nonpipe import config
+from nonpipe.bundle import ROOT
 
 
 def add_study(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +28,7 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="F",
-        help="a YAML file with the settings that differ from the defaults",
+        help="a YAML file with the settings that differ; paper names the paper's own",
     )
     parser.add_argument(
         "--set",
@@ -41,7 +42,8 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
 
 def read_settings(arguments: argparse.Namespace, **fixed: Any) -> config.Settings:
     """The settings that the options give, under those that are `fixed` by other arguments."""
-    layers = [*map(config.read_layer, arguments.configfile)]
+    paper = ROOT / "config/paper.yaml"
+    layers = [config.read_layer(paper if f == "paper" else f) for f in arguments.configfile]
     layers += map(config.parse_assignment, arguments.set)
     return config.resolve([*layers, ("the command line", fixed)])
 

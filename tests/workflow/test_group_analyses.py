@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from nonpipe.simulate import Design, simulate_study
-from tests.running import ROOT, column, nonpipe, only, rows, volume
+from tests.running import column, nonpipe, only, rows, volume
 
 pytestmark = pytest.mark.xdist_group("paper")
 
@@ -17,7 +17,7 @@ def paper(tmp_path_factory):
     simulate_study(
         folder / "study", Design(voxel_size=7, module_jitter=0.8, condition_delays=delays)
     )
-    nonpipe("run", folder / "study", folder / "out", "--configfile", ROOT / "config/paper.yaml")
+    nonpipe("run", folder / "study", folder / "out", "--configfile", "paper")
     return folder / "out", volume(only(folder, "study/truth/*modules_dseg.nii.gz"))
 
 

@@ -1,9 +1,4 @@
-import os
 import sys
-
-# Loading this workflow already needs nonpipe, so its jobs run in the same environment.
-# Snakemake has conda describe a named one after each job, so only conda's own may be named.
-ENVIRONMENT = lambda wildcards: sys.prefix if os.environ.get("CONDA_PREFIX") == sys.prefix else None
 
 SUBJECTS = list(plan.subjects)
 STAGES = [
@@ -14,6 +9,12 @@ STAGES = [
 
 wildcard_constraints:
     subject="[^/]+",
+
+
+def environment(wildcards):
+    """Under --sdm conda, jobs run in the environment that loaded the workflow: it has nonpipe."""
+    methods = {method.name for method in workflow.deployment_settings.deployment_method}
+    return sys.prefix if "CONDA" in methods else None
 
 
 def source(wildcards):

@@ -6,6 +6,8 @@ rule couplings:
         work("couplings.npz"),
     log:
         log_of("couplings"),
+    conda:
+        environment
     threads: plan.threads
     resources:
         mem_mb=memory(plan, "couplings"),
@@ -13,8 +15,6 @@ rule couplings:
     params:
         code=code_hash("couplings"),
         settings=plan.given("couplings", "seed"),
-    conda:
-        ENVIRONMENT
     script:
         "../scripts/couplings.py"
 
@@ -29,6 +29,8 @@ rule controls:
         work("controls.npz"),
     log:
         log_of("controls"),
+    conda:
+        environment
     threads: plan.threads
     resources:
         mem_mb=memory(plan, "controls"),
@@ -37,7 +39,5 @@ rule controls:
         code=code_hash("controls"),
         settings=plan.given("modules", "couplings", "seed"),
         wanted=wanted_controls,
-    conda:
-        ENVIRONMENT
     script:
         "../scripts/controls.py"

@@ -9,6 +9,8 @@ rule filter:
         log_of("filter"),
     group:
         "voxels"
+    conda:
+        environment
     threads: 1
     resources:
         mem_mb=memory(plan, "filter"),
@@ -16,8 +18,6 @@ rule filter:
     params:
         code=code_hash("filter"),
         settings=plan.given("err"),
-    conda:
-        ENVIRONMENT
     script:
         "../scripts/filter.py"
 
@@ -30,6 +30,8 @@ rule group_filter:
         work("filter.npz", None),
     log:
         log_of("group_filter", None),
+    conda:
+        environment
     threads: 1
     resources:
         mem_mb=memory(plan, "group"),
@@ -37,7 +39,5 @@ rule group_filter:
     params:
         code=code_hash("group_filter"),
         settings=plan.given("err"),
-    conda:
-        ENVIRONMENT
     script:
         "../scripts/group_filter.py"

@@ -10,6 +10,8 @@ rule influence:
         log_of("influence"),
     group:
         "network"
+    conda:
+        environment
     threads: 1
     resources:
         mem_mb=memory(plan, "network"),
@@ -17,7 +19,5 @@ rule influence:
     params:
         code=code_hash("influence"),
         settings=plan.given("network", "influence", "map", "seed"),
-    conda:
-        ENVIRONMENT
     script:
         "../scripts/influence.py"

@@ -9,6 +9,8 @@ rule links:
         log_of("links"),
     group:
         "network"
+    conda:
+        environment
     threads: 1
     resources:
         mem_mb=memory(plan, "network"),
@@ -16,7 +18,5 @@ rule links:
     params:
         code=code_hash("links"),
         settings=plan.given("network"),
-    conda:
-        ENVIRONMENT
     script:
         "../scripts/links.py"

@@ -9,6 +9,8 @@ rule modules:
         log_of("modules"),
     group:
         "voxels"
+    conda:
+        environment
     threads: 1
     resources:
         mem_mb=memory(plan, "modules"),
@@ -16,7 +18,5 @@ rule modules:
     params:
         code=code_hash("modules"),
         settings=plan.given("modules"),
-    conda:
-        ENVIRONMENT
     script:
         "../scripts/modules.py"

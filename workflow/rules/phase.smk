@@ -6,6 +6,8 @@ rule phase:
         work("phase.npz"),
     log:
         log_of("phase"),
+    conda:
+        environment
     threads: 1
     resources:
         mem_mb=memory(plan, "phase"),
@@ -14,7 +16,5 @@ rule phase:
         code=code_hash("phase"),
         source=source,
         settings=plan.given("phase"),
-    conda:
-        ENVIRONMENT
     script:
         "../scripts/phase.py"

@@ -8,6 +8,8 @@ rule publish:
         log_of("publish"),
     group:
         "network"
+    conda:
+        environment
     threads: 1
     resources:
         mem_mb=memory(plan, "network"),
@@ -17,8 +19,6 @@ rule publish:
         source=source,
         basis=basis,
         settings=plan.given("modules", "network", "conditions"),
-    conda:
-        ENVIRONMENT
     script:
         "../scripts/publish.py"
 
@@ -32,6 +32,8 @@ rule group_map:
         work(outputs.GROUP_RECEIPT, None),
     log:
         log_of("group_map", None),
+    conda:
+        environment
     threads: 1
     resources:
         mem_mb=memory(plan, "group"),
@@ -41,7 +43,5 @@ rule group_map:
         basis=basis,
         aligned=plan.study.aligned,
         settings=plan.given(*plan.method),
-    conda:
-        ENVIRONMENT
     script:
         "../scripts/group_map.py"

@@ -17,7 +17,7 @@ rule figures:
     group:
         "network"
     conda:
-        ENVIRONMENT
+        environment
     threads: 1
     resources:
         mem_mb=memory(plan, "network"),
@@ -44,7 +44,7 @@ rule report:
     log:
         log_of("report", None),
     conda:
-        ENVIRONMENT
+        environment
     threads: 1
     resources:
         mem_mb=memory(plan, "group"),

@@ -4,14 +4,14 @@ rule simulate:
         directory(outputs.DEMO),
     log:
         log_of("simulate", None),
+    conda:
+        environment
     threads: 1
     resources:
         mem_mb=memory(plan, "group"),
         runtime=minutes(plan, "group"),
     params:
         code=code_hash("simulate"),
-    conda:
-        ENVIRONMENT
     script:
         "../scripts/simulate.py"
 
@@ -26,6 +26,8 @@ rule describe:
         outputs.FOLDER_RECEIPT,
     log:
         log_of("describe", None),
+    conda:
+        environment
     threads: 1
     resources:
         mem_mb=memory(plan, "network"),
@@ -34,7 +36,5 @@ rule describe:
         code=code_hash("describe"),
         settings=lambda wildcards: plan.settings,
         about=about,
-    conda:
-        ENVIRONMENT
     script:
         "../scripts/describe.py"

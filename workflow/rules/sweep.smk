@@ -8,6 +8,8 @@ rule sweep_subject:
         work("sweep.npz"),
     log:
         log_of("sweep_subject"),
+    conda:
+        environment
     threads: 1
     resources:
         mem_mb=memory(plan, "network"),
@@ -15,8 +17,6 @@ rule sweep_subject:
     params:
         code=code_hash("sweep_subject"),
         settings=plan.given("sweep", "network", "influence", "map", "seed"),
-    conda:
-        ENVIRONMENT
     script:
         "../scripts/sweep_subject.py"
 
@@ -30,6 +30,8 @@ rule sweep_group:
         work(outputs.SWEEP_RECEIPT, None),
     log:
         log_of("sweep_group", None),
+    conda:
+        environment
     threads: 1
     resources:
         mem_mb=memory(plan, "group"),
@@ -37,7 +39,5 @@ rule sweep_group:
     params:
         code=code_hash("sweep_group"),
         basis=basis,
-    conda:
-        ENVIRONMENT
     script:
         "../scripts/sweep_group.py"

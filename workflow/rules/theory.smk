@@ -8,6 +8,8 @@ rule theory_random:
         "work/theory/random-{run,[0-9]+}.json",
     log:
         "logs/theory/random-{run}.log",
+    conda:
+        environment
     threads: 1
     resources:
         mem_mb=theory_memory(1 + max(4, *THEORY["degrees"])),
@@ -17,8 +19,6 @@ rule theory_random:
         module_size=THEORY["module_size"],
         degrees=sorted(THEORY["degrees"]),
         seed=plan.settings["seed"],
-    conda:
-        ENVIRONMENT
     script:
         "../scripts/theory_random.py"
 
@@ -29,6 +29,8 @@ rule theory_rare:
         "work/theory/{graph,er|sf}-{run,[0-9]+}.json",
     log:
         "logs/theory/{graph}-{run}.log",
+    conda:
+        environment
     threads: 1
     resources:
         mem_mb=theory_memory(7),
@@ -38,8 +40,6 @@ rule theory_rare:
         module_size=THEORY["module_size"],
         reinsertion=THEORY["reinsertion"],
         seed=plan.settings["seed"],
-    conda:
-        ENVIRONMENT
     script:
         "../scripts/theory_rare.py"
 
@@ -54,6 +54,8 @@ rule theory_figure:
         **outputs.THEORY_FILES,
     log:
         "logs/theory/figure.log",
+    conda:
+        environment
     threads: 1
     resources:
         mem_mb=theory_memory(0),
@@ -61,8 +63,6 @@ rule theory_figure:
     params:
         code=code_hash("theory_figure"),
         settings={"seed": plan.settings["seed"], "theory": THEORY},
-    conda:
-        ENVIRONMENT
     script:
         "../scripts/theory_figure.py"
 
