@@ -7,11 +7,12 @@ import sys
 from dataclasses import replace
 
 import numpy as np
-from subjects import SETTINGS, fit, row, simulate
+from subjects import SETTINGS, fit, most_trials, row, simulate
 
 from nonpipe.brain.reliability import agreement
 from nonpipe.brain.resampling import halves, resample, surrogate
 from nonpipe.brain.significance import sum_p_values
+from nonpipe.errors import Excluded
 from nonpipe.pipeline.ranked import mean_influence
 from nonpipe.simulate import Design
 
@@ -30,9 +31,9 @@ HARDER = {
     "demo, modules 0.45 s apart": Design(module_lag=0.45),
 }
 SCHEMES = {
-    "80% of the trials": resample,
+    "80% of the trials": most_trials,
     "half of them": lambda phases, rng: rng.permutation(phases)[: len(phases) // 2],
-    "bootstrap": lambda phases, rng: rng.choice(phases, len(phases)),
+    "bootstrap": resample,
 }
 
 
@@ -46,7 +47,10 @@ def study(design, method, scheme=None, count=1):
     maps = []
     for number in range(design.subjects):
         subject, rng = simulate(design, number), np.random.default_rng([design.seed, number, 1])
-        voxels, modules, phases = subject.nodes()
+        try:
+            voxels, modules, phases = subject.nodes()
+        except Excluded:
+            continue
         own, other = (
             influence(p, modules, method, rng, scheme, count)
             for p in (phases, surrogate(phases, modules, rng))
@@ -92,7 +96,7 @@ def power():
 def null():
     row("shared delay", "studies", "with any p < 0.05")
     for coupling, count in (("none", 40), ("even", 20)):
-        small = Design(subjects=6, voxel_size=6, coupling=coupling)
+        small = Design(subjects=6, voxel_size=6, shared_part=0.5, coupling=coupling)
         lowest = [study(replace(small, seed=s), "gaussian")[3].min() for s in range(count)]
         row(coupling, count, np.count_nonzero(np.array(lowest) < 0.05))
 

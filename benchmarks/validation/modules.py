@@ -9,11 +9,10 @@ import sys
 from contextlib import suppress
 
 import numpy as np
-from subjects import SETTINGS, modules_of, row, simulate
+from subjects import SETTINGS, modules_of, most_trials, row, simulate
 
 from nonpipe import config
 from nonpipe.brain.matching import match_modules, matched_dice
-from nonpipe.brain.resampling import resample
 from nonpipe.errors import Excluded
 from nonpipe.pipeline.filtering import filter_subject
 from nonpipe.pipeline.scan import extract_phases
@@ -33,7 +32,7 @@ def consensus(phases):
     rng, found = np.random.default_rng(0), []
     for _ in range(15):
         with suppress(Excluded):
-            found.append(modules_of(resample(phases, rng)))
+            found.append(modules_of(most_trials(phases, rng)))
     if not found:
         return percolation(phases)
     matched = np.array([n[labels] for n, labels in zip(match_modules(found), found, strict=True)])

@@ -1,6 +1,7 @@
 """Simulated subjects in memory, taken through the default stages, and the rival methods."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +18,6 @@ from nonpipe.simulate import Design, signal
 
 SETTINGS = config.resolve()
 METHODS = ("montecarlo", "gaussian", "paper", "correlation", "glasso")
-GLASSO_ALPHA = 0.05
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,10 @@ def simulate(design: Design, number: int) -> Subject:
     return Subject(design, mask, flat, np.flatnonzero(passes), np.angle(z[:, passes]))
 
 
+def most_trials(phases: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    return phases[np.sort(rng.choice(len(phases), round(0.8 * len(phases)), replace=False))]
+
+
 def modules_of(phases: np.ndarray) -> np.ndarray:
     keys = ("count", "min_size", "max_voxels")
     return percolation_modules(phases, *(SETTINGS["modules"][key] for key in keys)).labels
@@ -68,16 +72,24 @@ def fit(phases: np.ndarray, modules: np.ndarray, method: str) -> Couplings:
     if method == "correlation":
         score = 1 + correlation
     elif method == "glasso":
-        from sklearn.covariance import graphical_lasso
-
-        with warnings.catch_warnings(action="ignore"):
-            # A little shrinkage, since the solver fails on a matrix of low rank.
-            shrunk = 0.95 * correlation + 0.05 * np.eye(len(modules))
-            score = -graphical_lasso(shrunk, GLASSO_ALPHA, max_iter=20, enet_tol=1e-6)[1]
+        score = -glasso_precision(phases)
     else:
         return infer_couplings(correlation, modules, method, SETTINGS["couplings"]["ridge"], 0)
     upper = np.triu_indices(len(modules), 1)
     return Couplings(np.column_stack(upper), score[upper], score[upper], score[upper], 0, 0, True)
+
+
+def glasso_precision(phases: np.ndarray) -> np.ndarray:
+    """The solver fails on C itself, so it gets each trial's phases less their common mean."""
+    from sklearn.covariance import graphical_lasso
+
+    z = np.exp(1j * phases)
+    correlation = np.corrcoef(np.angle(z * z.mean(axis=1, keepdims=True).conj()).T)
+    alpha = np.sqrt(np.log(len(correlation)) / len(phases))  # the usual rate
+    for factor in (1, 1.5, 2, 3):
+        with warnings.catch_warnings(action="ignore"), suppress(FloatingPointError):
+            return graphical_lasso(correlation, factor * alpha, max_iter=20, enet_tol=1e-6)[1]
+    raise FloatingPointError("the graphical lasso failed at every penalty")
 
 
 def row(*cells: object) -> None:

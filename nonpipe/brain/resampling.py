@@ -2,8 +2,6 @@
 
 import numpy as np
 
-_KEPT = 0.8  # the share of the trials in a resample
-
 
 def surrogate(phases: np.ndarray, modules: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """Shuffle the trials of each module on its own.
@@ -18,9 +16,8 @@ def surrogate(phases: np.ndarray, modules: np.ndarray, rng: np.random.Generator)
 
 
 def resample(phases: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Most of the trials, drawn without replacement; repeats would strengthen chance links."""
-    count = min(round(_KEPT * len(phases)), len(phases) - 1)
-    return phases[np.sort(rng.choice(len(phases), count, replace=False))]
+    """As many trials, drawn with replacement: the bootstrap."""
+    return rng.choice(phases, len(phases))
 
 
 def halves(phases: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

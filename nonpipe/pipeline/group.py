@@ -23,13 +23,8 @@ def publish_group(
     table = {column: [row[column] for row in rows] for column in rows[0]}
     writer.table(writer.outputs.subjects_table, "subjects", table)
     labels = [row["subject"] for row in rows if row["status"] == "ok"]
-    if not labels:
+    if not (labels and aligned):  # the study's own notes explain the second
         return [], []
-    if not aligned:
-        return [], [
-            "There is no group map, since each subject lies in a space of its own. "
-            "Normalise the images to a standard space first, with fMRIPrep for one."
-        ]
 
     cohort = load_cohort(writer.outputs, labels)
     r_ci = np.array([m.spread(cohort.load(m, "influence", Ranked).r_ci) for m in cohort.members])

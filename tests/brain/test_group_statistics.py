@@ -30,9 +30,11 @@ def test_a_surrogate_keeps_only_the_correlations_inside_modules(rng):
     assert np.abs(after[~inside]).max() < 0.15 < 0.8 < before.min()
 
 
-def test_a_resample_repeats_no_trial(rng):
-    drawn = resample(np.arange(40)[:, None], rng)
-    assert len(np.unique(drawn)) == len(drawn) == 32
+def test_a_resample_draws_whole_trials_with_replacement(rng):
+    drawn = resample(np.arange(1000).repeat(2).reshape(-1, 2), rng)
+    assert (drawn[:, 0] == drawn[:, 1]).all()
+    assert len(drawn) == 1000
+    assert len(np.unique(drawn)) == pytest.approx(1000 * (1 - 1 / np.e), abs=30)
 
 
 def stepped_down(scores):

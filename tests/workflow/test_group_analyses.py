@@ -67,3 +67,14 @@ def test_the_sweep_reuses_the_couplings(small_study, tmp_path):
     reduced = networkx.read_graphml(only(tmp_path, "sub-01/func/*.graphml"))
     assert max(r_ci for _, r_ci in reduced.nodes(data="r_ci")) == 1
     assert {kind for *_, kind in reduced.edges(data="kind")} == {"intra", "inter"}
+
+
+def test_resamples_average_r_ci_and_evidence_can_be_off(small_study, tmp_path):
+    settings = ["influence.resamples=3", "evidence.reliability=no", "evidence.significance=no"]
+    nonpipe("run", small_study, tmp_path, "--participant-label", "01", "--set", *settings)
+    r_ci = column(rows(only(tmp_path, "sub-01/func/*_nodes.tsv")), "r_ci")
+    top = round(0.15 * len(r_ci))
+    assert r_ci.sum() == pytest.approx((top + 1) / 2, rel=1e-4)  # as in each single network
+    assert np.count_nonzero(r_ci) > top
+    assert rows(only(tmp_path, "group/*_subjects.tsv"))[0]["split_half"] == "n/a"
+    assert not list(tmp_path.glob("group/*excess*"))
