@@ -8,7 +8,7 @@ demo: $(READY)  ## simulate a small study and run everything into results/
 	$(BIN)/snakemake --cores all --quiet rules host
 
 test: lint  ## lint, types and tests
-	$(BIN)/pytest -n 2 --dist loadgroup
+	$(BIN)/pytest -n 2 --dist loadgroup --durations 10
 
 lint: $(READY)
 	$(BIN)/ruff check

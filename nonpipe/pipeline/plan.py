@@ -21,6 +21,7 @@ from nonpipe.study.records import Study
 
 # Settings on which the results do not depend, but for the choice of runs.
 _ASIDE = ("input_dir", "events_dir", "samples", "output_dir", "select", "theory", "sweep")
+_FITS = 4  # of a subject's couplings: the data, its surrogate and its halves
 
 
 class Plan:
@@ -103,8 +104,10 @@ def load_plan(workflow: Any, defaults: Path) -> Plan:
             saved = read_json(SAVED_STUDY)
             return Plan(saved["settings"], Study.from_dict(saved["study"]), saved["threads"])
         study, cores = accept_study(settings), workflow.resource_settings.cores
-        # Subjects side by side use cores better than threads do, so threads get only the spare.
-        plan = Plan(settings, study, 1 if cores and len(study.subjects) >= cores else THREADS)
+        # Fits side by side use cores better than threads do, so threads get only the spare.
+        plan = Plan(
+            settings, study, 1 if cores and _FITS * len(study.subjects) >= cores else THREADS
+        )
         try:
             folder.mkdir(parents=True, exist_ok=True)
             os.chdir(folder)

@@ -1,6 +1,6 @@
 """From a subject's couplings to its influencers, as the settings ask."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -42,11 +42,11 @@ class Ranked:
     random_curve: np.ndarray
 
 
-def load_controls(path: str) -> Fits:
-    """The fits in a file of controls, by version of the trials."""
+def load_controls(paths: Iterable[str]) -> Fits:
+    """The fits in files of controls, by version of the trials."""
     fits: Fits = {}
-    for name in store.names(path):
-        if "-" in name:
+    for path in paths:
+        for name in store.names(path):
             fits.setdefault(name.partition("-")[0], []).append(store.load(path, Couplings, name))
     return fits
 

@@ -30,15 +30,15 @@ def _cost(plan: Plan, stage: str, wildcards: Any) -> tuple[float, float]:
     modules = plan.settings["modules"]
     count = 6 if modules["count"] == "auto" or modules["atlas"] else modules["count"]
     nodes = min(count * modules["max_voxels"], voxels)
-    fits = 4 * max(1, plan.settings["influence"]["resamples"])
+    fits = max(1, plan.settings["influence"]["resamples"])
     responses = 8e-6 * voxels * trials  # a complex64 for each voxel of the box, not of the brain
     return {
         "phase": (2 * responses + 3e-4 * voxels, voxels * volumes / 1e8),
         "filter": (responses, 0),
         "modules": (responses, (voxels / 5e5) ** 2 * trials / 40),
         "couplings": (1e-4 * nodes**2, 5 * (nodes / 3000) ** 2),
-        "controls": (responses + 2e-4 * nodes**2, fits * 5 * (nodes / 3000) ** 2),
-        "network": (responses + 3e-5 * nodes**2, fits / 10),
+        "controls": (1e-4 * nodes**2, fits * 5 * (nodes / 3000) ** 2),
+        "network": (responses + 3e-5 * nodes**2, fits / 2),
         "group": (responses + 2e-5 * voxels * len(plan.subjects), len(plan.subjects) / 20),
     }[stage]
 

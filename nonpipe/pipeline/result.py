@@ -21,7 +21,7 @@ _STAGES = {
     "nodes": ("modules", Nodes),
     "modules": ("modules", Modules),
     "couplings": ("couplings", Couplings),
-    "steadiness": ("controls", Steadiness),
+    "steadiness": ("steadiness", Steadiness),
     "links": ("links", Links),
     "ranked": ("influence", Ranked),
 }

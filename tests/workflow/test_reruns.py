@@ -10,11 +10,10 @@ from tests.running import nonpipe, only, published, rows, tables
 
 pytestmark = pytest.mark.xdist_group("reruns")
 
-STAGES = ["phase", "filter", "modules", "couplings", "controls", "links", "influence"]
-BY_CONTROLS = ["controls", "influence"]
+STAGES = ["phase", "filter", "modules", "steadiness", "couplings", "controls", "links", "influence"]
 # A changed value for each key, and the stages that it reruns. The rules that publish follow.
 RERUNS = {
-    "seed": (1, STAGES[3:]),
+    "seed": (1, STAGES[4:]),
     "select.subjects": ("01", []),
     "select.task": ("simulated", []),
     "select.space": ("MNI152NLin2009cAsym", []),
@@ -32,17 +31,17 @@ RERUNS = {
     "modules.min_size": (20, STAGES[2:]),
     "modules.max_voxels": (100, STAGES[2:]),
     "modules.atlas": ("ATLAS", STAGES[2:]),
-    "couplings.method": ("gaussian", STAGES[3:]),
-    "couplings.ridge": (2, STAGES[3:]),
-    "network.k_in": (4, STAGES[5:]),
-    "network.k_out": (1, STAGES[5:]),
-    "influence.radius": (2, STAGES[6:]),
-    "influence.stop_fraction": (0.05, STAGES[6:]),
-    "influence.rank_by": ("reinsertion", STAGES[6:]),
-    "influence.resamples": (2, BY_CONTROLS),
-    "map.top_fraction": (0.1, STAGES[6:]),
-    "evidence.reliability": ("false", BY_CONTROLS),
-    "evidence.significance": ("false", BY_CONTROLS),
+    "couplings.method": ("gaussian", STAGES[4:]),
+    "couplings.ridge": (2, STAGES[4:]),
+    "network.k_in": (4, STAGES[6:]),
+    "network.k_out": (1, STAGES[6:]),
+    "influence.radius": (2, STAGES[7:]),
+    "influence.stop_fraction": (0.05, STAGES[7:]),
+    "influence.rank_by": ("reinsertion", STAGES[7:]),
+    "influence.resamples": (2, ["controls", "influence"]),
+    "map.top_fraction": (0.1, STAGES[7:]),
+    "evidence.reliability": ("false", ["steadiness", "influence"]),
+    "evidence.significance": ("false", ["influence"]),
     "evidence.flips": (200, []),
     "conditions.order": ("condition1", []),
     "conditions.contrasts": ("{a: [1,-1]}", []),
@@ -88,13 +87,13 @@ def test_a_changed_key_reruns_only_what_follows_it(finished, key):
         value = only(finished[0], "truth/*modules_dseg.nii.gz")
     said = nonpipe("run", *finished, "--set", f"{key}={value}", "--", "--dry-run")
     assert "Job stats" in said
-    assert jobs(said) == dict.fromkeys(stages, 2)
+    assert list(jobs(said)) == stages
 
 
 def test_a_rerun_gives_the_tables_of_a_fresh_run_on_any_number_of_cores(finished, out, tmp_path):
     changes = ["--set", "network.k_in=4", "influence.radius=2", "map.top_fraction=0.1"]
     assert jobs(nonpipe("run", finished[0], out, *changes)) == {"links": 2, "influence": 2}
-    nonpipe("run", finished[0], tmp_path / "fresh", *changes, "--cores", 4)
+    nonpipe("run", finished[0], tmp_path / "fresh", *changes, "--cores", 9)
     assert tables(out) == tables(tmp_path / "fresh") != tables(finished[1])
 
 
@@ -107,7 +106,7 @@ def test_subjects_come_and_go(finished, small_study, out, tmp_path):
     finally:
         shutil.rmtree(study / "sub-03")
         (tmp_path / "sub-01").rename(study / "sub-01")
-    assert jobs(said) == dict.fromkeys(STAGES, 1)
+    assert jobs(said) == dict.fromkeys(STAGES, 1) | {"controls": 3}
     assert "sub-03 is done: 2 of 2 subjects" in said
     assert [row["subject"] for row in rows(only(out, "group/*_subjects.tsv"))] == ["02", "03"]
     assert not [name for name in published(out) if "sub-01" in name]

@@ -3,7 +3,7 @@ import sys
 SUBJECTS = list(plan.subjects)
 STAGES = [
     work(f"{stage}.npz")
-    for stage in ("phase", "filter", "modules", "couplings", "controls", "links", "influence")
+    for stage in ("phase", "filter", "modules", "couplings", "steadiness", "links", "influence")
 ]
 
 
@@ -34,10 +34,16 @@ def stages(wildcards):
     return [] if plan.subjects[wildcards.subject].problem else STAGES
 
 
-def wanted_controls(wildcards):
+def controls(*versions):
+    """The fits of those versions of a subject's trials that the settings ask for."""
     evidence = plan.settings["evidence"]
-    wanted = {key: evidence[key] for key in ("reliability", "significance")}
-    return wanted | {"resamples": plan.settings["influence"]["resamples"]}
+    wanted = {
+        "data": plan.settings["influence"]["resamples"],
+        "surrogate": evidence["significance"],
+        "odd": evidence["reliability"],
+        "even": evidence["reliability"],
+    }
+    return [work(f"controls-{version}.npz") for version in versions or wanted if wanted[version]]
 
 
 def sweep_if_wanted(wildcards):

@@ -20,15 +20,13 @@ rule couplings:
 
 
 rule controls:
-    """Fit the surrogate, the halves and the resamples of the trials, in the same way."""
+    """Fit a surrogate, a half or resamples of the trials, in the same way."""
     input:
-        phase=work("phase.npz"),
-        filter=work("filter.npz"),
-        modules=work("modules.npz"),
+        work("modules.npz"),
     output:
-        work("controls.npz"),
+        work("controls-{version}.npz"),
     log:
-        log_of("controls"),
+        log_of("controls-{version}"),
     conda:
         environment
     threads: plan.threads
@@ -37,7 +35,7 @@ rule controls:
         runtime=minutes(plan, "controls"),
     params:
         code=code_hash("controls"),
-        settings=plan.given("modules", "couplings", "seed"),
-        wanted=wanted_controls,
+        settings=plan.given("couplings", "seed"),
+        resamples=plan.settings["influence"]["resamples"],
     script:
         "../scripts/controls.py"

@@ -3,7 +3,7 @@ rule influence:
     input:
         modules=work("modules.npz"),
         links=work("links.npz"),
-        controls=work("controls.npz"),
+        controls=controls(),
     output:
         work("influence.npz"),
     log:

@@ -3,7 +3,7 @@ rule sweep_subject:
     input:
         modules=work("modules.npz"),
         couplings=work("couplings.npz"),
-        controls=work("controls.npz"),
+        controls=controls("data"),
     output:
         work("sweep.npz"),
     log:

@@ -19,7 +19,7 @@ from nonpipe.brain.couplings.model import Couplings, rms
 
 log = logging.getLogger(__name__)
 
-LEAST_SPREAD = 1e-6  # two identical nodes would otherwise need an infinite coupling
+_LEAST_SPREAD = 1e-6  # two identical nodes would otherwise need an infinite coupling
 _LEAST_D = 1e-9  # keeps Θ invertible whatever the optimiser tries
 _D_UNIT = 0.3
 _TOLERANCE = 5e-4
@@ -28,13 +28,19 @@ _ROUNDS = 60
 
 def fit_gaussian(correlation: np.ndarray, modules: np.ndarray, ridge: float) -> Couplings:
     """Fit the Gaussian model to the correlation of nodes that are sorted by module."""
-    spread = np.maximum(1 - correlation, LEAST_SPREAD)
+    spread = spread_of(correlation)
     model = GaussianModel(spread, modules, ridge)
     converged = model.fit(spread, _TOLERANCE)
     pairs, values, penalty = model.couplings()
-    observed, fitted = 1 - spread[*pairs.T], 1 - model.spread[*pairs.T]
+    observed, fitted = correlation[*pairs.T], 1 - model.spread[*pairs.T].astype(float)
     residual = rms(observed - penalty - fitted)
     return Couplings(pairs, values, observed, fitted, residual, 0.0, converged)
+
+
+def spread_of(correlation: np.ndarray) -> np.ndarray:
+    """1 − C. Once the difference is taken, float32 holds all the digits that matter."""
+    spread = np.subtract(1, correlation, out=np.empty(correlation.shape, dtype=np.float32))
+    return np.maximum(spread, _LEAST_SPREAD, out=spread)
 
 
 def _module_blocks(modules: np.ndarray) -> list[slice]:
@@ -59,9 +65,9 @@ class GaussianModel:
         self._work = np.empty((n, n))
         self._pairs, self._j = np.empty((0, 2), dtype=np.int64), np.empty(0)
         # Start from each node's best partners, with a weak d on every node to hold all together.
-        self.spread = np.full((n, n), 2.0)
+        self.spread = np.full((n, n), 2, dtype=np.float32)
         self._add(self._violators(spread, 0, per_node=5)[0])
-        self._j = np.where(self._between(), 1 / n, 0.2 / spread[*self._pairs.T])
+        self._j = np.where(self._between(), 1 / n, 0.2 / spread[*self._pairs.T]).astype(float)
         self._d = np.full(n, 1 / n)
 
     def couplings(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -99,7 +105,7 @@ class GaussianModel:
         """Optimise J on the working set, and d. Return the largest slope that is left."""
         inverse = SparseInverse(self._pairs, len(self._modules), self._work)
         between, ones = self._between(), np.ones(len(self._d))
-        cost, ridge = 2 * target[*self._pairs.T], self._ridge * between
+        cost, ridge = 2 * target[*self._pairs.T].astype(float), self._ridge * between
         # In these units the curvature is about 1, but for each sum of the links between two
         # modules, and each module's sum of d.
         scale = np.append(2 * _unit(cost / 2, between, self._ridge), _D_UNIT * ones)

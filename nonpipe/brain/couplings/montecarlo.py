@@ -6,20 +6,21 @@ with J. So measure that defect on samples, shift the Gaussian target by it, and 
 
 import logging
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from functools import partial, reduce
+from operator import iadd
 
 import numpy as np
 
 from nonpipe._jit import kernel
 from nonpipe.brain.couplings import THREADS
-from nonpipe.brain.couplings.gaussian import LEAST_SPREAD, GaussianModel
+from nonpipe.brain.couplings.gaussian import GaussianModel, spread_of
 from nonpipe.brain.couplings.model import Couplings, rms
 from nonpipe.brain.couplings.sampler import Chains, chain_spreads, mean_correlation
 
 log = logging.getLogger(__name__)
 
-_STEPS = 128  # samples from each chain, in a round
-_BURN_IN = (24, 6)  # steps before the first round, and before each later one
+# Steps of each chain that are thrown away, and that are kept. The first round only finds the way.
+_FIRST_STEPS, _LATER_STEPS = (24, 48), (6, 128)
 _ROUNDS = 10
 _TOLERANCE = 3e-3  # of the Gaussian fits; well below the sampling error
 _NOISE = 0.05  # about twice the sampling error of a spread, as a share of it
@@ -35,7 +36,7 @@ def fit_montecarlo(
     threads: int,
 ) -> Couplings:
     """Fit the model to the correlation of nodes that are sorted by module."""
-    spread = np.maximum(1 - correlation, LEAST_SPREAD)
+    spread = spread_of(correlation)
     model = GaussianModel(spread, modules, ridge)
     model.fit(spread, 3 * _TOLERANCE)
     sets = [Chains(len(modules), stream) for stream in rng.spawn(THREADS)]
@@ -43,7 +44,9 @@ def fit_montecarlo(
     with ThreadPoolExecutor(threads) as pool:
         for step in range(1, _ROUNDS + 1):
             pairs, values, penalty = model.couplings()
-            draw = partial(_draw, pairs, values, modules, _BURN_IN[step > 1])
+            draw = partial(
+                _draw, pairs, values, modules, _FIRST_STEPS if step == 1 else _LATER_STEPS
+            )
             samples, by_chain = zip(*pool.map(draw, sets), strict=True)
             chains = np.hstack(by_chain).astype(float)
             sampled = chains.mean(axis=1)
@@ -60,18 +63,25 @@ def fit_montecarlo(
             if converged or step == _ROUNDS:
                 break
 
-            real = 1 - np.mean(list(pool.map(mean_correlation, samples)), axis=0)
+            real = reduce(iadd, pool.map(mean_correlation, samples))
+            del samples
+            real *= -1 / THREADS
+            real += 1
             real[*pairs.T] = real[*pairs.T[::-1]] = sampled  # these keep more digits
             _correct(spread, model.spread, real, target, *memory)
             model.fit(target, _TOLERANCE)
-    observed = 1 - spread[*pairs.T]
+    observed = correlation[*pairs.T]
     return Couplings(pairs, values, observed, 1 - sampled, rms(miss), rms(error), converged)
 
 
 def _draw(
-    pairs: np.ndarray, values: np.ndarray, modules: np.ndarray, burn_in: int, chains: Chains
+    pairs: np.ndarray,
+    values: np.ndarray,
+    modules: np.ndarray,
+    steps: tuple[int, int],
+    chains: Chains,
 ) -> tuple[np.ndarray, np.ndarray]:
-    samples = chains.sample(pairs, values, modules, burn_in, _STEPS)
+    samples = chains.sample(pairs, values, modules, *steps)
     return samples, chain_spreads(samples, pairs)
 
 

@@ -42,7 +42,8 @@ class Chains:
             strength = np.tile(values, 2)[leaving].astype(_F)
             borders.append((np.flatnonzero(modules == module), ends[leaving], strength))
 
-        samples = np.empty((count, *self.spins.shape), dtype=_F)
+        # Stored node by node, which is how the averages read them.
+        samples = np.empty((len(self.spins), count, 2, LANES), dtype=_F).swapaxes(0, 1)
         for step in range(-burn_in, count):
             if step < 0 or step % _CLUSTERS_EVERY == 0:
                 self.flip_clusters(pairs, values)
@@ -81,21 +82,28 @@ class Chains:
 
 def mean_correlation(samples: np.ndarray) -> np.ndarray:
     """The mean of cos(φ_i − φ_j) over (count, n, 2, LANES) samples, for all pairs."""
-    vectors = samples.transpose(1, 0, 2, 3).reshape(samples.shape[1], -1)
-    return vectors @ vectors.T / _F(len(samples) * LANES)
+    vectors = samples.swapaxes(0, 1).reshape(samples.shape[1], -1)
+    correlation = vectors @ vectors.T
+    correlation /= len(samples) * LANES
+    return correlation
+
+
+def chain_spreads(samples: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+    """Each chain's mean of 1 − cos(φ_i − φ_j) on `pairs`, as (pairs, LANES)."""
+    by_node = np.ascontiguousarray(samples.swapaxes(0, 1)).reshape(samples.shape[1], -1, 2 * LANES)
+    squares = _squared_gaps(by_node, pairs)
+    return (squares[:, :LANES] + squares[:, LANES:]) / (2 * len(samples))
 
 
 @kernel
-def chain_spreads(samples: np.ndarray, pairs: np.ndarray) -> np.ndarray:
-    """Each chain's mean of 1 − cos(φ_i − φ_j) on `pairs`, as (pairs, LANES)."""
-    sums = np.zeros((len(pairs), LANES), dtype=_F)
-    for spins in samples:
-        for e in range(len(pairs)):
-            a, b = spins[pairs[e, 0]], spins[pairs[e, 1]]
-            for r in range(LANES):
-                x, y = a[0, r] - b[0, r], a[1, r] - b[1, r]
-                sums[e, r] += x * x + y * y
-    return sums / _F(2 * len(samples))
+def _squared_gaps(by_node: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+    sums = np.zeros((len(pairs), by_node.shape[2]), dtype=_F)
+    for e in range(len(pairs)):
+        a, b, total = by_node[pairs[e, 0]], by_node[pairs[e, 1]], sums[e]
+        for step in range(len(a)):
+            for r in range(len(total)):
+                total[r] += (a[step, r] - b[step, r]) * (a[step, r] - b[step, r])
+    return sums
 
 
 @kernel
