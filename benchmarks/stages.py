@@ -3,11 +3,11 @@
     python benchmarks/stages.py STUDY
 
 STUDY comes from `nonpipe simulate STUDY --subjects 1 --voxel-size 2`. Each case runs in a process
-of its own, which is timed after its imports and a small warm-up.
+of its own, and the best of three runs counts.
 """
 
 import sys
-import time
+import timeit
 from pathlib import Path
 
 from measuring import measure
@@ -59,7 +59,6 @@ def modules(study):
     from nonpipe.brain.modules import percolation_modules
 
     angles = smooth_phases()
-    percolation_modules(angles[:, ::20], 3, 30, 1000)
     return lambda: percolation_modules(angles, 3, 30, 1000)
 
 
@@ -72,14 +71,9 @@ def couplings(n_nodes):
     from nonpipe.simulate import Design
 
     angles = simulate(Design(voxel_size=2, module_scale=1.3), 0).phases
-
-    def fit(n):
-        labels = percolation_modules(angles, 3, 30, n // 3).labels
-        correlation = phase_correlation(angles[:, labels > 0])
-        return lambda: infer_couplings(correlation, labels[labels > 0], "montecarlo", 1, 0, 2)
-
-    fit(90)()
-    return fit(n_nodes)
+    labels = percolation_modules(angles, 3, 30, n_nodes // 3).labels
+    correlation = phase_correlation(angles[:, labels > 0])
+    return lambda: infer_couplings(correlation, labels[labels > 0], "montecarlo", 1, 0, threads=2)
 
 
 CASES = {
@@ -94,9 +88,7 @@ YARDSTICKS = {1: 0, 3: 2, 4: 1, 5: 4}  # places in CASES
 
 if __name__ == "__main__" and len(sys.argv) == 3:
     task = CASES[sys.argv[2]](Path(sys.argv[1]))
-    start = time.perf_counter()
-    task()
-    print(time.perf_counter() - start)
+    print(min(timeit.repeat(task, number=1, repeat=3)))
 elif __name__ == "__main__":
     names, seconds = list(CASES), []
     for place, name in enumerate(names):

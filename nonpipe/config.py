@@ -1,8 +1,4 @@
-"""Settings: read them, lay them over the defaults, and check them against the schema.
-
-YAML's own typing is not used, since it reads the subject `010` as 8 and the task `no` as false.
-Every value is read as text and then given the type that the schema asks for.
-"""
+"""Settings: read them, lay them over the defaults, and check them against the schema."""
 
 import difflib
 import json
@@ -21,6 +17,7 @@ from nonpipe.bundle import WORKFLOW
 from nonpipe.errors import InputError
 from nonpipe.study.text import read_text
 from nonpipe.study.yaml_text import MAX_BYTES, parse_yaml
+from nonpipe.values import NULLS, THOUSANDS, allowed, typed
 
 Settings = dict[str, Any]
 Layer = tuple[str, Mapping[str, Any]]  # where some settings came from, and the settings
@@ -28,22 +25,7 @@ Layer = tuple[str, Mapping[str, Any]]  # where some settings came from, and the 
 PACKED = "packed_settings"  # the key under which the command hands Snakemake its settings
 
 _PATHS = ("input_dir", "events_dir", "samples", "output_dir", "modules.atlas", "report.atlas")
-_NULLS = ("", "~", "null", "Null", "NULL", "None")
-_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")  # or decimals: it cannot be told
 _UNFIT = re.compile(r"[\x00-\x1f\ud800-\udc7f\udd00-\udfff]")  # as "C:\temp" in YAML leaves
-_BOUNDS = {
-    "minimum": "at least",
-    "exclusiveMinimum": "above",
-    "maximum": "at most",
-    "exclusiveMaximum": "below",
-}
-_KINDS = {
-    "number": "a number",
-    "integer": "a whole number",
-    "string": "text",
-    "boolean": "true or false",
-    "null": "null",
-}
 
 
 @cache
@@ -100,7 +82,7 @@ def resolve(layers: Iterable[Layer] = ()) -> Settings:
             if key in seen:
                 problems.append(f"{source}: {key} is given twice. Give it once.")
             seen.add(key)
-            values[key] = _typed(given, rules()[key])
+            values[key] = typed(given, rules()[key])
             valid = Draft202012Validator(rules()[key]).is_valid(values[key])
             if not valid or (key in _PATHS and _UNFIT.search(values[key] or "")):
                 shown = reprlib.repr(given)
@@ -153,29 +135,10 @@ def to_yaml(settings: Settings) -> str:
     return "\n".join(lines) + "\n"
 
 
-def allowed(rule: Mapping[str, Any]) -> str:
-    """The values that a schema allows, in words."""
-    if "anyOf" in rule:
-        return ", or ".join(allowed(option) for option in rule["anyOf"])
-    if "enum" in rule:
-        return " or ".join(rule["enum"])
-    bounds = " and ".join(f"{words} {rule[k]}" for k, words in _BOUNDS.items() if k in rule)
-    words = []
-    for kind in _types(rule):
-        if kind == "array":
-            count = f"{rule['maxItems']} different items" if "maxItems" in rule else "items"
-            words.append(f"a list of {count}, each {allowed(rule['items'])}")
-        elif kind == "object":
-            words.append(f"names, each with {allowed(rule['additionalProperties'])}")
-        else:
-            words.append(f"{_KINDS[kind]} {bounds if kind != 'null' else ''}".strip())
-    return ", or ".join(words)
-
-
 def _advice(key: str, given: Any) -> str:
     if key in _PATHS:
         return "a path, in single quotes if it holds a backslash"
-    doubt = ", without a comma" if isinstance(given, str) and _THOUSANDS.fullmatch(given) else ""
+    doubt = ", without a comma" if isinstance(given, str) and THOUSANDS.fullmatch(given) else ""
     return allowed(rules()[key]) + doubt
 
 
@@ -191,7 +154,7 @@ def _flatten(layer: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
             yield str(name), value
         elif isinstance(value, Mapping):
             yield from ((f"{name}.{key}", inner) for key, inner in value.items())
-        elif value is not None and value not in _NULLS:
+        elif value is not None and value not in NULLS:
             yield name, value
 
 
@@ -203,36 +166,3 @@ def _unknown(key: str) -> str:
     near = near or difflib.get_close_matches(key.lower(), rules(), n=1, cutoff=0.5)
     hint = f"Did you mean {near[0]}?" if near else "`nonpipe init` writes a config with every key."
     return f"unknown setting {key}. {hint}"
-
-
-def _types(rule: Mapping[str, Any]) -> list[str]:
-    kinds = rule.get("type", [])
-    return [kinds] if isinstance(kinds, str) else list(kinds)
-
-
-def _typed(value: Any, rule: Mapping[str, Any]) -> Any:
-    """`value` as the type that `rule` asks for, or as it is where it cannot be."""
-    options = rule.get("anyOf", [rule])
-    by_kind = {kind: option for option in options for kind in _types(option)}
-    if isinstance(value, Mapping):
-        inner = by_kind.get("object", {}).get("additionalProperties", {})
-        return {str(name): _typed(item, inner) for name, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_typed(item, by_kind.get("array", {}).get("items", {})) for item in value]
-    text = "" if value is None else re.sub(r"^[“„‘](.*)[”“’]$", r"\1", str(value))
-    if any(text.lower() in option.get("enum", []) for option in options):
-        return text.lower()
-    if text in _NULLS:
-        return None
-    if "boolean" in by_kind:
-        truth = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-        return truth.get(text.lower(), text)
-    if "number" in by_kind or "integer" in by_kind:
-        try:
-            number = float(text if _THOUSANDS.fullmatch(text) else text.replace(",", "."))
-        except ValueError:
-            return text
-        return text if not math.isfinite(number) else int(number) if number % 1 == 0 else number
-    if "array" in by_kind:
-        return _typed([part.strip() for part in text.split(",")], rule)
-    return text

@@ -1,6 +1,7 @@
 """Phase correlation: C_ij is the mean over trials of cos(φ_i − φ_j)."""
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 
 def phase_vectors(phases: np.ndarray) -> np.ndarray:
@@ -21,4 +22,5 @@ def phase_vectors(phases: np.ndarray) -> np.ndarray:
 def phase_correlation(phases: np.ndarray) -> np.ndarray:
     """The full matrix C for (trials, nodes) phases. Meant for nodes, not for all voxels."""
     vectors = phase_vectors(phases)
-    return vectors @ vectors.T
+    with threadpool_limits(1, user_api="blas"):  # so that the cores cannot change its rounding
+        return vectors @ vectors.T

@@ -1,4 +1,4 @@
-"""A methods paragraph made from the settings in force, with its departures and references."""
+"""A methods paragraph made from the settings in force, with its references."""
 
 import platform
 from collections.abc import Iterable
@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from nonpipe import __version__
+from nonpipe.config import Settings
 from nonpipe.report.wording import counted, span
 
-Settings = dict[str, Any]
 _LIBRARIES = ("Snakemake", "NumPy", "SciPy", "Numba", "NiBabel", "Matplotlib", "Nilearn")
 # By the words with which the paragraph cites them.
 _REFERENCES = {
@@ -31,15 +31,6 @@ _REFERENCES = {
         "Victor JD, Mast J (1991). A new statistic for steady-state evoked potentials. "
         "Electroencephalography and Clinical Neurophysiology 78, 378–388."
     ),
-}
-# Numbers that the paper states, and that the defaults keep.
-_PAPER_VALUES = {
-    ("phase", "smoothing_fwhm"): 7,
-    ("err", "min_fraction"): 0.75,
-    ("network", "k_in"): 5,
-    ("network", "k_out"): 0.5,
-    ("influence", "radius"): 3,
-    ("map", "top_fraction"): 0.15,
 }
 _CONFOUNDS = {
     "auto": "Motion parameters were regressed out where the input gave them. ",
@@ -173,84 +164,6 @@ def _group(settings: Settings, subjects: int) -> str:
         f"were corrected over voxels by the step-down maximum statistic in {flips:,} flips of "
         "the subjects' signs (Nichols and Holmes, 2002). "
     )
-
-
-def departures(settings: Settings) -> list[tuple[str, str | None]]:
-    """Each way in which the settings depart from the paper, and the setting that undoes it."""
-    phase, err, influence = settings["phase"], settings["err"], settings["influence"]
-    atlas = settings["modules"]["atlas"]
-    possible = [
-        (
-            phase["detrend"] != "trial",
-            "Drift is removed once for each run. The paper removes a line from each trial, which "
-            "bends the phases.",
-            "phase.detrend: trial",
-        ),
-        (
-            phase["confounds"] not in ("none", []),
-            "Confounds are regressed out where the input has them.",
-            "phase.confounds: none",
-        ),
-        (
-            err["window"] != [2, 10],
-            "The expected response range "
-            + ("follows the design." if err["window"] == "auto" else "is not the paper's."),
-            "err.window: [2, 10]",
-        ),
-        (
-            err["scope"] != "group",
-            "Each subject is filtered by its own trials. The paper makes one mask for the group.",
-            "err.scope: group",
-        ),
-        (
-            err["fdr"] is not None,
-            "A voxel must also respond to the task, since the range alone passes smoothed noise.",
-            "err.fdr: null",
-        ),
-        (
-            atlas,
-            "Modules are regions of an atlas, not clusters of percolation.",
-            "modules.atlas: null",
-        ),
-        (not atlas, "Modules are taken at the largest jumps by a rule, not by eye.", None),
-        (
-            True,
-            f"A module above {settings['modules']['max_voxels']:,} voxels is cut to its core.",
-            None,
-        ),
-        (
-            settings["couplings"]["method"] != "paper",
-            "Couplings are non-negative, and penalised between modules. Without that, the "
-            "likelihood has no maximum when nodes far outnumber trials.",
-            "couplings.method: paper",
-        ),
-        (
-            influence["rank_by"] != "reinsertion",
-            "Nodes are ranked by removal, and the minimal set comes from putting back the inputs "
-            "that make the smallest cluster. The paper ranks by reinsertion, counting the "
-            "clusters joined.",
-            "influence.rank_by: reinsertion",
-        ),
-        (
-            influence["resamples"],
-            "R_CI is averaged over resampled trials.",
-            "influence.resamples: 0",
-        ),
-        (
-            True,
-            "R_CI is 1 at the top node, as the paper's text says and its formula does not.",
-            None,
-        ),
-        (
-            settings["evidence"]["significance"],
-            "Excess influence and its test are additions to the paper.",
-            "evidence.significance: false",
-        ),
-    ]
-    for (section, key), value in _PAPER_VALUES.items():
-        name, chosen = f"{section}.{key}", settings[section][key]
-        possible.append((chosen != value, f"{name} is {chosen:g}.", f"{name}: {value}"))
-    return [(text, undo) for holds, text, undo in possible if holds]
 
 
 def _percent(share: float) -> str:

@@ -11,6 +11,7 @@ from nonpipe.outputs import GROUP_FIGURES, REPORT, SUBJECT_FIGURES
 from nonpipe.pipeline.writer import Writer
 from nonpipe.report import methods, trust, wording
 from nonpipe.report.borrowed import viewer_script
+from nonpipe.report.departures import departures
 from nonpipe.report.findings import ALPHA, Findings
 from nonpipe.report.inline import preview, table_uri
 from nonpipe.report.viewer import viewer_data
@@ -79,7 +80,7 @@ def _methods(
     )
     return {
         "paragraph": text,
-        "departures": methods.departures(settings),
+        "departures": departures(settings),
         "references": methods.references(text),
     }
 

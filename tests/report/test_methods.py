@@ -4,7 +4,8 @@ import pytest
 import yaml
 
 from nonpipe import __version__, config
-from nonpipe.report.methods import departures, methods_paragraph, references
+from nonpipe.report.departures import departures
+from nonpipe.report.methods import methods_paragraph, references
 from tests.running import ROOT
 
 TIMINGS = [{"trials": n, "period": 12.0, "window": [2.1, 10.1]} for n in (40, 38)]
