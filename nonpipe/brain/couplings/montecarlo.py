@@ -19,8 +19,6 @@ from nonpipe.brain.couplings.sampler import Chains, chain_spreads, mean_correlat
 
 log = logging.getLogger(__name__)
 
-# Steps of each chain that are thrown away, and that are kept. The first round only finds the way.
-_FIRST_STEPS, _LATER_STEPS = (24, 48), (6, 128)
 _ROUNDS = 10
 _TOLERANCE = 3e-3  # of the Gaussian fits; well below the sampling error
 _NOISE = 0.05  # about twice the sampling error of a spread, as a share of it
@@ -44,9 +42,7 @@ def fit_montecarlo(
     with ThreadPoolExecutor(threads) as pool:
         for step in range(1, _ROUNDS + 1):
             pairs, values, penalty = model.couplings()
-            draw = partial(
-                _draw, pairs, values, modules, _FIRST_STEPS if step == 1 else _LATER_STEPS
-            )
+            draw = partial(_draw, pairs, values, modules, _steps(step, len(modules)))
             samples, by_chain = zip(*pool.map(draw, sets), strict=True)
             chains = np.hstack(by_chain).astype(float)
             sampled = chains.mean(axis=1)
@@ -72,6 +68,15 @@ def fit_montecarlo(
             model.fit(target, _TOLERANCE)
     observed = correlation[*pairs.T]
     return Couplings(pairs, values, observed, 1 - sampled, rms(miss), rms(error), converged)
+
+
+def _steps(step: int, n_nodes: int) -> tuple[int, int]:
+    """How many steps of each chain a round throws away, and how many it keeps.
+
+    The first round only finds the way. A small network gets more, since they cost little, and
+    since it may have enough trials for the sampling error to matter beside the data's.
+    """
+    return (24, 48) if step == 1 else (6, min(max(128, 80_000 // n_nodes), 512))
 
 
 def _draw(
