@@ -20,7 +20,7 @@ def whole(path: str | Path) -> Iterator[IO[bytes]]:
     """Open a file for writing that takes the name `path` only once it is complete."""
     path = Path(path)
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f"{PARTIAL}{os.getpid()}-{path.name}")
+    partial = path.with_name(f"{PARTIAL}{os.getpid()}-{path.name}.tmp")
     try:
         with partial.open("wb") as stream:
             yield stream

@@ -6,6 +6,7 @@ import resource
 import signal
 import subprocess
 import time
+from contextlib import suppress
 
 import pytest
 
@@ -34,14 +35,18 @@ def start(command):
 def test_killed_ten_times_it_ends_with_the_same_tables(command, undisturbed, tmp_path):
     reference, duration = undisturbed
     moments, expected = random.Random(0), tables(reference)
+    started = []
     for attempt in range(10):
         run = start(command(tmp_path))
+        started.append(run)
         time.sleep(duration * moments.uniform(0.08, 0.25))
         if run.poll() is None:
             # Every other time its jobs live on, as when only the command is killed.
             (os.killpg if attempt % 2 else os.kill)(run.pid, signal.SIGKILL)
         assert run.wait() in (0, -signal.SIGKILL)
         if attempt % 2:
+            with suppress(ProcessLookupError):  # nothing may write while the files are read
+                os.killpg(started[-2].pid, signal.SIGKILL)
             assert tables(tmp_path).items() <= expected.items(), "a file is there but not whole"
     call(*command(tmp_path))
     assert tables(tmp_path) == expected
