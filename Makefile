@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint format
+.PHONY: demo test lint format settings
 
 demo: $(READY)  ## simulate a small study and run everything into results/
 	$(BIN)/snakemake --cores all --quiet rules host
@@ -19,6 +19,9 @@ lint: $(READY)
 format: $(READY)
 	$(BIN)/ruff format
 	$(BIN)/snakefmt Snakefile workflow
+
+settings: $(READY)  ## after a change to nonpipe/config/settings.py
+	$(BIN)/python scripts/write_settings.py
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

@@ -17,21 +17,22 @@ from pathlib import Path
 from measuring import nonpipe
 from playwright.sync_api import sync_playwright
 
-from nonpipe import outputs
-from nonpipe.files import read_json
-from nonpipe.pipeline.writer import Writer
-from nonpipe.report.findings import load_findings
-from nonpipe.report.group_figures import draw_group
-from nonpipe.report.page import write_page
+from nonpipe.export.names import REPORT
+from nonpipe.export.writer import Writer
+from nonpipe.io.files import read_json
+from nonpipe.io.store import Records, rebuild
+from nonpipe.report import report
+from nonpipe.run.plan import Plan
+from nonpipe.run.progress import SAVED_PLAN
 
 
 def cost(study, output):
     """Run all but the report, and then the report. Both pay for starting Snakemake."""
     without = timed("run", study, output, "--", "--until", "group_map", "describe")
     added = timed("run", study, output)
-    for clock, rest, report in zip(("Elapsed", "Processor"), without, added, strict=True):
-        print(f"{clock}: {rest:.1f} s without the report, {report:.1f} s for it.", end=" ")
-        print(f"Ratio {report / rest:.2f}", flush=True)
+    for clock, rest, extra in zip(("Elapsed", "Processor"), without, added, strict=True):
+        print(f"{clock}: {rest:.1f} s without the report, {extra:.1f} s for it.", end=" ")
+        print(f"Ratio {extra / rest:.2f}", flush=True)
 
 
 def timed(*arguments):
@@ -43,17 +44,18 @@ def timed(*arguments):
 
 def growth(subjects):
     """Write the page for this many subjects, in the current folder."""
-    (group,) = Path().glob(f"work/*/group/{outputs.GROUP_RECEIPT}")
+    plan, (work,) = rebuild(Plan, read_json(SAVED_PLAN)), Path("work").glob("task-*")
     own, drawn = (
-        list(islice(cycle(sorted(map(str, Path().glob(f"work/*/sub-*/{name}")))), subjects))
-        for name in (outputs.SUBJECT_RECEIPT, outputs.FIGURES_RECEIPT)
+        list(
+            islice(cycle(map(read_json, sorted(work.glob(f"sub-*/{name}.receipt.json")))), subjects)
+        )
+        for name in ("subject", "figures")
     )
-    writer, start = Writer(read_json(group)["basis"]), time.perf_counter()
-    found = load_findings(writer.outputs, own, str(group), [], [])
-    draw_group(found, writer)
-    settings = read_json(outputs.SAVED_STUDY)["settings"]
-    write_page(found, [read_json(path) for path in drawn], settings, writer)
-    seconds, page = time.perf_counter() - start, Path(outputs.REPORT).resolve()
+    group = read_json(work / "group/group.receipt.json")
+    records = {label: Records([work / f"sub-{label}/phase.npz"]) for label in plan.subjects}
+    start = time.perf_counter()
+    report.run(own, drawn, [group], records, [], plan.settings, Writer(plan.outputs))
+    seconds, page = time.perf_counter() - start, Path(REPORT).resolve()
     print(f"{subjects} subjects: {page.stat().st_size / 1e6:.1f} MB,", end=" ")
     print(f"written in {seconds:.1f} s, ready in Chromium in {loading(page):.1f} s", flush=True)
 

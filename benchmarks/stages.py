@@ -22,13 +22,13 @@ def nibabel_load(study):
 
 
 def phases(study):
-    from nonpipe import config
-    from nonpipe.pipeline.scan import extract_phases
-    from nonpipe.study.find import find_study
+    from nonpipe.config import layers
+    from nonpipe.stages import phase
+    from nonpipe.study.survey import find_study
 
-    settings = config.resolve([("", {"input_dir": str(study)})])
+    settings = layers.resolve([("", {"input_dir": str(study)})])
     subject = find_study(settings).subjects[0]
-    return lambda: extract_phases(subject, settings["phase"])
+    return lambda: phase.run(subject, settings.phase)
 
 
 def smooth_phases():

@@ -10,7 +10,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 
 from nonpipe.non import rank
-from nonpipe.pipeline.theory import RADII, three_non
+from nonpipe.theory.realisations import RADII, three_non
 
 
 def measure(graph: str, method: str, module_size: int, reinsertion: str) -> tuple[float, float]:

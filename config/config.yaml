@@ -36,7 +36,7 @@ modules:
 
 couplings:
   method: montecarlo        # montecarlo, gaussian (its small-angle limit) or paper
-  ridge: 1.0                # penalty on couplings between modules; more spreads them over more pairs
+  ridge: 1                  # penalty on couplings between modules; more spreads them over more pairs
 
 network:
   k_in: 5                   # mean number of a node's links inside its module
@@ -54,7 +54,7 @@ map:
 evidence:
   reliability: true         # compare the results from halves of the trials, and of the subjects
   significance: true        # test the influence against a surrogate of each subject
-  flips: 5000               # the most flips of the subjects' signs that a corrected p-value takes
+  flips: 5000               # the most sign-flip permutations that a corrected p-value takes
 
 conditions:
   order: null               # the trial types, in the order of the weights; null sorts them by name

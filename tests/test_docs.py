@@ -5,9 +5,8 @@ import os
 import re
 
 import pytest
-import yaml
 
-from nonpipe import config
+from scripts.write_settings import texts
 from tests.running import BIN, ROOT, call
 
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -17,32 +16,9 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
 
 
-def test_every_setting_is_documented_with_its_default():
-    text = (ROOT / "docs/settings.md").read_text()
-    documented = dict(re.findall(r"^\| `([\w.]+)` \| `(.*?)` \|", text, re.MULTILINE))
-    defaults = {key: rule["default"] for key, rule in config.rules().items()}
-    assert {key: yaml.safe_load(value) for key, value in documented.items()} == defaults
-
-
-def test_the_config_file_shows_every_default():
-    shown = yaml.safe_load((ROOT / "config/config.yaml").read_text())
-    assert shown == config.resolve() | {"output_dir": "results"}
-
-
-@pytest.mark.parametrize("key", config.rules())
-def test_every_setting_is_used(key):
-    """It is looked up by name outside the report, or names a parameter of its stage."""
-    folders = [ROOT / "nonpipe" / name for name in ("pipeline", "study")] + [ROOT / "workflow"]
-    source = "".join(
-        path.read_text()
-        for folder in folders
-        for path in folder.rglob("*.[ps][ym]*")
-        if path.suffix in (".py", ".smk")
-    )
-    stages = "".join(path.read_text() for path in (ROOT / "nonpipe/brain").rglob("*.py"))
-    section, _, name = key.rpartition(".")
-    unpacked = f'settings["{section}"]' in source and f" {name}: " in stages
-    assert f'"{name}"' in source or unpacked
+def test_the_config_file_and_the_settings_page_are_those_of_the_source():
+    for name, text in texts().items():
+        assert (ROOT / name).read_text("utf-8") == text, "run `make settings`"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

@@ -7,13 +7,12 @@ import sys
 from dataclasses import replace
 
 import numpy as np
-from subjects import SETTINGS, fit, most_trials, row, simulate
+from subjects import SETTINGS, fit, most_trials, r_ci_of, row, simulate
 
 from nonpipe.brain.reliability import agreement
 from nonpipe.brain.resampling import halves, resample, surrogate
 from nonpipe.brain.significance import sum_p_values
 from nonpipe.errors import Excluded
-from nonpipe.pipeline.ranked import mean_influence
 from nonpipe.simulate import Design
 
 DESIGNS = {
@@ -39,7 +38,7 @@ SCHEMES = {
 
 def influence(phases, modules, method, rng, scheme=None, count=1):
     versions = [scheme(phases, rng) for _ in range(count)] if scheme else [phases]
-    return mean_influence([fit(p, modules, method) for p in versions], modules, SETTINGS, 0)
+    return r_ci_of([fit(p, modules, method) for p in versions], modules)
 
 
 def study(design, method, scheme=None, count=1):
@@ -60,7 +59,7 @@ def study(design, method, scheme=None, count=1):
         maps[-1][1] = subject.smoothed(maps[-1][1:2])
     plain, excess, modules = np.swapaxes(maps, 0, 1)
     p_values, inside = np.ones(len(excess[0])), modules.any(axis=0)
-    p_values[inside] = sum_p_values(excess[:, inside], SETTINGS["evidence"]["flips"], 0)
+    p_values[inside] = sum_p_values(excess[:, inside], SETTINGS.evidence.flips, 0)
     return subject.truth, plain, excess, p_values
 
 

@@ -6,10 +6,9 @@ python benchmarks/validation/links.py
 from dataclasses import replace
 
 import numpy as np
-from subjects import METHODS, SETTINGS, fit, row, simulate
+from subjects import METHODS, SETTINGS, fit, r_ci_of, row, simulate
 
 from nonpipe.brain.links import choose_links
-from nonpipe.pipeline.ranked import mean_influence
 from nonpipe.simulate import Design
 from nonpipe.simulate.planted import draw_phases, plant_model
 
@@ -19,11 +18,11 @@ def planted_model(trials: int, noise: float) -> None:
     true = {method: [] for method in METHODS}
     for seed in range(3):
         rng = np.random.default_rng(seed)
-        model = plant_model(150, **SETTINGS["network"], rng=rng)
+        model = plant_model(150, **vars(SETTINGS.network), rng=rng)
         phases = draw_phases(model, trials, rng) + rng.normal(0, noise, (trials, 150))
         for method in METHODS:
             couplings = fit(phases, model.modules, method)
-            pairs = choose_links(couplings, model.modules, **SETTINGS["network"]).pairs
+            pairs = choose_links(couplings, model.modules, **vars(SETTINGS.network)).pairs
             hit = np.isin(pairs @ [150, 1], model.pairs @ [150, 1])
             inside = np.equal(*model.modules[pairs].T)
             true[method].append([hit[inside].mean(), hit[~inside].mean()])
@@ -39,9 +38,9 @@ def planted_zones(design: Design) -> None:
         zones, decoys = subject.truth.zones > 0, subject.truth.decoys > 0
         for method in METHODS:
             couplings = fit(phases, modules, method)
-            pairs = choose_links(couplings, modules, **SETTINGS["network"]).pairs
+            pairs = choose_links(couplings, modules, **vars(SETTINGS.network)).pairs
             joined[method] += list(zones[voxels[pairs[np.not_equal(*modules[pairs].T)]]].all(1))
-            r_ci = mean_influence([couplings], modules, SETTINGS, 0)
+            r_ci = r_ci_of([couplings], modules)
             maps[method] += np.bincount(voxels, r_ci, len(zones))
     ratios = {
         method: maps[method][zones].mean() / maps[method][decoys].mean() for method in METHODS

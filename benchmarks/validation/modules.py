@@ -11,13 +11,12 @@ from contextlib import suppress
 import numpy as np
 from subjects import SETTINGS, modules_of, most_trials, row, simulate
 
-from nonpipe import config
 from nonpipe.brain.matching import match_modules, matched_dice
+from nonpipe.config import layers
 from nonpipe.errors import Excluded
-from nonpipe.pipeline.filtering import filter_subject
-from nonpipe.pipeline.scan import extract_phases
 from nonpipe.simulate import Design
-from nonpipe.study.find import find_study
+from nonpipe.stages import filter, phase
+from nonpipe.study.survey import find_study
 
 
 def percolation(phases):
@@ -36,7 +35,7 @@ def consensus(phases):
     if not found:
         return percolation(phases)
     matched = np.array([n[labels] for n, labels in zip(match_modules(found), found, strict=True)])
-    votes = np.array([(matched == m + 1).sum(axis=0) for m in range(SETTINGS["modules"]["count"])])
+    votes = np.array([(matched == m + 1).sum(axis=0) for m in range(SETTINGS.modules.count)])
     return np.where(2 * votes.sum(axis=0) >= len(found), votes.argmax(axis=0) + 1, 0)
 
 
@@ -59,8 +58,8 @@ if __name__ == "__main__":
         dice = [[between_halves(rule, subject.phases, 1) for subject in group] for rule in rules]
         row(name, "the other half", *np.mean(dice, axis=1))
     for folder in sys.argv[1:]:
-        subject = find_study(config.resolve([("", {"input_dir": folder})])).subjects[0]
-        scan, responses = extract_phases(subject, SETTINGS["phase"])
-        phases = filter_subject(scan, responses, SETTINGS["err"], None).phases
+        subject = find_study(layers.resolve([("", {"input_dir": folder})])).subjects[0]
+        scan, responses = phase.run(subject, SETTINGS.phase)
+        phases = filter.run(scan, responses, SETTINGS.err, None).phases
         dice = [between_halves(rule, phases, 10) for rule in rules]
         row(f"real, {scan.n_trials} trials", "the other half", *dice)

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nonpipe import config
 from nonpipe.brain.correlation import phase_correlation
 from nonpipe.brain.couplings.infer import infer_couplings
 from nonpipe.brain.couplings.model import Couplings
@@ -14,9 +13,12 @@ from nonpipe.brain.modules import percolation_modules
 from nonpipe.brain.phase import fit_harmonics, harmonic_weights
 from nonpipe.brain.response import expected_window, filter_voxels
 from nonpipe.brain.smoothing import smooth
+from nonpipe.config import layers
 from nonpipe.simulate import Design, signal
+from nonpipe.stages.influence import mean_influence, networks
+from nonpipe.stages.modules import Nodes
 
-SETTINGS = config.resolve()
+SETTINGS = layers.resolve()
 METHODS = ("montecarlo", "gaussian", "paper", "correlation", "glasso")
 
 
@@ -31,7 +33,7 @@ class Subject:
     phases: np.ndarray
 
     def smoothed(self, values: np.ndarray) -> np.ndarray:
-        fwhm = SETTINGS["phase"]["smoothing_fwhm"]
+        fwhm = SETTINGS.phase.smoothing_fwhm
         return smooth(values, self.mask, [self.design.voxel_size] * 3, fwhm)
 
     def nodes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -50,9 +52,9 @@ def simulate(design: Design, number: int) -> Subject:
     conditions, motion = signal.draw_conditions(design, rng), signal.draw_motion(design, rng)
     weights = harmonic_weights(design.times, design.onsets, design.period, "run", motion)
     z = fit_harmonics(signal.draw_signal(design, mask, truth, conditions, motion, rng), weights)[0]
-    z = smooth(z, mask, [size] * 3, SETTINGS["phase"]["smoothing_fwhm"])
-    window, err = expected_window(design.period, design.duration), SETTINGS["err"]
-    passes = filter_voxels(z, design.period, window, err["min_fraction"], err["fdr"])
+    z = smooth(z, mask, [size] * 3, SETTINGS.phase.smoothing_fwhm)
+    window, err = expected_window(design.period, design.duration), SETTINGS.err
+    passes = filter_voxels(z, design.period, window, err.min_fraction, err.fdr)
     flat = signal.Truth(truth.modules[mask], truth.zones[mask], truth.decoys[mask])
     return Subject(design, mask, flat, np.flatnonzero(passes), np.angle(z[:, passes]))
 
@@ -62,8 +64,13 @@ def most_trials(phases: np.ndarray, rng: np.random.Generator) -> np.ndarray:
 
 
 def modules_of(phases: np.ndarray) -> np.ndarray:
-    keys = ("count", "min_size", "max_voxels")
-    return percolation_modules(phases, *(SETTINGS["modules"][key] for key in keys)).labels
+    asked = SETTINGS.modules
+    return percolation_modules(phases, asked.count, asked.min_size, asked.max_voxels).labels
+
+
+def r_ci_of(fits: list[Couplings], modules: np.ndarray) -> np.ndarray:
+    graphs = networks(Nodes(modules, modules, np.empty(0)), fits, SETTINGS.network)
+    return mean_influence(graphs, SETTINGS.influence, SETTINGS.map.top_fraction, 0)
 
 
 def fit(phases: np.ndarray, modules: np.ndarray, method: str) -> Couplings:
@@ -74,7 +81,7 @@ def fit(phases: np.ndarray, modules: np.ndarray, method: str) -> Couplings:
     elif method == "glasso":
         score = -glasso_precision(phases)
     else:
-        return infer_couplings(correlation, modules, method, SETTINGS["couplings"]["ridge"], 0)
+        return infer_couplings(correlation, modules, method, SETTINGS.couplings.ridge, 0)
     upper = np.triu_indices(len(modules), 1)
     return Couplings(np.column_stack(upper), score[upper], score[upper], score[upper], 0, 0, True)
 

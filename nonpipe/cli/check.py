@@ -25,7 +25,7 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from nonpipe.pipeline.subjects import review
+    from nonpipe.run.checks import review
 
     survey = review(options.read_settings(arguments, **options.study_settings(arguments)))
     study, problems = survey.study, survey.problems

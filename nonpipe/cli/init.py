@@ -3,12 +3,14 @@
 import argparse
 import os
 import shlex
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from nonpipe import config
+from nonpipe.config.schema import to_yaml
+from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
-from nonpipe.files import write_text
+from nonpipe.io.files import write_text
 
 _HEADING = """\
 # Every setting of nonpipe, at its default. Change what you need; the other lines may go.
@@ -32,9 +34,8 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
 
 def execute(arguments: argparse.Namespace) -> int:
     folder = Path(arguments.folder)
-    settings = config.resolve() | {"output_dir": config.rules()["output_dir"]["default"]}
     files = {
-        folder / "config.yaml": _HEADING + config.to_yaml(settings),
+        folder / "config.yaml": _HEADING + to_yaml(asdict(Settings())),
         folder / "samples.tsv": _SHEET,
     }
     if taken := [str(path) for path in files if os.path.lexists(path)]:

@@ -6,8 +6,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from nonpipe import config
 from nonpipe.bundle import ROOT
+from nonpipe.config.layers import parse_assignment, read_layer, resolve
+from nonpipe.config.settings import Settings
+from nonpipe.errors import InputError
 
 
 def add_study(parser: argparse.ArgumentParser) -> None:
@@ -40,12 +42,29 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def read_settings(arguments: argparse.Namespace, **fixed: Any) -> config.Settings:
-    """The settings that the options give, under those that are `fixed` by other arguments."""
-    paper = ROOT / "config/paper.yaml"
-    layers = [config.read_layer(paper if f == "paper" else f) for f in arguments.configfile]
-    layers += map(config.parse_assignment, arguments.set)
-    return config.resolve([*layers, ("the command line", fixed)])
+def read_settings(arguments: argparse.Namespace, **fixed: Any) -> Settings:
+    """The settings that the options give, under those that are `fixed` by other arguments.
+
+    Snakemake's own --config and --configfile count too, and leave the arguments after `--`.
+    """
+    parser = argparse.ArgumentParser("nonpipe … --", add_help=False, allow_abbrev=False)
+    parser.add_argument("--configfile", "--configfiles", action="extend", nargs="+", default=[])
+    parser.add_argument("--config", "-C", action="extend", nargs="*", default=[])
+    late, arguments.snakemake_args = parser.parse_known_args(arguments.snakemake_args)
+    files = [
+        ROOT / "config/paper.yaml" if f == "paper" else f
+        for f in arguments.configfile + late.configfile
+    ]
+    layers = [*map(read_layer, files), *map(parse_assignment, arguments.set)]
+    layers += [parse_assignment(entry, "--config") for entry in late.config]
+    settings = resolve([*layers, ("the command line", fixed)])
+    for source, layer in layers[len(files) :]:
+        for key in layer.keys() & fixed.keys() - {"select"}:
+            if getattr(resolve([(source, layer)]), key) != getattr(settings, key):
+                raise InputError(
+                    f"{source}: {key} is given twice, as an argument too. Give it once."
+                )
+    return settings
 
 
 def study_settings(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from nonpipe.cli.options import between
 from nonpipe.errors import InputError
-from nonpipe.files import write_table
+from nonpipe.io.files import write_table
 
 # Left out, these take the defaults of `nonpipe.non.rank`.
 _SETTINGS = ("method", "radius", "stop_fraction", "reinsertion", "seed")
@@ -49,8 +49,8 @@ def execute(arguments: argparse.Namespace) -> int:
     import numpy as np
     from tqdm import tqdm
 
+    from nonpipe.io.edges import read_network
     from nonpipe.non import rank
-    from nonpipe.study.edges import read_network
 
     _check_output(Path(arguments.output), arguments.edges, arguments.modules)
     network, names = read_network(arguments.edges, arguments.modules, warn=_say)

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from nonpipe.cli import options, workflow
+from nonpipe.cli import launch, options
 
 
 def add_parser(commands: Any) -> argparse.ArgumentParser:
@@ -17,12 +17,12 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
     parser.add_argument("output", help="the folder for the results")
     parser.add_argument("level", nargs="?", choices=["participant", "group"], help="default: both")
     options.add_settings(parser)
-    workflow.add_execution(parser)
+    launch.add_execution(parser)
     return parser
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from nonpipe.pipeline.subjects import accept_study
+    from nonpipe.run.checks import accept_study
 
     output = str(Path(arguments.output).absolute())
     settings = options.read_settings(
@@ -30,4 +30,4 @@ def execute(arguments: argparse.Namespace) -> int:
     )
     # The workflow checks again, but only once Snakemake has made its folder in the output.
     accept_study(settings)
-    return workflow.run_workflow(arguments.level or "all", settings, arguments)
+    return launch.run_workflow(arguments.level or "all", settings, arguments)

@@ -5,8 +5,9 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from nonpipe.cli import options, workflow
-from nonpipe.outputs import THEORY_FILES
+from nonpipe.cli import launch, options
+from nonpipe.config.settings import Settings
+from nonpipe.theory import THEORY_FILES
 
 
 def add_parser(commands: Any) -> argparse.ArgumentParser:
@@ -17,19 +18,19 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
     )
     parser.add_argument("output", help="the folder for the results")
     options.add_settings(parser)
-    workflow.add_execution(parser)
+    launch.add_execution(parser)
     return parser
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from nonpipe.pipeline.folder import check_output_folder
+    from nonpipe.run.checks import check_output_folder
 
     settings = options.read_settings(arguments, output_dir=str(Path(arguments.output).absolute()))
     check_output_folder(settings)
     # A config may name a study, which this target neither needs nor should wait for.
-    settings |= {"input_dir": None, "events_dir": None, "samples": None}
-    status = workflow.run_workflow("theory", settings, arguments)
-    folder = Path(settings["output_dir"], THEORY_FILES["figure"]).parent
+    settings = Settings(output_dir=settings.output_dir, seed=settings.seed, theory=settings.theory)
+    status = launch.run_workflow("theory", settings, arguments)
+    folder = Path(settings.output_dir, THEORY_FILES["figure"]).parent
     if status == 0 and not arguments.snakemake_args:
         print(f"nonpipe: the figure and its tables are in {folder}", file=sys.stderr)
     return status

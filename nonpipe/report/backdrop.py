@@ -6,9 +6,8 @@ from math import ceil
 
 import numpy as np
 
-from nonpipe.grid import Grid
-from nonpipe.pipeline.records import Scan
-from nonpipe.report.borrowed import mni_template
+from nonpipe.io.grid import Grid
+from nonpipe.stages.phase import Scan
 
 _COARSEST = 2.0  # mm
 _MARGIN = 6.0  # mm around the brain
@@ -66,7 +65,10 @@ def group_backdrop(scan: Scan, label: str, shown: np.ndarray, space: str | None)
     """The template in an adult MNI space. Elsewhere it would mislead, so the subject's own."""
     if not space or not space.startswith("MNI") or space.startswith(("MNIInfant", "MNIPediatric")):
         return own_backdrop(scan, label, shown)
-    template = mni_template()
+    from nilearn.datasets import load_mni152_template  # takes seconds
+
+    image = load_mni152_template()
+    template = image.get_fdata(dtype=np.float32), Grid(image.shape, image.affine)
     brain = np.flatnonzero(scan.grid.resample(*template))
     if not len(brain):  # the images are not where their name says
         return own_backdrop(scan, label, shown)

@@ -11,8 +11,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from nonpipe.files import whole
-from nonpipe.pipeline.writer import Writer
+from nonpipe.export.writer import Writer
+from nonpipe.io.files import whole
 
 # Okabe and Ito's colours, which stay apart in each common form of colour blindness.
 BLUE, VERMILION, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#666666"
@@ -43,7 +43,7 @@ def published(writer: Writer, path: str, size: tuple[float, float], title: str) 
         figure = Figure(figsize=size, dpi=_DPI)
         margin = 0.05 / size[0], 0.05 / size[1]
         figure.text(margin[0], 1 - margin[1], title, va="top", weight="bold")
-        if writer.about["simulated"]:
+        if writer.outputs.simulated:
             figure.text(*margin, "SIMULATED DATA", size=5.5, color=GREY)
         yield figure
         canvas = FigureCanvasAgg(figure)

@@ -1,47 +1,49 @@
 """How the settings in force depart from the paper."""
 
-from nonpipe.config import Settings
+from operator import attrgetter
 
-# Numbers that the paper states, and that the defaults keep.
-_PAPER_VALUES = {
-    ("phase", "smoothing_fwhm"): 7,
-    ("err", "min_fraction"): 0.75,
-    ("network", "k_in"): 5,
-    ("network", "k_out"): 0.5,
-    ("influence", "radius"): 3,
-    ("map", "top_fraction"): 0.15,
-}
+from nonpipe.config.settings import Settings
+
+# Their defaults are the numbers that the paper states.
+_AS_IN_THE_PAPER = (
+    "phase.smoothing_fwhm",
+    "err.min_fraction",
+    "network.k_in",
+    "network.k_out",
+    "influence.radius",
+    "map.top_fraction",
+)
 
 
 def departures(settings: Settings) -> list[tuple[str, str | None]]:
     """Each way in which the settings depart from the paper, and the setting that undoes it."""
-    phase, err, influence = settings["phase"], settings["err"], settings["influence"]
-    atlas = settings["modules"]["atlas"]
+    phase, err, influence = settings.phase, settings.err, settings.influence
+    atlas = settings.modules.atlas
     possible = [
         (
-            phase["detrend"] != "trial",
+            phase.detrend != "trial",
             "Drift is removed once for each run. The paper removes a line from each trial, which "
             "bends the phases.",
             "phase.detrend: trial",
         ),
         (
-            phase["confounds"] not in ("none", []),
+            phase.confounds not in ("none", []),
             "Confounds are regressed out where the input has them.",
             "phase.confounds: none",
         ),
         (
-            err["window"] != [2, 10],
+            err.window != [2, 10],
             "The expected response range "
-            + ("follows the design." if err["window"] == "auto" else "is not the paper's."),
+            + ("follows the design." if err.window == "auto" else "is not the paper's."),
             "err.window: [2, 10]",
         ),
         (
-            err["scope"] != "group",
+            err.scope != "group",
             "Each subject is filtered by its own trials. The paper makes one mask for the group.",
             "err.scope: group",
         ),
         (
-            err["fdr"] is not None,
+            err.fdr is not None,
             "A voxel must also respond to the task, since the range alone passes smoothed noise.",
             "err.fdr: null",
         ),
@@ -53,24 +55,24 @@ def departures(settings: Settings) -> list[tuple[str, str | None]]:
         (not atlas, "Modules are taken at the largest jumps by a rule, not by eye.", None),
         (
             True,
-            f"A module above {settings['modules']['max_voxels']:,} voxels is cut to its core.",
+            f"A module above {settings.modules.max_voxels:,} voxels is cut to its core.",
             None,
         ),
         (
-            settings["couplings"]["method"] != "paper",
+            settings.couplings.method != "paper",
             "Couplings are non-negative, and penalised between modules. Without that, the "
             "likelihood has no maximum when nodes far outnumber trials.",
             "couplings.method: paper",
         ),
         (
-            influence["rank_by"] != "reinsertion",
+            influence.rank_by != "reinsertion",
             "Nodes are ranked by removal, and the minimal set comes from putting back the inputs "
             "that make the smallest cluster. The paper ranks by reinsertion, counting the "
             "clusters joined.",
             "influence.rank_by: reinsertion",
         ),
         (
-            influence["resamples"],
+            influence.resamples,
             "R_CI is averaged over resampled trials.",
             "influence.resamples: 0",
         ),
@@ -80,12 +82,12 @@ def departures(settings: Settings) -> list[tuple[str, str | None]]:
             None,
         ),
         (
-            settings["evidence"]["significance"],
+            settings.evidence.significance,
             "Excess influence and its test are additions to the paper.",
             "evidence.significance: false",
         ),
     ]
-    for (section, key), value in _PAPER_VALUES.items():
-        name, chosen = f"{section}.{key}", settings[section][key]
+    for name in _AS_IN_THE_PAPER:
+        chosen, value = attrgetter(name)(settings), attrgetter(name)(Settings())
         possible.append((chosen != value, f"{name} is {chosen:g}.", f"{name}: {value}"))
     return [(text, undo) for holds, text, undo in possible if holds]

@@ -1,7 +1,6 @@
 """The group's figures: its maps, where its influence lies, and how steady that is."""
 
 from contextlib import AbstractContextManager
-from xml.etree import ElementTree
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,7 +9,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from nonpipe.brain.significance import MIN_SUBJECTS
-from nonpipe.pipeline.writer import Writer
+from nonpipe.export.writer import Writer
 from nonpipe.report import brains
 from nonpipe.report.canvas import (
     BLUE,
@@ -25,18 +24,19 @@ from nonpipe.report.canvas import (
     module_legend,
     published,
 )
-from nonpipe.report.findings import ALPHA, Findings, Row
+from nonpipe.report.summary import ALPHA, Row, Summary
 
 _VARIANTS = {"k_in": "$k_{in}$ = ", "k_out": "$k_{out}$ = ", "radius": "radius ", "ranking": ""}
 
 
-def draw_group(found: Findings, writer: Writer) -> None:
+def draw_group(found: Summary, writer: Writer) -> None:
     """Draw each figure for which the run has the numbers."""
     outputs, tables, n = writer.outputs, found.tables, len(found.mapped)
 
     def figure(name: str, size: tuple[float, float], title: str) -> AbstractContextManager[Figure]:
         return published(writer, outputs.figure(None, name), size, title)
 
+    writer.clear([outputs.figure(None, "*"), outputs.group("picture")])
     if measures := _reliabilities(found):
         with figure("reliability", CHART, "Reliability") as drawn:
             _reliability(chart_axes(drawn, left=0.42), measures)
@@ -57,7 +57,7 @@ def draw_group(found: Findings, writer: Writer) -> None:
         _shares(chart_axes(drawn), tables["module_table"])
     if tables["regions"]:
         with figure("reduced", CHART, "Reduced network") as drawn:
-            _reduced(drawn, tables["regions"], _weighted_edges(outputs.group("reduced")))
+            _reduced(drawn, tables["regions"], tables["reduced"])
     if "sweep" in tables:
         with figure("sweep", CHART, "Other settings and rankings") as drawn:
             _sweep(chart_axes(drawn, left=0.33), tables["sweep"])
@@ -75,19 +75,7 @@ def _shares(axes: Axes, modules: list[Row]) -> None:
     axes.legend(loc="upper center", ncols=2, borderaxespad=0)
 
 
-def _weighted_edges(path: str) -> list[tuple[int, int, int]]:
-    """Each edge of a reduced network: the rows of its two regions, and its number of links."""
-    return [
-        (
-            int(edge.attrib["source"][1:]),
-            int(edge.attrib["target"][1:]),
-            int(edge.findtext("{*}data[@key='weight']", "0")),
-        )
-        for edge in ElementTree.parse(path).iterfind(".//{*}edge")
-    ]
-
-
-def _reduced(figure: Figure, regions: list[Row], edges: list[tuple[int, int, int]]) -> None:
+def _reduced(figure: Figure, regions: list[Row], edges: list[Row]) -> None:
     """The regions on a circle, by module, with the links between them as chords."""
     modules, r_ci = (np.array([row[key] for row in regions]) for key in ("module", "r_ci"))
     seats = np.argsort(np.argsort(modules, kind="stable"))
@@ -97,8 +85,8 @@ def _reduced(figure: Figure, regions: list[Row], edges: list[tuple[int, int, int
     axes = figure.add_axes((0.02, 0.07, 0.96, 0.85), aspect="equal")
     axes.set(xlim=(-1.3, 1.3), ylim=(-1.3, 1.3))
     axes.set_axis_off()
-    heaviest = max((weight for *_, weight in edges), default=1)
-    for a, b, weight in edges:
+    heaviest = max((edge["weight"] for edge in edges), default=1)
+    for a, b, weight in map(dict.values, edges):
         bend = (places[a] + places[b]) / 5
         chord = Path([places[a], bend, places[b]], [Path.MOVETO, Path.CURVE3, Path.CURVE3])
         colour = colours[a] if modules[a] == modules[b] else GREY
@@ -111,7 +99,7 @@ def _reduced(figure: Figure, regions: list[Row], edges: list[tuple[int, int, int
     module_legend(figure, modules.max())
 
 
-def _reliabilities(found: Findings) -> dict[str, list[float]]:
+def _reliabilities(found: Summary) -> dict[str, list[float]]:
     measures = {
         "modules (Dice),\nodd and even trials": found.known("module_dice"),
         f"a subject's {R_CI} (r),\nodd and even trials": found.known("split_half"),

@@ -7,7 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from nonpipe import __version__
-from nonpipe.config import Settings
+from nonpipe.config.settings import (
+    CouplingsSettings,
+    ErrSettings,
+    InfluenceSettings,
+    ModulesSettings,
+    NetworkSettings,
+    PhaseSettings,
+    Settings,
+)
 from nonpipe.report.wording import counted, span
 
 _LIBRARIES = ("Snakemake", "NumPy", "SciPy", "Numba", "NiBabel", "Matplotlib", "Nilearn")
@@ -56,15 +64,15 @@ def methods_paragraph(
     return (
         ("The data were simulated. " if simulated else "")
         + f"Collective influence (CI) was mapped (Morone et al., 2017) with nonpipe {__version__} "
-        f"(Python {platform.python_version()}, {libraries}; seed {settings['seed']}). "
+        f"(Python {platform.python_version()}, {libraries}; seed {settings.seed}). "
         f"A network was found in {share}{counted(total, 'subject')}, from "
         f"{span(t['trials'] for t in timings)} trials with a period of "
         f"{span(t['period'] for t in timings)} s. "
-        + _phase(settings["phase"])
-        + _filter(settings["err"], [t["window"] for t in timings])
-        + _modules(settings["modules"])
-        + _network(settings["couplings"], settings["network"])
-        + _influence(settings["influence"], settings["map"]["top_fraction"])
+        + _phase(settings.phase)
+        + _filter(settings.err, [t["window"] for t in timings])
+        + _modules(settings.modules)
+        + _network(settings.couplings, settings.network)
+        + _influence(settings.influence, settings.map.top_fraction)
         + (_group(settings, len(timings)) if summed else "")
     ).strip()
 
@@ -74,14 +82,14 @@ def references(paragraph: str) -> list[str]:
     return [work for citation, work in _REFERENCES.items() if citation in paragraph]
 
 
-def _phase(phase: Settings) -> str:
+def _phase(phase: PhaseSettings) -> str:
     drift = {
         "run": "Drift slower than three periods was removed from each run. ",
         "trial": "A straight line was removed from each trial. ",
-    }[phase["detrend"]]
-    named, fwhm = phase["confounds"], phase["smoothing_fwhm"]
+    }[phase.detrend]
+    named, fwhm = phase.confounds, phase.smoothing_fwhm
     if isinstance(named, str) or not named:
-        confounds = _CONFOUNDS[named or "none"]
+        confounds = _CONFOUNDS[str(named or "none")]
     else:
         confounds = f"These confounds were regressed out: {', '.join(named)}. "
     smoothing = f"smoothed within the brain ({fwhm:g} mm FWHM)" if fwhm else "not smoothed"
@@ -91,58 +99,58 @@ def _phase(phase: Settings) -> str:
     )
 
 
-def _filter(err: Settings, windows: list[Iterable[float]]) -> str:
+def _filter(err: ErrSettings, windows: list[Iterable[float]]) -> str:
     starts, ends = zip(*windows, strict=True)
     among = {"subject": "a subject's trials", "group": "the means of each subject and condition"}
     text = (
-        f"A voxel was kept if more than {_percent(err['min_fraction'])} of {among[err['scope']]} "
+        f"A voxel was kept if more than {_percent(err.min_fraction)} of {among[err.scope]} "
         f"peaked between {span(starts)} and {span(ends)} s after the onset"
     )
-    if err["fdr"] is None:
+    if err.fdr is None:
         return f"{text}. "
     return (
         f"{text}, and if it responded to the task by the T²circ test (Victor and Mast, 1991) at a "
-        f"false discovery rate of {err['fdr']:g} (Benjamini and Hochberg, 1995). "
+        f"false discovery rate of {err.fdr:g} (Benjamini and Hochberg, 1995). "
     )
 
 
-def _modules(modules: Settings) -> str:
-    least = f"at least {modules['min_size']} voxels"
-    if modules["atlas"]:
-        rule = f"Modules were the regions of {Path(modules['atlas']).name} that kept {least}"
+def _modules(modules: ModulesSettings) -> str:
+    least = f"at least {modules.min_size} voxels"
+    if modules.atlas:
+        rule = f"Modules were the regions of {Path(modules.atlas).name} that kept {least}"
     else:
-        count = "Modules" if modules["count"] == "auto" else f"Up to {modules['count']} modules"
+        count = "Modules" if modules.count == "auto" else f"Up to {modules.count} modules"
         rule = (
             f"{count} of {least} were found at the largest jumps in the percolation of the "
             "voxels' phase correlation"
         )
-    return f"{rule}; any of more than {modules['max_voxels']:,} voxels was cut to its core. "
+    return f"{rule}; any of more than {modules.max_voxels:,} voxels was cut to its core. "
 
 
-def _network(couplings: Settings, network: Settings) -> str:
+def _network(couplings: CouplingsSettings, network: NetworkSettings) -> str:
     posed = (
-        f"held non-negative, with a ridge penalty of {couplings['ridge']:g} between modules, and "
+        f"held non-negative, with a ridge penalty of {couplings.ridge:g} between modules, and "
         "fitted by maximum likelihood"
     )
     fit = {
         "montecarlo": f"{posed} with Monte Carlo sampling",
         "gaussian": f"{posed} in the model's small-angle (Gaussian) limit",
         "paper": "fitted by a fixed number of steps of Monte Carlo gradient ascent",
-    }[couplings["method"]]
+    }[couplings.method]
     return (
         f"The couplings of a maximum-entropy model of the phases were {fit}. The strongest "
-        f"positive couplings became links, up to mean degrees of {network['k_in']:g} within and "
-        f"{network['k_out']:g} between modules. "
+        f"positive couplings became links, up to mean degrees of {network.k_in:g} within and "
+        f"{network.k_out:g} between modules. "
     )
 
 
-def _influence(influence: Settings, top_fraction: float) -> str:
-    resamples = influence["resamples"]
+def _influence(influence: InfluenceSettings, top_fraction: float) -> str:
+    resamples = influence.resamples
     return (
         "In the robust model of this network of networks, the input of the node of highest CI "
-        f"(radius {influence['radius']}) was removed in turn, until no active cluster held more "
-        f"than {_percent(influence['stop_fraction'])} of the nodes. Nodes were ranked by their "
-        f"order of {influence['rank_by']}, and the top {_percent(top_fraction)} received a "
+        f"(radius {influence.radius}) was removed in turn, until no active cluster held more "
+        f"than {_percent(influence.stop_fraction)} of the nodes. Nodes were ranked by their "
+        f"order of {influence.rank_by}, and the top {_percent(top_fraction)} received a "
         "normalised influence, R_CI, that falls evenly from 1 to 0"
         + (
             f", averaged over {counted(resamples, 'resample')} of the trials. "
@@ -154,10 +162,10 @@ def _influence(influence: Settings, top_fraction: float) -> str:
 
 def _group(settings: Settings, subjects: int) -> str:
     text = "The CI map is the sum of R_CI over subjects. "
-    if not settings["evidence"]["significance"]:
+    if not settings.evidence.significance:
         return text
-    flips = min(settings["evidence"]["flips"], 2**subjects)
-    smoothed = "smoothed as above and " if settings["phase"]["smoothing_fwhm"] else ""
+    flips = min(settings.evidence.flips, 2**subjects)
+    smoothed = "smoothed as above and " if settings.phase.smoothing_fwhm else ""
     return (
         f"{text}Excess influence is R_CI less that of a surrogate whose trials were shuffled "
         f"independently in each module, {smoothed}summed over subjects. Its one-sided p-values "

@@ -1,19 +1,19 @@
 """A plain statement of how far this run's result can be trusted."""
 
 from statistics import median
-from typing import Any
 
 import numpy as np
 
 from nonpipe.brain.significance import MIN_SUBJECTS
 from nonpipe.brain.trials import FEW_TRIALS
-from nonpipe.report.findings import ALPHA, Findings
+from nonpipe.config.settings import Settings
+from nonpipe.report.summary import ALPHA, Summary
 from nonpipe.report.wording import counted, fixed, p_value, span
 
 _MANY_TRIALS = 160  # with fewer, simulated studies get many or most of their links wrong
 
 
-def verdict(found: Findings) -> str:
+def verdict(found: Summary) -> str:
     """What the run shows, in a sentence or two."""
     n = len(found.mapped)
     if not found.included:
@@ -39,7 +39,7 @@ def verdict(found: Findings) -> str:
     )
 
 
-def cautions(found: Findings, settings: dict[str, Any]) -> list[tuple[str, str]]:
+def cautions(found: Summary, settings: Settings) -> list[tuple[str, str]]:
     """What limits the result: for each limit a lead, and the rest with this run's numbers."""
     if not found.included:
         return []
@@ -65,12 +65,12 @@ def cautions(found: Findings, settings: dict[str, Any]) -> list[tuple[str, str]]
         links = f"At {span(trials)} trials, expect many or most inferred links to be wrong."
     else:
         links = "Links are statistical couplings, not anatomical connections."
-    if fwhm := settings["phase"]["smoothing_fwhm"]:
+    if fwhm := settings.phase.smoothing_fwhm:
         links += f" Those within a module largely reflect the {fwhm:g} mm smoothing."
     return [*points, ("Do not read single links.", links)]
 
 
-def _steadiness(found: Findings) -> tuple[str, str]:
+def _steadiness(found: Summary) -> tuple[str, str]:
     sentences = []
     if halves := found.known("split_half"):
         which = "It" if len(halves) == 1 else "The median subject's map"

@@ -9,11 +9,11 @@ from PIL import Image
 
 from nonpipe.report.backdrop import Backdrop
 from nonpipe.report.brains import EXCESS, INFLUENCE
-from nonpipe.report.findings import ALPHA, Findings
 from nonpipe.report.inline import image_uri
+from nonpipe.report.summary import ALPHA, Summary
 
 
-def viewer_data(found: Findings, backdrop: Backdrop) -> dict[str, Any]:
+def viewer_data(found: Summary, backdrop: Backdrop) -> dict[str, Any]:
     """The viewer's content, fit for JSON. `viewer.js` reads it."""
     maps = found.maps
     layers = [_layer("Influence", maps["influence"], INFLUENCE, backdrop)]

@@ -9,8 +9,8 @@ import numpy as np
 
 from nonpipe import __version__
 from nonpipe.errors import InputError
-from nonpipe.files import whole, write_json, write_table
-from nonpipe.grid import Grid, write_image
+from nonpipe.io.files import whole, write_json, write_table
+from nonpipe.io.grid import Grid, write_image
 from nonpipe.simulate.design import SPACE, TASK, Design
 
 _MOTION = [f"{kind}_{axis}" for kind in ("trans", "rot") for axis in "xyz"]

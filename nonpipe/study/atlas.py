@@ -1,25 +1,42 @@
-"""Atlases: label images, checked before any subject is read."""
+"""Atlases: label images, and the names of their regions."""
+
+from pathlib import Path
 
 import numpy as np
 
-from nonpipe.config import Settings
+from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
-from nonpipe.grid import Grid
-from nonpipe.study.images import read_volume, volume_header
+from nonpipe.io.grid import Grid
+from nonpipe.io.images import read_volume, volume_header
+from nonpipe.io.tables import read_table
 
 
 def atlas_refusals(settings: Settings, grid: Grid | None, aligned: bool) -> list[str]:
     """Why an atlas that the settings name cannot serve subjects on `grid`."""
     refusals = []
-    for section in ("modules", "report"):
-        if path := settings.get(section, {}).get("atlas"):
+    for section, path in (("modules", settings.modules.atlas), ("report", settings.report.atlas)):
+        if path:
             try:
                 values = _read_labels(path)
+                region_names(path)
                 if section == "modules":
                     _check_regions(path, values, grid, aligned)
             except InputError as error:
                 refusals.append(f"{section}.atlas: {error}")
     return refusals
+
+
+def names_table(atlas: str) -> Path:
+    """The table beside an atlas, with the same name and the columns `index` and `name`."""
+    return Path(atlas.removesuffix(".gz")).with_suffix(".tsv")
+
+
+def region_names(atlas: str) -> dict[int, str]:
+    if not names_table(atlas).exists():
+        return {}
+    table = read_table(names_table(atlas), ["index", "name"])
+    rows = zip(table.numbers("index"), table.text("name"), strict=True)
+    return {int(index): name for index, name in rows if index.is_integer()}
 
 
 def _read_labels(path: str) -> np.ndarray:

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from nonpipe.errors import InputError
-from nonpipe.study.headers import stem
+from nonpipe.io.headers import stem
+from nonpipe.io.tables import Table, plain_name, read_table
 from nonpipe.study.records import Run
-from nonpipe.study.tables import Table, plain_name, read_table
 
 MOTION = ["trans_x", "trans_y", "trans_z", "rot_x", "rot_y", "rot_z"]
 PRESETS = {

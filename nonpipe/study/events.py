@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from nonpipe.errors import InputError
+from nonpipe.io.tables import MISSING, Table, plain_name, read_table
+from nonpipe.io.text import is_unicode
 from nonpipe.study.labels import listed
-from nonpipe.study.tables import MISSING, Table, plain_name, read_table
-from nonpipe.study.text import is_unicode
 
 MAX_BYTES = 16 * 2**20
 UNTYPED = "trial"

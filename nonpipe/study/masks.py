@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from nonpipe.grid import Grid
-from nonpipe.study.images import read_volume
+from nonpipe.io.grid import Grid
+from nonpipe.io.images import read_volume
 from nonpipe.study.records import Run
 
 

@@ -1,7 +1,6 @@
 """What is known of a study once its headers and small files are read."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from nonpipe.brain.trials import covered
 
 @dataclass(frozen=True)
 class Run:
-    """One run. Times are in seconds, on the clock of its events.
+    """One run. Times are in seconds, from the events' zero.
 
     Attributes
     ----------
@@ -82,10 +81,6 @@ class Subject:
     notes: list[str]
 
     @classmethod
-    def from_dict(cls, fields: dict[str, Any]) -> "Subject":
-        return replace(cls(**fields), runs=[Run(**run) for run in fields["runs"]])
-
-    @classmethod
     def unusable(cls, label: str, problem: str) -> "Subject":
         return cls(label, [], 0.0, 0.0, None, problem, [])
 
@@ -111,7 +106,3 @@ class Study:
     aligned: bool
     simulated: bool
     notes: list[str]
-
-    @classmethod
-    def from_dict(cls, fields: dict[str, Any]) -> "Study":
-        return replace(cls(**fields), subjects=[Subject.from_dict(s) for s in fields["subjects"]])

@@ -3,14 +3,21 @@
 import glob
 import os
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
-from nonpipe.errors import InputError
-from nonpipe.study.headers import EXTENSIONS, Header, check_size, read_header, stem
-from nonpipe.study.labels import natural
+import numpy as np
 
+from nonpipe.errors import InputError, Unavailable
+from nonpipe.io.grid import Grid
+from nonpipe.io.headers import EXTENSIONS, Header, check_size, read_header, stem
+from nonpipe.io.images import read_volumes
+from nonpipe.study.labels import natural
+from nonpipe.study.records import Run
+
+_SLAB = 32  # volumes
 _DIGITS = re.compile(r"[0-9]+")
 
 
@@ -94,3 +101,31 @@ def _first_number(paths: list[Path]) -> int:
         f"{paths[longest]}: does not follow {paths[longest - 1].name} in number, so a volume is "
         "missing or two runs are mixed. Restore the volume, or narrow the glob."
     )
+
+
+def read_slabs(run: Run, grid: Grid, voxels: np.ndarray) -> Iterator[np.ndarray]:
+    """The signal at `voxels` of `grid`, as (volumes, voxels) float32 slabs. One pass, no more.
+
+    A voxel that lies outside the run's own grid is NaN.
+    """
+    first = read_header(run.bold[0])
+    if first.volumes * len(run.bold) != run.shape[3]:
+        raise Unavailable(f"{first.path}: changed while nonpipe ran. Run the same command again.")
+    places = grid.nearest(first.grid, voxels, order="F")
+    outside = np.flatnonzero(places < 0)
+    slab, filled, left = np.empty(0), 0, run.shape[3]
+    for path in run.bold:
+        header = first if path == first.path else check_member(read_header(path), first)
+        for volume in read_volumes(header):
+            if not filled:
+                slab = np.empty((min(_SLAB, left), len(voxels)), dtype=np.float32)
+            row = slab[filled]
+            row[:] = volume[places]
+            if (header.slope, header.inter) != (1, 0):  # SPM scales each volume by itself
+                row *= header.slope
+                row += header.inter
+            filled, left = filled + 1, left - 1
+            if filled == len(slab):
+                slab[:, outside] = np.nan
+                yield slab
+                filled = 0

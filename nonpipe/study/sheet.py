@@ -6,15 +6,15 @@ from collections import defaultdict
 from functools import partial
 from pathlib import Path
 
-from nonpipe.config import Settings
+from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
-from nonpipe.study.bids import parse, visible
+from nonpipe.io.headers import stem
+from nonpipe.io.tables import MISSING, plain_name, read_table
+from nonpipe.study.bids.inheritance import parse, visible
 from nonpipe.study.confounds import realignment_file
-from nonpipe.study.headers import stem
 from nonpipe.study.labels import listed, subject_labels
 from nonpipe.study.listing import Finder, Listing, RunFiles, is_standard
 from nonpipe.study.series import expand
-from nonpipe.study.tables import MISSING, plain_name, read_table
 
 COLUMNS = ("subject", "bold", "events", "mask", "confounds", "t_r")
 MAX_BYTES = 16 * 2**20
@@ -23,10 +23,10 @@ TASK = "main"
 
 def list_sheet(settings: Settings) -> Listing:
     """List `samples`. Paths in a sheet are relative to it."""
-    path, select = Path(settings["samples"]), settings["select"]
+    path, select = Path(str(settings.samples)), settings.select
     rows, notes = _read_rows(path)
-    bids_only = {"events_dir": settings["events_dir"]}
-    bids_only |= {f"select.{key}": select[key] for key in ("sessions", "resolution")}
+    bids_only = {"events_dir": settings.events_dir, "select.sessions": select.sessions}
+    bids_only |= {"select.resolution": select.resolution}
     problems = [
         f"{path}: {key} is for BIDS folders, and a sheet names its files itself. Set it to null."
         for key, value in bids_only.items()
@@ -58,9 +58,9 @@ def list_sheet(settings: Settings) -> Listing:
         problems.append(f"{path}: mixes the spaces {listed(named - {None})}. List one of them.")
     if problems:
         raise InputError("\n".join(problems))
-    space = select["space"] or (named.pop() if len(named) == 1 else None)
+    space = select.space or (named.pop() if len(named) == 1 else None)
     aligned = is_standard(space) if space else None
-    return Listing(select["task"] or TASK, space, dict(runs), {}, aligned, False, notes)
+    return Listing(select.task or TASK, space, dict(runs), {}, aligned, False, notes)
 
 
 def _read_rows(path: Path) -> tuple[dict[int, dict[str, str]], list[str]]:

@@ -6,19 +6,19 @@ from pathlib import Path
 import numpy as np
 
 from nonpipe.brain.trials import MIN_TRIALS, MIN_VOLUMES
-from nonpipe.config import Settings
+from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
-from nonpipe.study.clock import FIELDS, settle_clock
+from nonpipe.io.headers import Header
+from nonpipe.io.images import volume_header
+from nonpipe.io.sidecars import read_fields
+from nonpipe.study.acquisition import FIELDS, find_acquisition
 from nonpipe.study.confounds import choose_confounds
-from nonpipe.study.design import check_span, settle_design, steady_blocks
 from nonpipe.study.events import Events, read_events
-from nonpipe.study.findings import Findings, once
-from nonpipe.study.headers import Header
-from nonpipe.study.images import volume_header
 from nonpipe.study.listing import Finder, RunFiles
+from nonpipe.study.problems import Problems, once
 from nonpipe.study.records import Run, Subject
 from nonpipe.study.series import run_header
-from nonpipe.study.sidecars import read_fields
+from nonpipe.study.timing import check_span, find_timing, periodic_blocks
 
 
 @dataclass(frozen=True)
@@ -33,9 +33,9 @@ class _Draft:
 
 def read_subject(
     label: str, finders: list[Finder], settings: Settings
-) -> tuple[Subject, Header | None, Findings]:
+) -> tuple[Subject, Header | None, Problems]:
     """A subject's record, the header that gives it its grid, and all that is amiss in its files."""
-    found = Findings()
+    found = Problems()
     files = filter(None, [found.attempt(finder) for finder in finders])
     drafts = list(filter(None, [_draft(run, settings, found) for run in files]))
     # A verdict on the design of some of the runs would only mislead.
@@ -46,32 +46,34 @@ def read_subject(
     return replace(subject, notes=once(found.notes)), drafts[0].header, found
 
 
-def _draft(files: RunFiles, settings: Settings, found: Findings) -> _Draft | None:
+def _draft(files: RunFiles, settings: Settings, found: Problems) -> _Draft | None:
     """Look at each file, even where another is at fault, so that one pass finds every problem."""
-    bold, notes, design = files.bold[0], found.notes, settings["design"]
+    bold, notes, design = files.bold[0], found.notes, settings.design
     header = found.attempt(run_header, files.bold, notes)
     fields = found.attempt(read_fields, files.sidecars, FIELDS)
     events = found.attempt(read_events, files.events, notes) if files.events else None
-    volumes, choice = header.volumes if header else None, settings["phase"]["confounds"]
+    volumes, choice = header.volumes if header else None, settings.phase.confounds
     confounds = found.attempt(choose_confounds, files.confounds, bold, volumes, choice, notes)
     if files.mask:
         found.attempt(volume_header, files.mask)
     if not header or fields is None:
         return None
-    if not (clock := found.attempt(settle_clock, header, fields, files.t_r, design["t_r"], notes)):
+    if not (
+        acquisition := found.attempt(find_acquisition, header, fields, files.t_r, design.t_r, notes)
+    ):
         return None
     run = Run(
         bold=[str(path) for path in files.bold],
         shape=[*header.grid.shape, header.volumes],
-        t_r=clock.t_r,
-        start_time=clock.start,
+        t_r=acquisition.t_r,
+        start_time=acquisition.start,
         onsets=[],
         conditions=[],
         mask=str(files.mask) if files.mask else None,
         confounds=str(files.confounds) if confounds and confounds.columns else None,
         confound_columns=confounds.columns if confounds else [],
         skipped=confounds.skipped if confounds else [],
-        t_r_source=clock.source,
+        t_r_source=acquisition.source,
     )
     if files.events and not (events and found.attempt(check_span, events, run.end)):
         return None
@@ -107,12 +109,12 @@ def _with_trials(
     drafts: list[_Draft], settings: Settings, notes: list[str]
 ) -> tuple[list[Run], float, float]:
     """The runs with their blocks filled in, the period, and the blocks' duration."""
-    asked, logged = settings["design"], [draft.events for draft in drafts if draft.events]
-    design = settle_design(logged, settings, notes) if logged else None
-    period = design.period if design else asked["period"]
+    asked, logged = settings.design, [draft.events for draft in drafts if draft.events]
+    design = find_timing(logged, settings, notes) if logged else None
+    period = design.period if design else asked.period
     if not design and period != "auto":
         notes.append("With no events, stimuli are taken to be brief. For blocks, set err.window.")
-    elif len(logged) == len(drafts) and asked["first_onset"] is not None:
+    elif len(logged) == len(drafts) and asked.first_onset is not None:
         notes.append("design.first_onset is not used, since there are events.")
     runs, merged = [], iter(design.blocks if design else [])
     for draft in drafts:
@@ -122,7 +124,7 @@ def _with_trials(
                 f"{run.bold[0]}: a period of {period:g} s holds fewer than {MIN_VOLUMES} volumes "
                 f"at a TR of {run.t_r:g} s, too few for a phase. Check both."
             )
-        blocks = next(merged) if draft.events else steady_blocks(run.bold[0], asked, run.end)
+        blocks = next(merged) if draft.events else periodic_blocks(run.bold[0], asked, run.end)
         if draft.events and (last := draft.events.onsets[-1]) + 2 * period < 0.8 * run.end:
             notes.append(
                 f"{Path(blocks.path).name}: the last onset is at {last:g} s, but the run lasts "

@@ -8,11 +8,11 @@ import pytest
 from matplotlib.figure import Figure
 from PIL import Image
 
-from nonpipe.pipeline.records import Scan
 from nonpipe.report.backdrop import group_backdrop, own_backdrop
 from nonpipe.report.brains import INFLUENCE, draw_glass
-from nonpipe.report.findings import Findings
+from nonpipe.report.summary import Summary
 from nonpipe.report.viewer import viewer_data
+from nonpipe.stages.phase import Scan
 
 
 def box(voxel_size, extent=(180, 216, 180)):
@@ -22,7 +22,9 @@ def box(voxel_size, extent=(180, 216, 180)):
     affine[:3, 3] = -90, -126, -72
     voxels = np.arange(shape.prod())
     ones = np.ones(len(voxels))
-    return Scan(shape, affine, shape, affine, voxels, ones, ones, 12.0, 0.2, 40, 0, 0)
+    return Scan(
+        shape, affine, shape, affine, voxels, ones, ones, 12.0, 0.2, np.full(40, "tone"), 0, 0
+    )
 
 
 @pytest.mark.parametrize("size", [(4, 4, 4), (3, 3, 3.3), (2, 2, 5), (2.4, 2.4, 2.4), (0.4, 1, 1)])
@@ -71,7 +73,7 @@ def test_glass_views_have_right_front_and_top_where_their_letters_say(spot):
 
 def test_the_viewers_sheet_has_sagittal_slices_in_rows(spot):
     backdrop, array = spot
-    found = Findings([], [], [], backdrop, {"influence": array, "modules": array}, {"regions": []})
+    found = Summary([], [], [], backdrop, {"influence": array, "modules": array}, {"regions": []})
     (layer,) = viewer_data(found, backdrop)["layers"]
     sheet = Image.open(io.BytesIO(b64decode(layer["sheet"].partition(",")[2]))).convert("RGBA")
     assert sheet.size == (4 * 20, 4 * 15)

@@ -3,7 +3,8 @@
 import pytest
 import yaml
 
-from nonpipe import __version__, config
+from nonpipe import __version__
+from nonpipe.config import layers
 from nonpipe.report.departures import departures
 from nonpipe.report.methods import methods_paragraph, references
 from tests.running import ROOT
@@ -12,7 +13,7 @@ TIMINGS = [{"trials": n, "period": 12.0, "window": [2.1, 10.1]} for n in (40, 38
 
 
 def resolved(*assignments):
-    return config.resolve(map(config.parse_assignment, assignments))
+    return layers.resolve(map(layers.parse_assignment, assignments))
 
 
 def paragraph(settings, summed=True):
@@ -68,7 +69,7 @@ def test_only_what_was_done_is_cited():
 
 
 def test_the_papers_settings_leave_no_departure_that_a_setting_could_undo():
-    settings = config.resolve([config.read_layer(ROOT / "config/paper.yaml")])
+    settings = layers.resolve([layers.read_layer(ROOT / "config/paper.yaml")])
     assert {undo for _, undo in departures(settings)} == {None}
 
 

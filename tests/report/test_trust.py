@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from nonpipe import config
-from nonpipe.report.findings import Findings
+from nonpipe.config import layers
+from nonpipe.report.summary import Summary
 from nonpipe.report.trust import cautions, verdict
 
 
@@ -12,7 +12,7 @@ def findings(subjects, p=None, summed=True, **row):
     row = {"status": "ok", "n_trials": 40, "split_half": None, "module_dice": None} | row
     maps = {} if p is None else {"pfwe": np.array(p), "excess": np.ones(len(p))}
     mapped = [str(label) for label in range(subjects)] if summed else []
-    return Findings([{"row": row}] * subjects, mapped, [], None, maps, {})
+    return Summary([{"row": row}] * subjects, mapped, [], None, maps, {})
 
 
 @pytest.mark.parametrize(
@@ -32,7 +32,7 @@ def test_the_verdict(found, words):
 
 def test_cautions_use_the_runs_own_numbers():
     def said(**row):
-        return " ".join(map(" ".join, cautions(findings(3, **row), config.resolve())))
+        return " ".join(map(" ".join, cautions(findings(3, **row), layers.resolve())))
 
     short = said(n_trials=12, split_half=-0.04, module_dice=0.4)
     for words in ("correlates −0.04", "3 of 3 subjects had fewer", "Dice of 0.40", "At 12 trials"):

@@ -2,8 +2,8 @@
 
 import pytest
 
-from nonpipe import config
 from nonpipe.cli import main
+from nonpipe.config import layers
 from tests.study.tiny import (
     ONSETS,
     SPACE,
@@ -67,7 +67,7 @@ def test_an_exclusion_is_no_refusal_until_nobody_is_left(tiny, say):
 def test_init_writes_the_defaults_and_a_sheet_that_parses(tmp_path, say):
     say("init", tmp_path / "new")
     settings, sheet = tmp_path / "new/config.yaml", tmp_path / "new/samples.tsv"
-    assert config.resolve([config.read_layer(settings)]) == config.resolve()
+    assert layers.resolve([layers.read_layer(settings)]) == layers.resolve()
     assert "run1.nii.gz: no such file" in say("check", sheet, "--configfile", settings, status=2)
     settings.write_text("seed: 3")
     assert "would be overwritten" in say("init", tmp_path / "new", status=2)

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from nonpipe.errors import InputError
-from nonpipe.pipeline.subjects import accept_study
+from nonpipe.io.store import rebuild
+from nonpipe.run.checks import accept_study
 from nonpipe.study.records import Study
 from tests.study.tiny import (
     BRAIN,
@@ -187,7 +188,7 @@ def test_a_record_stays_as_subjects_come_and_survives_json(tiny):
     tiny.add("00", space="MNI152NLin6Asym")
     study = tiny.study()
     assert study.subjects[1] == alone == tiny.subject(select__subjects="01")
-    assert Study.from_dict(json.loads(json.dumps(asdict(study)))) == study
+    assert rebuild(Study, json.loads(json.dumps(asdict(study)))) == study
 
 
 @pytest.mark.parametrize("space", [None, "T1w"])

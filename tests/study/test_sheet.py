@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from nonpipe.errors import InputError
-from nonpipe.pipeline.subjects import accept_study
+from nonpipe.run.checks import accept_study
 from nonpipe.study.confounds import MOTION
 from tests.study.tiny import AFFINE, assert_same, motion, save, signal, write_events, write_table
 

@@ -9,11 +9,11 @@ import nibabel
 import numpy as np
 import pytest
 
-from nonpipe import config
+from nonpipe.config import layers
 from nonpipe.errors import InputError
-from nonpipe.pipeline.scan import extract_phases
+from nonpipe.stages import phase
 from nonpipe.study.confounds import MOTION
-from nonpipe.study.find import find_study
+from nonpipe.study.survey import find_study
 
 SPACE = "MNI152NLin2009cAsym"
 SHAPE = (7, 6, 5)
@@ -114,7 +114,7 @@ class Tiny:
             {} if "samples" in given else {"input_dir": self.root}
         )
         own = {key.replace("__", "."): value for key, value in given.items()}
-        return config.resolve([("base", base), ("test", own)])
+        return layers.resolve([("base", base), ("test", own)])
 
     def study(self, **given):
         return find_study(self.settings(**given))
@@ -123,11 +123,11 @@ class Tiny:
         return self.study(**given).subjects[0]
 
     def scan(self, **given):
-        return extract_phases(self.subject(**given), self.settings(**given)["phase"])[0]
+        return phase.run(self.subject(**given), self.settings(**given).phase)[0]
 
     def phases(self, **given):
         """Where each voxel lies, and its response in every trial."""
-        scan, trials = extract_phases(self.subject(**given), self.settings(**given)["phase"])
+        scan, trials = phase.run(self.subject(**given), self.settings(**given).phase)
         return np.column_stack([scan.grid.world(scan.voxels), trials.unpack().T])
 
     def notes(self, **given):

@@ -1,8 +1,10 @@
 """Runs that several tests read. Put such tests in the xdist group of the fixture's name."""
 
+import shutil
+
 import pytest
 
-from tests.running import snakemake
+from tests.running import nonpipe, snakemake
 
 
 @pytest.fixture(scope="session")
@@ -17,3 +19,18 @@ def real(localizer, tmp_path_factory):
     folder = tmp_path_factory.mktemp("real")
     snakemake("--config", f"input_dir={localizer}", f"output_dir={folder}")
     return folder
+
+
+@pytest.fixture(scope="session")
+def finished(small_study, tmp_path_factory):
+    """A study of two subjects, and its results."""
+    folder = tmp_path_factory.mktemp("finished")
+    shutil.copytree(small_study, folder / "study", ignore=shutil.ignore_patterns("sub-03"))
+    nonpipe("run", folder / "study", folder / "out")
+    return folder / "study", folder / "out"
+
+
+@pytest.fixture
+def out(finished, tmp_path):
+    """A copy of those results."""
+    return shutil.copytree(finished[1], tmp_path / "out")

@@ -1,83 +1,68 @@
 """A rerun does the least, and leaves nothing stale in sight."""
 
-import re
 import shutil
 
 import pytest
 
-from nonpipe import config
-from tests.running import nonpipe, only, published, rows, tables
+from nonpipe.config.schema import SCHEMAS
+from tests.running import nonpipe, only, planned, published, quickly, rows, tables
 
-pytestmark = pytest.mark.xdist_group("reruns")
+pytestmark = pytest.mark.xdist_group("finished")
 
 STAGES = ["phase", "filter", "modules", "steadiness", "couplings", "controls", "links", "influence"]
-# A changed value for each key, and the stages that it reruns. The rules that publish follow.
+EXPORTS = ["publish", "figures", "group_map", "report"]
+ALL = STAGES + EXPORTS
+# A changed value for each key, and the rules that it reruns.
 RERUNS = {
-    "seed": (1, STAGES[4:]),
-    "select.subjects": ("01", []),
+    "seed": (1, ALL[4:]),
+    "select.subjects": ("01", EXPORTS[2:]),
     "select.task": ("simulated", []),
     "select.space": ("MNI152NLin2009cAsym", []),
     "select.trial_types": ("condition1", []),
-    "design.period": (12, []),
-    "design.t_r": (1.501, STAGES),
-    "phase.detrend": ("trial", STAGES),
-    "phase.smoothing_fwhm": (6, STAGES),
-    "phase.confounds": ("none", STAGES),
-    "err.window": ("[3,9]", STAGES[1:]),
-    "err.scope": ("group", STAGES[1:]),
-    "err.min_fraction": (0.7, STAGES[1:]),
-    "err.fdr": ("null", STAGES[1:]),
-    "modules.count": ("auto", STAGES[2:]),
-    "modules.min_size": (20, STAGES[2:]),
-    "modules.max_voxels": (100, STAGES[2:]),
-    "modules.atlas": ("ATLAS", STAGES[2:]),
-    "couplings.method": ("gaussian", STAGES[4:]),
-    "couplings.ridge": (2, STAGES[4:]),
-    "network.k_in": (4, STAGES[6:]),
-    "network.k_out": (1, STAGES[6:]),
-    "influence.radius": (2, STAGES[7:]),
-    "influence.stop_fraction": (0.05, STAGES[7:]),
-    "influence.rank_by": ("reinsertion", STAGES[7:]),
-    "influence.resamples": (2, ["controls", "influence"]),
-    "map.top_fraction": (0.1, STAGES[7:]),
-    "evidence.reliability": ("false", ["steadiness", "influence"]),
-    "evidence.significance": ("false", ["influence"]),
-    "evidence.flips": (200, []),
-    "conditions.order": ("condition1", []),
-    "conditions.contrasts": ("{a: [1,-1]}", []),
-    "sweep.k_in": ("[2]", []),
-    "sweep.k_out": ("[2]", []),
-    "sweep.radius": ("[1]", []),
-    "report.atlas": ("ATLAS", []),
+    "design.period": (12, ["report"]),
+    "design.t_r": (1.501, ALL),
+    "phase.detrend": ("trial", ALL),
+    "phase.smoothing_fwhm": (6, ALL),
+    "phase.confounds": ("none", ALL),
+    "err.window": ("[3,9]", ALL[1:]),
+    "err.scope": ("group", ALL[1:]),
+    "err.min_fraction": (0.7, ALL[1:]),
+    "err.fdr": ("null", ALL[1:]),
+    "modules.count": ("auto", ALL[2:]),
+    "modules.min_size": (20, ALL[2:]),
+    "modules.max_voxels": (100, ALL[2:]),
+    "modules.atlas": ("ATLAS", ALL[2:]),
+    "couplings.method": ("gaussian", ALL[4:]),
+    "couplings.ridge": (2, ALL[4:]),
+    "network.k_in": (4, ALL[6:]),
+    "network.k_out": (1, ALL[6:]),
+    "influence.radius": (2, ALL[7:]),
+    "influence.stop_fraction": (0.05, ALL[7:]),
+    "influence.rank_by": ("reinsertion", ALL[7:]),
+    "influence.resamples": (2, ["controls", *ALL[7:]]),
+    "map.top_fraction": (0.1, ALL[7:]),
+    "evidence.reliability": ("false", ["steadiness", *ALL[7:]]),
+    "evidence.significance": ("false", ALL[7:]),
+    "evidence.flips": (200, EXPORTS[2:]),
+    "conditions.order": ("condition1", ["publish", *EXPORTS[2:]]),
+    "conditions.contrasts": ("{a: [1,-1]}", ["publish", *EXPORTS[2:]]),
+    "sweep.k_in": ("[2]", ["report"]),
+    "sweep.k_out": ("[2]", ["report"]),
+    "sweep.radius": ("[1]", ["report"]),
+    "report.atlas": ("ATLAS", EXPORTS[2:]),
 }
-# These choose which files are read, or belong to no stage of a subject.
+# These choose which files are read, or belong to no rule of a study.
 ELSEWHERE = ("input_dir", "events_dir", "samples", "output_dir", "select.sessions")
-ELSEWHERE += ("select.resolution", "design.first_onset", "theory.", "report.")
+ELSEWHERE += ("select.resolution", "design.first_onset", "theory.")
 
 
-def jobs(said):
-    """How many jobs of each stage Snakemake planned."""
-    counts = dict(re.findall(r"^(\w+) +(\d+)$", said, re.MULTILINE))
-    return {stage: int(counts[stage]) for stage in STAGES if stage in counts}
-
-
-@pytest.fixture(scope="module")
-def finished(small_study, tmp_path_factory):
-    """A study of two subjects, and its results."""
-    folder = tmp_path_factory.mktemp("reruns")
-    shutil.copytree(small_study, folder / "study", ignore=shutil.ignore_patterns("sub-03"))
-    nonpipe("run", folder / "study", folder / "out")
-    return folder / "study", folder / "out"
-
-
-@pytest.fixture
-def out(finished, tmp_path):
-    """A copy of those results."""
-    return shutil.copytree(finished[1], tmp_path / "out")
+def jobs(said, names=STAGES):
+    """How many jobs of each of some rules Snakemake planned."""
+    return {name: count for name in names if (count := planned(said).get(name))}
 
 
 def test_every_key_is_pinned():
-    assert {key for key in config.rules() if not key.startswith(ELSEWHERE)} <= set(RERUNS)
+    assert {key for key in SCHEMAS if not key.startswith(ELSEWHERE)} <= set(RERUNS)
 
 
 @pytest.mark.parametrize("key", RERUNS)
@@ -85,9 +70,9 @@ def test_a_changed_key_reruns_only_what_follows_it(finished, key):
     value, stages = RERUNS[key]
     if value == "ATLAS":
         value = only(finished[0], "truth/*modules_dseg.nii.gz")
-    said = nonpipe("run", *finished, "--set", f"{key}={value}", "--", "--dry-run")
-    assert "Job stats" in said
-    assert list(jobs(said)) == stages
+    said = quickly("run", *finished, "--set", f"{key}={value}", "--", "--dry-run")
+    assert "describe" in planned(said)
+    assert list(jobs(said, ALL)) == stages
 
 
 def test_a_rerun_gives_the_tables_of_a_fresh_run_on_any_number_of_cores(finished, out, tmp_path):
@@ -125,3 +110,15 @@ def test_a_deleted_result_comes_back(finished, out):
     assert jobs(nonpipe("run", finished[0], out)) == {}
     assert tables(out) == tables(finished[1])
     assert published(out) == published(finished[1])
+
+
+def test_changed_conditions_and_region_names_are_written(finished, out, tmp_path):
+    atlas = shutil.copy(only(finished[0], "truth/*modules_dseg.nii.gz"), tmp_path / "areas.nii.gz")
+    changes = ["--set", "conditions.order=condition1", f"report.atlas={atlas}"]
+    for name in ("first", "second"):  # the second time, only the table of names has changed
+        (tmp_path / "areas.tsv").write_text(f"index\tname\n1\t{name}\n2\t{name}\n3\t{name}\n")
+        assert jobs(nonpipe("run", finished[0], out, *changes)) == {}
+        assert name in {row["name"] for row in rows(only(out, "group/*_regions.tsv"))}
+        assert f">{name}<" in (out / "report.html").read_text("utf-8")
+    assert only(out, "sub-02/func/*_cond-condition1_stat-peak_statmap.nii.gz")
+    assert only(out, "group/conditions/*_cond-condition1_stat-peak_statmap.nii.gz")

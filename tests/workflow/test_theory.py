@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-
-from nonpipe.outputs import THEORY_FILES
 from nonpipe.pipeline import theory
+
+from nonpipe.export.names import THEORY_FILES
 from tests.running import column, nonpipe, published, rows, snakemake
 
 pytestmark = pytest.mark.xdist_group("theory")
@@ -71,10 +71,10 @@ def test_ci_needs_at_most_three_quarters_of_what_hda_does(folder, graph):
 
 
 def test_one_realisation_is_drawn_with_no_error_bars(tmp_path):
-    from nonpipe.report.theory import draw_figure
+    from nonpipe.theory.figure2 import draw_figure
 
     rare = {graph: [theory.rare_inputs(graph, 100, "clusters", 0, 1)] for graph in theory.RADII}
-    tables = theory.tables([theory.random_inputs(100, [1], 0, 1)], rare, [1])
+    tables = theory.mean_tables([theory.random_inputs(100, [1], 0, 1)], rare, [1])
     assert all(np.isnan(table["sem"]).all() for table in tables.values())
     draw_figure(tmp_path / "figure.png", tables, 100, 1)
     assert (tmp_path / "figure.png").stat().st_size > 10_000

@@ -1,14 +1,92 @@
-import sys
+# From the rules' descriptions to Snakemake's inputs, outputs, params and resources.
 
-SUBJECTS = list(plan.subjects)
-STAGES = [
-    work(f"{stage}.npz")
-    for stage in ("phase", "filter", "modules", "couplings", "steadiness", "links", "influence")
-]
+import sys
+from dataclasses import asdict, replace
+from functools import cache, partial
+
+from nonpipe.bundle import PACKAGE
+from nonpipe.export.names import DEMO, REPORT
+from nonpipe.run.fingerprints import method_digest
+from nonpipe.run.resources import needs
+from nonpipe.run.rules import FOLDER_RECEIPT
+from nonpipe.theory import THEORY_FILES
+
+WORK = workflow.modifier.modify_path(f"{plan.prefix}work")
+RECEIPT = {"method": method_digest(settings), "simulated": plan.study.simulated}
 
 
 wildcard_constraints:
-    subject="[^/]+",
+    label="[^/]+",
+    source="[0-9a-f]+",
+    version="[a-z]+",
+    graph="er|sf",
+    run="[0-9]+",
+
+
+@cache
+def begin():
+    """Called as the jobs are planned: `onstart` comes after Snakemake's lock, and not in a module."""
+    if workflow.is_main_process and workflow.executor_plugin and not workflow.dryrun:
+        handlers.begin(plan, WORK)
+
+
+def prefixed(paths):
+    return [plan.prefix + path for path in paths]
+
+
+def target(*names, study=True):
+    """Changed runs and deleted results show only where a target asks for them itself."""
+    steps = [book[name] for name in (*names, *["runs"] * study)]
+    return lambda wildcards: begin() or prefixed(
+        path for step in steps for path in book.files(step) + book.restoring(step)
+    )
+
+
+def inputs_of(step, wildcards):
+    begin()
+    label, wanted = wildcards.get("label"), dict(step.inputs)
+    if step.name == "report" and sweep_is_wanted():
+        wanted["sweep"] = [sweep_group]
+    files = {
+        name: prefixed(path for rule in needed for path in book.paths(rule.result, rule, label))
+        for name, needed in wanted.items()
+    }
+    needed = [rule for each in wanted.values() for rule in each]
+    files["done"] = prefixed({p: 0 for rule in needed for p in book.paths(rule.done, rule, label)})
+    if "simulate" in [rule.name for rule in needed]:
+        files["demo"] = prefixed([DEMO])
+    if step.publishes and step.name != "describe":  # which first withdraws what is stale
+        files["described"] = [ancient(plan.prefix + FOLDER_RECEIPT)]
+    return files
+
+
+def further_outputs(step):
+    files = {
+        "simulate": [directory(plan.prefix + DEMO)],
+        "report": [report(plan.prefix + REPORT)],
+        "theory_figure": prefixed(THEORY_FILES.values()),
+    }.get(step.name, [])
+    return files + [temp(touch(f"{plan.prefix}{step.result}.restore"))] * bool(book.restoring(step))
+
+
+def arguments_of(step):
+    """A function, so that braces in the settings stay as they are."""
+
+    def arguments(wildcards):
+        label = wildcards.get("label")
+        if step.function == "stages.runs":
+            return {"subject": asdict(plan.subjects[label])}
+        receipt = {"receipt": RECEIPT | {"lineage": book.lineage(step, label)}}
+        return step.arguments | (receipt if step.publishes else {})
+
+    return arguments
+
+
+def resource(step, which):
+    """A retry asks for more."""
+    return (
+        lambda wildcards, attempt: attempt * needs(plan, step.name, wildcards.get("label"))[which]
+    )
 
 
 def environment(wildcards):
@@ -17,46 +95,12 @@ def environment(wildcards):
     return sys.prefix if "CONDA" in methods else None
 
 
-def source(wildcards):
-    return plan.source(wildcards.subject)
-
-
-def basis(wildcards):
-    return plan.basis(wildcards.get("subject"))
-
-
-def about(wildcards):
-    return plan.about
-
-
-def stages(wildcards):
-    """A subject whose files are at fault goes straight to its verdict."""
-    return [] if plan.subjects[wildcards.subject].problem else STAGES
-
-
-def controls(*versions):
-    """The fits of those versions of a subject's trials that the settings ask for."""
-    evidence = plan.settings["evidence"]
-    wanted = {
-        "data": plan.settings["influence"]["resamples"],
-        "surrogate": evidence["significance"],
-        "odd": evidence["reliability"],
-        "even": evidence["reliability"],
-    }
-    return [work(f"controls-{version}.npz") for version in versions or wanted if wanted[version]]
-
-
-def sweep_if_wanted(wildcards):
+def sweep_is_wanted():
     """Once a sweep has been asked for, it is kept up to date with the rest."""
-    receipt = work(outputs.SWEEP_RECEIPT, None)
-    return [receipt] if "sweep" in workflow.dag_settings.targets or Path(receipt).exists() else []
+    asked = any(name.endswith("sweep") for name in workflow.dag_settings.targets)
+    return asked or (plan.folder / sweep_group.result).exists()
 
 
-def theory_memory(links_per_node):
-    """Megabytes, with a wide margin. A retry asks for more."""
-    size = THEORY["module_size"]
-    return lambda wildcards, attempt: attempt * (600 + int(links_per_node * size / 4000))
-
-
-def theory_minutes(wildcards, attempt):
-    return attempt * (10 + (10 + len(THEORY["degrees"])) * THEORY["module_size"] // 10**6)
+def is_about_the_study():
+    names = workflow.dag_settings.targets
+    return not (names and all("theory" in name.removeprefix(plan.prefix) for name in names))

@@ -1,0 +1,121 @@
+"""Settings: read them, lay them over the defaults, and check them against the schema."""
+
+import difflib
+import os
+import re
+import reprlib
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from nonpipe.config.schema import SCHEMAS, SECTIONS
+from nonpipe.config.settings import Settings
+from nonpipe.config.values import NULLS, THOUSANDS, allowed, typed
+from nonpipe.errors import InputError
+from nonpipe.io.store import rebuild
+from nonpipe.io.text import read_text
+from nonpipe.io.yaml_text import MAX_BYTES, parse_yaml
+
+Layer = tuple[str, Mapping[str, Any]]  # where some settings came from, and the settings
+
+_PATHS = [key for key, schema in SCHEMAS.items() if "format" in schema]
+_UNFIT = re.compile(r"[\x00-\x1f\ud800-\udc7f\udd00-\udfff]")  # as "C:\temp" in YAML leaves
+
+
+def read_layer(path: str | Path) -> Layer:
+    """Read a YAML file of settings."""
+    values = parse_yaml(read_text(path, MAX_BYTES), path)
+    if not isinstance(values or {}, dict):
+        raise InputError(f"{path}: not a config. Write lines such as 'seed: 1'.")
+    return str(path), values or {}
+
+
+def parse_assignment(text: str, flag: str = "--set") -> Layer:
+    """Read one `section.key=value` from the command line."""
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"{flag} {text}: no value. Write it as --set network.k_in=4.")
+    value = value.strip()
+    parsed = parse_yaml(value, f"{flag} {key}") if value.startswith(("[", "{")) else value
+    return flag, {key.strip(): parsed}
+
+
+def resolve(layers: Iterable[Layer] = ()) -> Settings:
+    """The defaults with each of `layers` laid over them. Paths become absolute.
+
+    Raises
+    ------
+    InputError
+        With a line for each key that is unknown or whose value is not allowed.
+    """
+    from jsonschema import Draft202012Validator
+
+    values = {key: rule["default"] for key, rule in SCHEMAS.items()}
+    problems = []
+    for source, layer in layers:
+        seen = set()
+        for key, given in _flatten(layer):
+            if key not in values:
+                problems.append(f"{source}: {_unknown(key)}")
+                continue
+            if key in seen:
+                problems.append(f"{source}: {key} is given twice. Give it once.")
+            seen.add(key)
+            values[key] = typed(given, SCHEMAS[key])
+            valid = Draft202012Validator(SCHEMAS[key]).is_valid(values[key])
+            if not valid or (key in _PATHS and _UNFIT.search(values[key] or "")):
+                shown = reprlib.repr(given)
+                problems.append(f"{source}: {key} is {shown}. Give {_advice(key, given)}.")
+    if not problems and values["modules.max_voxels"] < values["modules.min_size"]:
+        problems.append("modules.max_voxels is below modules.min_size. Change one of them.")
+    if not problems and values["input_dir"] and values["samples"]:
+        problems.append("input_dir and samples are both set. Set one of them to null.")
+    for name, weights in ({} if problems else values["conditions.contrasts"]).items():
+        if abs(sum(weights)) > 1e-6 or not any(weights):
+            problems.append(
+                f"conditions.contrasts: the weights of {name} are {weights}. "
+                "Give weights that sum to 0, since a phase has no natural zero."
+            )
+    if problems:
+        raise InputError("\n".join(problems))
+
+    settings: dict[str, Any] = {}
+    for key, value in values.items():
+        if key in _PATHS and value is not None:
+            value = _absolute(value, follow=key.endswith("_dir"))
+        section, _, name = key.rpartition(".")
+        (settings.setdefault(section, {}) if section else settings)[name] = value
+    return rebuild(Settings, settings)
+
+
+def _advice(key: str, given: Any) -> str:
+    if key in _PATHS:
+        return "a path, in single quotes if it holds a backslash"
+    doubt = ", without a comma" if isinstance(given, str) and THOUSANDS.fullmatch(given) else ""
+    return allowed(SCHEMAS[key]) + doubt
+
+
+def _absolute(path: str, follow: bool) -> str:
+    """A link to a file is not followed: DataLad's lead into a store with no neighbours."""
+    full = Path(os.path.expanduser(path))  # noqa: PTH111 (pathlib's can raise)
+    return os.path.realpath(full) if follow else str(Path(os.path.realpath(full.parent), full.name))
+
+
+def _flatten(layer: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for name, value in layer.items():
+        if name not in SECTIONS:
+            yield str(name), value
+        elif isinstance(value, Mapping):
+            yield from ((f"{name}.{key}", inner) for key, inner in value.items())
+        elif value is not None and value not in NULLS:
+            yield name, value
+
+
+def _unknown(key: str) -> str:
+    if members := [known for known in SCHEMAS if known.startswith(f"{key}.")]:
+        return f"{key} is a section, not a setting. Put its keys under it, such as {members[0]}."
+    last = key.rpartition(".")[2].lower()
+    near = [known for known in SCHEMAS if known.rpartition(".")[2] == last]
+    near = near or difflib.get_close_matches(key.lower(), SCHEMAS, n=1, cutoff=0.5)
+    hint = f"Did you mean {near[0]}?" if near else "`nonpipe init` writes a config with every key."
+    return f"unknown setting {key}. {hint}"

@@ -1,0 +1,1 @@
+"""What users keep: the maps and tables, with their names and sidecars."""

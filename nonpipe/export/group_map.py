@@ -1,0 +1,109 @@
+"""Sum the subjects' influence, and write the group's maps and tables."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from nonpipe.brain.influence import group_sum
+from nonpipe.brain.reliability import between_subjects
+from nonpipe.brain.significance import MIN_SUBJECTS, sum_p_values, t_test
+from nonpipe.config.settings import ConditionsSettings, EvidenceSettings
+from nonpipe.export.names import labels_for
+from nonpipe.export.writer import Writer, rows_of
+from nonpipe.group.cohort import Cohort, align
+from nonpipe.group.contrasts import Conditions, compare
+from nonpipe.group.excess import excess_maps
+from nonpipe.group.matched_modules import group_modules
+from nonpipe.group.regions import top_regions
+from nonpipe.io.store import Records
+from nonpipe.stages.influence import Influencers
+
+
+def run(
+    published: list[dict[str, Any]],
+    records: dict[str, Records],
+    aligned: bool,
+    evidence: EvidenceSettings,
+    conditions: ConditionsSettings,
+    fwhm: float,
+    atlas: str | None,
+    seed: int,
+    writer: Writer,
+) -> dict[str, Any]:
+    """`published` is each subject's receipt. Return who is in the maps, and notes for the user."""
+    outputs, rows = writer.outputs, [receipt["row"] for receipt in published]
+    writer.clear(outputs.group_files())
+    writer.table(outputs.subjects_table, "subjects", {k: [row[k] for row in rows] for k in rows[0]})
+    labels = [row["subject"] for row in rows if row["status"] == "ok"]
+    if not (labels and aligned):  # the study's own notes explain the second
+        return {"mapped": [], "notes": []}
+    cohort, notes = align({label: records[label] for label in labels}), []
+
+    def image(name: str, values: np.ndarray, fill: float = 0) -> None:
+        array = cohort.image(values, fill=fill)
+        writer.image(outputs.group(name), f"group_{name}", array, cohort.stored, Subjects=labels)
+
+    r_ci = np.array([m.spread(m.records.load(Influencers).r_ci) for m in cohort.members])
+    image("influence", group_sum(r_ci))
+    maps, p_values = {"influence": r_ci}, np.full(len(cohort.voxels), np.nan)
+    if evidence.significance:
+        maps["excess"] = excess_maps(cohort, fwhm)
+        p_values = sum_p_values(maps["excess"], evidence.flips, seed)
+        image("excess", maps["excess"].sum(axis=0))
+        image("pfwe", p_values, fill=1)
+        if len(labels) < MIN_SUBJECTS:
+            notes.append(
+                f"Too few subjects to test the excess: with {len(labels)}, no p-value can fall "
+                f"below {0.5 ** len(labels):.2g}. It takes {MIN_SUBJECTS} to reach 0.05."
+            )
+    if evidence.reliability and len(labels) > 1:
+        agreement = [between_subjects(each[:, cohort.core], seed) for each in maps.values()]
+        table = {"map": list(maps), "between_subjects": agreement}
+        writer.group_table(
+            "reliability", "reliability", table | {"n_voxels": [cohort.core.sum()] * len(maps)}
+        )
+    modules = group_modules(cohort, r_ci)
+    image("modules", modules.commonest)
+    matches = {label: n[1:].tolist() for label, n in zip(labels, modules.numbers, strict=True)}
+    writer.group_table("module_table", "group_modules", modules.table, Matches=matches)
+    regions, pairs, counts = top_regions(cohort, r_ci, p_values, modules, atlas)
+    writer.group_table("regions", "regions", regions)
+    hubs = {key: regions[key] for key in ("region", "module", "x", "y", "z", "r_ci")}
+    writer.graph(outputs.group("reduced"), hubs, pairs, counts)
+    writer.tables["reduced"] = rows_of({"a": pairs[:, 0], "b": pairs[:, 1], "weight": counts})
+    if found := compare(cohort, conditions, notes):
+        as_image = partial(cohort.image, voxels=found.voxels)
+        writer.conditions(
+            None, found.names, found.maps, as_image, cohort.stored, Subjects=found.subjects
+        )
+        if found.effects:
+            _write_contrasts(cohort, found, conditions.contrasts, evidence.flips, seed, writer)
+    if cohort.moved:
+        moved = ", ".join(cohort.moved)
+        notes.append(f"The maps of {moved} were resampled to the grid of subject {labels[0]}.")
+    return {"mapped": labels, "notes": notes}
+
+
+def _write_contrasts(
+    cohort: Cohort,
+    found: Conditions,
+    contrasts: dict[str, list[float]],
+    flips: int,
+    seed: int,
+    writer: Writer,
+) -> None:
+    tags, rows = dict(zip(contrasts, labels_for(list(contrasts)), strict=True)), []
+    for (name, measure), maps in found.effects.items():
+        t, p = t_test(maps, flips, seed)
+        weights = dict(zip(found.names, contrasts[name], strict=True))
+        for stat, values, fill in (("effect", maps.mean(axis=0), 0), ("t", t, 0), ("pfwe", p, 1)):
+            path = writer.outputs.contrast(tags[name], measure, stat)
+            array = cohort.image(values, found.voxels, fill)
+            writer.image(path, f"contrast_{stat}", array, cohort.stored, Weights=weights)
+        best = np.abs(t).argmax()
+        place = cohort.grid.world(found.voxels[[best]])[0].round(1)
+        rows.append((name, measure, np.count_nonzero(p < 0.05), t[best], p[best], *place))
+    columns = ("contrast", "measure", "n_significant", "t", "p_fwe", "x", "y", "z")
+    table = dict(zip(columns, zip(*rows, strict=True), strict=True))
+    writer.group_table("contrasts", "contrasts", table, Conditions=found.names)

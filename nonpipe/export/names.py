@@ -1,0 +1,101 @@
+"""The name of every output, relative to the output folder."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+DESCRIPTION = "dataset_description.json"
+CONFIG = "config.yaml"
+REPORT = "report.html"
+DEMO = "sourcedata/simulated"
+
+SUBJECT_FILES = {
+    "phase": "desc-phase_statmap.nii.gz",
+    "filter": "desc-err_mask.nii.gz",
+    "modules": "desc-modules_dseg.nii.gz",
+    "module_table": "desc-modules_dseg.tsv",
+    "nodes": "nodes.tsv",
+    "edges": "edges.tsv",
+    "reduced": "desc-reduced_network.graphml",
+    "influence": "stat-influence_statmap.nii.gz",
+}
+GROUP_FILES = {
+    "influence": "stat-influence_statmap.nii.gz",
+    "picture": "stat-influence_statmap.png",
+    "excess": "stat-excess_statmap.nii.gz",
+    "pfwe": "stat-pfwe_statmap.nii.gz",
+    "modules": "desc-modules_dseg.nii.gz",
+    "module_table": "desc-modules_dseg.tsv",
+    "regions": "regions.tsv",
+    "reduced": "desc-reduced_network.graphml",
+    "reliability": "reliability.tsv",
+    "contrasts": "contrasts.tsv",
+    "sweep": "sweep.tsv",
+}
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """Paths for one task in one space. `task_name` is the task as the user wrote it."""
+
+    task: str
+    space: str | None
+    task_name: str
+    simulated: bool
+
+    @property
+    def entities(self) -> str:
+        return f"task-{self.task}" + (f"_space-{self.space}" if self.space else "")
+
+    @property
+    def subjects_table(self) -> str:
+        return f"group/task-{self.task}_subjects.tsv"
+
+    def subject(self, label: str, name: str) -> str:
+        return f"sub-{label}/func/sub-{label}_{self.entities}_{SUBJECT_FILES[name]}"
+
+    def group(self, name: str) -> str:
+        return f"group/{self.entities}_{GROUP_FILES[name]}"
+
+    def figure(self, label: str | None, name: str) -> str:
+        """A figure of a subject or, with no label, of the group."""
+        place = "group/figures/" if label is None else f"sub-{label}/figures/sub-{label}_"
+        return f"{place}{self.entities}_desc-{name}_figure.png"
+
+    def condition(self, label: str | None, condition: str, stat: str) -> str:
+        """A map of one condition, for a subject or, with no label, for the group."""
+        place = "group/conditions/" if label is None else f"sub-{label}/func/sub-{label}_"
+        return f"{place}{self.entities}_cond-{condition}_stat-{stat}_statmap.nii.gz"
+
+    def contrast(self, name: str, measure: str, stat: str) -> str:
+        rest = f"contrast-{name}_desc-{measure}_stat-{stat}_statmap.nii.gz"
+        return f"group/conditions/{self.entities}_{rest}"
+
+    def variant(self, setting: str, value: str) -> str:
+        label = f"{setting}{value}".replace("_", "").replace(".", "p").removeprefix("ranking")
+        return f"group/sweep/{self.entities}_desc-{label}_statmap.nii.gz"
+
+    def subject_files(self, label: str) -> list[str]:
+        """Glob patterns for all of a subject's maps and tables, with their sidecars."""
+        paths = [self.subject(label, name) for name in SUBJECT_FILES]
+        return _with_sidecars([*paths, self.condition(label, "*", "*")])
+
+    def group_files(self) -> list[str]:
+        """Likewise for the group, but for its sweep."""
+        paths = [self.group(name) for name in GROUP_FILES if name != "sweep"]
+        return _with_sidecars([*paths, self.condition(None, "*", "*"), self.contrast(*"***")])
+
+    def sweep_files(self) -> list[str]:
+        return _with_sidecars([self.group("sweep"), self.variant("*", "")])
+
+
+def labels_for(names: Sequence[str]) -> list[str]:
+    """Users' names as distinct labels of letters and digits, fit for a file name."""
+    labels = [re.sub(r"[^A-Za-z0-9]", "", name)[:40] for name in names]
+    if all(labels) and len({label.lower() for label in labels}) == len(labels):
+        return labels
+    return [f"{number}x{label}" for number, label in enumerate(labels, start=1)]
+
+
+def _with_sidecars(paths: list[str]) -> list[str]:
+    return [f"{path.partition('.')[0]}.*" for path in paths]

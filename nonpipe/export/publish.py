@@ -1,0 +1,174 @@
+"""Write a subject's maps and tables, or the reason that it has none."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from nonpipe.brain.conditions import condition_means
+from nonpipe.brain.links import Links
+from nonpipe.brain.modules import Modules
+from nonpipe.brain.phase import time_to_peak
+from nonpipe.brain.reduction import contract, nearest_hub
+from nonpipe.config.settings import ConditionsSettings, ModulesSettings, NetworkSettings
+from nonpipe.export.descriptions import COLUMNS
+from nonpipe.export.writer import Writer
+from nonpipe.group.contrasts import in_order
+from nonpipe.io.store import Records
+from nonpipe.stages.influence import Influencers
+from nonpipe.stages.modules import Nodes
+from nonpipe.stages.phase import Scan, Trials
+from nonpipe.stages.result import SubjectResult, gather, warnings_of
+from nonpipe.study.records import Subject
+
+_HUBS = 30  # influencers in the reduced network
+
+
+def run(
+    subject: Subject,
+    records: Records,
+    modules: ModulesSettings,
+    network: NetworkSettings,
+    conditions: ConditionsSettings,
+    writer: Writer,
+) -> dict[str, Any]:
+    """Return the subject's row of the subjects table, and what the report says of it."""
+    result = SubjectResult(subject.problem) if subject.problem else gather(records)
+    writer.clear(writer.outputs.subject_files(subject.label))
+    _write_maps(subject.label, result, writer)
+    facts: dict[str, Any] = {"row": _row(subject, result), "timing": None, "conditions": []}
+    if scan := result.scan:
+        if names := [
+            name for name in in_order(scan.conditions, conditions) if name in scan.conditions
+        ]:
+            means = condition_means(records.load(Trials).unpack(), scan.conditions, names)
+            maps = {"peak": time_to_peak(means[0], scan.period), "amplitude": means[1]}
+            writer.conditions(
+                subject.label, names, maps, partial(scan.image, scan.voxels), scan.stored
+            )
+        if result.filtered:
+            window = result.filtered.window.tolist()
+            facts["timing"] = {"trials": scan.n_trials, "period": scan.period, "window": window}
+            facts["conditions"] = sorted({*scan.conditions.tolist()} - {""})
+    return facts | {"warnings": subject.notes + warnings_of(result, modules, network)}
+
+
+def _write_maps(label: str, result: SubjectResult, writer: Writer) -> None:
+    """Write what the subject has. An excluded one keeps the maps that help to see why."""
+    if not (scan := result.scan):
+        return
+    outputs = writer.outputs
+
+    def image(name: str, voxels: np.ndarray, values: np.ndarray, **facts: Any) -> None:
+        writer.image(
+            outputs.subject(label, name), name, scan.image(voxels, values), scan.stored, **facts
+        )
+
+    image("phase", scan.voxels, scan.peak, Units="s", Period=scan.period, Trials=scan.n_trials)
+    if filtered := result.filtered:
+        passes = np.ones(len(filtered.voxels), dtype=bool)
+        image("filter", filtered.voxels, passes, Window=filtered.window.tolist())
+    nodes, modules, links, found = (
+        result.nodes,
+        result.modules,
+        result.links,
+        result.influencers,
+    )
+    if not (nodes and modules and links and found and (fit := result.couplings)):
+        return
+    image("modules", nodes.voxels, nodes.modules)
+    image("influence", nodes.voxels, found.r_ci)
+    writer.table(
+        outputs.subject(label, "module_table"),
+        "modules",
+        _module_table(nodes, modules, links, found),
+        JumpThresholds=modules.jumps.tolist(),
+    )
+    writer.graph(outputs.subject(label, "reduced"), *_reduced(scan, nodes, links, found))
+    writer.table(outputs.subject(label, "nodes"), "nodes", _node_table(scan, nodes, found))
+    writer.table(
+        outputs.subject(label, "edges"),
+        "edges",
+        _edge_table(nodes, links),
+        InterlinkThreshold=float(links.thresholds[0]) if links.kept[0] else None,
+        Fit={
+            "Residual": fit.residual,
+            "SamplingError": fit.sampling_error,
+            "Converged": fit.converged,
+        },
+    )
+
+
+def _row(subject: Subject, result: SubjectResult) -> dict[str, Any]:
+    row: dict[str, Any] = dict.fromkeys(COLUMNS["subjects"]) | {
+        "subject": subject.label,
+        "status": "excluded" if result.reason else "ok",
+        "reason": result.reason,
+        "n_trials": result.scan.n_trials if result.scan else None,
+        "mean_fd": subject.mean_fd,
+    }
+    if (found := result.influencers) and result.reliability:
+        row |= {
+            "n_nodes": len(found.ranks),
+            "k_in": float(found.k_in.mean()),
+            "k_out": float(found.k_out.mean()),
+            "q_infl": found.q_infl,
+            "q_rand": found.q_rand,
+            "split_half": _known(found.split_half),
+            "module_dice": _known(result.reliability.dice),
+        }
+    return row
+
+
+def _known(value: float) -> float | None:
+    return None if np.isnan(value) else value
+
+
+def _reduced(scan: Scan, nodes: Nodes, links: Links, found: Influencers) -> tuple[Any, ...]:
+    top = np.argsort(-found.r_ci, kind="stable")[: min(_HUBS, np.count_nonzero(found.r_ci))]
+    world = scan.grid.world(nodes.voxels).round(3)
+    hubs = {"node": top, "module": nodes.modules[top], "r_ci": found.r_ci[top]}
+    hubs |= dict(zip("xyz", world[top].T, strict=True))
+    owner = nearest_hub(world, nodes.modules, world[top], nodes.modules[top])
+    return hubs, *contract(owner[links.pairs])
+
+
+def _module_table(
+    nodes: Nodes, modules: Modules, links: Links, found: Influencers
+) -> dict[str, Any]:
+    sizes = np.bincount(nodes.modules)[1:]
+    index = range(1, len(sizes) + 1)
+    return {
+        "index": index,
+        "name": [f"region {r}" for r in modules.regions] or [f"module {m}" for m in index],
+        "n_voxels": sizes,
+        "n_voxels_uncut": modules.full_sizes,
+        "k_in": np.bincount(nodes.modules, found.k_in)[1:] / sizes,
+        "k_out": np.bincount(nodes.modules, found.k_out)[1:] / sizes,
+        "z_threshold": links.thresholds[1:],
+    }
+
+
+def _node_table(scan: Scan, nodes: Nodes, found: Influencers) -> dict[str, Any]:
+    stored = scan.grid.nearest(scan.stored, nodes.voxels)
+    return {
+        "node": range(len(stored)),
+        "module": nodes.modules,
+        **dict(zip("ijk", scan.stored.indices(stored).T, strict=True)),
+        **dict(zip("xyz", scan.grid.world(nodes.voxels).round(3).T, strict=True)),
+        "k_in": found.k_in,
+        "k_out": found.k_out,
+        "rank": [rank or None for rank in found.ranks],
+        "r_ci": found.r_ci,
+    }
+
+
+def _edge_table(nodes: Nodes, links: Links) -> dict[str, Any]:
+    source, target = links.pairs.T
+    return {
+        "source": source,
+        "target": target,
+        "kind": np.where(nodes.modules[source] == nodes.modules[target], "intra", "inter"),
+        "coupling": links.coupling,
+        "z": links.z,
+    }

@@ -1,0 +1,99 @@
+"""Writing published files, each with a sidecar, and keeping the list of them for the receipt."""
+
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nonpipe import __version__
+from nonpipe.export.descriptions import COLUMNS, FILES
+from nonpipe.export.names import Outputs, labels_for
+from nonpipe.io.files import whole, write_json, write_table
+from nonpipe.io.grid import Grid, write_image
+
+_WITHDRAWN = Path("work/withdrawn")
+
+
+def withdraw(files: Iterable[Path]) -> None:
+    """Move published files out of sight. They are kept, as their input may be gone."""
+    for file in list(files):
+        (_WITHDRAWN / file).parent.mkdir(parents=True, exist_ok=True)
+        with suppress(FileNotFoundError):
+            file.replace(_WITHDRAWN / file)
+
+
+class Writer:
+    """Writes into the working directory. A file's `kind` is its key in `descriptions.FILES`.
+
+    Attributes
+    ----------
+    files : all that it has written
+    tables : the rows of the group's tables, for the report
+    """
+
+    def __init__(self, outputs: Outputs) -> None:
+        self.outputs = outputs
+        self.files: list[str] = []
+        self.tables: dict[str, list[dict[str, Any]]] = {}
+
+    def clear(self, patterns: Iterable[str]) -> None:
+        """Withdraw what an earlier job published, since this one may have less to write."""
+        withdraw(path for pattern in patterns for path in Path().glob(pattern))
+
+    def image(self, path: str, kind: str, array: np.ndarray, grid: Grid, **facts: Any) -> None:
+        origin = f"nonpipe {__version__}" + ", from simulated data" * self.outputs.simulated
+        write_image(path, array, grid, self.outputs.space, origin)
+        self._describe(path, kind, facts)
+
+    def conditions(
+        self,
+        label: str | None,
+        names: list[str],
+        maps: dict[str, np.ndarray],
+        as_image: Callable[[np.ndarray], np.ndarray],
+        grid: Grid,
+        **facts: Any,
+    ) -> None:
+        """`maps` holds a (names, voxels) array for each statistic."""
+        for stat, rows in maps.items():
+            for name, tag, values in zip(names, labels_for(names), rows, strict=True):
+                path = self.outputs.condition(label, tag, stat)
+                self.image(path, stat, as_image(values), grid, Condition=name, **facts)
+
+    def table(self, path: str, kind: str, columns: Mapping[str, Any], **facts: Any) -> None:
+        write_table(path, columns)
+        described = {name: {"Description": COLUMNS[kind][name]} for name in columns}
+        self._describe(path, kind, facts | described)
+
+    def group_table(self, name: str, kind: str, columns: Mapping[str, Any], **facts: Any) -> None:
+        self.table(self.outputs.group(name), kind, columns, **facts)
+        self.tables[name] = rows_of(columns)
+
+    def graph(self, path: str, hubs: Mapping[str, Any], pairs: Any, counts: Any) -> None:
+        """`hubs` holds a column for each attribute, `module` among them; `pairs` index its rows."""
+        import networkx
+
+        description = FILES["reduced"] + " From simulated data." * self.outputs.simulated
+        graph = networkx.Graph(description=description)
+        graph.add_nodes_from((f"n{number}", row) for number, row in enumerate(rows_of(hubs)))
+        for (a, b), count in zip(pairs, counts.tolist(), strict=True):
+            kind = "intra" if hubs["module"][a] == hubs["module"][b] else "inter"
+            graph.add_edge(f"n{a}", f"n{b}", kind=kind, weight=count)
+        with whole(path) as stream:
+            networkx.write_graphml_xml(graph, stream, named_key_ids=True)
+        self.files.append(path)
+
+    def _describe(self, path: str, kind: str, facts: dict[str, Any]) -> None:
+        sidecar = f"{path.partition('.')[0]}.json"  # a label image and its table share one
+        write_json(
+            sidecar, {"Description": FILES[kind], "Simulated": self.outputs.simulated} | facts
+        )
+        self.files = list(dict.fromkeys([*self.files, path, sidecar]))
+
+
+def rows_of(columns: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Rows of plain Python values, with None for NaN."""
+    cells = zip(*(np.asarray(column).tolist() for column in columns.values()), strict=True)
+    return [{k: v if v == v else None for k, v in zip(columns, r, strict=True)} for r in cells]

@@ -1,0 +1,1 @@
+"""Analyses across subjects, one to a file. They compute, and `export` writes."""

@@ -1,0 +1,84 @@
+"""The group's phase and amplitude in each condition, and contrasts between conditions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nonpipe.brain.conditions import condition_means, phase_contrast
+from nonpipe.brain.phase import circular_mean, time_to_peak
+from nonpipe.brain.significance import MIN_SUBJECTS
+from nonpipe.config.settings import ConditionsSettings
+from nonpipe.group.cohort import Cohort
+from nonpipe.stages.filter import FilteredVoxels
+from nonpipe.stages.phase import Scan, Trials
+from nonpipe.study.labels import natural
+
+_MOST = 12  # more trial types than this name stimuli rather than conditions
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """The conditions, at the `voxels` where most subjects pass the filter.
+
+    Attributes
+    ----------
+    subjects : labels of those that have every one of the `names`
+    maps : the group's `peak` and `amplitude`, each (names, voxels)
+    effects : (subjects, voxels), by contrast and measure
+    """
+
+    names: list[str]
+    subjects: list[str]
+    voxels: np.ndarray
+    maps: dict[str, np.ndarray]
+    effects: dict[tuple[str, str], np.ndarray]
+
+
+def in_order(found: np.ndarray, settings: ConditionsSettings) -> list[str]:
+    """The conditions as the settings list them, or else sorted so that 300 comes before 1200."""
+    names = sorted(set(found.tolist()), key=lambda name: "".join(natural(name)[0]))
+    return settings.order or (names if 1 < len(names) <= _MOST else [])
+
+
+def compare(cohort: Cohort, settings: ConditionsSettings, notes: list[str]) -> Conditions | None:
+    found = [member.records.load(Scan).conditions for member in cohort.members]
+    names = in_order(np.concatenate(found), settings)
+    whole = [m for m, own in zip(cohort.members, found, strict=True) if set(names) <= set(own)]
+    contrasts = {name: w for name, w in settings.contrasts.items() if len(w) == len(names)}
+    if skipped := [name for name in settings.contrasts if name not in contrasts]:
+        listed = ", ".join(names or sorted(set(np.concatenate(found)))[:_MOST])
+        notes.append(
+            f"No contrast {', '.join(skipped)}: it needs a weight for each condition, and the "
+            f"conditions are {listed}. Change conditions.contrasts or conditions.order."
+        )
+    if len(whole) < len(found):
+        notes.append(
+            f"{len(found) - len(whole)} subjects lack one of the conditions {', '.join(names)}, "
+            "and are left out of the maps of conditions."
+        )
+    if not (names and whole):
+        return None
+    if contrasts and len(whole) <= MIN_SUBJECTS:
+        notes.append(f"Too few subjects to test contrasts: it takes {MIN_SUBJECTS + 1}.")
+
+    voxels, means, effects = _responding(cohort), [], {}
+    for member in whole:
+        scan, z = member.records.load(Scan), member.records.load(Trials).unpack()
+        column = scan.onto(cohort.grid, scan.voxels, np.arange(len(scan.voxels))).ravel()[voxels]
+        means.append(condition_means(z[:, column], scan.conditions, names))
+    phase, amplitude = (np.array(part) for part in zip(*means, strict=True))
+    for name, weights in contrasts.items() if len(whole) > 1 and len(voxels) else ():
+        effects[name, "phase"] = np.array([phase_contrast(p, weights, scan.period) for p in phase])
+        effects[name, "amplitude"] = np.asarray(weights) @ amplitude
+    maps = {"peak": time_to_peak(circular_mean(phase), scan.period), "amplitude": amplitude.mean(0)}
+    return Conditions(names, [member.label for member in whole], voxels, maps, effects)
+
+
+def _responding(cohort: Cohort) -> np.ndarray:
+    """Voxels in every subject's brain that pass the filter in at least half of the subjects."""
+    everywhere, passes = np.ones(cohort.grid.shape, dtype=bool), np.zeros(cohort.grid.shape)
+    for member in cohort.members:
+        scan = member.records.load(Scan)
+        everywhere &= scan.mask(cohort.grid)
+        passes += scan.mask(cohort.grid, member.records.load(FilteredVoxels).voxels)
+    return np.flatnonzero(everywhere & (2 * passes >= len(cohort.members)))

@@ -1,0 +1,38 @@
+"""Make one voxel filter for all subjects, as the paper does."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from nonpipe.brain.phase import circular_mean
+from nonpipe.brain.response import filter_voxels
+from nonpipe.config.settings import ErrSettings
+from nonpipe.errors import Excluded
+from nonpipe.io.store import Records
+from nonpipe.stages.filter import GroupMask, response_window
+from nonpipe.stages.phase import Scan, Trials
+
+
+def run(records: dict[str, Records], settings: ErrSettings) -> GroupMask:
+    """The measurements are the mean phases of each subject in each condition."""
+    scans = {}
+    for label, own in records.items():
+        with suppress(Excluded):
+            scans[label] = own.load(Scan)
+    if not scans:
+        raise Excluded("no subject has usable runs")
+    first = next(iter(scans.values()))
+    if max(abs(scan.period / first.period - 1) for scan in scans.values()) > 0.02:
+        raise Excluded("err.scope is group, but the subjects' periods differ. Set it to subject")
+    common = np.logical_and.reduce([scan.mask(first.grid) for scan in scans.values()])
+    means = []
+    for label, scan in scans.items():
+        z = records[label].load(Trials).unpack()
+        for condition in np.unique(scan.conditions):
+            mean = circular_mean(z[scan.conditions == condition]).astype(np.complex64)
+            means.append(scan.onto(first.grid, scan.voxels, mean)[common])
+    if len(means) < 2:
+        raise Excluded("err.scope is group, but there is one subject with one condition")
+    rule = response_window(first, settings), settings.min_fraction, settings.fdr
+    common[common] = filter_voxels(np.array(means), first.period, *rule)
+    return GroupMask(common, first.affine)

@@ -1,0 +1,192 @@
+"""What an image's header says, checked before anything is allocated on its word."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from gzip import BadGzipFile
+from math import prod
+from pathlib import Path
+from typing import IO, Any
+
+import nibabel
+import numpy as np
+from isal import igzip
+from isal.igzip_lib import IsalError
+
+from nonpipe.errors import InputError, Refusal
+from nonpipe.io.files import reading, require_file
+from nonpipe.io.grid import Grid
+
+EXTENSIONS = (".nii.gz", ".nii", ".img", ".img.gz", ".hdr", ".hdr.gz")
+MAX_VOXELS = 100_000_000  # in one volume
+MAX_VOLUMES = 20_000
+MAX_VALUES = 20_000_000_000  # in one run
+_VOXEL_SIZES = 0.02, 50.0  # mm
+_BEST_GZIP = 1032  # no gzip stream unpacks to more than this many times its size
+_BGZIP_END = b"\x1b\0\3" + bytes(9)
+_TIME_UNITS = {0: "unknown", 8: "sec", 16: "msec", 24: "usec"}
+_DAMAGE: Any = (BadGzipFile, EOFError, IsalError)
+_TEMPLATE = 3  # NIfTI's codes from here on say that the affine leads to a standard space
+
+
+@dataclass(frozen=True)
+class Header:
+    """An image's geometry, and how its values are stored.
+
+    Attributes
+    ----------
+    time_step, time_unit : the spacing of the volumes, as the header has it
+    space_code : NIfTI's code for what the affine refers to; 0 where the affine is a guess
+    data_path, offset, dtype, slope, inter : where the values lie, and how they are scaled
+    """
+
+    path: str
+    grid: Grid
+    volumes: int
+    time_step: float
+    time_unit: str
+    space_code: int
+    data_path: str
+    offset: int
+    dtype: np.dtype
+    slope: float
+    inter: float
+
+    @property
+    def in_template(self) -> bool:
+        return self.space_code >= _TEMPLATE
+
+
+def read_header(path: str | Path) -> Header:
+    """Read a NIfTI or Analyze header, and make sure that the file can hold what it claims."""
+    image = _load(str(path))
+    data, shape = image.dataobj, [int(n) for n in image.shape]
+    lengths = [n for n in shape[3:] if n != 1]  # some programs put time on the fifth axis
+    if len(shape) < 3 or len(lengths) > 1 or min(shape) < 1 or data.dtype.kind not in "iuf":
+        raise InputError(
+            f"{path}: holds {_by(shape)} values of type {data.dtype.name}. "
+            "Give a 3-D or 4-D image of real numbers."
+        )
+    check_size(path, shape)
+    grid = Grid(tuple(shape[:3]), image.affine)
+    if not _is_sound(grid):
+        raise InputError(
+            f"{path}: its affine does not describe voxels of {_VOXEL_SIZES[0]:g} to "
+            f"{_VOXEL_SIZES[1]:g} mm. Mend the header, or convert the image again."
+        )
+    raw = image.header
+    if isinstance(image, nibabel.Nifti1Pair):
+        unit = _TIME_UNITS.get(int(raw["xyzt_units"]) & 0x38, "other")
+        code = int(raw["sform_code"]) or int(raw["qform_code"])
+    else:
+        unit, code = "unknown", int(Path(path).with_suffix(".mat").exists())
+    header = Header(
+        path=str(path),
+        grid=grid,
+        volumes=prod(lengths),
+        time_step=float(raw["pixdim"][4]) if shape[3:4] == lengths != [] else 0.0,
+        time_unit=unit,
+        space_code=code,
+        data_path=str(data.file_like),
+        offset=int(data.offset),
+        dtype=data.dtype,
+        slope=float(data.slope),
+        inter=float(data.inter),
+    )
+    _check_length(header)
+    return header
+
+
+def check_size(path: str | Path, shape: list[int]) -> None:
+    if prod(shape[:3]) > MAX_VOXELS or prod(shape[3:]) > MAX_VOLUMES or prod(shape) > MAX_VALUES:
+        raise Refusal(
+            f"{path}: claims {_by(shape)} values, which is over the limit of {MAX_VOXELS:,} voxels,"
+            f" {MAX_VOLUMES:,} volumes or {MAX_VALUES:,} values in all. Check its header."
+        )
+
+
+def stem(path: Path) -> str:
+    """An image's name without its extension."""
+    endings = (e for e in EXTENSIONS if path.name.lower().endswith(e))
+    return path.name[: len(path.name) - len(next(endings, ""))]
+
+
+@contextmanager
+def open_values(header: Header) -> Iterator[IO[bytes]]:
+    """The image's bytes from its first value on. Damage to them is an `InputError`."""
+    path = header.data_path
+    with reading(path):
+        try:
+            with igzip.open(path) if _is_packed(path) else Path(path).open("rb") as file:
+                file.seek(header.offset)
+                yield file
+        except _DAMAGE as error:
+            raise _corrupt(path, error) from None
+
+
+def _load(path: str) -> Any:
+    require_file(path)
+    if not path.lower().endswith(EXTENSIONS):
+        raise InputError(f"{path}: is not a NIfTI or Analyze image. Convert it to .nii.gz.")
+    for own, other in ((".img", ".hdr"), (".hdr", ".img")):
+        if path.endswith(own):
+            require_file(path.removesuffix(own) + other)
+    # nibabel takes a failing disk for a damaged header, so a failure is looked into and retried.
+    for attempt in range(2):
+        try:
+            with np.errstate(all="ignore"):
+                image = nibabel.load(path)
+            break
+        except Exception as error:  # a damaged header can raise nearly anything
+            with reading(path), Path(path).open("rb") as file:
+                file.read(1024)
+                if isinstance(error, OSError) and error.errno:
+                    raise
+            if attempt:
+                raise _corrupt(path, error) from None
+    if not isinstance(image, nibabel.AnalyzeImage):
+        raise InputError(f"{path}: holds surface data. Give an image of volumes.")
+    return image
+
+
+def _is_sound(grid: Grid) -> bool:
+    if not np.isfinite(grid.affine).all():
+        return False
+    sizes = np.linalg.svd(grid.affine[:3, :3], compute_uv=False)
+    return bool(_VOXEL_SIZES[0] <= sizes.min() and sizes.max() <= _VOXEL_SIZES[1])
+
+
+def _check_length(header: Header) -> None:
+    """Find a file that is cut short, without reading one that is whole."""
+    path = header.data_path
+    needed = header.offset + header.grid.size * header.volumes * header.dtype.itemsize
+    with reading(path), Path(path).open("rb") as file:
+        size = file.seek(0, os.SEEK_END)
+        file.seek(max(size - len(_BGZIP_END), 0))
+        tail = file.read()
+    if header.offset < 0 or size * (_BEST_GZIP if _is_packed(path) else 1) < needed:
+        raise _corrupt(path, "it is shorter than its header says")
+    # gzip ends with its length, modulo 2³². A file that was packed in pieces ends with that of
+    # its last piece, so a mismatch is only grounds to look.
+    whole = tail.endswith(((needed % 2**32).to_bytes(4, "little"), _BGZIP_END))
+    if _is_packed(path) and not whole:
+        with open_values(header) as stream:
+            if stream.seek(needed) < needed:
+                raise EOFError("it is shorter than its header says")
+            stream.read(1)
+
+
+def _is_packed(path: str) -> bool:
+    return path.lower().endswith(".gz")
+
+
+def _corrupt(path: str, cause: object) -> InputError:
+    return InputError(
+        f"{path}: the image is cut short or corrupt ({' '.join(str(cause).split())}). "
+        "Copy it again from its source, or fetch it with `datalad get`."
+    )
+
+
+def _by(shape: list[int]) -> str:
+    return " × ".join(map(str, shape))

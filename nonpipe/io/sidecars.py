@@ -1,0 +1,54 @@
+"""JSON sidecars."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from nonpipe.errors import InputError
+from nonpipe.io.tables import plain_name
+from nonpipe.io.text import read_text
+
+MAX_BYTES = 16 * 2**20  # converters can leave every DICOM field of every slice in a sidecar
+
+
+@dataclass(frozen=True)
+class Field:
+    """A value, and the sidecar that gives it."""
+
+    value: Any
+    path: Path
+
+
+def read_fields(paths: list[Path], names: tuple[str, ...]) -> dict[str, Field]:
+    """The fields `names`, in whatever case they are written. A later sidecar wins."""
+    wanted = {plain_name(name): name for name in names}
+    fields: dict[str, Field] = {}
+    for path in paths:
+        own: dict[str, Field] = {}
+        for key, value in _pairs(path):
+            name = wanted.get(plain_name(key))
+            if not name or value is None:
+                continue
+            if name in own and own[name].value != value:
+                raise InputError(f"{path}: gives {name} twice, with different values. Keep one.")
+            own[name] = Field(value, path)
+        fields |= own
+    return fields
+
+
+def _pairs(path: Path) -> tuple[tuple[str, Any], ...]:
+    text = read_text(path, MAX_BYTES)
+    try:
+        # As pairs, since a dict would keep only the last of two equal keys.
+        content = json.loads(text, object_pairs_hook=tuple, parse_int=float, strict=False)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{path}, line {error.lineno}: not valid JSON ({error.msg}). Mend it: JSON needs "
+            "straight double quotes, decimal points, and no comma before a closing bracket."
+        ) from None
+    except RecursionError:
+        content = None
+    if not isinstance(content, tuple):
+        raise InputError(f'{path}: not a sidecar. Write it as {{"RepetitionTime": 2.0}}.')
+    return content

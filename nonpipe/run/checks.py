@@ -1,0 +1,88 @@
+"""Whether a run may start: on its study, or on the demo, and in its output folder."""
+
+from pathlib import Path
+
+from nonpipe.config.settings import Settings
+from nonpipe.errors import InputError
+from nonpipe.export.names import DESCRIPTION
+from nonpipe.io.files import read_json
+from nonpipe.simulate.design import SPACE, TASK, Design
+from nonpipe.study.atlas import atlas_refusals
+from nonpipe.study.labels import pick
+from nonpipe.study.records import Study, Subject
+from nonpipe.study.survey import Survey, survey_study
+
+
+def is_demo(settings: Settings) -> bool:
+    return not (settings.input_dir or settings.samples)
+
+
+def accept_study(settings: Settings) -> Study:
+    """The study, if a run may start on it and write into its output folder."""
+    check_output_folder(settings)
+    study = review(settings).accepted()
+    _check_apart(study, settings)
+    return study
+
+
+def review(settings: Settings) -> Survey:
+    """Every check of the input, for `nonpipe check` and for a run alike."""
+    survey = _survey_demo(settings) if is_demo(settings) else survey_study(settings)
+    if settings.err.scope == "group" and not survey.study.aligned:
+        survey.refusals.append(
+            "err.scope is group, but each subject lies in a space of its own. "
+            "Normalise the images first, or set err.scope to subject."
+        )
+    return survey
+
+
+def _survey_demo(settings: Settings) -> Survey:
+    """The demo's subjects have no runs yet; `demo.runs` finds those later."""
+    labels, select = Design().labels, settings.select
+    try:
+        chosen = pick(select.subjects or labels, labels, "select.subjects", "sub")
+        pick([select.task or TASK], [TASK], "select.task", "task")
+    except InputError as error:
+        raise InputError(
+            f"input_dir is not set, so the input is the demo study.\n{error}"
+        ) from None
+    subjects = [Subject(label, [], 0.0, 0.0, None, None, []) for label in chosen]
+    notes = ["Neither input_dir nor samples is set, so the simulated demo study is analysed."]
+    study = Study(TASK, TASK, SPACE, subjects, sorted({*labels} - {*chosen}), True, True, notes)
+    return Survey(study, atlas_refusals(settings, None, aligned=True), {})
+
+
+def _check_apart(study: Study, settings: Settings) -> None:
+    """Refuse to write among files that the settings name only by way of a sheet or a derivative."""
+    output = Path(settings.output_dir)
+    homes = {Path(run.bold[0]).parent for subject in study.subjects for run in subject.runs}
+    homes |= {Path(settings.samples).parent} if settings.samples else set()
+    for home in sorted(path.resolve() for path in homes):
+        if home == output or (
+            home.is_relative_to(output) and home.relative_to(output).parts[0].startswith("sub-")
+        ):
+            raise InputError(
+                f"{output}: the output folder is, or holds, the input folder {home}. "
+                "Choose another output_dir."
+            )
+
+
+def check_output_folder(settings: Settings) -> None:
+    """Refuse an output folder in which results would mix with other data."""
+    folder = Path(settings.output_dir)
+    for root in map(Path, filter(None, [settings.input_dir, settings.events_dir])):
+        # BIDS sets derivatives/NAME aside for results; the rest of a data set is not ours.
+        if folder.is_relative_to(root) and root / "derivatives" not in folder.parents:
+            raise InputError(
+                f"{folder}: the output folder is, or lies in, the input folder {root}. "
+                "Choose another output_dir."
+            )
+    if (folder / DESCRIPTION).exists() and not _is_ours(folder / DESCRIPTION):
+        raise InputError(f"{folder}: holds another data set. Choose another output_dir.")
+
+
+def _is_ours(description: Path) -> bool:
+    try:
+        return bool(read_json(description)["GeneratedBy"][0]["Name"] == "nonpipe")
+    except (OSError, ValueError, LookupError, TypeError):
+        return False

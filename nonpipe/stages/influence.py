@@ -1,0 +1,89 @@
+"""Rank the nodes by collective influence."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from nonpipe.brain.couplings.model import Couplings
+from nonpipe.brain.influence import normalised_influence, rank_nodes
+from nonpipe.brain.links import Links
+from nonpipe.brain.reliability import agreement
+from nonpipe.config.settings import InfluenceSettings, NetworkSettings
+from nonpipe.non import Network, giant_curve, q_rand, rank
+from nonpipe.stages.links import run as link
+from nonpipe.stages.modules import Nodes
+
+
+@dataclass(frozen=True)
+class Influencers:
+    """A subject's influencers.
+
+    Attributes
+    ----------
+    k_in, k_out, ranks : of each node in the network from all trials; rank 0 is never removed
+    r_ci : of each node; with resamples, the mean over their networks
+    surrogate : the same for the surrogate; empty where significance is off
+    split_half : agreement of R_CI between odd and even trials; NaN where reliability is off
+    ci_curve, hda_curve, random_curve : G after 0, 1, 2… removals by each rule
+    """
+
+    k_in: np.ndarray
+    k_out: np.ndarray
+    ranks: np.ndarray
+    r_ci: np.ndarray
+    surrogate: np.ndarray
+    split_half: float
+    q_infl: float
+    q_rand: float
+    ci_curve: np.ndarray
+    hda_curve: np.ndarray
+    random_curve: np.ndarray
+
+
+def run(
+    nodes: Nodes,
+    links: Links,
+    network: NetworkSettings,
+    influence: InfluenceSettings,
+    top_fraction: float,
+    seed: int,
+    resampled: Sequence[Couplings] = (),
+    surrogate: Sequence[Couplings] = (),
+    odd: Sequence[Couplings] = (),
+    even: Sequence[Couplings] = (),
+) -> Influencers:
+    """The last four arguments are the fits of the controls that the settings ask for."""
+    graph, stop = Network.from_edges(links.pairs, nodes.modules), influence.stop_fraction
+    found = rank_nodes(graph, influence.radius, stop, influence.rank_by, seed)
+    hda = rank(graph, "hda", stop_fraction=stop, reinsertion="none", seed=seed).removed
+
+    def r_ci(fits: Sequence[Couplings]) -> np.ndarray:
+        return mean_influence(networks(nodes, fits, network), influence, top_fraction, seed)
+
+    return Influencers(
+        k_in=graph.k_in,
+        k_out=graph.k_out,
+        ranks=found.ranks,
+        r_ci=r_ci(resampled) if resampled else normalised_influence(found.ranks, top_fraction),
+        surrogate=r_ci(surrogate) if surrogate else np.empty(0),
+        split_half=agreement(r_ci(odd), r_ci(even)) if odd else np.nan,
+        q_infl=found.q_infl,
+        q_rand=q_rand(graph, stop, seed),
+        ci_curve=giant_curve(graph, found.order),
+        hda_curve=giant_curve(graph, hda),
+        random_curve=giant_curve(graph, np.random.default_rng(seed).permutation(graph.n_nodes)),
+    )
+
+
+def networks(nodes: Nodes, fits: Sequence[Couplings], settings: NetworkSettings) -> list[Network]:
+    return [Network.from_edges(link(nodes, fit, settings).pairs, nodes.modules) for fit in fits]
+
+
+def mean_influence(
+    graphs: list[Network], settings: InfluenceSettings, top_fraction: float, seed: int
+) -> np.ndarray:
+    """R_CI, averaged over some networks of the same nodes."""
+    rule = settings.radius, settings.stop_fraction, settings.rank_by, seed
+    ranks = (rank_nodes(graph, *rule).ranks for graph in graphs)
+    return np.mean([normalised_influence(r, top_fraction) for r in ranks], axis=0)

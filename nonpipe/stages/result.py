@@ -1,0 +1,84 @@
+"""Everything that the stages found for one subject, and what the user should be warned of."""
+
+from dataclasses import dataclass, fields
+from typing import Any, get_args
+
+import numpy as np
+
+from nonpipe.brain.couplings.model import Couplings
+from nonpipe.brain.links import Links
+from nonpipe.brain.modules import Modules
+from nonpipe.brain.trials import FEW_TRIALS
+from nonpipe.config.settings import ModulesSettings, NetworkSettings
+from nonpipe.errors import Excluded
+from nonpipe.io.store import Records
+from nonpipe.stages.filter import FilteredVoxels
+from nonpipe.stages.influence import Influencers
+from nonpipe.stages.modules import Nodes
+from nonpipe.stages.phase import Scan
+from nonpipe.stages.steadiness import ModuleReliability
+
+
+@dataclass(frozen=True)
+class SubjectResult:
+    """An excluded subject has a `reason`, and None for each stage that it did not reach."""
+
+    reason: str | None = None
+    scan: Scan | None = None
+    filtered: FilteredVoxels | None = None
+    nodes: Nodes | None = None
+    modules: Modules | None = None
+    couplings: Couplings | None = None
+    reliability: ModuleReliability | None = None
+    links: Links | None = None
+    influencers: Influencers | None = None
+
+
+def gather(records: Records) -> SubjectResult:
+    found: dict[str, Any] = {}
+    try:
+        for field in fields(SubjectResult)[1:] if records.paths else ():
+            found[field.name] = records.load(get_args(field.type)[0])
+    except Excluded as reason:
+        found["reason"] = str(reason)
+    return SubjectResult(**found)
+
+
+def warnings_of(
+    result: SubjectResult, asked: ModulesSettings, network: NetworkSettings
+) -> list[str]:
+    """Where this subject's result is less than the settings asked for."""
+    found = []
+    if scan := result.scan:
+        if scan.n_dropped:
+            found.append(f"{scan.n_dropped} trials were dropped, as no run covers them whole.")
+        if scan.n_invalid:
+            found.append(f"{scan.n_invalid} voxels were left out, being constant or not finite.")
+        if scan.n_trials < FEW_TRIALS:
+            found.append(
+                f"Only {scan.n_trials} trials: below {FEW_TRIALS}, modules and links are unsteady."
+            )
+    if modules := result.modules:
+        sizes, wanted = np.bincount(modules.labels)[1:], asked.count
+        if not len(modules.regions) and wanted != "auto" and len(sizes) < wanted:
+            found.append(f"Only {len(sizes)} of the {wanted} modules asked for were found.")
+        found += [
+            f"Module {m} was cut to its core, from {full} voxels to {size} (modules.max_voxels)."
+            for m, (size, full) in enumerate(zip(sizes, modules.full_sizes, strict=True), start=1)
+            if size < full
+        ]
+    if result.couplings and not result.couplings.converged:
+        found.append(
+            f"The couplings did not converge: the model's correlations are off by "
+            f"{result.couplings.residual:.2g} (root mean square)."
+        )
+    if (links := result.links) and result.nodes:
+        sizes = np.bincount(result.nodes.modules)
+        for m in np.flatnonzero(links.kept < links.wanted):
+            where, key = (f"in module {m}", "k_in") if m else ("between modules", "k_out")
+            reached = 2 * links.kept[m] / (sizes[m] if m else sizes.sum())
+            found.append(
+                f"Too few positive couplings {where}: "
+                f"{key} is {reached:.2f}, not {getattr(network, key)}."
+            )
+    return found

@@ -1,0 +1,125 @@
+"""BIDS file names, and the inheritance of sidecars, events and the like.
+
+pybids would do this, but importing it and indexing a study takes seconds, each time the workflow
+loads. The few rules needed here take milliseconds.
+"""
+
+import os
+from collections import defaultdict
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache, cached_property
+from pathlib import Path
+
+from nonpipe.errors import InputError
+from nonpipe.io.files import reading
+from nonpipe.io.headers import EXTENSIONS
+
+_NUMBERED = ("run", "echo", "res", "cohort")  # run-01 is run-1
+
+
+@dataclass(frozen=True)
+class BidsFile:
+    path: Path
+    entities: dict[str, str]
+    suffix: str
+    extension: str
+
+
+def parse(path: Path) -> BidsFile:
+    *parts, last = path.name.split("_")
+    suffix, dot, extension = last.partition(".")
+    entities = dict(part.split("-", 1) for part in parts if "-" in part)
+    for key in entities.keys() & _NUMBERED:
+        if entities[key].isdigit():
+            entities[key] = entities[key].lstrip("0") or "0"
+    return BidsFile(path, entities, suffix.lower(), (dot + extension).lower())
+
+
+def visible(folder: Path) -> list[str]:
+    """The names in a folder, without hidden ones such as `._*`; none if there is no such folder."""
+    with reading(folder), suppress(FileNotFoundError, NotADirectoryError):
+        return sorted(name for name in os.listdir(folder) if name[0] != ".")  # noqa: PTH208
+    return []
+
+
+class Folder:
+    """A BIDS or derivatives folder; each directory is listed once."""
+
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self.names = cache(visible)
+        self._by_suffix = cache(self._index)
+        self.unreadable: list[str] = []
+
+    @cached_property
+    def subjects(self) -> list[str]:
+        """What follows `sub-` in the name of each subject's folder."""
+        names = (name for name in self.names(self.root) if name.startswith("sub-"))
+        return [name[4:] for name in names if (self.root / name).is_dir()]
+
+    @cached_property
+    def images(self) -> list[tuple[str, BidsFile]]:
+        """Every BOLD image, with the subject in whose folder it lies."""
+        found = []
+        for subject in self.subjects:
+            home = self.root / f"sub-{subject}"
+            try:
+                sessions = [home / name for name in self.names(home) if name.startswith("ses-")]
+                for level in (home, *sessions):
+                    files = self._by_suffix(level / "func").get("bold", [])
+                    found += [(subject, file) for file in files if file.extension in EXTENSIONS]
+            except InputError as error:
+                self.unreadable.append(str(error))
+        return found
+
+    def inherited(
+        self,
+        image: BidsFile,
+        suffixes: tuple[str, ...],
+        extensions: tuple[str, ...],
+        free: tuple[str, ...] = (),
+    ) -> list[list[BidsFile]]:
+        """At each level from the top down, the files that apply to an image.
+
+        A file applies if the image has each of its entities, apart from those that are `free`.
+        """
+        levels = [self.root, self.root / f"sub-{image.entities['sub']}"]
+        if (session := image.path.parent.parent.name).startswith("ses-"):
+            levels.append(levels[-1] / session)
+        return [
+            [
+                file
+                for suffix in suffixes
+                for file in self._by_suffix(level).get(suffix, [])
+                if file.extension in extensions
+                and all(k in free or image.entities.get(k) == v for k, v in file.entities.items())
+            ]
+            for level in (*levels, levels[-1] / "func")
+        ]
+
+    def _index(self, folder: Path) -> dict[str, list[BidsFile]]:
+        files = defaultdict(list)
+        for name in self.names(folder):
+            file = parse(folder / name)
+            files[file.suffix].append(file)
+        return files
+
+
+def nearest(
+    levels: list[list[BidsFile]], image: BidsFile, merit: Callable[[BidsFile], object] | None = None
+) -> Path | None:
+    """Of the files that apply, the lowest in the tree that shares the most with the image."""
+    files = next(filter(None, reversed(levels)), [])
+    ranks = [
+        (len(file.entities.items() & image.entities.items()), merit(file) if merit else 0)
+        for file in files
+    ]
+    best = [file for file, rank in zip(files, ranks, strict=True) if rank == max(ranks)]
+    if len(best) > 1:
+        raise InputError(
+            f"{image.path}: both {best[0].path.name} and {best[1].path.name} apply to it. "
+            "Remove or rename one."
+        )
+    return best[0].path if best else None

@@ -1,0 +1,203 @@
+"""List the runs of a BIDS or fMRIPrep folder: one task, one space, and each run once."""
+
+from collections import defaultdict
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from nonpipe.config.settings import Settings
+from nonpipe.errors import InputError
+from nonpipe.io.headers import EXTENSIONS
+from nonpipe.io.sidecars import read_fields
+from nonpipe.study.bids.inheritance import BidsFile, Folder, nearest
+from nonpipe.study.bids.layout import find_folders
+from nonpipe.study.confounds import realignment_file
+from nonpipe.study.labels import listed, natural, pick, subject_labels
+from nonpipe.study.listing import Finder, Listing, RunFiles, is_standard
+
+_FAVOURITE_SPACES = ("MNI152NLin2009cAsym", "MNI152NLin6Asym")
+# Images that differ only in these entities are forms of one and the same run.
+_FORMS = ("space", "cohort", "res", "den", "desc", "rec", "echo", "part")
+_TABLES = (".tsv", ".csv", ".txt")
+
+
+def list_dataset(settings: Settings) -> Listing:
+    """List `input_dir`. No choice here depends on `select.subjects`."""
+    notes: list[str] = []
+    folder, event_folders = find_folders(str(settings.input_dir), settings.events_dir, notes)
+    select = settings.select
+    images = _well_named(folder, notes)
+    task = _choose_task(images, select.task, folder.root)
+    images = [image for image in images if image.entities["task"] == task]
+    if select.sessions:
+        sessions = pick(select.sessions, _labels(images, "ses"), "select.sessions", "ses")
+        images = [image for image in images if image.entities.get("ses") in sessions]
+    labels = subject_labels(sorted(_labels(images, "sub")), folder.root)
+    if idle := {name for f in event_folders for name in f.subjects} - labels.keys():
+        notes.append(f"These subjects have no run to take of the task {task}: {listed(idle)}.")
+
+    space = _choose_space(images, select.space, notes)
+    images = [image for image in images if image.entities.get("space") == space]
+    form = f"the space {space}"
+    if select.resolution:
+        res = pick([select.resolution], _labels(images, "res"), "select.resolution", "res")[0]
+        images = [image for image in images if image.entities.get("res") == res]
+        form += f" at resolution {res}"
+    runs: dict[str, list[Finder]] = defaultdict(list)
+    for forms in _by_run(images, notes):
+        runs[labels[forms[0].entities["sub"]]].append(partial(_files, forms, folder, event_folders))
+    faults = {
+        label: f"{folder.root / f'sub-{name}'}: has no run in {form}. "
+        "Preprocess it like the others, or change select.space or select.resolution."
+        for name, label in labels.items()
+        if label not in runs
+    }
+    if not any(image.entities.keys() & {"space", "desc"} for image in images):
+        notes.append("The images look raw. nonpipe does not realign or normalise them.")
+    return Listing(task, space, dict(runs), faults, is_standard(space), _simulated(folder), notes)
+
+
+def _labels(images: list[BidsFile], key: str) -> set[str]:
+    return {image.entities[key] for image in images if key in image.entities}
+
+
+def _well_named(folder: Folder, notes: list[str]) -> list[BidsFile]:
+    images, strays = [], []
+    for subject, image in folder.images:
+        if image.entities.get("sub") != subject or "task" not in image.entities:
+            strays.append(image.path.relative_to(folder.root))
+        elif image.entities.get("part", "mag") == "mag":
+            images.append(image)
+    if strays or not images:
+        remark = (
+            f"{folder.root}: these images are passed over, as their names do not give their "
+            f"folder's subject and a task: {listed(strays, 5) or 'all'}. "
+            "Rename them, or list them in a sample sheet."
+        )
+        if not images:
+            raise InputError(remark)
+        notes.append(remark)
+    return images
+
+
+def _choose_task(images: list[BidsFile], asked: str | None, root: Path) -> str:
+    tasks = _labels(images, "task")
+    chosen = pick([asked], tasks, "select.task", "task") if asked else sorted(tasks)
+    if len(chosen) > 1:
+        raise InputError(f"{root}: its tasks are {listed(tasks)}. Set select.task to one of them.")
+    return chosen[0]
+
+
+def _choose_space(images: list[BidsFile], asked: str | None, notes: list[str]) -> str | None:
+    """By a fixed order and not by a count, so that a new subject does not tip the choice."""
+    spaces = _labels(images, "space")
+    if asked:
+        return pick([asked], spaces, "select.space", "space")[0]
+    ranked = sorted(spaces, key=lambda s: (not is_standard(s), not s.startswith("MNI"), s))
+    space = next((s for s in (*_FAVOURITE_SPACES, *ranked) if s in spaces), None)
+    if len({image.entities.get("space") for image in images}) > 1:
+        others = listed(spaces - {space}) or "the scanner's"
+        notes.append(f"The space {space} is used, and not {others}. select.space chooses another.")
+    return space
+
+
+def _by_run(images: list[BidsFile], notes: list[str]) -> list[list[BidsFile]]:
+    """Each run's forms, the best first."""
+    runs = defaultdict(list)
+    for image in images:
+        telling = sorted(image.entities.keys() - {"sub", "task", *_FORMS})
+        key = "_".join(f"{name}-{image.entities[name]}" for name in telling)
+        runs[key, image.path.parent].append(image)
+    order = sorted(runs, key=lambda run: (natural(str(run[1])), natural(run[0])))
+    found = [sorted(runs[run], key=_preference) for run in order]
+    if forms := next((forms for forms in found if len({_form(f) for f in forms}) > 1), None):
+        other = next(f for f in forms if _form(f) != _form(forms[0]))
+        notes.append(
+            f"Runs come in several forms, and each counts once: {forms[0].path.name} is used, and "
+            f"not {other.path.name}. select.resolution chooses among resolutions."
+        )
+    return found
+
+
+def _form(image: BidsFile) -> tuple[str | None, ...]:
+    return tuple(map(image.entities.get, _FORMS))
+
+
+def _preference(image: BidsFile) -> tuple[Any, ...]:
+    given = image.entities
+    return (
+        "echo" in given,
+        given.get("desc") != "preproc",
+        "desc" in given,
+        given.get("res") != "2",
+        natural(given.get("res", "")),
+        len(given),
+        EXTENSIONS.index(image.extension),
+        image.path.name,
+    )
+
+
+def _files(forms: list[BidsFile], folder: Folder, event_folders: list[Folder]) -> RunFiles:
+    image = forms[0]
+    if "echo" in image.entities and len(_labels(forms, "echo")) > 1:
+        raise InputError(
+            f"{image.path}: is one of several echoes. Combine them first, with fMRIPrep for one."
+        )
+    # A derivative's own sidecars come last, so that they win over those of its raw data set.
+    sidecars = [
+        file.path
+        for source in sorted(event_folders, key=lambda source: source is folder)
+        for level in source.inherited(image, ("bold",), (".json",))
+        for file in sorted(level, key=lambda file: len(file.entities))
+    ]
+    events = (
+        nearest(source.inherited(image, ("events",), _TABLES), image, _is_tsv)
+        for source in event_folders
+    )
+    return RunFiles(
+        bold=[image.path],
+        sidecars=sidecars,
+        events=next(filter(None, events), None),
+        mask=_mask(image, folder),
+        confounds=_confounds(image, folder),
+    )
+
+
+def _is_tsv(file: BidsFile) -> bool:
+    return file.extension == ".tsv"
+
+
+def _mask(image: BidsFile, folder: Folder) -> Path | None:
+    # A mask that names no space is in the scanner's, and so does not apply to every space.
+    levels = [
+        [
+            file
+            for file in level
+            if file.entities.get("space") == image.entities.get("space")
+            and file.entities.get("desc", "brain") == "brain"
+        ]
+        for level in folder.inherited(image, ("mask",), EXTENSIONS, free=("desc", "res"))
+    ]
+    return nearest(
+        levels, image, lambda file: (-EXTENSIONS.index(file.extension), natural(file.path.name))
+    )
+
+
+def _confounds(image: BidsFile, folder: Folder) -> Path | None:
+    suffixes = ("timeseries", "regressors", "confounds")  # fMRIPrep's names, from new to old
+    levels = [
+        [file for file in level if file.entities.get("desc", "confounds") == "confounds"]
+        for level in folder.inherited(image, suffixes, _TABLES, free=("desc",))
+    ]
+    found = nearest(
+        levels, image, lambda f: ("desc" in f.entities, -suffixes.index(f.suffix), _is_tsv(f))
+    )
+    return found or realignment_file(image.path, folder.names(image.path.parent))
+
+
+def _simulated(folder: Folder) -> bool:
+    with suppress(InputError, KeyError):
+        fields = read_fields([folder.root / "dataset_description.json"], ("Simulated",))
+        return fields["Simulated"].value is True
+    return False

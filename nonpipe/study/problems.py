@@ -1,0 +1,37 @@
+"""What the checks find, gathered so that the user hears all of it at once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import ParamSpec, TypeVar
+
+from nonpipe.errors import InputError, Refusal
+
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+
+@dataclass
+class Problems:
+    """`faults` exclude a subject, `refusals` stop the study, and `notes` only warn."""
+
+    faults: list[str] = field(default_factory=list)
+    refusals: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def attempt(
+        self,
+        step: Callable[_Arguments, _Result],
+        *args: _Arguments.args,
+        **kwargs: _Arguments.kwargs,
+    ) -> _Result | None:
+        """The step's result; or None, with its complaint kept."""
+        try:
+            return step(*args, **kwargs)
+        except InputError as error:
+            (self.refusals if isinstance(error, Refusal) else self.faults).append(str(error))
+            return None
+
+
+def once(lines: list[str]) -> list[str]:
+    """Lines without repeats, as a file that many runs share causes them."""
+    return list(dict.fromkeys(lines))

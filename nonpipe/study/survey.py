@@ -1,0 +1,123 @@
+"""Find a study's subjects and runs, reading headers and small files only."""
+
+import zlib
+from dataclasses import dataclass
+
+from nonpipe.config.settings import Settings
+from nonpipe.errors import InputError
+from nonpipe.io.headers import Header
+from nonpipe.study.atlas import atlas_refusals
+from nonpipe.study.bids.selection import list_dataset
+from nonpipe.study.labels import listed, pick, safe_label
+from nonpipe.study.problems import Problems, once
+from nonpipe.study.records import Study, Subject
+from nonpipe.study.sheet import list_sheet
+from nonpipe.study.subject import read_subject
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A study as far as it could be read, with `refusals` that stop it and `faults` by subject."""
+
+    study: Study
+    refusals: list[str]
+    faults: dict[str, list[str]]
+
+    @property
+    def problems(self) -> list[str]:
+        """Everything that is wrong, each thing once."""
+        owners: dict[str, list[str]] = {}
+        for label, faults in self.faults.items():
+            for fault in faults:
+                owners.setdefault(fault, []).append(f"sub-{label}")
+        return self.refusals + [
+            f"{listed(labels, 5)} {'is' if len(labels) == 1 else 'are'} excluded: {fault}"
+            for fault, labels in owners.items()
+        ]
+
+    def accepted(self) -> Study:
+        """The study, or an `InputError` that lists every problem."""
+        if self.refusals:
+            raise InputError("\n".join(self.problems))
+        return self.study
+
+
+def find_study(settings: Settings) -> Study:
+    """The study that the settings name.
+
+    Raises
+    ------
+    InputError
+        If it cannot be run. A fault that costs only one subject is that subject's `problem`.
+    """
+    return survey_study(settings).accepted()
+
+
+def survey_study(settings: Settings) -> Survey:
+    """Look at every selected run. Raise `InputError` only if the runs cannot even be listed."""
+    listing = list_sheet(settings) if settings.samples else list_dataset(settings)
+    known = listing.runs.keys() | listing.faults.keys()
+    asked = settings.select.subjects
+    labels = pick(asked, known, "select.subjects", "sub") if asked else sorted(known)
+    subjects, headers, refusals, faults = [], [], [], {}
+    for label in labels:
+        if fault := listing.faults.get(label):
+            subject, header, found = Subject.unusable(label, fault), None, Problems([fault])
+        else:
+            subject, header, found = read_subject(label, listing.runs[label], settings)
+        subjects.append(subject)
+        headers += [header] if header else []
+        refusals += found.refusals
+        faults[label] = once(found.faults)
+    if not headers and not refusals:
+        refusals.append("No map can be made, since every subject is excluded.")
+
+    notes = [*listing.notes, *_unlike_periods(subjects)]
+    aligned = len(subjects) == 1 or (
+        _look_aligned(headers, notes) if listing.aligned is None else listing.aligned
+    )
+    if not aligned:
+        notes.append(
+            "Each subject lies in a space of its own, so there will be no group map. Normalise the "
+            "images first" + ("; if they are, set select.space." if settings.samples else ".")
+        )
+    refusals += atlas_refusals(settings, headers[0].grid if headers else None, aligned)
+    study = Study(
+        task=_file_label(listing.task),
+        task_name=listing.task,
+        space=listing.space and _file_label(listing.space),
+        subjects=subjects,
+        unselected=sorted(known - set(labels)),
+        aligned=aligned,
+        simulated=listing.simulated,
+        notes=notes,
+    )
+    return Survey(study, once(refusals), faults)
+
+
+def _file_label(text: str) -> str:
+    """A name in another script has no Latin letters, and still needs a label of its own."""
+    return safe_label(text) or f"{zlib.crc32(text.encode(errors='replace')):08x}"
+
+
+def _look_aligned(headers: list[Header], notes: list[str]) -> bool:
+    """Whether images that name no space share one. Scanners place each head differently."""
+    if all(header.in_template for header in headers):
+        return True
+    first = headers[0].grid.upright()
+    # Without an orientation, all images of one size have the same grid.
+    if all(header.space_code and header.grid.upright().matches(first) for header in headers):
+        notes.append(
+            "All subjects are on one grid, and so are taken to be normalised. "
+            "If they are not, set select.space to native."
+        )
+        return True
+    return False
+
+
+def _unlike_periods(subjects: list[Subject]) -> list[str]:
+    usable = sorted((s for s in subjects if not s.problem), key=lambda subject: subject.period)
+    if not usable or usable[-1].period <= 1.05 * usable[0].period:
+        return []
+    ends = (f"{s.period:g} s in sub-{s.label}" for s in (usable[0], usable[-1]))
+    return [f"The period differs between subjects, from {' to '.join(ends)}. Check their events."]

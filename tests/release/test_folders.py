@@ -1,0 +1,46 @@
+"""An output folder of a release, and its saved config, are taken up by a rerun."""
+
+import json
+import shutil
+
+import pytest
+
+from nonpipe.simulate import Design, simulate_study
+from tests.running import nonpipe, published, rows, snakemake, tables, volume
+
+pytestmark = pytest.mark.xdist_group("release")
+
+
+@pytest.fixture(scope="module")
+def old(released, tmp_path_factory):
+    """A study, and what the release makes of it with every kind of output."""
+    folder = tmp_path_factory.mktemp("format1")
+    design = Design(subjects=2, trials=24, voxel_size=6, condition_delays=(0, 0.3))
+    simulate_study(folder / "study", design)
+    settings = ["couplings.method=gaussian", "conditions.contrasts={late: [-1, 1]}"]
+    released("nonpipe", "run", folder / "study", folder / "out", "--set", *settings, "--", "sweep")
+    return folder / "study", folder / "out"
+
+
+def test_a_rerun_with_its_config_gives_its_files_columns_and_values(old, tmp_path):
+    out = shutil.copytree(old[1], tmp_path / "out")
+    snakemake("--configfile", out / "config.yaml", "--config", f"output_dir={out}")
+    assert set(published(old[1])) <= set(published(out))
+    for name in published(old[1]):
+        before, after = old[1] / name, out / name
+        if name.endswith(".tsv"):
+            for was, now in zip(rows(before), rows(after), strict=True):
+                assert list(was.items()) == list(now.items())[: len(was)], name
+        elif name.endswith(".nii.gz"):
+            assert (volume(before) == volume(after)).all(), name
+        elif name.endswith(".json"):
+            assert json.loads(before.read_text()).keys() <= json.loads(after.read_text()).keys()
+
+
+def test_the_results_of_a_subject_that_is_not_rerun_stay(old, tmp_path):
+    out = shutil.copytree(old[1], tmp_path / "out")
+    chosen = ["--participant-label", "01", "--configfile", out / "config.yaml"]
+    nonpipe("run", old[0], out, "participant", *chosen, "--", "--until", "describe")
+    assert "0.1.0" not in (out / "config.yaml").read_text()
+    assert tables(out / "sub-02") == tables(old[1] / "sub-02") != {}
+    assert tables(out / "work/withdrawn/group") == tables(old[1] / "group")

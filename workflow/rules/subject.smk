@@ -1,0 +1,96 @@
+# Each subject's rules. `book.add("stages.links", …)` is the rule `links`: it calls `run` in
+# nonpipe/stages/links.py with these arguments, where a rule stands for its result.
+
+from nonpipe.config.settings import Settings
+from nonpipe.run.checks import is_demo
+
+record = plan.work("runs-{source}.json")
+if is_demo(settings):
+    simulate = book.add("run.demo:simulate", "work/simulate.json")
+    finding = Settings(select=replace(settings.select, subjects=None), design=settings.design)
+    finding = replace(finding, events_dir=settings.events_dir, phase=settings.phase)
+    runs = book.add("run.demo:runs", record, study=simulate, settings=finding)
+else:
+    runs = book.add("stages.runs", record)
+
+phase = book.add("stages.phase", subject=runs, settings=settings.phase)
+
+group_filter = book.add(
+    "group.group_filter", plan.work("filter.npz", "group"), records=phase, settings=settings.err
+)
+
+filtered = book.add(
+    "stages.filter",
+    scan=phase,
+    trials=phase,
+    shared=group_filter if settings.err.scope == "group" else None,
+    settings=settings.err,
+    queue="voxels",
+)
+
+finding_modules = dict(
+    scan=phase, filtered=filtered, settings=settings.modules, watch=plan.stamps["modules"]
+)
+modules = book.add("stages.modules", **finding_modules, queue="voxels")
+
+steadiness = book.add(
+    "stages.steadiness", **finding_modules, wanted=settings.evidence.reliability, queue="voxels"
+)
+
+fitting = dict(nodes=modules, settings=settings.couplings, seed=settings.seed)
+couplings = book.add("stages.couplings", **fitting)
+
+controls = book.add(
+    "stages.controls",
+    plan.work("controls-{version}.npz"),
+    **fitting,
+    resamples=settings.influence.resamples,
+)
+resampled = controls.at(version=["data"]) if settings.influence.resamples else []
+
+links = book.add(
+    "stages.links", nodes=modules, couplings=couplings, settings=settings.network, queue="network"
+)
+
+ranking = dict(
+    nodes=modules,
+    network=settings.network,
+    influence=settings.influence,
+    top_fraction=settings.map.top_fraction,
+    seed=settings.seed,
+)
+influence = book.add(
+    "stages.influence",
+    **ranking,
+    links=links,
+    resampled=resampled,
+    surrogate=controls.at(version=["surrogate"]) if settings.evidence.significance else [],
+    odd=controls.at(version=["odd"]) if settings.evidence.reliability else [],
+    even=controls.at(version=["even"]) if settings.evidence.reliability else [],
+    queue="network",
+)
+
+sweep_subject = book.add(
+    "stages.sweep_subject",
+    plan.work("sweep.npz"),
+    **ranking,
+    fits=resampled or couplings,
+    sweep=settings.sweep,
+)
+
+stages = [phase, filtered, modules, couplings, steadiness, links, influence]
+
+publish = book.add(
+    "export.publish",
+    plan.work("subject.receipt.json"),
+    subject=runs,
+    records=stages,
+    modules=settings.modules,
+    network=settings.network,
+    conditions=settings.conditions,
+    queue="network",
+)
+
+figures = book.add(
+    "report.figures", plan.work("figures.receipt.json"), after=runs, records=stages, queue="network"
+)
