@@ -1,4 +1,8 @@
 import os
+import socket
+import subprocess
+import sys
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -23,3 +27,25 @@ def small_study(tmp_path_factory):
     folder = tmp_path_factory.mktemp("small") / "study"
     simulate_study(folder, Design(subjects=3, trials=24, voxel_size=6))
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def warm():
+    """See warm/sitecustomize.py."""
+    folder = Path(__file__).with_name("warm")
+    with tempfile.TemporaryDirectory() as scratch, pytest.MonkeyPatch.context() as patch:
+        with socket.socket(socket.AF_UNIX) as listener:
+            listener.bind(f"{scratch}/socket")
+            listener.listen(64)
+            command = [sys.executable, folder / "server.py", str(listener.fileno())]
+            server = subprocess.Popen(command, pass_fds=[listener.fileno()])
+        patch.setenv("NONPIPE_TEST_SERVER", f"{scratch}/socket")
+        patch.setenv("PYTHONPATH", str(folder))
+        yield
+        server.kill()
+        server.wait()
+
+
+@pytest.fixture
+def cold(monkeypatch):
+    monkeypatch.delenv("PYTHONPATH")

@@ -1,12 +1,9 @@
 """Running the real commands, and reading what they write."""
 
 import csv
-import multiprocessing
-import os
 import re
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 import nibabel
@@ -28,27 +25,6 @@ def call(*command, cwd=ROOT, status=0):
 
 def nonpipe(*arguments, **options):
     return call(BIN / "nonpipe", *arguments, **options)
-
-
-def quickly(*arguments):
-    """`nonpipe`, forked from a process that has its imports behind it. For dry runs."""
-    context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["snakemake.cli", "nonpipe.cli", "nonpipe.run.handlers"])
-    with tempfile.NamedTemporaryFile("r") as log:
-        process = context.Process(target=_logged, args=(log.name, [*map(str, arguments)]))
-        process.start()
-        process.join()
-        said = log.read()
-    assert process.exitcode == 0, said[-4000:]
-    return said
-
-
-def _logged(path, arguments):
-    from nonpipe.cli import main
-
-    for stream in (1, 2):
-        os.dup2(os.open(path, os.O_WRONLY | os.O_APPEND), stream)
-    sys.exit(main(arguments))
 
 
 def planned(said):

@@ -21,13 +21,13 @@ from nonpipe.non._lowlevel import prefetch, subroutine, wide
 from nonpipe.non.activation import states
 from nonpipe.non.network import Network
 
-# What `_State.cluster` holds for an inactive node: it lacks its own input, or any partner's.
+# What `_Clusters.cluster` holds for an inactive node: it lacks its own input, or any partner's.
 _NO_INPUT, _ASLEEP = -2, -1
-# The columns of `_State.clusters`.
+# The columns of `_Clusters.clusters`.
 _SIZE, _COUNTED = range(2)
 
 
-class _State(NamedTuple):
+class _Clusters(NamedTuple):
     """The network, renumbered: first the removed nodes, last removed first, then each cluster.
 
     A cluster's members then lie together in memory, and a node's number breaks its ties.
@@ -62,14 +62,14 @@ def reinsert(network: Network, removed: np.ndarray, limit: int, by_size: bool) -
     return waiting[_give_up_to(state, len(waiting), network.n_nodes, by_size)[::-1]]
 
 
-def _give_up_to(state: _State, n_removed: int, limit: int, by_size: bool) -> np.ndarray:
+def _give_up_to(state: _Clusters, n_removed: int, limit: int, by_size: bool) -> np.ndarray:
     nodes = np.flatnonzero(state.cluster[:n_removed] == _NO_INPUT)
     agenda = _Agenda(nodes, np.array([len(nodes)]), np.zeros(n_removed, bool))
     given = np.empty_like(nodes)
     return given[: _give_greedily(state, agenda, empty_heap(n_removed), limit, by_size, given)]
 
 
-def _initial_state(network: Network, waiting: np.ndarray) -> _State:
+def _initial_state(network: Network, waiting: np.ndarray) -> _Clusters:
     n_nodes = network.n_nodes
     has_input = np.ones(n_nodes, bool)
     has_input[waiting] = False
@@ -91,7 +91,7 @@ def _initial_state(network: Network, waiting: np.ndarray) -> _State:
     ring = np.arange(1, n_nodes + 1, dtype=np.int32)
     ring[names + sizes - 1] = names
     waking = np.empty(int(network.k_out.max()) + 1, np.int32)
-    return _State(indptr, number[rows], network.k_in[order], cluster, clusters, ring, waking)
+    return _Clusters(indptr, number[rows], network.k_in[order], cluster, clusters, ring, waking)
 
 
 @kernel
@@ -129,7 +129,7 @@ def _renumber(
 
 @kernel
 def _give_greedily(
-    state: _State, agenda: _Agenda, heap: Heap, limit: int, by_size: bool, given: np.ndarray
+    state: _Clusters, agenda: _Agenda, heap: Heap, limit: int, by_size: bool, given: np.ndarray
 ) -> int:
     """Give inputs back, making no cluster larger than `limit`. List them, and return their count.
 
@@ -172,7 +172,7 @@ def _give_greedily(
 
 
 @subroutine
-def _find_waking(state: _State, node: int) -> int:
+def _find_waking(state: _Clusters, node: int) -> int:
     """Fill `state.waking` with the nodes that this input would activate, and count them."""
     first, end = state.indptr[node] + state.k_in[node], state.indptr[node + 1]
     supported = first == end
@@ -188,7 +188,7 @@ def _find_waking(state: _State, node: int) -> int:
 
 
 @subroutine
-def _assess(state: _State, node: int, by_size: bool) -> tuple[int, int]:
+def _assess(state: _Clusters, node: int, by_size: bool) -> tuple[int, int]:
     """Return the size of the cluster that this input would make, and its harm."""
     indptr, indices, clusters = state.indptr, state.indices, state.clusters
     size = n_waking = _find_waking(state, node)
@@ -207,7 +207,7 @@ def _assess(state: _State, node: int, by_size: bool) -> tuple[int, int]:
 
 
 @subroutine
-def _give(state: _State, agenda: _Agenda, node: int) -> None:
+def _give(state: _Clusters, agenda: _Agenda, node: int) -> None:
     """Give one input back, and list the inputs whose harm this may lower."""
     cluster, clusters, ring = state.cluster, state.clusters, state.ring
     n_waking = _find_waking(state, node)
@@ -233,7 +233,7 @@ def _give(state: _State, agenda: _Agenda, node: int) -> None:
 
 
 @subroutine
-def _list_beside(state: _State, agenda: _Agenda, node: int) -> None:
+def _list_beside(state: _Clusters, agenda: _Agenda, node: int) -> None:
     """List the inputs that would activate a neighbour of `node`."""
     indptr, indices = state.indptr, state.indices
     for slot in range(indptr[node], indptr[node + 1]):

@@ -1,5 +1,6 @@
 """Read a subject's runs, and fit each trial's phase in each voxel of its brain."""
 
+import logging
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,8 @@ from nonpipe.study.confounds import read_confounds
 from nonpipe.study.masks import computed_mask, given_mask
 from nonpipe.study.records import Run, Subject
 from nonpipe.study.series import read_slabs
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -103,6 +106,8 @@ def run(subject: Subject, settings: PhaseSettings) -> tuple[Scan, Trials]:
     """Read each run once, and pool their trials."""
     if subject.problem:
         raise Excluded(subject.problem)
+    for run in subject.runs:
+        log.info("%s: TR %g s, %d volumes", run.bold[0], run.t_r, run.shape[3])
     kept = [run.covered(subject.period) for run in subject.runs]
 
     stored = read_header(subject.runs[0].bold[0]).grid

@@ -11,7 +11,7 @@ from nonpipe.config import layers
 from nonpipe.config.schema import to_yaml
 from nonpipe.config.settings import NetworkSettings, SelectSettings, Settings
 from nonpipe.errors import InputError
-from tests.io.test_tables import seeded
+from tests.study.test_tables import seeded
 
 TEXT = "# Zoë's study\nselect:\n  subjects: [010, 08]\n  task: no\nnetwork:\n  k_out: 0.25\n"
 

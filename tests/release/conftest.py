@@ -21,7 +21,8 @@ def release(tmp_path_factory):
         assert "CI" not in os.environ, archive.stderr
         pytest.skip("needs a clone with its history")
     folder = tmp_path_factory.mktemp("release")
-    tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(folder, filter="data")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
     # The kernels of a folder that has not changed need not be compiled again.
     for name in ("nonpipe/non", "nonpipe/brain/couplings"):
         if all(

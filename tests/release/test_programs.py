@@ -17,12 +17,13 @@ SIGNATURES = """
 import importlib, inspect, json, re, sys
 rows = re.findall(r"^\\| `(nonpipe\\S+)` \\|(.*)", open(sys.argv[1]).read(), re.MULTILINE)
 names = [(module, name) for module, cells in rows for name in re.findall(r"`(\\w+)`", cells)]
-names += [("nonpipe.non", name) for name in sys.argv[2:] or importlib.import_module("nonpipe.non").__all__]
+names += [("nonpipe.non", name) for name in importlib.import_module("nonpipe.non").__all__]
 found = {}
 for module, name in names:
     thing = getattr(importlib.import_module(module), name)
     if module != "nonpipe.errors":
-        found[name] = [[p.name, repr(p.default)] for p in inspect.signature(thing).parameters.values()]
+        parameters = inspect.signature(thing).parameters.values()
+        found[name] = [[p.name, repr(p.default)] for p in parameters]
 print(json.dumps(found))
 """
 

@@ -38,7 +38,7 @@ CHANGES = {
     "phase.confounds": "none",
     "err.window": [4, 8],
     "err.min_fraction": 0.95,
-    "err.fdr": 1e-6,
+    "err.fdr": 1e-3,
     "modules.count": 2,
     "modules.min_size": 900,
     "modules.max_voxels": 60,

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from nonpipe.errors import Excluded, InputError
 from nonpipe.io.grid import Grid
 from nonpipe.io.images import read_volume
-from tests.io.test_tables import seeded
+from tests.study.test_tables import seeded
 from tests.study.tiny import AFFINE, BRAIN, SHAPE, assert_same, peak_error, save, signal
 
 

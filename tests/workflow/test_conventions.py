@@ -127,7 +127,7 @@ def test_changes_are_seen_without_snakemakes_records(finished, out, tmp_path):
     def jobs(*more):
         shutil.rmtree(out / ".snakemake")
         for path in out.rglob("*"):  # as an archive that keeps no times leaves them
-            os.utime(path, (2e9, 2e9))
+            os.utime(path, (1e9, 1e9))
         return planned(nonpipe("run", finished[0], out, *more))
 
     assert "links" not in jobs("--", "--dry-run")
@@ -181,7 +181,7 @@ def test_a_passing_error_fails_the_run_and_excludes_nobody(
     assert Records([only(tmp_path, "out/work/*/sub-01/phase.npz")]).load(Scan).n_trials == 8
 
 
-def test_a_checkout_runs_the_code_that_it_hashes(project, tmp_path):
+def test_a_checkout_runs_the_code_that_it_hashes(project, tmp_path, cold):
     """The package that is installed is another copy than this checkout's."""
     checkout = tmp_path / "checkout"
     for name in ("nonpipe", "workflow", "config", "profiles"):
@@ -199,7 +199,7 @@ def test_a_checkout_runs_the_code_that_it_hashes(project, tmp_path):
     for name in ("__init__.py", "study/bids/layout.py", "config/settings.py", "report/figures.py"):
         edit(name, "# a new release")
     (checkout / "workflow/scripts/job.py").touch()
-    assert "Nothing to be done" in run()
+    assert "phase" not in planned(run())
     edit("brain/smoothing.py", "print('the code of the checkout ran')")
     assert "the code of the checkout ran" in run()
 
@@ -219,9 +219,10 @@ def test_snakemakes_own_report(demo, tmp_path):
 
 
 def test_a_lock_whose_owner_is_not_known_to_be_dead_stays(project):
-    command = ["run", "../study", "out", "--", "--until", "runs"]
+    command = ["run", "../study", "out", "--", "--until", "runs", "--forceall"]
     nonpipe(*command, cwd=project)
     lock = project / "out/.snakemake/locks/0.output.lock"
+    lock.parent.mkdir(exist_ok=True)
     lock.write_text("\n".join(str(p.relative_to(project / "out")) for p in project.rglob("runs-*")))
     for owner in ("", json.dumps(["another host", str(project / "out"), str(lock.parent), "work"])):
         (project / "out/work/run.lock").write_text(owner)

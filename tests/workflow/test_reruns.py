@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from nonpipe.config.schema import SCHEMAS
-from tests.running import nonpipe, only, planned, published, quickly, rows, tables
+from tests.running import nonpipe, only, planned, published, rows, tables
 
 pytestmark = pytest.mark.xdist_group("finished")
 
@@ -70,7 +70,7 @@ def test_a_changed_key_reruns_only_what_follows_it(finished, key):
     value, stages = RERUNS[key]
     if value == "ATLAS":
         value = only(finished[0], "truth/*modules_dseg.nii.gz")
-    said = quickly("run", *finished, "--set", f"{key}={value}", "--", "--dry-run")
+    said = nonpipe("run", *finished, "--set", f"{key}={value}", "--", "--dry-run")
     assert "describe" in planned(said)
     assert list(jobs(said, ALL)) == stages
 

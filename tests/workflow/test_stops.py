@@ -12,18 +12,19 @@ import pytest
 
 from tests.running import BIN, call, published, tables
 
-pytestmark = pytest.mark.xdist_group("stops")
+pytestmark = [pytest.mark.xdist_group("stops"), pytest.mark.usefixtures("cold")]
 
 
 @pytest.fixture(scope="module")
 def command(small_study):
-    return lambda out: [BIN / "nonpipe", "run", small_study, out, "--participant-label", "01"]
+    options = ["--participant-label", "01", "--set", "evidence.reliability=false"]
+    return lambda out: [BIN / "nonpipe", "run", small_study, out, *options]
 
 
 @pytest.fixture(scope="module")
 def undisturbed(command, tmp_path_factory):
     out, start = tmp_path_factory.mktemp("undisturbed"), time.monotonic()
-    call(*command(out))
+    call("env", "-u", "PYTHONPATH", *command(out))
     return out, time.monotonic() - start
 
 

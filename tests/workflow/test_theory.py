@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from nonpipe.pipeline import theory
 
-from nonpipe.export.names import THEORY_FILES
+from nonpipe.theory import THEORY_FILES
+from nonpipe.theory import realisations as theory
 from tests.running import column, nonpipe, published, rows, snakemake
 
 pytestmark = pytest.mark.xdist_group("theory")

@@ -48,12 +48,16 @@ def inputs_of(step, wildcards):
     if step.name == "report" and sweep_is_wanted():
         wanted["sweep"] = [sweep_group]
     files = {
-        name: prefixed(path for rule in needed for path in book.paths(rule.result, rule, label))
+        name: prefixed(
+            path for source in needed for path in book.paths(source.result, source, label)
+        )
         for name, needed in wanted.items()
     }
-    needed = [rule for each in wanted.values() for rule in each]
-    files["done"] = prefixed({p: 0 for rule in needed for p in book.paths(rule.done, rule, label)})
-    if "simulate" in [rule.name for rule in needed]:
+    needed = [source for each in wanted.values() for source in each]
+    files["done"] = prefixed(
+        {p: 0 for source in needed for p in book.paths(source.done, source, label)}
+    )
+    if "simulate" in [source.name for source in needed]:
         files["demo"] = prefixed([DEMO])
     if step.publishes and step.name != "describe":  # which first withdraws what is stale
         files["described"] = [ancient(plan.prefix + FOLDER_RECEIPT)]
