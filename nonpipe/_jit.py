@@ -2,7 +2,10 @@
 
 import os
 import tempfile
+import time
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -23,7 +26,18 @@ def kernel(function: _Function) -> _Function:
     except RuntimeError:
         # Numba can write neither beside the source nor in the user's cache folder.
         compiled = numba.njit(cache=_use_private_cache(), **options)(function)
+    if folder := getattr(getattr(compiled, "stats", None), "cache_path", None):
+        _drop_outdated(Path(folder), Path(function.__code__.co_filename))
     return cast(_Function, compiled)
+
+
+@cache
+def _drop_outdated(folder: Path, source: Path) -> None:
+    """Numba opens an index before it checks its age, and fails on a class that has since gone."""
+    for index in folder.glob(f"{source.stem}.*.nbi"):
+        with suppress(OSError):
+            if index.stat().st_mtime < source.stat().st_mtime <= time.time():
+                index.unlink()
 
 
 def _use_private_cache() -> bool:

@@ -26,3 +26,19 @@ def test_kernels_compile_once_with_no_writable_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(tmp_path / "temporary"))
     said = [call(sys.executable, tmp_path / "program.py").split() for _ in range(2)]
     assert said == [["42", "0"], ["42", "1"]]
+
+
+def test_a_cache_from_an_earlier_version_does_no_harm(tmp_path):
+    text = """
+from collections import namedtuple
+from nonpipe._jit import kernel
+Old = namedtuple("Old", "x")
+
+@kernel
+def first(record):
+    return record.x
+"""
+    for name in ("Old", "Newer"):
+        (tmp_path / "kernels.py").write_text(text.replace("Old", name))
+        program = f"import kernels; print(kernels.first(kernels.{name}(7)))"
+        assert call(sys.executable, "-c", program, cwd=tmp_path) == "7\n"
