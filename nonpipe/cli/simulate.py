@@ -41,6 +41,11 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
         metavar="SECONDS",
         help="one for each condition: how much it delays the anterior cingulate module",
     )
+    add(
+        "--harsh",
+        action="store_true",
+        help="modules that touch and differ between subjects, in smooth and global noise",
+    )
     return parser
 
 
@@ -48,7 +53,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from nonpipe.simulate import simulate_study
 
     chosen = {key: value for key, value in vars(arguments).items() if key in vars(Design())}
-    design = replace(Design(**chosen), condition_delays=tuple(arguments.condition_delays))
+    design = replace((Design.harsh if arguments.harsh else Design)(**chosen), condition_delays=tuple(arguments.condition_delays))
     simulate_study(arguments.output, design)
     print(f"Simulated {design.subjects} subjects in {arguments.output}")
     return 0

@@ -11,6 +11,7 @@ from nonpipe import __version__
 from nonpipe.errors import InputError
 from nonpipe.io.files import whole, write_json, write_table
 from nonpipe.io.grid import Grid, write_image
+from nonpipe.simulate.anatomy import MODULE_NAMES, Truth, plant
 from nonpipe.simulate.design import SPACE, TASK, Design
 
 _MOTION = [f"{kind}_{axis}" for kind in ("trans", "rot") for axis in "xyz"]
@@ -20,7 +21,8 @@ _BRIGHTEST = 2000  # the signal of the brightest tissue; leaves room in int16
 def simulate_study(folder: str | Path, design: Design) -> None:
     """Write a study into `folder`, which must be new or empty.
 
-    `truth/` gets label images of the modules, their connector zones and the zones' decoys.
+    `truth/` gets label images of the modules, their connector zones and the zones' decoys, and
+    `truth/sub-X/` each subject's own where they differ.
     `dataset_description.json` is written last, so a folder that has it is complete.
     """
     from nonpipe.simulate import signal
@@ -29,11 +31,17 @@ def simulate_study(folder: str | Path, design: Design) -> None:
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder}: already holds files. Name a new or empty folder.")
     grid, mask, brightness = _head(design.voxel_size)
-    truth = signal.plant(design, mask, grid.affine)
-    for name, labels in asdict(truth).items():
-        path = folder / f"truth/space-{SPACE}_desc-{name}_dseg.nii.gz"
-        write_image(path, labels, grid, SPACE, f"Simulated {name}")
-    names = signal.MODULE_NAMES
+
+    def planted(label: str | None) -> Truth:
+        truth = plant(design, mask, grid.affine, int(label) if label else None)
+        place = folder / "truth" / (f"sub-{label}" if label else "")
+        for name in ("modules", "zones", "decoys") if design.displacement or not label else ():
+            path = place / f"space-{SPACE}_desc-{name}_dseg.nii.gz"
+            write_image(path, getattr(truth, name), grid, SPACE, f"Simulated {name}")
+        return truth
+
+    planted(None)
+    names = MODULE_NAMES
     write_table(folder / "truth/dseg.tsv", {"index": range(1, len(names) + 1), "name": names})
 
     for label in design.labels:
@@ -51,7 +59,7 @@ def simulate_study(folder: str | Path, design: Design) -> None:
         write_image(f"{stem}_desc-brain_mask.nii.gz", mask, grid, SPACE, "Simulated")
         sidecar = {"TaskName": TASK, "RepetitionTime": design.t_r}
         write_json(f"{stem}_desc-preproc_bold.json", sidecar)
-        slabs = signal.draw_signal(design, mask, truth, conditions, motion, rng)
+        slabs = signal.draw_signal(design, mask, planted(label), conditions, motion, rng)
         scaled = (brightness * (1 + slab / 100) for slab in slabs)
         _write_run(f"{stem}_desc-preproc_bold.nii.gz", scaled, mask, grid, design)
 

@@ -1,13 +1,25 @@
 """What a simulated study looks like."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 TASK = "simulated"  # so that the name of every output says it
 SPACE = "MNI152NLin2009cAsym"
 REST = 6.0  # seconds before the first trial and after the last
+_HARSH: dict[str, Any] = {
+    "module_jitter": 1.0,
+    "shared_part": 0.8,
+    "touching": True,
+    "roughness": 0.12,
+    "displacement": 1.0,
+    "edge_amplitude": 0.6,
+    "amplitude_spread": 0.2,
+    "even_part": 0.2,
+    "smooth_noise": 0.25,
+    "global_noise": 0.2,
+}
 
 
 @dataclass(frozen=True)
@@ -24,6 +36,14 @@ class Design:
     coupling : "zones" shares delay between connector zones, "even" between whole modules,
         and "none" not at all
     condition_delays : one for each condition; it delays the first module in that condition
+    touching : whether the parietal module lies against the visual one
+    roughness : how far a module's border strays from a sphere, as a share of its radius
+    displacement : deviation of a module's centre between subjects; their borders then differ too
+    edge_amplitude : the response at a module's border, against that at its centre
+    amplitude_spread : deviation of the response from place to place, as a share of it
+    even_part : the part of the jitter's variance that all modules share as wholes, zones or not
+    smooth_noise : deviation of a noise that is smooth in space and time, in %
+    global_noise : likewise of one signal for the whole brain, whose gain varies smoothly
     """
 
     subjects: int = 8
@@ -43,6 +63,19 @@ class Design:
     shared_part: float = 0.97
     coupling: Literal["zones", "even", "none"] = "zones"
     condition_delays: tuple[float, ...] = (0.0,)
+    touching: bool = False
+    roughness: float = 0.0
+    displacement: float = 0.0
+    edge_amplitude: float = 1.0
+    amplitude_spread: float = 0.0
+    even_part: float = 0.0
+    smooth_noise: float = 0.0
+    global_noise: float = 0.0
+
+    @classmethod
+    def harsh(cls, **changes: Any) -> "Design":
+        """A study with the faults of real data, and a weaker effect than the demo's."""
+        return cls(**_HARSH | changes)
 
     @property
     def module_radius(self) -> float:

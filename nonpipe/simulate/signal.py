@@ -5,43 +5,18 @@ jitter. In a connector zone, part of the module's jitter gives way to one that t
 modules share. Only that ties the modules together; a zone jitters no more than any other place.
 """
 
+from typing import Any
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from nonpipe.brain.smoothing import smooth
+from nonpipe.simulate.anatomy import MODULE_NAMES, Truth
 from nonpipe.simulate.design import REST, Design
 
-MODULE_NAMES = ("anterior cingulate", "posterior parietal", "visual")
-_CENTRES = np.array([[0.0, 26.0, 30.0], [0.0, -48.0, 48.0], [0.0, -80.0, 4.0]])  # MNI mm
-_ZONE_SIDES = np.array([[0.0, -1.0, 0.0], [0.0, 1.0, 0.0], [1.0, 0.0, 0.0]])
-_LOCAL_FWHM = 7.0  # mm
+_LOCAL_FWHM, _NOISE_FWHM, _GAIN_FWHM = 7.0, 10.0, 30.0  # mm
+_NOISE_MEMORY = 3.0  # seconds in which the smooth and the global noise lose all but 1/e
 _SLAB = 16  # volumes
-
-
-@dataclass(frozen=True)
-class Truth:
-    """Label images: each holds a module's number, or 0. A decoy mirrors its zone."""
-
-    modules: np.ndarray
-    zones: np.ndarray
-    decoys: np.ndarray
-
-
-def plant(design: Design, mask: np.ndarray, affine: np.ndarray) -> Truth:
-    """Place the modules, zones and decoys on a grid in MNI space."""
-    world = np.moveaxis(np.indices(mask.shape), 0, -1) @ affine[:3, :3].T + affine[:3, 3]
-    modules, zones, decoys = np.zeros((3, *mask.shape), dtype=np.uint8)
-    for label, (centre, side) in enumerate(zip(_CENTRES, _ZONE_SIDES, strict=True), start=1):
-        # Centred on a voxel, so that a zone and its decoy are exact mirror images.
-        offset = world - world.reshape(-1, 3)[np.linalg.norm(world - centre, axis=-1).argmin()]
-        inside = mask & (np.linalg.norm(offset, axis=-1) <= design.module_radius)
-        modules[inside] = label
-        shift = side * design.zone_radius * 1.001
-        zones[inside & (np.linalg.norm(offset - shift, axis=-1) <= design.zone_radius)] = label
-        decoys[inside & (np.linalg.norm(offset + shift, axis=-1) <= design.zone_radius)] = label
-    return Truth(modules, zones, decoys)
 
 
 def draw_conditions(design: Design, rng: np.random.Generator) -> np.ndarray:
@@ -63,18 +38,52 @@ def draw_signal(
     rng: np.random.Generator,
 ) -> Iterator[np.ndarray]:
     """The run in % of the mean signal, as (volumes, voxels of the mask) slabs."""
-    response = _response(design, _delays(design, truth, conditions, rng))
-    responding = np.flatnonzero(truth.modules[mask])
+    response, responding = draw_response(design, truth, conditions, rng), np.flatnonzero(truth.modules[mask])
     elapsed = np.linspace(-1, 1, len(design.times))
     slow = np.column_stack([elapsed, elapsed**2, np.sin(3 * elapsed), motion[:, :3]])
     slow = slow.astype(np.float32)
     loadings = rng.standard_normal((slow.shape[1], np.count_nonzero(mask)), dtype=np.float32)
     noise = design.noise * (3 / design.voxel_size) ** 1.5
+    shared = _shared_noise(design, mask, rng)
     for start in range(0, len(slow), _SLAB):
         slab = slow[start : start + _SLAB] @ loadings
+        for volume in slab if design.smooth_noise or design.global_noise else ():
+            volume += next(shared)
         slab += noise * rng.standard_normal(slab.shape, dtype=np.float32)
         slab[:, responding] += response[start : start + _SLAB]
         yield slab
+
+
+def draw_response(
+    design: Design, truth: Truth, conditions: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """(volumes, module voxels) in %."""
+    inside = truth.modules > 0
+    response = _response(design, _delays(design, truth, conditions, rng))
+    response *= 1 - (1 - design.edge_amplitude) * truth.depth[inside] ** 2
+    if design.amplitude_spread:
+        response *= np.exp(design.amplitude_spread * _field(design, inside, _NOISE_FWHM, rng))
+    return response
+
+
+def _field(design: Design, mask: np.ndarray, fwhm: float, rng: np.random.Generator) -> np.ndarray:
+    """Smooth random values at the voxels of `mask`, of deviation 1."""
+    white = rng.standard_normal((1, np.count_nonzero(mask)), dtype=np.float32)
+    field = smooth(white, mask, [design.voxel_size] * 3, fwhm)[0]
+    return field / np.sqrt(np.mean(field**2))
+
+
+def _shared_noise(design: Design, mask: np.ndarray, rng: np.random.Generator) -> Iterator[Any]:
+    """The smooth and the global noise of one volume after another."""
+    gain = design.global_noise * (1 + 0.4 * _field(design, mask, _GAIN_FWHM, rng))
+    noise, memory = None, np.exp(-design.t_r / _NOISE_MEMORY)
+    while True:
+        white = rng.standard_normal((_SLAB, len(gain)), dtype=np.float32)
+        fields = smooth(white, mask, [design.voxel_size] * 3, _NOISE_FWHM)
+        for field in fields * (design.smooth_noise / fields.std()):
+            new = field + gain * rng.normal()
+            noise = new if noise is None else memory * noise + np.sqrt(1 - memory**2) * new
+            yield noise
 
 
 def _delays(
@@ -85,16 +94,19 @@ def _delays(
     module = truth.modules[inside] - 1
     local = rng.normal(size=(design.trials, len(module)))
     local = smooth(local, inside, [design.voxel_size] * 3, fwhm=_LOCAL_FWHM)
-    own = rng.normal(0, design.module_jitter, size=(design.trials, len(_CENTRES)))
+    own = rng.normal(0, design.module_jitter, size=(design.trials, len(MODULE_NAMES)))
     shared = rng.normal(0, design.module_jitter, size=(design.trials, 1))
     sharing = {"zones": truth.zones > 0, "even": inside, "none": ~inside}[design.coupling][inside]
     share = design.shared_part * sharing
     effect = np.outer(np.array(design.condition_delays)[conditions], module == 0)
-    usual = (design.module_lag * np.array([2, 1, 0]) + rng.normal(0, 0.2, size=len(_CENTRES)))[
+    usual = (design.module_lag * np.array([2, 1, 0]) + rng.normal(0, 0.2, size=len(MODULE_NAMES)))[
         module
     ]
     local *= design.local_jitter / local.std(axis=0)
-    return usual + np.sqrt(1 - share) * own[:, module] + np.sqrt(share) * shared + local + effect
+    jitter = np.sqrt(1 - share) * own[:, module] + np.sqrt(share) * shared
+    if even := design.even_part:
+        jitter = np.sqrt(1 - even) * jitter + rng.normal(0, np.sqrt(even) * design.module_jitter, shared.shape)
+    return usual + jitter + local + effect
 
 
 def _response(design: Design, delays: np.ndarray) -> np.ndarray:

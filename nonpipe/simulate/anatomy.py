@@ -1,0 +1,63 @@
+"""Where a simulated brain has its modules, their connector zones and the zones' decoys."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nonpipe.simulate.design import Design
+
+MODULE_NAMES = ("anterior cingulate", "posterior parietal", "visual")
+_CENTRES = np.array([[0.0, 26.0, 30.0], [0.0, -48.0, 48.0], [0.0, -80.0, 4.0]])  # MNI mm
+_ZONE_SIDES = np.array([[0.0, -1.0, 0.0], [0.0, 1.0, 0.0], [1.0, 0.0, 0.0]])
+_CONTACT = 1.85  # radii between the centres of two modules that touch
+_WAVES = 8  # that make a border uneven
+
+
+@dataclass(frozen=True)
+class Truth:
+    """Label images: each holds a module's number, or 0. A decoy mirrors its zone.
+
+    `depth` runs from 0 at a module's centre to 1 at its border.
+    """
+
+    modules: np.ndarray
+    zones: np.ndarray
+    decoys: np.ndarray
+    depth: np.ndarray
+
+
+def plant(design: Design, mask: np.ndarray, affine: np.ndarray, subject: int | None = None) -> Truth:
+    """The anatomy of one `subject`, or that around which all vary, on a grid in MNI space."""
+    world = np.argwhere(mask) @ affine[:3, :3].T + affine[:3, 3]
+    centres, sides, radius = _CENTRES.copy(), _ZONE_SIDES.copy(), design.module_radius
+    if design.touching:
+        towards = centres[1] - centres[2]
+        centres[1] = centres[2] + towards * _CONTACT * radius / np.linalg.norm(towards)
+        sides[1] = -sides[2]  # neither a zone nor a decoy faces the contact
+    common, own = (np.random.default_rng([design.seed, n, 1]) for n in (0, 1 + (subject or 0)))
+    varies = subject is not None and design.displacement > 0
+    (modules, zones, decoys), depth = np.zeros((3, len(world)), np.uint8), np.full(len(world), 1 + 1e-9)
+    for label, (centre, side) in enumerate(zip(centres, sides, strict=True), start=1):
+        # Centred on a voxel, so that a zone and its decoy are exact mirror images.
+        offset = world - world[np.linalg.norm(world - centre, axis=1).argmin()]
+        offset -= own.normal(0, design.displacement, 3) if varies else 0
+        distance = np.linalg.norm(offset, axis=1)
+        near = np.flatnonzero(distance <= 2 * radius)
+        direction = offset[near] / np.maximum(distance[near, None], 1e-9)
+        border = _uneven(direction, common) + (_uneven(direction, own) / 2 if varies else 0)
+        reach = distance[near] / (radius * np.exp(design.roughness * border))
+        inside = near[reach <= depth[near]]
+        modules[inside], depth[inside] = label, reach[reach <= depth[near]]
+        for image, shift in ((zones, side), (decoys, -side)):
+            apart = np.linalg.norm(offset[inside] - shift * design.zone_radius * 1.001, axis=1)
+            image[inside] = np.where(apart <= design.zone_radius, label, 0)
+    images = [np.zeros(mask.shape, values.dtype) for values in (modules, zones, decoys, depth)]
+    for image, values in zip(images, (modules, zones, decoys, depth), strict=True):
+        image[mask] = values
+    return Truth(*images)
+
+
+def _uneven(direction: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """A smooth random function of the direction, with a deviation of about 1."""
+    waves = np.cos(direction @ rng.normal(0, 2, (3, _WAVES)) + rng.uniform(0, 2 * np.pi, _WAVES))
+    return waves.sum(axis=1) * np.sqrt(2 / _WAVES)
