@@ -63,14 +63,17 @@ def modules(study):
 
 
 def couplings(n_nodes):
-    from validation.subjects import simulate
+    import numpy as np
+    from validation.subjects import settings, simulate
 
     from nonpipe.brain.correlation import phase_correlation
     from nonpipe.brain.couplings.infer import infer_couplings
     from nonpipe.brain.modules import percolation_modules
     from nonpipe.simulate import Design
+    from nonpipe.stages import filter
 
-    angles = simulate(Design(voxel_size=2, module_scale=1.3), 0).phases
+    scan, trials = simulate(Design(voxel_size=2, module_scale=1.3), 0)
+    angles = np.angle(filter.run(scan, trials, settings().err).z)
     labels = percolation_modules(angles, 3, 30, n_nodes // 3).labels
     correlation = phase_correlation(angles[:, labels > 0])
     return lambda: infer_couplings(correlation, labels[labels > 0], "montecarlo", 1, 0, threads=2)

@@ -29,14 +29,18 @@ err:
   fdr: 0.05                 # false discovery rate of the response test; null is off
 
 modules:
-  count: 3                  # modules to find; auto takes every jump of at least min_size
+  count: 3                  # modules to find; auto takes every clear jump
   min_size: 30              # the fewest voxels in a module
   max_voxels: 1000          # a larger module is cut to its core
   atlas: null               # a label image whose regions take the place of percolation
+  percolation: adjacent     # between adjacent voxels, or all_pairs as in the paper
+  gap: auto                 # mm; drops nodes this near to another module; auto is the smoothing FWHM
+  scope: subject            # subject finds each one's own; group pools all trials, for short runs
 
 couplings:
   method: montecarlo        # montecarlo, gaussian (its small-angle limit) or paper
   ridge: 1                  # penalty on couplings between modules; more spreads them over more pairs
+  centre: true              # count each node's phases from their mean; the paper does not
 
 network:
   k_in: 5                   # mean number of a node's links inside its module

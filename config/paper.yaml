@@ -7,8 +7,12 @@ err:
   window: [2, 10]
   scope: group
   fdr: null
+modules:
+  percolation: all_pairs
+  gap: 0
 couplings:
   method: paper
+  centre: false
 influence:
   rank_by: reinsertion
 conditions:

@@ -1,65 +1,82 @@
-"""Is a consensus over resampled trials steadier than one percolation?
+"""Dice of the modules: with the planted ones, and between random halves of a real run's trials.
 
-    python benchmarks/validation/modules.py [BIDS_FOLDER]
-
-The first subject of the folder is the real case.
+python benchmarks/validation/modules.py [LOCALIZER]
 """
 
 import sys
-from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
-from subjects import SETTINGS, modules_of, most_trials, row, simulate
+from designs import HARSH, HELD_OUT, REAL_NOISE
+from subjects import Held, row, settings, simulate, truth_of
 
-from nonpipe.brain.matching import match_modules, matched_dice
-from nonpipe.config import layers
+from nonpipe.brain.matching import matched_dice
 from nonpipe.errors import Excluded
+from nonpipe.group import group_modules
 from nonpipe.simulate import Design
-from nonpipe.stages import filter, phase
+from nonpipe.stages import filter, modules, phase
 from nonpipe.study.survey import find_study
 
+RULES = {
+    "default": settings(),
+    "no gap": settings(modules__gap=0),
+    "all pairs, no gap": settings(modules__percolation="all_pairs", modules__gap=0),
+}
 
-def percolation(phases):
+
+def image(scan, trials, asked):
+    """The module of each voxel, with the filter run on these trials alone. Empty if excluded."""
     try:
-        return modules_of(phases)
+        nodes, _ = modules.run(scan, filter.run(scan, trials, asked.err), asked.modules)
     except Excluded:
-        return np.zeros(phases.shape[1], dtype=int)
+        return np.zeros(scan.grid.size, dtype=int)
+    return scan.grid.volume(nodes.voxels, nodes.modules).ravel()
 
 
-def consensus(phases):
-    """Each voxel takes the module that most of 15 resamples give it, if half of them give any."""
-    rng, found = np.random.default_rng(0), []
-    for _ in range(15):
-        with suppress(Excluded):
-            found.append(modules_of(most_trials(phases, rng)))
-    if not found:
-        return percolation(phases)
-    matched = np.array([n[labels] for n, labels in zip(match_modules(found), found, strict=True)])
-    votes = np.array([(matched == m + 1).sum(axis=0) for m in range(SETTINGS.modules.count)])
-    return np.where(2 * votes.sum(axis=0) >= len(found), votes.argmax(axis=0) + 1, 0)
+def spread(values):
+    return f"{np.mean(values):.2f} ({min(values):.2f} to {max(values):.2f})"
 
 
-def between_halves(rule, phases, splits):
-    rng = np.random.default_rng(0)
-    parts = (np.array_split(rng.permutation(phases), 2) for _ in range(splits))
-    found = [(rule(first), rule(second)) for first, second in parts]
-    return np.mean([matched_dice(a, b) for a, b in found])
+def with_truth(name, design, real=None):
+    subjects = [(simulate(design, n, real), truth_of(design, n).modules.ravel()) for n in range(8)]
+    dice = (
+        [matched_dice(image(*s, asked), truth) for s, truth in subjects] for asked in RULES.values()
+    )
+    row(name, *map(spread, dice))
+
+
+def pooled():
+    dice = []
+    for design in (replace(HARSH, trials=10, seed=seed) for seed in range(1010, 1015)):
+        records = {str(number): Held(simulate(design, number)) for number in range(16)}
+        found = (group_modules.run(records, s.err, s.modules)[0].image for s in RULES.values())
+        dice.append(
+            [matched_dice(labels.ravel(), truth_of(design).modules.ravel()) for labels in found]
+        )
+    row("harsh, 16 subjects of 10 trials pooled", *map(spread, np.transpose(dice)))
+
+
+def between_halves(folder):
+    asked, rng, dice = settings(input_dir=folder), np.random.default_rng(1000), []
+    scan, trials = phase.run(find_study(asked).subjects[0], asked.phase)
+    for _ in range(50):
+        parts = [
+            phase.Trials(p, trials.scale) for p in np.array_split(rng.permutation(trials.parts), 2)
+        ]
+        dice.append(
+            [matched_dice(*(image(scan, p, rule) for p in parts)) for rule in RULES.values()]
+        )
+    row("the real run, 50 pairs of halves", *map(spread, np.transpose(dice)))
 
 
 if __name__ == "__main__":
-    rules = (percolation, consensus)
-    row("data", "Dice with", *(rule.__name__ for rule in rules))
-    for trials in (16, 40):
-        group = [simulate(Design(trials=trials), number) for number in range(8)]
-        truths = [subject.truth.modules[subject.voxels] for subject in group]
-        name = f"simulated, {trials} trials"
-        found = [[rule(subject.phases) for subject in group] for rule in rules]
-        row(name, "the truth", *(np.mean(list(map(matched_dice, f, truths))) for f in found))
-        dice = [[between_halves(rule, subject.phases, 1) for subject in group] for rule in rules]
-        row(name, "the other half", *np.mean(dice, axis=1))
+    row("data", *RULES)
     for folder in sys.argv[1:]:
-        subject = find_study(layers.resolve([("", {"input_dir": folder})])).subjects[0]
-        scan, responses = phase.run(subject, SETTINGS.phase)
-        phases = filter.run(scan, responses, SETTINGS.err, None).phases
-        dice = [between_halves(rule, phases, 10) for rule in rules]
-        row(f"real, {scan.n_trials} trials", "the other half", *dice)
+        between_halves(folder)
+        with_truth("real noise", REAL_NOISE, folder)
+    with_truth("demo", Design(seed=1009))
+    with_truth("harsh", replace(HARSH, seed=1000))
+    for name, design in HELD_OUT.items():
+        with_truth(name, design)
+    with_truth("harsh, 10 trials", replace(HARSH, trials=10, seed=1010))
+    pooled()

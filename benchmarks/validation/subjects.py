@@ -1,102 +1,171 @@
-"""Simulated subjects in memory, taken through the default stages, and the rival methods."""
+"""Simulated subjects in memory, taken through the workflow's own stages."""
 
-import warnings
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import count, islice
 
 import numpy as np
 
-from nonpipe.brain.correlation import phase_correlation
-from nonpipe.brain.couplings.infer import infer_couplings
-from nonpipe.brain.couplings.model import Couplings
-from nonpipe.brain.modules import percolation_modules
 from nonpipe.brain.phase import fit_harmonics, harmonic_weights
-from nonpipe.brain.response import expected_window, filter_voxels
 from nonpipe.brain.smoothing import smooth
 from nonpipe.config import layers
-from nonpipe.simulate import Design, signal
-from nonpipe.stages.influence import mean_influence, networks
-from nonpipe.stages.modules import Nodes
+from nonpipe.errors import Excluded
+from nonpipe.group import group_modules
+from nonpipe.group.cohort import align
+from nonpipe.group.excess import over_surrogates
+from nonpipe.io.grid import Grid
+from nonpipe.simulate import Design, anatomy, signal
+from nonpipe.stages import connector, controls, couplings, filter, influence, modules, phase
+from nonpipe.study.survey import find_study
 
-SETTINGS = layers.resolve()
-METHODS = ("montecarlo", "gaussian", "paper", "correlation", "glasso")
+
+def settings(**changes):
+    """`modules__gap=0` stands for `modules.gap`. The couplings are gaussian unless changed."""
+    own = {key.replace("__", "."): value for key, value in changes.items()}
+    return layers.resolve([("", {"couplings.method": "gaussian"} | own)])
 
 
 @dataclass(frozen=True)
-class Subject:
-    """The voxels that pass the filter and their phases; `truth` labels the voxels of `mask`."""
+class Held:
+    """Stands in for a subject's stored records."""
 
-    design: Design
-    mask: np.ndarray
-    truth: signal.Truth
-    voxels: np.ndarray
-    phases: np.ndarray
+    records: tuple
 
-    def smoothed(self, values: np.ndarray) -> np.ndarray:
-        fwhm = SETTINGS.phase.smoothing_fwhm
-        return smooth(values, self.mask, [self.design.voxel_size] * 3, fwhm)
-
-    def nodes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The voxels, modules and phases of the nodes."""
-        labels = modules_of(self.phases)
-        return self.voxels[labels > 0], labels[labels > 0], self.phases[:, labels > 0]
+    def load(self, kind):
+        return next(record for record in self.records if isinstance(record, kind))
 
 
-def simulate(design: Design, number: int) -> Subject:
-    """One subject, in a box around the modules rather than in a whole brain."""
-    size = design.voxel_size
-    affine = np.diag([size, size, size, 1.0])
-    affine[:3, 3] = -32, -112, -28
-    mask = np.ones([int(extent / size) + 1 for extent in (64, 170, 108)], dtype=bool)
-    truth, rng = signal.plant(design, mask, affine), np.random.default_rng([design.seed, number])
+def box(design: Design) -> Grid:
+    """A box around the modules stands in for the brain."""
+    affine = np.diag([*[design.voxel_size] * 3, 1.0])
+    affine[:3, 3] = -27, -105, -21
+    return Grid(tuple(int(mm / design.voxel_size) + 1 for mm in (54, 156, 93)), affine)
+
+
+def truth_of(design: Design, number: int | None = None) -> anatomy.Truth:
+    grid = box(design)
+    return anatomy.plant(design, np.ones(grid.shape, dtype=bool), grid.affine, number)
+
+
+def simulate(design: Design, number: int, real: str | None = None):
+    """A subject's `Scan` and `Trials`. `real` is a BIDS folder that lends its noise."""
+    grid, truth, rng = (
+        box(design),
+        truth_of(design, number),
+        np.random.default_rng([design.seed, number]),
+    )
+    mask = np.ones(grid.shape, dtype=bool)
     conditions, motion = signal.draw_conditions(design, rng), signal.draw_motion(design, rng)
-    weights = harmonic_weights(design.times, design.onsets, design.period, "run", motion)
-    z = fit_harmonics(signal.draw_signal(design, mask, truth, conditions, motion, rng), weights)[0]
-    z = smooth(z, mask, [size] * 3, SETTINGS.phase.smoothing_fwhm)
-    window, err = expected_window(design.period, design.duration), SETTINGS.err
-    passes = filter_voxels(z, design.period, window, err.min_fraction, err.fdr)
-    flat = signal.Truth(truth.modules[mask], truth.zones[mask], truth.decoys[mask])
-    return Subject(design, mask, flat, np.flatnonzero(passes), np.angle(z[:, passes]))
-
-
-def most_trials(phases: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    return phases[np.sort(rng.choice(len(phases), round(0.8 * len(phases)), replace=False))]
-
-
-def modules_of(phases: np.ndarray) -> np.ndarray:
-    asked = SETTINGS.modules
-    return percolation_modules(phases, asked.count, asked.min_size, asked.max_voxels).labels
-
-
-def r_ci_of(fits: list[Couplings], modules: np.ndarray) -> np.ndarray:
-    graphs = networks(Nodes(modules, modules, np.empty(0)), fits, SETTINGS.network)
-    return mean_influence(graphs, SETTINGS.influence, SETTINGS.map.top_fraction, 0)
-
-
-def fit(phases: np.ndarray, modules: np.ndarray, method: str) -> Couplings:
-    """Couplings by one of `METHODS`. The last two are scores that stand in for couplings."""
-    correlation = phase_correlation(phases)
-    if method == "correlation":
-        score = 1 + correlation
-    elif method == "glasso":
-        score = -glasso_precision(phases)
+    if real:
+        mask, series = real_noise(real, design, truth, rng)
+        series[:, truth.modules[mask] > 0] += signal.draw_response(design, truth, conditions, rng)
+        slabs, motion = [series], None
     else:
-        return infer_couplings(correlation, modules, method, SETTINGS.couplings.ridge, 0)
-    upper = np.triu_indices(len(modules), 1)
-    return Couplings(np.column_stack(upper), score[upper], score[upper], score[upper], 0, 0, True)
+        slabs = signal.draw_signal(design, mask, truth, conditions, motion, rng)
+    weights = harmonic_weights(design.times, design.onsets, design.period, "run", motion)
+    z = smooth(fit_harmonics(slabs, weights)[0], mask, grid.voxel_size, 7)
+    voxels, shape = np.flatnonzero(mask), np.array(grid.shape)
+    timing = design.period, design.duration, conditions.astype(str)
+    scan = phase.Scan(
+        shape, grid.affine, shape, grid.affine, voxels, voxels, voxels, *timing, 0, 0, 7
+    )
+    return scan, phase.Trials.pack(z)
 
 
-def glasso_precision(phases: np.ndarray) -> np.ndarray:
-    """The solver fails on C itself, so it gets each trial's phases less their common mean."""
-    from sklearn.covariance import graphical_lasso
+@cache
+def _residuals(folder: str) -> tuple[np.ndarray, np.ndarray]:
+    """The first run's brain, and its signal in % less its mean course over the task's cycle."""
+    import nibabel
 
-    z = np.exp(1j * phases)
-    correlation = np.corrcoef(np.angle(z * z.mean(axis=1, keepdims=True).conj()).T)
-    alpha = np.sqrt(np.log(len(correlation)) / len(phases))  # the usual rate
-    for factor in (1, 1.5, 2, 3):
-        with warnings.catch_warnings(action="ignore"), suppress(FloatingPointError):
-            return graphical_lasso(correlation, factor * alpha, max_iter=20, enet_tol=1e-6)[1]
-    raise FloatingPointError("the graphical lasso failed at every penalty")
+    from nonpipe.study.masks import computed_mask
+
+    subject = find_study(settings(input_dir=folder)).subjects[0]
+    run = subject.runs[0]
+    series = nibabel.as_closest_canonical(nibabel.load(run.bold[0])).get_fdata(dtype="f4")
+    mean = series.mean(axis=-1, keepdims=True)
+    series = 100 * series / np.maximum(mean, 1)
+    place = np.rint((run.times - run.onsets[0]) / run.t_r) % round(subject.period / run.t_r)
+    for step in np.unique(place):
+        series[..., place == step] -= series[..., place == step].mean(axis=-1, keepdims=True)
+    return computed_mask(mean[..., 0]), series
+
+
+def real_noise(folder: str, design: Design, truth: anatomy.Truth, rng):
+    """A box of the real run, mirrored and placed at random, so that subjects share no place.
+
+    The run's spatial covariance and spectrum are kept, and its Fourier phases are drawn afresh.
+    """
+    brain, series = _residuals(folder)
+    shape, inside = truth.modules.shape, truth.modules > 0
+    brain = np.pad(brain, [(0, 0), (0, 0), (8, 8)])
+    for _ in range(100_000):
+        corner = rng.integers(0, np.subtract(brain.shape, shape) + 1)
+        axes = [
+            (start + np.arange(n))[:: rng.choice([1, -1])]
+            for start, n in zip(corner, shape, strict=True)
+        ]
+        if (mask := brain[np.ix_(*axes)])[inside].mean() > 0.97:
+            break
+    else:
+        raise ValueError("the modules do not fit into this brain")
+    mask |= inside
+    axes[2] = np.clip(axes[2] - 8, 0, series.shape[2] - 1)
+    spectrum = np.fft.rfft(series[np.ix_(*axes)][mask], axis=1)
+    spectrum *= np.exp(2j * np.pi * rng.random(spectrum.shape[1]))
+    return mask, np.fft.irfft(spectrum, axis=1).T[: len(design.times)].astype("f4")
+
+
+def analyse(scan, trials, asked, seed=0, shared=(), surrogate=None) -> Held:
+    """All of a subject's records that the group's tests need. `surrogate` replaces the default."""
+    filtered = filter.run(scan, trials, asked.err)
+    nodes, _ = modules.run(scan, filtered, asked.modules, trials, *shared)
+    fit = couplings.run(nodes, asked.couplings, seed)
+    if surrogate:
+        null = [couplings.run(replace(nodes, z=surrogate(nodes)), asked.couplings, seed)]
+    else:
+        null = controls.run(nodes, "surrogate", 0, asked.couplings, seed)
+    own, other = (r_ci(nodes, fits, asked, seed) if fits else np.empty(0) for fits in ([fit], null))
+    found = influence.Influencers(None, None, None, own, other, *[None] * 6)
+    return Held(
+        (scan, trials, filtered, nodes, fit, found, connector.run(scan, nodes, [fit], null))
+    )
+
+
+def study(design, asked, real=None, surrogate=None):
+    """A cohort, its excess and its records. An excluded subject gives its place to another."""
+    drawn, held, shared = (simulate(design, number, real) for number in count()), {}, ()
+    if asked.modules.scope == "group":
+        drawn = list(islice(drawn, design.subjects))
+        records = {str(number): Held(subject) for number, subject in enumerate(drawn)}
+        shared = group_modules.run(records, asked.err, asked.modules)
+    for number, subject in enumerate(drawn):
+        with suppress(Excluded):
+            held[str(number)] = analyse(
+                *subject, asked, design.seed << 16 | number, shared, surrogate
+            )
+        if len(held) == design.subjects:
+            break
+    cohort = align(held)
+    return cohort, over_surrogates(cohort), held
+
+
+def shuffled(nodes):
+    """The surrogate of version 0.1.0: each module's trials in an order of their own."""
+    rng, z = np.random.default_rng(len(nodes.voxels)), nodes.z.copy()
+    for module in np.unique(nodes.modules):
+        z[:, nodes.modules == module] = rng.permutation(z[:, nodes.modules == module])
+    return z
+
+
+def r_ci(nodes, fits, asked, seed=0) -> np.ndarray:
+    graphs = influence.networks(nodes, fits, asked.network)
+    return influence.mean_influence(graphs, asked.influence, asked.map.top_fraction, seed)
+
+
+def auc(image: np.ndarray, truth: anatomy.Truth) -> float:
+    """The chance that a zone's voxel is above a decoy's."""
+    return np.mean(np.sign(image[truth.zones > 0][:, None] - image[truth.decoys > 0])) / 2 + 0.5
 
 
 def row(*cells: object) -> None:

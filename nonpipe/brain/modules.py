@@ -16,7 +16,7 @@ class Modules:
     Attributes
     ----------
     labels : the module of each voxel; 1 is the largest, and 0 is none
-    full_sizes : of each module before any cut to its core
+    full_sizes : of each module before any cut to `max_voxels`, and before the gap
     regions : the atlas label of each module; empty for percolation
     curve : (points, 2), thresholds on C and the size of the largest cluster from there on down
     jumps : the thresholds at which the modules join; the last is the one that was used
@@ -47,23 +47,15 @@ def percolation_modules(
         If there are fewer than two modules.
     """
     n = phases.shape[1]
-    if n < 2 * min_size:
-        raise Excluded(
-            f"no response to the task: {n} voxels pass the filter, "
-            f"and two modules need {2 * min_size}"
-        )
+    require_voxels(n, min_size)
     tree = spanning_tree(phases)
     jump, largest, _ = _percolate(tree.links, n)
     cuts = np.argsort(-jump, kind="stable")[: None if count is None else count - 1]
     cuts = np.sort(cuts[jump[cuts] >= min_size])
-    if not len(cuts):
-        raise Excluded(
-            f"only one module: the {n} voxels that pass the filter do not split into two clusters "
-            f"of {min_size} (modules.min_size)"
-        )
+    require_split(len(cuts), n, min_size)
     root = _percolate(np.delete(tree.links[: cuts[-1] + 1], cuts, axis=0), n)[2]
     pieces = [np.flatnonzero(root == name) for name in np.unique(root[tree.links[cuts]])]
-    labels, order = _label([_core(piece, tree, max_voxels) for piece in pieces], n)
+    labels, order = number_by_size([_core(piece, tree, max_voxels) for piece in pieces], n)
     steps = np.diff(largest, prepend=0) > 0
     return Modules(
         labels=labels,
@@ -90,8 +82,24 @@ def atlas_modules(phases: np.ndarray, atlas: np.ndarray, min_size: int, max_voxe
             tree = spanning_tree(phases[:, voxels])
             voxels = voxels[_core(np.arange(len(voxels)), tree, max_voxels)]
         cores.append(voxels)
-    labels, order = _label(cores, len(atlas))
+    labels, order = number_by_size(cores, len(atlas))
     return Modules(labels, sizes[order], regions[order], np.empty((0, 2)), np.empty(0))
+
+
+def require_voxels(n: int, min_size: int) -> None:
+    if n < 2 * min_size:
+        raise Excluded(
+            f"no response to the task: {n} voxels pass the filter, "
+            f"and two modules need {2 * min_size}"
+        )
+
+
+def require_split(jumps: int, n: int, min_size: int) -> None:
+    if not jumps:
+        raise Excluded(
+            f"only one module: the {n} voxels that pass the filter do not split into two clusters "
+            f"of {min_size} (modules.min_size)"
+        )
 
 
 def _core(voxels: np.ndarray, tree: Tree, max_voxels: int) -> np.ndarray:
@@ -105,7 +113,7 @@ def _core(voxels: np.ndarray, tree: Tree, max_voxels: int) -> np.ndarray:
     return voxels[root == np.bincount(root).argmax()]
 
 
-def _label(modules: list[np.ndarray], n: int) -> tuple[np.ndarray, list[int]]:
+def number_by_size(modules: list[np.ndarray], n: int) -> tuple[np.ndarray, list[int]]:
     """Number the modules from 1 by falling size; also return their indices in that order."""
     order = sorted(range(len(modules)), key=lambda m: (-len(modules[m]), modules[m][0]))
     labels = np.zeros(n, dtype=np.int32)

@@ -1,25 +1,55 @@
-"""Other trials that the same subject might have given. Phases are (trials, nodes)."""
+"""Other trials that the same subject might have given. Trials are the first axis."""
 
 import numpy as np
 
+_MIN_DIMENSIONS = 3  # that the trials must leave to be rotated
 
-def surrogate(phases: np.ndarray, modules: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Shuffle the trials of each module on its own.
 
-    Correlations inside a module stay as they are. Between modules, only what they owe to a
-    common mean phase is left.
+def surrogate(
+    z: np.ndarray, modules: np.ndarray, background: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """Keep what the modules share as wholes, and break the ties between particular places.
+
+    Each node's response is regressed on the modules' mean responses and on the `background`. Each
+    module's residuals are then rotated on their own: the scheme of Freedman and Lane, in the
+    reduced basis of Huh and Jhun. It takes `trials_needed` trials.
+
+    This is done on z, where noise is Gaussian. A weak node's phases have heavy tails, which a
+    rotation would smooth away, and then the rim of every module would differ from the data's.
+
+    Parameters
+    ----------
+    z : (trials, nodes) complex
+    background : (trials,) complex, one signal for the whole brain
     """
-    shuffled = np.empty_like(phases)
-    for module in np.unique(modules):
-        shuffled[:, modules == module] = rng.permutation(phases[:, modules == module])
-    return shuffled
+    centre = np.exp(1j * np.angle(z.mean(axis=0, dtype=complex)))
+    centred, members = z / centre, [modules == module for module in np.unique(modules)]
+    means = np.array([centred[:, own].mean(axis=1) for own in members])
+    for own, mean in zip(members, means, strict=True):
+        # Counted from its module's phase in each trial, a node's lag is linear in its response.
+        turn = np.exp(1j * np.angle(mean))
+        noise, local = (background - background.mean()) / turn, centred[:, own] / turn[:, None]
+        kept = np.column_stack(
+            [np.ones(len(z)), abs(mean), *np.angle(means), noise.real, noise.imag]
+        )
+        basis = np.linalg.qr(kept, mode="complete")[0][:, kept.shape[1] :]
+        q, r = np.linalg.qr(rng.normal(size=(basis.shape[1],) * 2))
+        rotation = q * np.sign(r.diagonal())  # the signs make it uniform over all rotations
+        local += basis @ (rotation - np.eye(len(q))) @ (basis.T @ local)
+        centred[:, own] = local * turn[:, None]
+    return centred * centre
 
 
-def resample(phases: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+def trials_needed(modules: int) -> int:
+    """For a surrogate: one for each of its regressors, and some to rotate."""
+    return modules + 4 + _MIN_DIMENSIONS
+
+
+def resample(trials: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """As many trials, drawn with replacement: the bootstrap."""
-    return rng.choice(phases, len(phases))
+    return rng.choice(trials, len(trials))
 
 
-def halves(phases: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def halves(trials: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The odd and the even trials."""
-    return phases[0::2], phases[1::2]
+    return trials[0::2], trials[1::2]

@@ -53,7 +53,10 @@ def execute(arguments: argparse.Namespace) -> int:
     from nonpipe.simulate import simulate_study
 
     chosen = {key: value for key, value in vars(arguments).items() if key in vars(Design())}
-    design = replace((Design.harsh if arguments.harsh else Design)(**chosen), condition_delays=tuple(arguments.condition_delays))
+    design = replace(
+        (Design.harsh if arguments.harsh else Design)(**chosen),
+        condition_delays=tuple(arguments.condition_delays),
+    )
     simulate_study(arguments.output, design)
     print(f"Simulated {design.subjects} subjects in {arguments.output}")
     return 0

@@ -78,13 +78,23 @@ class ErrSettings:
 
 @dataclass(frozen=True)
 class ModulesSettings:
-    count: Auto | int = setting(
-        3, "modules to find; auto takes every jump of at least min_size", ge=2, le=100
-    )
+    count: Auto | int = setting(3, "modules to find; auto takes every clear jump", ge=2, le=100)
     min_size: int = setting(30, "the fewest voxels in a module", ge=2)
     max_voxels: int = setting(1000, "a larger module is cut to its core", ge=2, le=10000)
     atlas: str | None = setting(
         None, "a label image whose regions take the place of percolation", path=True
+    )
+    percolation: Literal["adjacent", "all_pairs"] = setting(
+        "adjacent", "between adjacent voxels, or all_pairs as in the paper"
+    )
+    gap: Auto | float = setting(
+        "auto",
+        "mm; drops nodes this near to another module; auto is the smoothing FWHM",
+        ge=0,
+        le=50,
+    )
+    scope: Literal["subject", "group"] = setting(
+        "subject", "subject finds each one's own; group pools all trials, for short runs"
     )
 
 
@@ -96,6 +106,7 @@ class CouplingsSettings:
     ridge: float = setting(
         1, "penalty on couplings between modules; more spreads them over more pairs", ge=0, le=1000
     )
+    centre: bool = setting(True, "count each node's phases from their mean; the paper does not")
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,12 @@ FILES = {
     "nodes": "The nodes of the network of networks, one voxel each.",
     "edges": "The links of the network of networks.",
     "influence": "R_CI: 1 for the top influencer, falling to 0 past map.top_fraction of the nodes.",
+    "connector": (
+        "Connector strength less that of the surrogate, smoothed. A node's strength is the sum of "
+        "its couplings to other modules, over the mean of that sum among the nodes."
+    ),
+    "group_connector": "The sum of the subjects' connector maps.",
+    "group_connector_pfwe": "P-value of the connector map, corrected over voxels.",
     "group_influence": "The collective influence map: the sum of R_CI over subjects.",
     "group_excess": "R_CI less that of the surrogate, smoothed and summed over subjects.",
     "group_pfwe": "P-value of the excess, corrected over voxels; 1 outside the modules.",
@@ -34,7 +40,7 @@ COLUMNS = {
         "index": "The module's value in the image.",
         "name": "The module's name.",
         "n_voxels": "Its number of nodes.",
-        "n_voxels_uncut": "Its voxels before any cut to modules.max_voxels.",
+        "n_voxels_uncut": "Its voxels before modules.max_voxels and modules.gap apply.",
         "k_in": "Mean number of a node's links inside the module.",
         "k_out": "Mean number of a node's links to other modules.",
         "z_threshold": "The lowest z-score among the links inside it.",
@@ -48,6 +54,7 @@ COLUMNS = {
         "k_out": "Its links to other modules.",
         "rank": "Its rank as an influencer, from 1; n/a if it was never removed.",
         "r_ci": "Its normalised influence, from 0 to 1.",
+        "connector": "The connector map at its voxel; n/a without a surrogate.",
     },
     "edges": {
         "source": "The lower-numbered node.",
@@ -89,7 +96,7 @@ COLUMNS = {
         "p_fwe": "The lowest corrected p-value of the excess within 6 mm of its peak.",
     },
     "reliability": {
-        "map": "influence or excess.",
+        "map": "influence, excess or connector.",
         "between_subjects": "Correlation between two halves of the subjects; mean of 100 splits.",
         "n_voxels": "The voxels compared: those that are a node in at least half of the subjects.",
     },

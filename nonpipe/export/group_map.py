@@ -7,17 +7,19 @@ import numpy as np
 
 from nonpipe.brain.influence import group_sum
 from nonpipe.brain.reliability import between_subjects
+from nonpipe.brain.resampling import trials_needed
 from nonpipe.brain.significance import MIN_SUBJECTS, sum_p_values, t_test
 from nonpipe.config.settings import ConditionsSettings, EvidenceSettings
 from nonpipe.export.names import labels_for
 from nonpipe.export.writer import Writer, rows_of
 from nonpipe.group.cohort import Cohort, align
 from nonpipe.group.contrasts import Conditions, compare
-from nonpipe.group.excess import excess_maps
-from nonpipe.group.matched_modules import group_modules
+from nonpipe.group.excess import over_surrogates
+from nonpipe.group.matched_modules import matched_modules
 from nonpipe.group.regions import top_regions
 from nonpipe.io.store import Records
 from nonpipe.stages.influence import Influencers
+from nonpipe.study.labels import listed
 
 
 def run(
@@ -26,7 +28,6 @@ def run(
     aligned: bool,
     evidence: EvidenceSettings,
     conditions: ConditionsSettings,
-    fwhm: float,
     atlas: str | None,
     seed: int,
     writer: Writer,
@@ -37,34 +38,34 @@ def run(
     writer.table(outputs.subjects_table, "subjects", {k: [row[k] for row in rows] for k in rows[0]})
     labels = [row["subject"] for row in rows if row["status"] == "ok"]
     if not (labels and aligned):  # the study's own notes explain the second
-        return {"mapped": [], "notes": []}
+        return {"mapped": [], "tested": [], "notes": []}
     cohort, notes = align({label: records[label] for label in labels}), []
 
-    def image(name: str, values: np.ndarray, fill: float = 0) -> None:
-        array = cohort.image(values, fill=fill)
-        writer.image(outputs.group(name), f"group_{name}", array, cohort.stored, Subjects=labels)
+    def image(name: str, array: np.ndarray, subjects: list[str] = labels) -> None:
+        writer.image(outputs.group(name), f"group_{name}", array, cohort.stored, Subjects=subjects)
 
     r_ci = np.array([m.spread(m.records.load(Influencers).r_ci) for m in cohort.members])
-    image("influence", group_sum(r_ci))
-    maps, p_values = {"influence": r_ci}, np.full(len(cohort.voxels), np.nan)
+    image("influence", cohort.image(group_sum(r_ci)))
+    maps, p_values, tested = {"influence": r_ci}, np.full(len(cohort.voxels), np.nan), []
     if evidence.significance:
-        maps["excess"] = excess_maps(cohort, fwhm)
-        p_values = sum_p_values(maps["excess"], evidence.flips, seed)
-        image("excess", maps["excess"].sum(axis=0))
-        image("pfwe", p_values, fill=1)
-        if len(labels) < MIN_SUBJECTS:
-            notes.append(
-                f"Too few subjects to test the excess: with {len(labels)}, no p-value can fall "
-                f"below {0.5 ** len(labels):.2g}. It takes {MIN_SUBJECTS} to reach 0.05."
-            )
+        excess = over_surrogates(cohort)
+        notes += _limits(labels, tested := excess.subjects)
+    if tested:
+        maps |= {"excess": excess.influence, "connector": excess.connector}
+        p_values = sum_p_values(excess.influence, evidence.flips, seed)
+        image("excess", cohort.image(excess.influence.sum(axis=0)), tested)
+        image("pfwe", cohort.image(p_values, fill=1), tested)
+        image("connector", cohort.stored.resample(excess.connector_sum, cohort.grid), tested)
+        connector_p = sum_p_values(excess.connector, evidence.flips, seed)
+        image("connector_pfwe", cohort.image(connector_p, fill=1), tested)
     if evidence.reliability and len(labels) > 1:
         agreement = [between_subjects(each[:, cohort.core], seed) for each in maps.values()]
         table = {"map": list(maps), "between_subjects": agreement}
         writer.group_table(
             "reliability", "reliability", table | {"n_voxels": [cohort.core.sum()] * len(maps)}
         )
-    modules = group_modules(cohort, r_ci)
-    image("modules", modules.commonest)
+    modules = matched_modules(cohort, r_ci)
+    image("modules", cohort.image(modules.commonest))
     matches = {label: n[1:].tolist() for label, n in zip(labels, modules.numbers, strict=True)}
     writer.group_table("module_table", "group_modules", modules.table, Matches=matches)
     regions, pairs, counts = top_regions(cohort, r_ci, p_values, modules, atlas)
@@ -82,7 +83,24 @@ def run(
     if cohort.moved:
         moved = ", ".join(cohort.moved)
         notes.append(f"The maps of {moved} were resampled to the grid of subject {labels[0]}.")
-    return {"mapped": labels, "notes": notes}
+    return {"mapped": labels, "tested": tested, "notes": notes}
+
+
+def _limits(labels: list[str], tested: list[str]) -> list[str]:
+    """Why the test of the excess lacks some subjects, or can find nothing."""
+    notes = []
+    if lacking := sorted(set(labels) - set(tested)):
+        effect = "They are left out of the test" if tested else "There are no p-values"
+        notes.append(
+            f"Too few trials for a surrogate in {listed(lacking)}: it takes {trials_needed(0)} "
+            f"more than there are modules. {effect}. Add runs, or lower modules.count."
+        )
+    if 0 < len(tested) < MIN_SUBJECTS:
+        notes.append(
+            f"Too few subjects to test the excess: with {len(tested)}, no p-value can fall below "
+            f"{0.5 ** len(tested):.2g}. It takes {MIN_SUBJECTS} to reach 0.05."
+        )
+    return notes
 
 
 def _write_contrasts(

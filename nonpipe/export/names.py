@@ -18,12 +18,15 @@ SUBJECT_FILES = {
     "edges": "edges.tsv",
     "reduced": "desc-reduced_network.graphml",
     "influence": "stat-influence_statmap.nii.gz",
+    "connector": "stat-connector_statmap.nii.gz",
 }
 GROUP_FILES = {
     "influence": "stat-influence_statmap.nii.gz",
     "picture": "stat-influence_statmap.png",
     "excess": "stat-excess_statmap.nii.gz",
     "pfwe": "stat-pfwe_statmap.nii.gz",
+    "connector": "stat-connector_statmap.nii.gz",
+    "connector_pfwe": "stat-pfweconnector_statmap.nii.gz",
     "modules": "desc-modules_dseg.nii.gz",
     "module_table": "desc-modules_dseg.tsv",
     "regions": "regions.tsv",

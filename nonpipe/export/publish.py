@@ -78,6 +78,10 @@ def _write_maps(label: str, result: SubjectResult, writer: Writer) -> None:
         return
     image("modules", nodes.voxels, nodes.modules)
     image("influence", nodes.voxels, found.r_ci)
+    table = _node_table(scan, nodes, found) | {"connector": [None] * len(nodes.voxels)}
+    if result.connector and len(strength := result.connector.values):
+        image("connector", scan.voxels, strength)
+        table["connector"] = strength[np.searchsorted(scan.voxels, nodes.voxels)]
     writer.table(
         outputs.subject(label, "module_table"),
         "modules",
@@ -85,7 +89,7 @@ def _write_maps(label: str, result: SubjectResult, writer: Writer) -> None:
         JumpThresholds=modules.jumps.tolist(),
     )
     writer.graph(outputs.subject(label, "reduced"), *_reduced(scan, nodes, links, found))
-    writer.table(outputs.subject(label, "nodes"), "nodes", _node_table(scan, nodes, found))
+    writer.table(outputs.subject(label, "nodes"), "nodes", table)
     writer.table(
         outputs.subject(label, "edges"),
         "edges",

@@ -1,10 +1,12 @@
 """The subjects that have a network, side by side on one grid."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from nonpipe.errors import Excluded
 from nonpipe.io.grid import Grid
 from nonpipe.io.store import Records
 from nonpipe.stages.modules import Nodes
@@ -77,3 +79,13 @@ def align(subjects: dict[str, Records]) -> Cohort:
         members.append(Member(label, subjects[label], np.full(len(voxels), -1, dtype=np.int32)))
         members[-1].node[np.searchsorted(voxels, where)] = nodes
     return Cohort(first.grid, first.stored, voxels, members, moved)
+
+
+def usable_scans(records: dict[str, Records]) -> dict[str, Scan]:
+    scans = {}
+    for label, own in records.items():
+        with suppress(Excluded):
+            scans[label] = own.load(Scan)
+    if not scans:
+        raise Excluded("no subject has usable runs")
+    return scans

@@ -64,8 +64,9 @@ def compare(cohort: Cohort, settings: ConditionsSettings, notes: list[str]) -> C
     voxels, means, effects = _responding(cohort), [], {}
     for member in whole:
         scan, z = member.records.load(Scan), member.records.load(Trials).unpack()
-        column = scan.onto(cohort.grid, scan.voxels, np.arange(len(scan.voxels))).ravel()[voxels]
-        means.append(condition_means(z[:, column], scan.conditions, names))
+        means.append(
+            condition_means(z[:, scan.columns(cohort.grid, voxels)], scan.conditions, names)
+        )
     phase, amplitude = (np.array(part) for part in zip(*means, strict=True))
     for name, weights in contrasts.items() if len(whole) > 1 and len(voxels) else ():
         effects[name, "phase"] = np.array([phase_contrast(p, weights, scan.period) for p in phase])

@@ -1,26 +1,20 @@
 """Make one voxel filter for all subjects, as the paper does."""
 
-from contextlib import suppress
-
 import numpy as np
 
 from nonpipe.brain.phase import circular_mean
 from nonpipe.brain.response import filter_voxels
 from nonpipe.config.settings import ErrSettings
 from nonpipe.errors import Excluded
+from nonpipe.group.cohort import usable_scans
 from nonpipe.io.store import Records
 from nonpipe.stages.filter import GroupMask, response_window
-from nonpipe.stages.phase import Scan, Trials
+from nonpipe.stages.phase import Trials
 
 
 def run(records: dict[str, Records], settings: ErrSettings) -> GroupMask:
     """The measurements are the mean phases of each subject in each condition."""
-    scans = {}
-    for label, own in records.items():
-        with suppress(Excluded):
-            scans[label] = own.load(Scan)
-    if not scans:
-        raise Excluded("no subject has usable runs")
+    scans = usable_scans(records)
     first = next(iter(scans.values()))
     if max(abs(scan.period / first.period - 1) for scan in scans.values()) > 0.02:
         raise Excluded("err.scope is group, but the subjects' periods differ. Set it to subject")

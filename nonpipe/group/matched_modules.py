@@ -11,7 +11,7 @@ from nonpipe.stages.modules import Nodes
 
 
 @dataclass(frozen=True)
-class GroupModules:
+class MatchedModules:
     """The `commonest` at each voxel; for each subject, the `numbers` that its own modules get."""
 
     commonest: np.ndarray
@@ -19,7 +19,7 @@ class GroupModules:
     table: dict[str, Any]
 
 
-def group_modules(cohort: Cohort, r_ci: np.ndarray) -> GroupModules:
+def matched_modules(cohort: Cohort, r_ci: np.ndarray) -> MatchedModules:
     labellings = [m.spread(m.records.load(Nodes).modules) for m in cohort.members]
     numbers = match_modules(labellings)
     matched = np.array([number[labels] for number, labels in zip(numbers, labellings, strict=True)])
@@ -37,4 +37,4 @@ def group_modules(cohort: Cohort, r_ci: np.ndarray) -> GroupModules:
         "node_share": votes.sum(axis=1) / votes.sum(),
         "influence_share": influence / (influence.sum() or 1),
     }
-    return GroupModules(index[votes.argmax(axis=0)], numbers, table)
+    return MatchedModules(index[votes.argmax(axis=0)], numbers, table)

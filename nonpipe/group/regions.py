@@ -7,10 +7,9 @@ import numpy as np
 from nonpipe.brain.links import Links
 from nonpipe.brain.reduction import contract, nearest_hub, peaks
 from nonpipe.group.cohort import Cohort
-from nonpipe.group.matched_modules import GroupModules
+from nonpipe.group.matched_modules import MatchedModules
 from nonpipe.io.images import read_volume
 from nonpipe.stages.modules import Nodes
-from nonpipe.stages.phase import Scan
 from nonpipe.study.atlas import region_names
 
 _REGIONS = 30
@@ -18,7 +17,11 @@ _APART = 12.0  # mm between the peaks of two regions
 
 
 def top_regions(
-    cohort: Cohort, r_ci: np.ndarray, p_values: np.ndarray, modules: GroupModules, atlas: str | None
+    cohort: Cohort,
+    r_ci: np.ndarray,
+    p_values: np.ndarray,
+    modules: MatchedModules,
+    atlas: str | None,
 ) -> tuple[dict[str, Any], np.ndarray, np.ndarray]:
     """The table of regions, the pairs of its rows that links join, and how many links each."""
     world, total = cohort.grid.world(cohort.voxels), r_ci.sum(axis=0)
@@ -38,8 +41,7 @@ def top_regions(
         nodes = member.records.load(Nodes)
         # A module that resampling has lost altogether belongs to no group module.
         matched = np.pad(numbers, (0, nodes.modules.max()))[nodes.modules]
-        positions = member.records.load(Scan).grid.world(nodes.voxels)
-        owner = nearest_hub(positions, matched, world[top], modules.commonest[top])
+        owner = nearest_hub(nodes.positions, matched, world[top], modules.commonest[top])
         ends.append(owner[member.records.load(Links).pairs])
     return table, *contract(np.concatenate(ends))
 

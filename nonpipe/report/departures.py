@@ -52,7 +52,27 @@ def departures(settings: Settings) -> list[tuple[str, str | None]]:
             "Modules are regions of an atlas, not clusters of percolation.",
             "modules.atlas: null",
         ),
-        (not atlas, "Modules are taken at the largest jumps by a rule, not by eye.", None),
+        (not atlas, "Modules are taken at the largest jumps. The paper gives no rule.", None),
+        (
+            not atlas and settings.modules.percolation == "adjacent",
+            "Percolation joins adjacent voxels only, which gives more reliable modules.",
+            "modules.percolation: all_pairs",
+        ),
+        (
+            settings.modules.gap not in (0, None if phase.smoothing_fwhm else "auto"),
+            "Nodes near another module are left out, since smoothing ties them to it.",
+            "modules.gap: 0",
+        ),
+        (
+            settings.modules.scope == "group",
+            "All subjects share one set of modules.",
+            "modules.scope: subject",
+        ),
+        (
+            settings.couplings.centre,
+            "Each node's phases count from their mean, so that equal delays do not pass for ties.",
+            "couplings.centre: false",
+        ),
         (
             True,
             f"A module above {settings.modules.max_voxels:,} voxels is cut to its core.",
@@ -83,7 +103,7 @@ def departures(settings: Settings) -> list[tuple[str, str | None]]:
         ),
         (
             settings.evidence.significance,
-            "Excess influence and its test are additions to the paper.",
+            "Excess influence, the connector map and their tests are additions to the paper.",
             "evidence.significance: false",
         ),
     ]

@@ -46,11 +46,19 @@ def draw_group(found: Summary, writer: Writer) -> None:
     with published(writer, outputs.group("picture"), LARGE_BRAIN, title) as drawn:
         label = f"{R_CI}, summed over subjects"
         brains.draw_glass(drawn, backdrop, found.maps["influence"], brains.INFLUENCE, label)
-    if "excess" in found.maps and n >= MIN_SUBJECTS:
-        excess = found.significant
-        title = f"Excess influence at corrected p < {ALPHA}: {np.count_nonzero(excess):,} voxels"
-        with figure("excess", LARGE_BRAIN, title) as drawn:
-            brains.draw_glass(drawn, backdrop, excess, brains.EXCESS, f"excess {R_CI}, summed")
+    if len(found.tested) >= MIN_SUBJECTS:
+        for name, subject, label in (
+            ("excess", "Excess influence", f"excess {R_CI}, summed"),
+            ("connector", "Connectors", "excess strength, summed"),
+        ):
+            shown = found.significant(name)
+            title = f"{subject} at corrected p < {ALPHA}: {np.count_nonzero(shown):,} voxels"
+            with figure(name, LARGE_BRAIN, title) as drawn:
+                brains.draw_glass(drawn, backdrop, shown, brains.EXCESS, label)
+    elif found.tested:
+        with figure("connector", LARGE_BRAIN, "Connector map, not tested") as drawn:
+            label = "excess strength, summed"
+            brains.draw_glass(drawn, backdrop, found.maps["connector"], brains.EXCESS, label)
     with figure("modules", BRAIN, "Modules, matched across subjects") as drawn:
         brains.draw_modules(drawn, backdrop, found.maps["modules"])
     with figure("shares", CHART, "Influence by module") as drawn:

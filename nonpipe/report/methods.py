@@ -26,6 +26,14 @@ _REFERENCES = {
         "powerful approach to multiple testing. Journal of the Royal Statistical Society B 57, "
         "289–300."
     ),
+    "Freedman and Lane, 1983": (
+        "Freedman D, Lane D (1983). A nonstochastic interpretation of reported significance "
+        "levels. Journal of Business and Economic Statistics 1, 292–298."
+    ),
+    "Huh and Jhun, 2001": (
+        "Huh MH, Jhun M (2001). Random permutation testing in multiple linear regression. "
+        "Communications in Statistics: Theory and Methods 30, 2023–2032."
+    ),
     "Morone et al., 2017": (
         "Morone F, Roth K, Min B, Stanley HE, Makse HA (2017). Model of brain activation predicts "
         "the neural collective influence map of the brain. Proceedings of the National Academy "
@@ -39,6 +47,10 @@ _REFERENCES = {
         "Victor JD, Mast J (1991). A new statistic for steady-state evoked potentials. "
         "Electroencephalography and Clinical Neurophysiology 78, 378–388."
     ),
+    "Westfall and Young, 1993": (
+        "Westfall PH, Young SS (1993). Resampling-Based Multiple Testing: Examples and Methods for "
+        "p-Value Adjustment. Wiley, New York."
+    ),
 }
 _CONFOUNDS = {
     "auto": "Motion parameters were regressed out where the input gave them. ",
@@ -49,7 +61,11 @@ _CONFOUNDS = {
 
 
 def methods_paragraph(
-    settings: Settings, timings: list[dict[str, Any]], total: int, summed: bool, simulated: bool
+    settings: Settings,
+    timings: list[dict[str, Any]],
+    total: int,
+    tested: int | None,
+    simulated: bool,
 ) -> str:
     """The analysis in plain text.
 
@@ -57,7 +73,7 @@ def methods_paragraph(
     ----------
     timings : `trials`, and `period` and `window` in seconds, of each included subject
     total : subjects, with the excluded ones
-    summed : whether there is a group map
+    tested : subjects in the test of the group map; None where there is no such map
     """
     libraries = ", ".join(f"{name} {version(name)}" for name in _LIBRARIES)
     share = f"{len(timings)} of " if len(timings) < total else ""
@@ -70,10 +86,10 @@ def methods_paragraph(
         f"{span(t['period'] for t in timings)} s. "
         + _phase(settings.phase)
         + _filter(settings.err, [t["window"] for t in timings])
-        + _modules(settings.modules)
+        + _modules(settings.modules, settings.phase.smoothing_fwhm)
         + _network(settings.couplings, settings.network)
         + _influence(settings.influence, settings.map.top_fraction)
-        + (_group(settings, len(timings)) if summed else "")
+        + (_group(settings, tested) if tested is not None else "")
     ).strip()
 
 
@@ -114,7 +130,11 @@ def _filter(err: ErrSettings, windows: list[Iterable[float]]) -> str:
     )
 
 
-def _modules(modules: ModulesSettings) -> str:
+def _modules(modules: ModulesSettings, fwhm: float) -> str:
+    adjacent, gap = (
+        modules.percolation == "adjacent",
+        fwhm if modules.gap == "auto" else modules.gap,
+    )
     least = f"at least {modules.min_size} voxels"
     if modules.atlas:
         rule = f"Modules were the regions of {Path(modules.atlas).name} that kept {least}"
@@ -122,9 +142,16 @@ def _modules(modules: ModulesSettings) -> str:
         count = "Modules" if modules.count == "auto" else f"Up to {modules.count} modules"
         rule = (
             f"{count} of {least} were found at the largest jumps in the percolation of the "
-            "voxels' phase correlation"
+            f"phase correlation between {'adjacent' if adjacent else 'all'} voxels"
+            + ", and trimmed at half their mean amplitude"
+            * adjacent
         )
-    return f"{rule}; any of more than {modules.max_voxels:,} voxels was cut to its core. "
+    return (
+        f"{rule}; any of more than {modules.max_voxels:,} voxels was cut to its core. "
+        + "One set of modules was found from all subjects' trials pooled. "
+        * (modules.scope == "group")
+        + (f"Voxels within {gap:g} mm of another module were left out. " if gap else "")
+    )
 
 
 def _network(couplings: CouplingsSettings, network: NetworkSettings) -> str:
@@ -138,7 +165,8 @@ def _network(couplings: CouplingsSettings, network: NetworkSettings) -> str:
         "paper": "fitted by a fixed number of steps of Monte Carlo gradient ascent",
     }[couplings.method]
     return (
-        f"The couplings of a maximum-entropy model of the phases were {fit}. The strongest "
+        f"The couplings of a maximum-entropy model of the phases"
+        f"{', each counted from its mean,' * couplings.centre} were {fit}. The strongest "
         f"positive couplings became links, up to mean degrees of {network.k_in:g} within and "
         f"{network.k_out:g} between modules. "
     )
@@ -162,15 +190,18 @@ def _influence(influence: InfluenceSettings, top_fraction: float) -> str:
 
 def _group(settings: Settings, subjects: int) -> str:
     text = "The CI map is the sum of R_CI over subjects. "
-    if not settings.evidence.significance:
+    if not subjects:
         return text
     flips = min(settings.evidence.flips, 2**subjects)
-    smoothed = "smoothed as above and " if settings.phase.smoothing_fwhm else ""
     return (
-        f"{text}Excess influence is R_CI less that of a surrogate whose trials were shuffled "
-        f"independently in each module, {smoothed}summed over subjects. Its one-sided p-values "
-        f"were corrected over voxels by the step-down maximum statistic in {flips:,} flips of "
-        "the subjects' signs (Nichols and Holmes, 2002). "
+        f"{text}A surrogate of each subject kept what the modules share as wholes: the responses "
+        "were regressed on the modules' means and on the mean of the other voxels, and each "
+        "module's residuals were rotated at random (Freedman and Lane, 1983; Huh and Jhun, 2001). "
+        "Excess influence is R_CI less the surrogate's; the connector map is that difference for a "
+        "node's summed couplings to other modules. Each was smoothed and summed over subjects, and "
+        "its one-sided p-values were corrected for the family-wise error by the step-down maximum "
+        f"statistic (Westfall and Young, 1993) in {flips:,} sign-flip permutations (Nichols and "
+        "Holmes, 2002). "
     )
 
 

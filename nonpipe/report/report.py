@@ -55,7 +55,8 @@ def run(
         subjects=subjects,
         excluded=excluded,
         conditions=list(dict.fromkeys(name for own in published for name in own["conditions"])),
-        verdict=trust.verdict(found),
+        verdict=trust.verdict(found, settings),
+        doubts=trust.doubts(found, settings),
         cautions=trust.cautions(found, settings),
         figures=_previews(writer.files, 2),
         downloads={name: (Path(path).name, table_uri(path)) for name, path in tables.items()},
@@ -77,7 +78,7 @@ def _methods(
     if not (timings := [subject["timing"] for subject in subjects if not subject["reason"]]):
         return None
     text = methods.methods_paragraph(
-        settings, timings, len(subjects), bool(found.mapped), simulated
+        settings, timings, len(subjects), len(found.tested) if found.mapped else None, simulated
     )
     return {
         "paragraph": text,

@@ -12,6 +12,7 @@ from nonpipe.report.backdrop import Backdrop, group_backdrop
 from nonpipe.stages.phase import Scan
 
 ALPHA = 0.05
+TESTS = {"excess": "pfwe", "connector": "connector_pfwe"}  # each tested map, and its p-values
 Row = dict[str, Any]
 Receipt = dict[str, Any]
 
@@ -23,13 +24,14 @@ class Summary:
     Attributes
     ----------
     subjects : the receipt of each, with its `row` and `warnings`
-    mapped : labels of the subjects in the maps
+    mapped, tested : labels of the subjects in the maps, and of those among them with a surrogate
     maps : on the upright grid of `backdrop`, by their keys in `GROUP_FILES`
     tables : likewise
     """
 
     subjects: list[Receipt]
     mapped: list[str]
+    tested: list[str]
     notes: list[str]
     backdrop: Backdrop | None
     maps: dict[str, np.ndarray]
@@ -39,10 +41,9 @@ class Summary:
     def included(self) -> list[Row]:
         return [s["row"] for s in self.subjects if s["row"]["status"] == "ok"]
 
-    @property
-    def significant(self) -> np.ndarray:
-        """The excess where its corrected p is below `ALPHA`, and 0 elsewhere."""
-        return np.where(self.maps["pfwe"] < ALPHA, self.maps["excess"], 0)
+    def significant(self, name: str) -> np.ndarray:
+        """The excess or the connector map where its corrected p is below `ALPHA`; 0 elsewhere."""
+        return np.where(self.maps[TESTS[name]] < ALPHA, self.maps[name], 0)
 
     def known(self, column: str) -> list[float]:
         """A column of the subjects table, for the included subjects that have a value."""
@@ -64,4 +65,6 @@ def summarise(
         maps = {k: read_volume(p, scan.grid) for k, p in images.items() if p in group[0]["files"]}
         backdrop = group_backdrop(scan, mapped[0], np.flatnonzero(maps["modules"]), outputs.space)
     tables = {name: rows for receipt in group for name, rows in receipt["tables"].items()}
-    return Summary(subjects, mapped, notes + group[0]["notes"], backdrop, maps, tables)
+    return Summary(
+        subjects, mapped, group[0]["tested"], notes + group[0]["notes"], backdrop, maps, tables
+    )

@@ -7,36 +7,72 @@ import numpy as np
 from nonpipe.brain.significance import MIN_SUBJECTS
 from nonpipe.brain.trials import FEW_TRIALS
 from nonpipe.config.settings import Settings
-from nonpipe.report.summary import ALPHA, Summary
+from nonpipe.report.summary import ALPHA, TESTS, Summary
 from nonpipe.report.wording import counted, fixed, p_value, span
 
 _MANY_TRIALS = 160  # with fewer, simulated studies get many or most of their links wrong
+_LEAST_DICE = 0.5  # below it, halves of the trials disagree on most of the modules' voxels
+_LEAST_AGREEMENT = 0.2  # between halves of the subjects
 
 
-def verdict(found: Summary) -> str:
+def verdict(found: Summary, settings: Settings) -> str:
     """What the run shows, in a sentence or two."""
-    n = len(found.mapped)
+    n = len(found.tested)
     if not found.included:
         return "There is no map, since every subject was excluded."
-    if not n:
+    if not found.mapped:
         return "There is no group map. Each subject's own map is below, and is only a description."
-    if "pfwe" not in found.maps:
-        return "The map was not tested (evidence.significance is off), so it is only a description."
+    if not n:
+        cause = (
+            "too few trials" if settings.evidence.significance else "evidence.significance is off"
+        )
+        return f"The map was not tested ({cause}), so it is only a description."
     if n < MIN_SUBJECTS:
         return (
             f"With {counted(n, 'subject')} the map is only a description: "
             f"a test of it takes at least {MIN_SUBJECTS}."
         )
+    influence, connectors = (int(np.count_nonzero(found.significant(name))) for name in TESTS)
     lowest = p_value(float(found.maps["pfwe"].min()))
-    if voxels := np.count_nonzero(found.significant):
-        return (
-            f"Influence exceeds that of shuffled trials in {counted(int(voxels), 'voxel')}, "
-            f"at corrected p < {ALPHA} (lowest p: {lowest})."
-        )
     return (
-        f"No voxel has more influence than shuffled trials give (lowest corrected p: {lowest}). "
-        "The map's peaks are no evidence of influencers."
-    )
+        f"Influence gathers beyond what evenly tied modules give in {counted(influence, 'voxel')}, "
+        f"at corrected p < {ALPHA} (lowest p: {lowest}). "
+        if influence
+        else f"No voxel has more influence than evenly tied modules give (lowest corrected p: "
+        f"{lowest}), so the CI map's peaks are no evidence of influencers. "
+    ) + f"The connector map has {counted(connectors, 'significant voxel')}."
+
+
+def doubts(found: Summary, settings: Settings) -> list[str]:
+    """Each reason, in this run's own figures, for which a map should not be read."""
+    reasons, total = [], len(found.subjects)
+    if (dice := found.known("module_dice")) and median(dice) < _LEAST_DICE:
+        pooling = found.mapped[1:] and settings.modules.scope == "subject"
+        reasons.append(
+            f"Do not read these maps: the modules of odd and of even trials overlap at a Dice of "
+            f"only {fixed(median(dice))}, so other trials would give another network. "
+            + ("Set modules.scope to group" if pooling else "Add runs")
+            + ", or give modules.atlas."
+        )
+    for row in found.tables.get("reliability", [])[:1]:
+        if (r := row["between_subjects"]) is None or r < _LEAST_AGREEMENT:
+            reasons.append(
+                "Do not read the CI map's peaks: "
+                + ("too few nodes are common to the subjects." if r is None else "")
+                + ("" if r is None else f"halves of the subjects correlate only {fixed(r)}.")
+            )
+    if 0 < 2 * len(found.included) < total:
+        reasons.append(
+            f"Do not take these maps for the study's: they rest on {len(found.included)} of its "
+            f"{total} subjects."
+        )
+    gap = settings.modules.gap
+    if found.tested and gap != "auto" and gap < settings.phase.smoothing_fwhm:
+        reasons.append(
+            f"Do not read p-values where two modules meet: modules.gap, {gap:g} mm, is less than "
+            "the smoothing, which then ties the two sides of a border."
+        )
+    return reasons
 
 
 def cautions(found: Summary, settings: Settings) -> list[tuple[str, str]]:
@@ -48,11 +84,11 @@ def cautions(found: Summary, settings: Settings) -> list[tuple[str, str]]:
         (
             "A peak alone is not a finding.",
             "Influence is high deep inside any module, whatever links it to the others. "
-            "Only the excess over shuffled trials allows for that.",
+            "Only the excess over the surrogate allows for that.",
         ),
         _steadiness(found),
     ]
-    if few := sum(count < FEW_TRIALS for count in trials):
+    if settings.modules.scope == "subject" and (few := sum(n < FEW_TRIALS for n in trials)):
         who = "The subject had" if len(trials) == 1 else f"{few} of {len(trials)} subjects had"
         dice = found.known("module_dice")
         overlap = (

@@ -10,19 +10,20 @@ from PIL import Image
 from nonpipe.report.backdrop import Backdrop
 from nonpipe.report.brains import EXCESS, INFLUENCE
 from nonpipe.report.inline import image_uri
-from nonpipe.report.summary import ALPHA, Summary
+from nonpipe.report.summary import ALPHA, TESTS, Summary
 
 
 def viewer_data(found: Summary, backdrop: Backdrop) -> dict[str, Any]:
     """The viewer's content, fit for JSON. `viewer.js` reads it."""
     maps = found.maps
     layers = [_layer("Influence", maps["influence"], INFLUENCE, backdrop)]
-    if "excess" in maps:
-        layers.append(_layer("Excess above 0", maps["excess"], EXCESS, backdrop))
-        if found.significant.any():
-            layers.append(_layer(f"Excess at p < {ALPHA}", found.significant, EXCESS, backdrop))
+    for key in TESTS if found.tested else ():
+        layers.append(_layer(f"{key.title()} above 0", maps[key], EXCESS, backdrop))
+        if (shown := found.significant(key)).any():
+            layers.append(_layer(f"{key.title()} at p < {ALPHA}", shown, EXCESS, backdrop))
     nodes = np.flatnonzero(maps["modules"])
     names = {"influence": "influence", "excess": "excess", "pfwe": "corrected p"}
+    names |= {"connector": "connector", "connector_pfwe": "corrected p"}
     return {
         "anatomy": image_uri(
             Image.fromarray(_sheet((255 * backdrop.anatomy).astype(np.uint8))), "png"

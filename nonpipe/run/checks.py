@@ -1,7 +1,9 @@
 """Whether a run may start: on its study, or on the demo, and in its output folder."""
 
 from pathlib import Path
+from statistics import median
 
+from nonpipe.brain.trials import FEW_TRIALS
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
 from nonpipe.export.names import DESCRIPTION
@@ -28,10 +30,19 @@ def accept_study(settings: Settings) -> Study:
 def review(settings: Settings) -> Survey:
     """Every check of the input, for `nonpipe check` and for a run alike."""
     survey = _survey_demo(settings) if is_demo(settings) else survey_study(settings)
-    if settings.err.scope == "group" and not survey.study.aligned:
-        survey.refusals.append(
-            "err.scope is group, but each subject lies in a space of its own. "
-            "Normalise the images first, or set err.scope to subject."
+    study, asked = survey.study, settings.modules
+    for key, scope in (("err.scope", settings.err.scope), ("modules.scope", asked.scope)):
+        if scope == "group" and not study.aligned:
+            survey.refusals.append(
+                f"{key} is group, but each subject lies in a space of its own. "
+                f"Normalise the images first, or set {key} to subject."
+            )
+    trials = [sum(r.covered(s.period).sum() for r in s.runs) for s in study.subjects if s.runs]
+    poolable = study.aligned and len(trials) > 1 and asked.scope == "subject"
+    if poolable and (usual := median(trials)) < FEW_TRIALS:
+        study.notes.append(
+            f"With {usual:g} trials, a subject's own modules are unreliable. Set modules.scope to "
+            "group, to find one set of modules from all subjects' trials."
         )
     return survey
 

@@ -29,6 +29,7 @@ def needs(plan: Plan, rule: str, label: str | None) -> tuple[int, int]:
         "filter": (responses, 0),
         "modules": percolation,
         "steadiness": percolation,
+        "group_modules": (responses * (1 + subjects / 4), subjects * (0.05 + percolation[1])),
         "couplings": (1e-4 * nodes**2, 5 * (nodes / 3000) ** 2),
         "controls": (1e-4 * nodes**2, fits * 5 * (nodes / 3000) ** 2),
         "theory_random": ((1 + max(4, *theory.degrees)) * theory.module_size / 4000, simulation),

@@ -26,7 +26,9 @@ class Truth:
     depth: np.ndarray
 
 
-def plant(design: Design, mask: np.ndarray, affine: np.ndarray, subject: int | None = None) -> Truth:
+def plant(
+    design: Design, mask: np.ndarray, affine: np.ndarray, subject: int | None = None
+) -> Truth:
     """The anatomy of one `subject`, or that around which all vary, on a grid in MNI space."""
     world = np.argwhere(mask) @ affine[:3, :3].T + affine[:3, 3]
     centres, sides, radius = _CENTRES.copy(), _ZONE_SIDES.copy(), design.module_radius
@@ -36,7 +38,10 @@ def plant(design: Design, mask: np.ndarray, affine: np.ndarray, subject: int | N
         sides[1] = -sides[2]  # neither a zone nor a decoy faces the contact
     common, own = (np.random.default_rng([design.seed, n, 1]) for n in (0, 1 + (subject or 0)))
     varies = subject is not None and design.displacement > 0
-    (modules, zones, decoys), depth = np.zeros((3, len(world)), np.uint8), np.full(len(world), 1 + 1e-9)
+    (modules, zones, decoys), depth = (
+        np.zeros((3, len(world)), np.uint8),
+        np.full(len(world), 1 + 1e-9),
+    )
     for label, (centre, side) in enumerate(zip(centres, sides, strict=True), start=1):
         # Centred on a voxel, so that a zone and its decoy are exact mirror images.
         offset = world - world[np.linalg.norm(world - centre, axis=1).argmin()]

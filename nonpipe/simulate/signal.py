@@ -5,8 +5,8 @@ jitter. In a connector zone, part of the module's jitter gives way to one that t
 modules share. Only that ties the modules together; a zone jitters no more than any other place.
 """
 
-from typing import Any
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -38,7 +38,10 @@ def draw_signal(
     rng: np.random.Generator,
 ) -> Iterator[np.ndarray]:
     """The run in % of the mean signal, as (volumes, voxels of the mask) slabs."""
-    response, responding = draw_response(design, truth, conditions, rng), np.flatnonzero(truth.modules[mask])
+    response, responding = (
+        draw_response(design, truth, conditions, rng),
+        np.flatnonzero(truth.modules[mask]),
+    )
     elapsed = np.linspace(-1, 1, len(design.times))
     slow = np.column_stack([elapsed, elapsed**2, np.sin(3 * elapsed), motion[:, :3]])
     slow = slow.astype(np.float32)
@@ -105,7 +108,9 @@ def _delays(
     local *= design.local_jitter / local.std(axis=0)
     jitter = np.sqrt(1 - share) * own[:, module] + np.sqrt(share) * shared
     if even := design.even_part:
-        jitter = np.sqrt(1 - even) * jitter + rng.normal(0, np.sqrt(even) * design.module_jitter, shared.shape)
+        jitter = np.sqrt(1 - even) * jitter + rng.normal(
+            0, np.sqrt(even) * design.module_jitter, shared.shape
+        )
     return usual + jitter + local + effect
 
 

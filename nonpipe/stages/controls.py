@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from nonpipe.brain.couplings.model import Couplings
-from nonpipe.brain.resampling import halves, resample, surrogate
+from nonpipe.brain.resampling import halves, resample, surrogate, trials_needed
 from nonpipe.config.settings import CouplingsSettings
 from nonpipe.stages import couplings
 from nonpipe.stages.modules import Nodes
@@ -19,14 +20,21 @@ def run(
     seed: int,
     threads: int = 1,
 ) -> list[Couplings]:
-    """Fit a `version` of the trials (data, surrogate, odd or even), or else its `resamples`."""
+    """Fit a `version` of the trials (data, surrogate, odd or even), or else its `resamples`.
+
+    There is no fit of a surrogate for which the trials are too few.
+    """
     rng = np.random.default_rng([seed, *version.encode()])
-    odd, even = halves(nodes.phases)
-    shuffled = surrogate(nodes.phases, nodes.modules, rng)
-    phases = {"data": nodes.phases, "surrogate": shuffled, "odd": odd, "even": even}[version]
+    if version != "surrogate":
+        z = dict(zip(("data", "odd", "even"), (nodes.z, *halves(nodes.z)), strict=True))[version]
+    elif len(nodes.z) < trials_needed(nodes.modules.max()):
+        return []
+    else:
+        with threadpool_limits(1, user_api="blas"):  # so that the cores cannot change its rounding
+            z = surrogate(nodes.z, nodes.modules, nodes.background, rng)
     fits = []
     for _ in range(resamples or 1):
-        drawn = replace(nodes, phases=resample(phases, rng) if resamples else phases)
+        drawn = replace(nodes, z=resample(z, rng) if resamples else z)
         fit = couplings.run(drawn, settings, rng, threads)
         fits.append(replace(fit, observed=np.empty(0), fitted=np.empty(0)))
     return fits

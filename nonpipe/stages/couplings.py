@@ -5,6 +5,7 @@ import numpy as np
 from nonpipe.brain.correlation import phase_correlation
 from nonpipe.brain.couplings.infer import infer_couplings
 from nonpipe.brain.couplings.model import Couplings
+from nonpipe.brain.phase import circular_mean
 from nonpipe.config.settings import CouplingsSettings
 from nonpipe.stages.modules import Nodes
 
@@ -12,5 +13,7 @@ from nonpipe.stages.modules import Nodes
 def run(
     nodes: Nodes, settings: CouplingsSettings, seed: int | np.random.Generator, threads: int = 1
 ) -> Couplings:
-    matrix = phase_correlation(nodes.phases)
+    # Uncentred, modules of similar mean delay seem tied, and the middle one draws the interlinks.
+    z = nodes.z * circular_mean(nodes.z).conj() if settings.centre else nodes.z
+    matrix = phase_correlation(np.angle(z))
     return infer_couplings(matrix, nodes.modules, settings.method, settings.ridge, seed, threads)

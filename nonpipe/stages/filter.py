@@ -13,11 +13,12 @@ from nonpipe.stages.phase import Scan, Trials
 
 @dataclass(frozen=True)
 class FilteredVoxels:
-    """The `voxels` that pass, their (trials, voxels) `phases`, and the ERR in seconds."""
+    """The `voxels` that pass and their `z`, the ERR in seconds, and the others' mean z."""
 
     voxels: np.ndarray
-    phases: np.ndarray
+    z: np.ndarray
     window: np.ndarray
+    background: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,13 @@ def run(
     else:
         mask = scan.grid.resample(shared.mask, Grid(shared.mask.shape, shared.affine))
         passes = mask.ravel()[scan.voxels]
-    return FilteredVoxels(scan.voxels[passes], np.angle(z[:, passes]), np.array(window))
+    return FilteredVoxels(
+        scan.voxels[passes], z[:, passes], np.array(window), background_of(z, ~passes)
+    )
+
+
+def background_of(z: np.ndarray, quiet: np.ndarray) -> np.ndarray:
+    return np.asarray(z.sum(axis=1, where=quiet, dtype=complex) / max(np.count_nonzero(quiet), 1))
 
 
 def response_window(scan: Scan, settings: ErrSettings) -> Sequence[float]:

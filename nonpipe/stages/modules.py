@@ -1,36 +1,100 @@
 """Find the modules, by percolation of the phase correlation or from an atlas."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from nonpipe.brain.contiguous import contiguous_modules
+from nonpipe.brain.gap import leave_gap
 from nonpipe.brain.modules import Modules, atlas_modules, percolation_modules
+from nonpipe.brain.response import in_window, response_p_values
 from nonpipe.config.settings import ModulesSettings
+from nonpipe.errors import Excluded
+from nonpipe.io.grid import Grid
 from nonpipe.io.images import read_volume
-from nonpipe.stages.filter import FilteredVoxels
-from nonpipe.stages.phase import Scan
+from nonpipe.stages.filter import FilteredVoxels, background_of
+from nonpipe.stages.phase import Scan, Trials
+
+_ALPHA = 0.05
 
 
 @dataclass(frozen=True)
 class Nodes:
-    """The network's nodes, sorted by module: their `voxels`, `modules` and `phases`."""
+    """The network's nodes, sorted by module.
+
+    Attributes
+    ----------
+    positions : (nodes, 3) mm
+    z : (trials, nodes) complex responses
+    background : (trials,) the mean z of the brain's voxels that do not respond
+    """
 
     voxels: np.ndarray
+    positions: np.ndarray
     modules: np.ndarray
-    phases: np.ndarray
+    z: np.ndarray
+    background: np.ndarray
 
 
-def run(scan: Scan, filtered: FilteredVoxels, settings: ModulesSettings) -> tuple[Nodes, Modules]:
-    voxels, phases, sizes = (
-        filtered.voxels,
-        filtered.phases,
-        (settings.min_size, settings.max_voxels),
-    )
+@dataclass(frozen=True)
+class SharedModules:
+    """The group's modules as a label `image` on an upright grid, and their split-half Dice."""
+
+    image: np.ndarray
+    affine: np.ndarray
+    dice: float
+
+
+def run(
+    scan: Scan,
+    filtered: FilteredVoxels,
+    settings: ModulesSettings,
+    trials: Trials | None = None,
+    shared: SharedModules | None = None,
+    pooled: Modules | None = None,
+) -> tuple[Nodes, Modules]:
+    """The last three arguments are given where modules.scope is group."""
+    if trials and shared and pooled:
+        labels = scan.grid.resample(shared.image, Grid(shared.image.shape, shared.affine))
+        filtered = _in_shared_modules(scan, trials, filtered, labels.ravel()[scan.voxels] > 0)
+        found = replace(pooled, labels=labels.ravel()[filtered.voxels])
+        if len(np.unique(found.labels)) < len(found.full_sizes):
+            raise Excluded(
+                "its voxels miss one of the group's modules. Set modules.scope to subject"
+            )
+    else:
+        found = find_modules(scan, filtered.voxels, filtered.z, settings)
+    order = np.argsort(found.labels, kind="stable")[np.count_nonzero(found.labels == 0) :]
+    voxels, z = filtered.voxels[order], filtered.z[:, order]
+    nodes = Nodes(voxels, scan.grid.world(voxels), found.labels[order], z, filtered.background)
+    return nodes, found
+
+
+def find_modules(
+    scan: Scan, voxels: np.ndarray, z: np.ndarray, settings: ModulesSettings
+) -> Modules:
+    """Among some `voxels` of the scan's grid, whose responses are `z`."""
+    sizes = settings.min_size, settings.max_voxels
+    count = None if settings.count == "auto" else settings.count
     if settings.atlas:
         atlas = np.rint(read_volume(settings.atlas, scan.grid)).astype(int)
-        found = atlas_modules(phases, atlas.ravel()[voxels], *sizes)
+        found = atlas_modules(np.angle(z), atlas.ravel()[voxels], *sizes)
+    elif settings.percolation == "adjacent":
+        found = contiguous_modules(z, scan.grid.indices(voxels), count, *sizes)
     else:
-        count = None if settings.count == "auto" else settings.count
-        found = percolation_modules(phases, count, *sizes)
-    order = np.argsort(found.labels, kind="stable")[np.count_nonzero(found.labels == 0) :]
-    return Nodes(voxels[order], found.labels[order], phases[:, order]), found
+        found = percolation_modules(np.angle(z), count, *sizes)
+    gap = scan.smoothing_fwhm if settings.gap == "auto" else settings.gap
+    return leave_gap(found, scan.grid.world(voxels), gap, settings.min_size)
+
+
+def _in_shared_modules(
+    scan: Scan, trials: Trials, own: FilteredVoxels, inside: np.ndarray
+) -> FilteredVoxels:
+    """A short run's own filter passes few voxels, so only their mean must respond."""
+    z = trials.unpack()
+    mean = z[:, inside].sum(axis=1, keepdims=True)
+    timely = in_window(mean.mean(axis=0), scan.period, own.window.tolist())
+    if not (timely & (response_p_values(mean) < _ALPHA)).all():
+        raise Excluded("no response to the task, in the mean over the group's modules")
+    quiet = ~inside & ~np.isin(scan.voxels, own.voxels)
+    return FilteredVoxels(scan.voxels[inside], z[:, inside], own.window, background_of(z, quiet))

@@ -45,6 +45,7 @@ class Scan:
     conditions: np.ndarray
     n_dropped: int
     n_invalid: int
+    smoothing_fwhm: float = 0
 
     @property
     def n_trials(self) -> int:
@@ -66,6 +67,10 @@ class Scan:
 
     def image(self, voxels: np.ndarray, values: np.ndarray) -> np.ndarray:
         return self.onto(self.stored, voxels, values)
+
+    def columns(self, grid: Grid, voxels: np.ndarray) -> np.ndarray:
+        """For `voxels` of `grid` that lie in the brain, their places among the subject's."""
+        return self.onto(grid, self.voxels, np.arange(len(self.voxels))).ravel()[voxels]
 
     def mask(self, grid: Grid, voxels: np.ndarray | None = None) -> np.ndarray:
         """Where on `grid` some of the subject's voxels lie; by default, its whole brain."""
@@ -152,6 +157,7 @@ def run(subject: Subject, settings: PhaseSettings) -> tuple[Scan, Trials]:
         conditions=conditions,
         n_dropped=sum(map(len, kept)) - len(z),
         n_invalid=int(np.count_nonzero(brain & ~valid)),
+        smoothing_fwhm=settings.smoothing_fwhm,
     )
     return scan, Trials.pack(z)
 

@@ -12,6 +12,7 @@ from nonpipe.brain.trials import FEW_TRIALS
 from nonpipe.config.settings import ModulesSettings, NetworkSettings
 from nonpipe.errors import Excluded
 from nonpipe.io.store import Records
+from nonpipe.stages.connector import ConnectorMap
 from nonpipe.stages.filter import FilteredVoxels
 from nonpipe.stages.influence import Influencers
 from nonpipe.stages.modules import Nodes
@@ -32,6 +33,7 @@ class SubjectResult:
     reliability: ModuleReliability | None = None
     links: Links | None = None
     influencers: Influencers | None = None
+    connector: ConnectorMap | None = None
 
 
 def gather(records: Records) -> SubjectResult:
@@ -54,7 +56,7 @@ def warnings_of(
             found.append(f"{scan.n_dropped} trials were dropped, as no run covers them whole.")
         if scan.n_invalid:
             found.append(f"{scan.n_invalid} voxels were left out, being constant or not finite.")
-        if scan.n_trials < FEW_TRIALS:
+        if scan.n_trials < FEW_TRIALS and asked.scope == "subject":
             found.append(
                 f"Only {scan.n_trials} trials: below {FEW_TRIALS}, modules and links are unsteady."
             )
@@ -65,7 +67,7 @@ def warnings_of(
         found += [
             f"Module {m} was cut to its core, from {full} voxels to {size} (modules.max_voxels)."
             for m, (size, full) in enumerate(zip(sizes, modules.full_sizes, strict=True), start=1)
-            if size < full
+            if full > asked.max_voxels
         ]
     if result.couplings and not result.couplings.converged:
         found.append(

@@ -1,13 +1,15 @@
 """Compare the modules of odd and of even trials."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+
+import numpy as np
 
 from nonpipe.brain.matching import matched_dice
 from nonpipe.brain.resampling import halves
 from nonpipe.config.settings import ModulesSettings
 from nonpipe.errors import Excluded
-from nonpipe.stages import modules
 from nonpipe.stages.filter import FilteredVoxels
+from nonpipe.stages.modules import SharedModules, find_modules
 from nonpipe.stages.phase import Scan
 
 
@@ -19,13 +21,24 @@ class ModuleReliability:
 
 
 def run(
-    scan: Scan, filtered: FilteredVoxels, settings: ModulesSettings, wanted: bool = True
+    scan: Scan,
+    filtered: FilteredVoxels,
+    settings: ModulesSettings,
+    wanted: bool = True,
+    shared: SharedModules | None = None,
 ) -> ModuleReliability:
     if not wanted:
         return ModuleReliability(float("nan"))
-    parts = [replace(filtered, phases=half) for half in halves(filtered.phases)]
+    return ModuleReliability(
+        shared.dice if shared else split_half_dice(scan, filtered.voxels, filtered.z, settings)
+    )
+
+
+def split_half_dice(
+    scan: Scan, voxels: np.ndarray, z: np.ndarray, settings: ModulesSettings
+) -> float:
     try:
-        odd, even = (modules.run(scan, part, settings)[1].labels for part in parts)
+        odd, even = (find_modules(scan, voxels, half, settings).labels for half in halves(z))
     except Excluded:
-        return ModuleReliability(0.0)
-    return ModuleReliability(matched_dice(odd, even))
+        return 0.0
+    return matched_dice(odd, even)

@@ -7,11 +7,10 @@ from scipy import stats
 
 from nonpipe.brain.centrality import baseline_order, betweenness
 from nonpipe.brain.conditions import condition_means, phase_contrast
-from nonpipe.brain.correlation import phase_correlation
 from nonpipe.brain.matching import match_modules, matched_dice
 from nonpipe.brain.reduction import contract, nearest_hub, peaks
 from nonpipe.brain.reliability import agreement, between_subjects
-from nonpipe.brain.resampling import resample, surrogate
+from nonpipe.brain.resampling import resample
 from nonpipe.brain.significance import sum_p_values, t_test
 from nonpipe.non import Network
 
@@ -19,15 +18,6 @@ from nonpipe.non import Network
 @pytest.fixture
 def rng():
     return np.random.default_rng(0)
-
-
-def test_a_surrogate_keeps_only_the_correlations_inside_modules(rng):
-    modules = np.repeat([1, 2], 5)
-    phases = rng.uniform(0, 2 * np.pi, (400, 1)) + rng.normal(0, 0.3, (400, 10))
-    before, after = map(phase_correlation, (phases, surrogate(phases, modules, rng)))
-    inside = modules[:, None] == modules
-    np.testing.assert_allclose(after[inside], before[inside])
-    assert np.abs(after[~inside]).max() < 0.15 < 0.8 < before.min()
 
 
 def test_a_resample_draws_whole_trials_with_replacement(rng):

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from nonpipe.simulate import Design, simulate_study
-from tests.running import nonpipe, published, rows, snakemake, tables, volume
+from tests.running import ROOT, nonpipe, published, rows, snakemake, tables, volume
 
 pytestmark = pytest.mark.xdist_group("release")
 
@@ -24,15 +24,22 @@ def old(released, tmp_path_factory):
 
 def test_a_rerun_with_its_config_gives_its_files_columns_and_values(old, tmp_path):
     out = shutil.copytree(old[1], tmp_path / "out")
-    snakemake("--configfile", out / "config.yaml", "--config", f"output_dir={out}")
+    manual = (ROOT / "docs/outputs.md").read_text().partition("## Results of version 0.1.0")[2]
+    (tmp_path / "released.yaml").write_text(manual.split("```yaml")[1].split("```")[0])
+    configs = out / "config.yaml", tmp_path / "released.yaml"
+    snakemake("--configfile", *configs, "--config", f"output_dir={out}")
     assert set(published(old[1])) <= set(published(out))
     for name in published(old[1]):
         before, after = old[1] / name, out / name
         if name.endswith(".tsv"):
-            for was, now in zip(rows(before), rows(after), strict=True):
-                assert list(was.items()) == list(now.items())[: len(was)], name
+            was, now = rows(before), rows(after)
+            assert list(was[0]) == list(now[0])[: len(was[0])], name
+            for a, b in zip(was, now, strict="reliability" not in name):
+                assert all(a[k] == b[k] for k in a if k != "p_fwe") or a["map"] == "excess", name
         elif name.endswith(".nii.gz"):
-            assert (volume(before) == volume(after)).all(), name
+            # The surrogate has been corrected, and with it the excess and its p-values.
+            corrected = name.startswith("group/task") and ("excess" in name or "pfwe" in name)
+            assert corrected or (volume(before) == volume(after)).all(), name
         elif name.endswith(".json"):
             assert json.loads(before.read_text()).keys() <= json.loads(after.read_text()).keys()
 

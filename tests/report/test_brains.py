@@ -73,7 +73,9 @@ def test_glass_views_have_right_front_and_top_where_their_letters_say(spot):
 
 def test_the_viewers_sheet_has_sagittal_slices_in_rows(spot):
     backdrop, array = spot
-    found = Summary([], [], [], backdrop, {"influence": array, "modules": array}, {"regions": []})
+    found = Summary(
+        [], [], [], [], backdrop, {"influence": array, "modules": array}, {"regions": []}
+    )
     (layer,) = viewer_data(found, backdrop)["layers"]
     sheet = Image.open(io.BytesIO(b64decode(layer["sheet"].partition(",")[2]))).convert("RGBA")
     assert sheet.size == (4 * 20, 4 * 15)

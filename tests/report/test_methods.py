@@ -16,8 +16,8 @@ def resolved(*assignments):
     return layers.resolve(map(layers.parse_assignment, assignments))
 
 
-def paragraph(settings, summed=True):
-    return methods_paragraph(settings, TIMINGS, total=3, summed=summed, simulated=False)
+def paragraph(settings, tested=2):
+    return methods_paragraph(settings, TIMINGS, total=3, tested=tested, simulated=False)
 
 
 def test_the_paragraph_gives_the_design_and_the_version():
@@ -42,6 +42,10 @@ def test_the_paragraph_gives_the_design_and_the_version():
         ("modules.min_size=44", "44 voxels"),
         ("modules.max_voxels=2500", "2,500 voxels"),
         ("modules.atlas=some/where/areas.nii", "regions of areas.nii"),
+        ("modules.percolation=all_pairs", "between all voxels"),
+        ("modules.gap=9", "within 9 mm"),
+        ("modules.scope=group", "trials pooled"),
+        ("couplings.centre=false", "of the phases were"),
         ("couplings.method=gaussian", "small-angle"),
         ("couplings.method=paper", "gradient ascent"),
         ("couplings.ridge=2.5", "penalty of 2.5"),
@@ -63,9 +67,17 @@ def test_only_what_was_done_is_cited():
     def cited(*arguments):
         return [work.split()[0] for work in references(paragraph(*arguments))]
 
-    assert cited(resolved()) == ["Benjamini", "Morone", "Nichols", "Victor"]
-    assert cited(resolved("err.fdr=null", "evidence.significance=false")) == ["Morone"]
-    assert "Nichols" not in cited(resolved(), False)
+    assert cited(resolved()) == [
+        "Benjamini",
+        "Freedman",
+        "Huh",
+        "Morone",
+        "Nichols",
+        "Victor",
+        "Westfall",
+    ]
+    assert cited(resolved("err.fdr=null"), 0) == ["Morone"]
+    assert "Nichols" not in cited(resolved(), None)
 
 
 def test_the_papers_settings_leave_no_departure_that_a_setting_could_undo():
@@ -74,9 +86,14 @@ def test_the_papers_settings_leave_no_departure_that_a_setting_could_undo():
 
 
 def test_each_departure_is_undone_by_the_setting_that_it_names():
-    changed = ("network.k_in=4", "influence.resamples=2", "modules.atlas=areas.nii")
+    changed = (
+        "network.k_in=4",
+        "influence.resamples=2",
+        "modules.atlas=areas.nii",
+        "modules.scope=group",
+    )
     undoable = [(text, undo) for text, undo in departures(resolved(*changed)) if undo]
-    assert len(undoable) == 11
+    assert len(undoable) == 14
     for text, undo in undoable:
         assert text not in dict(departures(resolved(*changed, undo.replace(": ", "="))))
 

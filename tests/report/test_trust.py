@@ -5,14 +5,15 @@ import pytest
 
 from nonpipe.config import layers
 from nonpipe.report.summary import Summary
-from nonpipe.report.trust import cautions, verdict
+from nonpipe.report.trust import cautions, doubts, verdict
 
 
 def findings(subjects, p=None, summed=True, **row):
     row = {"status": "ok", "n_trials": 40, "split_half": None, "module_dice": None} | row
     maps = {} if p is None else {"pfwe": np.array(p), "excess": np.ones(len(p))}
+    maps |= maps and {"connector_pfwe": np.array(p) / 2, "connector": np.ones(len(p))}
     mapped = [str(label) for label in range(subjects)] if summed else []
-    return Summary([{"row": row}] * subjects, mapped, [], None, maps, {})
+    return Summary([{"row": row}] * subjects, mapped, mapped * bool(maps), [], None, maps, {})
 
 
 @pytest.mark.parametrize(
@@ -22,12 +23,13 @@ def findings(subjects, p=None, summed=True, **row):
         (findings(8, [0.05, 1]), "no evidence of influencers"),
         (findings(4, [0.0625]), "With 4 subjects the map is only a description"),
         (findings(8), "was not tested"),
+        (findings(8, [0.06, 1]), "The connector map has 1 significant voxel."),
         (findings(8, summed=False), "no group map"),
         (findings(8, summed=False, status="excluded"), "every subject was excluded"),
     ],
 )
 def test_the_verdict(found, words):
-    assert words in verdict(found)
+    assert words in verdict(found, layers.resolve())
 
 
 def test_cautions_use_the_runs_own_numbers():
@@ -39,3 +41,20 @@ def test_cautions_use_the_runs_own_numbers():
         assert words in short
     assert "Reliability was not measured" in said()
     assert "unsteady" not in said()
+
+
+def test_it_says_when_a_map_should_not_be_read():
+    def said(found, **changes):
+        return " ".join(doubts(found, layers.resolve([("", changes)])))
+
+    sound = findings(8, [0.01], module_dice=0.8)
+    sound.tables["reliability"] = [{"map": "influence", "between_subjects": 0.6}]
+    assert said(sound) == ""
+    assert "modules.gap, 3 mm, is less" in said(sound, modules={"gap": 3})
+    assert "Dice of only 0.30" in said(findings(8, module_dice=0.3))
+    assert "Set modules.scope to group" in said(findings(8, module_dice=0.3))
+    assert "Add runs" in said(findings(1, module_dice=0.3))
+    sound.tables["reliability"][0]["between_subjects"] = 0.05
+    assert "correlate only 0.05" in said(sound)
+    sound.subjects.extend([{"row": {"status": "excluded"}}] * 9)
+    assert "8 of its 17 subjects" in said(sound)

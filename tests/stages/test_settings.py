@@ -13,7 +13,7 @@ from nonpipe.export import group_map
 from nonpipe.export.names import Outputs
 from nonpipe.export.writer import Writer
 from nonpipe.io import store
-from nonpipe.stages import controls, couplings, filter, influence, links, modules, phase
+from nonpipe.stages import connector, controls, couplings, filter, influence, links, modules, phase
 from nonpipe.stages import sweep_subject as sweep
 from nonpipe.study.survey import find_study
 from nonpipe.theory.realisations import rare_inputs
@@ -43,6 +43,9 @@ CHANGES = {
     "modules.min_size": 900,
     "modules.max_voxels": 60,
     "modules.atlas": "ATLAS",
+    "modules.percolation": "all_pairs",
+    "modules.gap": 25,
+    "couplings.centre": False,
     "couplings.method": "montecarlo",
     "couplings.ridge": 5,
     "network.k_in": 3,
@@ -63,7 +66,7 @@ CHANGES = {
     "report.atlas": "ATLAS",
 }
 # These shape the graph of jobs, and the tests of the workflow hold their results.
-OF_THE_WORKFLOW = {"samples", "output_dir", "err.scope"}
+OF_THE_WORKFLOW = {"samples", "output_dir", "err.scope", "modules.scope"}
 OF_THE_WORKFLOW |= {"theory.module_size", "theory.realisations", "theory.degrees"}
 
 
@@ -78,10 +81,13 @@ def analyse(s):
     linked, rule = links.run(nodes, fit, s.network), (s.influence, s.map.top_fraction, s.seed)
     found = influence.run(nodes, linked, s.network, *rule, surrogate=null)
     variants = sweep.run(nodes, [fit], s.sweep, s.network, *rule)
-    store.save("work/all.npz", [scan, trials, filtered, nodes, linked, found])
+    store.save(
+        "work/all.npz",
+        [scan, trials, filtered, nodes, linked, found, connector.run(scan, nodes, [fit], null)],
+    )
     records = dict.fromkeys("abcdefgh", store.Records([Path("work/all.npz")]))
     receipts = [{"row": {"subject": label, "status": "ok"}} for label in records]
-    rest = s.evidence, s.conditions, s.phase.smoothing_fwhm, s.report.atlas, s.seed
+    rest = s.evidence, s.conditions, s.report.atlas, s.seed
     facts = group_map.run(receipts, records, True, *rest, Writer(Outputs("t", None, "t", False)))
     return (
         subject,

@@ -105,3 +105,13 @@ def test_the_outputs_are_those_of_the_manual(demo):
     assert {name for name in found if "figures/" not in name} == expected
     for name in (name for name in data if name.endswith(".tsv")):
         assert list(rows(demo / found[name])[0]) == promised[name].strip("`").split(", ")
+
+
+def test_the_connector_map_marks_the_zones(demo):
+    p = volume(only(demo, "group/*stat-pfweconnector_statmap.nii.gz"))
+    assert set(truth(demo, "zones")[p < 0.05]) >= {1, 2, 3}
+    assert p[truth(demo, "decoys") > 0].min() >= 0.05
+    nodes = rows(only(demo, "sub-01/func/*_nodes.tsv"))
+    image = volume(only(demo, "sub-01/func/*stat-connector_statmap.nii.gz"))
+    at_nodes = image[*(column(nodes, axis, int) for axis in "ijk")]
+    np.testing.assert_allclose(column(nodes, "connector"), at_nodes, atol=1e-5)

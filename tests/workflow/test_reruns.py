@@ -9,7 +9,8 @@ from tests.running import nonpipe, only, planned, published, rows, tables
 
 pytestmark = pytest.mark.xdist_group("finished")
 
-STAGES = ["phase", "filter", "modules", "steadiness", "couplings", "controls", "links", "influence"]
+STAGES = ["phase", "filter", "modules", "steadiness", "couplings", "controls", "connector"]
+STAGES += ["links", "influence"]
 EXPORTS = ["publish", "figures", "group_map", "report"]
 ALL = STAGES + EXPORTS
 # A changed value for each key, and the rules that it reruns.
@@ -32,17 +33,21 @@ RERUNS = {
     "modules.min_size": (20, ALL[2:]),
     "modules.max_voxels": (100, ALL[2:]),
     "modules.atlas": ("ATLAS", ALL[2:]),
+    "modules.percolation": ("all_pairs", ALL[2:]),
+    "modules.gap": (0, ALL[2:]),
+    "modules.scope": ("group", ALL[2:]),
+    "couplings.centre": ("false", ALL[4:]),
     "couplings.method": ("gaussian", ALL[4:]),
     "couplings.ridge": (2, ALL[4:]),
-    "network.k_in": (4, ALL[6:]),
-    "network.k_out": (1, ALL[6:]),
-    "influence.radius": (2, ALL[7:]),
-    "influence.stop_fraction": (0.05, ALL[7:]),
-    "influence.rank_by": ("reinsertion", ALL[7:]),
-    "influence.resamples": (2, ["controls", *ALL[7:]]),
-    "map.top_fraction": (0.1, ALL[7:]),
-    "evidence.reliability": ("false", ["steadiness", *ALL[7:]]),
-    "evidence.significance": ("false", ALL[7:]),
+    "network.k_in": (4, ALL[7:]),
+    "network.k_out": (1, ALL[7:]),
+    "influence.radius": (2, ALL[8:]),
+    "influence.stop_fraction": (0.05, ALL[8:]),
+    "influence.rank_by": ("reinsertion", ALL[8:]),
+    "influence.resamples": (2, ["controls", "connector", *ALL[8:]]),
+    "map.top_fraction": (0.1, ALL[8:]),
+    "evidence.reliability": ("false", ["steadiness", *ALL[8:]]),
+    "evidence.significance": ("false", ["connector", *ALL[8:]]),
     "evidence.flips": (200, EXPORTS[2:]),
     "conditions.order": ("condition1", ["publish", *EXPORTS[2:]]),
     "conditions.contrasts": ("{a: [1,-1]}", ["publish", *EXPORTS[2:]]),

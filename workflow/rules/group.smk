@@ -8,7 +8,6 @@ group_map = book.add(
     aligned=plan.study.aligned,
     evidence=settings.evidence,
     conditions=settings.conditions,
-    fwhm=settings.phase.smoothing_fwhm,
     atlas=settings.report.atlas or settings.modules.atlas,
     seed=settings.seed,
     watch=plan.stamps,

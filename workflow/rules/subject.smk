@@ -19,23 +19,39 @@ group_filter = book.add(
     "group.group_filter", plan.work("filter.npz", "group"), records=phase, settings=settings.err
 )
 
+group_mask = group_filter if settings.err.scope == "group" else None
+
 filtered = book.add(
     "stages.filter",
     scan=phase,
     trials=phase,
-    shared=group_filter if settings.err.scope == "group" else None,
+    shared=group_mask,
     settings=settings.err,
     queue="voxels",
 )
 
-finding_modules = dict(
-    scan=phase, filtered=filtered, settings=settings.modules, watch=plan.stamps["modules"]
+group_modules = book.add(
+    "group.group_modules",
+    plan.work("modules.npz", "group"),
+    records=phase,
+    shared=group_mask,
+    err=settings.err,
+    settings=settings.modules,
+    watch=plan.stamps["modules"],
 )
-modules = book.add("stages.modules", **finding_modules, queue="voxels")
+pooled = group_modules if settings.modules.scope == "group" else None
 
-steadiness = book.add(
-    "stages.steadiness", **finding_modules, wanted=settings.evidence.reliability, queue="voxels"
+finding_modules = dict(
+    scan=phase,
+    filtered=filtered,
+    shared=pooled,
+    settings=settings.modules,
+    watch=plan.stamps["modules"],
+    queue="voxels",
 )
+modules = book.add("stages.modules", **finding_modules, trials=pooled and phase, pooled=pooled)
+
+steadiness = book.add("stages.steadiness", **finding_modules, wanted=settings.evidence.reliability)
 
 fitting = dict(nodes=modules, settings=settings.couplings, seed=settings.seed)
 couplings = book.add("stages.couplings", **fitting)
@@ -47,6 +63,16 @@ controls = book.add(
     resamples=settings.influence.resamples,
 )
 resampled = controls.at(version=["data"]) if settings.influence.resamples else []
+surrogate = controls.at(version=["surrogate"]) if settings.evidence.significance else []
+
+connector = book.add(
+    "stages.connector",
+    scan=phase,
+    nodes=modules,
+    fits=resampled or couplings,
+    surrogate=surrogate,
+    queue="network",
+)
 
 links = book.add(
     "stages.links", nodes=modules, couplings=couplings, settings=settings.network, queue="network"
@@ -64,7 +90,7 @@ influence = book.add(
     **ranking,
     links=links,
     resampled=resampled,
-    surrogate=controls.at(version=["surrogate"]) if settings.evidence.significance else [],
+    surrogate=surrogate,
     odd=controls.at(version=["odd"]) if settings.evidence.reliability else [],
     even=controls.at(version=["even"]) if settings.evidence.reliability else [],
     queue="network",
@@ -78,7 +104,7 @@ sweep_subject = book.add(
     sweep=settings.sweep,
 )
 
-stages = [phase, filtered, modules, couplings, steadiness, links, influence]
+stages = [phase, filtered, modules, couplings, steadiness, links, influence, connector]
 
 publish = book.add(
     "export.publish",

@@ -1,0 +1,120 @@
+"""Contiguous modules, by percolation of C between adjacent voxels.
+
+Over all pairs of voxels, one chance correlation can join two distant clusters. Between neighbours
+alone, modules join across a border, and a jump is weighed by how far each side stands above it.
+"""
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
+
+from nonpipe._jit import kernel
+from nonpipe.brain.modules import Modules, number_by_size, require_split, require_voxels
+from nonpipe.brain.tree import find_root
+
+_PROMINENCE = 2  # with no count, a jump's excess mass must pass this many times min_size
+
+
+def contiguous_modules(
+    z: np.ndarray, indices: np.ndarray, count: int | None, min_size: int, max_voxels: int
+) -> Modules:
+    """Cut the `count` − 1 jumps of largest excess mass, and trim each piece to its response.
+
+    Parameters
+    ----------
+    z : (trials, voxels) complex
+    indices : (voxels, 3), each voxel's place on its grid
+    count : modules wanted; None takes every prominent jump
+    min_size : voxels; a jump counts only if both of its clusters have as many
+    max_voxels : a larger module keeps its voxels of strongest response
+
+    Raises
+    ------
+    Excluded
+        If there are fewer than two modules.
+    """
+    n = len(indices)
+    require_voxels(n, min_size)
+    tree, spread = _spanning_forest(z, indices)
+    lowest = spread.max(initial=1e-9)
+    links = np.vstack([tree, _bridges(tree, np.log(lowest / spread), n, min_size)])
+    spread = np.pad(spread, (0, len(links) - len(tree)), constant_values=lowest)
+    mass, largest = _excess_masses(links, -np.log(spread), n, min_size)
+    cuts = np.argsort(-mass, kind="stable")[: None if count is None else count - 1]
+    cuts = np.sort(cuts[mass[cuts] > (0 if count else _PROMINENCE * min_size)])
+    require_split(len(cuts), n, min_size)
+
+    piece = _clusters(np.delete(tree, cuts[cuts < len(tree)], axis=0), n)
+    amplitude = np.abs(z.mean(axis=0))
+    cores = [
+        _core(np.flatnonzero(piece == name), amplitude, min_size)
+        for name in np.unique(piece[links[cuts]])
+    ]
+    labels, order = number_by_size([np.sort(core[:max_voxels]) for core in cores], n)
+    steps = np.diff(largest, prepend=0) > 0
+    curve = np.column_stack([1 - spread[steps], largest[steps]])
+    sizes = np.array([len(cores[m]) for m in order])
+    return Modules(labels, sizes, np.empty(0, dtype=int), curve, 1 - spread[cuts])
+
+
+def _spanning_forest(z: np.ndarray, indices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Its links between voxels that share a face, and their 1 − C, strongest first."""
+    number = np.full(np.ptp(indices, axis=0) + 2, -1)
+    places = indices - indices.min(axis=0)
+    number[*places.T] = np.arange(len(places))
+    pairs = np.vstack(
+        [np.c_[number[*places.T], number[*(places + s).T]] for s in np.eye(3, dtype=int)]
+    )
+    pairs = pairs[pairs[:, 1] >= 0]
+    spread = np.full(len(pairs), 1e-9)  # SciPy would take a 0 for no link
+    for phases in map(np.angle, z):
+        spread += 2 * np.sin(np.subtract(*phases[pairs].T) / 2) ** 2 / len(z)
+    forest = minimum_spanning_tree(coo_array((spread, pairs.T), (len(places),) * 2)).tocoo()
+    order = np.argsort(forest.data, kind="stable")
+    return np.column_stack([forest.row, forest.col])[order].astype(np.int64), forest.data[order]
+
+
+def _bridges(tree: np.ndarray, heights: np.ndarray, n: int, min_size: int) -> np.ndarray:
+    """Links that join the parts that never touch to the weightiest of them."""
+    part = _clusters(tree, n)
+    _, first, sizes = np.unique(part, return_index=True, return_counts=True)
+    mass = np.bincount(part[tree[:, 0]], heights, len(first))[sizes >= min_size]
+    voxels = first[sizes >= min_size][np.argsort(-mass, kind="stable")]
+    return np.array([(voxels[0], other) for other in voxels[1:]], dtype=np.int64).reshape(-1, 2)
+
+
+def _clusters(links: np.ndarray, n: int) -> np.ndarray:
+    graph = coo_array((np.ones(len(links)), links.T), (n, n))
+    return np.asarray(connected_components(graph, directed=False)[1])
+
+
+def _core(voxels: np.ndarray, amplitude: np.ndarray, min_size: int) -> np.ndarray:
+    """Strongest first, the most voxels whose weakest responds half as much as their mean.
+
+    That leaves out the halo which smoothing adds, since a blurred edge lies at half the height.
+    """
+    voxels = voxels[np.argsort(-amplitude[voxels], kind="stable")]
+    means = np.cumsum(amplitude[voxels], dtype=float) / np.arange(1, len(voxels) + 1)
+    return voxels[: max(np.flatnonzero(amplitude[voxels] >= means / 2)[-1] + 1, min_size)]
+
+
+@kernel
+def _excess_masses(
+    links: np.ndarray, weights: np.ndarray, n: int, min_size: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Add a forest's links in order: each one's jump, and the largest cluster so far.
+
+    A cluster's excess mass is the sum of its links' weights above that of the link which joins it.
+    The jump is the smaller of the two masses, or 0 where a cluster is under `min_size`.
+    """
+    parent, size, total = np.arange(n), np.ones(n, dtype=np.int64), np.zeros(n)
+    jump, largest, top = np.zeros(len(links)), np.empty(len(links), dtype=np.int64), 1
+    for step, weight in enumerate(weights):
+        a, b = find_root(parent, links[step, 0]), find_root(parent, links[step, 1])
+        if min(size[a], size[b]) >= min_size:
+            jump[step] = min(total[a] - (size[a] - 1) * weight, total[b] - (size[b] - 1) * weight)
+        parent[b] = a
+        size[a] += size[b]
+        total[a] += total[b] + weight
+        largest[step] = top = max(top, size[a])
+    return jump, largest

@@ -1,0 +1,48 @@
+"""Find one set of modules for all subjects, from their trials pooled."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from nonpipe.brain.modules import Modules
+from nonpipe.brain.response import discoveries, in_window, response_p_values
+from nonpipe.config.settings import ErrSettings, ModulesSettings
+from nonpipe.group.cohort import usable_scans
+from nonpipe.io.store import Records
+from nonpipe.stages.filter import GroupMask, response_window
+from nonpipe.stages.modules import SharedModules, find_modules
+from nonpipe.stages.phase import Trials
+from nonpipe.stages.steadiness import split_half_dice
+
+
+def run(
+    records: dict[str, Records],
+    err: ErrSettings,
+    settings: ModulesSettings,
+    shared: GroupMask | None = None,
+) -> tuple[SharedModules, Modules]:
+    """The voxels are the group's mask or, with none, those that pass the filter on all trials."""
+    scans = usable_scans(records)
+    first = next(iter(scans.values()))
+    common = np.flatnonzero(np.logical_and.reduce([s.mask(first.grid) for s in scans.values()]))
+
+    def responses(voxels: np.ndarray) -> Iterator[np.ndarray]:
+        for label, scan in scans.items():
+            yield records[label].load(Trials).unpack()[:, scan.columns(first.grid, voxels)]
+
+    if shared:
+        voxels = np.flatnonzero(shared.mask)
+    else:  # two passes, so that all trials are held only at the voxels that may pass
+        timely = sum(
+            in_window(z, scan.period, response_window(scan, err)).sum(axis=0)
+            for z, scan in zip(responses(common), scans.values(), strict=True)
+        )
+        voxels = common[timely > err.min_fraction * sum(s.n_trials for s in scans.values())]
+    z = np.concatenate(list(responses(voxels)))
+    if err.fdr is not None and not shared:
+        p_values = np.pad(response_p_values(z), (0, len(common) - len(voxels)), constant_values=1)
+        passes = discoveries(p_values, err.fdr)[: len(voxels)]
+        voxels, z = voxels[passes], z[:, passes]
+    found = find_modules(first, voxels, z, settings)
+    image = first.grid.volume(voxels, found.labels)
+    return SharedModules(image, first.affine, split_half_dice(first, voxels, z, settings)), found

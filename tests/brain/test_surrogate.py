@@ -1,0 +1,53 @@
+"""The rotated surrogate, and connector strength."""
+
+import numpy as np
+import pytest
+
+from nonpipe.brain.connectors import connector_strength
+from nonpipe.brain.couplings.model import Couplings
+from nonpipe.brain.resampling import surrogate
+
+MODULES = np.repeat([1, 2], 100)
+
+
+@pytest.fixture
+def tied():
+    """Two modules share a delay as wholes, and their first five nodes another besides."""
+    rng = np.random.default_rng(0)
+    whole, zone, own = (
+        rng.normal(0, 0.4, (400, 1)),
+        rng.normal(0, 0.3, (400, 1)),
+        rng.normal(0, 0.2, (400, 2)),
+    )
+    lags = whole + own[:, MODULES - 1] + zone * (np.arange(200) % 100 < 5)
+    background = rng.normal(0, 0.05, (400, 2)) @ [1, 1j]
+    z = np.exp(1j * (3 + lags)) + rng.normal(0, 0.05, (400, 200, 2)) @ [1, 1j] + background[:, None]
+    return z, surrogate(z, MODULES, background, rng)
+
+
+def test_it_keeps_the_modules_as_wholes(tied):
+    for module in (1, 2):
+        means = [z[:, module == MODULES].mean(axis=1) for z in tied]
+        np.testing.assert_allclose(*means, atol=0.01)
+
+
+def test_it_breaks_the_ties_between_places_and_keeps_those_inside_a_module(tied):
+    data, null = (np.corrcoef(np.angle(z[:, [0, 1, 100]] / z[:, [50, 51, 150]]).T)[0] for z in tied)
+    assert min(data) > 0.8
+    assert null[1] == pytest.approx(data[1], abs=0.02)
+    assert abs(null[2]) < 0.2
+
+
+def test_it_keeps_the_heavy_tails_of_weak_nodes():
+    rng = np.random.default_rng(0)
+    z = np.where(np.arange(200) % 2, 1.5, 10) + rng.normal(size=(200, 200, 2)) @ [1, 1j]
+    null = surrogate(z, MODULES, np.zeros(200, complex), rng)
+    data, rotated = (np.mean(np.abs(np.angle(each[:, 1::2])) > 2.5) for each in (z, null))
+    assert rotated == pytest.approx(data, rel=0.25)  # a Gaussian of that deviation gives a quarter
+
+
+def test_connector_strength_sums_the_positive_couplings_between_modules():
+    pairs, values = np.array([[0, 1], [0, 2], [0, 3], [1, 2]]), np.array([9.0, 1, 3, -5])
+    fit = Couplings(pairs, values, values, values, 0, 0, True)
+    assert connector_strength(fit, np.array([1, 1, 2, 2])).tolist() == [2, 0, 0.5, 1.5]
+    assert connector_strength(fit, np.ones(4, int)).tolist() == [0] * 4
