@@ -57,8 +57,9 @@ def draw_group(found: Summary, writer: Writer) -> None:
                 brains.draw_glass(drawn, backdrop, shown, brains.EXCESS, label)
     elif found.tested:
         with figure("connector", LARGE_BRAIN, "Connector map, not tested") as drawn:
-            label = "excess strength, summed"
-            brains.draw_glass(drawn, backdrop, found.maps["connector"], brains.EXCESS, label)
+            strength = found.maps["connector"]
+            shown = np.where(strength > strength.max() / 4, strength, 0)
+            brains.draw_glass(drawn, backdrop, shown, brains.EXCESS, "excess strength, summed")
     with figure("modules", BRAIN, "Modules, matched across subjects") as drawn:
         brains.draw_modules(drawn, backdrop, found.maps["modules"])
     with figure("shares", CHART, "Influence by module") as drawn:

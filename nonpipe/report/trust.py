@@ -12,7 +12,7 @@ from nonpipe.report.wording import counted, fixed, p_value, span
 
 _MANY_TRIALS = 160  # with fewer, simulated studies get many or most of their links wrong
 _LEAST_DICE = 0.5  # below it, halves of the trials disagree on most of the modules' voxels
-_LEAST_AGREEMENT = 0.2  # between halves of the subjects
+_LEAST_AGREEMENT = 0.2  # between the maps of two halves
 
 
 def verdict(found: Summary, settings: Settings) -> str:
@@ -56,11 +56,13 @@ def doubts(found: Summary, settings: Settings) -> list[str]:
         )
     for row in found.tables.get("reliability", [])[:1]:
         if (r := row["between_subjects"]) is None or r < _LEAST_AGREEMENT:
-            reasons.append(
-                "Do not read the CI map's peaks: "
-                + ("too few nodes are common to the subjects." if r is None else "")
-                + ("" if r is None else f"halves of the subjects correlate only {fixed(r)}.")
-            )
+            cause = "share too few nodes" if r is None else f"correlate only {fixed(r)}"
+            reasons.append(f"Do not read the CI map's peaks: halves of the subjects {cause}.")
+    if not found.mapped[1:] and (r := found.known("split_half")) and median(r) < _LEAST_AGREEMENT:
+        reasons.append(
+            f"Do not read the peaks of one subject's CI map: odd and even trials correlate only "
+            f"{fixed(median(r))}."
+        )
     if 0 < 2 * len(found.included) < total:
         reasons.append(
             f"Do not take these maps for the study's: they rest on {len(found.included)} of its "
@@ -92,11 +94,13 @@ def cautions(found: Summary, settings: Settings) -> list[tuple[str, str]]:
         who = "The subject had" if len(trials) == 1 else f"{few} of {len(trials)} subjects had"
         dice = found.known("module_dice")
         overlap = (
-            f" Those of odd and even trials overlap at a Dice of {fixed(median(dice))}."
+            f" Among the same voxels, the modules of odd and even trials overlap at a Dice of "
+            f"{fixed(median(dice))}."
             if dice
             else ""
         )
-        points.append(("Modules are unsteady.", f"{who} fewer than {FEW_TRIALS} trials.{overlap}"))
+        lead = "The modules rest on few trials."
+        points.append((lead, f"{who} fewer than {FEW_TRIALS}.{overlap}"))
     if median(trials) < _MANY_TRIALS:
         links = f"At {span(trials)} trials, expect many or most inferred links to be wrong."
     else:

@@ -51,6 +51,8 @@ def settings_from(config: Mapping[str, Any], files: list[Path]) -> Settings:
     section = next((k for k, v in merged.items() if v == config and v), None)
     layers: list[Layer] = [] if parsed(default_file()) else [read_layer(default_file())]
     for source, text in map(read_layer, files):
+        if "'<<'" in str(text):  # only Snakemake's reader expands YAML's merge keys
+            text = parsed(Path(source)) or {}
         layers.append((source, _within(text.get(section, {}) if section else text, config)))
     own = _beyond(config, merged[section] if section else merged)
     return resolve([*layers, ("--config", own)])

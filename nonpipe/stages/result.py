@@ -65,8 +65,8 @@ def warnings_of(
         if not len(modules.regions) and wanted != "auto" and len(sizes) < wanted:
             found.append(f"Only {len(sizes)} of the {wanted} modules asked for were found.")
         found += [
-            f"Module {m} was cut to its core, from {full} voxels to {size} (modules.max_voxels)."
-            for m, (size, full) in enumerate(zip(sizes, modules.full_sizes, strict=True), start=1)
+            f"Module {m} was cut to its core, from {full} voxels (modules.max_voxels)."
+            for m, full in enumerate(modules.full_sizes, start=1)
             if full > asked.max_voxels
         ]
     if result.couplings and not result.couplings.converged:

@@ -11,6 +11,7 @@ from nonpipe.config import layers
 from nonpipe.config.schema import to_yaml
 from nonpipe.config.settings import NetworkSettings, SelectSettings, Settings
 from nonpipe.errors import InputError
+from nonpipe.run.workflow_config import parsed, settings_from
 from tests.study.test_tables import seeded
 
 TEXT = "# Zoë's study\nselect:\n  subjects: [010, 08]\n  task: no\nnetwork:\n  k_out: 0.25\n"
@@ -123,3 +124,13 @@ def test_any_text_gives_settings_or_a_message(read, text):
         assert isinstance(read(text), Settings)
     except InputError as error:
         assert "my.yaml" in str(error)
+
+
+def test_snakemakes_config_keeps_labels_as_text_and_merge_keys_expanded(tmp_path):
+    first, second = tmp_path / "first.yaml", tmp_path / "second.yaml"
+    first.write_text("select: {subjects: [010], task: no}\nnetwork: {k_in: 3}")
+    second.write_text("network: {<<: {k_out: 2}}")
+    config = parsed(first) | {"network": {"k_in": "4", "k_out": 2}}
+    found = settings_from(config, [first, second])
+    assert (found.select.subjects, found.select.task) == (["010"], "no")
+    assert found.network == NetworkSettings(k_in=4, k_out=2)

@@ -40,7 +40,7 @@ def test_cautions_use_the_runs_own_numbers():
     for words in ("correlates −0.04", "3 of 3 subjects had fewer", "Dice of 0.40", "At 12 trials"):
         assert words in short
     assert "Reliability was not measured" in said()
-    assert "unsteady" not in said()
+    assert "few trials" not in said()
 
 
 def test_it_says_when_a_map_should_not_be_read():
@@ -53,6 +53,7 @@ def test_it_says_when_a_map_should_not_be_read():
     assert "modules.gap, 3 mm, is less" in said(sound, modules={"gap": 3})
     assert "Dice of only 0.30" in said(findings(8, module_dice=0.3))
     assert "Set modules.scope to group" in said(findings(8, module_dice=0.3))
+    assert "correlate only 0.01" in said(findings(1, split_half=0.01))
     assert "Add runs" in said(findings(1, module_dice=0.3))
     sound.tables["reliability"][0]["between_subjects"] = 0.05
     assert "correlate only 0.05" in said(sound)
