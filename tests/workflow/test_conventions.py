@@ -233,3 +233,10 @@ def test_a_lock_whose_owner_is_not_known_to_be_dead_stays(project):
 def test_both_snakefiles_have_the_same_profile():
     inner, outer = (ROOT / place / "profiles/default/config.yaml" for place in ("workflow", ""))
     assert inner.read_text() == outer.read_text()
+
+
+@pytest.mark.xdist_group("demo")
+def test_a_file_as_the_target_follows_the_settings(demo):
+    given = [demo / "report.html", "--dry-run", "--config", f"output_dir={demo}"]
+    assert "Nothing to be done" in snakemake(*given)
+    assert planned(snakemake(*given, "network={k_in: 4}"))["links"] == 8

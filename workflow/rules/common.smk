@@ -3,6 +3,7 @@
 import sys
 from dataclasses import asdict, replace
 from functools import cache, partial
+from types import SimpleNamespace
 
 from nonpipe.bundle import PACKAGE
 from nonpipe.export.names import DEMO, REPORT
@@ -12,7 +13,7 @@ from nonpipe.run.rules import FOLDER_RECEIPT
 from nonpipe.theory import THEORY_FILES
 
 WORK = workflow.modifier.modify_path(f"{plan.prefix}work")
-RECEIPT = {"method": method_digest(settings), "simulated": plan.study.simulated}
+METHOD = method_digest(settings)
 
 
 wildcard_constraints:
@@ -73,17 +74,16 @@ def further_outputs(step):
     return files + [temp(touch(f"{plan.prefix}{step.result}.restore"))] * bool(book.restoring(step))
 
 
-def arguments_of(step):
-    """A function, so that braces in the settings stay as they are."""
+def arguments_of(step, wildcards):
+    if step.function == "stages.runs":
+        return {"subject": asdict(plan.subjects[wildcards.label])}
+    return step.arguments
 
-    def arguments(wildcards):
-        label = wildcards.get("label")
-        if step.function == "stages.runs":
-            return {"subject": asdict(plan.subjects[label])}
-        receipt = {"receipt": RECEIPT | {"lineage": book.lineage(step, label)}}
-        return step.arguments | (receipt if step.publishes else {})
 
-    return arguments
+def provenance(step, wildcards):
+    """What a receipt records. Snakemake does not watch a namespace, so it reruns nothing."""
+    lineage = book.lineage(step, wildcards.get("label"))
+    return SimpleNamespace(lineage=lineage, method=METHOD, simulated=plan.study.simulated)
 
 
 def resource(step, which):

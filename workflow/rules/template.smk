@@ -24,7 +24,8 @@ for step in book.values():
             runtime=resource(step, 1),
         params:
             function=step.function,
-            arguments=arguments_of(step),
+            arguments=partial(arguments_of, step),
+            provenance=partial(provenance, step),
             folder=lambda wildcards: plan.folder,
             package=lambda wildcards: PACKAGE,
         script:
