@@ -66,7 +66,7 @@ def planted_model(trials: int, noise: float) -> None:
 
 
 def planted_zones(name, design) -> None:
-    """Of 8 subjects: interlinks that join zones, the busiest module's share, AUC of R_CI."""
+    """Of 8 subjects: interlinks that join zones, the k_out reached, AUC of R_CI."""
     asked, found = settings(), {"centred": [], "uncentred": [], "glasso": []}
     for number in range(8):
         scan, trials = simulate(design, number)
@@ -79,11 +79,9 @@ def planted_zones(name, design) -> None:
             seconds = time.process_time() - start
             pairs = choose_links(couplings, nodes.modules, 5, 0.5).pairs
             pairs = pairs[np.not_equal(*nodes.modules[pairs].T)]
-            ends = np.bincount(nodes.modules[pairs].ravel())
             image = scan.grid.volume(nodes.voxels, r_ci(nodes, [couplings], asked))
-            results.append(
-                (in_zone[pairs].all(axis=1).mean(), ends.max() / ends.sum(), seconds, image)
-            )
+            joining = in_zone[pairs].all(axis=1).sum() / max(len(pairs), 1)
+            results.append((joining, 2 * len(pairs) / len(in_zone), seconds, image))
     for rule, results in found.items():
         *figures, images = zip(*results, strict=True)
         row(name, rule, *np.mean(figures, axis=1), auc(sum(images), truth_of(design)))
@@ -95,7 +93,7 @@ if __name__ == "__main__":
         for case in ((40, 0.0), (160, 0.0), (1000, 0.0), (160, 0.5), (1000, 0.5)):
             planted_model(*case)
     if "model" not in sys.argv:
-        row("design", "couplings", "interlinks in zones", "busiest module", "seconds", "AUC")
+        row("design", "couplings", "interlinks in zones", "k_out", "seconds", "AUC")
         small = replace(QUIETER, module_scale=0.8, seed=1020)
         planted_zones("quieter", small)
         planted_zones("modules 0.6 s apart", replace(small, module_lag=0.6))

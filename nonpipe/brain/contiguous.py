@@ -12,6 +12,7 @@ from nonpipe._jit import kernel
 from nonpipe.brain.modules import Modules, number_by_size, require_split, require_voxels
 from nonpipe.brain.tree import find_root
 
+_OWN = 0.1  # of a link's weight; enough to place a sharp border exactly
 _PROMINENCE = 2  # with no count, a jump's excess mass must pass this many times min_size
 
 
@@ -69,6 +70,10 @@ def _spanning_forest(z: np.ndarray, indices: np.ndarray) -> tuple[np.ndarray, np
     spread = np.full(len(pairs), 1e-9)  # SciPy would take a 0 for no link
     for phases in map(np.angle, z):
         spread += 2 * np.sin(np.subtract(*phases[pairs].T) / 2) ** 2 / len(z)
+    # Mostly averaged with the links around it, one chance link cannot open a border.
+    ends, logs = pairs.ravel(), np.log(spread)
+    around = np.bincount(ends, logs.repeat(2)) / np.maximum(np.bincount(ends), 1)
+    spread = np.exp(_OWN * logs + (1 - _OWN) * around[pairs].mean(axis=1))
     forest = minimum_spanning_tree(coo_array((spread, pairs.T), (len(places),) * 2)).tocoo()
     order = np.argsort(forest.data, kind="stable")
     return np.column_stack([forest.row, forest.col])[order].astype(np.int64), forest.data[order]
