@@ -23,7 +23,6 @@ def execute(snakemake: Any) -> None:
     log.setLevel(logging.INFO)
     log.info("Starting %s", snakemake.rule)
     given = {**snakemake.wildcards, "threads": snakemake.threads} | snakemake.params.arguments
-    given["provenance"] = vars(snakemake.params.provenance)
     if label := given.get("label"):
         # A seed of its own for each subject, whoever else is in the study.
         given["seed"] = given.get("seed", 0) << 32 | zlib.crc32(label.encode())
@@ -75,7 +74,7 @@ def _call(name: str, given: dict[str, Any], inputs: dict[str, list[Path]], path:
         return store.save(path, result if isinstance(result, tuple | list) else [result])
     if "writer" in hints:
         result = (
-            {"files": writer.files, "tables": writer.tables} | given["provenance"] | (result or {})
+            {"files": writer.files, "tables": writer.tables} | given["receipt"] | (result or {})
         )
     write_json(
         path, asdict(result) if is_dataclass(result) and not isinstance(result, type) else result

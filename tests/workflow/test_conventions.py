@@ -239,4 +239,5 @@ def test_both_snakefiles_have_the_same_profile():
 def test_a_file_as_the_target_follows_the_settings(demo):
     given = [demo / "report.html", "--dry-run", "--config", f"output_dir={demo}"]
     assert "Nothing to be done" in snakemake(*given)
-    assert planned(snakemake(*given, "network={k_in: 4}"))["links"] == 8
+    jobs = planned(snakemake(*given, "network={k_in: 4}"))
+    assert (jobs["links"], jobs["describe"], jobs.get("couplings")) == (8, 1, None)

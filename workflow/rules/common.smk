@@ -3,7 +3,6 @@
 import sys
 from dataclasses import asdict, replace
 from functools import cache, partial
-from types import SimpleNamespace
 
 from nonpipe.bundle import PACKAGE
 from nonpipe.export.names import DEMO, REPORT
@@ -13,7 +12,8 @@ from nonpipe.run.rules import FOLDER_RECEIPT
 from nonpipe.theory import THEORY_FILES
 
 WORK = workflow.modifier.modify_path(f"{plan.prefix}work")
-METHOD = method_digest(settings)
+FILE_RULES = ("report", "theory_figure", "describe")  # the last runs before the first
+RECEIPT = {"method": method_digest(settings), "simulated": plan.study.simulated}
 
 
 wildcard_constraints:
@@ -46,6 +46,9 @@ def target(*names, study=True):
 def inputs_of(step, wildcards):
     begin()
     label, wanted = wildcards.get("label"), dict(step.inputs)
+    if step.name in FILE_RULES and not (plan.folder / step.done).exists():
+        # Snakemake takes a target file that exists for up to date, whatever else its rule gives.
+        workflow.dag.forcefiles.add(workflow.modifier.modify_path(plan.prefix + step.done))
     if step.name == "report" and sweep_is_wanted():
         wanted["sweep"] = [sweep_group]
     files = {
@@ -74,16 +77,17 @@ def further_outputs(step):
     return files + [temp(touch(f"{plan.prefix}{step.result}.restore"))] * bool(book.restoring(step))
 
 
-def arguments_of(step, wildcards):
-    if step.function == "stages.runs":
-        return {"subject": asdict(plan.subjects[wildcards.label])}
-    return step.arguments
+def arguments_of(step):
+    """A function, so that braces in the settings stay as they are."""
 
+    def arguments(wildcards):
+        label = wildcards.get("label")
+        if step.function == "stages.runs":
+            return {"subject": asdict(plan.subjects[label])}
+        receipt = {"receipt": RECEIPT | {"lineage": book.lineage(step, label)}}
+        return step.arguments | (receipt if step.publishes else {})
 
-def provenance(step, wildcards):
-    """What a receipt records. Snakemake does not watch a namespace, so it reruns nothing."""
-    lineage = book.lineage(step, wildcards.get("label"))
-    return SimpleNamespace(lineage=lineage, method=METHOD, simulated=plan.study.simulated)
+    return arguments
 
 
 def resource(step, which):

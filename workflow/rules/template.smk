@@ -24,8 +24,7 @@ for step in book.values():
             runtime=resource(step, 1),
         params:
             function=step.function,
-            arguments=partial(arguments_of, step),
-            provenance=partial(provenance, step),
+            arguments=arguments_of(step),
             folder=lambda wildcards: plan.folder,
             package=lambda wildcards: PACKAGE,
         script:
