@@ -72,7 +72,7 @@ def couplings(n_nodes):
     from nonpipe.simulate import Design
     from nonpipe.stages import filter
 
-    scan, trials = simulate(Design(voxel_size=2, module_scale=1.3), 0)
+    scan, trials, _ = simulate(Design(voxel_size=2, module_scale=1.3), 0)
     angles = np.angle(filter.run(scan, trials, settings().err).z)
     labels = percolation_modules(angles, 3, 30, n_nodes // 3).labels
     correlation = phase_correlation(angles[:, labels > 0])

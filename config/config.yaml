@@ -10,9 +10,13 @@ select:
   task: null                # the task; needed where there are several
   space: null               # the space of the images; null prefers a standard space
   resolution: null          # the res- label, where there are several
-  trial_types: null         # the events that make up a trial; null finds them
+  trial_types: null         # the types of event that are the task; null finds them
+  type_column: null         # the events' column of types; null finds it
+  rows: {}                  # events to take, by any column, as in {hand: left, rating: any}
 
 design:
+  reference: auto           # of the phase: sinusoid, or predicted response; auto is the first if periodic
+  onset_unit: seconds       # of the events' onsets and durations: seconds, milliseconds or volumes
   period: auto              # seconds from one trial to the next; auto reads the events
   first_onset: null         # seconds; with period, it serves where there are no events
   t_r: auto                 # repetition time in seconds; auto reads the sidecar or the header
@@ -21,6 +25,7 @@ phase:
   detrend: run              # run removes slow drift once; trial removes a line from each trial
   smoothing_fwhm: 7         # mm; 0 is no smoothing
   confounds: auto           # auto (motion, where given), none, tissue, global, or a list of columns
+  max_fd: null              # mm; volumes with more framewise displacement are left out; null keeps all
 
 err:
   window: auto              # expected response range, [start, end] in seconds, or auto

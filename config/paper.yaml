@@ -1,5 +1,7 @@
 # The paper's own choices, wherever a default departs from them. docs/method.md says why each does.
 #   snakemake --cores 8 --configfile config/paper.yaml --config input_dir=IN
+design:
+  reference: sinusoid
 phase:
   detrend: trial
   confounds: none

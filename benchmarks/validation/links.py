@@ -69,7 +69,7 @@ def planted_zones(name, design) -> None:
     """Of 8 subjects: interlinks that join zones, the k_out reached, AUC of R_CI."""
     asked, found = settings(), {"centred": [], "uncentred": [], "glasso": []}
     for number in range(8):
-        scan, trials = simulate(design, number)
+        scan, trials, _ = simulate(design, number)
         nodes, _ = modules.run(scan, filter.run(scan, trials, asked.err), asked.modules)
         in_zone = truth_of(design, number).zones.ravel()[nodes.voxels] > 0
         for rule, results in found.items():

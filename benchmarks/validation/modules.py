@@ -58,7 +58,7 @@ def pooled():
 
 def between_halves(folder):
     asked, rng, dice = settings(input_dir=folder), np.random.default_rng(1000), []
-    scan, trials = phase.run(find_study(asked).subjects[0], asked.phase)
+    scan, trials, *_ = phase.run(find_study(asked).subjects[0], asked.phase)
     for _ in range(50):
         parts = [
             phase.Trials(p, trials.scale) for p in np.array_split(rng.permutation(trials.parts), 2)

@@ -3,21 +3,29 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import count, islice
+from itertools import count, islice, repeat
+from pathlib import Path
 
 import numpy as np
 
-from nonpipe.brain.phase import fit_harmonics, harmonic_weights
+from nonpipe.brain.phase import fit_harmonics
 from nonpipe.brain.smoothing import smooth
 from nonpipe.config import layers
+from nonpipe.config.settings import Settings
 from nonpipe.errors import Excluded
 from nonpipe.group import group_modules
 from nonpipe.group.cohort import align
 from nonpipe.group.excess import over_surrogates
 from nonpipe.io.grid import Grid
+from nonpipe.io.tables import read_table
 from nonpipe.simulate import Design, anatomy, signal
+from nonpipe.simulate.task import with_events
 from nonpipe.stages import connector, controls, couplings, filter, influence, modules, phase
+from nonpipe.stages.weights import subject_weights
+from nonpipe.study.events import Events
+from nonpipe.study.records import Run, Subject
 from nonpipe.study.survey import find_study
+from nonpipe.study.timing import find_timing
 
 
 def settings(**changes):
@@ -49,7 +57,7 @@ def truth_of(design: Design, number: int | None = None) -> anatomy.Truth:
 
 
 def simulate(design: Design, number: int, real: str | None = None):
-    """A subject's `Scan` and `Trials`. `real` is a BIDS folder that lends its noise."""
+    """A subject's `Scan`, `Trials` and `TypeFits`. `real` is a BIDS folder that lends its noise."""
     grid, truth, rng = (
         box(design),
         truth_of(design, number),
@@ -63,14 +71,35 @@ def simulate(design: Design, number: int, real: str | None = None):
         slabs, motion = [series], None
     else:
         slabs = signal.draw_signal(design, mask, truth, conditions, motion, rng)
-    weights = harmonic_weights(design.times, design.onsets, design.period, "run", motion)
-    z = smooth(fit_harmonics(slabs, weights)[0], mask, grid.voxel_size, 7)
+    (model,), types = subject_weights(subject := timed(design, conditions), "run", lambda _: motion)
+    z = fit_harmonics(slabs, np.vstack([model.trials, model.types]))[0]
+    z, by_type = np.split(smooth(z, mask, grid.voxel_size, 7), [len(model.trials)])
     voxels, shape = np.flatnonzero(mask), np.array(grid.shape)
-    timing = design.period, design.duration, conditions.astype(str)
-    scan = phase.Scan(
-        shape, grid.affine, shape, grid.affine, voxels, voxels, voxels, *timing, 0, 0, 7
-    )
-    return scan, phase.Trials.pack(z)
+    timing = subject.period, subject.block_duration, model.conditions
+    scan = phase.Scan(*(shape, grid.affine) * 2, *[voxels] * 3, *timing, 0, 0, 7)
+    scan = replace(scan, reference=subject.reference, types=np.unique(types or model.conditions))
+    return scan, phase.Trials.pack(z), phase.TypeFits(by_type)
+
+
+def timed(design: Design, conditions: np.ndarray) -> Subject:
+    """The record that a run with the design's events gets."""
+    periodic = zip(design.onsets, repeat(design.duration), conditions.astype(str))
+    events = Events.in_order("", *map(np.array, zip(*design.responding or periodic, strict=True)))
+    run = Run([""], [1, 1, 1, len(design.times)], design.t_r, 0, [], [], None, None, [], [])
+    found = find_timing([run], [events], Settings(), [])
+    return Subject("", found.runs, found.period, found.duration, None, None, [], found.reference)
+
+
+def real_designs(folder: Path, design: Design) -> dict[str, Design]:
+    """`design` under each task of a folder whose index.tsv gives `file`, `t_r` and `volumes`."""
+    index = read_table(folder / "index.tsv", ["file"])
+    rows = zip(index.text("file"), index.numbers("t_r"), index.numbers("volumes"), strict=True)
+    return {
+        file.removesuffix(".tsv"): with_events(
+            replace(design, t_r=t_r, volumes=int(n)), folder / file
+        )
+        for file, t_r, n in rows
+    }
 
 
 @cache
@@ -116,7 +145,7 @@ def real_noise(folder: str, design: Design, truth: anatomy.Truth, rng):
     return mask, np.fft.irfft(spectrum, axis=1).T[: len(design.times)].astype("f4")
 
 
-def analyse(scan, trials, asked, seed=0, shared=(), surrogate=None) -> Held:
+def analyse(scan, trials, types, asked, seed=0, shared=(), surrogate=None) -> Held:
     """All of a subject's records that the group's tests need. `surrogate` replaces the default."""
     filtered = filter.run(scan, trials, asked.err)
     nodes, _ = modules.run(scan, filtered, asked.modules, trials, *shared)
@@ -128,7 +157,7 @@ def analyse(scan, trials, asked, seed=0, shared=(), surrogate=None) -> Held:
     own, other = (r_ci(nodes, fits, asked, seed) if fits else np.empty(0) for fits in ([fit], null))
     found = influence.Influencers(None, None, None, own, other, *[None] * 6)
     return Held(
-        (scan, trials, filtered, nodes, fit, found, connector.run(scan, nodes, [fit], null))
+        (scan, trials, types, filtered, nodes, fit, found, connector.run(scan, nodes, [fit], null))
     )
 
 

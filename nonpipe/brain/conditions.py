@@ -6,13 +6,16 @@ import numpy as np
 
 from nonpipe.brain.phase import circular_mean
 
+_BORROWED = 4  # trials' worth of the voxel's overall response, for a condition with few of its own
+
 
 def condition_means(
     z: np.ndarray, conditions: np.ndarray, names: Sequence[str]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each named condition's circular mean, and its trials' mean amplitude.
+    """Each named condition's circular mean, and the amplitude of its mean response.
 
-    The amplitude is not that of the mean, which would fall with the number of trials.
+    The modulus of a noisy z is too large. So each trial is projected on the direction that the
+    *other* trials give, and noise averages to 0 however strong it is and however few the trials.
 
     Parameters
     ----------
@@ -23,8 +26,21 @@ def condition_means(
     -------
     Two arrays of (names, voxels): complex and real.
     """
-    direction = np.array([circular_mean(z[conditions == name]) for name in names], np.complex64)
-    return direction, np.array([np.abs(z[conditions == name]).mean(axis=0) for name in names])
+    total, share = z.sum(axis=0), _BORROWED / max(len(z) - 1, 1)
+    direction = np.empty((len(names), z.shape[1]), np.complex64)
+    amplitude = np.zeros(direction.shape, np.float32)
+    for k, name in enumerate(names):
+        own = z[conditions == name]
+        direction[k], pooled = circular_mean(own), own.sum(axis=0) + share * total
+        for trial in own:
+            others = pooled - (1 + share) * trial
+            amplitude[k] += (trial * others.conj()).real / np.maximum(abs(others), 1e-30) / len(own)
+    return direction, amplitude
+
+
+def signed_amplitude(z: np.ndarray) -> np.ndarray:
+    """Of a fit of the predicted response and its derivative. With the sign, noise averages to 0."""
+    return np.asarray(np.sign(z.real) * np.abs(z))
 
 
 def phase_contrast(direction: np.ndarray, weights: Sequence[float], period: float) -> np.ndarray:

@@ -9,9 +9,8 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.linalg.blas import sgemm
 
+from nonpipe.brain.drift import drift_basis, regress_out, with_confounds
 from nonpipe.brain.trials import trial_volumes
-
-_DRIFT_PERIODS = 3  # drift is whatever is slower than this many periods of the task
 
 
 def harmonic_weights(
@@ -46,29 +45,11 @@ def harmonic_weights(
         constant = np.ones_like(angle)
         fit = np.linalg.pinv(np.column_stack([np.cos(angle), np.sin(angle), constant]))
         if detrend == "trial":
-            fit = _after_removing(np.column_stack([constant, angle]), fit)
+            fit = regress_out(np.column_stack([constant, angle]), fit)
         row[volumes] = fit[0] + 1j * fit[1]
 
-    nuisance = _drift(times, period) if detrend == "run" else np.ones((len(times), 1))
-    if confounds is not None:
-        nuisance = np.column_stack([nuisance, confounds - confounds[usable].mean(axis=0)])
-    weights[:, usable] = _after_removing(nuisance[usable], weights[:, usable])
-    return weights
-
-
-def _drift(times: np.ndarray, period: float) -> np.ndarray:
-    """The constant and the discrete cosines that count as drift."""
-    n = len(times)
-    fastest = 2 * n * (times[1] - times[0]) / (_DRIFT_PERIODS * period)
-    orders = np.arange(max(1, np.ceil(fastest - 1e-9)))
-    return np.cos(np.pi * np.outer(np.arange(n) + 0.5, orders) / n)
-
-
-def _after_removing(regressors: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """The weights that first regress `regressors` out of a series, and then apply `weights`."""
-    norms = np.linalg.norm(regressors, axis=0)
-    basis = regressors[:, norms > 0] / norms[norms > 0]
-    return weights - weights @ basis @ np.linalg.pinv(basis, rcond=1e-9)
+    drift = drift_basis(times, period) if detrend == "run" else np.ones((len(times), 1))
+    return regress_out(with_confounds(drift, confounds, usable), weights, usable)
 
 
 def fit_harmonics(
@@ -125,3 +106,10 @@ def time_to_peak(z: np.ndarray, period: float) -> np.ndarray:
     """The angle of `z` as seconds after the onset, in [0, period)."""
     seconds = (np.angle(z) * (period / (2 * np.pi)) % period).astype(np.float32)
     return np.where(seconds.astype(float) < period, seconds, np.float32(0))
+
+
+def in_seconds(z: np.ndarray, period: float, reference: str) -> np.ndarray:
+    """The time to peak for a `sinusoid`; the lag, within half a period, behind one `predicted`."""
+    if reference == "sinusoid":
+        return time_to_peak(z, period)
+    return (np.angle(z) * (period / (2 * np.pi))).astype(np.float32)

@@ -42,7 +42,9 @@ def trial_volumes(times: np.ndarray, onset: float, period: float) -> np.ndarray:
     return np.flatnonzero((since >= 0) & (since < round(period, 6)))
 
 
-def covered(times: np.ndarray, usable: np.ndarray, onsets: np.ndarray, period: float) -> np.ndarray:
+def covered(
+    times: np.ndarray, usable: np.ndarray, onsets: np.ndarray, period: float | np.ndarray
+) -> np.ndarray:
     """Which trials a run covers.
 
     A trial must lie within the run, give or take half a volume at its end, since logged onsets
@@ -53,9 +55,10 @@ def covered(times: np.ndarray, usable: np.ndarray, onsets: np.ndarray, period: f
     ----------
     times : of every volume, in seconds, evenly spaced
     usable : for every volume, False where it is left out of the fit
+    period : the length of every trial, or of each
     """
     t_r = times[1] - times[0]
     inside = (onsets >= 0) & (onsets > times[0] - t_r) & (onsets + period <= times[-1] + 1.5 * t_r)
-    kept = [usable[trial_volumes(times, onset, period)] for onset in onsets]
+    kept = [usable[trial_volumes(times, *trial)] for trial in np.broadcast(onsets, period)]
     enough = [np.count_nonzero(k) >= max(MIN_VOLUMES, len(k) // 2 + 1) for k in kept]
     return inside & np.array(enough, dtype=bool)

@@ -6,11 +6,23 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from nonpipe.cli import options
+from nonpipe.config.settings import Settings
 
 if TYPE_CHECKING:
     from nonpipe.study.records import Study
 
-_HEADER = ["subject", "run", "TR", "volumes", "period", "trials", "space", "mask", "confounds"]
+_HEADER = [
+    "subject",
+    "run",
+    "TR",
+    "volumes",
+    "period",
+    "trials",
+    "space",
+    "mask",
+    "confounds",
+    "reference",
+]
 
 
 def add_parser(commands: Any) -> argparse.ArgumentParser:
@@ -27,7 +39,8 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
 def execute(arguments: argparse.Namespace) -> int:
     from nonpipe.run.checks import review
 
-    survey = review(options.read_settings(arguments, **options.study_settings(arguments)))
+    settings = options.read_settings(arguments, **options.study_settings(arguments))
+    survey = review(settings)
     study, problems = survey.study, survey.problems
     notes = study.notes + [f"sub-{s.label}: {note}" for s in study.subjects for note in s.notes]
     usable = sum(not subject.problem for subject in study.subjects)
@@ -38,7 +51,7 @@ def execute(arguments: argparse.Namespace) -> int:
         _aligned([_HEADER, *_rows(study)]) if usable else [],
         [f"note: {note}" for note in notes],
         [f"problem: {problem}" for problem in problems],
-        [verdict],
+        [_group_test(study, settings), verdict] if usable else [verdict],
     ]
     text = "\n\n".join("\n".join(lines) for lines in parts if lines)
     encoding = sys.stdout.encoding or "utf-8"  # a folder's name may not fit the terminal's
@@ -60,13 +73,31 @@ def _rows(study: "Study") -> list[list[str]]:
                     f"{run.t_r:g} s ({run.t_r_source}){start}",
                     f"{run.shape[3]}{skipped}",
                     f"{subject.period:.4g} s",
-                    str(whole) if whole == logged else f"{whole} of {logged}",
+                    str(whole)
+                    + f" of {logged}" * (whole < logged)
+                    + " windows" * bool(run.lengths),
                     study.space or "n/a",
                     "given" if run.mask else "computed",
                     str(len(run.confound_columns) or "none"),
+                    subject.reference,
                 ]
             )
     return rows
+
+
+def _group_test(study: "Study", settings: Settings) -> str:
+    from nonpipe.brain.resampling import trials_needed
+    from nonpipe.brain.significance import MIN_SUBJECTS
+
+    if not (study.aligned and settings.evidence.significance):
+        cause = "evidence.significance is off" if study.aligned else "the subjects share no space"
+        return f"There will be no group test, since {cause}."
+    needed = trials_needed(3 if settings.modules.count == "auto" else settings.modules.count)
+    enough = sum(subject.n_trials >= needed for subject in study.subjects)
+    return (
+        f"{'Enough' if enough >= MIN_SUBJECTS else 'Not enough'} for the group test: it takes "
+        f"{MIN_SUBJECTS} subjects with {needed} trials or windows each; this study has {enough}."
+    )
 
 
 def _short(name: str) -> str:

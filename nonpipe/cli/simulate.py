@@ -2,9 +2,11 @@
 
 import argparse
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from nonpipe.cli.options import between
+from nonpipe.errors import InputError
 from nonpipe.simulate.design import Design
 
 
@@ -46,17 +48,39 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
         action="store_true",
         help="modules that touch and differ between subjects, in smooth and global noise",
     )
+    add("--events", metavar="FILE", help="your own task's events, in place of --trials")
+    add("--t-r", type=between(float, 0.1, 10), default=usual.t_r, metavar="SECONDS", help="the TR")
+    add(
+        "--volumes",
+        type=between(int, 0, 20000),
+        default=usual.volumes,
+        metavar="N",
+        help="of the run; 0 ends it after the last response",
+    )
+    add(
+        "--trial-types",
+        nargs="+",
+        metavar="TYPE",
+        help="the types of --events that evoke a response, if not all but rest and such",
+    )
     return parser
 
 
 def execute(arguments: argparse.Namespace) -> int:
     from nonpipe.simulate import simulate_study
+    from nonpipe.simulate.task import with_events
 
     chosen = {key: value for key, value in vars(arguments).items() if key in vars(Design())}
     design = replace(
         (Design.harsh if arguments.harsh else Design)(**chosen),
         condition_delays=tuple(arguments.condition_delays),
+        events=(),
+        trial_types=(),
     )
+    if arguments.events:
+        design = with_events(design, Path(arguments.events), arguments.trial_types)
+    elif arguments.trial_types:
+        raise InputError("--trial-types chooses among the types of --events. Give that file too.")
     simulate_study(arguments.output, design)
     print(f"Simulated {design.subjects} subjects in {arguments.output}")
     return 0

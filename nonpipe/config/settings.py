@@ -28,12 +28,22 @@ class SelectSettings:
     space: str | None = setting(None, "the space of the images; null prefers a standard space")
     resolution: str | None = setting(None, "the res- label, where there are several")
     trial_types: list[str] | None = setting(
-        None, "the events that make up a trial; null finds them", min_items=1
+        None, "the types of event that are the task; null finds them", min_items=1
+    )
+    type_column: str | None = setting(None, "the events' column of types; null finds it")
+    rows: dict[str, list[str]] = setting(
+        {}, "events to take, by any column, as in {hand: left, rating: any}", min_items=1
     )
 
 
 @dataclass(frozen=True)
 class DesignSettings:
+    reference: Literal["auto", "sinusoid", "predicted"] = setting(
+        "auto", "of the phase: sinusoid, or predicted response; auto is the first if periodic"
+    )
+    onset_unit: Literal["seconds", "milliseconds", "volumes"] = setting(
+        "seconds", "of the events' onsets and durations: seconds, milliseconds or volumes"
+    )
     period: Auto | float = setting(
         "auto", "seconds from one trial to the next; auto reads the events", gt=0, le=600
     )
@@ -53,6 +63,9 @@ class PhaseSettings:
     smoothing_fwhm: float = setting(7, "mm; 0 is no smoothing", ge=0, le=50)
     confounds: Literal["auto", "none", "tissue", "global"] | list[str] = setting(
         "auto", "auto (motion, where given), none, tissue, global, or a list of columns"
+    )
+    max_fd: float | None = setting(
+        None, "mm; volumes with more framewise displacement are left out; null keeps all", gt=0
     )
 
 

@@ -25,7 +25,7 @@ FILES = {
         "lie nearest to it, and an edge's weight counts the links between two such sets."
     ),
     "peak": "Mean time to peak in one condition, in seconds.",
-    "amplitude": "The trials' mean amplitude in one condition, in % of the mean signal.",
+    "amplitude": "Amplitude of one condition's mean sinusoid, in % of the voxel's mean signal.",
     "contrast_effect": "Weighted sum of the conditions, averaged over subjects: seconds or %.",
     "contrast_t": "One-sample t of the contrast, over subjects.",
     "contrast_pfwe": "Two-sided p-value of the contrast, corrected over voxels; 1 where untested.",
@@ -33,6 +33,24 @@ FILES = {
     "sweep": "How the group map changes with one setting, or with a simpler ranking.",
     "variant": "The group map under one other setting, or one simpler ranking.",
 }
+# What some of them are where the reference of the phase is the predicted response.
+_PREDICTED = {
+    "phase": "Mean lag behind the predicted response, within half an effective period of 0.",
+    "peak": "Lag behind the predicted response in one condition, in seconds.",
+    "amplitude": (
+        "Height of one condition's response to an event of the task's median duration, in % of "
+        "the voxel's mean signal."
+    ),
+}
+_ORIGINS = {"sinusoid": "the trial's onset", "predicted": "the predicted response"}
+
+
+def timed(kind: str, reference: str) -> dict[str, str]:
+    """A sidecar's fields for a map that depends on the reference of the phase."""
+    facts = {"Description": (_PREDICTED if reference == "predicted" else FILES)[kind]}
+    units = {"Units": "%"} if kind == "amplitude" else {"Units": "s", "Origin": _ORIGINS[reference]}
+    return facts | {"Reference": reference} | units
+
 
 _MM = "in mm, in the space of the images"
 COLUMNS = {
@@ -67,7 +85,7 @@ COLUMNS = {
         "subject": "The label, without sub-.",
         "status": "ok or excluded.",
         "reason": "Why it was excluded.",
-        "n_trials": "Whole trials, over all runs.",
+        "n_trials": "Whole trials, or windows of the predicted response, over all runs.",
         "n_nodes": "Nodes in its network.",
         "k_in": "Mean number of a node's links inside its module.",
         "k_out": "Mean number of a node's links to other modules.",

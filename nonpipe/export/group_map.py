@@ -76,7 +76,13 @@ def run(
     if found := compare(cohort, conditions, notes):
         as_image = partial(cohort.image, voxels=found.voxels)
         writer.conditions(
-            None, found.names, found.maps, as_image, cohort.stored, Subjects=found.subjects
+            None,
+            found.names,
+            found.maps,
+            found.reference,
+            as_image,
+            cohort.stored,
+            Subjects=found.subjects,
         )
         if found.effects:
             _write_contrasts(cohort, found, conditions.contrasts, evidence.flips, seed, writer)

@@ -5,19 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from nonpipe.brain.conditions import condition_means
 from nonpipe.brain.links import Links
 from nonpipe.brain.modules import Modules
-from nonpipe.brain.phase import time_to_peak
+from nonpipe.brain.phase import in_seconds
 from nonpipe.brain.reduction import contract, nearest_hub
 from nonpipe.config.settings import ConditionsSettings, ModulesSettings, NetworkSettings
-from nonpipe.export.descriptions import COLUMNS
+from nonpipe.export.descriptions import COLUMNS, timed
 from nonpipe.export.writer import Writer
-from nonpipe.group.contrasts import in_order
+from nonpipe.group.contrasts import in_order, responses
 from nonpipe.io.store import Records
 from nonpipe.stages.influence import Influencers
 from nonpipe.stages.modules import Nodes
-from nonpipe.stages.phase import Scan, Trials
+from nonpipe.stages.phase import Scan
 from nonpipe.stages.result import SubjectResult, gather, warnings_of
 from nonpipe.study.records import Subject
 
@@ -38,18 +37,19 @@ def run(
     _write_maps(subject.label, result, writer)
     facts: dict[str, Any] = {"row": _row(subject, result), "timing": None, "conditions": []}
     if scan := result.scan:
-        if names := [
-            name for name in in_order(scan.conditions, conditions) if name in scan.conditions
-        ]:
-            means = condition_means(records.load(Trials).unpack(), scan.conditions, names)
-            maps = {"peak": time_to_peak(means[0], scan.period), "amplitude": means[1]}
-            writer.conditions(
-                subject.label, names, maps, partial(scan.image, scan.voxels), scan.stored
+        if names := [name for name in in_order(scan.types, conditions) if name in scan.types]:
+            direction, amplitude = responses(scan, records, names, slice(None))
+            peak = in_seconds(direction, scan.period, scan.reference)
+            maps, as_image = (
+                {"peak": peak, "amplitude": amplitude},
+                partial(scan.image, scan.voxels),
             )
+            writer.conditions(subject.label, names, maps, scan.reference, as_image, scan.stored)
         if result.filtered:
             window = result.filtered.window.tolist()
             facts["timing"] = {"trials": scan.n_trials, "period": scan.period, "window": window}
-            facts["conditions"] = sorted({*scan.conditions.tolist()} - {""})
+            facts["timing"] |= {"reference": scan.reference}
+            facts["conditions"] = scan.types.tolist()
     return facts | {"warnings": subject.notes + warnings_of(result, modules, network)}
 
 
@@ -64,7 +64,8 @@ def _write_maps(label: str, result: SubjectResult, writer: Writer) -> None:
             outputs.subject(label, name), name, scan.image(voxels, values), scan.stored, **facts
         )
 
-    image("phase", scan.voxels, scan.peak, Units="s", Period=scan.period, Trials=scan.n_trials)
+    facts = timed("phase", scan.reference) | {"Period": scan.period, "Trials": scan.n_trials}
+    image("phase", scan.voxels, scan.peak, **facts)
     if filtered := result.filtered:
         passes = np.ones(len(filtered.voxels), dtype=bool)
         image("filter", filtered.voxels, passes, Window=filtered.window.tolist())

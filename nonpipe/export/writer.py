@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from nonpipe import __version__
-from nonpipe.export.descriptions import COLUMNS, FILES
+from nonpipe.export.descriptions import COLUMNS, FILES, timed
 from nonpipe.export.names import Outputs, labels_for
 from nonpipe.io.files import whole, write_json, write_table
 from nonpipe.io.grid import Grid, write_image
@@ -52,6 +52,7 @@ class Writer:
         label: str | None,
         names: list[str],
         maps: dict[str, np.ndarray],
+        reference: str,
         as_image: Callable[[np.ndarray], np.ndarray],
         grid: Grid,
         **facts: Any,
@@ -60,7 +61,15 @@ class Writer:
         for stat, rows in maps.items():
             for name, tag, values in zip(names, labels_for(names), rows, strict=True):
                 path = self.outputs.condition(label, tag, stat)
-                self.image(path, stat, as_image(values), grid, Condition=name, **facts)
+                self.image(
+                    path,
+                    stat,
+                    as_image(values),
+                    grid,
+                    Condition=name,
+                    **timed(stat, reference),
+                    **facts,
+                )
 
     def table(self, path: str, kind: str, columns: Mapping[str, Any], **facts: Any) -> None:
         write_table(path, columns)

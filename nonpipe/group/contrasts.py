@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nonpipe.brain.conditions import condition_means, phase_contrast
-from nonpipe.brain.phase import circular_mean, time_to_peak
+from nonpipe.brain.conditions import condition_means, phase_contrast, signed_amplitude
+from nonpipe.brain.phase import circular_mean, in_seconds
 from nonpipe.brain.significance import MIN_SUBJECTS
 from nonpipe.config.settings import ConditionsSettings
 from nonpipe.group.cohort import Cohort
+from nonpipe.io.store import Records
 from nonpipe.stages.filter import FilteredVoxels
-from nonpipe.stages.phase import Scan, Trials
+from nonpipe.stages.phase import Scan, Trials, TypeFits
 from nonpipe.study.labels import natural
 
 _MOST = 12  # more trial types than this name stimuli rather than conditions
@@ -25,6 +26,7 @@ class Conditions:
     subjects : labels of those that have every one of the `names`
     maps : the group's `peak` and `amplitude`, each (names, voxels)
     effects : (subjects, voxels), by contrast and measure
+    reference : of the phase
     """
 
     names: list[str]
@@ -32,6 +34,7 @@ class Conditions:
     voxels: np.ndarray
     maps: dict[str, np.ndarray]
     effects: dict[tuple[str, str], np.ndarray]
+    reference: str
 
 
 def in_order(found: np.ndarray, settings: ConditionsSettings) -> list[str]:
@@ -40,8 +43,23 @@ def in_order(found: np.ndarray, settings: ConditionsSettings) -> list[str]:
     return settings.order or (names if 1 < len(names) <= _MOST else [])
 
 
+def responses(
+    scan: Scan, records: Records, names: list[str], columns: np.ndarray | slice
+) -> tuple[np.ndarray, np.ndarray]:
+    """A subject's phase, as a direction, and its amplitude in % of each voxel's mean signal."""
+    if scan.reference == "predicted":
+        z = records.load(TypeFits).z[[scan.types.tolist().index(name) for name in names]][
+            :, columns
+        ]
+        direction, amplitude = z, signed_amplitude(z)
+    else:
+        z = records.load(Trials).unpack()[:, columns]
+        direction, amplitude = condition_means(z, scan.conditions, names)
+    return direction, amplitude / np.broadcast_to(scan.brightness, scan.voxels.shape)[columns]
+
+
 def compare(cohort: Cohort, settings: ConditionsSettings, notes: list[str]) -> Conditions | None:
-    found = [member.records.load(Scan).conditions for member in cohort.members]
+    found = [member.records.load(Scan).types for member in cohort.members]
     names = in_order(np.concatenate(found), settings)
     whole = [m for m, own in zip(cohort.members, found, strict=True) if set(names) <= set(own)]
     contrasts = {name: w for name, w in settings.contrasts.items() if len(w) == len(names)}
@@ -61,18 +79,31 @@ def compare(cohort: Cohort, settings: ConditionsSettings, notes: list[str]) -> C
     if contrasts and len(whole) <= MIN_SUBJECTS:
         notes.append(f"Too few subjects to test contrasts: it takes {MIN_SUBJECTS + 1}.")
 
-    voxels, means, effects = _responding(cohort), [], {}
+    voxels, means, periods, references, effects = _responding(cohort), [], [], set(), {}
     for member in whole:
-        scan, z = member.records.load(Scan), member.records.load(Trials).unpack()
-        means.append(
-            condition_means(z[:, scan.columns(cohort.grid, voxels)], scan.conditions, names)
-        )
+        scan = member.records.load(Scan)
+        means.append(responses(scan, member.records, names, scan.columns(cohort.grid, voxels)))
+        periods.append(scan.period)
+        references.add(scan.reference)
     phase, amplitude = (np.array(part) for part in zip(*means, strict=True))
     for name, weights in contrasts.items() if len(whole) > 1 and len(voxels) else ():
-        effects[name, "phase"] = np.array([phase_contrast(p, weights, scan.period) for p in phase])
+        each = zip(phase, periods, strict=True)
+        effects[name, "phase"] = np.array([phase_contrast(p, weights, own) for p, own in each])
         effects[name, "amplitude"] = np.asarray(weights) @ amplitude
-    maps = {"peak": time_to_peak(circular_mean(phase), scan.period), "amplitude": amplitude.mean(0)}
-    return Conditions(names, [member.label for member in whole], voxels, maps, effects)
+    maps = {"peak": _mean_time(phase, periods, scan.reference), "amplitude": amplitude.mean(0)}
+    if len(references) > 1:  # the study's own notes say so
+        del maps["peak"]
+    return Conditions(
+        names, [member.label for member in whole], voxels, maps, effects, scan.reference
+    )
+
+
+def _mean_time(phase: np.ndarray, periods: list[float], reference: str) -> np.ndarray:
+    """The circular mean over subjects. Each one's seconds are set on the longest one's circle."""
+    if (longest := max(periods)) > min(periods):
+        seconds = [in_seconds(*own, reference) for own in zip(phase, periods, strict=True)]
+        phase = np.exp(2j * np.pi * np.array(seconds) / longest)
+    return in_seconds(circular_mean(phase), longest, reference)
 
 
 def _responding(cohort: Cohort) -> np.ndarray:

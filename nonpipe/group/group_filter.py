@@ -16,13 +16,14 @@ def run(records: dict[str, Records], settings: ErrSettings) -> GroupMask:
     """The measurements are the mean phases of each subject in each condition."""
     scans = usable_scans(records)
     first = next(iter(scans.values()))
-    if max(abs(scan.period / first.period - 1) for scan in scans.values()) > 0.02:
+    periodic = first.reference == "sinusoid"
+    if periodic and max(abs(scan.period / first.period - 1) for scan in scans.values()) > 0.02:
         raise Excluded("err.scope is group, but the subjects' periods differ. Set it to subject")
     common = np.logical_and.reduce([scan.mask(first.grid) for scan in scans.values()])
     means = []
     for label, scan in scans.items():
         z = records[label].load(Trials).unpack()
-        for condition in np.unique(scan.conditions):
+        for condition in np.unique(scan.conditions):  # windows have none, so they give one mean
             mean = circular_mean(z[scan.conditions == condition]).astype(np.complex64)
             means.append(scan.onto(first.grid, scan.voxels, mean)[common])
     if len(means) < 2:

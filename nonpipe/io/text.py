@@ -19,13 +19,8 @@ _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"{\\rtf", b"MATLA
 
 def read_text(path: str | Path, max_bytes: int) -> str:
     r"""A file's text, with `\n` for every line end. A file over `max_bytes` is refused unread."""
-    require_file(path)
+    require_small(path, max_bytes)
     with reading(path):
-        if Path(path).stat().st_size > max_bytes:
-            raise InputError(
-                f"{path}: is larger than the limit of {max_bytes / 2**20:g} MiB for such a file. "
-                "Check that it is the right file."
-            )
         data = Path(path).read_bytes()
     text = _decode(data)
     if text is None or "\0" in text:
@@ -33,6 +28,16 @@ def read_text(path: str | Path, max_bytes: int) -> str:
             f"{path}: is not plain text; it may be a workbook or an archive. Save it as UTF-8 text."
         )
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def require_small(path: str | Path, max_bytes: int) -> None:
+    require_file(path)
+    with reading(path):
+        if Path(path).stat().st_size > max_bytes:
+            raise InputError(
+                f"{path}: is larger than the limit of {max_bytes / 2**20:g} MiB for such a file. "
+                "Check that it is the right file."
+            )
 
 
 def is_unicode(path: str | Path) -> bool:

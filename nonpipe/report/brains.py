@@ -47,13 +47,19 @@ def draw_modules(figure: Figure, backdrop: Backdrop, labels: np.ndarray) -> None
 
 
 def draw_phase(
-    figure: Figure, backdrop: Backdrop, peak: np.ndarray, period: float, at: Sequence[int]
+    figure: Figure,
+    backdrop: Backdrop,
+    peak: np.ndarray,
+    period: float,
+    at: Sequence[int],
+    reference: str = "sinusoid",
 ) -> None:
     """Slices through the voxel `at` of a map in seconds, which is NaN outside the brain."""
-    scale = ScalarMappable(Normalize(0, period), "twilight")  # cyclic, as the phase is
+    start, label = (0, "time to peak (s)") if reference == "sinusoid" else (-period / 2, "lag (s)")
+    scale = ScalarMappable(Normalize(start, start + period), "twilight")  # cyclic, as the phase is
     views = [np.ma.masked_invalid(peak.take(at[axis], axis)) for axis in range(3)]
     _draw_views(figure, backdrop, [scale.to_rgba(view) for view in views], glass=False)
-    _colour_bar(figure, scale, "time to peak (s)")
+    _colour_bar(figure, scale, label)
 
 
 def _draw_scaled(

@@ -15,11 +15,18 @@ _AS_IN_THE_PAPER = (
 )
 
 
-def departures(settings: Settings) -> list[tuple[str, str | None]]:
+def departures(settings: Settings, predicted: bool = False) -> list[tuple[str, str | None]]:
     """Each way in which the settings depart from the paper, and the setting that undoes it."""
     phase, err, influence = settings.phase, settings.err, settings.influence
     atlas = settings.modules.atlas
     possible = [
+        (
+            predicted,
+            "The phase is measured against the predicted response. The paper's sinusoid needs a "
+            "periodic task.",
+            "design.reference: sinusoid",
+        ),
+        (phase.max_fd, "Volumes with much motion are left out.", "phase.max_fd: null"),
         (
             phase.detrend != "trial",
             "Drift is removed once for each run. The paper removes a line from each trial, which "

@@ -25,12 +25,15 @@ from nonpipe.report.canvas import (
     module_legend,
     published,
 )
+from nonpipe.report.timing_figure import draw_timing, timing_size
 from nonpipe.stages.influence import Influencers
 from nonpipe.stages.modules import Nodes
+from nonpipe.stages.phase import Courses
 from nonpipe.stages.result import gather
+from nonpipe.study.records import Subject
 
 
-def run(label: str, records: Records, writer: Writer) -> None:
+def run(label: str, subject: Subject, records: Records, writer: Writer) -> None:
     """Draw what the subject has. An excluded one keeps the figures that help to see why."""
     writer.clear([writer.outputs.figure(label, "*")])
     result = gather(records)
@@ -47,7 +50,12 @@ def run(label: str, records: Records, writer: Writer) -> None:
         indices = grid.indices(passed if len(passed) else scan.voxels)
         at = [int(np.bincount(along).argmax()) for along in indices.T]
         peak = grid.volume(scan.voxels, scan.peak, np.nan)
-        brains.draw_phase(drawn, backdrop, peak, scan.period, at)
+        brains.draw_phase(drawn, backdrop, peak, scan.period, at, scan.reference)
+    options = [("the voxels that pass", passed), ("the brain", scan.voxels)]
+    options[:0] = [("the modules", result.nodes.voxels)] if result.nodes else []
+    whose, voxels = next(option for option in options if len(option[1]))
+    with figure("timing", timing_size(courses := records.load(Courses)), "timing") as drawn:
+        draw_timing(drawn, subject, courses, np.searchsorted(scan.voxels, voxels), whose)
     if result.filtered:
         start, end = result.filtered.window
         title = (

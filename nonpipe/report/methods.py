@@ -52,6 +52,15 @@ _REFERENCES = {
         "p-Value Adjustment. Wiley, New York."
     ),
 }
+_FITS = {
+    "sinusoid": "A sine and a cosine of the trials' period were fitted to each voxel and trial",
+    "predicted": (
+        "The events were convolved with SPM's canonical haemodynamic response, and each run was "
+        "cut into windows of about equal predicted power, which stood for trials. That response "
+        "and its Hilbert transform were fitted to each voxel and window"
+    ),
+}
+_ORIGINS = {"sinusoid": "the onset", "predicted": "the predicted response"}
 _CONFOUNDS = {
     "auto": "Motion parameters were regressed out where the input gave them. ",
     "none": "No confounds were regressed out. ",
@@ -71,21 +80,24 @@ def methods_paragraph(
 
     Parameters
     ----------
-    timings : `trials`, and `period` and `window` in seconds, of each included subject
+    timings : of each included subject: `trials`, `reference`, and `period` and `window` in seconds
     total : subjects, with the excluded ones
     tested : subjects in the test of the group map; None where there is no such map
     """
     libraries = ", ".join(f"{name} {version(name)}" for name in _LIBRARIES)
     share = f"{len(timings)} of " if len(timings) < total else ""
+    references = sorted({t["reference"] for t in timings}, reverse=True)
+    periodic = references == ["sinusoid"]
     return (
         ("The data were simulated. " if simulated else "")
         + f"Collective influence (CI) was mapped (Morone et al., 2017) with nonpipe {__version__} "
         f"(Python {platform.python_version()}, {libraries}; seed {settings.seed}). "
         f"A network was found in {share}{counted(total, 'subject')}, from "
-        f"{span(t['trials'] for t in timings)} trials with a period of "
+        f"{span(t['trials'] for t in timings)} "
+        f"{'trials with a' if periodic else 'windows with an effective'} period of "
         f"{span(t['period'] for t in timings)} s. "
-        + _phase(settings.phase)
-        + _filter(settings.err, [t["window"] for t in timings])
+        + _phase(settings.phase, references)
+        + _filter(settings.err, [t["window"] for t in timings], references)
         + _modules(settings.modules, settings.phase.smoothing_fwhm)
         + _network(settings.couplings, settings.network)
         + _influence(settings.influence, settings.map.top_fraction)
@@ -98,29 +110,32 @@ def references(paragraph: str) -> list[str]:
     return [work for citation, work in _REFERENCES.items() if citation in paragraph]
 
 
-def _phase(phase: PhaseSettings) -> str:
+def _phase(phase: PhaseSettings, references: list[str]) -> str:
     drift = {
         "run": "Drift slower than three periods was removed from each run. ",
         "trial": "A straight line was removed from each trial. ",
-    }[phase.detrend]
+    }[phase.detrend if "sinusoid" in references else "run"]
     named, fwhm = phase.confounds, phase.smoothing_fwhm
     if isinstance(named, str) or not named:
         confounds = _CONFOUNDS[str(named or "none")]
     else:
         confounds = f"These confounds were regressed out: {', '.join(named)}. "
     smoothing = f"smoothed within the brain ({fwhm:g} mm FWHM)" if fwhm else "not smoothed"
-    return (
-        f"{drift}{confounds}A sine and a cosine of the trials' period were fitted to each voxel "
-        f"and trial; their coefficients, {smoothing}, gave the phase. "
-    )
+    if phase.max_fd:
+        confounds += (
+            f"Volumes with a framewise displacement above {phase.max_fd:g} mm were left out. "
+        )
+    fits = ". Where the task kept no period: ".join(_FITS[name] for name in references)
+    return f"{drift}{confounds}{fits}; their coefficients, {smoothing}, gave the phase. "
 
 
-def _filter(err: ErrSettings, windows: list[Iterable[float]]) -> str:
+def _filter(err: ErrSettings, windows: list[Iterable[float]], references: list[str]) -> str:
     starts, ends = zip(*windows, strict=True)
     among = {"subject": "a subject's trials", "group": "the means of each subject and condition"}
     text = (
         f"A voxel was kept if more than {_percent(err.min_fraction)} of {among[err.scope]} "
-        f"peaked between {span(starts)} and {span(ends)} s after the onset"
+        f"peaked between {span(starts)} and {span(ends)} s after "
+        + " or ".join(_ORIGINS[name] for name in references)
     )
     if err.fdr is None:
         return f"{text}. "

@@ -82,7 +82,7 @@ def _methods(
     )
     return {
         "paragraph": text,
-        "departures": departures(settings),
+        "departures": departures(settings, any(t["reference"] == "predicted" for t in timings)),
         "references": methods.references(text),
     }
 

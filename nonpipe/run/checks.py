@@ -37,7 +37,19 @@ def review(settings: Settings) -> Survey:
                 f"{key} is group, but each subject lies in a space of its own. "
                 f"Normalise the images first, or set {key} to subject."
             )
-    trials = [sum(r.covered(s.period).sum() for r in s.runs) for s in study.subjects if s.runs]
+    references = {subject.reference for subject in study.subjects if subject.runs}
+    if len(references) > 1 and "group" in (settings.err.scope, asked.scope):
+        survey.refusals.append(
+            "A scope is group, but only some subjects keep a period. Set design.reference to "
+            "predicted."
+        )
+    window = settings.err.window
+    if "predicted" in references and window != "auto" and not window[0] < 0 < window[1]:
+        study.notes.append(
+            "err.window counts from the predicted response here, and leaves out a response that "
+            "comes on time. Set err.window to auto."
+        )
+    trials = [subject.n_trials for subject in study.subjects if subject.runs]
     poolable = study.aligned and len(trials) > 1 and asked.scope == "subject"
     if poolable and (usual := median(trials)) < FEW_TRIALS:
         study.notes.append(

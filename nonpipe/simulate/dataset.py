@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -48,12 +47,12 @@ def simulate_study(folder: str | Path, design: Design) -> None:
         rng = np.random.default_rng([design.seed, int(label)])
         conditions, motion = signal.draw_conditions(design, rng), signal.draw_motion(design, rng)
         stem = f"{folder}/sub-{label}/func/sub-{label}_task-{TASK}"
-        events: dict[str, Any] = {
-            "onset": design.onsets,
-            "duration": [design.duration] * design.trials,
-            "trial_type": [f"condition{number + 1}" for number in conditions],
-        }
-        write_table(f"{stem}_events.tsv", events)
+        rows = design.events or [
+            (onset, design.duration, f"condition{number + 1}")
+            for onset, number in zip(design.onsets, conditions, strict=True)
+        ]
+        columns = zip(("onset", "duration", "trial_type"), zip(*rows, strict=True), strict=True)
+        write_table(f"{stem}_events.tsv", dict(columns))
         write_table(f"{stem}_desc-confounds_timeseries.tsv", _confounds(motion))
         stem += f"_space-{SPACE}"
         write_image(f"{stem}_desc-brain_mask.nii.gz", mask, grid, SPACE, "Simulated")

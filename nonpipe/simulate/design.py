@@ -44,6 +44,10 @@ class Design:
     even_part : the part of the jitter's variance that all modules share as wholes, zones or not
     smooth_noise : deviation of a noise that is smooth in space and time, in %
     global_noise : likewise of one signal for the whole brain, whose gain varies smoothly
+    events : onset, duration and type of each, in place of `trials` periodic ones. Those that start
+        within one `period` share their delay, and `amplitude` is the peak of their summed response.
+    trial_types : those of the events that evoke a response; by default all
+    volumes : the length of the run; by default it ends a little after the last response
     """
 
     subjects: int = 8
@@ -71,6 +75,9 @@ class Design:
     even_part: float = 0.0
     smooth_noise: float = 0.0
     global_noise: float = 0.0
+    events: tuple[tuple[float, float, str], ...] = ()
+    trial_types: tuple[str, ...] = ()
+    volumes: int = 0
 
     @classmethod
     def harsh(cls, **changes: Any) -> "Design":
@@ -88,11 +95,21 @@ class Design:
 
     @property
     def onsets(self) -> np.ndarray:
+        """Of the events that evoke a response, rising."""
+        if self.events:
+            return np.array([onset for onset, _, _ in self.responding])
         return REST + self.period * np.arange(self.trials)
 
     @property
+    def responding(self) -> list[tuple[float, float, str]]:
+        return sorted(e for e in self.events if not self.trial_types or e[2] in self.trial_types)
+
+    @property
     def times(self) -> np.ndarray:
-        return np.arange(0, self.trials * self.period + 2 * REST, self.t_r)
+        if self.volumes:
+            return self.t_r * np.arange(self.volumes)
+        ends = (onset + duration for onset, duration, _ in self.events)
+        return np.arange(0, max(ends, default=self.trials * self.period) + 2 * REST, self.t_r)
 
     @property
     def labels(self) -> list[str]:

@@ -20,7 +20,13 @@ _SLAB = 16  # volumes
 
 
 def draw_conditions(design: Design, rng: np.random.Generator) -> np.ndarray:
-    """The condition of each trial: equally many of each, in random order."""
+    """The condition of each trial: equally many of each, in random order.
+
+    Given events take the conditions in turn by their types, in the order of the types' names.
+    """
+    if design.events:
+        types = np.unique([kind for *_, kind in design.responding], return_inverse=True)[1]
+        return types % len(design.condition_delays)
     return rng.permutation(np.arange(design.trials) % len(design.condition_delays))
 
 
@@ -95,35 +101,56 @@ def _delays(
     """(trials, module voxels) seconds."""
     inside = truth.modules > 0
     module = truth.modules[inside] - 1
-    local = rng.normal(size=(design.trials, len(module)))
+    trial = _trials(design)
+    count = trial[-1] + 1
+    local = rng.normal(size=(count, len(module)))
     local = smooth(local, inside, [design.voxel_size] * 3, fwhm=_LOCAL_FWHM)
-    own = rng.normal(0, design.module_jitter, size=(design.trials, len(MODULE_NAMES)))
-    shared = rng.normal(0, design.module_jitter, size=(design.trials, 1))
+    own = rng.normal(0, design.module_jitter, size=(count, len(MODULE_NAMES)))
+    shared = rng.normal(0, design.module_jitter, size=(count, 1))
     sharing = {"zones": truth.zones > 0, "even": inside, "none": ~inside}[design.coupling][inside]
     share = design.shared_part * sharing
     effect = np.outer(np.array(design.condition_delays)[conditions], module == 0)
     usual = (design.module_lag * np.array([2, 1, 0]) + rng.normal(0, 0.2, size=len(MODULE_NAMES)))[
         module
     ]
-    local *= design.local_jitter / local.std(axis=0)
+    local *= design.local_jitter / (local.std(axis=0) if count > 1 else 1)
     jitter = np.sqrt(1 - share) * own[:, module] + np.sqrt(share) * shared
     if even := design.even_part:
         jitter = np.sqrt(1 - even) * jitter + rng.normal(
             0, np.sqrt(even) * design.module_jitter, shared.shape
         )
-    return usual + jitter + local + effect
+    return (usual + jitter + local)[trial] + effect
+
+
+def _trials(design: Design) -> np.ndarray:
+    """For each onset, the number of the trial whose jitter it has."""
+    numbers, start = [-1], -np.inf
+    for onset in design.onsets:
+        opens = onset - start > design.period - 1e-6
+        numbers.append(numbers[-1] + opens)
+        start = onset if opens else start
+    return np.array(numbers[1:], dtype=int)
 
 
 def _response(design: Design, delays: np.ndarray) -> np.ndarray:
     """(volumes, module voxels): a gamma-shaped haemodynamic response to every trial."""
-    step = 0.05
-    lags = np.arange(0, 30 + design.duration, step)
-    impulse = lags**6 * np.exp(-lags / 0.85)
-    shape = np.convolve(impulse, np.ones(max(1, round(design.duration / step))))[: len(lags)]
-    shape *= design.amplitude / shape.max()
+    durations = [duration for _, duration, _ in design.responding]
+    durations = durations or [design.duration] * design.trials
     response = np.zeros((len(design.times), delays.shape[1]), dtype=np.float32)
-    for onset, delay in zip(design.onsets, delays, strict=True):
-        since = design.times - onset
+    total, shapes = np.zeros(len(design.times)), {own: _shape(own) for own in set(durations)}
+    for onset, duration, delay in zip(design.onsets, durations, delays, strict=True):
+        since, (lags, shape) = design.times - onset, shapes[duration]
+        shape = shape * (design.amplitude / (1 if design.events else shape.max()))
         near = (since > -REST) & (since < lags[-1])
         response[near] += np.interp(since[near, None] - delay, lags, shape, left=0, right=0)
-    return response
+        total += np.interp(since, lags, shape, left=0, right=0)
+    return response * np.float32(design.amplitude / (total.max() or 1) if design.events else 1)
+
+
+def _shape(duration: float) -> tuple[np.ndarray, np.ndarray]:
+    """Lags, and the response to one event. It is not the canonical one, as a real one never is."""
+    step = 0.05
+    lags = np.arange(0, 30 + duration, step)
+    impulse = lags**6 * np.exp(-lags / 0.85)
+    shape = np.convolve(impulse, np.ones(max(1, round(duration / step))))[: len(lags)]
+    return lags, shape * (1 if duration else 1 / step)  # an instant weighs as much as a second

@@ -1,24 +1,33 @@
 """Keep the voxels that respond to the task, at the expected time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from nonpipe.brain.response import expected_window, filter_voxels
+from nonpipe.brain.shift import better_shift
 from nonpipe.config.settings import ErrSettings
 from nonpipe.io.grid import Grid
-from nonpipe.stages.phase import Scan, Trials
+from nonpipe.stages.phase import Courses, Scan, Trials
 
 
 @dataclass(frozen=True)
 class FilteredVoxels:
-    """The `voxels` that pass and their `z`, the ERR in seconds, and the others' mean z."""
+    """The `voxels` that pass, and their `z`.
+
+    Attributes
+    ----------
+    window : the ERR in seconds
+    background : the mean z of the other voxels
+    shifts : for each run, the seconds by which moved onsets fit the voxels better; NaN if none do
+    """
 
     voxels: np.ndarray
     z: np.ndarray
     window: np.ndarray
     background: np.ndarray
+    shifts: np.ndarray = field(default_factory=lambda: np.empty(0))
 
 
 @dataclass(frozen=True)
@@ -30,7 +39,11 @@ class GroupMask:
 
 
 def run(
-    scan: Scan, trials: Trials, settings: ErrSettings, shared: GroupMask | None = None
+    scan: Scan,
+    trials: Trials,
+    settings: ErrSettings,
+    shared: GroupMask | None = None,
+    courses: Courses | None = None,
 ) -> FilteredVoxels:
     """Filter by the subject's own trials or, given one, by the group's mask."""
     z, window = trials.unpack(), response_window(scan, settings)
@@ -39,9 +52,29 @@ def run(
     else:
         mask = scan.grid.resample(shared.mask, Grid(shared.mask.shape, shared.affine))
         passes = mask.ravel()[scan.voxels]
+    shifts = _shifts(scan, courses, passes, window) if courses else []
     return FilteredVoxels(
-        scan.voxels[passes], z[:, passes], np.array(window), background_of(z, ~passes)
+        scan.voxels[passes],
+        z[:, passes],
+        np.array(window),
+        background_of(z, ~passes),
+        np.array(shifts),
     )
+
+
+def _shifts(
+    scan: Scan, courses: Courses, passes: np.ndarray, window: Sequence[float]
+) -> list[float]:
+    """Wrong onsets can still pass the filter, where the task is nearly periodic."""
+    start, end = np.subtract(window, np.mean(_usual_window(scan)))
+    allowed = start, end if end > start else end + scan.period
+    signal, shifts = courses.signal(passes), [np.nan] * (courses.runs.max() + 1)
+    for number in np.unique(courses.runs):
+        own = courses.runs == number
+        shifts[number] = better_shift(
+            signal[own], courses.predicted[own], courses.t_r[own][0], allowed
+        )
+    return shifts
 
 
 def background_of(z: np.ndarray, quiet: np.ndarray) -> np.ndarray:
@@ -49,6 +82,10 @@ def background_of(z: np.ndarray, quiet: np.ndarray) -> np.ndarray:
 
 
 def response_window(scan: Scan, settings: ErrSettings) -> Sequence[float]:
-    if settings.window == "auto":
-        return expected_window(scan.period, scan.block_duration)
-    return settings.window
+    return _usual_window(scan) if settings.window == "auto" else settings.window
+
+
+def _usual_window(scan: Scan) -> Sequence[float]:
+    if scan.reference == "predicted":
+        return -scan.period / 3, scan.period / 3
+    return expected_window(scan.period, scan.block_duration)

@@ -54,6 +54,12 @@ def run(
     pooled: Modules | None = None,
 ) -> tuple[Nodes, Modules]:
     """The last three arguments are given where modules.scope is group."""
+    if 2 * np.isfinite(filtered.shifts).sum() > len(filtered.shifts):
+        shifts = ", ".join(f"{s:+g}" for s in filtered.shifts[np.isfinite(filtered.shifts)])
+        raise Excluded(
+            f"its signal follows the task better with the onsets moved by {shifts} s. "
+            "Check the onsets against the first volume, and that each run has its own events"
+        )
     if trials and shared and pooled:
         labels = scan.grid.resample(shared.image, Grid(shared.image.shape, shared.affine))
         filtered = _in_shared_modules(scan, trials, filtered, labels.ravel()[scan.voxels] > 0)

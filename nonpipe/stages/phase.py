@@ -1,22 +1,26 @@
 """Read a subject's runs, and fit each trial's phase in each voxel of its brain."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from nonpipe.brain.phase import circular_mean, fit_harmonics, harmonic_weights, time_to_peak
+from nonpipe.brain.cubes import cubes_of, summing
+from nonpipe.brain.drift import regress_out
+from nonpipe.brain.phase import circular_mean, fit_harmonics, in_seconds
 from nonpipe.brain.smoothing import smooth
 from nonpipe.config.settings import PhaseSettings
 from nonpipe.errors import Excluded
 from nonpipe.io.grid import Grid
 from nonpipe.io.headers import read_header
-from nonpipe.study.confounds import read_confounds
+from nonpipe.stages.weights import RunWeights, subject_weights
 from nonpipe.study.masks import computed_mask, given_mask
-from nonpipe.study.records import Run, Subject
+from nonpipe.study.records import Subject
 from nonpipe.study.series import read_slabs
 
 log = logging.getLogger(__name__)
+
+_DARKEST = 0.01  # of the brain's mean; a percentage of less would mean nothing
 
 
 @dataclass(frozen=True)
@@ -28,9 +32,12 @@ class Scan:
     stored_shape, stored_affine : the grid as its first run has it, on which maps are written
     shape, affine : the upright grid
     voxels : of the brain, rising
-    mean, peak : the mean signal, and the mean time to peak in seconds, at each of them
+    mean, peak : the mean signal, and the mean phase as `in_seconds` gives it, at each of them
     conditions : of each trial
     n_dropped, n_invalid : trials that no run covers; voxels that are constant or not finite
+    reference : of the phase, sinusoid or predicted
+    types : the conditions that have a response of their own
+    brightness : each voxel's smoothed mean signal, over the mean of the brain
     """
 
     stored_shape: np.ndarray
@@ -46,6 +53,9 @@ class Scan:
     n_dropped: int
     n_invalid: int
     smoothing_fwhm: float = 0
+    reference: str = "sinusoid"
+    types: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=str))
+    brightness: np.ndarray | float = 1.0
 
     @property
     def n_trials(self) -> int:
@@ -93,28 +103,61 @@ class Trials:
         return cls(parts, scale)
 
     def unpack(self) -> np.ndarray:
-        """(trials, voxels) complex64, in % of the mean signal."""
+        """(trials, voxels) complex64, in % of the brain's mean signal."""
         z = self.parts.astype(np.float32).view(np.complex64)
         z *= self.scale
         return z
 
 
 @dataclass(frozen=True)
+class TypeFits:
+    """Against the predicted response: `z` as (the scan's types, voxels), over all runs."""
+
+    z: np.ndarray
+
+
+@dataclass(frozen=True)
+class Courses:
+    """The runs one after the other, free of drift and confounds; 0 in a volume that is left out.
+
+    Attributes
+    ----------
+    cubes : for each voxel of the brain, its row of `series`
+    series : (cubes, volumes) the signal, in no particular unit
+    predicted : (volumes,) the task's predicted response
+    runs, t_r : each volume's run, by its place among the subject's, and its TR
+    """
+
+    cubes: np.ndarray
+    series: np.ndarray
+    predicted: np.ndarray
+    runs: np.ndarray
+    t_r: np.ndarray
+
+    def signal(self, columns: np.ndarray) -> np.ndarray:
+        """Near enough the mean signal of some of the brain's voxels."""
+        counts = (
+            np.bincount(c, minlength=len(self.series)) for c in (self.cubes[columns], self.cubes)
+        )
+        return np.asarray(np.divide(*counts) @ self.series)
+
+
+@dataclass(frozen=True)
 class _Fit:
+    """`z` has the rows of the trials and then of the types; `series` is (cubes, volumes)."""
+
     z: np.ndarray
     mean: np.ndarray
     valid: np.ndarray
-    conditions: np.ndarray
+    series: np.ndarray
 
 
-def run(subject: Subject, settings: PhaseSettings) -> tuple[Scan, Trials]:
+def run(subject: Subject, settings: PhaseSettings) -> tuple[Scan, Trials, TypeFits, Courses]:
     """Read each run once, and pool their trials."""
     if subject.problem:
         raise Excluded(subject.problem)
     for run in subject.runs:
         log.info("%s: TR %g s, %d volumes", run.bold[0], run.t_r, run.shape[3])
-    kept = [run.covered(subject.period) for run in subject.runs]
-
     stored = read_header(subject.runs[0].bold[0]).grid
     grid = stored.upright()
     mask = given_mask(subject.runs, grid)
@@ -124,11 +167,9 @@ def run(subject: Subject, settings: PhaseSettings) -> tuple[Scan, Trials]:
             f"its brain mask is empty, or does not overlap its images. Mend or remove "
             f"{', '.join(sorted({run.mask for run in subject.runs if run.mask}))}."
         )
-    fits = [
-        _fit(run, trials, grid, voxels, subject.period, settings.detrend)
-        for run, trials in zip(subject.runs, kept, strict=True)
-        if trials.any()
-    ]
+    models, types = subject_weights(subject, settings.detrend)
+    cubes = cubes_of(grid.indices(voxels), grid.voxel_size)
+    fits = [_fit(model, grid, voxels, cubes) for model in models]
     mean = np.mean([fit.mean for fit in fits], axis=0)
     brain = computed_mask(mean.reshape(grid.shape)).ravel() if mask is None else mask.flat[voxels]
     valid = np.logical_and.reduce([fit.valid for fit in fits])
@@ -139,11 +180,15 @@ def run(subject: Subject, settings: PhaseSettings) -> tuple[Scan, Trials]:
             f"Look for blank volumes in {subject.runs[0].bold[0]}."
         )
 
-    z = np.concatenate([_in_percent(fit.z[:, inside], fit.mean[inside]) for fit in fits])
-    conditions = np.concatenate([fit.conditions for fit in fits])
+    courses = _courses(subject, models, fits, cubes[inside])
+    z, by_type, brightness = _pooled(fits, inside, len(types))
     del fits
     mask = grid.volume(voxels[inside], np.ones(len(inside), dtype=bool))
-    z = smooth(z, mask, grid.voxel_size, settings.smoothing_fwhm)
+    z, by_type, brightness = (
+        smooth(values, mask, grid.voxel_size, settings.smoothing_fwhm)
+        for values in (z, by_type, brightness)
+    )
+    conditions = np.concatenate([model.conditions for model in models])
     scan = Scan(
         stored_shape=np.array(stored.shape),
         stored_affine=stored.affine,
@@ -151,29 +196,51 @@ def run(subject: Subject, settings: PhaseSettings) -> tuple[Scan, Trials]:
         affine=grid.affine,
         voxels=voxels[inside].astype(np.int32),
         mean=mean[inside],
-        peak=time_to_peak(circular_mean(z), subject.period),
+        peak=in_seconds(circular_mean(z), subject.period, subject.reference),
         period=subject.period,
         block_duration=subject.block_duration,
         conditions=conditions,
-        n_dropped=sum(map(len, kept)) - len(z),
+        n_dropped=sum(len(run.onsets) for run in subject.runs) - len(z),
         n_invalid=int(np.count_nonzero(brain & ~valid)),
         smoothing_fwhm=settings.smoothing_fwhm,
+        reference=subject.reference,
+        types=np.array(types or sorted({*conditions} - {""}), dtype=str),
+        brightness=np.maximum(brightness[0], _DARKEST),
     )
-    return scan, Trials.pack(z)
+    return scan, Trials.pack(z), TypeFits(by_type), courses
 
 
-def _fit(
-    run: Run, trials: np.ndarray, grid: Grid, voxels: np.ndarray, period: float, detrend: str
-) -> _Fit:
-    onsets = np.array(run.onsets)[trials]
-    weights = harmonic_weights(run.times, onsets, period, detrend, read_confounds(run), run.usable)
-    z, mean, valid = fit_harmonics(read_slabs(run, grid, voxels), weights)
-    return _Fit(z, mean, valid, np.array(run.conditions)[trials])
+def _fit(model: RunWeights, grid: Grid, voxels: np.ndarray, cubes: np.ndarray) -> _Fit:
+    sums: list[np.ndarray] = []
+    slabs = summing(read_slabs(model.run, grid, voxels), cubes, sums)
+    z, mean, valid = fit_harmonics(slabs, np.vstack([model.trials, model.types]))
+    finite = np.nan_to_num(np.transpose(sums), posinf=0, neginf=0)
+    return _Fit(z, mean, valid, regress_out(model.nuisance, finite, model.run.usable))
 
 
-def _in_percent(z: np.ndarray, mean: np.ndarray) -> np.ndarray:
-    """Scale by the run's mean signal, unless that was taken out, so that runs can be pooled."""
-    level = mean.mean(dtype=float)
-    if level > np.abs(z[0]).mean():
-        z *= np.float32(100 / level)
-    return z
+def _pooled(fits: list[_Fit], inside: np.ndarray, types: int) -> tuple[np.ndarray, ...]:
+    """The trials, the types and the mean signal, each run scaled by its own mean over the brain."""
+    trials, by_type, brightness = [], [], []
+    for fit in fits:
+        z, mean = fit.z[:, inside], fit.mean[inside]
+        level = mean.mean(dtype=float)
+        scalable = level > np.abs(z[0]).mean()  # or else the mean was taken out of this data
+        z *= np.float32(100 / level if scalable else 1)
+        trials.append(z[: len(z) - types])
+        by_type.append(z[len(z) - types :])
+        brightness.append(mean / np.float32(level) if scalable else np.ones_like(mean))
+    return np.concatenate(trials), np.sum(by_type, 0), np.mean(brightness, 0, keepdims=True)
+
+
+def _courses(
+    subject: Subject, models: list[RunWeights], fits: list[_Fit], cubes: np.ndarray
+) -> Courses:
+    kept, cubes = np.unique(cubes, return_inverse=True)
+    lengths = [model.run.shape[3] for model in models]
+    return Courses(
+        cubes.astype(np.int32),
+        np.hstack([fit.series[kept] for fit in fits], dtype=np.float32),
+        np.hstack([regress_out(m.nuisance, m.response, m.run.usable) for m in models]),
+        np.repeat([subject.runs.index(model.run) for model in models], lengths),
+        np.repeat([model.run.t_r for model in models], lengths),
+    )

@@ -53,13 +53,22 @@ def warnings_of(
     found = []
     if scan := result.scan:
         if scan.n_dropped:
-            found.append(f"{scan.n_dropped} trials were dropped, as no run covers them whole.")
+            found.append(
+                f"{scan.n_dropped} trials were dropped, as no run covers them whole "
+                "or too many of their volumes are left out."
+            )
         if scan.n_invalid:
             found.append(f"{scan.n_invalid} voxels were left out, being constant or not finite.")
         if scan.n_trials < FEW_TRIALS and asked.scope == "subject":
             found.append(
                 f"Only {scan.n_trials} trials: below {FEW_TRIALS}, modules and links are unsteady."
             )
+    if result.filtered and result.modules:
+        found += [
+            f"Run {number} follows the task better with the onsets moved by {shift:+g} s."
+            for number, shift in enumerate(result.filtered.shifts, start=1)
+            if np.isfinite(shift)
+        ]
     if modules := result.modules:
         sizes, wanted = np.bincount(modules.labels)[1:], asked.count
         if not len(modules.regions) and wanted != "auto" and len(sizes) < wanted:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from nonpipe.config.settings import PhaseSettings
 from nonpipe.errors import InputError
 from nonpipe.io.headers import stem
 from nonpipe.io.tables import Table, plain_name, read_table
@@ -47,9 +48,24 @@ def realignment_file(image: Path, beside: list[str]) -> Path | None:
 
 
 def choose_confounds(
+    path: Path | None, bold: Path, volumes: int | None, settings: PhaseSettings, notes: list[str]
+) -> Confounds:
+    """What the settings take from a run's file. `volumes` is None where it is unknown."""
+    found = _chosen(path, bold, volumes, settings.confounds, notes)
+    if settings.max_fd is None:
+        return found
+    if np.isnan(found.displacement).all():
+        notes.append(
+            f"{bold.name}: its framewise displacement is not known, so phase.max_fd leaves out "
+            "no volume. Add its motion parameters."
+        )
+    moved = 1 + np.flatnonzero(np.greater(found.displacement, settings.max_fd))
+    return replace(found, skipped=sorted({*found.skipped, *moved.tolist()}))
+
+
+def _chosen(
     path: Path | None, bold: Path, volumes: int | None, choice: str | list[str], notes: list[str]
 ) -> Confounds:
-    """What `phase.confounds` takes from a run's file. `volumes` is None where it is unknown."""
     if choice == "none":
         with suppress(InputError):  # a file that is not wanted must not cost the subject
             if path:
@@ -148,4 +164,4 @@ def _displacement(table: Table) -> list[float]:
         steps = np.abs(np.diff(motion, axis=0)) @ np.repeat([1, _HEAD_RADIUS], 3)
     else:
         return []
-    return list(steps[~np.isnan(steps)])
+    return list(steps)

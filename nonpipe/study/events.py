@@ -1,21 +1,14 @@
-"""Events files, and which of their rows are the task."""
+"""Events, and which of them are the task."""
 
 import re
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from nonpipe.errors import InputError
-from nonpipe.io.tables import MISSING, Table, plain_name, read_table
-from nonpipe.io.text import is_unicode
 from nonpipe.study.labels import listed
 
-MAX_BYTES = 16 * 2**20
 UNTYPED = "trial"
-_ONSET = ("onset", "onsets")
-_DURATION = ("duration", "durations", "dur")
-_TYPE = ("trial_type", "condition", "event_type")
 
 # A type is no trial if it is made of these words alone, with at least one of the first kind.
 _ASIDE = re.compile(
@@ -34,34 +27,26 @@ class Events:
     durations: np.ndarray
     types: np.ndarray
 
+    @classmethod
+    def in_order(
+        cls, path: object, onsets: np.ndarray, durations: np.ndarray, types: np.ndarray
+    ) -> "Events":
+        """Ties are settled by content, so that the order of the rows cannot matter."""
+        order = sorted(range(len(onsets)), key=lambda k: (onsets[k], -durations[k], types[k]))
+        return cls(str(path), onsets[order], durations[order], types.astype(object)[order])
+
+    @property
+    def rows(self) -> list[tuple[float, float, str]]:
+        return list(zip(self.onsets.tolist(), self.durations.tolist(), self.types, strict=True))
+
     def of_types(self, types: set[str]) -> "Events":
         rows = np.array([kind in types for kind in self.types], dtype=bool)
         return Events(self.path, self.onsets[rows], self.durations[rows], self.types[rows])
 
-
-def read_events(path: Path, notes: list[str]) -> Events:
-    """Read an events file. An event with no duration is a brief one."""
-    table = read_table(path, (*_ONSET, *_DURATION, *_TYPE), max_bytes=MAX_BYTES)
-    onsets = table.numbers(_column(table, _ONSET) or _ONSET[0])
-    durations = np.nan_to_num(_durations(table))
-    column = _column(table, _TYPE)
-    cells = table.text(column) if column else [""] * len(onsets)
-    types = np.array([UNTYPED if c.lower() in MISSING else c for c in cells], dtype=object)
-    if (foreign := {cell for cell in cells if not cell.isascii()}) and not is_unicode(path):
-        notes.append(
-            f"{path.name}: is not UTF-8, and its types are read as {listed(foreign, 3)}. "
-            "If that is garbled, save it as UTF-8."
-        )
-    timed = np.flatnonzero(~np.isnan(onsets))
-    if not len(timed):
-        raise InputError(
-            f"{path}: holds no events, and the method needs a periodic task. Add the task's onsets."
-        )
-    if len(timed) < len(onsets):
-        notes.append(f"{path.name}: {len(onsets) - len(timed)} rows have no onset, and are unused.")
-    # Ties are settled by content, so that the order of the rows cannot matter.
-    order = sorted(timed.tolist(), key=lambda k: (onsets[k], -durations[k], types[k]))
-    return Events(str(path), onsets[order], durations[order], types[order])
+    def scaled(self, seconds: float) -> "Events":
+        """From a unit of so many seconds."""
+        onsets, durations = (np.round(t * seconds, 9) for t in (self.onsets, self.durations))
+        return self if seconds == 1 else Events(self.path, onsets, durations, self.types)
 
 
 def choose_types(events: list[Events], asked: list[str] | None, notes: list[str]) -> set[str]:
@@ -94,25 +79,3 @@ def _is_aside(kind: str) -> bool:
     words = [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[^\W\d_][^\W\d_A-Z]*", kind)]
     telling = [word for word in words if not _FILLER.fullmatch(word)]
     return bool(telling) and all(map(_ASIDE.fullmatch, telling))
-
-
-def _column(table: Table, names: tuple[str, ...]) -> str | None:
-    return next(filter(table.has, names), None)
-
-
-def _durations(table: Table) -> np.ndarray:
-    if not (column := _column(table, _DURATION)):
-        # To pass over `duration_ms` would turn blocks into brief stimuli without a word.
-        if near := [name for name in table.names if plain_name(name).startswith("dura")]:
-            raise InputError(
-                f"{table.path}: has a column {near[0]}, but none named duration. "
-                "Rename it, and give it in seconds."
-            )
-        return np.zeros(len(table.rows))
-    durations = table.numbers(column)
-    if (durations < 0).any():
-        raise InputError(
-            f"{table.path}, line {table.lines[np.argmax(durations < 0)]}: the duration is "
-            "negative. Write it in seconds, or n/a."
-        )
-    return durations

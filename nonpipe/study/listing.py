@@ -15,7 +15,7 @@ class RunFiles:
 
     bold: list[Path]
     sidecars: list[Path]
-    events: Path | None
+    events: list[Path]
     mask: Path | None
     confounds: Path | None
     t_r: float | None = None

@@ -1,6 +1,6 @@
 """What is known of a study once its headers and small files are read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -16,10 +16,13 @@ class Run:
     bold : one 4-D image, or the 3-D volumes in order
     shape : voxels along each axis, and then the number of volumes
     start_time : the time of the first volume
-    onsets, conditions : of each block, whether or not the run covers it
+    onsets, conditions : of each trial, whether or not the run covers it. Against the predicted
+        response a trial is a window of the run, and has no condition.
     confound_columns : the columns of `confounds` to regress out
     skipped : volumes to leave out of the fit
     t_r_source : sheet, design.t_r, sidecar or header
+    lengths : of the windows; empty where each trial lasts the subject's period
+    events : the task's, each as onset, duration and type
     """
 
     bold: list[str]
@@ -33,6 +36,8 @@ class Run:
     confound_columns: list[str]
     skipped: list[int]
     t_r_source: str = "sidecar"
+    lengths: list[float] = field(default_factory=list)
+    events: list[tuple[float, float, str]] = field(default_factory=list)
 
     @property
     def times(self) -> np.ndarray:
@@ -56,7 +61,14 @@ class Run:
 
     def covered(self, period: float) -> np.ndarray:
         """For each of the `onsets`, whether the run holds the whole trial."""
-        return covered(self.times, self.usable, np.array(self.onsets), period)
+        lengths = np.array(self.lengths) if self.lengths else period
+        return covered(self.times, self.usable, np.array(self.onsets), lengths)
+
+    def timing(self, kind: str | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """The onsets and the durations of the events, or of one type's."""
+        rows = [event[:2] for event in self.events if kind in (None, event[2])]
+        onsets, durations = np.reshape(rows, (-1, 2)).T
+        return onsets, durations
 
 
 @dataclass(frozen=True)
@@ -66,10 +78,12 @@ class Subject:
     Attributes
     ----------
     label : letters and digits, without `sub-`
-    period, block_duration : seconds
+    period, block_duration : seconds; for the predicted response, the effective period and the
+        events' median duration
     mean_fd : mean framewise displacement in mm, where it is known
     problem : the fault in its files that excludes it; it then has no runs
     notes : warnings about its files
+    reference : of the phase, sinusoid or predicted
     """
 
     label: str
@@ -79,6 +93,11 @@ class Subject:
     mean_fd: float | None
     problem: str | None
     notes: list[str]
+    reference: str = "sinusoid"
+
+    @property
+    def n_trials(self) -> int:
+        return int(sum(run.covered(self.period).sum() for run in self.runs))
 
     @classmethod
     def unusable(cls, label: str, problem: str) -> "Subject":

@@ -21,15 +21,22 @@ _SLAB = 32  # volumes
 _DIGITS = re.compile(r"[0-9]+")
 
 
-def expand(folder: Path, pattern: str) -> list[Path]:
-    """The images that a sheet's `bold` names: a file, or a folder or glob in natural order."""
+def matches(folder: Path, pattern: str) -> list[Path] | None:
+    """What a sheet's cell names, if it is a folder or a glob; None if it is a plain name."""
     path = folder / pattern
     if os.path.isdir(path):  # noqa: PTH112 (never raises)
         folder, pattern = path, "*"
     elif os.path.lexists(path) or not glob.has_magic(pattern):
-        return [path]
+        return None
     # The folder's own name is no pattern, whatever brackets it holds.
-    found = [folder / name for name in sorted(glob.glob(pattern, root_dir=folder))]  # noqa: PTH207
+    return [folder / name for name in sorted(glob.glob(pattern, root_dir=folder))]  # noqa: PTH207
+
+
+def expand(folder: Path, pattern: str) -> list[Path]:
+    """The images that a sheet's `bold` names: a file, or a folder or glob in natural order."""
+    path, found = folder / pattern, matches(folder, pattern)
+    if found is None:
+        return [path]
     # Sorted, so that of an Analyze pair the .img is the one that stays.
     images = {p.parent / stem(p): p for p in found if p.name.lower().endswith(EXTENSIONS)}
     if not images:

@@ -14,7 +14,7 @@ from nonpipe.study.bids.inheritance import parse, visible
 from nonpipe.study.confounds import realignment_file
 from nonpipe.study.labels import listed, subject_labels
 from nonpipe.study.listing import Finder, Listing, RunFiles, is_standard
-from nonpipe.study.series import expand
+from nonpipe.study.series import expand, matches
 
 COLUMNS = ("subject", "bold", "events", "mask", "confounds", "t_r")
 MAX_BYTES = 16 * 2**20
@@ -95,9 +95,12 @@ def _files(folder: Path, row: dict[str, str]) -> RunFiles:
             return cell
         return os.path.expanduser(cell.replace("\\", "/"))  # noqa: PTH111 (never raises)
 
-    events, mask, confounds = (
-        folder / spelt(row[name]) if row[name] else None for name in COLUMNS[2:5]
-    )
+    mask, confounds = (folder / spelt(row[name]) if row[name] else None for name in COLUMNS[3:5])
+    cell = row["events"]
+    parts = [cell] if os.path.lexists(folder / cell) else cell.split(";")
+    events = [
+        path for part in parts if part.strip() for path in _event_files(folder, spelt(part.strip()))
+    ]
     bold = expand(folder, spelt(row["bold"]))
     beside = visible(bold[0].parent)
     sidecar = f"{stem(bold[0])}.json"
@@ -109,3 +112,9 @@ def _files(folder: Path, row: dict[str, str]) -> RunFiles:
         confounds=confounds or realignment_file(bold[0], beside),
         t_r=float(row["t_r"]) if row["t_r"] else None,
     )
+
+
+def _event_files(folder: Path, pattern: str) -> list[Path]:
+    if (found := matches(folder, pattern)) == []:
+        raise InputError(f"{folder / pattern}: matches no file of events. Check the path.")
+    return found or [folder / pattern]

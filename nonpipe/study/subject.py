@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from nonpipe.brain.trials import MIN_TRIALS, MIN_VOLUMES
+from nonpipe.brain.trials import MIN_TRIALS
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
 from nonpipe.io.headers import Header
@@ -13,12 +13,14 @@ from nonpipe.io.images import volume_header
 from nonpipe.io.sidecars import read_fields
 from nonpipe.study.acquisition import FIELDS, find_acquisition
 from nonpipe.study.confounds import choose_confounds
-from nonpipe.study.events import Events, read_events
+from nonpipe.study.event_files import read_events
+from nonpipe.study.events import Events
 from nonpipe.study.listing import Finder, RunFiles
+from nonpipe.study.onsets import in_seconds
 from nonpipe.study.problems import Problems, once
 from nonpipe.study.records import Run, Subject
 from nonpipe.study.series import run_header
-from nonpipe.study.timing import check_span, find_timing, periodic_blocks
+from nonpipe.study.timing import find_timing
 
 
 @dataclass(frozen=True)
@@ -51,9 +53,13 @@ def _draft(files: RunFiles, settings: Settings, found: Problems) -> _Draft | Non
     bold, notes, design = files.bold[0], found.notes, settings.design
     header = found.attempt(run_header, files.bold, notes)
     fields = found.attempt(read_fields, files.sidecars, FIELDS)
-    events = found.attempt(read_events, files.events, notes) if files.events else None
-    volumes, choice = header.volumes if header else None, settings.phase.confounds
-    confounds = found.attempt(choose_confounds, files.confounds, bold, volumes, choice, notes)
+    events = (
+        found.attempt(read_events, files.events, settings.select, notes) if files.events else None
+    )
+    volumes = header.volumes if header else None
+    confounds = found.attempt(
+        choose_confounds, files.confounds, bold, volumes, settings.phase, notes
+    )
     if files.mask:
         found.attempt(volume_header, files.mask)
     if not header or fields is None:
@@ -75,18 +81,24 @@ def _draft(files: RunFiles, settings: Settings, found: Problems) -> _Draft | Non
         skipped=confounds.skipped if confounds else [],
         t_r_source=acquisition.source,
     )
-    if files.events and not (events and found.attempt(check_span, events, run.end)):
+    if events and not len(events.onsets):  # a template with a header alone
+        events = None
+    elif files.events and not (
+        events := events and found.attempt(in_seconds, events, run, design.onset_unit, notes)
+    ):
         return None
     return _Draft(run, header, events, confounds.displacement if confounds else [])
 
 
 def _pool(label: str, drafts: list[_Draft], settings: Settings, notes: list[str]) -> Subject:
-    runs, period, duration = _with_trials(drafts, settings, notes)
-    n_trials = sum(run.covered(period).sum() for run in runs)
-    if n_trials < MIN_TRIALS:
+    timing = find_timing([d.run for d in drafts], [d.events for d in drafts], settings, notes)
+    runs = timing.runs
+    if timing.n_trials < MIN_TRIALS:
+        censored = settings.phase.max_fd and any(run.skipped for run in runs)
         raise InputError(
-            f"{runs[0].bold[0]}: only {n_trials} whole trials, and the method needs {MIN_TRIALS}. "
-            "Check the TR and the onsets, or add runs."
+            f"{runs[0].bold[0]}: only {timing.n_trials} whole trials, and the method needs "
+            f"{MIN_TRIALS}. {'Raise phase.max_fd' if censored else 'Check the TR and the onsets'}, "
+            "or add runs."
         )
     first = drafts[0].header
     notes += [
@@ -100,35 +112,6 @@ def _pool(label: str, drafts: list[_Draft], settings: Settings, notes: list[str]
         notes.append("Several runs share one confounds file. Give each run its own.")
     elif 0 < len(used) < len(runs):
         notes.append(f"Only {len(used)} of its {len(runs)} runs have confounds.")
-    steps = [step for draft in drafts for step in draft.displacement]
+    steps = [step for draft in drafts for step in draft.displacement if not np.isnan(step)]
     mean_fd = round(float(np.mean(steps)), 6) if steps else None
-    return Subject(label, runs, period, duration, mean_fd, None, [])
-
-
-def _with_trials(
-    drafts: list[_Draft], settings: Settings, notes: list[str]
-) -> tuple[list[Run], float, float]:
-    """The runs with their blocks filled in, the period, and the blocks' duration."""
-    asked, logged = settings.design, [draft.events for draft in drafts if draft.events]
-    design = find_timing(logged, settings, notes) if logged else None
-    period = design.period if design else asked.period
-    if not design and period != "auto":
-        notes.append("With no events, stimuli are taken to be brief. For blocks, set err.window.")
-    elif len(logged) == len(drafts) and asked.first_onset is not None:
-        notes.append("design.first_onset is not used, since there are events.")
-    runs, merged = [], iter(design.blocks if design else [])
-    for draft in drafts:
-        run = draft.run
-        if period != "auto" and period < MIN_VOLUMES * run.t_r - 1e-6:
-            raise InputError(
-                f"{run.bold[0]}: a period of {period:g} s holds fewer than {MIN_VOLUMES} volumes "
-                f"at a TR of {run.t_r:g} s, too few for a phase. Check both."
-            )
-        blocks = next(merged) if draft.events else periodic_blocks(run.bold[0], asked, run.end)
-        if draft.events and (last := draft.events.onsets[-1]) + 2 * period < 0.8 * run.end:
-            notes.append(
-                f"{Path(blocks.path).name}: the last onset is at {last:g} s, but the run lasts "
-                f"{run.end:g} s. Check the TR, and that onsets are in seconds and not in volumes."
-            )
-        runs.append(replace(run, onsets=blocks.onsets.tolist(), conditions=list(blocks.types)))
-    return runs, float(period), design.duration if design else 0.0
+    return Subject(label, runs, timing.period, timing.duration, mean_fd, None, [], timing.reference)

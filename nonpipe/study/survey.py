@@ -72,7 +72,7 @@ def survey_study(settings: Settings) -> Survey:
     if not headers and not refusals:
         refusals.append("No map can be made, since every subject is excluded.")
 
-    notes = [*listing.notes, *_unlike_periods(subjects)]
+    notes = [*listing.notes, *_unlike_timing(subjects)]
     aligned = len(subjects) == 1 or (
         _look_aligned(headers, notes) if listing.aligned is None else listing.aligned
     )
@@ -115,9 +115,15 @@ def _look_aligned(headers: list[Header], notes: list[str]) -> bool:
     return False
 
 
-def _unlike_periods(subjects: list[Subject]) -> list[str]:
+def _unlike_timing(subjects: list[Subject]) -> list[str]:
     usable = sorted((s for s in subjects if not s.problem), key=lambda subject: subject.period)
-    if not usable or usable[-1].period <= 1.05 * usable[0].period:
+    periodic = [s for s in usable if s.reference == "sinusoid"]
+    if 0 < len(periodic) < len(usable):
+        return [
+            f"The task keeps a period only in {listed((s.label for s in periodic), 5)}, so the "
+            "subjects' phase maps count from different moments. Set design.reference to predicted."
+        ]
+    if not periodic or periodic[-1].period <= 1.05 * periodic[0].period:
         return []
-    ends = (f"{s.period:g} s in sub-{s.label}" for s in (usable[0], usable[-1]))
+    ends = (f"{s.period:g} s in sub-{s.label}" for s in (periodic[0], periodic[-1]))
     return [f"The period differs between subjects, from {' to '.join(ends)}. Check their events."]

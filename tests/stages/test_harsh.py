@@ -44,14 +44,14 @@ def test_short_runs_give_the_planted_modules_when_pooled():
     shared = group_modules.run(records, asked.err, asked.modules)
     assert matched_dice(shared[0].image.ravel(), truth_of(design).modules.ravel()) >= 0.85
 
-    scan, trials = simulate(replace(design, amplitude=0), 0)
+    scan, trials, _ = simulate(replace(design, amplitude=0), 0)
     with pytest.raises(Excluded, match="no response"):
         modules.run(scan, filter.run(scan, trials, asked.err), asked.modules, trials, *shared)
 
 
 def test_halves_of_the_real_run_give_similar_modules(localizer):
     asked, rng = settings(input_dir=localizer), np.random.default_rng(0)
-    scan, trials = phase.run(find_study(asked).subjects[0], asked.phase)
+    scan, trials, *_ = phase.run(find_study(asked).subjects[0], asked.phase)
 
     def image(parts):
         filtered = filter.run(scan, phase.Trials(parts, trials.scale), asked.err)

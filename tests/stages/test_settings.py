@@ -73,7 +73,7 @@ OF_THE_WORKFLOW |= {"theory.module_size", "theory.realisations", "theory.degrees
 def analyse(s):
     """One subject through every stage, and eight copies of it as a group."""
     subject = find_study(s).subjects[0]
-    scan, trials = phase.run(subject, s.phase)
+    scan, trials, *_ = phase.run(subject, s.phase)
     filtered = filter.run(scan, trials, s.err)
     nodes, _ = modules.run(scan, filtered, s.modules)
     fit = couplings.run(nodes, s.couplings, s.seed)

@@ -8,11 +8,9 @@ from nonpipe.bundle import PACKAGE
 from nonpipe.export.names import DEMO, REPORT
 from nonpipe.run.fingerprints import method_digest
 from nonpipe.run.resources import needs
-from nonpipe.run.rules import FOLDER_RECEIPT
 from nonpipe.theory import THEORY_FILES
 
 WORK = workflow.modifier.modify_path(f"{plan.prefix}work")
-FILE_RULES = ("report", "theory_figure", "describe")  # the last runs before the first
 RECEIPT = {"method": method_digest(settings), "simulated": plan.study.simulated}
 
 
@@ -46,7 +44,7 @@ def target(*names, study=True):
 def inputs_of(step, wildcards):
     begin()
     label, wanted = wildcards.get("label"), dict(step.inputs)
-    if step.name in FILE_RULES and not (plan.folder / step.done).exists():
+    if step.name in ("report", "theory_figure") and not (plan.folder / step.done).exists():
         # Snakemake takes a target file that exists for up to date, whatever else its rule gives.
         workflow.dag.forcefiles.add(workflow.modifier.modify_path(plan.prefix + step.done))
     if step.name == "report" and sweep_is_wanted():
@@ -64,7 +62,7 @@ def inputs_of(step, wildcards):
     if "simulate" in [source.name for source in needed]:
         files["demo"] = prefixed([DEMO])
     if step.publishes and step.name != "describe":  # which first withdraws what is stale
-        files["described"] = [ancient(plan.prefix + FOLDER_RECEIPT)]
+        files["described"] = [*map(ancient, prefixed(book.files(book["describe"])))]
     return files
 
 

@@ -1,5 +1,7 @@
 # The rules of the whole study. A subject's rule stands here for the results of all subjects.
 
+from nonpipe.run.rules import FOLDER_RECEIPT
+
 group_map = book.add(
     "export.group_map",
     plan.work("group.receipt.json", "group"),

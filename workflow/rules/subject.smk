@@ -25,6 +25,7 @@ filtered = book.add(
     "stages.filter",
     scan=phase,
     trials=phase,
+    courses=phase,
     shared=group_mask,
     settings=settings.err,
     queue="voxels",
@@ -118,5 +119,9 @@ publish = book.add(
 )
 
 figures = book.add(
-    "report.figures", plan.work("figures.receipt.json"), after=runs, records=stages, queue="network"
+    "report.figures",
+    plan.work("figures.receipt.json"),
+    subject=runs,
+    records=stages,
+    queue="network",
 )

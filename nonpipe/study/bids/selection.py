@@ -3,6 +3,7 @@
 from collections import defaultdict
 from contextlib import suppress
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -158,7 +159,7 @@ def _files(forms: list[BidsFile], folder: Folder, event_folders: list[Folder]) -
     return RunFiles(
         bold=[image.path],
         sidecars=sidecars,
-        events=next(filter(None, events), None),
+        events=list(islice(filter(None, events), 1)),
         mask=_mask(image, folder),
         confounds=_confounds(image, folder),
     )

@@ -1,0 +1,49 @@
+"""The windows that stand for trials, where the phase is measured against the predicted response."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from nonpipe.brain.predicted import analytic, cut_windows, effective_period, modulation, predict
+from nonpipe.brain.trials import FEW_TRIALS
+from nonpipe.study.periodic import MIN_PERIOD
+from nonpipe.study.records import Run
+
+_LEAST_MODULATION = 0.06  # events that come every 4 s or faster, at a steady pace, give less
+_RESPONSE = 10.0  # seconds: about as long as the response to a brief event
+
+
+def find_windows(runs: list[Run]) -> tuple[list[Run], float] | str:
+    """The runs with their windows, and the effective period. Or why they have no phase."""
+    predicted = [(run.times, predict(run.times, *run.timing())) for run in runs]
+    period = round(effective_period(predicted), 4)
+    depths = [
+        modulation(*series, period, run.events[0][0], np.add(*run.timing()).max())
+        if run.events
+        else 0
+        for run, series in zip(runs, predicted, strict=True)
+    ]
+    if max(depths) < _LEAST_MODULATION:
+        return (
+            f"the predicted response is too flat for a phase: it varies by {max(depths):.1%} of "
+            f"its peak, and {_LEAST_MODULATION:.0%} is the least"
+        )
+    if period < MIN_PERIOD:
+        return (
+            f"the predicted response is too fast for a phase: its effective period is {period:.1f} "
+            f"s, and {MIN_PERIOD:g} s is the least"
+        )
+    cycles = [
+        run.t_r * run.shape[3] / period * (depth >= _LEAST_MODULATION)
+        for run, depth in zip(runs, depths, strict=True)
+    ]
+    # Half a cycle of a slow task holds a rise or a fall, and so a phase of its own.
+    halved = sum(cycles) < FEW_TRIALS and period >= 2 * _RESPONSE
+    cut = []
+    for run, (times, response), count in zip(runs, predicted, cycles, strict=True):
+        responses = np.maximum(1, np.rint(run.timing()[1] / _RESPONSE)).sum()
+        count = min(round(count * (2 if halved else 1)), responses)
+        edges = cut_windows(times, analytic(times, response, period), int(count))
+        onsets, lengths = times[edges[:-1]].tolist(), (run.t_r * np.diff(edges)).tolist()
+        cut.append(replace(run, onsets=onsets, lengths=lengths, conditions=[""] * len(onsets)))
+    return cut, period
