@@ -1,7 +1,8 @@
 """The family-wise error: how many studies with no connector zones have any corrected p below 0.05.
 
-python benchmarks/validation/errors.py [LOCALIZER]
+python benchmarks/validation/errors.py [DATA]
 
+DATA holds the real run in localizer/ and real tasks in designs/, as for tasks.py.
 Each study has 8 subjects at 3 mm, and its own seed, anatomy and noise. It takes about a core-hour.
 """
 
@@ -9,14 +10,16 @@ import sys
 from dataclasses import replace
 from itertools import count, product
 from multiprocessing import Pool
+from pathlib import Path
 
 import numpy as np
 from designs import HARSH, HELD_OUT, REAL_NOISE
-from subjects import row, settings, shuffled, study
+from subjects import real_designs, row, settings, shuffled, study
 
 from nonpipe.brain.significance import sum_p_values, t_test
 from nonpipe.group.contrasts import compare
 
+RAPID, UNEVEN = "ds000164_stroop", "ds000157_passiveimageviewing"
 RELEASED = {"modules__percolation": "all_pairs", "modules__gap": 0}
 
 
@@ -43,8 +46,11 @@ def cases():
             "even_part": even,
         }
         yield name, 25, replace(HARSH, **changes), {}
-    for folder in sys.argv[1:]:
-        yield "real noise", 20, REAL_NOISE, {}, folder
+    for folder in map(Path, sys.argv[1:]):
+        yield "real noise", 20, REAL_NOISE, {}, str(folder / "localizer")
+        tasks = real_designs(folder / "designs", replace(HARSH, amplitude=2, even_part=0.4))
+        for name in RAPID, UNEVEN:
+            yield name, 50, tasks[name], {"conditions__order": list(tasks[name].trial_types[:2])}
     yield "T = 10, group modules", 20, replace(HARSH, trials=10), {"modules__scope": "group"}
     yield "montecarlo", 10, replace(HARSH, even_part=0.4), {"couplings__method": "montecarlo"}
     yield "blocks", 10, HELD_OUT["blocks"], {}

@@ -40,7 +40,8 @@ def spread(values):
 def with_truth(name, design, real=None):
     subjects = [(simulate(design, n, real), truth_of(design, n).modules.ravel()) for n in range(8)]
     dice = (
-        [matched_dice(image(*s, asked), truth) for s, truth in subjects] for asked in RULES.values()
+        [matched_dice(image(*s[:2], asked), truth) for s, truth in subjects]
+        for asked in RULES.values()
     )
     row(name, *map(spread, dice))
 

@@ -55,4 +55,6 @@ def rebuild(kind: Any, plain: Any) -> Any:
         return kind(**{f.name: rebuild(f.type, plain[f.name]) for f in fields(kind)})
     if get_origin(kind) is list:
         return [rebuild(get_args(kind)[0], item) for item in plain]
+    if get_origin(kind) is tuple:
+        return tuple(plain)
     return int(plain) if kind is int else plain  # a wildcard is text

@@ -8,6 +8,7 @@ from nonpipe.brain.contiguous import contiguous_modules
 from nonpipe.brain.gap import leave_gap
 from nonpipe.brain.modules import Modules, atlas_modules, percolation_modules
 from nonpipe.brain.response import in_window, response_p_values
+from nonpipe.brain.trials import CROWDED
 from nonpipe.config.settings import ModulesSettings
 from nonpipe.errors import Excluded
 from nonpipe.io.grid import Grid
@@ -69,11 +70,22 @@ def run(
                 "its voxels miss one of the group's modules. Set modules.scope to subject"
             )
     else:
-        found = find_modules(scan, filtered.voxels, filtered.z, settings)
+        found = _own_modules(scan, filtered, settings)
     order = np.argsort(found.labels, kind="stable")[np.count_nonzero(found.labels == 0) :]
     voxels, z = filtered.voxels[order], filtered.z[:, order]
     nodes = Nodes(voxels, scan.grid.world(voxels), found.labels[order], z, filtered.background)
     return nodes, found
+
+
+def _own_modules(scan: Scan, filtered: FilteredVoxels, settings: ModulesSettings) -> Modules:
+    try:
+        return find_modules(scan, filtered.voxels, filtered.z, settings)
+    except Excluded as error:
+        if scan.reference == "sinusoid" and scan.block_duration > CROWDED * scan.period:
+            raise Excluded(
+                f"{error}. Its blocks leave almost no rest: set design.reference to predicted"
+            ) from None
+        raise
 
 
 def find_modules(

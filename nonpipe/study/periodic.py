@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from nonpipe.brain.trials import MERGE_GAP, MIN_TRIALS, find_period, merge_events
+from nonpipe.brain.trials import CROWDED, MERGE_GAP, MIN_TRIALS, find_period, merge_events
 from nonpipe.study.events import Events
 from nonpipe.study.labels import listed
 
@@ -55,6 +55,11 @@ def find_blocks(events: list[Events], asked: float | None, forced: bool) -> Bloc
     notes += [note for run in blocks for note in _doubts(run, period)]
     notes += _fused(blocks, events)
     duration = float(np.median(np.concatenate([run.durations for run in blocks])))
+    if duration > CROWDED * period and not asked and not forced:
+        notes.append(
+            f"Its blocks fill {duration / period:.0%} of the period, which leaves a weak sinusoid. "
+            "If few voxels respond, set design.reference to predicted."
+        )
     return Blocks(blocks, period, round(duration, 6), notes)
 
 

@@ -12,7 +12,7 @@ from nonpipe.study.events import UNTYPED, Events, choose_types
 from nonpipe.study.labels import listed
 from nonpipe.study.periodic import Blocks, find_blocks
 from nonpipe.study.records import Run
-from nonpipe.study.windows import find_windows
+from nonpipe.study.windows import adjoining_types, find_windows
 
 _MOST_TYPES = 30  # that are each tried alone
 
@@ -72,6 +72,12 @@ def _timing(runs: list[Run], task: list[Events | None], design: DesignSettings) 
         for run, own in zip(windows[0], events, strict=True)
         if not run.onsets
     ]
+    if adjoining := adjoining_types(events):
+        notes.append(
+            f"Blocks of type {listed(adjoining, 8)} follow each other with no pause, and were "
+            "merged into one predicted response. To set one against the others, set "
+            "select.trial_types to it."
+        )
     duration = float(np.median(np.concatenate([own.durations for own in events])))
     predicted = Timing(windows[0], "predicted", windows[1], duration, notes)
     return (

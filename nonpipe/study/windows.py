@@ -6,11 +6,13 @@ import numpy as np
 
 from nonpipe.brain.predicted import analytic, cut_windows, effective_period, modulation, predict
 from nonpipe.brain.trials import FEW_TRIALS
+from nonpipe.study.events import Events
 from nonpipe.study.periodic import MIN_PERIOD
 from nonpipe.study.records import Run
 
 _LEAST_MODULATION = 0.06  # events that come every 4 s or faster, at a steady pace, give less
 _RESPONSE = 10.0  # seconds: about as long as the response to a brief event
+_PAUSE = 4.0  # seconds
 
 
 def find_windows(runs: list[Run]) -> tuple[list[Run], float] | str:
@@ -47,3 +49,16 @@ def find_windows(runs: list[Run]) -> tuple[list[Run], float] | str:
         onsets, lengths = times[edges[:-1]].tolist(), (run.t_r * np.diff(edges)).tolist()
         cut.append(replace(run, onsets=onsets, lengths=lengths, conditions=[""] * len(onsets)))
     return cut, period
+
+
+def adjoining_types(runs: list[Events]) -> set[str]:
+    """The types whose blocks meet another type's, too closely for the response to fall between."""
+    found: set[str] = set()
+    for run in filter(lambda run: len(run.onsets), runs):
+        first = np.flatnonzero(np.append(True, run.types[1:] != run.types[:-1]))
+        starts, ends = run.onsets[first], np.maximum.reduceat(run.onsets + run.durations, first)
+        blocks = ends - starts >= _RESPONSE
+        meeting = np.flatnonzero(blocks[:-1] & blocks[1:] & (starts[1:] - ends[:-1] < _PAUSE))
+        if 4 * len(meeting) > len(first):
+            found |= {*run.types[first[meeting]], *run.types[first[meeting + 1]]}
+    return found

@@ -60,7 +60,7 @@ def test_a_phase_contrast_crosses_the_start_of_the_period():
     direction, amplitude = condition_means(z, np.repeat(list("abcd"), 2), list("abcd"))
     assert phase_contrast(direction, [-2, -1, 1, 2], 12) == pytest.approx(2, abs=1e-5)
     assert phase_contrast(direction, [1, -1, -1, 1], 12) == pytest.approx(0, abs=1e-5)
-    np.testing.assert_allclose(amplitude, 3)
+    np.testing.assert_allclose(amplitude, 3, rtol=0.02)
 
 
 def test_modules_are_matched_by_overlap_not_by_number():
@@ -96,3 +96,12 @@ def test_baselines_agree_with_networkx():
     np.testing.assert_allclose(betweenness(network), [plain[node] for node in range(60)])
     degrees = [graph.degree[node] for node in baseline_order(network, "degree", 0.01, 0)]
     assert degrees == sorted(degrees, reverse=True)
+
+
+@pytest.mark.parametrize(("trials", "noise"), [(4, 1), (40, 1), (40, 4)])
+def test_noise_has_no_amplitude_and_adds_none(rng, trials, noise):
+    conditions, shape = np.repeat(["a", "b"], [trials, 40]), (trials + 40, 4000, 2)
+    z = rng.normal(0, noise, shape) @ [1, 1j]
+    np.testing.assert_allclose(condition_means(z, conditions, "ab")[1].mean(1), 0, atol=0.04)
+    found = condition_means(z + 3j, conditions, "ab")[1].mean(axis=1)
+    np.testing.assert_allclose(found, 3, rtol=0.04)

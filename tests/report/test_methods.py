@@ -9,7 +9,9 @@ from nonpipe.report.departures import departures
 from nonpipe.report.methods import methods_paragraph, references
 from tests.running import ROOT
 
-TIMINGS = [{"trials": n, "period": 12.0, "window": [2.1, 10.1]} for n in (40, 38)]
+TIMINGS = [
+    {"trials": n, "period": 12.0, "reference": "sinusoid", "window": [2.1, 10.1]} for n in (40, 38)
+]
 
 
 def resolved(*assignments):

@@ -30,6 +30,11 @@ CHANGES = {
     "select.space": "T1w",
     "select.resolution": "2",
     "select.trial_types": "other",
+    "select.type_column": "other",
+    "select.rows": {"trial_type": "other"},
+    "design.reference": "predicted",
+    "design.onset_unit": "volumes",
+    "phase.max_fd": 0.15,
     "design.period": 12.5,
     "design.first_onset": 3,
     "design.t_r": 1.49,
@@ -111,7 +116,7 @@ def outcome(small_study, tmp_path_factory):
             try:
                 return analyse(layers.resolve([("base", base), ("test", change)]))
             except (InputError, Excluded) as error:
-                assert key == "modules.min_size" or key in str(error)
+                assert key in ("modules.min_size", "design.onset_unit") or key in str(error)
                 return str(error)
 
     return of

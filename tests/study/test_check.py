@@ -34,9 +34,9 @@ def test_a_row_for_each_run(tiny, say):
     write_events(second.events, [*ONSETS, 102])
     rows = [" ".join(line.split()) for line in say("check", tiny.root).splitlines()]
     assert rows[:3] == [
-        "subject run TR volumes period trials space mask confounds",
-        f"01 task-beep_run-1 1.5 s (sidecar) 72 12 s 8 {SPACE} given 6",
-        f"01 task-beep_run-2 1.5 s (sidecar) 72 12 s 8 of 9 {SPACE} computed none",
+        "subject run TR volumes period trials space mask confounds reference",
+        f"01 task-beep_run-1 1.5 s (sidecar) 72 12 s 8 {SPACE} given 6 sinusoid",
+        f"01 task-beep_run-2 1.5 s (sidecar) 72 12 s 8 of 9 {SPACE} computed none sinusoid",
     ]
 
 

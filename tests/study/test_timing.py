@@ -1,5 +1,7 @@
 """From the rows of an events file to trials."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -17,9 +19,12 @@ def test_onsets_past_the_end_are_refused(tiny, onsets, advice):
     assert advice in said
 
 
-def test_onsets_in_volumes_get_a_warning(tiny):
-    write_events(tiny.first.events, ONSETS / 1.5)
-    assert "not in volumes" in tiny.notes()
+@pytest.mark.parametrize(("unit", "seconds"), [("volumes", 1.5), ("milliseconds", 0.001)])
+def test_other_units_are_recognised_and_read(tiny, clean, unit, seconds):
+    write_events(tiny.first.events, ONSETS / seconds, 1 / seconds)
+    said = tiny.notes() if unit == "volumes" else tiny.refusal(select__subjects="01")
+    assert f"set design.onset_unit to {unit}" in said
+    assert_same(tiny.phases(design__onset_unit=unit, select__subjects="01"), clean)
 
 
 def test_trials_outside_the_run_are_dropped_and_counted(tiny, clean):
@@ -61,12 +66,18 @@ def test_a_task_may_be_named_like_a_response(tiny, clean, kind):
     assert_same(tiny.phases(), clean)
 
 
-@pytest.mark.parametrize(("delay", "duration"), [(4, 0), (8, 0), (1, 11)])
-def test_an_unclear_period_lists_the_types(tiny, clean, delay, duration):
-    write_events(tiny.first.events, more=[(t + delay, duration, "probe") for t in ONSETS])
+@pytest.mark.parametrize("delay", [4, 8])
+def test_two_types_at_uneven_steps_get_the_predicted_response(tiny, clean, delay):
+    write_events(tiny.first.events, more=[(t + delay, 0, "probe") for t in ONSETS])
+    assert tiny.subject().reference == "predicted"
+    assert_same(tiny.phases(select__trial_types="Tone"), clean)
+
+
+def test_types_that_leave_no_rest_are_refused_with_those_that_work_alone(tiny, clean):
+    write_events(tiny.first.events, more=[(t + 1, 11, "probe") for t in ONSETS])
     said = tiny.refusal()
-    assert "probe, tone" in said
-    assert "select.trial_types" in said
+    assert re.search(r"too flat for a phase: it varies by \d\.\d% of its peak", said)
+    assert "would work alone: tone. Set select.trial_types" in said
     assert_same(tiny.phases(select__trial_types="Tone"), clean)
 
 
@@ -81,26 +92,42 @@ def test_a_type_that_is_not_there(tiny):
 
 
 @pytest.mark.parametrize("seed", range(5))
-@pytest.mark.parametrize(("least", "most"), [(1, 2), (3, 3), (2, 7), (4, 12), (8, 18)])
-def test_a_rapid_or_jittered_design_is_refused(tiny, least, most, seed):
+@pytest.mark.parametrize(("least", "most"), [(2, 7), (4, 12), (8, 18)])
+def test_a_rapid_or_jittered_design_gets_windows_that_fill_the_run(tiny, least, most, seed):
     onsets = np.cumsum(np.random.default_rng(seed).uniform(least, most, 100))
-    write_events(tiny.first.events, onsets[onsets < 105], 0.5)
-    assert "the method needs a periodic task" in tiny.refusal()
+    for run in (tiny.first, tiny.add("01", "_run-2")):
+        write_events(run.events, onsets[onsets < 105], 0.5)
+    subject = tiny.subject()
+    assert subject.reference == "predicted"
+    assert sum(subject.runs[0].lengths) == 108
+    if least == 2:
+        assert "Set design.reference to auto" in tiny.refusal(design__reference="sinusoid")
+    else:
+        assert "as design.reference asks" in tiny.notes(design__reference="sinusoid")
+
+
+@pytest.mark.parametrize("spacing", [1.5, 3])
+def test_a_steady_stream_of_events_is_refused(tiny, spacing):
+    write_events(tiny.first.events, np.arange(0, 105, spacing), 0.5)
+    said = tiny.refusal()
+    assert "too flat" in said
+    assert "this design gives no map" in said
 
 
 @pytest.mark.parametrize("period", ["auto", 12])
 def test_durations_in_milliseconds_are_refused(tiny, period):
     write_events(tiny.first.events, duration=200)
-    assert "are the durations in seconds?" in tiny.refusal(design__period=period)
+    assert "Write the durations in the unit of the onsets" in tiny.refusal(design__period=period)
 
 
-def test_a_run_with_no_events(tiny):
+def test_a_run_with_no_events(tiny, clean):
     tiny.first.events.unlink()
-    with pytest.raises(InputError, match="no events file, and the method needs a periodic task"):
+    with pytest.raises(InputError, match="has no events, and a phase needs a task"):
         tiny.study()
     assert "design.first_onset" in tiny.problem(design__period=12)
     tiny.first.events.write_text("onset\tduration\n")
-    assert "holds no events" in tiny.problem()
+    assert "has no events" in tiny.problem()
+    assert_same(tiny.phases(design__period=12, design__first_onset=6), clean)
 
 
 def test_period_and_first_onset_serve_for_events(tiny, clean):
@@ -111,15 +138,15 @@ def test_period_and_first_onset_serve_for_events(tiny, clean):
 
 def test_a_given_period_is_held_against_the_events(tiny, clean):
     assert "12 s apart, but design.period, 11 s, is used" in tiny.notes(design__period=11)
-    assert "overlap at a period of 24 s" in tiny.refusal(design__period=24)
+    assert "design.period is not used, since trials are 12 to 12 s" in tiny.notes(design__period=24)
     assert "fewer than 3 volumes" in tiny.refusal(design__period=4)
     write_events(tiny.first.events, duration=12)
     assert_same(tiny.phases(design__period=12), clean)
 
 
-def test_runs_with_different_periods_are_not_pooled(tiny):
+def test_runs_with_different_periods_pool_by_the_predicted_response(tiny):
     write_events(tiny.add("01", "_run-2").events, 6 + 16 * np.arange(6))
-    assert "do not keep a period of 12 s" in tiny.refusal()
+    assert (tiny.subject().reference, tiny.scan().n_trials) == ("predicted", 14)
 
 
 def test_subjects_with_different_periods_get_a_note(tiny):
@@ -127,7 +154,9 @@ def test_subjects_with_different_periods_get_a_note(tiny):
     assert "from 12 s in sub-01 to 16 s in sub-02" in tiny.notes()
 
 
-@pytest.mark.parametrize(("count", "cause"), [(5, "only 5 whole trials"), (1, "one block")])
+@pytest.mark.parametrize(
+    ("count", "cause"), [(5, "only 5 whole trials"), (1, "only 1 whole trials")]
+)
 def test_too_few_trials(tiny, count, cause):
     write_events(tiny.first.events, ONSETS[:count])
     assert cause in tiny.problem()

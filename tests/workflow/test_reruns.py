@@ -20,6 +20,10 @@ RERUNS = {
     "select.task": ("simulated", []),
     "select.space": ("MNI152NLin2009cAsym", []),
     "select.trial_types": ("condition1", []),
+    "select.type_column": ("trial_type", []),
+    "select.rows": ("{trial_type: any}", []),
+    "design.reference": ("predicted", ALL),
+    "phase.max_fd": (0.15, ALL),
     "design.period": (12, ["report"]),
     "design.t_r": (1.501, ALL),
     "phase.detrend": ("trial", ALL),
@@ -58,7 +62,7 @@ RERUNS = {
 }
 # These choose which files are read, or belong to no rule of a study.
 ELSEWHERE = ("input_dir", "events_dir", "samples", "output_dir", "select.sessions")
-ELSEWHERE += ("select.resolution", "design.first_onset", "theory.")
+ELSEWHERE += ("select.resolution", "design.first_onset", "design.onset_unit", "theory.")
 
 
 def jobs(said, names=STAGES):
