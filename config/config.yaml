@@ -10,6 +10,7 @@ select:
   task: null                # the task; needed where there are several
   space: null               # the space of the images; null prefers a standard space
   resolution: null          # the res- label, where there are several
+  raw: false                # true takes the raw images, even beside an fMRIPrep folder
   trial_types: null         # the types of event that are the task; null finds them
   type_column: null         # the events' column of types; null finds it
   rows: {}                  # events to take, by any column, as in {hand: left, rating: any}
@@ -20,6 +21,7 @@ design:
   period: auto              # seconds from one trial to the next; auto reads the events
   first_onset: null         # seconds; with period, it serves where there are no events
   t_r: auto                 # repetition time in seconds; auto reads the sidecar or the header
+  slice_time_ref: auto      # share of the TR to which slices were corrected, 0.5 for the middle; auto reads the files
 
 phase:
   detrend: run              # run removes slow drift once; trial removes a line from each trial

@@ -21,7 +21,10 @@ def main(argv: list[str] | None = None) -> int:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for command in _COMMANDS:
         command.add_parser(commands).set_defaults(execute=command.execute)
-    arguments = parser.parse_args(argv[:split])
+    if argv and argv[0] in commands.choices:  # so that options may stand between the positionals
+        arguments = commands.choices[argv[0]].parse_intermixed_args(argv[1:split])
+    else:
+        arguments = parser.parse_args(argv[:split])
     arguments.snakemake_args = argv[split + 1 :]
     try:
         return int(arguments.execute(arguments))

@@ -33,6 +33,7 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
     )
     options.add_study(parser)
     options.add_settings(parser)
+    parser.add_argument("--files", action="store_true", help="list each run's files too")
     return parser
 
 
@@ -49,6 +50,7 @@ def execute(arguments: argparse.Namespace) -> int:
         verdict += " `nonpipe run` would refuse this study."
     parts = [
         _aligned([_HEADER, *_rows(study)]) if usable else [],
+        _files(study) if arguments.files else [],
         [f"note: {note}" for note in notes],
         [f"problem: {problem}" for problem in problems],
         [_group_test(study, settings), verdict] if usable else [verdict],
@@ -83,6 +85,11 @@ def _rows(study: "Study") -> list[list[str]]:
                 ]
             )
     return rows
+
+
+def _files(study: "Study") -> list[str]:
+    inputs = (run.inputs for subject in study.subjects for run in subject.runs)
+    return [f"{kind.lower():10}{path}" for files in inputs for kind, path in files.items() if path]
 
 
 def _group_test(study: "Study", settings: Settings) -> str:

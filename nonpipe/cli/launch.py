@@ -8,12 +8,19 @@ from nonpipe.bundle import ROOT, WORKFLOW
 from nonpipe.cli.options import between
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
+from nonpipe.run import lock
 from nonpipe.run.workflow_config import pack
 
 
 def add_execution(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--cores", type=between(int, 1, 65536), metavar="N", help="cores to use (default: all)"
+        "--cores",
+        "--nprocs",
+        "--n_cpus",
+        "--n-cpus",
+        type=between(int, 1, 65536),
+        metavar="N",
+        help="cores to use (default: all)",
     )
     parser.add_argument(
         "--profile", metavar="P", help="a Snakemake profile; slurm names the one that is included"
@@ -22,6 +29,7 @@ def add_execution(parser: argparse.ArgumentParser) -> None:
 
 def run_workflow(target: str, settings: Settings, arguments: argparse.Namespace) -> int:
     """Run Snakemake in this process, so that stopping the command stops the run."""
+    lock.require_locks()
     from snakemake.cli import main
 
     # The settings travel in the command, to a cluster's jobs too, so no file has to outlive it.

@@ -22,6 +22,7 @@ def add_study(parser: argparse.ArgumentParser) -> None:
         metavar="L",
         help="take only these subjects",
     )
+    parser.add_argument("--task-id", "--task_id", "-t", metavar="T", help="take this task")
 
 
 def add_settings(parser: argparse.ArgumentParser) -> None:
@@ -74,9 +75,8 @@ def study_settings(arguments: argparse.Namespace) -> dict[str, Any]:
     is_sheet = os.path.isfile(path) or (named_so and not os.path.isdir(path))  # noqa: PTH112, PTH113
     fixed: dict[str, Any] = {"samples": None, "input_dir": None}
     fixed["samples" if is_sheet else "input_dir"] = str(path)
-    if arguments.participant_label:
-        fixed["select"] = {"subjects": arguments.participant_label}
-    return fixed
+    select = {"subjects": arguments.participant_label, "task": arguments.task_id}
+    return fixed | {"select": {key: value for key, value in select.items() if value}}
 
 
 def between(kind: type, low: float, high: float) -> Callable[[str], Any]:

@@ -6,6 +6,8 @@ from typing import Any
 
 from nonpipe.cli import launch, options
 
+_LEVELS = ("participant", "group")
+
 
 def add_parser(commands: Any) -> argparse.ArgumentParser:
     parser: argparse.ArgumentParser = commands.add_parser(
@@ -15,7 +17,7 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
     )
     options.add_study(parser)
     parser.add_argument("output", help="the folder for the results")
-    parser.add_argument("level", nargs="?", choices=["participant", "group"], help="default: both")
+    parser.add_argument("level", nargs="?", choices=_LEVELS, help="default: both")
     options.add_settings(parser)
     launch.add_execution(parser)
     return parser
@@ -24,6 +26,9 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
 def execute(arguments: argparse.Namespace) -> int:
     from nonpipe.run.checks import accept_study
 
+    for words in (arguments.participant_label or [], arguments.set):
+        if not arguments.level and len(words) > 1 and words[-1] in _LEVELS:
+            arguments.level = words.pop()  # an option with any number of values has taken it
     output = str(Path(arguments.output).absolute())
     settings = options.read_settings(
         arguments, **options.study_settings(arguments), output_dir=output

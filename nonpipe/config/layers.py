@@ -63,7 +63,12 @@ def resolve(layers: Iterable[Layer] = ()) -> Settings:
             seen.add(key)
             values[key] = typed(given, SCHEMAS[key])
             valid = Draft202012Validator(SCHEMAS[key]).is_valid(values[key])
-            if not valid or (key in _PATHS and _UNFIT.search(values[key] or "")):
+            if key in _PATHS and isinstance(given, int | float):
+                problems.append(
+                    f"{source}: {key} was read as the number {given}, which may not be what you "
+                    "typed. Put ./ before the path."
+                )
+            elif not valid or (key in _PATHS and _UNFIT.search(values[key] or "")):
                 shown = reprlib.repr(given)
                 problems.append(f"{source}: {key} is {shown}. Give {_advice(key, given)}.")
     if not problems and values["modules.max_voxels"] < values["modules.min_size"]:

@@ -27,6 +27,7 @@ class SelectSettings:
     task: str | None = setting(None, "the task; needed where there are several")
     space: str | None = setting(None, "the space of the images; null prefers a standard space")
     resolution: str | None = setting(None, "the res- label, where there are several")
+    raw: bool = setting(False, "true takes the raw images, even beside an fMRIPrep folder")
     trial_types: list[str] | None = setting(
         None, "the types of event that are the task; null finds them", min_items=1
     )
@@ -52,6 +53,12 @@ class DesignSettings:
     )
     t_r: Auto | float = setting(
         "auto", "repetition time in seconds; auto reads the sidecar or the header", gt=0, le=30
+    )
+    slice_time_ref: Auto | float = setting(
+        "auto",
+        "share of the TR to which slices were corrected, 0.5 for the middle; auto reads the files",
+        ge=0,
+        le=1,
     )
 
 

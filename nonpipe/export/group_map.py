@@ -1,6 +1,7 @@
 """Sum the subjects' influence, and write the group's maps and tables."""
 
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,10 @@ def run(
     """`published` is each subject's receipt. Return who is in the maps, and notes for the user."""
     outputs, rows = writer.outputs, [receipt["row"] for receipt in published]
     writer.clear(outputs.group_files())
-    writer.table(outputs.subjects_table, "subjects", {k: [row[k] for row in rows] for k in rows[0]})
+    several = any(Path().glob(outputs.subjects_table_of("*")))
+    for path in [outputs.subjects_table] + [outputs.subjects_table_of(outputs.space)] * several:
+        columns = {name: [row[name] for row in rows] for name in rows[0]}
+        writer.table(path, "subjects", columns, Space=outputs.space)
     labels = [row["subject"] for row in rows if row["status"] == "ok"]
     if not (labels and aligned):  # the study's own notes explain the second
         return {"mapped": [], "tested": [], "notes": []}

@@ -39,12 +39,17 @@ GROUP_FILES = {
 
 @dataclass(frozen=True)
 class Outputs:
-    """Paths for one task in one space. `task_name` is the task as the user wrote it."""
+    """Paths for one task in one space. `task_name` is the task as the user wrote it.
+
+    `space_code` and `choices` are the study's, for the images' headers and their sidecars.
+    """
 
     task: str
     space: str | None
     task_name: str
     simulated: bool
+    space_code: int = 1
+    choices: Sequence[str] = ()
 
     @property
     def entities(self) -> str:
@@ -53,6 +58,10 @@ class Outputs:
     @property
     def subjects_table(self) -> str:
         return f"group/task-{self.task}_subjects.tsv"
+
+    def subjects_table_of(self, space: str | None) -> str:
+        """Where one folder holds a task in several spaces, each has a table of its own too."""
+        return f"group/task-{self.task}_space-{space or 'native'}_subjects.tsv"
 
     def subject(self, label: str, name: str) -> str:
         return f"sub-{label}/func/sub-{label}_{self.entities}_{SUBJECT_FILES[name]}"

@@ -34,6 +34,8 @@ def run(
     """Return the subject's row of the subjects table, and what the report says of it."""
     result = SubjectResult(subject.problem) if subject.problem else gather(records)
     writer.clear(writer.outputs.subject_files(subject.label))
+    writer.common["Notes"] += subject.notes
+    writer.common["Inputs"] = [run.inputs for run in subject.runs]
     _write_maps(subject.label, result, writer)
     facts: dict[str, Any] = {"row": _row(subject, result), "timing": None, "conditions": []}
     if scan := result.scan:

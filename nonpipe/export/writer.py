@@ -31,11 +31,13 @@ class Writer:
     ----------
     files : all that it has written
     tables : the rows of the group's tables, for the report
+    common : the fields of every sidecar
     """
 
     def __init__(self, outputs: Outputs) -> None:
         self.outputs = outputs
         self.files: list[str] = []
+        self.common: dict[str, Any] = {"Simulated": outputs.simulated, "Notes": [*outputs.choices]}
         self.tables: dict[str, list[dict[str, Any]]] = {}
 
     def clear(self, patterns: Iterable[str]) -> None:
@@ -44,7 +46,7 @@ class Writer:
 
     def image(self, path: str, kind: str, array: np.ndarray, grid: Grid, **facts: Any) -> None:
         origin = f"nonpipe {__version__}" + ", from simulated data" * self.outputs.simulated
-        write_image(path, array, grid, self.outputs.space, origin)
+        write_image(path, array, grid, self.outputs.space_code, origin)
         self._describe(path, kind, facts)
 
     def conditions(
@@ -96,9 +98,7 @@ class Writer:
 
     def _describe(self, path: str, kind: str, facts: dict[str, Any]) -> None:
         sidecar = f"{path.partition('.')[0]}.json"  # a label image and its table share one
-        write_json(
-            sidecar, {"Description": FILES[kind], "Simulated": self.outputs.simulated} | facts
-        )
+        write_json(sidecar, {"Description": FILES[kind]} | facts | self.common)
         self.files = list(dict.fromkeys([*self.files, path, sidecar]))
 
 

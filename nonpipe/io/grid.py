@@ -7,7 +7,7 @@ import numpy as np
 
 from nonpipe.io.files import whole
 
-_SCANNER, _MNI = 1, 4  # NIfTI's codes for what the affine refers to
+SCANNER, TALAIRACH, MNI, TEMPLATE = 1, 3, 4, 5  # NIfTI's codes for what the affine refers to
 _ROUNDING = 0.05  # of a voxel
 
 
@@ -81,15 +81,14 @@ class Grid:
 
 
 def write_image(
-    path: str | Path, array: np.ndarray, grid: Grid, space: str | None, description: str
+    path: str | Path, array: np.ndarray, grid: Grid, code: int, description: str
 ) -> None:
-    """Write an array on `grid` as gzipped NIfTI."""
+    """Write an array on `grid` as gzipped NIfTI, in the space that `code` stands for."""
     import nibabel
     from isal import igzip
 
     stored = {"b": np.uint8, "u": np.uint8, "i": np.int16, "f": np.float32}[array.dtype.kind]
     image = nibabel.Nifti1Image(array.astype(stored), grid.affine)
-    code = _MNI if space and space.startswith("MNI") else _SCANNER
     image.set_sform(grid.affine, code)
     image.set_qform(grid.affine, code)
     image.header.set_xyzt_units("mm", "sec")

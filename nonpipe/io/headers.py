@@ -1,6 +1,7 @@
 """What an image's header says, checked before anything is allocated on its word."""
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ from nonpipe.io.files import reading, require_file
 from nonpipe.io.grid import Grid
 
 EXTENSIONS = (".nii.gz", ".nii", ".img", ".img.gz", ".hdr", ".hdr.gz")
+_SURFACE = re.compile(r"\.(gii(\.gz)?|[dp]+(tseries|scalar|label|conn)\.nii)$", re.IGNORECASE)
 MAX_VOXELS = 100_000_000  # in one volume
 MAX_VOLUMES = 20_000
 MAX_VALUES = 20_000_000_000  # in one run
@@ -36,7 +38,7 @@ class Header:
 
     Attributes
     ----------
-    time_step, time_unit : the spacing of the volumes, as the header has it
+    time_step, time_offset, time_unit : the volumes' spacing and start, as the header has them
     space_code : NIfTI's code for what the affine refers to; 0 where the affine is a guess
     data_path, offset, dtype, slope, inter : where the values lie, and how they are scaled
     """
@@ -45,6 +47,7 @@ class Header:
     grid: Grid
     volumes: int
     time_step: float
+    time_offset: float
     time_unit: str
     space_code: int
     data_path: str
@@ -86,6 +89,7 @@ def read_header(path: str | Path) -> Header:
         grid=grid,
         volumes=prod(lengths),
         time_step=float(raw["pixdim"][4]) if shape[3:4] == lengths != [] else 0.0,
+        time_offset=float(raw["toffset"]) if "toffset" in raw else 0.0,
         time_unit=unit,
         space_code=code,
         data_path=str(data.file_like),
@@ -104,6 +108,15 @@ def check_size(path: str | Path, shape: list[int]) -> None:
             f"{path}: claims {_by(shape)} values, which is over the limit of {MAX_VOXELS:,} voxels,"
             f" {MAX_VOLUMES:,} volumes or {MAX_VALUES:,} values in all. Check its header."
         )
+
+
+def is_surface(path: str | Path) -> bool:
+    return bool(_SURFACE.search(str(path)))
+
+
+def surface_refusal(path: str | Path) -> Refusal:
+    kind = "GIFTI" if ".gii" in Path(path).name.lower() else "CIFTI"
+    return Refusal(f"{path}: holds surface data ({kind}). Give a NIfTI image of volumes.")
 
 
 def stem(path: Path) -> str:
@@ -126,6 +139,8 @@ def open_values(header: Header) -> Iterator[IO[bytes]]:
 
 
 def _load(path: str) -> Any:
+    if is_surface(path):
+        raise surface_refusal(path)
     require_file(path)
     if not path.lower().endswith(EXTENSIONS):
         raise InputError(f"{path}: is not a NIfTI or Analyze image. Convert it to .nii.gz.")
@@ -146,7 +161,7 @@ def _load(path: str) -> Any:
             if attempt:
                 raise _corrupt(path, error) from None
     if not isinstance(image, nibabel.AnalyzeImage):
-        raise InputError(f"{path}: holds surface data. Give an image of volumes.")
+        raise surface_refusal(path)
     return image
 
 

@@ -94,6 +94,8 @@ class Table:
         places = [k for k, given in enumerate(self.names) if plain_name(given) == wanted]
         if not places:
             raise InputError(f"{self.path}: has no column named {name}. Add it to the header.")
+        if len(places) > 1 and self.names.count(name) == 1:  # the exact name wins
+            return self.names.index(name)
         if len(places) > 1:
             raise InputError(f"{self.path}: has {len(places)} columns named {name}. Keep one.")
         return places[0]
@@ -141,14 +143,26 @@ def read_table(
         )
 
     rows, numbers, width = [], [], len(names)
+    skip = int(bool(names) and _has_row_names(lines[start - 1 : start + _TOP], separator))
     for number, cells in _rows(lines[start:], separator):
-        if any(cells):
+        if any(cells := cells[skip:]):
             width = width or len(cells)
             if len(cells) != width:
                 cells[:] = _fitted(cells, width, separator, f"{path}, line {start + number}")
             rows.append(cells)
             numbers.append(start + number)
     return Table(str(path), names, rows, numbers)
+
+
+def _has_row_names(lines: list[str], separator: str) -> bool:
+    """R's write.table puts a name before each row, and none above them in the header."""
+    header, *rows = (cells for _, cells in _rows(lines, separator) if any(cells))
+    if not rows or any(len(row) != len(header) + 1 for row in rows) or not any(r[-1] for r in rows):
+        return False
+    names = [row[0] for row in rows]
+    counted = any(names == [str(k + first) for k in range(len(rows))] for first in (0, 1))
+    quoted = all(line.startswith('"') for line in lines if line.strip())
+    return counted or (quoted and len(set(names)) == len(names))
 
 
 def _is_content(line: str) -> bool:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from nonpipe.errors import InputError
@@ -40,7 +41,17 @@ def require_small(path: str | Path, max_bytes: int) -> None:
             )
 
 
-def is_unicode(path: str | Path) -> bool:
+def encoding_note(path: str | Path, cells: Iterable[str]) -> list[str]:
+    """A warning, if some of the `cells` that were read from a file may be garbled."""
+    if not (foreign := sorted({cell for cell in cells if not cell.isascii()})) or _is_unicode(path):
+        return []
+    return [
+        f"{Path(path).name}: is not UTF-8, and its names are read as {', '.join(foreign[:3])}. "
+        "If that is garbled, save it as UTF-8."
+    ]
+
+
+def _is_unicode(path: str | Path) -> bool:
     """False for a file in a code page. It does not say which, and is read as Western European."""
     data = Path(path).read_bytes()
     unmarked = b"\0" in data[:2]

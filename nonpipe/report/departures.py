@@ -99,6 +99,13 @@ def departures(settings: Settings, predicted: bool = False) -> list[tuple[str, s
             "influence.rank_by: reinsertion",
         ),
         (
+            True,
+            f"Removal stops once no cluster holds more than {100 * influence.stop_fraction:g}% of "
+            "the nodes. The paper stops at G = 0, and does not say what that is in a finite "
+            "network.",
+            None,
+        ),
+        (
             influence.resamples,
             "R_CI is averaged over resampled trials.",
             "influence.resamples: 0",

@@ -72,7 +72,7 @@ def _survey_demo(settings: Settings) -> Survey:
     subjects = [Subject(label, [], 0.0, 0.0, None, None, []) for label in chosen]
     notes = ["Neither input_dir nor samples is set, so the simulated demo study is analysed."]
     study = Study(TASK, TASK, SPACE, subjects, sorted({*labels} - {*chosen}), True, True, notes)
-    return Survey(study, atlas_refusals(settings, None, aligned=True), {})
+    return Survey(study, atlas_refusals(settings, None, True, notes), {})
 
 
 def _check_apart(study: Study, settings: Settings) -> None:

@@ -6,7 +6,6 @@ system has none, Snakemake's own lock stays in charge.
 
 import atexit
 import errno
-import fcntl
 import json
 import os
 import socket
@@ -17,11 +16,23 @@ from pathlib import Path
 from nonpipe.errors import InputError
 from nonpipe.run.progress import say
 
+with suppress(ImportError):
+    import fcntl
+
 _RUN, _JOBS = "work/run.lock", "work/jobs.lock"
+
+
+def require_locks() -> None:
+    if "fcntl" not in globals():
+        raise InputError(
+            "the workflow needs Linux or macOS. On Windows, run it in WSL (`wsl --install`). "
+            "`nonpipe check`, `nonpipe rank` and the Python functions work without that."
+        )
 
 
 def claim(folder: Path, work: str) -> None:
     """Take the folder until this process ends. `work` is how Snakemake spells its `work/`."""
+    require_locks()
     run = _open(folder / _RUN)
     try:
         fcntl.flock(run, fcntl.LOCK_EX | fcntl.LOCK_NB)

@@ -51,7 +51,14 @@ class Plan:
     @cached_property
     def outputs(self) -> Outputs:
         study = self.study
-        return Outputs(study.task, study.space, study.task_name, study.simulated)
+        return Outputs(
+            study.task,
+            study.space,
+            study.task_name,
+            study.simulated,
+            study.space_code,
+            study.choices,
+        )
 
     @cached_property
     def subjects(self) -> dict[str, Subject]:

@@ -9,7 +9,7 @@ import numpy as np
 from nonpipe import __version__
 from nonpipe.errors import InputError
 from nonpipe.io.files import whole, write_json, write_table
-from nonpipe.io.grid import Grid, write_image
+from nonpipe.io.grid import MNI, Grid, write_image
 from nonpipe.simulate.anatomy import MODULE_NAMES, Truth, plant
 from nonpipe.simulate.design import SPACE, TASK, Design
 
@@ -36,7 +36,7 @@ def simulate_study(folder: str | Path, design: Design) -> None:
         place = folder / "truth" / (f"sub-{label}" if label else "")
         for name in ("modules", "zones", "decoys") if design.displacement or not label else ():
             path = place / f"space-{SPACE}_desc-{name}_dseg.nii.gz"
-            write_image(path, getattr(truth, name), grid, SPACE, f"Simulated {name}")
+            write_image(path, getattr(truth, name), grid, MNI, f"Simulated {name}")
         return truth
 
     planted(None)
@@ -55,7 +55,7 @@ def simulate_study(folder: str | Path, design: Design) -> None:
         write_table(f"{stem}_events.tsv", dict(columns))
         write_table(f"{stem}_desc-confounds_timeseries.tsv", _confounds(motion))
         stem += f"_space-{SPACE}"
-        write_image(f"{stem}_desc-brain_mask.nii.gz", mask, grid, SPACE, "Simulated")
+        write_image(f"{stem}_desc-brain_mask.nii.gz", mask, grid, MNI, "Simulated")
         sidecar = {"TaskName": TASK, "RepetitionTime": design.t_r}
         write_json(f"{stem}_desc-preproc_bold.json", sidecar)
         slabs = signal.draw_signal(design, mask, planted(label), conditions, motion, rng)

@@ -1,14 +1,19 @@
 """When each volume of a run was acquired: its TR, and the time of the first."""
 
 import math
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from nonpipe.config.settings import DesignSettings
 from nonpipe.errors import Refusal
 from nonpipe.io.headers import Header
-from nonpipe.io.sidecars import Field
+from nonpipe.io.sidecars import Field, read_fields
 
-FIELDS = ("RepetitionTime", "StartTime", "VolumeTiming")
+_FIELDS = ("RepetitionTime", "StartTime", "VolumeTiming", "SliceTimingCorrected", "SliceTiming")
+_SPM_CORRECTED = re.compile(
+    r"(s\d*)?w?([ru]a|a[ru])f|(s\d*)?wa[ru]?f"
+)  # the prefix a, among others
 _SHORTEST, _LONGEST = 0.02, 30.0  # seconds; no BOLD run has a TR outside these
 _LATEST_START = 60.0  # seconds
 _SECONDS = {"sec": 1.0, "msec": 1e-3, "usec": 1e-6, "unknown": 1.0}
@@ -23,11 +28,21 @@ class Acquisition:
     source: str
 
 
+def read_sidecars(paths: list[Path], notes: list[str]) -> dict[str, Field]:
+    """A sidecar whose content is not here is passed over, if a nearer one gives the TR."""
+    absent = [path for path in paths if path.is_symlink() and not path.exists()]
+    nearer = paths[paths.index(absent[-1]) + 1 :] if absent else []
+    if "RepetitionTime" in read_fields(nearer, _FIELDS):
+        notes += [f"{path.name}: is a link to absent content, and is not used." for path in absent]
+        paths = [path for path in paths if path not in absent]
+    return read_fields(paths, _FIELDS)
+
+
 def find_acquisition(
     header: Header,
     fields: dict[str, Field],
     sheet_t_r: float | None,
-    design_t_r: float | str,
+    design: DesignSettings,
     notes: list[str],
 ) -> Acquisition:
     """By the first of these that gives a TR: sheet, `design.t_r`, sidecar, header.
@@ -42,7 +57,7 @@ def find_acquisition(
     sidecar = fields.get("RepetitionTime")
     claims = {
         "the sheet": sheet_t_r,
-        "design.t_r": None if isinstance(design_t_r, str) else float(design_t_r),
+        "design.t_r": None if isinstance(design.t_r, str) else float(design.t_r),
         "the sidecar": _number(sidecar.value) if sidecar else None,
         "the header": _header_t_r(header),
     }
@@ -72,7 +87,43 @@ def find_acquisition(
         for other, value in others
         if abs(value - t_r) > 1e-4 * t_r
     ]
-    return Acquisition(t_r, _start(fields.get("StartTime")), source.removeprefix("the "))
+    start = _first_time(header, fields, t_r, design.slice_time_ref, notes)
+    return Acquisition(t_r, start, source.removeprefix("the "))
+
+
+def _first_time(
+    header: Header, fields: dict[str, Field], t_r: float, asked: float | str, notes: list[str]
+) -> float:
+    """By the first of these that gives it: `design.slice_time_ref`, sidecar, header."""
+    name, stated = Path(header.path).name, fields.get("StartTime")
+    offset = float(f"{header.time_offset * _SECONDS.get(header.time_unit, 1):.6g}")
+    if not isinstance(asked, str):
+        if stated and not abs(_number(stated.value) - asked * t_r) < 0.05 * t_r:
+            notes.append(f"{name}: design.slice_time_ref is used, and not its sidecar's StartTime.")
+        return asked * t_r
+    if stated:
+        return _start(stated)
+    if offset:
+        sound = abs(offset) <= _LATEST_START
+        notes.append(
+            f"{name}: its header's toffset puts the first volume at {offset:g} s, which is "
+            f"{'used' if sound else 'too far from 0 to be used'}. design.slice_time_ref overrides "
+            "it."
+        )
+        return offset if sound else 0.0
+    if flag := fields.get("SliceTimingCorrected"):
+        corrected = str(flag.value).lower() in ("true", "1.0")
+    else:  # fMRIPrep corrects wherever it knows the slices' times, and did not always say so
+        corrected = ("SliceTiming" in fields and "preproc" in name) or bool(
+            _SPM_CORRECTED.match(name)
+        )
+    if corrected:
+        notes.append(
+            f"{name}: {'is' if flag else 'may be'} slice-time corrected, but no StartTime says to "
+            "which moment, so each volume counts from the start of its TR. "
+            "For the middle slice, as fMRIPrep takes it, set design.slice_time_ref to 0.5."
+        )
+    return 0.0
 
 
 def _header_t_r(header: Header) -> float | None:

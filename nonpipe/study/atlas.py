@@ -9,16 +9,19 @@ from nonpipe.errors import InputError
 from nonpipe.io.grid import Grid
 from nonpipe.io.images import read_volume, volume_header
 from nonpipe.io.tables import read_table
+from nonpipe.io.text import encoding_note
 
 
-def atlas_refusals(settings: Settings, grid: Grid | None, aligned: bool) -> list[str]:
+def atlas_refusals(
+    settings: Settings, grid: Grid | None, aligned: bool, notes: list[str]
+) -> list[str]:
     """Why an atlas that the settings name cannot serve subjects on `grid`."""
     refusals = []
     for section, path in (("modules", settings.modules.atlas), ("report", settings.report.atlas)):
         if path:
             try:
                 values = _read_labels(path)
-                region_names(path)
+                notes += encoding_note(names_table(path), region_names(path).values())
                 if section == "modules":
                     _check_regions(path, values, grid, aligned)
             except InputError as error:

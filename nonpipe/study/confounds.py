@@ -1,4 +1,4 @@
-"""Confounds: signals to regress out of a run, from fMRIPrep's table or SPM's `rp_*.txt`."""
+"""Confounds: signals to regress out of a run, from fMRIPrep's table or a motion file."""
 
 import re
 from contextlib import suppress
@@ -10,17 +10,15 @@ import numpy as np
 
 from nonpipe.config.settings import PhaseSettings
 from nonpipe.errors import InputError
-from nonpipe.io.headers import stem
 from nonpipe.io.tables import Table, plain_name, read_table
+from nonpipe.study.motion import AFNI_NAMES, DISPLACEMENT, MOTION, as_motion
 from nonpipe.study.records import Run
 
-MOTION = ["trans_x", "trans_y", "trans_z", "rot_x", "rot_y", "rot_z"]
 PRESETS = {
     "auto": MOTION,
     "tissue": [*MOTION, "white_matter", "csf"],
     "global": [*MOTION, "white_matter", "csf", "global_signal"],
 }
-_DISPLACEMENT = "framewise_displacement"
 _HEAD_RADIUS = 50.0  # mm; framewise displacement counts a rotation as the arc on such a sphere
 # fMRIPrep's other old names, such as RotX and WhiteMatter, differ only in case and punctuation.
 _OLD_NAMES = {"trans_x": "X", "trans_y": "Y", "trans_z": "Z"}
@@ -36,22 +34,16 @@ class Confounds:
     displacement: list[float] = field(default_factory=list)
 
 
-def realignment_file(image: Path, beside: list[str]) -> Path | None:
-    """SPM's `rp_NAME.txt` among the names `beside` an image. Later steps put prefixes on NAME."""
-    fitting = [
-        name
-        for name in beside
-        if (match := re.fullmatch(r"rp_(.+)\.txt", name))
-        and re.fullmatch(f"[a-z_]*{re.escape(match[1])}", stem(image))
-    ]
-    return image.parent / max(fitting, key=len) if fitting else None
-
-
 def choose_confounds(
     path: Path | None, bold: Path, volumes: int | None, settings: PhaseSettings, notes: list[str]
 ) -> Confounds:
     """What the settings take from a run's file. `volumes` is None where it is unknown."""
     found = _chosen(path, bold, volumes, settings.confounds, notes)
+    if path and found.displacement and np.isnan(found.displacement).all():
+        notes.append(
+            f"{path.name}: the order and the units of its columns cannot be told, so mean_fd is "
+            "n/a. Name the file rp_*.txt if it is SPM's, *.par if FSL's, or *.1D if AFNI's."
+        )
     if settings.max_fd is None:
         return found
     if np.isnan(found.displacement).all():
@@ -109,21 +101,15 @@ def read_confounds(run: Run) -> np.ndarray | None:
 
 
 def _read(path: Path, wanted: list[str], volumes: int | None) -> Table:
-    expect = [*wanted, *PRESETS["global"], *_OLD_NAMES.values(), _DISPLACEMENT]
+    expect = [*wanted, *PRESETS["global"], *_OLD_NAMES.values(), *AFNI_NAMES, DISPLACEMENT]
     table = read_table(path, expect, bare=True)
     if not table.names and table.rows:
         if any(re.match(r"[^\W\d]\w*$", cell) and cell.lower() != "nan" for cell in table.rows[0]):
             table = Table(table.path, table.rows[0], table.rows[1:], table.lines[1:])
-        elif table.width == len(MOTION):
-            # SPM writes the translations first, and FSL's .par the rotations.
-            table = replace(
-                table, names=MOTION[3:] + MOTION[:3] if path.suffix == ".par" else MOTION
-            )
         else:
-            raise InputError(
-                f"{path}: has {table.width} columns and no header, so it is not SPM's six motion "
-                "parameters. Add a first line that names the columns."
-            )
+            table = as_motion(table)
+    elif all(map(table.has, AFNI_NAMES)) and set(wanted) <= set(MOTION):
+        table = as_motion(table)
     if volumes is not None and len(table.rows) != volumes:
         raise InputError(
             f"{path}: has {len(table.rows)} rows, but its run has {volumes} volumes. "
@@ -157,8 +143,8 @@ def _values(table: Table, columns: list[str]) -> list[np.ndarray]:
 
 def _displacement(table: Table) -> list[float]:
     """Framewise displacement as the table gives it, or else from its motion parameters."""
-    if table.has(_DISPLACEMENT):
-        steps = table.numbers(_DISPLACEMENT)[1:]
+    if table.has(DISPLACEMENT):
+        steps = table.numbers(DISPLACEMENT)[1:]
     elif all(names := [_name_in(table, name) for name in MOTION]):
         motion = np.column_stack([table.numbers(str(name)) for name in names])
         steps = np.abs(np.diff(motion, axis=0)) @ np.repeat([1, _HEAD_RADIUS], 3)

@@ -9,7 +9,7 @@ import numpy as np
 
 from nonpipe.errors import InputError
 from nonpipe.io.tables import MISSING, Table, plain_name
-from nonpipe.io.text import is_unicode
+from nonpipe.io.text import encoding_note
 from nonpipe.study.events import UNTYPED
 from nonpipe.study.labels import listed
 
@@ -43,11 +43,7 @@ def types_of(table: Table, asked: str | None, notes: list[str]) -> np.ndarray:
     name = Path(table.path).name
     column = (asked or _type_column(table, notes)) if table.rows else None
     cells = _column(table, column, "select.type_column") if column else [""] * len(table.rows)
-    if (foreign := {cell for cell in cells if not cell.isascii()}) and not is_unicode(table.path):
-        notes.append(
-            f"{name}: is not UTF-8, and its types are read as {listed(foreign, 3)}. "
-            "If that is garbled, save it as UTF-8."
-        )
+    notes += encoding_note(table.path, cells)
     if len(set(cells)) == 1 and (pair := _exclusive_columns(table)):
         notes.append(
             f"{name}: some rows give {pair[0]} and the others {pair[1]}, and all count as the "

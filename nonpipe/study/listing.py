@@ -1,7 +1,7 @@
 """The files of a study, as a BIDS folder or a sample sheet lists them. None is opened yet."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 # Spaces that differ from one subject to the next, by BIDS and by fMRIPrep.
@@ -19,6 +19,7 @@ class RunFiles:
     mask: Path | None
     confounds: Path | None
     t_r: float | None = None
+    notes: list[str] = field(default_factory=list)
 
 
 Finder = Callable[[], RunFiles]
@@ -34,6 +35,7 @@ class Listing:
         for the selected subjects only, and may raise `InputError`.
     faults : for a subject that has no run to offer, the reason
     aligned : whether the subjects share a space; None where only their headers can tell
+    cohorts : for each subject, the cohort of the template that it lies in
     """
 
     task: str
@@ -43,8 +45,16 @@ class Listing:
     aligned: bool | None
     simulated: bool
     notes: list[str]
+    cohorts: dict[str, str]
 
 
 def is_standard(space: str | None) -> bool:
     """Whether a space is the same for every subject."""
     return space is not None and space.lower() not in _OWN_SPACES
+
+
+def mixed_cohorts(source: Path) -> str:
+    return (
+        f"{source}: its runs lie in different cohorts of the template, which are different spaces. "
+        "Preprocess them into one, or take one session at a time with select.sessions."
+    )

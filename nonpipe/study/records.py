@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from nonpipe.brain.trials import covered
+from nonpipe.io.grid import MNI
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Run:
     t_r_source : sheet, design.t_r, sidecar or header
     lengths : of the windows; empty where each trial lasts the subject's period
     events : the task's, each as onset, duration and type
+    event_files : from which those were read
     """
 
     bold: list[str]
@@ -38,6 +40,7 @@ class Run:
     t_r_source: str = "sidecar"
     lengths: list[float] = field(default_factory=list)
     events: list[tuple[float, float, str]] = field(default_factory=list)
+    event_files: list[str] = field(default_factory=list)
 
     @property
     def times(self) -> np.ndarray:
@@ -58,6 +61,13 @@ class Run:
         named = [*self.bold, *filter(None, [self.mask, self.confounds])]
         pairs = [name[:-4] for name in named if name.endswith((".img", ".hdr"))]
         return named + [pair + part for pair in pairs for part in (".img", ".hdr", ".mat")]
+
+    @property
+    def inputs(self) -> dict[str, str | None]:
+        """The files that the run was read from, for people."""
+        bold = self.bold[0] + f" and {len(self.bold) - 1} more" * (len(self.bold) > 1)
+        events = "; ".join(self.event_files) or None
+        return {"Bold": bold, "Events": events, "Mask": self.mask, "Confounds": self.confounds}
 
     def covered(self, period: float) -> np.ndarray:
         """For each of the `onsets`, whether the run holds the whole trial."""
@@ -114,7 +124,9 @@ class Study:
     task_name : the task as the user wrote it
     unselected : labels of the subjects that the input holds besides
     aligned : whether the subjects share a space, so that their maps can be summed
-    notes : choices that were made for the user
+    notes : what the user should know
+    choices : those of the notes that say which files were taken, whichever subjects are selected
+    space_code : NIfTI's, for the maps
     """
 
     task: str
@@ -125,3 +137,5 @@ class Study:
     aligned: bool
     simulated: bool
     notes: list[str]
+    choices: list[str] = field(default_factory=list)
+    space_code: int = MNI

@@ -12,7 +12,15 @@ import numpy as np
 
 from nonpipe.errors import InputError, Unavailable
 from nonpipe.io.grid import Grid
-from nonpipe.io.headers import EXTENSIONS, Header, check_size, read_header, stem
+from nonpipe.io.headers import (
+    EXTENSIONS,
+    Header,
+    check_size,
+    is_surface,
+    read_header,
+    stem,
+    surface_refusal,
+)
 from nonpipe.io.images import read_volumes
 from nonpipe.study.labels import natural
 from nonpipe.study.records import Run
@@ -39,6 +47,8 @@ def expand(folder: Path, pattern: str) -> list[Path]:
         return [path]
     # Sorted, so that of an Analyze pair the .img is the one that stays.
     images = {p.parent / stem(p): p for p in found if p.name.lower().endswith(EXTENSIONS)}
+    if not images and (surface := next(filter(is_surface, found), None)):
+        raise surface_refusal(surface)
     if not images:
         raise InputError(f"{path}: matches no NIfTI or Analyze image. Check the path.")
     return [images[name] for name in sorted(images, key=lambda name: natural(str(name)))]

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections import defaultdict
 from functools import partial
 from pathlib import Path
@@ -10,10 +11,12 @@ from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
 from nonpipe.io.headers import stem
 from nonpipe.io.tables import MISSING, plain_name, read_table
-from nonpipe.study.bids.inheritance import parse, visible
-from nonpipe.study.confounds import realignment_file
+from nonpipe.io.text import encoding_note
+from nonpipe.study.bids.companions import refuse_chunks
+from nonpipe.study.bids.inheritance import BidsFile, parse, visible
 from nonpipe.study.labels import listed, subject_labels
-from nonpipe.study.listing import Finder, Listing, RunFiles, is_standard
+from nonpipe.study.listing import Finder, Listing, RunFiles, is_standard, mixed_cohorts
+from nonpipe.study.motion import realignment_file
 from nonpipe.study.series import expand, matches
 
 COLUMNS = ("subject", "bold", "events", "mask", "confounds", "t_r")
@@ -23,12 +26,26 @@ TASK = "main"
 
 def list_sheet(settings: Settings) -> Listing:
     """List `samples`. Paths in a sheet are relative to it."""
-    path, select = Path(str(settings.samples)), settings.select
+    path = Path(str(settings.samples))
     rows, notes = _read_rows(path)
-    bids_only = {"events_dir": settings.events_dir, "select.sessions": select.sessions}
-    bids_only |= {"select.resolution": select.resolution}
+    doubt = encoding_note(path, (cell for row in rows.values() for cell in row.values()))
+    try:
+        return _listing(path, rows, settings, notes + doubt)
+    except InputError as error:
+        raise InputError("\n".join([str(error), *doubt])) from None
+
+
+def _listing(
+    path: Path, rows: dict[int, dict[str, str]], settings: Settings, notes: list[str]
+) -> Listing:
+    select = settings.select
+    bids_only: dict[str, object] = {
+        "events_dir": settings.events_dir,
+        "select.sessions": select.sessions,
+    }
+    bids_only |= {"select.resolution": select.resolution, "select.raw": select.raw}
     problems = [
-        f"{path}: {key} is for BIDS folders, and a sheet names its files itself. Set it to null."
+        f"{path}: {key} is for BIDS folders, and a sheet names its files itself. Leave it out."
         for key, value in bids_only.items()
         if value
     ]
@@ -53,14 +70,27 @@ def list_sheet(settings: Settings) -> Listing:
             repeat = f"{path}, line {line}: names the same bold as line {before}."
             (problems if owner == label else notes).append(f"{repeat} Give each run once.")
         runs[label].append(partial(_files, path.parent, row))
-    named = {parse(Path(row["bold"])).entities.get("space") for row in rows.values()}
+    images = [(labels[row["subject"]], parse(path.parent / row["bold"])) for row in rows.values()]
+    named = {image.entities.get("space") for _, image in images}
     if len(named - {None}) > 1:
         problems.append(f"{path}: mixes the spaces {listed(named - {None})}. List one of them.")
     if problems:
         raise InputError("\n".join(problems))
     space = select.space or (named.pop() if len(named) == 1 else None)
     aligned = is_standard(space) if space else None
-    return Listing(select.task or TASK, space, dict(runs), {}, aligned, False, notes)
+    cohorts = {label: image.entities.get("cohort", "") for label, image in images}
+    mixed = {label for label, image in images if image.entities.get("cohort", "") != cohorts[label]}
+    _check_chunks([image for _, image in images])
+    faults = dict.fromkeys(mixed, mixed_cohorts(path))
+    return Listing(select.task or TASK, space, dict(runs), faults, aligned, False, notes, cohorts)
+
+
+def _check_chunks(images: list[BidsFile]) -> None:
+    runs = defaultdict(list)
+    for image in images:
+        runs[re.sub(r"chunk-\d+", "", str(image.path))].append(image)
+    for parts in runs.values():
+        refuse_chunks([part.path for part in parts], [part.entities for part in parts])
 
 
 def _read_rows(path: Path) -> tuple[dict[int, dict[str, str]], list[str]]:
@@ -102,14 +132,15 @@ def _files(folder: Path, row: dict[str, str]) -> RunFiles:
         path for part in parts if part.strip() for path in _event_files(folder, spelt(part.strip()))
     ]
     bold = expand(folder, spelt(row["bold"]))
-    beside = visible(bold[0].parent)
+    beside, notes = visible(bold[0].parent), list[str]()
     sidecar = f"{stem(bold[0])}.json"
     return RunFiles(
         bold=bold,
         sidecars=[bold[0].parent / sidecar] if sidecar in beside else [],
         events=events,
         mask=mask,
-        confounds=confounds or realignment_file(bold[0], beside),
+        confounds=confounds or realignment_file(bold[0], beside, notes),
+        notes=notes,
         t_r=float(row["t_r"]) if row["t_r"] else None,
     )
 

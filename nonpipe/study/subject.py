@@ -10,13 +10,13 @@ from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
 from nonpipe.io.headers import Header
 from nonpipe.io.images import volume_header
-from nonpipe.io.sidecars import read_fields
-from nonpipe.study.acquisition import FIELDS, find_acquisition
+from nonpipe.study.acquisition import find_acquisition, read_sidecars
 from nonpipe.study.confounds import choose_confounds
 from nonpipe.study.event_files import read_events
 from nonpipe.study.events import Events
 from nonpipe.study.listing import Finder, RunFiles
 from nonpipe.study.onsets import in_seconds
+from nonpipe.study.preprocessing import check_preprocessing
 from nonpipe.study.problems import Problems, once
 from nonpipe.study.records import Run, Subject
 from nonpipe.study.series import run_header
@@ -44,15 +44,18 @@ def read_subject(
     whole = len(drafts) == len(finders)
     subject = found.attempt(_pool, label, drafts, settings, found.notes) if whole else None
     if not subject or found.refusals or found.faults:
-        return Subject.unusable(label, " ".join(once(found.refusals + found.faults))), None, found
+        subject = Subject.unusable(label, " ".join(once(found.refusals + found.faults)))
+        return replace(subject, notes=once(found.notes)), None, found
     return replace(subject, notes=once(found.notes)), drafts[0].header, found
 
 
 def _draft(files: RunFiles, settings: Settings, found: Problems) -> _Draft | None:
     """Look at each file, even where another is at fault, so that one pass finds every problem."""
     bold, notes, design = files.bold[0], found.notes, settings.design
-    header = found.attempt(run_header, files.bold, notes)
-    fields = found.attempt(read_fields, files.sidecars, FIELDS)
+    notes += files.notes
+    if header := found.attempt(run_header, files.bold, notes):
+        found.attempt(check_preprocessing, header, notes)
+    fields = found.attempt(read_sidecars, files.sidecars, notes)
     events = (
         found.attempt(read_events, files.events, settings.select, notes) if files.events else None
     )
@@ -65,7 +68,7 @@ def _draft(files: RunFiles, settings: Settings, found: Problems) -> _Draft | Non
     if not header or fields is None:
         return None
     if not (
-        acquisition := found.attempt(find_acquisition, header, fields, files.t_r, design.t_r, notes)
+        acquisition := found.attempt(find_acquisition, header, fields, files.t_r, design, notes)
     ):
         return None
     run = Run(
@@ -80,6 +83,7 @@ def _draft(files: RunFiles, settings: Settings, found: Problems) -> _Draft | Non
         confound_columns=confounds.columns if confounds else [],
         skipped=confounds.skipped if confounds else [],
         t_r_source=acquisition.source,
+        event_files=[str(path) for path in files.events],
     )
     if events and not len(events.onsets):  # a template with a header alone
         events = None

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
+from nonpipe.io.grid import MNI, SCANNER, TALAIRACH, TEMPLATE
 from nonpipe.io.headers import Header
 from nonpipe.study.atlas import atlas_refusals
 from nonpipe.study.bids.selection import list_dataset
 from nonpipe.study.labels import listed, pick, safe_label
+from nonpipe.study.listing import is_standard
 from nonpipe.study.problems import Problems, once
 from nonpipe.study.records import Study, Subject
 from nonpipe.study.sheet import list_sheet
@@ -76,12 +78,20 @@ def survey_study(settings: Settings) -> Survey:
     aligned = len(subjects) == 1 or (
         _look_aligned(headers, notes) if listing.aligned is None else listing.aligned
     )
-    if not aligned:
+    cohorts = {s.label: listing.cohorts.get(s.label, "") for s in subjects if not s.problem}
+    if aligned and len(set(cohorts.values())) > 1:
+        aligned = False
+        notes.append(
+            f"The subjects lie in different cohorts of the template ({listed(cohorts.values())}), "
+            "which are different spaces, so there will be no group map. Set select.subjects to "
+            "those of one cohort."
+        )
+    elif not aligned:
         notes.append(
             "Each subject lies in a space of its own, so there will be no group map. Normalise the "
             "images first" + ("; if they are, set select.space." if settings.samples else ".")
         )
-    refusals += atlas_refusals(settings, headers[0].grid if headers else None, aligned)
+    refusals += atlas_refusals(settings, headers[0].grid if headers else None, aligned, notes)
     study = Study(
         task=_file_label(listing.task),
         task_name=listing.task,
@@ -91,6 +101,8 @@ def survey_study(settings: Settings) -> Survey:
         aligned=aligned,
         simulated=listing.simulated,
         notes=notes,
+        choices=listing.notes,
+        space_code=_space_code(listing.space, headers),
     )
     return Survey(study, once(refusals), faults)
 
@@ -98,6 +110,15 @@ def survey_study(settings: Settings) -> Survey:
 def _file_label(text: str) -> str:
     """A name in another script has no Latin letters, and still needs a label of its own."""
     return safe_label(text) or f"{zlib.crc32(text.encode(errors='replace')):08x}"
+
+
+def _space_code(space: str | None, headers: list[Header]) -> int:
+    """NIfTI's code for the space of the maps."""
+    if space and is_standard(space):
+        return (
+            MNI if "MNI" in space.upper() else TALAIRACH if space[:3].upper() == "TAL" else TEMPLATE
+        )
+    return headers[0].space_code if headers and headers[0].in_template and not space else SCANNER
 
 
 def _look_aligned(headers: list[Header], notes: list[str]) -> bool:

@@ -41,7 +41,7 @@ def find_timing(
     timing = _timing(runs, [events and events.of_types(types) for events in logged], design)
     if isinstance(timing, str):
         raise Refusal(f"{timing}. {_advice(runs, logged, design)}")
-    if not given and design.period != "auto":
+    if not given and settings.err.window == "auto":
         notes.append("With no events, stimuli are taken to be brief. For blocks, set err.window.")
     elif len(given) == len(runs) and design.first_onset is not None:
         notes.append("design.first_onset is not used, since there are events.")

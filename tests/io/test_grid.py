@@ -42,7 +42,7 @@ def test_resampling_takes_the_nearest_voxel_and_fills_the_outside(mm):
 
 
 def test_a_written_image_keeps_its_values_and_its_place(tmp_path):
-    write_image(tmp_path / "map.nii.gz", VALUES, OBLIQUE, "MNI152Lin", "A map")
+    write_image(tmp_path / "map.nii.gz", VALUES, OBLIQUE, 4, "A map")
     image = nibabel.load(tmp_path / "map.nii.gz")
     assert (image.get_fdata() == VALUES).all()
     assert Grid(image.shape, image.affine).matches(OBLIQUE)

@@ -35,6 +35,7 @@ CHANGES = {
     "design.reference": "predicted",
     "design.onset_unit": "volumes",
     "phase.max_fd": 0.15,
+    "design.slice_time_ref": 0.3,
     "design.period": 12.5,
     "design.first_onset": 3,
     "design.t_r": 1.49,
@@ -71,7 +72,7 @@ CHANGES = {
     "report.atlas": "ATLAS",
 }
 # These shape the graph of jobs, and the tests of the workflow hold their results.
-OF_THE_WORKFLOW = {"samples", "output_dir", "err.scope", "modules.scope"}
+OF_THE_WORKFLOW = {"samples", "output_dir", "err.scope", "modules.scope", "select.raw"}
 OF_THE_WORKFLOW |= {"theory.module_size", "theory.realisations", "theory.degrees"}
 
 

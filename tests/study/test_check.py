@@ -1,9 +1,12 @@
 """`nonpipe check` and `nonpipe init`, and that `run` agrees with `check`."""
 
+import sys
+
 import pytest
 
-from nonpipe.cli import main
+from nonpipe.cli import launch, main
 from nonpipe.config import layers
+from tests.running import call
 from tests.study.tiny import (
     ONSETS,
     SPACE,
@@ -72,3 +75,38 @@ def test_init_writes_the_defaults_and_a_sheet_that_parses(tmp_path, say):
     settings.write_text("seed: 3")
     assert "would be overwritten" in say("init", tmp_path / "new", status=2)
     assert settings.read_text() == "seed: 3"
+
+
+def test_the_files_of_each_run(tiny, say):
+    lines = [line.split() for line in say("check", tiny.root, "--files").splitlines()]
+    for kind in ("bold", "events", "mask", "confounds"):
+        assert [kind, str(getattr(tiny.first, kind))] in lines
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "--cores 1 participant --task-id beep --participant-label 01",
+        "--n_cpus 1 --participant_label 01 --task-id beep participant",
+        "-t beep --nprocs 1 --participant-label 01 participant",
+    ],
+)
+def test_the_command_line_of_a_bids_app(tiny, tmp_path, monkeypatch, words):
+    asked = []
+    monkeypatch.setattr(launch, "run_workflow", lambda *given: asked.extend(given) or 0)
+    tiny.add("01", task="other")
+    assert main(["run", str(tiny.root), str(tmp_path / "out"), *words.split()]) == 0
+    target, settings, arguments = asked
+    assert (target, arguments.cores) == ("participant", 1)
+    assert (settings.select.task, settings.select.subjects) == ("beep", ["01"])
+
+
+def test_without_file_locks_as_on_windows(tiny, tmp_path, cold):
+    def without_locks(*words, status=0):
+        start = "import sys; sys.modules['fcntl'] = None; from nonpipe.cli import main; "
+        return call(sys.executable, "-c", f"{start}sys.exit(main())", *words, status=status)
+
+    (tmp_path / "edges.txt").write_text("a b\nb c\n")
+    assert "1 of 1 subjects" in without_locks("check", tiny.root)
+    without_locks("rank", tmp_path / "edges.txt", "-o", tmp_path / "ranks.tsv")
+    assert "run it in WSL" in without_locks("run", tiny.root, tmp_path / "out", status=2)

@@ -130,7 +130,7 @@ def test_any_bytes_give_a_table_or_a_message(tmp_path, content, bare):
         (b"onset\n1,002.5\n", "not a number"),
         (b"onset\n1_0\n", "not a number"),
         (b"onset\ninf\n", "not a number"),
-        (b"onset\tOnset\n1\t2\n", "2 columns named onset"),
+        (b"ONSET\tOnset\n1\t2\n", "2 columns named onset"),
         (b"6\t1\n", "no header with a column named onset"),
         (b"\n\n", "is empty"),
         (b"PK\x03\x04onset", "may be a workbook"),

@@ -194,4 +194,4 @@ def test_a_code_page_is_a_guess_and_is_said_to_be(tiny):
     assert tiny.notes() == ""
     for content in (text.encode("cp1252"), b"Caf\xe9\n" + text.encode()):
         tiny.first.events.write_bytes(content)
-        assert "is not UTF-8, and its types are read as Töne" in tiny.notes()
+        assert "is not UTF-8, and its names are read as Töne" in tiny.notes()

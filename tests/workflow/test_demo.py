@@ -7,7 +7,7 @@ import nibabel
 import numpy as np
 import pytest
 
-from tests.running import ROOT, column, only, published, rows, snakemake, volume
+from tests.running import BIN, ROOT, call, column, only, published, rows, snakemake, volume
 
 pytestmark = pytest.mark.xdist_group("demo")
 LABELS = [f"{number:02d}" for number in range(1, 9)]
@@ -115,3 +115,15 @@ def test_the_connector_map_marks_the_zones(demo):
     image = volume(only(demo, "sub-01/func/*stat-connector_statmap.nii.gz"))
     at_nodes = image[*(column(nodes, axis, int) for axis in "ijk")]
     np.testing.assert_allclose(column(nodes, "connector"), at_nodes, atol=1e-5)
+
+
+def test_the_output_is_valid_bids(demo):
+    said = call(BIN / "bids-validator-deno", demo, "--format", "json", "--ignoreWarnings")
+    report = json.loads(said[said.index("{") :])
+    assert [issue for issue in report["issues"]["issues"] if issue["severity"] == "error"] == []
+    assert report["summary"]["subjects"]
+
+
+def test_a_sidecar_names_the_inputs(demo):
+    sidecar = json.loads(only(demo, "sub-01/func/*_nodes.json").read_text())
+    assert sidecar["Inputs"][0]["Events"].endswith("sub-01_task-simulated_events.tsv")

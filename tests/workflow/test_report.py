@@ -67,7 +67,7 @@ def test_a_narrow_page_holds_every_panel_and_warning(run):
     with opened(run / "report.html", width=390) as page:
         page.locator("#subjects table").get_by_text(name).click()
         section = page.locator(f"#{name}")
-        assert section.locator("img:visible").count() == 8
+        assert section.locator("img:visible").count() == 9
         assert section.locator(".warnings li").all_inner_texts() == receipt["warnings"]
         readout(page)
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
@@ -109,7 +109,7 @@ def test_a_study_with_every_subject_excluded_shows_why(tmp_path):
         assert "every subject was excluded" in summary
         assert "sub-01: no response to the task" in summary
         assert re.search(r"sub-02: .*_bold.nii.gz", summary)
-        assert page.locator("#sub-01 img:visible").count() == 2  # the phase map and the filter
+        assert page.locator("#sub-01 img:visible").count() == 3  # timing, phase and filter
 
 
 def test_names_stay_text_in_the_page_and_in_tables(tmp_path):

@@ -24,6 +24,7 @@ RERUNS = {
     "select.rows": ("{trial_type: any}", []),
     "design.reference": ("predicted", ALL),
     "phase.max_fd": (0.15, ALL),
+    "design.slice_time_ref": (0.3, ALL),
     "design.period": (12, ["report"]),
     "design.t_r": (1.501, ALL),
     "phase.detrend": ("trial", ALL),
@@ -62,7 +63,13 @@ RERUNS = {
 }
 # These choose which files are read, or belong to no rule of a study.
 ELSEWHERE = ("input_dir", "events_dir", "samples", "output_dir", "select.sessions")
-ELSEWHERE += ("select.resolution", "design.first_onset", "design.onset_unit", "theory.")
+ELSEWHERE += (
+    "select.resolution",
+    "select.raw",
+    "design.first_onset",
+    "design.onset_unit",
+    "theory.",
+)
 
 
 def jobs(said, names=STAGES):

@@ -47,6 +47,7 @@ def inputs_of(step, wildcards):
     if step.name in ("report", "theory_figure") and not (plan.folder / step.done).exists():
         # Snakemake takes a target file that exists for up to date, whatever else its rule gives.
         workflow.dag.forcefiles.add(workflow.modifier.modify_path(plan.prefix + step.done))
+        wanted |= {"description": [book["describe"]]} if step.name == "report" else {}
     if step.name == "report" and sweep_is_wanted():
         wanted["sweep"] = [sweep_group]
     files = {
@@ -62,7 +63,7 @@ def inputs_of(step, wildcards):
     if "simulate" in [source.name for source in needed]:
         files["demo"] = prefixed([DEMO])
     if step.publishes and step.name != "describe":  # which first withdraws what is stale
-        files["described"] = [*map(ancient, prefixed(book.files(book["describe"])))]
+        files["described"] = ancient(plan.prefix + book["describe"].result)
     return files
 
 

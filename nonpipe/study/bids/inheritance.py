@@ -6,7 +6,7 @@ loads. The few rules needed here take milliseconds.
 
 import os
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -17,6 +17,8 @@ from nonpipe.io.files import reading
 from nonpipe.io.headers import EXTENSIONS
 
 _NUMBERED = ("run", "echo", "res", "cohort")  # run-01 is run-1
+# Before 1.2, fMRIPrep ended its names like `_bold_space-T1w_preproc`.
+_OLD_ENDINGS = {"preproc": ("bold", "preproc"), "brainmask": ("mask", "brain")}
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,9 @@ def parse(path: Path) -> BidsFile:
     *parts, last = path.name.split("_")
     suffix, dot, extension = last.partition(".")
     entities = dict(part.split("-", 1) for part in parts if "-" in part)
+    if "bold" in parts and suffix in _OLD_ENDINGS:
+        suffix, desc = _OLD_ENDINGS[suffix]
+        entities["desc"] = entities.pop("variant", desc)
     for key in entities.keys() & _NUMBERED:
         if entities[key].isdigit():
             entities[key] = entities[key].lstrip("0") or "0"
@@ -61,18 +66,24 @@ class Folder:
 
     @cached_property
     def images(self) -> list[tuple[str, BidsFile]]:
-        """Every BOLD image, with the subject in whose folder it lies."""
-        found = []
+        """Every BOLD volume, with the subject in whose folder it lies."""
+        return [(name, file) for name, file in self.files("bold") if file.extension in EXTENSIONS]
+
+    @property
+    def has_events(self) -> bool:
+        return "events" in self._by_suffix(self.root) or any(self.files("events"))
+
+    def files(self, suffix: str) -> Iterator[tuple[str, BidsFile]]:
+        """Those in the subjects' `func` folders."""
         for subject in self.subjects:
             home = self.root / f"sub-{subject}"
             try:
                 sessions = [home / name for name in self.names(home) if name.startswith("ses-")]
                 for level in (home, *sessions):
-                    files = self._by_suffix(level / "func").get("bold", [])
-                    found += [(subject, file) for file in files if file.extension in EXTENSIONS]
+                    found = self._by_suffix(level / "func").get(suffix, [])
+                    yield from ((subject, file) for file in found)
             except InputError as error:
-                self.unreadable.append(str(error))
-        return found
+                self.unreadable += [str(error)] * (str(error) not in self.unreadable)
 
     def inherited(
         self,
@@ -107,19 +118,19 @@ class Folder:
         return files
 
 
-def nearest(
-    levels: list[list[BidsFile]], image: BidsFile, merit: Callable[[BidsFile], object] | None = None
-) -> Path | None:
-    """Of the files that apply, the lowest in the tree that shares the most with the image."""
+def fittest(
+    levels: list[list[BidsFile]], image: BidsFile, merit: Callable[[BidsFile], object]
+) -> list[BidsFile]:
+    """Of the files that apply, the lowest in the tree that share the most with the image."""
     files = next(filter(None, reversed(levels)), [])
-    ranks = [
-        (len(file.entities.items() & image.entities.items()), merit(file) if merit else 0)
-        for file in files
-    ]
-    best = [file for file, rank in zip(files, ranks, strict=True) if rank == max(ranks)]
-    if len(best) > 1:
+    ranks = [(len(file.entities.items() & image.entities.items()), merit(file)) for file in files]
+    return [file for file, rank in zip(files, ranks, strict=True) if rank == max(ranks)]
+
+
+def sole(files: list[BidsFile], image: BidsFile) -> Path | None:
+    if len(files) > 1:
         raise InputError(
-            f"{image.path}: both {best[0].path.name} and {best[1].path.name} apply to it. "
+            f"{image.path}: both {files[0].path.name} and {files[1].path.name} apply to it. "
             "Remove or rename one."
         )
-    return best[0].path if best else None
+    return files[0].path if files else None

@@ -1,29 +1,41 @@
 """Which folder holds a study's images, and which its events."""
 
+import os
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
 
 from nonpipe.errors import InputError
 from nonpipe.io.files import reading
+from nonpipe.io.headers import is_surface
+from nonpipe.io.sidecars import read_fields
 from nonpipe.study.bids.inheritance import Folder, visible
+from nonpipe.study.labels import listed
+
+_RAW_NAMES = ("sourcedata/raw", "rawdata", "rawbids", "sourcedata")
 
 
 def find_folders(
-    input_dir: str, events_dir: str | None, notes: list[str]
+    input_dir: str, events_dir: str | None, raw_images: bool, notes: list[str]
 ) -> tuple[Folder, list[Folder]]:
     """The folder of the images, and the folders in which to seek events, in that order."""
     given = Folder(_existing(input_dir, "input_dir", "a BIDS or fMRIPrep folder"))
-    images = given if _is_derived(given) else _fmriprep_inside(given.root) or given
+    images = given if _is_derived(given) else _images_inside(given, raw_images, notes)
     if not images.images:
+        _refuse_without_volumes(given, "")
         raise InputError(
             "\n".join(images.unreadable)
             or f"{given.root}: holds no sub-*/[ses-*/]func/*_bold.nii[.gz]. Give the top of a "
             "BIDS or fMRIPrep folder, or list the runs in a sample sheet (`nonpipe init`)."
         )
+    if raw_images and _is_derived(images):
+        notes.append(f"select.raw is not used, since {images.root} holds preprocessed images.")
     notes += images.unreadable
     if events_dir:
         raw = Folder(_existing(events_dir, "events_dir", "the raw BIDS folder"))
         folders = [raw, images]
-    elif around := given if given is not images and given.subjects else _raw_around(images.root):
+    elif around := _raw_of(images, given, notes):
         raw, folders = around, [images, around]
     else:
         raw, folders = images, [images]
@@ -43,27 +55,109 @@ def _is_derived(folder: Folder) -> bool:
     return any(image.entities.keys() & {"space", "desc"} for _, image in folder.images)
 
 
-def _fmriprep_inside(root: Path) -> Folder | None:
-    def named(parent: Path) -> list[Path]:
-        return [parent / name for name in visible(parent) if name.lower().startswith("fmriprep")]
-
-    places = [*named(root / "derivatives"), *named(root), root / "derivatives"]
-    places += [inner for place in places[:-1] for inner in named(place)]  # its older layout
-    found = [folder for folder in map(Folder, places) if _is_derived(folder)]
+def _images_inside(given: Folder, raw_images: bool, notes: list[str]) -> Folder:
+    """A study's fMRIPrep folder, or else its raw data set."""
+    root, derivatives = given.root, Folder(given.root / "derivatives")
+    inside = _children(derivatives.root)
+    fmriprep = [f for f in (*inside, *_children(root)) if _is_fmriprep(f)]
+    fmriprep += [f for outer in fmriprep for f in _children(outer.root) if _is_fmriprep(f)]
+    fmriprep += [derivatives] * (_is_derived(derivatives) or _is_fmriprep(derivatives))
+    found = [] if raw_images else list(filter(_is_derived, fmriprep))
     if len(found) > 1:
         raise InputError(
             f"{root}: holds several fMRIPrep folders: "
             f"{', '.join(str(folder.root.relative_to(root)) for folder in found)}. "
             "Give one of them as the input."
         )
-    return found[0] if found else None
+    if not (found or raw_images) and fmriprep:
+        advice = ", or set select.raw to true to analyse the raw images"
+        _refuse_without_volumes(max(fmriprep, key=lambda f: len(f.subjects)), advice, sure=True)
+    if passed := [f.root for f in (*inside, *fmriprep) if f not in found and _is_derived(f)]:
+        notes.append(
+            f"{listed(passed, 3)}: holds preprocessed images, which are not used. "
+            "To take them, give that folder as the input."
+        )
+    raw = (folder for folder in (given, *_raw_places(root)) if folder.images)
+    return found[0] if found else next(raw, given)
 
 
-def _raw_around(root: Path) -> Folder | None:
-    """The raw data set of a derivative: the one that it lies in, or the one that it carries."""
-    above = [path.parent for path in [root, *root.parents][:3] if path.name == "derivatives"]
-    places = [*above, root / "sourcedata/raw", root / "sourcedata"]
-    for folder in map(Folder, places):
-        if folder.subjects or any("events" in name for name in folder.names(folder.root)):
-            return folder
+def _children(parent: Path) -> list[Folder]:
+    names = (name for name in visible(parent) if not name.startswith("sub-"))
+    return [Folder(parent / name) for name in names if os.path.isdir(parent / name)]  # noqa: PTH112
+
+
+def _is_fmriprep(folder: Folder) -> bool:
+    name = folder.root.name.lower()
+    if name.startswith("fmriprep") and (
+        folder.subjects or folder.root.parent.name == "derivatives"
+    ):
+        return "work" not in name or bool(folder.subjects)
+    makers = _described(folder.root, "GeneratedBy") or _described(
+        folder.root, "PipelineDescription"
+    )
+    first = makers[0] if isinstance(makers, list) and makers else makers
+    nested = name.startswith("fmriprep") and (folder.root / "fmriprep").is_dir()
+    return nested or "('name', 'fmriprep')" in str(first).lower()
+
+
+def _described(root: Path, name: str) -> Any:
+    """A field of the data set's description. An object comes as its pairs."""
+    with suppress(InputError, KeyError):
+        return read_fields([root / "dataset_description.json"], (name,))[name].value
     return None
+
+
+def _refuse_without_volumes(folder: Folder, advice: str, sure: bool = False) -> None:
+    """Name what a folder holds in their place. `sure` says that it is fMRIPrep's."""
+    surfaces = [file for _, file in folder.files("bold") if is_surface(file.path)]
+    if surfaces:
+        held = f"BOLD only as surface data (GIFTI or CIFTI), such as {surfaces[0].path.name}"
+        fix = "Run fMRIPrep with --output-spaces MNI152NLin2009cAsym"
+    elif any(folder.files("xfm")):
+        held, fix = "transforms", "Run fMRIPrep again with --level full"
+    elif sure:
+        held = "no preprocessed BOLD image" if folder.subjects else "no subject"
+        fix = "Finish that run of fMRIPrep or fetch it with `datalad get`"
+    else:
+        return
+    raise InputError(f"{folder.root}: holds {held}, and nonpipe needs BOLD volumes. {fix}{advice}.")
+
+
+def _raw_places(root: Path) -> list[Folder]:
+    return [*(Folder(root / name) for name in _RAW_NAMES), *_children(root / "sourcedata")]
+
+
+def _raw_of(images: Folder, given: Folder, notes: list[str]) -> Folder | None:
+    """A derivative's raw data set: the one that it lies in, links to, carries or lies beside."""
+    root = images.root
+    above = [path.parent for path in [root, *root.parents][:3] if path.name == "derivatives"]
+    studies = [given.root] * (given is not images) + above
+    places = [*map(Folder, studies), *_linked(root), *_raw_places(root)]
+    beside = [Folder(root.parent / name) for name in _RAW_NAMES[:3]]
+    places += [*(place for study in studies for place in _raw_places(study)), *beside]
+    if not (_is_derived(images) or above):
+        places = places[: len(studies)] if images is not given else _raw_places(root)
+    distinct = {os.path.realpath(f.root): f for f in reversed(places)}
+    distinct.pop(os.path.realpath(root), None)
+    usable = [folder for folder in places if folder in distinct.values() and _is_readable(folder)]
+    logged = [folder for folder in usable if folder.has_events]
+    if len(logged) > 1:
+        notes.append(
+            f"{listed((folder.root for folder in logged[1:]), 3)}: holds events too, which are "
+            "not used. To take them, set events_dir to that folder."
+        )
+    return next(iter(logged or [folder for folder in usable if folder.subjects]), None)
+
+
+def _is_readable(folder: Folder) -> bool:
+    with suppress(InputError):
+        return bool(folder.names(folder.root))
+    return False
+
+
+def _linked(root: Path) -> list[Folder]:
+    """The local data sets that `DatasetLinks` names, the raw one first."""
+    links = _described(root, "DatasetLinks")
+    pairs = sorted(links, key=lambda pair: pair[0] != "raw") if isinstance(links, tuple) else []
+    paths = (unquote(str(uri).removeprefix("file://").removeprefix("file:")) for _, uri in pairs)
+    return [Folder(Path(os.path.normpath(root / path))) for path in paths if path.isprintable()]

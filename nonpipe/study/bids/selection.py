@@ -1,9 +1,8 @@
 """List the runs of a BIDS or fMRIPrep folder: one task, one space, and each run once."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from contextlib import suppress
 from functools import partial
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -11,22 +10,23 @@ from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
 from nonpipe.io.headers import EXTENSIONS
 from nonpipe.io.sidecars import read_fields
-from nonpipe.study.bids.inheritance import BidsFile, Folder, nearest
+from nonpipe.study.bids.companions import run_files
+from nonpipe.study.bids.inheritance import BidsFile, Folder
 from nonpipe.study.bids.layout import find_folders
-from nonpipe.study.confounds import realignment_file
 from nonpipe.study.labels import listed, natural, pick, subject_labels
-from nonpipe.study.listing import Finder, Listing, RunFiles, is_standard
+from nonpipe.study.listing import Finder, Listing, is_standard, mixed_cohorts
 
 _FAVOURITE_SPACES = ("MNI152NLin2009cAsym", "MNI152NLin6Asym")
 # Images that differ only in these entities are forms of one and the same run.
-_FORMS = ("space", "cohort", "res", "den", "desc", "rec", "echo", "part")
-_TABLES = (".tsv", ".csv", ".txt")
+_FORMS = ("space", "cohort", "res", "den", "desc", "rec", "echo", "part", "chunk")
 
 
 def list_dataset(settings: Settings) -> Listing:
     """List `input_dir`. No choice here depends on `select.subjects`."""
     notes: list[str] = []
-    folder, event_folders = find_folders(str(settings.input_dir), settings.events_dir, notes)
+    folder, event_folders = find_folders(
+        str(settings.input_dir), settings.events_dir, settings.select.raw, notes
+    )
     select = settings.select
     images = _well_named(folder, notes)
     task = _choose_task(images, select.task, folder.root)
@@ -45,18 +45,27 @@ def list_dataset(settings: Settings) -> Listing:
         res = pick([select.resolution], _labels(images, "res"), "select.resolution", "res")[0]
         images = [image for image in images if image.entities.get("res") == res]
         form += f" at resolution {res}"
+    cohorts = _choose_cohorts(images, notes)
+    mixed = {name for name in _labels(images, "sub") if name not in cohorts}
+    images = [i for i in images if cohorts.get(i.entities["sub"]) == i.entities.get("cohort", "")]
     runs: dict[str, list[Finder]] = defaultdict(list)
     for forms in _by_run(images, notes):
-        runs[labels[forms[0].entities["sub"]]].append(partial(_files, forms, folder, event_folders))
+        runs[labels[forms[0].entities["sub"]]].append(
+            partial(run_files, forms, folder, event_folders)
+        )
     faults = {
         label: f"{folder.root / f'sub-{name}'}: has no run in {form}. "
         "Preprocess it like the others, or change select.space or select.resolution."
         for name, label in labels.items()
         if label not in runs
     }
+    faults |= {labels[name]: mixed_cohorts(folder.root / f"sub-{name}") for name in mixed}
     if not any(image.entities.keys() & {"space", "desc"} for image in images):
         notes.append("The images look raw. nonpipe does not realign or normalise them.")
-    return Listing(task, space, dict(runs), faults, is_standard(space), _simulated(folder), notes)
+    cohorts = {labels[name]: cohort for name, cohort in cohorts.items()}
+    return Listing(
+        task, space, dict(runs), faults, is_standard(space), _simulated(folder), notes, cohorts
+    )
 
 
 def _labels(images: list[BidsFile], key: str) -> set[str]:
@@ -103,13 +112,34 @@ def _choose_space(images: list[BidsFile], asked: str | None, notes: list[str]) -
     return space
 
 
+def _choose_cohorts(images: list[BidsFile], notes: list[str]) -> dict[str, str]:
+    """For each subject, a template's cohort that all its runs have: the commonest, or ""."""
+    of_run, of_subject = defaultdict(set), dict[str, set[str]]()
+    for image in images:
+        of_run[image.entities["sub"], _run_of(image)].add(image.entities.get("cohort", ""))
+    for (name, _), cohorts in of_run.items():
+        of_subject[name] = of_subject.get(name, cohorts) & cohorts
+    counts = Counter(cohort for cohorts in of_subject.values() for cohort in cohorts)
+    chosen = {
+        name: min(cohorts, key=lambda cohort: (-counts[cohort], natural(cohort)))
+        for name, cohorts in of_subject.items()
+        if cohorts
+    }
+    if passed := counts.keys() - chosen.values():
+        notes.append(f"The cohort {listed(chosen.values())} is used, and not {listed(passed)}.")
+    return chosen
+
+
+def _run_of(image: BidsFile) -> tuple[str, Path]:
+    telling = sorted(image.entities.keys() - {"sub", "task", *_FORMS})
+    return "_".join(f"{name}-{image.entities[name]}" for name in telling), image.path.parent
+
+
 def _by_run(images: list[BidsFile], notes: list[str]) -> list[list[BidsFile]]:
     """Each run's forms, the best first."""
     runs = defaultdict(list)
     for image in images:
-        telling = sorted(image.entities.keys() - {"sub", "task", *_FORMS})
-        key = "_".join(f"{name}-{image.entities[name]}" for name in telling)
-        runs[key, image.path.parent].append(image)
+        runs[_run_of(image)].append(image)
     order = sorted(runs, key=lambda run: (natural(str(run[1])), natural(run[0])))
     found = [sorted(runs[run], key=_preference) for run in order]
     if forms := next((forms for forms in found if len({_form(f) for f in forms}) > 1), None):
@@ -122,7 +152,7 @@ def _by_run(images: list[BidsFile], notes: list[str]) -> list[list[BidsFile]]:
 
 
 def _form(image: BidsFile) -> tuple[str | None, ...]:
-    return tuple(map(image.entities.get, _FORMS))
+    return *map(image.entities.get, _FORMS[:-1]), image.extension.replace("hdr", "img")
 
 
 def _preference(image: BidsFile) -> tuple[Any, ...]:
@@ -137,64 +167,6 @@ def _preference(image: BidsFile) -> tuple[Any, ...]:
         EXTENSIONS.index(image.extension),
         image.path.name,
     )
-
-
-def _files(forms: list[BidsFile], folder: Folder, event_folders: list[Folder]) -> RunFiles:
-    image = forms[0]
-    if "echo" in image.entities and len(_labels(forms, "echo")) > 1:
-        raise InputError(
-            f"{image.path}: is one of several echoes. Combine them first, with fMRIPrep for one."
-        )
-    # A derivative's own sidecars come last, so that they win over those of its raw data set.
-    sidecars = [
-        file.path
-        for source in sorted(event_folders, key=lambda source: source is folder)
-        for level in source.inherited(image, ("bold",), (".json",))
-        for file in sorted(level, key=lambda file: len(file.entities))
-    ]
-    events = (
-        nearest(source.inherited(image, ("events",), _TABLES), image, _is_tsv)
-        for source in event_folders
-    )
-    return RunFiles(
-        bold=[image.path],
-        sidecars=sidecars,
-        events=list(islice(filter(None, events), 1)),
-        mask=_mask(image, folder),
-        confounds=_confounds(image, folder),
-    )
-
-
-def _is_tsv(file: BidsFile) -> bool:
-    return file.extension == ".tsv"
-
-
-def _mask(image: BidsFile, folder: Folder) -> Path | None:
-    # A mask that names no space is in the scanner's, and so does not apply to every space.
-    levels = [
-        [
-            file
-            for file in level
-            if file.entities.get("space") == image.entities.get("space")
-            and file.entities.get("desc", "brain") == "brain"
-        ]
-        for level in folder.inherited(image, ("mask",), EXTENSIONS, free=("desc", "res"))
-    ]
-    return nearest(
-        levels, image, lambda file: (-EXTENSIONS.index(file.extension), natural(file.path.name))
-    )
-
-
-def _confounds(image: BidsFile, folder: Folder) -> Path | None:
-    suffixes = ("timeseries", "regressors", "confounds")  # fMRIPrep's names, from new to old
-    levels = [
-        [file for file in level if file.entities.get("desc", "confounds") == "confounds"]
-        for level in folder.inherited(image, suffixes, _TABLES, free=("desc",))
-    ]
-    found = nearest(
-        levels, image, lambda f: ("desc" in f.entities, -suffixes.index(f.suffix), _is_tsv(f))
-    )
-    return found or realignment_file(image.path, folder.names(image.path.parent))
 
 
 def _simulated(folder: Folder) -> bool:

@@ -1,0 +1,42 @@
+"""What was done to an image before, as far as its name and the files beside it tell."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from nonpipe.errors import InputError, Refusal
+from nonpipe.io.headers import Header, stem
+from nonpipe.io.matlab import read_variables
+
+_MAX_BYTES = 16 * 2**20
+_SMOOTHED = re.compile(r"(desc|variant)-[^_]*((?<!un)smooth|AROMAnonaggr)|^s\d*w", re.IGNORECASE)
+_OTHER_VERSION = re.compile(r"_(desc|variant)-(?!preproc_)([^_]+)")
+
+
+def check_preprocessing(header: Header, notes: list[str]) -> None:
+    path = Path(header.path)
+    if _SMOOTHED.search(path.name):
+        notes.append(
+            f"{path.name} is used, which is smoothed already. Take an unsmoothed image if there is "
+            "one, with select.space; or lower phase.smoothing_fwhm and set modules.gap to the "
+            "total."
+        )
+    elif version := _OTHER_VERSION.search(path.name):
+        notes.append(f"{path.name} is used, which is marked {version[2]} and not preproc.")
+    realignment = path.with_name(f"{stem(path)}.mat")
+    if realignment.is_file() and _moves(realignment):
+        raise Refusal(
+            f"{path}: {realignment.name} gives each volume a position of its own, so the image was "
+            "realigned but not resliced. Reslice it in SPM, and give the image that results."
+        )
+
+
+def _moves(path: Path) -> bool:
+    with suppress(InputError, KeyError, TypeError, ValueError):
+        affines = np.asarray(read_variables(path, ["mat"], _MAX_BYTES)["mat"], dtype=float)
+        if affines.ndim == 3:
+            affines = affines[..., affines.any(axis=(0, 1))]  # zeros stand for the header's
+            return bool(np.ptp(affines, axis=2).max() > 1e-3)
+    return False

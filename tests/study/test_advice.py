@@ -1,0 +1,292 @@
+"""Each message that names a setting or an edit as its fix: following it gets past the message."""
+
+import ast
+import re
+import shutil
+from dataclasses import dataclass, field
+
+import numpy as np
+import pytest
+
+from nonpipe.config.schema import SCHEMAS
+from nonpipe.errors import InputError
+from nonpipe.run.checks import review
+from tests.running import ROOT
+from tests.study.test_belonging import RAW, sheet_of, with_raw
+from tests.study.tiny import AFFINE, ONSETS, Tiny, motion, save, signal, write_events, write_table
+
+
+@dataclass
+class Case:
+    """`spoil` and `edit` change the tiny study. Like `fix`, they may give settings."""
+
+    words: str
+    spoil: object
+    fix: dict = field(default_factory=dict)
+    edit: object = None
+
+
+def events(*arguments, given=None, **options):
+    return lambda t: write_events(t.first.events, *arguments, **options) or given
+
+
+def table(given=None, **columns):
+    return lambda t: write_table(t.first.events, {"onset": ONSETS} | columns) or given
+
+
+def setting(**given):
+    return lambda t: given
+
+
+def sidecar(**fields):
+    return lambda t: t.first.describe(**fields)
+
+
+def confounds(given=None, **columns):
+    return lambda t: write_table(t.first.confounds, columns) or given
+
+
+def without(name, given=None):
+    return lambda t: getattr(t.first, name).unlink() or given
+
+
+def also(*arguments, given=None, onsets=ONSETS, **options):
+    return lambda t: write_events(t.add(*arguments, **options).events, onsets) or given
+
+
+def only(*runs, given=None):
+    def spoil(t):
+        t.first.remove()
+        for label, options in runs:
+            t.first = t.add(label, **options)
+        return given
+
+    return spoil
+
+
+def no_t_r(t):
+    t.first.sidecar.unlink()
+    save(t.first.bold, signal(), step=0)
+
+
+def events_elsewhere(t):
+    (t.root.parent / "logs").mkdir()
+    t.first.events.rename(t.root.parent / "logs/task-beep_events.tsv")
+
+
+def derivative(name, surface=False):
+    def spoil(t):
+        with_raw(t, top := t.root.parent / "top", derivative=f"derivatives/{name}")
+        if surface:
+            t.first.bold.rename(t.root / f"{RAW}_hemi-L_space-fsnative_bold.func.gii")
+        return {"input_dir": top}
+
+    return spoil
+
+
+def two_raw(t):
+    with_raw(t, top := t.root.parent / "top", "rawdata")
+    shutil.copytree(top / "rawdata", top / "rawbids")
+
+
+def plain_images(shift):
+    def spoil(t):
+        save(t.root / "a.nii", signal())
+        save(t.root / "b.nii", signal(), AFFINE + np.outer([shift, 0, 0, 0], [0, 0, 0, 1]))
+        columns = {"subject": "12", "bold": ["a.nii", "b.nii"], "events": [t.first.events] * 2}
+        write_table(t.root / "a.tsv", columns)
+        return {"samples": t.root / "a.tsv"}
+
+    return spoil
+
+
+def smoothed(t):
+    only(("01", {"space": "T1w"}))(t)
+    save(t.root / f"{RAW}_space-MNI152Lin_desc-smooth_bold.nii.gz", signal())
+
+
+def unknown_motion(t):
+    np.savetxt(t.root / "m.txt", np.random.default_rng(0).normal(size=(72, 6)))
+    return {"samples": sheet_of(t, t.first.bold, confounds="m.txt")}
+
+
+def named_motion(t):
+    (t.root / "m.txt").rename(t.root / "m.1D")
+    sheet_of(t, t.first.bold, confounds="m.1D")
+
+
+def three_runs(onsets, duration, more):
+    def spoil(t):
+        for run in (t.first, *(t.add("01", f"_run-{k}") for k in (2, 3))):
+            write_events(run.events, onsets, duration, more=more)
+
+    return spoil
+
+
+JITTERED = np.cumsum(np.random.default_rng(0).uniform(6, 14, 10))
+PREDICTED, TONE = {"design__reference": "predicted"}, {"select__trial_types": "tone"}
+COHORTS = [{"space": "MNIInfant", "form": f"_cohort-{k}"} for k in (1, 2)]
+VISITS = [("01", cohort | {"session": k}) for k, cohort in enumerate(COHORTS, 1)]
+NATIVE = [(label, {"space": "T1w"}) for label in ("01", "02")]
+PROBES = [(t + 6, 1, "probe") for t in ONSETS]
+BLOCKS = [(0, 14, "tone"), (14, 20, "foot"), (50, 14, "tone"), (64, 16, "foot")]
+CASES = [
+    Case("Set select.task to one", also("01", task="other"), {"select__task": "beep"}),
+    Case("has no run in the space", also("02", space="T1w"), edit=also("02")),
+    Case(
+        "change select.space or",
+        only(("01", {"space": "T1w"}), ("02", {"space": "T1w"}), ("02", {})),
+        {"select__space": "T1w"},
+    ),
+    Case("select.space chooses", also("01", space="T1w"), {"select__space": "T1w"}),
+    Case("select.resolution chooses", also("01", form="_res-1"), {"select__resolution": 1}),
+    Case("Change select.subjects", setting(select__subjects=7), {"select__subjects": 1}),
+    Case("set select.raw to true", derivative("fmriprep", surface=True), {"select__raw": True}),
+    Case("give that folder as the input", derivative("own"), edit=lambda t: {"input_dir": t.root}),
+    Case(
+        "set events_dir to that", two_raw, edit=lambda t: {"events_dir": t.root / "../../rawbids"}
+    ),
+    Case("Set select.subjects to", only(*zip("12", COHORTS, strict=True)), {"select__subjects": 1}),
+    Case("with select.sessions", only(*VISITS), {"select__sessions": 1}),
+    Case("set select.space to native", plain_images(0), {"select__space": "native"}),
+    Case("if they are, set select.space", plain_images(2), {"select__space": "MNI152Lin"}),
+    Case("is smoothed already", smoothed, {"select__space": "T1w"}),
+    Case(
+        "set err.scope to", only(*NATIVE, given={"err__scope": "group"}), {"err__scope": "subject"}
+    ),
+    Case("Set modules.scope to group", also("02"), {"modules__scope": "group"}),
+    Case("Set design.t_r, in seconds", no_t_r, {"design__t_r": 1.5}),
+    Case("or set design.t_r.", sidecar(RepetitionTime=1500), {"design__t_r": 1.5}),
+    Case("Write it in seconds", sidecar(RepetitionTime=1500), edit=sidecar(RepetitionTime=1.5)),
+    Case("Headers are often wrong", without("sidecar"), {"design__t_r": 1.5}),
+    Case(
+        "set design.slice_time_ref",
+        sidecar(RepetitionTime=1.5, SliceTimingCorrected=True),
+        {"design__slice_time_ref": 0.5},
+    ),
+    Case("has no events", events_elsewhere, edit=lambda t: {"events_dir": t.root / "../logs"}),
+    Case("has no events", without("events"), {"design__period": 12, "design__first_onset": 6}),
+    Case(
+        "For blocks, set err.window",
+        without("events", {"design__period": 12, "design__first_onset": 6}),
+        {"err__window": [3, 11]},
+    ),
+    Case("to volumes", events(ONSETS / 1.5), {"design__onset_unit": "volumes"}),
+    Case("to milliseconds", events(ONSETS * 1e3, 1e3), {"design__onset_unit": "milliseconds"}),
+    Case(
+        "change design.onset_unit",
+        events(ONSETS * 10, 10, given={"design__onset_unit": "volumes"}),
+        {"design__onset_unit": "seconds"},
+        events(),
+    ),
+    Case(
+        "Check the TR and design.onset_unit",
+        setting(design__onset_unit="milliseconds"),
+        {"design__onset_unit": "seconds"},
+    ),
+    Case("in the unit of the onsets", events(duration=200), edit=events(duration=0.2)),
+    Case("Rename it, and give it", table(duration_ms=[1] * 8), edit=table(duration=[1] * 8)),
+    Case("Change select.trial_types", setting(select__trial_types="tome"), TONE),
+    Case("to choose otherwise", events(more=[(1, 1, "rest")]), TONE),
+    Case("set select.trial_types to the first", events(more=PROBES), TONE),
+    Case("work alone: tone", events(more=[(t + 1, 11, "probe") for t in ONSETS]), TONE),
+    Case("To set one against the others", three_runs([], 0, BLOCKS), TONE),
+    Case("To keep the types apart", events(more=[(t + 1, 1, "b") for t in ONSETS]), PREDICTED),
+    Case("leaves a weak sinusoid", three_runs(np.arange(4) * 26, 23, ()), PREDICTED),
+    Case("keeps a period only in", also("02", onsets=JITTERED), PREDICTED),
+    Case("A scope is group", also("02", onsets=JITTERED, given={"err__scope": "group"}), PREDICTED),
+    Case(
+        "Set design.reference to auto",
+        lambda t: (
+            three_runs(JITTERED / 2, 0.2, [(80, 1, "tone")])(t) or {"design__reference": "sinusoid"}
+        ),
+        {"design__reference": "auto"},
+    ),
+    Case(
+        "Set err.window to auto", setting(err__window=[2, 10], **PREDICTED), {"err__window": "auto"}
+    ),
+    Case(
+        "Set select.type_column",
+        table(kind="ab" * 4, label="xxyy" * 2),
+        {"select__type_column": "kind"},
+    ),
+    Case("type_column names another", table(kind="ab" * 4), {"select__type_column": "kind"}),
+    Case(
+        "Change select.rows",
+        table({"select__rows": {"hand": "x"}}, hand="l" * 8),
+        {"select__rows": {"hand": "l"}},
+    ),
+    Case(
+        "set select.rows to {a: any}",
+        table(onset=np.arange(6, 102, 6), a=[1, "n/a"] * 8, b=["n/a", 1] * 8),
+        {"select__rows": {"a": "any"}},
+    ),
+    Case("Raise phase.max_fd", setting(phase__max_fd=0.1), {"phase__max_fd": 9}),
+    Case("Add its motion", without("confounds", {"phase__max_fd": 9}), edit=confounds(**motion())),
+    Case("a list of its columns", confounds(a=motion()["csf"]), {"phase__confounds": "a"}),
+    Case("phase.confounds to none", confounds(trans_x=[1, 2]), {"phase__confounds": "none"}),
+    Case(
+        "set phase.confounds to auto",
+        without("confounds", {"phase__confounds": "tissue"}),
+        {"phase__confounds": "auto"},
+    ),
+    Case("Did you mean csf?", setting(phase__confounds="cssf"), {"phase__confounds": "csf"}),
+    Case(
+        "leave the column out",
+        confounds({"phase__confounds": "a, b"}, a=motion()["csf"], b=["n/a"] * 72),
+        {"phase__confounds": "a"},
+    ),
+    Case("Name the file rp_", unknown_motion, edit=named_motion),
+    Case(
+        "Remove or rename one",
+        lambda t: (
+            only(("01", {"run": "_acq-a_run-1"}))(t)
+            or write_events(t.first.events.rename(t.root / f"{RAW}_acq-a_events.tsv"), ONSETS + 1)
+            or write_events(t.root / f"{RAW}_run-1_events.tsv")
+        ),
+        edit=lambda t: (t.root / f"{RAW}_acq-a_events.tsv").unlink(),
+    ),
+]
+
+
+def heard(tiny, given):
+    """All that `check` says, and whether every subject can run."""
+    try:
+        survey = review(tiny.settings(**given))
+    except InputError as error:
+        return str(error), False
+    notes = [note for subject in survey.study.subjects for note in subject.notes]
+    return "\n".join([*survey.study.notes, *notes, *survey.problems]), not survey.problems
+
+
+@pytest.fixture(scope="module")
+def outcomes(tmp_path_factory):
+    def follow(case):
+        tiny = Tiny(tmp_path_factory.mktemp("advice") / "study")
+        given = case.spoil(tiny) or {}
+        before = heard(tiny, given)[0]
+        return before, *heard(tiny, given | case.fix | ((case.edit and case.edit(tiny)) or {}))
+
+    return [follow(case) for case in CASES]
+
+
+pytestmark = pytest.mark.xdist_group("advice")
+
+
+@pytest.mark.parametrize("number", range(len(CASES)), ids=[case.words for case in CASES])
+def test_the_fix_gets_past_the_message(outcomes, number):
+    before, after, runs = outcomes[number]
+    assert CASES[number].words in before
+    assert CASES[number].words not in after
+    assert runs, after
+
+
+def test_every_message_that_tells_to_change_a_setting_is_followed(outcomes):
+    keys = "|".join(re.escape(key) for key in SCHEMAS if "." in key)
+    advice = re.compile(rf"\b(set|change|raise|lower|with|out of) ({keys})", re.IGNORECASE)
+    files = [*ROOT.glob("nonpipe/study/**/*.py"), ROOT / "nonpipe/run/checks.py"]
+    nodes = [node for path in files for node in ast.walk(ast.parse(path.read_text()))]
+    texts = [n.value for n in nodes if isinstance(n, ast.Constant) and isinstance(n.value, str)]
+    said = "\n".join(before for before, *_ in outcomes)
+    assert len(told := list(filter(advice.search, texts))) > 30
+    assert [text for text in told if text not in said] == []
