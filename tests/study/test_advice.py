@@ -190,7 +190,9 @@ CASES = [
     Case("to choose otherwise", events(more=[(1, 1, "rest")]), TONE),
     Case("set select.trial_types to the first", events(more=PROBES), TONE),
     Case("work alone: tone", events(more=[(t + 1, 11, "probe") for t in ONSETS]), TONE),
-    Case("To set one against the others", three_runs([], 0, BLOCKS), TONE),
+    Case(
+        "To set one against the others", lambda t: three_runs([], 0, BLOCKS)(t) or PREDICTED, TONE
+    ),
     Case("To keep the types apart", events(more=[(t + 1, 1, "b") for t in ONSETS]), PREDICTED),
     Case("leaves a weak sinusoid", three_runs(np.arange(4) * 26, 23, ()), PREDICTED),
     Case("keeps a period only in", also("02", onsets=JITTERED), PREDICTED),
@@ -198,7 +200,8 @@ CASES = [
     Case(
         "Set design.reference to auto",
         lambda t: (
-            three_runs(JITTERED / 2, 0.2, [(80, 1, "tone")])(t) or {"design__reference": "sinusoid"}
+            three_runs(np.append(JITTERED / 2, 55 + JITTERED / 2), 0.2, ())(t)
+            or {"design__reference": "sinusoid"}
         ),
         {"design__reference": "auto"},
     ),
