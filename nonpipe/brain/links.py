@@ -43,13 +43,7 @@ def choose_links(couplings: Couplings, modules: np.ndarray, k_in: float, k_out: 
     mean = values.sum() / n_pairs
     z = (values - mean) / (np.sqrt(max(np.sum(values**2) / n_pairs - mean**2, 0)) or 1)
 
-    first, second = modules[couplings.pairs].T
-    pool = np.where(first == second, first, 0)
-    ends = k_in * np.bincount(modules).astype(float)
-    ends[0] = k_out * n
-    wanted = np.round(ends / 2).astype(int)
-    order = np.argsort(-values, kind="stable")[: np.count_nonzero(values > 0)]
-    chosen = [order[pool[order] == m][:count] for m, count in enumerate(wanted)]
+    chosen, wanted = strongest(couplings.pairs, values, modules, k_in, k_out)
     keep = np.sort(np.concatenate(chosen))
     return Links(
         pairs=couplings.pairs[keep],
@@ -59,3 +53,16 @@ def choose_links(couplings: Couplings, modules: np.ndarray, k_in: float, k_out: 
         wanted=wanted,
         kept=np.array([len(links) for links in chosen]),
     )
+
+
+def strongest(
+    pairs: np.ndarray, values: np.ndarray, modules: np.ndarray, k_in: float, k_out: float
+) -> tuple[list[np.ndarray], np.ndarray]:
+    """The pairs to keep, between modules [0] and in module m [m], and how many were wanted."""
+    first, second = modules[pairs].T
+    pool = np.where(first == second, first, 0)
+    ends = k_in * np.bincount(modules).astype(float)
+    ends[0] = k_out * len(modules)
+    wanted = np.round(ends / 2).astype(int)
+    order = np.argsort(-values, kind="stable")[: np.count_nonzero(values > 0)]
+    return [order[pool[order] == m][:count] for m, count in enumerate(wanted)], wanted

@@ -2,13 +2,17 @@
 
 import argparse
 import os
-import sys
+import time
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from nonpipe.cli.options import between
 from nonpipe.errors import InputError
 from nonpipe.io.files import write_table
+from nonpipe.run.progress import say
+
+if TYPE_CHECKING:
+    from nonpipe.non import Network, Ranking
 
 # Left out, these take the defaults of `nonpipe.non.rank`.
 _SETTINGS = ("method", "radius", "stop_fraction", "reinsertion", "seed")
@@ -21,7 +25,7 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
         argument_default=argparse.SUPPRESS,
     )
     add = parser.add_argument
-    add("edges", help="a table with source and target, or two columns with no header")
+    add("edges", help="a list of links, an adjacency matrix, or GraphML, GEXF, GML or Pajek")
     add("--modules", default=None, metavar="NODES", help="a table with node and module")
     add(
         "--method",
@@ -41,54 +45,129 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
         help="how needless removals are undone (default: size; clusters is the paper's rule)",
     )
     add("--seed", type=between(int, 0, 2**32), metavar="S", help="orders the ties (default: 0)")
+    degree = between(float, 0, 10**6)
+    add("--mean-degree", type=degree, default=None, metavar="K", help="keep the strongest links")
+    add("--k-in", type=degree, default=None, metavar="K", help="likewise, inside each module")
+    add("--k-out", type=degree, default=None, metavar="K", help="and between the modules")
+    add("--variable", default=None, metavar="NAME", help="the matrix in a .mat or .npz of several")
+    add("--refine", action="store_true", default=False, help="shrink the set by local search")
+    add(
+        "--budget",
+        type=between(int, 0, 10**15),
+        default=None,
+        metavar="STEPS",
+        help="of --refine (default: 100,000 for each link, and at most a billion)",
+    )
+    add("--plot", default=None, metavar="FILE", help="G against q, as .png, .svg or .pdf")
     add("-o", "--output", required=True, metavar="OUT.tsv", help="the influencers, best first")
     return parser
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    import numpy as np
-    from tqdm import tqdm
+    from nonpipe.io.graphs.network_files import read_network
+    from nonpipe.io.graphs.thresholds import Degrees
 
-    from nonpipe.io.edges import read_network
-    from nonpipe.non import rank
-
-    _check_output(Path(arguments.output), arguments.edges, arguments.modules)
-    network, names = read_network(arguments.edges, arguments.modules, warn=_say)
-    _say(
+    started = time.monotonic()
+    _check_arguments(arguments)
+    degrees = Degrees(arguments.mean_degree, arguments.k_in, arguments.k_out)
+    network, names = read_network(
+        arguments.edges, arguments.modules, say, degrees, arguments.variable
+    )
+    say(
         f"nodes: {network.n_nodes:,}; links: {network.n_links:,}; "
         f"interlinks among them: {network.k_out.sum() // 2:,}; "
         f"self-loops dropped: {network.n_self_loops:,}; repeats dropped: {network.n_repeats:,}"
     )
     settings = {key: value for key, value in vars(arguments).items() if key in _SETTINGS}
-    # The end is not known beforehand, so the bar shows the share removed, which is q.
-    shape = "Removed {n:,} of {total:,} inputs |{bar}| {elapsed}"
-    with tqdm(total=network.n_nodes, bar_format=shape, disable=None, leave=False) as bar:
-        ranking = rank(network, progress=bar.update, **settings)
-
-    step = np.empty(network.n_nodes, int)
-    step[ranking.removed] = np.arange(len(ranking.removed))
-    steps = step[ranking.influencers]
-    columns: dict[str, Any] = {
-        "rank": range(1, len(steps) + 1),
-        "node": [names[node] for node in ranking.influencers.tolist()],
-        "score": ranking.scores[steps].tolist(),
-        "radius": ranking.radii[steps].tolist(),
-    }
-    write_table(arguments.output, columns)
-    _say(f"influencers: {len(steps):,} (q_infl = {ranking.q_infl:.4f}), in {arguments.output}")
+    ranking = _rank(network, settings)
+    found = ranking.influencers
+    if arguments.refine or arguments.budget is not None:
+        found = _refine(network, found, arguments.budget, settings)
+    write_table(arguments.output, _columns(found.tolist(), ranking, names))
+    if arguments.plot:
+        _plot(arguments, network, ranking, settings, found)
+    before = f", from {len(ranking.influencers):,}" * (found is not ranking.influencers)
+    say(
+        f"influencers: {len(found):,} (q_infl = {len(found) / network.n_nodes:.4f}){before}, "
+        f"after {time.monotonic() - started:.1f} s, in {arguments.output}"
+    )
     return 0
 
 
-def _check_output(output: Path, *inputs: str | None) -> None:
+def _rank(network: "Network", settings: dict[str, Any]) -> "Ranking":
+    from nonpipe.non import rank
+    from nonpipe.non.percolation import STOP_FRACTION, n_to_break, stop_size
+    from nonpipe.run.meter import Meter
+
+    # The end is not known beforehand. Removal by the first degrees takes somewhat longer.
+    limit = stop_size(network, settings.get("stop_fraction", STOP_FRACTION))
+    estimate = n_to_break(network, (-network.k_in - network.k_out).argsort(), limit)
+    with Meter("Removing inputs", estimate) as meter:
+        return rank(network, progress=meter.advance, **settings)
+
+
+def _refine(network: "Network", found: Any, budget: int | None, settings: dict[str, Any]) -> Any:
+    from nonpipe.non.refinement import default_steps, refine
+    from nonpipe.run.meter import Meter
+
+    steps = default_steps(network) if budget is None else budget
+    shared = {key: settings[key] for key in settings.keys() & {"stop_fraction", "seed"}}
+    with Meter("Refining", steps) as meter:
+        return refine(network, found, steps=steps, progress=meter.advance, **shared)
+
+
+def _columns(found: list[int], ranking: "Ranking", names: list[str]) -> dict[str, Any]:
+    """A node that only the refinement took has no score."""
+    removed = ranking.removed.tolist()
+    scores, radii = (
+        dict(zip(removed, v.tolist(), strict=True)) for v in (ranking.scores, ranking.radii)
+    )
+    return {
+        "rank": range(1, len(found) + 1),
+        "node": [names[node] for node in found],
+        "score": list(map(scores.get, found)),
+        "radius": list(map(radii.get, found)),
+    }
+
+
+def _plot(
+    arguments: argparse.Namespace,
+    network: "Network",
+    ranking: "Ranking",
+    settings: dict[str, Any],
+    found: Any,
+) -> None:
+    from nonpipe.report.removal_figure import plot_removal
+
+    orders = {}
+    for name in ("CI", "HDA", "random"):
+        own = settings | {"method": name.lower(), "reinsertion": "none"}
+        done = name.lower() == settings.get("method", "ci")
+        orders[name] = (ranking if done else _rank(network, own)).removed
+    if found is not ranking.removed:
+        orders["the influencers"] = found
+    plot_removal(Path(arguments.plot), network, orders, Path(arguments.edges).name)
+
+
+def _check_arguments(arguments: argparse.Namespace) -> None:
     """Refuse before the work, not after it."""
+    by_module = (arguments.k_in, arguments.k_out) != (None, None)
+    if by_module and (not arguments.modules or arguments.mean_degree is not None):
+        raise InputError("--k-in and --k-out go with --modules, and in place of --mean-degree.")
+    if arguments.plot and Path(arguments.plot).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{arguments.plot}: give --plot a name that ends in .png, .svg or .pdf.")
+    for flag, name in (("-o", arguments.output), ("--plot", arguments.plot)):
+        if name:
+            _check_output(Path(name), flag, arguments.edges, arguments.modules)
+
+
+def _check_output(output: Path, flag: str, *inputs: str | None) -> None:
     if output.exists() and not output.is_file():
-        raise InputError(f"{output}: is not a plain file. Give -o a name such as influencers.tsv.")
+        raise InputError(f"{output}: is not a plain file. Give {flag} the name of a file.")
     if output.exists() and any(p and Path(p).exists() and output.samefile(p) for p in inputs):
-        raise InputError(f"{output}: is also an input, and would be lost. Give -o another name.")
+        raise InputError(
+            f"{output}: is also an input, and would be lost. Give {flag} another name."
+        )
     folder = next(parent for parent in output.absolute().parents if parent.exists())
     if not (folder.is_dir() and os.access(folder, os.W_OK)):
-        raise InputError(f"{output}: cannot be written in {folder}. Give -o another place.")
-
-
-def _say(line: str) -> None:
-    print(f"nonpipe: {line}", file=sys.stderr)
+        raise InputError(f"{output}: cannot be written in {folder}. Give {flag} another place.")

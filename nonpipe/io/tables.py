@@ -125,7 +125,12 @@ def read_table(
     InputError
         If the file is not such a table, or a row does not fit the others.
     """
-    lines = read_text(path, max_bytes).split("\n")
+    return parse_table(read_text(path, max_bytes), path, expect, bare)
+
+
+def parse_table(text: str, path: str | Path, expect: Collection[str], bare: bool) -> Table:
+    """`read_table`, from the file's text."""
+    lines = text.split("\n")
     top = list(islice((k for k, line in enumerate(lines) if line.strip("\t;, \xa0")), _TOP))
     if not top:
         raise InputError(f"{path}: is empty. Fill it in, or copy it again from its source.")

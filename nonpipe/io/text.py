@@ -22,7 +22,11 @@ def read_text(path: str | Path, max_bytes: int) -> str:
     r"""A file's text, with `\n` for every line end. A file over `max_bytes` is refused unread."""
     require_small(path, max_bytes)
     with reading(path):
-        data = Path(path).read_bytes()
+        return as_text(Path(path).read_bytes(), path)
+
+
+def as_text(data: bytes, path: str | Path) -> str:
+    """Likewise, from the bytes of a file."""
     text = _decode(data)
     if text is None or "\0" in text:
         raise InputError(

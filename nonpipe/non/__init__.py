@@ -6,6 +6,7 @@ from nonpipe.non.influence import Ranking, rank
 from nonpipe.non.network import Network
 from nonpipe.non.passing import Messages, messages
 from nonpipe.non.percolation import giant_curve, q_rand
+from nonpipe.non.refinement import refine
 from nonpipe.non.spectrum import cost, largest_eigenvalue
 
 __all__ = [
@@ -19,6 +20,7 @@ __all__ = [
     "messages",
     "q_rand",
     "rank",
+    "refine",
     "scale_free",
     "states",
 ]

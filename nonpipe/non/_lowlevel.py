@@ -42,3 +42,18 @@ def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
 
 
 prefetch = cast(Callable[[np.ndarray, int], None], _prefetch)
+
+
+@subroutine
+def random_bits(seed: np.ndarray) -> int:
+    """Return 32 random bits, and advance `seed`, an array of one uint64 (SplitMix64)."""
+    seed[0] += np.uint64(0x9E3779B97F4A7C15)
+    mixed = (seed[0] ^ seed[0] >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    mixed = (mixed ^ mixed >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return wide(mixed >> np.uint64(32))
+
+
+@subroutine
+def below(seed: np.ndarray, count: int) -> int:
+    """Return a random whole number from 0 to `count` - 1, which is below 2³¹."""
+    return random_bits(seed) * count >> 32

@@ -26,7 +26,7 @@ def own_bounds(edges: np.ndarray, degree: np.ndarray, radius: int) -> np.ndarray
     """
     z = np.maximum(degree - 1, 0)
     max_degree = int(degree.max())
-    total_degree = 2 * len(edges)
+    total = int(z.sum())
     # With w_m the walks of m steps, w_(m+1) = A w_m - z w_(m-1), and w_2 = A w_1 - w_1. A row holds
     # w_m and the term to subtract, in 32 bits while they fit, so that more rows stay in the cache.
     counts = np.empty((len(degree), 2), np.int32)
@@ -34,11 +34,11 @@ def own_bounds(edges: np.ndarray, degree: np.ndarray, radius: int) -> np.ndarray
     most = max_degree
     for _ in range(radius):
         if most * max_degree > np.iinfo(np.int64).max:
-            return z * np.int64(total_degree)
+            return z * np.int64(total)
         if most * max_degree > np.iinfo(counts.dtype).max:
             counts = counts.astype(np.int64)
         most = _step(edges, z, counts)
-    return np.multiply(z, np.minimum(counts[:, 0], total_degree), dtype=np.int64)
+    return np.multiply(z, np.minimum(counts[:, 0], total), dtype=np.int64)
 
 
 def in_blocks(edges: np.ndarray) -> np.ndarray:

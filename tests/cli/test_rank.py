@@ -1,13 +1,16 @@
 """`nonpipe rank`, from files to a file."""
 
 import io
+import re
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from nonpipe.cli import main
-from nonpipe.non import erdos_renyi, rank
+from nonpipe.non import erdos_renyi, rank, refine
+from nonpipe.run import meter
 from tests.running import column, nonpipe, rows
 
 NETWORK = erdos_renyi(150, 3, n_modules=2, k_out=0.5)
@@ -55,7 +58,7 @@ def test_a_terminal_gets_a_bar(monkeypatch):
     terminal.isatty = lambda: True
     monkeypatch.setattr(sys, "stderr", terminal)
     assert main(COMMAND) == 0
-    assert "of 300 inputs |" in terminal.getvalue()
+    assert re.search(r"Removing inputs +\d+% \|.* left", terminal.getvalue())
 
 
 def test_a_name_never_becomes_a_formula(tmp_path):
@@ -78,3 +81,38 @@ def test_an_output_that_would_do_harm_is_refused(tmp_path, capsys, output, messa
     assert main([*COMMAND[:-1], output]) == 2
     assert message in capsys.readouterr().err
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_refining_gives_a_smaller_set_and_a_plot(capsys):
+    assert main([*COMMAND, "--refine", "--budget", "3000000", "--plot", "out/g.svg"]) == 0
+    found, before = column(rows("out/ranked.tsv"), "node", int), rank(NETWORK).influencers
+    assert found.tolist() == refine(NETWORK, before, steps=3_000_000).tolist()
+    assert len(found) < len(before)
+    assert re.search(
+        rf"influencers: {len(found)} .* from {len(before)}, after .* s", capsys.readouterr().err
+    )
+    drawn = Path("out/g.svg").read_text()
+    assert all(f"{name} (q = " in drawn for name in ("CI", "HDA", "random"))
+
+
+def test_long_work_without_a_terminal_says_how_much_is_left(monkeypatch, capsys):
+    monkeypatch.setattr(meter, "_PATIENCE", 0)
+    assert main([*COMMAND, "--budget", "100000"]) == 0
+    assert re.search(r"Refining: 50%, about \d\d:\d\d left", capsys.readouterr().err)
+
+
+def test_a_connectome_needs_a_threshold(capsys):
+    np.save("weights.npy", np.corrcoef(np.random.default_rng(0).normal(size=(300, 50))))
+    command = ["rank", "weights.npy", "-o", "ranked.tsv"]
+    assert main(command) == 2
+    assert "Give --mean-degree" in capsys.readouterr().err
+    for options, counts in (
+        (["--mean-degree", "4"], "links: 600; interlinks among them: 0;"),
+        (["--modules", "nodes.csv"], "links: 825; interlinks among them: 75;"),
+        (
+            ["--modules", "nodes.csv", "--k-in", "2", "--k-out", "1"],
+            "450; interlinks among them: 150",
+        ),
+    ):
+        assert main(command + options) == 0
+        assert counts in capsys.readouterr().err

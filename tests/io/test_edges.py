@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from nonpipe.errors import InputError
-from nonpipe.io import edge_columns
-from nonpipe.io.edges import read_network
+from nonpipe.io.graphs import columns
+from nonpipe.io.graphs.network_files import read_network
 
 LINKS = [("007", "7"), ("7", "Zoë"), ("Zoë", "a_rather_long_name"), ("10", "7")]
 NAMES = ["7", "10", "007", "Zoë", "a_rather_long_name"]
@@ -94,14 +94,14 @@ def test_the_fast_path_agrees_with_the_table_reader(tmp_path_factory, rows, sepa
 
     def outcome():
         try:
-            network, names = read_network(path)
+            network, names = read_network(path, warn=str)
         except InputError as error:
             return str(error)
         return names, network.edges().tolist()
 
     fast = outcome()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(edge_columns, "_plain_pairs", lambda *_: None)
+        patch.setattr(columns, "_plain_columns", lambda *_: None)
         assert outcome() == fast
 
 
@@ -109,7 +109,7 @@ def test_the_fast_path_agrees_with_the_table_reader(tmp_path_factory, rows, sepa
     "top", ["", "# From one source of many\n", "source\ttarget\n", '"source"\t"target"\n']
 )
 def test_a_plain_file_takes_the_fast_path(tmp_path, monkeypatch, top):
-    monkeypatch.delattr(edge_columns, "read_table")
+    monkeypatch.delattr(columns, "parse_table")
     assert read_network(saved(tmp_path, top + lines("{}\t{}\r\n")))[1] == NAMES
 
 
@@ -132,11 +132,10 @@ def test_modules_and_nodes_without_links(tmp_path, pattern):
         ("a\tb\nb\tc\nc\n", None, "line 3: has no target"),
         ("source,target\na,b\n,c\n", None, "line 3: has no source"),
         ("source,target\na,b,c\n", None, "line 2"),
-        ("# weights\n1 2 0.5\n", None, "line 2: .* not 3"),
+        ("# weights\n1 2 0.5\n1 3 x\n", None, "line 3: 'x' is no weight"),
+        ("1 2 3 4 5\n1 2 3 4 5\n", None, "line 1: has 5 columns"),
         ("source\tto\na\tb\n", None, "no column named target"),
-        ("From,To\na,b\n", None, "line 1: .* heading"),
         ("a b\n# more\nb c\n", None, "line 2: .* heading"),
-        ("u v\n1 2\n2 3\n", None, "line 1: .* heading"),
         ("source target\na b\nb c\n", "node,module\na,1\nb,1\n", "edges.tsv, line 3: node 'c'"),
         ("a b\n\nc b\n", "node,module\na,1\nb,1\n", "edges.tsv, line 3: node 'c'"),
         ("a b\n", "node,module\na,1\nb,\n", "nodes.tsv, line 3: has no module"),

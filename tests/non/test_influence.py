@@ -16,11 +16,16 @@ def steps(ranking):
     return list(zip(ranking.removed, ranking.scores, ranking.radii, strict=True))
 
 
-@pytest.fixture(params=[(0, 0), (0.2, 1), (1, 1e6)], ids=["tiny rounds", "short", "one round"])
+@pytest.fixture(
+    params=[(0, 0, 1e9), (0.2, 1, 1e9), (1, 1e6, 1e9), (0.2, 1, 12), (1, 1e6, 0)],
+    ids=["tiny rounds", "short", "one round", "some balls together", "all together"],
+)
 def rounds(request, monkeypatch):
     """Rounds may change the speed alone. Long ones test the bounds that a removal must raise."""
     monkeypatch.setattr(removal, "_SHORTLIST_SHARE", request.param[0])
     monkeypatch.setattr(removal, "_VISITS_PER_NODE", request.param[1])
+    monkeypatch.setattr(removal, "_LARGE_SUM", request.param[2])
+    monkeypatch.setattr(removal, "_LARGE_SHARE", 0)
 
 
 @pytest.mark.parametrize("radius", [0, 1, 2, 3, 4, 5, 30])
@@ -45,6 +50,20 @@ def test_frontiers_of_hundreds_of_nodes():
     nx.set_node_attributes(graph, dict(enumerate(modules)), "module")
     ranking = rank(Network.from_edges(list(graph.edges), modules), stop_fraction=0.3)
     assert steps(ranking) == plain.removal(graph, "ci", 3, 90, 0)
+
+
+@pytest.mark.parametrize(("radius", "share"), [(2, 0), (3, 0), (3, 0.1), (4, 0.6)])
+def test_hubs_with_more_leaders_and_partners_than_a_word_has_bits(radius, share, monkeypatch):
+    monkeypatch.setattr(removal, "_LARGE_SUM", 20)
+    monkeypatch.setattr(removal, "_LARGE_SHARE", 0)
+    monkeypatch.setattr(removal, "_SHORTLIST_SHARE", 1)
+    graph, rng = nx.barabasi_albert_graph(160, 2, seed=radius), np.random.default_rng(radius)
+    graph.add_edges_from((hub, int(other)) for hub in (160, 161) for other in rng.choice(160, 110))
+    modules = (rng.random(162) < share).astype(int)
+    modules[160] = share > 0
+    nx.set_node_attributes(graph, dict(enumerate(modules)), "module")
+    ranking = rank(Network.from_edges(list(graph.edges), modules), "ci", radius, 0.1)
+    assert steps(ranking) == plain.removal(graph, "ci", radius, 16, 0)
 
 
 def test_each_hda_removal_takes_the_highest_k_in(rounds):

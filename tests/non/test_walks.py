@@ -20,11 +20,11 @@ def test_the_bound_counts_non_backtracking_walks(seed, radius):
     network, graph = plain.random_non(seed)
     bounds = own_bounds(network.edges(), network.k_in + network.k_out, radius)
     for i in graph:
-        walks = min(count_walks(graph, i, radius + 1), 2 * network.n_links)
+        walks = min(count_walks(graph, i, radius + 1), sum(max(k - 1, 0) for _, k in graph.degree))
         assert bounds[i] == (graph.degree[i] - 1) * walks >= plain.own_term(graph, i, radius)
 
 
 def test_counts_beyond_32_and_64_bits_do_not_wrap():
     clique = Network.from_edges(list(itertools.combinations(range(30), 2)))
     for radius in range(2, 40):
-        assert np.all(own_bounds(clique.edges(), clique.k_in, radius) == 28 * 30 * 29), radius
+        assert np.all(own_bounds(clique.edges(), clique.k_in, radius) == 28 * 30 * 28), radius

@@ -200,7 +200,7 @@ CASES = [
     Case(
         "Set design.reference to auto",
         lambda t: (
-            three_runs(np.append(JITTERED / 2, 55 + JITTERED / 2), 0.2, ())(t)
+            three_runs(np.cumsum(np.random.default_rng(0).uniform(2, 7, 21)), 0.5, ())(t)
             or {"design__reference": "sinusoid"}
         ),
         {"design__reference": "auto"},

@@ -1,0 +1,1 @@
+"""Networks in files: lists of links, matrices, and other programs' formats."""

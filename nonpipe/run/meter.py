@@ -1,0 +1,41 @@
+"""How far some long work has come, and how much time is left."""
+
+import sys
+import time
+
+from tqdm import tqdm
+
+from nonpipe.run.progress import say
+
+_PATIENCE = 15.0  # seconds between lines, where there is no terminal
+
+
+class Meter:
+    """A bar in a terminal, and elsewhere a line now and then. The `total` may be an estimate."""
+
+    def __init__(self, title: str, total: int) -> None:
+        self.title, self.total, self.done = title, max(total, 1), 0
+        self.started = self.spoken = time.monotonic()
+        shape = "{desc} {percentage:3.0f}% |{bar}| {elapsed}, {remaining} left"
+        self.bar = tqdm(
+            desc=title,
+            total=self.total,
+            bar_format=shape,
+            file=sys.stderr,
+            disable=None,
+            leave=False,
+        )
+
+    def __enter__(self) -> "Meter":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.bar.close()
+
+    def advance(self, count: int) -> None:
+        self.bar.update(count := min(count, self.total - self.done))
+        self.done, now = self.done + count, time.monotonic()
+        if self.bar.disable and self.done and now - self.spoken > _PATIENCE:
+            left = tqdm.format_interval((now - self.started) * (self.total / self.done - 1))
+            say(f"{self.title}: {self.done / self.total:.0%}, about {left} left")
+            self.spoken = now

@@ -1,0 +1,189 @@
+"""One graph in every format, and files that are malformed, oversized or nested."""
+
+import bz2
+import gzip
+import lzma
+import zipfile
+from contextlib import suppress
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import io, sparse
+
+from nonpipe.errors import InputError
+from nonpipe.io.graphs import unpacking
+from nonpipe.io.graphs.network_files import read_network
+from nonpipe.io.graphs.thresholds import Degrees
+
+GRAPH = nx.relabel_nodes(nx.barabasi_albert_graph(12, 2, seed=1), lambda node: node + 1)
+LINKS, NODES = sorted(map(sorted, GRAPH.edges)), list(map(str, range(1, 13)))
+MATRIX = nx.to_numpy_array(GRAPH, sorted(GRAPH))
+LIST = "".join(f"{a} {b}\n" for a, b in LINKS)
+ROWS = [[f"{value:g}" for value in row] for row in MATRIX]
+LABELLED = [[node, *row] for node, row in zip(NODES, ROWS, strict=True)]
+
+
+def table(rows, separator=","):
+    return "".join(separator.join(map(str, row)) + "\n" for row in rows)
+
+
+def zipped(path):
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("readme.html", "About")
+        archive.writestr("graph.edges", LIST)
+
+
+TEXTS = {
+    "from and to": '"from","to"\n' + table(LINKS),
+    "other names": "ROI1 ROI2\n" + LIST,
+    "an index": table([("", 0, 1), *((k, *link) for k, link in enumerate(LINKS))]),
+    "an id": table([("id", "gene_a", "gene_b", "kind"), *((7, *link, "x") for link in LINKS)]),
+    "weights": LIST.replace("\n", " 0.5\n"),
+    "attributes": LIST.replace("\n", " {}\n"),
+    "weights as attributes": LIST.replace("\n", " {'weight': 2, 'a': 'b c'}\n")
+    + "1 1 {'weight': 0}",
+    "KONECT": "% sym unweighted\n% 20 12 12\n" + LIST.replace("\n", " 1 1262304000\n"),
+    "SNAP": "# Undirected graph\n# FromNodeId\tToNodeId\n" + table(LINKS, "\t"),
+    "all pairs": table(
+        [
+            ("source", "target", "weight"),
+            *((a + 1, b + 1, w) for (a, b), w in np.ndenumerate(MATRIX)),
+        ]
+    ),
+    "counts": f"12 {len(LINKS)}\n{LIST}",
+    "three counts": f"12 12 {len(LINKS)}\n{LIST}",
+    "matrix": table(ROWS),
+    "matrix with spaces": table(ROWS, "  "),
+    "labelled": table([["", *NODES], *LABELLED]),
+    "labelled by R": table([NODES, *LABELLED], " "),
+    "labelled above": table([NODES, *ROWS], "\t"),
+    "Pajek": "*Network a\n*Vertices 12\n*Edges :1\n" + LIST,
+    "Pajek lists": "*vertices 12\n*Arcslist\n" + table([[n, *GRAPH[n]] for n in GRAPH], " "),
+    "Pajek matrix": "*Vertices 12\n*Matrix\n" + table(ROWS, " "),
+}
+WRITERS = {
+    "a.graphml": lambda path: nx.write_graphml(GRAPH, path),
+    "a.gexf": lambda path: nx.write_gexf(GRAPH, path),
+    "a.gml": lambda path: nx.write_gml(GRAPH, path),
+    "a.gml.gz": lambda path: nx.write_gml(GRAPH, path),
+    "a.net": lambda path: nx.write_pajek(GRAPH, path),
+    "a.mtx": lambda path: io.mmwrite(path, sparse.coo_array(MATRIX)),
+    "dense.mtx": lambda path: io.mmwrite(path, MATRIX),
+    "a.npy": lambda path: np.save(path, MATRIX > 0),
+    "a.npz": lambda path: np.savez_compressed(path, w=MATRIX, ci=np.arange(12)),
+    "sparse.npz": lambda path: sparse.save_npz(path, sparse.csr_array(np.triu(MATRIX))),
+    "a.mat": lambda path: io.savemat(path, {"CIJ": MATRIX, "n": 12, "name": "a"}),
+    "sparse.mat": lambda path: io.savemat(path, {"Problem": {"A": sparse.csc_array(MATRIX)}}),
+    "a.txt.gz": lambda path: path.write_bytes(gzip.compress(LIST.encode())),
+    "a.txt.bz2": lambda path: path.write_bytes(bz2.compress(LIST.encode())),
+    "a.txt.xz": lambda path: path.write_bytes(lzma.compress(LIST.encode())),
+    "a.zip": zipped,
+}
+WRITERS |= {name: lambda path, text=text: path.write_text(text) for name, text in TEXTS.items()}
+
+
+def read(folder, content, *arguments, **options):
+    (folder / "graph").write_bytes(content if isinstance(content, bytes) else content.encode())
+    said = []
+    network, names = read_network(folder / "graph", *arguments, warn=said.append, **options)
+    return sorted([names[a], names[b]] for a, b in network.edges()), "\n".join(said)
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_every_format_gives_the_same_network(tmp_path, name):
+    WRITERS[name](tmp_path / name)
+    network, names = read_network(tmp_path / name, warn=str)
+    assert (names, sorted((network.edges() + 1).tolist())) == (NODES, LINKS)
+
+
+@pytest.mark.parametrize("header", ["region1,region2", "0,1", "From,To", "a,b,weight"])
+def test_a_header_above_names(tmp_path, header):
+    rows = "pons,insula\ninsula,cuneus\n".replace("\n", ",1\n" if "weight" in header else "\n")
+    assert read(tmp_path, f"{header}\n{rows}") == ([["cuneus", "insula"], ["pons", "insula"]], "")
+
+
+@pytest.mark.parametrize(
+    ("text", "n_links", "words"),
+    [
+        ("gene,protein\na,b\nb,c\n", 3, "If they are a header"),
+        ("ROI1 ROI2\nROI3 ROI4\n", 2, "If they are a header"),
+        ("0,1\n1,2\n2,3\n", 3, "pandas' header"),
+        ("3 2\n1 2\n2 3\n", 2, "is taken for counts"),
+        ("9 2\n1 2\n2 3\n", 3, "may be counts"),
+        ("1 2 0\n1 3 1\n2 3 0\n3 4 1\n", 2, "2 pairs have a weight of 0"),
+        ("% bip unweighted\n1 1\n1 2\n2 1\n", 3, "is bipartite"),
+        (table(nx.complete_graph(range(1, 7)).edges), 15, "100% of all pairs"),
+    ],
+)
+def test_what_could_be_read_otherwise_gets_a_warning(tmp_path, text, n_links, words):
+    links, said = read(tmp_path, text)
+    assert (len(links), words in said) == (n_links, True)
+
+
+def test_the_strongest_links_of_a_dense_matrix(tmp_path):
+    weights = MATRIX + np.random.default_rng(0).uniform(-0.4, 0.4, MATRIX.shape)
+    np.fill_diagonal(weights, np.inf)
+    with pytest.raises(InputError, match="needs a threshold"):
+        read(tmp_path, table(weights))
+    links, _ = read(tmp_path, table(weights), degrees=Degrees(mean=2 * len(LINKS) / 12))
+    assert sorted(sorted(map(int, link)) for link in links) == LINKS
+
+
+def test_modules_by_row_and_a_choice_of_matrix(tmp_path):
+    io.savemat(tmp_path / "a.mat", {"W": MATRIX, "D": 1 - MATRIX, "Ci": np.arange(12) // 6})
+    with pytest.raises(InputError, match=r"W \(12 × 12\), D .* --variable"):
+        read_network(tmp_path / "a.mat")
+    (tmp_path / "ci.txt").write_text("1\n" * 6 + "2\n" * 6)
+    for nodes in ("a.mat", "ci.txt"):
+        network, _ = read_network(tmp_path / "a.mat", tmp_path / nodes, str, variable="W")
+        assert (network.n_links, network.modules.tolist()) == (len(LINKS), [0] * 6 + [1] * 6)
+
+
+BANNER = "%%MatrixMarket matrix coordinate pattern general\n"
+NPY = b"\x93NUMPY\x01\x00\x46\x00"
+NPY += b"{'descr': '<f8', 'fortran_order': False, 'shape': (999999, 999999), }\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (gzip.compress(bytes(2**21)), "unpacks to more than"),
+        (gzip.compress(LIST.encode())[:40], "cannot be unpacked"),
+        (BANNER + "2000000000 2000000000 1\n1 2\n", "claims 2,000,000,000 nodes"),
+        (BANNER + "3 3 99999999999\n1 2\n", "too short"),
+        (BANNER + "3 3 1\n1 9\n", "not valid Matrix Market"),
+        (BANNER + "3 4 1\n1 2\n", "square"),
+        (NPY, "not valid"),
+        ("*Vertices 99999999999\n", "claims"),
+        ("*Vertices 2\n*Edges\n1 3\n", "line 3"),
+        ("graph [" + "a [" * 50_000, "nested too deeply"),
+        ("<graphml>" + "<graph>" * 50_000, "not valid GraphML"),
+        ('<?xml version="1.0"?><!DOCTYPE a [<!ENTITY b "c">]><graphml/>', "XML entities"),
+    ],
+    ids=lambda value: value if len(value) < 30 else "file",
+)
+def test_a_malformed_or_oversized_file_is_refused(tmp_path, monkeypatch, content, cause):
+    monkeypatch.setattr(unpacking, "_ANY_RATIO", 2**20)
+    with pytest.raises(InputError, match=cause):
+        read(tmp_path, content)
+
+
+PIECES = st.sampled_from(
+    [*'012 ,\t\n"#%*{}-.;é²', "", "99999999999", "nan", "*Edges\n", "*Matrix\n"]
+)
+
+
+@settings(derandomize=True, deadline=None, max_examples=400, database=None)
+@given(
+    st.sampled_from(sorted(TEXTS.values())),
+    st.lists(st.tuples(st.integers(0, 80), st.integers(0, 300), PIECES), min_size=1, max_size=3),
+)
+def test_a_damaged_file_gives_a_network_or_a_message(tmp_path_factory, text, edits):
+    for start, length, piece in edits:
+        text = text[:start] + piece + text[start + (length if length > 100 else length % 3) :]
+    with suppress(InputError):
+        links, _ = read(tmp_path_factory.getbasetemp(), text)
+        assert all(a != b for a, b in links)
