@@ -5,7 +5,7 @@ READY := .venv/.ready
 .PHONY: demo test lint format settings
 
 demo: $(READY)  ## simulate a small study and run everything into results/
-	$(BIN)/snakemake --cores all --quiet rules host
+	@$(BIN)/nonpipe demo results --configfile config/config.yaml
 
 test: lint  ## lint, types and tests
 	$(BIN)/pytest -n 2 --dist loadgroup --durations 10

@@ -38,7 +38,7 @@ err:
 modules:
   count: 3                  # modules to find; auto takes every clear jump
   min_size: 30              # the fewest voxels in a module
-  max_voxels: 1000          # a larger module is cut to its core
+  max_voxels: 1000          # the most nodes in a module; a larger one keeps its strongest
   atlas: null               # a label image whose regions take the place of percolation
   percolation: adjacent     # between adjacent voxels, or all_pairs as in the paper
   gap: auto                 # mm; drops nodes this near to another module; auto is the smoothing FWHM
@@ -65,7 +65,7 @@ map:
 evidence:
   reliability: true         # compare the results from halves of the trials, and of the subjects
   significance: true        # test the influence against a surrogate of each subject
-  flips: 5000               # the most sign-flip permutations that a corrected p-value takes
+  flips: 5000               # permutations (sign flips) for the family-wise corrected p-values
 
 conditions:
   order: null               # the trial types, in the order of the weights; null sorts them by name
@@ -77,7 +77,8 @@ sweep:
   radius: [2, 4]            # values of influence.radius that it tries
 
 report:
-  atlas: null               # a label image that names the top regions; null takes modules.atlas
+  atlas: null               # a label image that names the top regions; null takes modules.atlas, or AAL
+  figure_formats: [png]     # of the figures' files: png, which is always written, svg and pdf
 
 theory:
   module_size: 100000       # nodes in each module of the theory target's random networks

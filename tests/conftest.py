@@ -41,6 +41,7 @@ def warm():
             server = subprocess.Popen(command, pass_fds=[listener.fileno()])
         patch.setenv("NONPIPE_TEST_SERVER", f"{scratch}/socket")
         patch.setenv("PYTHONPATH", str(folder))
+        patch.setenv("NONPIPE_JOB_SERVER", "off")  # one for each run would start too slowly
         yield
         server.kill()
         server.wait()
@@ -49,3 +50,4 @@ def warm():
 @pytest.fixture
 def cold(monkeypatch):
     monkeypatch.delenv("PYTHONPATH")
+    monkeypatch.delenv("NONPIPE_JOB_SERVER")

@@ -39,7 +39,7 @@ def percolation_modules(
     phases : (trials, voxels) radians
     count : modules wanted; None takes every jump of at least `min_size`
     min_size : voxels; a jump's size is the smaller of the two clusters that it joins
-    max_voxels : a larger module is cut to its core
+    max_voxels : a larger module keeps its most tightly linked voxels
 
     Raises
     ------

@@ -5,7 +5,7 @@ import numpy as np
 MERGE_GAP = 2.0  # seconds; events closer than this, end to onset, are one block
 MIN_TRIALS = 6
 MIN_VOLUMES = 3  # in a trial: one each for the constant, the cosine and the sine
-FEW_TRIALS = 20  # below this, modules and links are unsteady
+FEW_TRIALS = 20  # below this, modules and links are unreliable
 CROWDED = 0.85  # blocks that fill more of the period leave little of the response at that period
 
 

@@ -4,10 +4,10 @@ import argparse
 import sys
 
 from nonpipe import __version__
-from nonpipe.cli import check, init, rank, run, simulate, theory
+from nonpipe.cli import check, demonstrate, init, rank, run, simulate, theory
 from nonpipe.errors import InputError
 
-_COMMANDS = (run, check, init, simulate, theory, rank)
+_COMMANDS = (run, check, demonstrate, init, simulate, theory, rank)
 
 
 def main(argv: list[str] | None = None) -> int:

@@ -39,11 +39,12 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
 
 def execute(arguments: argparse.Namespace) -> int:
     from nonpipe.run.checks import review
+    from nonpipe.run.progress import each_once
 
     settings = options.read_settings(arguments, **options.study_settings(arguments))
     survey = review(settings)
     study, problems = survey.study, survey.problems
-    notes = study.notes + [f"sub-{s.label}: {note}" for s in study.subjects for note in s.notes]
+    notes = study.notes + each_once([(s.label, note) for s in study.subjects for note in s.notes])
     usable = sum(not subject.problem for subject in study.subjects)
     verdict = f"{usable} of {len(study.subjects)} subjects are in order for the task {study.task}."
     if survey.refusals:

@@ -8,7 +8,8 @@ from nonpipe.bundle import ROOT, WORKFLOW
 from nonpipe.cli.options import between
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
-from nonpipe.run import lock
+from nonpipe.export.names import REPORT
+from nonpipe.run import lock, progress
 from nonpipe.run.workflow_config import pack
 
 
@@ -25,6 +26,7 @@ def add_execution(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--profile", metavar="P", help="a Snakemake profile; slurm names the one that is included"
     )
+    parser.add_argument("--verbose", action="store_true", help="show Snakemake's own output")
 
 
 def run_workflow(target: str, settings: Settings, arguments: argparse.Namespace) -> int:
@@ -38,8 +40,8 @@ def run_workflow(target: str, settings: Settings, arguments: argparse.Namespace)
         argv += ["--profile", _profile(arguments.profile)]
     if arguments.cores or not arguments.profile:
         argv += ["--cores", str(arguments.cores or "all")]
-    if set(arguments.snakemake_args) <= {"sweep"}:
-        argv += ["--quiet", "rules", "host"]
+    if quiet := set(arguments.snakemake_args) <= {"sweep"} and not arguments.verbose:
+        argv += _own_display()
     argv += ["--workflow-profile", str(ROOT / "profiles/default")]
     folder = Path(settings.output_dir)
     try:
@@ -47,11 +49,29 @@ def run_workflow(target: str, settings: Settings, arguments: argparse.Namespace)
         os.chdir(folder)  # Snakemake keeps its own files wherever it starts
     except OSError as error:
         raise InputError(f"{folder}: {error.strerror}. Choose another output folder.") from None
+    status = 0
     try:
         main([*argv, *arguments.snakemake_args, "--", target])
     except SystemExit as stop:
-        return stop.code if isinstance(stop.code, int) else 1
-    return 0
+        status = stop.code if isinstance(stop.code, int) else 1
+    if quiet and status == 1:
+        progress.say(f"the run did not finish. Its logs are in {folder}: logs/ and .snakemake/log/")
+    elif quiet and not status and target != "theory":
+        report = f"; the report is {folder / REPORT}" * (folder / REPORT).exists()
+        for line in progress.closing_lines or [f"everything is up to date{report}"]:
+            progress.say(line)
+    return status
+
+
+def _own_display() -> list[str]:
+    """Snakemake's options for it. Its full output still goes to its log."""
+    from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
+
+    from nonpipe.run import display
+
+    LoggerPluginRegistry().register_plugin("snakemake_logger_plugin_nonpipe", display)
+    os.environ[progress.QUIET] = "1"
+    return ["--logger", "nonpipe"]
 
 
 def _profile(name: str) -> str:

@@ -33,6 +33,6 @@ def execute(arguments: argparse.Namespace) -> int:
     settings = options.read_settings(
         arguments, **options.study_settings(arguments), output_dir=output
     )
-    # The workflow checks again, but only once Snakemake has made its folder in the output.
-    accept_study(settings)
+    # The workflow would check only once Snakemake has made its folder in the output.
+    accept_study(settings, keep=True)
     return launch.run_workflow(arguments.level or "all", settings, arguments)

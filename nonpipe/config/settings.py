@@ -100,7 +100,9 @@ class ErrSettings:
 class ModulesSettings:
     count: Auto | int = setting(3, "modules to find; auto takes every clear jump", ge=2, le=100)
     min_size: int = setting(30, "the fewest voxels in a module", ge=2)
-    max_voxels: int = setting(1000, "a larger module is cut to its core", ge=2, le=10000)
+    max_voxels: int = setting(
+        1000, "the most nodes in a module; a larger one keeps its strongest", ge=2, le=10000
+    )
     atlas: str | None = setting(
         None, "a label image whose regions take the place of percolation", path=True
     )
@@ -163,7 +165,7 @@ class EvidenceSettings:
     )
     significance: bool = setting(True, "test the influence against a surrogate of each subject")
     flips: int = setting(
-        5000, "the most sign-flip permutations that a corrected p-value takes", ge=100, le=10**6
+        5000, "permutations (sign flips) for the family-wise corrected p-values", ge=100, le=10**6
     )
 
 
@@ -196,7 +198,12 @@ class SweepSettings:
 @dataclass(frozen=True)
 class ReportSettings:
     atlas: str | None = setting(
-        None, "a label image that names the top regions; null takes modules.atlas", path=True
+        None,
+        "a label image that names the top regions; null takes modules.atlas, or AAL",
+        path=True,
+    )
+    figure_formats: list[Literal["png", "svg", "pdf"]] = setting(
+        ["png"], "of the figures' files: png, which is always written, svg and pdf", unique=True
     )
 
 

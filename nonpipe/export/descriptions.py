@@ -12,10 +12,10 @@ FILES = {
         "its couplings to other modules, over the mean of that sum among the nodes."
     ),
     "group_connector": "The sum of the subjects' connector maps.",
-    "group_connector_pfwe": "P-value of the connector map, corrected over voxels.",
+    "group_connector_pfwe": "Family-wise corrected p-value of the connector map.",
     "group_influence": "The collective influence map: the sum of R_CI over subjects.",
     "group_excess": "R_CI less that of the surrogate, smoothed and summed over subjects.",
-    "group_pfwe": "P-value of the excess, corrected over voxels; 1 outside the modules.",
+    "group_pfwe": "Family-wise corrected p-value of the excess; 1 outside the modules.",
     "group_modules": "Modules matched across subjects; each voxel has its commonest.",
     "subjects": "What became of each subject.",
     "regions": "The peaks of the collective influence map, at least 12 mm apart.",
@@ -106,7 +106,7 @@ COLUMNS = {
     },
     "regions": {
         "region": "Its place in the list, from 1.",
-        "name": "The atlas's name for its peak; n/a without one.",
+        "name": "Its peak's name in report.atlas, modules.atlas or, in MNI space, the AAL atlas.",
         "module": "The group module of its peak.",
         **{axis: f"Its peak's position {_MM}." for axis in "xyz"},
         "r_ci": "R_CI at its peak, summed over subjects.",

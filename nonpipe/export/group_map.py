@@ -72,7 +72,9 @@ def run(
     image("modules", cohort.image(modules.commonest))
     matches = {label: n[1:].tolist() for label, n in zip(labels, modules.numbers, strict=True)}
     writer.group_table("module_table", "group_modules", modules.table, Matches=matches)
-    regions, pairs, counts = top_regions(cohort, r_ci, p_values, modules, atlas)
+    regions, pairs, counts = top_regions(
+        cohort, r_ci, p_values, modules, atlas, outputs.in_adult_mni
+    )
     writer.group_table("regions", "regions", regions)
     hubs = {key: regions[key] for key in ("region", "module", "x", "y", "z", "r_ci")}
     writer.graph(outputs.group("reduced"), hubs, pairs, counts)

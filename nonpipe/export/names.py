@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from nonpipe.io.grid import MNI, SCANNER
+
 DESCRIPTION = "dataset_description.json"
 CONFIG = "config.yaml"
 REPORT = "report.html"
@@ -48,12 +50,16 @@ class Outputs:
     space: str | None
     task_name: str
     simulated: bool
-    space_code: int = 1
+    space_code: int = SCANNER
     choices: Sequence[str] = ()
 
     @property
     def entities(self) -> str:
         return f"task-{self.task}" + (f"_space-{self.space}" if self.space else "")
+
+    @property
+    def in_adult_mni(self) -> bool:
+        return self.space_code == MNI and not re.search("Infant|Pediatric", self.space or "")
 
     @property
     def subjects_table(self) -> str:
@@ -73,6 +79,10 @@ class Outputs:
         """A figure of a subject or, with no label, of the group."""
         place = "group/figures/" if label is None else f"sub-{label}/figures/sub-{label}_"
         return f"{place}{self.entities}_desc-{name}_figure.png"
+
+    def figure_files(self, label: str | None, names: Sequence[str]) -> list[str]:
+        """Glob patterns for some figures, in every format."""
+        return _with_sidecars([self.figure(label, name) for name in names])
 
     def condition(self, label: str | None, condition: str, stat: str) -> str:
         """A map of one condition, for a subject or, with no label, for the group."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -80,12 +81,9 @@ class Grid:
         return array.reshape(self.shape)
 
 
-def write_image(
-    path: str | Path, array: np.ndarray, grid: Grid, code: int, description: str
-) -> None:
-    """Write an array on `grid` as gzipped NIfTI, in the space that `code` stands for."""
+def as_nifti(array: np.ndarray, grid: Grid, code: int, description: str) -> Any:
+    """An array on `grid` as an image, in the space that `code` stands for."""
     import nibabel
-    from isal import igzip
 
     stored = {"b": np.uint8, "u": np.uint8, "i": np.int16, "f": np.float32}[array.dtype.kind]
     image = nibabel.Nifti1Image(array.astype(stored), grid.affine)
@@ -93,5 +91,14 @@ def write_image(
     image.set_qform(grid.affine, code)
     image.header.set_xyzt_units("mm", "sec")
     image.header["descrip"] = description.encode("ascii", "replace")[:79]
+    return image
+
+
+def write_image(
+    path: str | Path, array: np.ndarray, grid: Grid, code: int, description: str
+) -> None:
+    from isal import igzip
+
+    image = as_nifti(array, grid, code, description)
     with whole(path) as stream:
         stream.write(igzip.compress(image.to_bytes(), mtime=0))

@@ -61,9 +61,9 @@ def own_backdrop(scan: Scan, label: str, shown: np.ndarray) -> Backdrop:
     return Backdrop(_scaled(mean), step, scan.grid, voxels, f"the mean image of sub-{label}")
 
 
-def group_backdrop(scan: Scan, label: str, shown: np.ndarray, space: str | None) -> Backdrop:
+def group_backdrop(scan: Scan, label: str, shown: np.ndarray, adult_mni: bool) -> Backdrop:
     """The template in an adult MNI space. Elsewhere it would mislead, so the subject's own."""
-    if not space or not space.startswith("MNI") or space.startswith(("MNIInfant", "MNIPediatric")):
+    if not adult_mni:
         return own_backdrop(scan, label, shown)
     from nilearn.datasets import load_mni152_template  # takes seconds
 

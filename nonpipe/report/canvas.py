@@ -1,6 +1,6 @@
 """What all figures share: their look, and how one becomes a published file."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -13,6 +13,7 @@ from PIL import Image
 
 from nonpipe.export.writer import Writer
 from nonpipe.io.files import whole
+from nonpipe.report.inline import keep_preview
 
 # Okabe and Ito's colours, which stay apart in each common form of colour blindness.
 BLUE, VERMILION, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#666666"
@@ -31,15 +32,25 @@ _STYLE: dict[Any, Any] = {
     "legend.handlelength": 1.6,
     "lines.linewidth": 1.2,
     "mathtext.default": "regular",
+    "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+    "svg.fonttype": "none",  # text stays text, for editing
 }
 
 
 @contextmanager
-def published(writer: Writer, path: str, size: tuple[float, float], title: str) -> Iterator[Figure]:
-    """Give a figure of `size` inches to draw on, and then publish it as a PNG file."""
+def styled() -> Iterator[None]:
     with matplotlib.rc_context():
         matplotlib.rcdefaults()  # a user's own style would break the fixed layouts
         matplotlib.rcParams.update(_STYLE)
+        yield
+
+
+@contextmanager
+def published(
+    writer: Writer, path: str, size: tuple[float, float], title: str, formats: Sequence[str] = ()
+) -> Iterator[Figure]:
+    """Give a figure of `size` inches to draw on, and then publish it as PNG and in the `formats`."""
+    with styled():
         figure = Figure(figsize=size, dpi=_DPI)
         margin = 0.05 / size[0], 0.05 / size[1]
         figure.text(margin[0], 1 - margin[1], title, va="top", weight="bold")
@@ -48,10 +59,23 @@ def published(writer: Writer, path: str, size: tuple[float, float], title: str) 
         yield figure
         canvas = FigureCanvasAgg(figure)
         canvas.draw()
-    with whole(path) as stream:
         image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-        image.save(stream, "png", dpi=(_DPI, _DPI), compress_level=2)
-    writer.files.append(path)
+        with whole(path) as stream:
+            image.save(stream, "png", dpi=(_DPI, _DPI), compress_level=2)
+        keep_preview(path, image)
+        writer.files.append(path)
+        for kind in sorted(set(formats) - {"png"}):
+            with whole(other := path.removesuffix("png") + kind) as stream:
+                figure.savefig(stream, format=kind, dpi=_DPI)
+            writer.files.append(other)
+
+
+def warm_up() -> None:
+    """The first text and the first formula cost more than a whole figure."""
+    with styled():
+        figure = Figure()
+        chart_axes(figure).set(xlabel=R_CI)
+        FigureCanvasAgg(figure).draw()
 
 
 def chart_axes(figure: Figure, left: float = 0.19) -> Axes:

@@ -82,7 +82,7 @@ def departures(settings: Settings, predicted: bool = False) -> list[tuple[str, s
         ),
         (
             True,
-            f"A module above {settings.modules.max_voxels:,} voxels is cut to its core.",
+            f"A module above {settings.modules.max_voxels:,} voxels keeps only that many.",
             None,
         ),
         (

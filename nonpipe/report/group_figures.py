@@ -1,4 +1,4 @@
-"""The group's figures: its maps, where its influence lies, and how steady that is."""
+"""The group's figures: its maps, where its influence lies, and how reliable that is."""
 
 from contextlib import AbstractContextManager
 
@@ -29,21 +29,24 @@ from nonpipe.report.summary import ALPHA, Row, Summary
 _VARIANTS = {"k_in": "$k_{in}$ = ", "k_out": "$k_{out}$ = ", "radius": "radius ", "ranking": ""}
 
 
-def draw_group(found: Summary, writer: Writer) -> None:
+def draw_group(found: Summary, formats: list[str], writer: Writer) -> None:
     """Draw each figure for which the run has the numbers."""
     outputs, tables, n = writer.outputs, found.tables, len(found.mapped)
 
     def figure(name: str, size: tuple[float, float], title: str) -> AbstractContextManager[Figure]:
-        return published(writer, outputs.figure(None, name), size, title)
+        return published(writer, outputs.figure(None, name), size, title, formats)
 
-    writer.clear([outputs.figure(None, "*"), outputs.group("picture")])
+    pictures = [
+        outputs.group("picture").removesuffix("png") + kind for kind in ("png", "svg", "pdf")
+    ]
+    writer.clear([*outputs.figure_files(None, "*"), *pictures])
     if measures := _reliabilities(found):
         with figure("reliability", CHART, "Reliability") as drawn:
             _reliability(chart_axes(drawn, left=0.42), measures)
     if not (backdrop := found.backdrop):
         return
     title = f"Collective influence, n = {n}"
-    with published(writer, outputs.group("picture"), LARGE_BRAIN, title) as drawn:
+    with published(writer, outputs.group("picture"), LARGE_BRAIN, title, formats) as drawn:
         label = f"{R_CI}, summed over subjects"
         brains.draw_glass(drawn, backdrop, found.maps["influence"], brains.INFLUENCE, label)
     if len(found.tested) >= MIN_SUBJECTS:

@@ -2,10 +2,16 @@
 
 import io
 from base64 import b64encode
+from math import ceil
 from pathlib import Path
 from typing import Any
 
 from PIL import Image
+
+from nonpipe.io.files import whole
+
+SHRINK = 2
+_WEBP: dict[str, Any] = {"quality": 80, "method": 1}
 
 
 def image_uri(image: Image.Image, kind: str, **options: Any) -> str:
@@ -18,12 +24,25 @@ def table_uri(path: str) -> str:
     return _uri("text/tab-separated-values", Path(path).read_bytes())
 
 
+def keep_preview(path: str, figure: Image.Image) -> None:
+    """Make a figure's usual preview once, and not for each new report."""
+    with whole(_kept(path)) as stream:
+        figure.reduce(SHRINK).save(stream, "webp", **_WEBP)
+
+
 def preview(path: str, shrink: int) -> dict[str, Any]:
     """A figure's `path`, and the `uri`, `width` and `height` of a copy `shrink` times smaller."""
     with Image.open(path) as figure:
-        small = figure.reduce(shrink)
-    uri = image_uri(small, "webp", quality=80, method=1)
-    return {"path": path, "uri": uri, "width": small.width, "height": small.height}
+        width, height = (ceil(length / shrink) for length in figure.size)
+        if shrink == SHRINK and _kept(path).exists():
+            uri = _uri("image/webp", _kept(path).read_bytes())
+        else:
+            uri = image_uri(figure.reduce(shrink), "webp", **_WEBP)
+    return {"path": path, "uri": uri, "width": width, "height": height}
+
+
+def _kept(path: str) -> Path:
+    return Path("work/previews", Path(path).with_suffix(".webp").name)
 
 
 def _uri(media_type: str, content: bytes) -> str:

@@ -162,7 +162,7 @@ def _modules(modules: ModulesSettings, fwhm: float) -> str:
             * adjacent
         )
     return (
-        f"{rule}; any of more than {modules.max_voxels:,} voxels was cut to its core. "
+        f"{rule}; each was limited to {modules.max_voxels:,} voxels. "
         + "One set of modules was found from all subjects' trials pooled. "
         * (modules.scope == "group")
         + (f"Voxels within {gap:g} mm of another module were left out. " if gap else "")

@@ -15,7 +15,7 @@ from nonpipe.io.store import Records
 from nonpipe.report import methods, trust, wording
 from nonpipe.report.departures import departures
 from nonpipe.report.group_figures import draw_group
-from nonpipe.report.inline import preview, table_uri
+from nonpipe.report.inline import SHRINK, preview, table_uri
 from nonpipe.report.summary import ALPHA, Receipt, Summary, summarise
 from nonpipe.report.viewer import viewer_data
 
@@ -24,21 +24,22 @@ _MANY = 40  # subjects; with more, their previews are smaller
 
 def run(
     published: list[Receipt],
-    drawn: list[Receipt],
+    scans: list[Receipt],
+    networks: list[Receipt],
     group: list[Receipt],
     records: dict[str, Records],
     notes: list[str],
     settings: Settings,
     writer: Writer,
     sweep: Sequence[Receipt] = (),
-) -> None:
-    """`published` and `drawn` are the receipts of each subject's maps and figures."""
-    outputs, shrink = writer.outputs, 2 if len(drawn) <= _MANY else 3
+) -> dict[str, Any]:
+    """The first three hold the receipts of each subject's maps and figures. Return the finding."""
+    outputs, shrink = writer.outputs, SHRINK + (len(published) > _MANY)
     found = summarise(outputs, published, [*group, *sweep], records, notes)
-    draw_group(found, writer)
+    draw_group(found, settings.report.figure_formats, writer)
     subjects = [
-        receipt | receipt["row"] | {"figures": _previews(own["files"], shrink)}
-        for receipt, own in zip(published, drawn, strict=True)
+        receipt | receipt["row"] | {"figures": _previews(a["files"] + b["files"], shrink)}
+        for receipt, a, b in zip(published, scans, networks, strict=True)
     ]
     tables = {name: outputs.group(name) for name in found.tables if name != "reduced"}
     tables["subjects"] = outputs.subjects_table
@@ -46,6 +47,7 @@ def run(
     for subject in subjects:
         if subject["reason"]:
             excluded.setdefault(subject["reason"], []).append(subject["subject"])
+    verdict, doubts = trust.verdict(found, settings), trust.doubts(found, settings)
     page = _template().render(
         study=outputs,
         version=__version__,
@@ -55,21 +57,24 @@ def run(
         subjects=subjects,
         excluded=excluded,
         conditions=list(dict.fromkeys(name for own in published for name in own["conditions"])),
-        verdict=trust.verdict(found, settings),
-        doubts=trust.doubts(found, settings),
+        verdict=verdict,
+        doubts=doubts,
         cautions=trust.cautions(found, settings),
-        figures=_previews(writer.files, 2),
+        figures=_previews(writer.files, SHRINK),
         downloads={name: (Path(path).name, table_uri(path)) for name, path in tables.items()},
         viewer=found.backdrop and viewer_data(found, found.backdrop),
+        named_by_aal=outputs.in_adult_mni and not (settings.report.atlas or settings.modules.atlas),
         methods=_methods(found, subjects, settings, outputs.simulated),
     )
     write_text(REPORT, page)
     writer.files.append(REPORT)
+    return {"finding": [verdict, *doubts]}
 
 
 def _previews(figures: list[str], shrink: int) -> dict[str, dict[str, Any]]:
     """By the last label in each name: `phase` for …_desc-phase_figure.png."""
-    return {path.rpartition("-")[2].partition("_")[0]: preview(path, shrink) for path in figures}
+    shown = (path for path in figures if path.endswith(".png"))
+    return {path.rpartition("-")[2].partition("_")[0]: preview(path, shrink) for path in shown}
 
 
 def _methods(

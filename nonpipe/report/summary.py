@@ -63,7 +63,9 @@ def summarise(
         scan = records[mapped[0]].load(Scan)
         images = {name: outputs.group(name) for name, end in GROUP_FILES.items() if ".nii" in end}
         maps = {k: read_volume(p, scan.grid) for k, p in images.items() if p in group[0]["files"]}
-        backdrop = group_backdrop(scan, mapped[0], np.flatnonzero(maps["modules"]), outputs.space)
+        backdrop = group_backdrop(
+            scan, mapped[0], np.flatnonzero(maps["modules"]), outputs.in_adult_mni
+        )
     tables = {name: rows for receipt in group for name, rows in receipt["tables"].items()}
     return Summary(
         subjects, mapped, group[0]["tested"], notes + group[0]["notes"], backdrop, maps, tables

@@ -36,7 +36,7 @@ def verdict(found: Summary, settings: Settings) -> str:
     lowest = p_value(float(found.maps["pfwe"].min()))
     return (
         f"Influence gathers beyond what evenly tied modules give in {counted(influence, 'voxel')}, "
-        f"at corrected p < {ALPHA} (lowest p: {lowest}). "
+        f"at family-wise corrected p < {ALPHA} (lowest p: {lowest}). "
         if influence
         else f"No voxel has more influence than evenly tied modules give (lowest corrected p: "
         f"{lowest}), so the CI map's peaks are no evidence of influencers. "
@@ -88,7 +88,7 @@ def cautions(found: Summary, settings: Settings) -> list[tuple[str, str]]:
             "Influence is high deep inside any module, whatever links it to the others. "
             "Only the excess over the surrogate allows for that.",
         ),
-        _steadiness(found),
+        _reliability(found),
     ]
     if settings.modules.scope == "subject" and (few := sum(n < FEW_TRIALS for n in trials)):
         who = "The subject had" if len(trials) == 1 else f"{few} of {len(trials)} subjects had"
@@ -110,7 +110,7 @@ def cautions(found: Summary, settings: Settings) -> list[tuple[str, str]]:
     return [*points, ("Do not read single links.", links)]
 
 
-def _steadiness(found: Summary) -> tuple[str, str]:
+def _reliability(found: Summary) -> tuple[str, str]:
     sentences = []
     if halves := found.known("split_half"):
         which = "It" if len(halves) == 1 else "The median subject's map"

@@ -14,16 +14,25 @@ from nonpipe.study.labels import pick
 from nonpipe.study.records import Study, Subject
 from nonpipe.study.survey import Survey, survey_study
 
+_accepted: dict[str, Study] = {}
+
 
 def is_demo(settings: Settings) -> bool:
     return not (settings.input_dir or settings.samples)
 
 
-def accept_study(settings: Settings) -> Study:
-    """The study, if a run may start on it and write into its output folder."""
+def accept_study(settings: Settings, keep: bool = False) -> Study:
+    """The study, if a run may start on it and write into its output folder.
+
+    With `keep`, the next call gets the same study: the command asks, and then its workflow.
+    """
+    if study := _accepted.pop(repr(settings), None):
+        return study
     check_output_folder(settings)
     study = review(settings).accepted()
     _check_apart(study, settings)
+    if keep:
+        _accepted[repr(settings)] = study
     return study
 
 

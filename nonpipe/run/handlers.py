@@ -7,7 +7,7 @@ from nonpipe.export.names import REPORT
 from nonpipe.io.files import PARTIAL, read_json, write_json
 from nonpipe.run import lock
 from nonpipe.run.plan import Plan
-from nonpipe.run.progress import SAVED_PLAN, refusing, say
+from nonpipe.run.progress import SAVED_PLAN, each_once, refusing, say, say_last
 from nonpipe.run.rules import Rules
 
 
@@ -34,18 +34,30 @@ def conclude(rules: Rules) -> None:
     reasons = [
         f"sub-{row['subject']} is excluded: {row['reason']}" for row in rows if row["reason"]
     ]
-    if (plan.folder / rules["report"].result).exists():
-        say(f"the report is {plan.folder / REPORT}")
+    report = plan.folder / rules["report"].result
+    where = [f"the report is {plan.folder / REPORT}"] * report.exists()
     if len(reasons) == len(paths):
         # Without these the study is judged again next time, and not taken for finished.
         for path in rules.paths(publish.done, publish):
             (plan.folder / path).unlink(missing_ok=True)
         with refusing():
-            raise InputError("\n  ".join(["no map, since every subject was excluded:", *reasons]))
+            raise InputError(
+                "\n  ".join(["no map, since every subject was excluded:", *reasons, *where])
+            )
     group = plan.folder / rules["group_map"].result
-    warnings = [f"sub-{r['row']['subject']}: {warning}" for r in done for warning in r["warnings"]]
-    for line in warnings + reasons + (read_json(group)["notes"] if group.exists() else []):
-        say(line)
+    lines = each_once([(r["row"]["subject"], text) for r in done for text in r["warnings"]])
+    lines += reasons + (read_json(group)["notes"] if group.exists() else [])
     if done:
         kind = "simulated subjects" if plan.study.simulated else "subjects"
-        say(f"{len(done) - len(reasons)} of {len(paths)} {kind} have a map, in {plan.folder}")
+        lines.append(
+            f"{len(done) - len(reasons)} of {len(paths)} {kind} have a map, in {plan.folder}"
+        )
+    say_last(lines + (read_json(report)["finding"] if report.exists() else []) + where)
+
+
+def introduce(plan: Plan) -> None:
+    study, count = plan.study, len(plan.subjects)
+    subjects = f"{count} {'simulated ' * study.simulated}subject{'s' * (count > 1)}"
+    say(f"{subjects} of the task {study.task_name}, in {study.space or 'their own'} space")
+    for note in study.notes:
+        say(note)

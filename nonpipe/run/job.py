@@ -2,8 +2,6 @@
 
 import logging
 import os
-import sys
-import zlib
 from dataclasses import asdict, is_dataclass
 from importlib import import_module
 from pathlib import Path
@@ -13,42 +11,43 @@ from nonpipe.errors import Excluded, InputError, Unavailable
 from nonpipe.io import store
 from nonpipe.io.files import read_json, write_json, write_text
 from nonpipe.run import lock, progress, receipts
+from nonpipe.stages.runs import subject_seed
 
 log = logging.getLogger("nonpipe")
 
 
-def execute(snakemake: Any) -> None:
-    logging.basicConfig(filename=snakemake.log[0], filemode="w", format="%(asctime)s %(message)s")
+def execute(job: dict[str, Any]) -> int:
+    """Return the exit status. workflow/scripts/job.py makes `job` from Snakemake's object."""
+    logging.basicConfig(filename=job["log"], filemode="w", format="%(asctime)s %(message)s")
     logging.captureWarnings(True)
     log.setLevel(logging.INFO)
-    log.info("Starting %s", snakemake.rule)
-    given = {**snakemake.wildcards, "threads": snakemake.threads} | snakemake.params.arguments
+    log.info("Starting %s", job["rule"])
+    given = job["given"]
     if label := given.get("label"):
-        # A seed of its own for each subject, whoever else is in the study.
-        given["seed"] = given.get("seed", 0) << 32 | zlib.crc32(label.encode())
-    inputs = {
-        name: [*map(Path.absolute, map(Path, paths))] for name, paths in snakemake.input.items()
-    }
-    result, done = (Path(snakemake.output[name]).absolute() for name in ("result", "fingerprint"))
-    os.chdir(snakemake.params.folder)
+        given["seed"] = subject_seed(given.get("seed", 0), label)
+    inputs = {name: [Path(p).absolute() for p in paths] for name, paths in job["inputs"].items()}
+    result, done = (Path(job[name]).absolute() for name in ("result", "done"))
+    os.chdir(job["folder"])
     try:
         with lock.working():
             # New runs outdate all of a subject's stages; any other job outdates only itself.
             stem = "*" if "source" in given else done.name.partition(".")[0]
             for outdated in done.parent.glob(f"{stem}.*.done"):
                 outdated.unlink()
-            _call(snakemake.params.function, given, inputs, result)
+            _call(job["function"], given, inputs, result)
             write_text(done, "")
         if result.name == f"subject{receipts.SUFFIX}":
             progress.subject_done(result)
     except (InputError, OSError) as error:
         log.exception("Failed")
         cause = str(error).rstrip(".")
-        sys.exit(f"nonpipe: {cause}. Mend that and run the same command again; it will go on.")
+        progress.say(f"{cause}. Mend that and run the same command again; it will go on.")
+        return 1
     except Exception:
         log.exception("Failed")
         raise
     log.info("Done")
+    return 0
 
 
 def _call(name: str, given: dict[str, Any], inputs: dict[str, list[Path]], path: Path) -> None:

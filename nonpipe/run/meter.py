@@ -13,7 +13,8 @@ _PATIENCE = 15.0  # seconds between lines, where there is no terminal
 class Meter:
     """A bar in a terminal, and elsewhere a line now and then. The `total` may be an estimate."""
 
-    def __init__(self, title: str, total: int) -> None:
+    def __init__(self, title: str, total: int, lines: bool = True) -> None:
+        self.lines = lines
         self.title, self.total, self.done = title, max(total, 1), 0
         self.started = self.spoken = time.monotonic()
         shape = "{desc} {percentage:3.0f}% |{bar}| {elapsed}, {remaining} left"
@@ -24,6 +25,7 @@ class Meter:
             file=sys.stderr,
             disable=None,
             leave=False,
+            smoothing=0,
         )
 
     def __enter__(self) -> "Meter":
@@ -32,10 +34,14 @@ class Meter:
     def __exit__(self, *_: object) -> None:
         self.bar.close()
 
+    @property
+    def time_left(self) -> str:
+        elapsed = time.monotonic() - self.started
+        return str(tqdm.format_interval(elapsed * (self.total / max(self.done, 1) - 1)))
+
     def advance(self, count: int) -> None:
         self.bar.update(count := min(count, self.total - self.done))
         self.done, now = self.done + count, time.monotonic()
-        if self.bar.disable and self.done and now - self.spoken > _PATIENCE:
-            left = tqdm.format_interval((now - self.started) * (self.total / self.done - 1))
-            say(f"{self.title}: {self.done / self.total:.0%}, about {left} left")
+        if self.lines and self.bar.disable and self.done and now - self.spoken > _PATIENCE:
+            say(f"{self.title}: {self.done / self.total:.0%}, about {self.time_left} left")
             self.spoken = now

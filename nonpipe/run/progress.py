@@ -1,5 +1,7 @@
 """Lines for the person who watches a run."""
 
+import os
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,12 +9,39 @@ from pathlib import Path
 
 from nonpipe.errors import InputError
 from nonpipe.io.files import read_json
+from nonpipe.study.labels import listed
 
 SAVED_PLAN = "work/plan.json"
+QUIET = "NONPIPE_QUIET"  # set while the command shows the progress in place of Snakemake
+closing_lines: list[str] = []  # which it then prints last
 
 
 def say(line: str) -> None:
-    print(f"nonpipe: {line}", file=sys.stderr, flush=True)
+    over_a_bar = "\r\033[K" if sys.stderr.isatty() else ""
+    print(f"{over_a_bar}nonpipe: {line}", file=sys.stderr, flush=True)
+
+
+def say_last(lines: list[str]) -> None:
+    if QUIET in os.environ:
+        closing_lines.extend(lines)
+    else:
+        for line in lines:
+            say(line)
+
+
+def each_once(warnings: list[tuple[str, str]]) -> list[str]:
+    """From subjects' labels and warnings. Those that differ only in numbers and labels are one."""
+    alike: dict[str, list[tuple[str, str]]] = {}
+    for label, text in warnings:
+        alike.setdefault(re.sub(r"sub-[^\W_]+|[\d.,]+", "", text), []).append((label, text))
+    lines = []
+    for (label, text), *others in alike.values():
+        more = {other for other, _ in others} - {label}
+        rest = f" Likewise in {listed((f'sub-{name}' for name in more), 5)}." if more else ""
+        lines.append(
+            f"sub-{label}: {text}{rest or f' ({len(others)} more like it)' * bool(others)}"
+        )
+    return lines
 
 
 @contextmanager
@@ -26,6 +55,8 @@ def refusing() -> Iterator[None]:
 
 
 def subject_done(receipt: Path) -> None:
+    if QUIET in os.environ:
+        return
     labels = read_json(SAVED_PLAN)["sources"]
     done = sum((receipt.parents[1] / f"sub-{label}" / receipt.name).exists() for label in labels)
     say(f"{receipt.parent.name} is done: {done} of {len(labels)} subjects")

@@ -37,12 +37,15 @@ class SubjectResult:
 
 
 def gather(records: Records) -> SubjectResult:
+    """As far as the records go."""
     found: dict[str, Any] = {}
     try:
-        for field in fields(SubjectResult)[1:] if records.paths else ():
+        for field in fields(SubjectResult)[1:]:
             found[field.name] = records.load(get_args(field.type)[0])
     except Excluded as reason:
         found["reason"] = str(reason)
+    except StopIteration:
+        pass
     return SubjectResult(**found)
 
 
@@ -61,7 +64,8 @@ def warnings_of(
             found.append(f"{scan.n_invalid} voxels were left out, being constant or not finite.")
         if scan.n_trials < FEW_TRIALS and asked.scope == "subject":
             found.append(
-                f"Only {scan.n_trials} trials: below {FEW_TRIALS}, modules and links are unsteady."
+                f"Only {scan.n_trials} trials: below {FEW_TRIALS}, modules and links are "
+                "unreliable."
             )
     if result.filtered and result.modules:
         found += [
@@ -74,7 +78,7 @@ def warnings_of(
         if not len(modules.regions) and wanted != "auto" and len(sizes) < wanted:
             found.append(f"Only {len(sizes)} of the {wanted} modules asked for were found.")
         found += [
-            f"Module {m} was cut to its core, from {full} voxels (modules.max_voxels)."
+            f"Module {m} has {full} voxels, of which modules.max_voxels keeps {asked.max_voxels}."
             for m, full in enumerate(modules.full_sizes, start=1)
             if full > asked.max_voxels
         ]

@@ -36,7 +36,7 @@ def heard(subject, **changes):
     [
         ({"modules__gap": 50, "modules__min_size": 150}, "Lower modules.gap", {"modules__gap": 7}),
         ({"modules__min_size": 480}, "(modules.min_size)", {"modules__min_size": 30}),
-        ({"modules__max_voxels": 60}, "(modules.max_voxels)", {"modules__max_voxels": 1000}),
+        ({"modules__max_voxels": 60}, "modules.max_voxels keeps", {"modules__max_voxels": 1000}),
         (
             {"conditions__contrasts": {"a": [1, 1, -2]}},
             "Change conditions.contrasts",

@@ -8,6 +8,7 @@ from nonpipe.bundle import PACKAGE
 from nonpipe.export.names import DEMO, REPORT
 from nonpipe.run.fingerprints import method_digest
 from nonpipe.run.resources import needs
+from nonpipe.run.server import start_server
 from nonpipe.theory import THEORY_FILES
 
 WORK = workflow.modifier.modify_path(f"{plan.prefix}work")
@@ -27,6 +28,8 @@ def begin():
     """Called as the jobs are planned: `onstart` comes after Snakemake's lock, and not in a module."""
     if workflow.is_main_process and workflow.executor_plugin and not workflow.dryrun:
         handlers.begin(plan, WORK)
+        if workflow.local_exec:
+            start_server(is_about_the_study())
 
 
 def prefixed(paths):

@@ -118,10 +118,19 @@ publish = book.add(
     queue="network",
 )
 
+scan_figures = book.add(
+    "report.scan_figures",
+    plan.work("scan_figures.receipt.json"),
+    subject=runs,
+    records=stages[:4],
+    formats=settings.report.figure_formats,
+    queue="network",
+)
+
 figures = book.add(
     "report.figures",
     plan.work("figures.receipt.json"),
-    subject=runs,
     records=stages,
+    formats=settings.report.figure_formats,
     queue="network",
 )

@@ -7,6 +7,20 @@ package, installed = snakemake.params.package, find_spec("nonpipe")
 if not (installed and installed.origin and Path(installed.origin).resolve().parent == package):
     sys.path.insert(0, str(package.parent))
 
-from nonpipe.run.job import execute  # noqa: E402
+from nonpipe.run.server import run_job  # noqa: E402
 
-execute(snakemake)
+job = {
+    "rule": snakemake.rule,
+    "function": snakemake.params.function,
+    "given": {**snakemake.wildcards, "threads": snakemake.threads} | snakemake.params.arguments,
+    "inputs": {
+        name: [paths] if isinstance(paths, str) else list(paths)
+        for name, paths in snakemake.input.items()
+    },
+    "result": snakemake.output.result,
+    "done": snakemake.output.fingerprint,
+    "log": snakemake.log[0],
+    "directory": str(Path.cwd()),
+    "folder": str(snakemake.params.folder),
+}
+sys.exit(run_job(job))

@@ -1,0 +1,159 @@
+"""`InfluenceModel`."""
+
+import warnings
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import pandas
+from sklearn.base import BaseEstimator
+from sklearn.utils.validation import check_is_fitted
+from threadpoolctl import threadpool_limits
+
+from nonpipe.config import layers
+from nonpipe.config.settings import Settings
+from nonpipe.errors import Excluded
+from nonpipe.export import group_map, publish
+from nonpipe.export.names import GROUP_FILES, SUBJECT_FILES, Outputs
+from nonpipe.io.grid import Grid
+from nonpipe.model.given import write_sheet
+from nonpipe.model.in_process import Keeper, analyse
+from nonpipe.non import Network
+from nonpipe.run.checks import review
+from nonpipe.run.progress import each_once
+from nonpipe.stages.phase import Scan
+
+
+class InfluenceModel(BaseEstimator):
+    """Map the collective influencers of one subject, or of a group.
+
+    Parameters
+    ----------
+    t_r : float, optional
+        Seconds. By default it is read from each image's sidecar, or else from its header.
+    mask_img : image or path, or a list with one for each run, optional
+        The brain. By default it is computed.
+    settings : dict or path, optional
+        Any of the workflow's, as in ``{"network": {"k_in": 4}}``, or a config file.
+
+    Attributes
+    ----------
+    influence_img_, modules_img_ : Nifti1Image
+        R_CI and the modules: the subject's or, of several, the group's.
+    maps_ : dict of Nifti1Image
+        Those and the other maps, by name. A subject has phase, filter and connector; a group has
+        excess and connector, with the corrected p-values pfwe and connector_pfwe.
+    subject_maps_ : dict
+        Each subject's own `maps_`, by its label.
+    nodes_, edges_, subjects_, regions_ : DataFrame
+        The workflow's tables. The first two hold all subjects, and have a column `subject`.
+    networks_ : dict of nonpipe.non.Network
+        Each subject's network of networks, by its label.
+    """
+
+    def __init__(
+        self, t_r: float | None = None, mask_img: Any = None, settings: Any = None
+    ) -> None:
+        self.t_r, self.mask_img, self.settings = t_r, mask_img, settings
+
+    def fit(
+        self, run_imgs: Any, events: Any = None, confounds: Any = None, subjects: Any = "01"
+    ) -> "InfluenceModel":
+        """Run every stage. Notes and exclusions come as warnings.
+
+        Parameters
+        ----------
+        run_imgs : 4-D image or path, or a list of them
+        events, confounds : DataFrame or path, or a list with one for each run
+        subjects : str, or a list with one for each run
+            Runs with one label are pooled. The label also seeds the subject, as in the workflow.
+
+        Raises
+        ------
+        nonpipe.errors.InputError
+            If the input or the settings cannot be used.
+        nonpipe.errors.Excluded
+            If no subject yields a network.
+        """
+        # With one thread, the last digits are the workflow's.
+        with TemporaryDirectory() as scratch, threadpool_limits(1):
+            columns = {"events": events, "mask": self.mask_img, "confounds": confounds}
+            sheet = write_sheet(Path(scratch), run_imgs, self.t_r, subject=subjects, **columns)
+            notes = self._fit(self._resolved(sheet), Path(scratch))
+        for note in notes:
+            warnings.warn(note, stacklevel=2)
+        return self
+
+    def plot(self, name: str = "influence") -> Any:
+        """Draw one of `maps_` on a glass brain, and return the Matplotlib figure."""
+        from matplotlib import pyplot
+
+        from nonpipe.report import backdrop, brains, canvas
+
+        check_is_fitted(self)
+        image, scan = self.maps_[name], self._scan
+        array = scan.grid.resample(image.get_fdata(), Grid(image.shape, image.affine))
+        array = -np.log10(array) if name.endswith("pfwe") else array
+        anatomy = backdrop.group_backdrop(scan, "", np.flatnonzero(array), self._adult_mni)
+        with canvas.styled():
+            figure = pyplot.figure(figsize=canvas.LARGE_BRAIN, dpi=150)
+            if name == "modules":
+                brains.draw_modules(figure, anatomy, array.astype(int))
+            else:
+                label = "−log10 p" if name.endswith("pfwe") else name
+                brains.draw_glass(figure, anatomy, array, brains.INFLUENCE, label)
+        return figure
+
+    def _resolved(self, sheet: Path) -> Settings:
+        own = self.settings or {}
+        layer = layers.read_layer(own) if isinstance(own, str | Path) else ("settings", own)
+        files = {"samples": str(sheet), "input_dir": None, "events_dir": None}
+        return layers.resolve([layer, ("the arguments", files)])
+
+    def _fit(self, s: Settings, folder: Path) -> list[str]:
+        study = review(s).accepted()
+        outputs = Outputs(study.task, study.space, study.task_name, False, study.space_code)
+        records, kept = analyse(study, s, folder), Keeper(outputs)
+        published = [
+            publish.run(subject, records[subject.label], s.modules, s.network, s.conditions, kept)
+            for subject in study.subjects
+        ]
+        rows = [receipt["row"] for receipt in published]
+        reasons = [f"sub-{r['subject']} is excluded: {r['reason']}" for r in rows if r["reason"]]
+        if not (labels := [row["subject"] for row in rows if not row["reason"]]):
+            raise Excluded("\n".join(reasons))
+        rest = s.evidence, s.conditions, s.report.atlas or s.modules.atlas, s.seed
+        group = group_map.run(published, records, study.aligned, *rest, kept)
+        self._keep(kept, labels, alone=len(rows) == 1)
+        self._scan, self._adult_mni = records[labels[0]].load(Scan), outputs.in_adult_mni
+        warned = [(r["row"]["subject"], text) for r in published for text in r["warnings"]]
+        return study.notes + each_once(warned) + reasons + group["notes"] * (len(rows) > 1)
+
+    def _keep(self, kept: Keeper, labels: list[str], alone: bool) -> None:
+        outputs = kept.outputs
+
+        def images(paths: dict[str, str]) -> dict[str, Any]:
+            return {name: kept.images[path] for name, path in paths.items() if path in kept.images}
+
+        def stacked(name: str) -> pandas.DataFrame:
+            frames = {label: kept.frames[outputs.subject(label, name)] for label in labels}
+            return pandas.concat(frames, names=["subject"]).reset_index(0).reset_index(drop=True)
+
+        self.subject_maps_ = {
+            label: images({name: outputs.subject(label, name) for name in SUBJECT_FILES})
+            for label in labels
+        }
+        of_group = images({name: outputs.group(name) for name in GROUP_FILES})
+        self.maps_ = self.subject_maps_[labels[0]] if alone else of_group
+        self.influence_img_, self.modules_img_ = map(self.maps_.get, ("influence", "modules"))
+        self.nodes_, self.edges_ = stacked("nodes"), stacked("edges")
+        self.subjects_ = kept.frames[outputs.subjects_table]
+        self.regions_ = kept.frames.get(outputs.group("regions"))
+        self.networks_ = {
+            label: Network.from_edges(
+                kept.frames[outputs.subject(label, "edges")][["source", "target"]],
+                kept.frames[outputs.subject(label, "nodes")]["module"],
+            )
+            for label in labels
+        }

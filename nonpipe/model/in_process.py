@@ -1,0 +1,107 @@
+"""The workflow's stages, one after the other in this process, and their results in memory."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import nibabel
+import numpy as np
+import pandas
+
+from nonpipe.config.settings import Settings
+from nonpipe.errors import Excluded, InputError
+from nonpipe.export.names import Outputs
+from nonpipe.export.writer import Writer
+from nonpipe.group import group_filter, group_modules
+from nonpipe.io import store
+from nonpipe.io.grid import Grid, as_nifti
+from nonpipe.stages import (
+    connector,
+    controls,
+    couplings,
+    filter,
+    influence,
+    links,
+    modules,
+    phase,
+    steadiness,
+)
+from nonpipe.stages.runs import subject_seed
+from nonpipe.study.records import Study
+
+
+class Keeper(Writer):
+    """Keeps what a `Writer` would write, by the file's name."""
+
+    def __init__(self, outputs: Outputs) -> None:
+        super().__init__(outputs)
+        self.images: dict[str, nibabel.Nifti1Image] = {}
+        self.frames: dict[str, pandas.DataFrame] = {}
+
+    def clear(self, patterns: Iterable[str]) -> None:
+        """There are no files."""
+
+    def image(self, path: str, kind: str, array: np.ndarray, grid: Grid, **facts: Any) -> None:
+        self.images[path] = as_nifti(array, grid, self.outputs.space_code, "nonpipe")
+
+    def table(self, path: str, kind: str, columns: Mapping[str, Any], **facts: Any) -> None:
+        self.frames[path] = pandas.DataFrame({name: list(cells) for name, cells in columns.items()})
+
+    def graph(self, path: str, hubs: Mapping[str, Any], pairs: Any, counts: Any) -> None:
+        """The reduced network is left to the workflow."""
+
+
+def analyse(study: Study, settings: Settings, folder: Path) -> dict[str, store.Records]:
+    """Each subject's records, which are kept in `folder` so that a group fits into memory."""
+    paths: dict[str, list[Path]] = {subject.label: [] for subject in study.subjects}
+    records = {label: store.Records(own) for label, own in paths.items()}
+
+    def keep(label: str, results: Iterable[Any]) -> None:
+        """`results` yields each stage's records, up to the one that excludes the subject."""
+        try:
+            for result in results:
+                paths[label].append(folder / f"{label}-{len(paths[label])}.npz")
+                store.save(paths[label][-1], result)
+        except (Excluded, InputError) as reason:
+            paths[label].append(folder / f"{label}-excluded.npz")
+            store.save(paths[label][-1], Excluded(reason))
+
+    for subject in study.subjects:
+        keep(subject.label, map(phase.run, [subject], [settings.phase]))
+    mask = group_filter.run(records, settings.err) if settings.err.scope == "group" else None
+    pooling = settings.modules.scope == "group"
+    shared = group_modules.run(records, settings.err, settings.modules, mask) if pooling else ()
+    for label, own in records.items():
+        keep(label, _stages(own, settings, subject_seed(settings.seed, label), mask, shared))
+    return records
+
+
+def _stages(
+    records: store.Records, s: Settings, seed: int, mask: filter.GroupMask | None, shared: Any
+) -> Iterable[Any]:
+    """As in workflow/rules/subject.smk."""
+    scan, trials = records.load(phase.Scan), records.load(phase.Trials)
+    filtered = filter.run(scan, trials, s.err, mask, records.load(phase.Courses))
+    yield [filtered]
+    nodes, found = modules.run(scan, filtered, s.modules, trials, *shared)
+    reliable, resamples = s.evidence.reliability, s.influence.resamples
+    fit = couplings.run(nodes, s.couplings, seed)
+    resampled, surrogate, odd, even = (
+        controls.run(nodes, version, resamples, s.couplings, seed) if wanted else []
+        for version, wanted in (
+            ("data", resamples),
+            ("surrogate", s.evidence.significance),
+            ("odd", reliable),
+            ("even", reliable),
+        )
+    )
+    linked, rule = links.run(nodes, fit, s.network), (s.network, s.influence, s.map.top_fraction)
+    yield [
+        nodes,
+        found,
+        fit,
+        linked,
+        steadiness.run(scan, filtered, s.modules, reliable, *shared[:1]),
+        influence.run(nodes, linked, *rule, seed, resampled, surrogate, odd, even),
+        connector.run(scan, nodes, resampled or [fit], surrogate),
+    ]

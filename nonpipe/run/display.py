@@ -1,0 +1,101 @@
+"""A logger plugin for Snakemake, which shows a run by its stages and not by its jobs."""
+
+import logging
+import time
+from collections import Counter
+from typing import Any
+
+from snakemake_interface_logger_plugins.base import LogHandlerBase
+from snakemake_interface_logger_plugins.common import LogEvent
+from tqdm import tqdm
+
+from nonpipe.run.meter import Meter
+from nonpipe.run.progress import say
+
+# For each rule its stage, and about how long its job takes against the others.
+_STAGES = {
+    "simulate": ("simulation", 60),
+    "phase": ("phases", 8),
+    "group_filter": ("voxel filter", 5),
+    "filter": ("voxel filter", 2),
+    "group_modules": ("modules", 5),
+    "modules": ("modules", 2),
+    "steadiness": ("modules", 2),
+    "couplings": ("couplings", 12),
+    "controls": ("surrogates and halves", 12),
+    "connector": ("connector maps", 2),
+    "links": ("links", 1),
+    "influence": ("ranking", 2),
+    "sweep_subject": ("sweep", 8),
+    "sweep_group": ("sweep", 5),
+    "publish": ("subjects' maps", 2),
+    "scan_figures": ("figures", 8),
+    "figures": ("figures", 4),
+    "group_map": ("group maps", 10),
+    "report": ("report", 15),
+    "theory_random": ("random removal", 50),
+    "theory_rare": ("influencers", 100),
+    "theory_figure": ("figure", 1),
+}
+
+
+class LogHandler(LogHandlerBase):
+    """In a terminal it draws a bar, and elsewhere it prints a line as each stage ends."""
+
+    writes_to_stream, writes_to_file, needs_rulegraph = True, False, False
+    has_filter = has_formatter = True
+
+    def __post_init__(self) -> None:
+        self.rules: dict[int, str] = {}
+        self.planned: Counter[str] = Counter()
+        self.finished: Counter[str] = Counter()
+        self.meter: Meter | None = None
+        self.failed = False
+
+    def emit(self, record: Any) -> None:
+        event = getattr(record, "event", None)
+        if event == LogEvent.RUN_INFO and not self.meter:
+            self._begin({rule: n for rule, n in record.stats.items() if rule in _STAGES})
+        elif event == LogEvent.JOB_INFO:
+            self.rules[record.jobid] = record.rule_name
+            self._show(record.rule_name)
+        elif event == LogEvent.JOB_FINISHED:
+            self._finish(self.rules.get(record.job_id, ""))
+        elif event == LogEvent.JOB_ERROR:  # the job has printed its cause, unless on a cluster
+            self.failed = True
+            say(f"a job of the rule {record.rule_name} failed. See {' and '.join(record.log)}")
+        elif record.levelno >= logging.ERROR and not self.failed and not _is_of_a_job(record):
+            say(record.getMessage().strip())
+
+    def _begin(self, counts: dict[str, int]) -> None:
+        for rule, count in counts.items():
+            self.planned[_STAGES[rule][0]] += count
+        total = sum(count * _STAGES[rule][1] for rule, count in counts.items())
+        self.meter = Meter("", total, lines=False)
+
+    def _show(self, rule: str) -> None:
+        if self.meter and rule in _STAGES:
+            stage = _STAGES[rule][0]
+            count = f"{self.finished[stage]}/{self.planned[stage]}"
+            self.meter.bar.set_description_str(f"{stage:<22}{count:>7}")
+
+    def _finish(self, rule: str) -> None:
+        if not (self.meter and rule in _STAGES):
+            return
+        stage, cost = _STAGES[rule]
+        self.finished[stage] += 1
+        self.meter.advance(cost)
+        if self.meter.bar.disable and self.finished[stage] == self.planned[stage]:
+            elapsed = tqdm.format_interval(time.monotonic() - self.meter.started)
+            left = f", about {self.meter.time_left} left" * (self.meter.done < self.meter.total)
+            say(f"{stage}: done at {elapsed}{left}")
+
+    def close(self) -> None:
+        if self.meter:
+            self.meter.bar.close()
+        super().close()
+
+
+def _is_of_a_job(record: logging.LogRecord) -> bool:
+    """Snakemake also logs a failed job's command, as an exception of its rule."""
+    return getattr(record, "exception", "") == "RuleException"
