@@ -4,6 +4,8 @@ import argparse
 import os
 from pathlib import Path
 
+import yaml
+
 from nonpipe.bundle import ROOT, WORKFLOW
 from nonpipe.cli.options import between
 from nonpipe.config.settings import Settings
@@ -42,7 +44,7 @@ def run_workflow(target: str, settings: Settings, arguments: argparse.Namespace)
         argv += ["--cores", str(arguments.cores or "all")]
     if quiet := set(arguments.snakemake_args) <= {"sweep"} and not arguments.verbose:
         argv += _own_display()
-    argv += ["--workflow-profile", str(ROOT / "profiles/default")]
+    argv += [*_usual_flags(), "--workflow-profile", "none"]
     folder = Path(settings.output_dir)
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -61,6 +63,15 @@ def run_workflow(target: str, settings: Settings, arguments: argparse.Namespace)
         for line in progress.closing_lines or [f"everything is up to date{report}"]:
             progress.say(line)
     return status
+
+
+def _usual_flags() -> list[str]:
+    """The workflow's own profile as flags, since Snakemake would announce it on every run."""
+    flags = []
+    for key, value in yaml.safe_load((ROOT / "profiles/default/config.yaml").read_text()).items():
+        values = value if isinstance(value, list) else [value] * (value is not True)
+        flags += [f"--{key}", *values]
+    return flags
 
 
 def _own_display() -> list[str]:

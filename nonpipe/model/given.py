@@ -30,7 +30,7 @@ def write_sheet(folder: Path, runs: Any, t_r: float | None, **columns: Any) -> P
 
 def _as_file(value: Any, stem: Path) -> Path | None:
     if value is None or isinstance(value, str | Path):
-        return value and Path(value).expanduser().absolute()
+        return Path(value).expanduser().absolute() if value else None
     if isinstance(value, nibabel.spatialimages.SpatialImage):
         if not value.in_memory and (source := value.get_filename()):
             return Path(source).absolute()  # with its sidecar beside it

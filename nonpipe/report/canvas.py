@@ -49,7 +49,7 @@ def styled() -> Iterator[None]:
 def published(
     writer: Writer, path: str, size: tuple[float, float], title: str, formats: Sequence[str] = ()
 ) -> Iterator[Figure]:
-    """Give a figure of `size` inches to draw on, and then publish it as PNG and in the `formats`."""
+    """Give a figure of `size` inches to draw on, then publish it as PNG and in the `formats`."""
     with styled():
         figure = Figure(figsize=size, dpi=_DPI)
         margin = 0.05 / size[0], 0.05 / size[1]

@@ -1,5 +1,6 @@
 """The group's figures: its maps, where its influence lies, and how reliable that is."""
 
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
 
 import numpy as np
@@ -29,7 +30,7 @@ from nonpipe.report.summary import ALPHA, Row, Summary
 _VARIANTS = {"k_in": "$k_{in}$ = ", "k_out": "$k_{out}$ = ", "radius": "radius ", "ranking": ""}
 
 
-def draw_group(found: Summary, formats: list[str], writer: Writer) -> None:
+def draw_group(found: Summary, formats: Sequence[str], writer: Writer) -> None:
     """Draw each figure for which the run has the numbers."""
     outputs, tables, n = writer.outputs, found.tables, len(found.mapped)
 

@@ -40,7 +40,8 @@ def start_server(for_study: bool) -> None:
             pass_fds=[listener.fileno()],
             env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
         )
-        atexit.register(lambda: (server.terminate(), server.wait()))
+        atexit.register(server.wait)
+        atexit.register(server.terminate)
         os.environ[VARIABLE] = path
 
 

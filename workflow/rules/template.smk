@@ -13,6 +13,7 @@ for step in book.values():
             fingerprint=plan.prefix + step.done,
         log:
             plan.prefix + step.log,
+        priority: len(book) - list(book).index(step.name)  # one stage after the other
         group:
             step.queue
         localrule: step.name in ("describe", "runs")
