@@ -1,13 +1,14 @@
-"""The whole pipeline: beside a GLM, with and without its evidence, and planning many subjects.
+"""The whole pipeline: beside a GLM, run again, and with many subjects.
 
-    python benchmarks/pipeline.py STUDY [glm] [evidence] [planning]
+    python benchmarks/pipeline.py STUDY [glm] [rerun] [subjects] [planning]
 
-STUDY comes from `nonpipe simulate`; its first subject is used. Run `make demo` first, so that the
+STUDY comes from `nonpipe simulate`; its subjects are repeated as needed. Run `make demo` first, so that the
 kernels are compiled.
 """
 
 import sys
 import tempfile
+from itertools import cycle
 from pathlib import Path
 
 from measuring import measure, nonpipe
@@ -27,37 +28,40 @@ def compare(name, case, other, yardstick):
     print(f"Ratio {case[0] / yardstick[0]:.2f}", flush=True)
 
 
-def run(study, out, *settings):
-    return nonpipe("run", study, out, "--participant-label", "01", *settings)
+def repeated(study, count, scratch):
+    """The arguments of a run of so many subjects."""
+    for number, source in zip(range(count), cycle(sorted(study.glob("sub-*")))):
+        folder = scratch / f"{count}/sub-{number:04d}/func"
+        folder.mkdir(parents=True)
+        for file in source.glob("func/*"):
+            (folder / file.name.replace(source.name, folder.parent.name)).symlink_to(file)
+    return "run", scratch / str(count), scratch / f"out{count}"
 
 
 def glm(study, scratch):
     endings = ("bold.nii.gz", "mask.nii.gz", "events.tsv")
     files = [next(study.glob(f"sub-01/func/*_{ending}")) for ending in endings]
-    compare("nonpipe", run(study, scratch), "GLM", measure(sys.executable, "-c", GLM, *files))
+    own = nonpipe(*repeated(study, 1, scratch))
+    compare("One subject", own, "GLM", measure(sys.executable, "-c", GLM, *files))
 
 
-def evidence(study, scratch):
-    off = ["--set", "evidence.reliability=false", "evidence.significance=false"]
-    # On one core, since spare cores would hide the extra work.
-    both = [run(study, scratch / str(len(s)), "--cores", 1, *s) for s in ([], off)]
-    compare("With evidence", both[0], "Without", both[1])
+def rerun(study, scratch):
+    fresh = nonpipe(*(command := repeated(study, 8, scratch)))
+    compare("A changed k_in", nonpipe(*command, "--set", "network.k_in=4"), "8 subjects", fresh)
+
+
+def subjects(study, scratch):
+    many, few = (nonpipe(*repeated(study, count, scratch)) for count in (64, 16))
+    compare("64 subjects", many, "16", few)
 
 
 def planning(study, scratch):
-    both = []
-    for count in (1000, 100):
-        for number in range(count):
-            folder = scratch / f"{count}/sub-{number:04d}/func"
-            folder.mkdir(parents=True)
-            for file in study.glob("sub-01/func/*"):
-                (folder / file.name.replace("sub-01", folder.parent.name)).symlink_to(file)
-        both.append(nonpipe("run", scratch / str(count), scratch / f"out{count}", "--", "-n"))
-    compare("Dry run for 1,000 subjects", both[0], "For 100", both[1])
+    many, few = (nonpipe(*repeated(study, count, scratch), "--", "-n") for count in (1000, 100))
+    compare("Dry run for 1,000 subjects", many, "For 100", few)
 
 
 if __name__ == "__main__":
-    for experiment in (glm, evidence, planning):
+    for experiment in (glm, rerun, subjects, planning):
         if experiment.__name__ in sys.argv[2:] or len(sys.argv) == 2:
             with tempfile.TemporaryDirectory() as scratch:
                 experiment(Path(sys.argv[1]).resolve(), Path(scratch))

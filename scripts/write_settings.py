@@ -7,16 +7,15 @@ import yaml
 from nonpipe.bundle import ROOT
 from nonpipe.config.schema import SCHEMAS, to_yaml
 from nonpipe.config.settings import Settings
-from nonpipe.config.values import allowed
 
-_HEADER = "| Key | Default | Meaning | Allowed |\n|---|---|---|---|\n"
+_HEADER = "| Key | Default | Meaning | When to change it |\n|---|---|---|---|\n"
 
 
 def texts() -> dict[str, str]:
     rows = []
     for key, schema in SCHEMAS.items():
         default = yaml.safe_dump([schema["default"]], default_flow_style=True).strip()[1:-1]
-        rows.append(f"| `{key}` | `{default}` | {schema['description']} | {allowed(schema)} |\n")
+        rows.append(f"| `{key}` | `{default}` | {schema['description']} | {schema['change']} |\n")
     introduction = (ROOT / "docs/settings.md").read_text("utf-8").partition(_HEADER)[0]
     return {
         "config/config.yaml": to_yaml(asdict(Settings())),

@@ -3,6 +3,8 @@
 import importlib
 import os
 import re
+import shutil
+import sys
 
 import pytest
 
@@ -37,8 +39,7 @@ def test_the_readme_lists_every_page():
 
 
 def test_the_python_page_runs_and_names_what_exists():
-    (example,) = blocks("docs/python.md", "python")
-    exec(example, {})
+    exec(blocks("docs/python.md", "python")[1], {})
     listed = re.findall(r"^\| `(nonpipe\S+)` \|(.*)", (ROOT / "docs/python.md").read_text(), re.M)
     assert listed
     for module, names in listed:
@@ -52,11 +53,17 @@ def test_the_tutorial_and_the_readme_run(tmp_path, monkeypatch):
     assert "betweenness" in said
     assert (tmp_path / "maps/report.html").exists()
 
+    example = blocks("docs/python.md", "python")[0]
+    assert len(example.splitlines()) <= 10
+    assert "r_ci" in call(sys.executable, "-c", example, cwd=tmp_path)
+
     # The README's commands for a study of one's own, on the tutorial's study and its results.
     lines = "".join(blocks("README.md", "sh")).splitlines()
     own = "\n".join(line for line in lines if line.startswith(("nonpipe ", "snakemake ")))
     own = own.replace("/data/fmriprep", f"{tmp_path}/study").replace("/data/", f"{tmp_path}/")
-    assert "2 of 2" in call("bash", "-ec", own)
+    for other in range(2, 7):  # one subject will do
+        shutil.rmtree(tmp_path / f"study/sub-0{other}")
+    assert "1 of 1" in call("bash", "-ec", own)
 
 
 def test_the_workflow_passes_snakemakes_lint(tmp_path):

@@ -36,7 +36,11 @@ def _declared(section: Any, prefix: str = "") -> Iterator[tuple[str, dict[str, A
             yield from _declared(field.type, f"{field.name}.")
         else:
             facts = field.metadata
-            schema = {"description": facts["help"], "default": facts["default"]}
+            schema = {
+                "description": facts["help"],
+                "default": facts["default"],
+                "change": facts["change"],
+            }
             schema |= {"format": "path"} if "path" in facts else {}
             yield prefix + field.name, schema | _schema(field.type, facts)
 

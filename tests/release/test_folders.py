@@ -35,8 +35,9 @@ def test_a_rerun_with_its_config_gives_its_files_columns_and_values(old, tmp_pat
             was, now = rows(before), rows(after)
             assert list(was[0]) == list(now[0])[: len(was[0])], name
             for a, b in zip(was, now, strict="reliability" not in name):
+                new = {"p_fwe"} | ({"name"} if "regions" in name else set())
                 corrected = a.get("map") == "excess" or a.get("measure") == "amplitude"
-                assert corrected or all(a[k] == b[k] for k in a if k != "p_fwe"), name
+                assert corrected or all(a[k] == b[k] for k in a if k not in new), name
         elif name.endswith(".nii.gz"):
             # The surrogate has been corrected, and with it the excess and its p-values.
             corrected = name.startswith("group/task") and ("excess" in name or "pfwe" in name)

@@ -73,6 +73,7 @@ CHANGES = {
 }
 # These shape the graph of jobs, and the tests of the workflow hold their results.
 OF_THE_WORKFLOW = {"samples", "output_dir", "err.scope", "modules.scope", "select.raw"}
+OF_THE_WORKFLOW |= {"report.figure_formats"}
 OF_THE_WORKFLOW |= {"theory.module_size", "theory.realisations", "theory.degrees"}
 
 

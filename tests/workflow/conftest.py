@@ -10,14 +10,16 @@ from tests.running import nonpipe, snakemake
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
-    snakemake("--config", f"output_dir={folder}")
+    (folder / "logs").mkdir()
+    (folder / "logs/said.txt").write_text(nonpipe("demo", folder, "--cores", 2))
     return folder
 
 
 @pytest.fixture(scope="session")
 def real(localizer, tmp_path_factory):
     folder = tmp_path_factory.mktemp("real")
-    snakemake("--config", f"input_dir={localizer}", f"output_dir={folder}")
+    formats = "report={figure_formats: [svg, pdf]}"
+    snakemake("--config", f"input_dir={localizer}", f"output_dir={folder}", formats)
     return folder
 
 

@@ -128,7 +128,7 @@ def test_changes_are_seen_without_snakemakes_records(finished, out, tmp_path):
         shutil.rmtree(out / ".snakemake")
         for path in out.rglob("*"):  # as an archive that keeps no times leaves them
             os.utime(path, (1e9, 1e9))
-        return planned(nonpipe("run", finished[0], out, *more))
+        return planned(nonpipe("run", finished[0], out, "--verbose", *more))
 
     assert "links" not in jobs("--", "--dry-run")
     assert jobs("participant", "--set", "network.k_in=4")["links"] == 2

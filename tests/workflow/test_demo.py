@@ -7,7 +7,7 @@ import nibabel
 import numpy as np
 import pytest
 
-from tests.running import BIN, ROOT, call, column, only, published, rows, snakemake, volume
+from tests.running import BIN, ROOT, call, column, nonpipe, only, published, rows, snakemake, volume
 
 pytestmark = pytest.mark.xdist_group("demo")
 LABELS = [f"{number:02d}" for number in range(1, 9)]
@@ -127,3 +127,20 @@ def test_the_output_is_valid_bids(demo):
 def test_a_sidecar_names_the_inputs(demo):
     sidecar = json.loads(only(demo, "sub-01/func/*_nodes.json").read_text())
     assert sidecar["Inputs"][0]["Events"].endswith("sub-01_task-simulated_events.tsv")
+
+
+def test_a_run_says_little_and_ends_with_the_finding(demo):
+    lines = (demo / "logs/said.txt").read_text().splitlines()
+    assert len(lines) <= 40
+    assert lines[0].startswith("nonpipe: 8 simulated subjects")
+    assert sum(line.startswith("nonpipe: couplings: done at") for line in lines) == 1
+    assert "Influence gathers" in lines[-2]
+    assert lines[-1].endswith(str(demo / "report.html"))
+    assert "localrule couplings" in min(demo.glob(".snakemake/log/*")).read_text()
+    assert nonpipe("demo", demo).startswith("nonpipe: everything is up to date")
+
+
+def test_the_top_regions_have_anatomical_names(demo):
+    names = {row["name"].partition("_")[0] for row in rows(only(demo, "group/*_regions.tsv"))}
+    assert {"Cingulum", "Precuneus", "Calcarine"} <= names
+    assert "Tzourio-Mazoyer" in (demo / "report.html").read_text("utf-8")

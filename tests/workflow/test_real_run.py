@@ -42,3 +42,12 @@ def test_maps_are_on_the_grid_of_the_input_and_agree_with_the_table(real, locali
     np.testing.assert_allclose(nibabel.affines.apply_affine(bold.affine, ijk), xyz, atol=2e-3)
     total = volume(real / "group/task-oneback_stat-influence_statmap.nii.gz")
     np.testing.assert_allclose(total[*ijk.T], column(nodes, "r_ci"), atol=1e-6)
+
+
+def test_each_figure_is_also_a_vector_file(real):
+    figures = list(real.glob("[sg]*/**/*.png"))
+    assert len(figures) > 12
+    for path in figures:
+        assert path.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
+        assert "</text>" in path.with_suffix(".svg").read_text("utf-8")
+    assert {row["name"] for row in rows(only(real, "group/*_regions.tsv"))} == {"n/a"}

@@ -60,6 +60,7 @@ RERUNS = {
     "sweep.k_out": ("[2]", ["report"]),
     "sweep.radius": ("[1]", ["report"]),
     "report.atlas": ("ATLAS", EXPORTS[2:]),
+    "report.figure_formats": ("svg", ["figures", "report"]),
 }
 # These choose which files are read, or belong to no rule of a study.
 ELSEWHERE = ("input_dir", "events_dir", "samples", "output_dir", "select.sessions")
@@ -89,10 +90,11 @@ def test_a_changed_key_reruns_only_what_follows_it(finished, key):
     said = nonpipe("run", *finished, "--set", f"{key}={value}", "--", "--dry-run")
     assert "describe" in planned(said)
     assert list(jobs(said, ALL)) == stages
+    assert ("scan_figures" in planned(said)) == ("couplings" in stages or "formats" in key)
 
 
 def test_a_rerun_gives_the_tables_of_a_fresh_run_on_any_number_of_cores(finished, out, tmp_path):
-    changes = ["--set", "network.k_in=4", "influence.radius=2", "map.top_fraction=0.1"]
+    changes = ["--verbose", "--set", "network.k_in=4", "influence.radius=2", "map.top_fraction=0.1"]
     assert jobs(nonpipe("run", finished[0], out, *changes)) == {"links": 2, "influence": 2}
     nonpipe("run", finished[0], tmp_path / "fresh", *changes, "--cores", 9)
     assert tables(out) == tables(tmp_path / "fresh") != tables(finished[1])
@@ -103,7 +105,7 @@ def test_subjects_come_and_go(finished, small_study, out, tmp_path):
     shutil.copytree(small_study / "sub-03", study / "sub-03")
     (study / "sub-01").rename(tmp_path / "sub-01")
     try:
-        said = nonpipe("run", study, out)
+        said = nonpipe("run", study, out, "--verbose")
     finally:
         shutil.rmtree(study / "sub-03")
         (tmp_path / "sub-01").rename(study / "sub-01")
@@ -123,14 +125,14 @@ def test_results_of_other_settings_are_withdrawn(finished, out):
 
 def test_a_deleted_result_comes_back(finished, out):
     only(out, "sub-02/func/*_nodes.tsv").unlink()
-    assert jobs(nonpipe("run", finished[0], out)) == {}
+    assert jobs(nonpipe("run", finished[0], out, "--verbose")) == {}
     assert tables(out) == tables(finished[1])
     assert published(out) == published(finished[1])
 
 
 def test_changed_conditions_and_region_names_are_written(finished, out, tmp_path):
     atlas = shutil.copy(only(finished[0], "truth/*modules_dseg.nii.gz"), tmp_path / "areas.nii.gz")
-    changes = ["--set", "conditions.order=condition1", f"report.atlas={atlas}"]
+    changes = ["--verbose", "--set", "conditions.order=condition1", f"report.atlas={atlas}"]
     for name in ("first", "second"):  # the second time, only the table of names has changed
         (tmp_path / "areas.tsv").write_text(f"index\tname\n1\t{name}\n2\t{name}\n3\t{name}\n")
         assert jobs(nonpipe("run", finished[0], out, *changes)) == {}

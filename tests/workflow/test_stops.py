@@ -24,7 +24,7 @@ def command(small_study):
 @pytest.fixture(scope="module")
 def undisturbed(command, tmp_path_factory):
     out, start = tmp_path_factory.mktemp("undisturbed"), time.monotonic()
-    call("env", "-u", "PYTHONPATH", *command(out))
+    call("env", "-u", "PYTHONPATH", "-u", "NONPIPE_JOB_SERVER", *command(out))
     return out, time.monotonic() - start
 
 
@@ -63,6 +63,8 @@ def test_a_write_that_fails_leaves_nothing_behind(command, undisturbed, tmp_path
     )
     assert full.returncode == 1
     assert "run the same command again" in full.stderr
+    assert "a job of the rule phase failed" in full.stderr
+    assert len(full.stderr.splitlines()) < 8
     assert not list(tmp_path.rglob("*phase.npz"))
 
     # The command that finishes the job also keeps a second one out.

@@ -1,0 +1,35 @@
+"""What a run shows."""
+
+import os
+import pty
+import re
+import subprocess
+import termios
+from contextlib import suppress
+
+from nonpipe.run.progress import each_once
+from tests.running import BIN
+
+
+def test_a_terminal_gets_a_bar_with_the_time_left(tmp_path):
+    screen, terminal = pty.openpty()
+    termios.tcsetwinsize(terminal, (24, 100))
+    sizes = ["theory.module_size=100", "theory.realisations=1"]
+    command = [BIN / "nonpipe", "theory", tmp_path, "--set", *sizes]
+    with subprocess.Popen(command, stdout=terminal, stderr=terminal) as run:
+        os.close(terminal)
+        shown = b""
+        with suppress(OSError):  # which is how a terminal ends
+            while piece := os.read(screen, 4096):
+                shown += piece
+    assert run.returncode == 0
+    assert re.search(r"\rfigure +0/1 +\d+% \|.*\| \d\d:\d\d, \d\d:\d\d left", shown.decode())
+    assert shown.count(b"\n") == 1
+
+
+def test_each_warning_comes_once():
+    warnings = [(label, f"sub-{label}_bold.nii: {label} trials were dropped.") for label in "123"]
+    assert each_once([*warnings, ("2", "Another.")]) == [
+        "sub-1: sub-1_bold.nii: 1 trials were dropped. Likewise in sub-2, sub-3.",
+        "sub-2: Another.",
+    ]
