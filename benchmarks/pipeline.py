@@ -2,8 +2,8 @@
 
     python benchmarks/pipeline.py STUDY [glm] [rerun] [subjects] [planning]
 
-STUDY comes from `nonpipe simulate`; its subjects are repeated as needed. Run `make demo` first, so that the
-kernels are compiled.
+STUDY comes from `nonpipe simulate`; its subjects are repeated as needed. Run `make demo` first, so
+that the kernels are compiled.
 """
 
 import sys
