@@ -8,6 +8,8 @@ import pytest
 from matplotlib.figure import Figure
 from PIL import Image
 
+from nonpipe.export.names import Outputs
+from nonpipe.io.grid import MNI, SCANNER
 from nonpipe.report.backdrop import group_backdrop, own_backdrop
 from nonpipe.report.brains import INFLUENCE, draw_glass
 from nonpipe.report.summary import Summary
@@ -38,7 +40,7 @@ def test_no_voxel_goes_unseen_and_lengths_are_kept(size):
 
 def test_the_template_lies_in_mni_coordinates_and_only_there():
     scan, corner = box((4, 4, 4)), np.array([0])
-    backdrop = group_backdrop(scan, "01", corner, "MNI152NLin6Asym")
+    backdrop = group_backdrop(scan, "01", corner, adult_mni=True)
     assert [along[0] for along in backdrop.voxels] == [0, 0, 0]  # a node is never cropped away
     cells = np.nonzero(backdrop.anatomy)
     mm = [
@@ -48,8 +50,9 @@ def test_the_template_lies_in_mni_coordinates_and_only_there():
     np.testing.assert_allclose(
         [(m.min(), m.max()) for m in mm], [(-72, 72), (-106, 73), (-72, 82)], atol=5
     )
-    for space in (None, "T1w", "MNIInfant"):
-        assert "sub-01" in group_backdrop(scan, "01", corner, space).name
+    assert "sub-01" in group_backdrop(scan, "01", corner, adult_mni=False).name
+    for space, code in ((None, SCANNER), ("T1w", SCANNER), ("MNIInfant", MNI)):
+        assert not Outputs("a", space, "a", False, code).in_adult_mni
 
 
 @pytest.fixture

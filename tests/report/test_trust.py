@@ -19,7 +19,7 @@ def findings(subjects, p=None, summed=True, **row):
 @pytest.mark.parametrize(
     ("found", "words"),
     [
-        (findings(8, [0.0002, 0.049, 0.05, 1]), "in 2 voxels, at corrected p < 0.05"),
+        (findings(8, [0.0002, 0.049, 0.05, 1]), "in 2 voxels, at family-wise corrected p < 0.05"),
         (findings(8, [0.05, 1]), "no evidence of influencers"),
         (findings(4, [0.0625]), "With 4 subjects the map is only a description"),
         (findings(8), "was not tested"),

@@ -33,7 +33,8 @@ def test_two_subjects_give_the_workflows_tables_and_maps(finished):
         [table(study, f"sub-{label}/func/*_{name}.tsv") for label in labels]
         for name in ("events", "timeseries")
     )
-    model = InfluenceModel(1.5, in_memory(only(study, "sub-01/func/*_mask.nii.gz")))
+    mask = in_memory(only(study, "sub-01/func/*_mask.nii.gz"))
+    model = InfluenceModel(1.5, mask, {"select": {"space": "MNI152NLin2009cAsym"}})
     model.fit([in_memory(bolds[0]), bolds[1]], events, confounds, subjects=labels)
     for label in labels:
         for name, found in (("nodes", model.nodes_), ("edges", model.edges_)):
