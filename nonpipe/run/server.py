@@ -5,6 +5,7 @@ cluster, a job runs in its own process.
 """
 
 import atexit
+import gc
 import json
 import os
 import select
@@ -76,6 +77,7 @@ def _serve(listener: socket.socket, chores: Iterator[None]) -> None:
                 import_module("nonpipe.run.job")
                 import_module(f"nonpipe.{job['function'].partition(':')[0]}")
             sys.stdout.flush()
+            gc.freeze()  # or the fork's first collection would copy every page
             if not os.fork():
                 listener.close()
                 _work(connection, job)
