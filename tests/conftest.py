@@ -1,11 +1,9 @@
 import os
-import socket
-import subprocess
-import sys
-import tempfile
 from pathlib import Path
 
 import pytest
+
+from tests.running import ROOT, warm_server
 
 # Tests run side by side, so each keeps to one core.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -31,20 +29,11 @@ def small_study(tmp_path_factory):
 
 @pytest.fixture(scope="session", autouse=True)
 def warm():
-    """See warm/sitecustomize.py."""
-    folder = Path(__file__).with_name("warm")
-    with tempfile.TemporaryDirectory() as scratch, pytest.MonkeyPatch.context() as patch:
-        with socket.socket(socket.AF_UNIX) as listener:
-            listener.bind(f"{scratch}/socket")
-            listener.listen(64)
-            command = [sys.executable, folder / "server.py", str(listener.fileno())]
-            server = subprocess.Popen(command, pass_fds=[listener.fileno()])
-        patch.setenv("NONPIPE_TEST_SERVER", f"{scratch}/socket")
-        patch.setenv("PYTHONPATH", str(folder))
+    with warm_server(ROOT) as variables, pytest.MonkeyPatch.context() as patch:
+        for name, value in variables.items():
+            patch.setenv(name, value)
         patch.setenv("NONPIPE_JOB_SERVER", "off")  # one for each run would start too slowly
         yield
-        server.kill()
-        server.wait()
 
 
 @pytest.fixture

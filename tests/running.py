@@ -1,9 +1,14 @@
 """Running the real commands, and reading what they write."""
 
 import csv
+import os
 import re
+import shutil
+import socket
 import subprocess
 import sys
+import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 
 import nibabel
@@ -11,6 +16,36 @@ import numpy as np
 
 ROOT = Path(__file__).resolve().parent.parent
 BIN = Path(sys.executable).parent
+
+
+@contextmanager
+def warm_server(source):
+    """Give the variables with which the package in `source` runs through warm/sitecustomize.py."""
+    folder = Path(__file__).with_name("warm")
+    with tempfile.TemporaryDirectory() as scratch:
+        with socket.socket(socket.AF_UNIX) as listener:
+            listener.bind(f"{scratch}/socket")
+            listener.listen(64)
+            server = subprocess.Popen(
+                [sys.executable, folder / "server.py", str(listener.fileno())],
+                pass_fds=[listener.fileno()],
+                env=os.environ | {"PYTHONPATH": str(source)},
+            )
+        yield {"NONPIPE_TEST_SERVER": f"{scratch}/socket", "PYTHONPATH": f"{folder}:{source}"}
+        server.kill()
+        server.wait()
+
+
+def share_kernels(source):
+    """Give another copy of the package the compiled kernels of each folder that is the same."""
+    for name in ("nonpipe/non", "nonpipe/brain", "nonpipe/brain/couplings"):
+        own = list(source.glob(f"{name}/*.py"))
+        if all(path.read_bytes() == (ROOT / name / path.name).read_bytes() for path in own):
+            (source / name / "__pycache__").mkdir(exist_ok=True)
+            for path in own:
+                shutil.copystat(ROOT / name / path.name, path)
+                for compiled in ROOT.glob(f"{name}/__pycache__/{path.stem}.*.nb[ic]"):
+                    shutil.copy2(compiled, source / name / "__pycache__")
 
 
 def call(*command, cwd=ROOT, status=0):

@@ -2,14 +2,12 @@
 
 import io
 import os
-import shutil
 import subprocess
-import sys
 import tarfile
 
 import pytest
 
-from tests.running import ROOT, call
+from tests.running import BIN, ROOT, call, share_kernels, warm_server
 
 RELEASE = "3b1825a"
 
@@ -23,21 +21,18 @@ def release(tmp_path_factory):
     folder = tmp_path_factory.mktemp("release")
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
-    # The kernels of a folder that has not changed need not be compiled again.
-    for name in ("nonpipe/non", "nonpipe/brain/couplings"):
-        if all(
-            p.read_bytes() == (ROOT / name / p.name).read_bytes() for p in folder.glob(f"{name}/*")
-        ):
-            shutil.copytree(ROOT / name, folder / name, dirs_exist_ok=True)
+    share_kernels(folder)
     return folder
 
 
 @pytest.fixture(scope="session")
 def released(release):
-    """Run a module, such as nonpipe or snakemake, with the release in place of this version."""
+    """Run a program, such as nonpipe, with the release in place of this version."""
+    with warm_server(release) as variables:
 
-    def run(*arguments):
-        return call("env", f"PYTHONPATH={release}", sys.executable, "-m", *arguments, cwd=release)
+        def run(program, *arguments):
+            chosen = (f"{name}={value}" for name, value in variables.items())
+            return call("env", *chosen, BIN / program, *arguments, cwd=release)
 
-    assert "0.1.0" in run("nonpipe", "--version")
-    return run
+        assert "0.1.0" in run("nonpipe", "--version")
+        yield run

@@ -37,8 +37,7 @@ def test_its_python_examples_run(release, page):
 
 
 def test_its_functions_keep_their_arguments(release, released):
-    (release / "signatures.py").write_text(SIGNATURES)
-    old = json.loads(released("signatures", "docs/python.md"))
+    old = json.loads(released("python", "-c", SIGNATURES, "docs/python.md"))
     new = json.loads(call(sys.executable, "-c", SIGNATURES, release / "docs/python.md"))
     assert len(old) > 25
     for name, arguments in old.items():

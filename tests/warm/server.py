@@ -33,7 +33,8 @@ def warm_up():
             importlib.import_module(name)
     # The manual's example loads the kernels.
     exec(re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)[-1], {})
-    nonpipe.report.canvas.warm_up()
+    if nonpipe.__version__ != "0.1.0":
+        nonpipe.report.canvas.warm_up()
     gc.freeze()
     atexit._clear()
 

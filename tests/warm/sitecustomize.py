@@ -9,9 +9,9 @@ import os
 import socket
 import sys
 
-_PROGRAMS = (".job.py", "/bin/nonpipe", "/bin/snakemake")
+_program = "".join(sys.orig_argv[1:2])
 
-if sys.orig_argv[1:] and sys.orig_argv[1].endswith(_PROGRAMS):
+if _program.endswith(("/bin/nonpipe", "/bin/snakemake")) or ".snakemake/scripts/" in _program:
     with socket.socket(socket.AF_UNIX) as connection:
         connection.connect(os.environ["NONPIPE_TEST_SERVER"])
         socket.send_fds(connection, [b"."], [0, 1, 2, os.open(".", os.O_RDONLY)])
