@@ -48,6 +48,7 @@ couplings:
   method: montecarlo        # montecarlo, gaussian (its small-angle limit) or paper
   ridge: 1                  # penalty on couplings between modules; more spreads them over more pairs
   centre: true              # count each node's phases from their mean; the paper does not
+  quick_halves: true        # fit the halves of the trials by gaussian, where the method is montecarlo
 
 network:
   k_in: 5                   # mean number of a node's links inside its module

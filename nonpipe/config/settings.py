@@ -237,6 +237,11 @@ class CouplingsSettings:
         "count each node's phases from their mean; the paper does not",
         "To `false`, only to follow the paper.",
     )
+    quick_halves: bool = setting(
+        True,
+        "fit the halves of the trials by gaussian, where the method is montecarlo",
+        "To `false` for a split-half reliability by the very same method.",
+    )
 
 
 @dataclass(frozen=True)
@@ -303,7 +308,7 @@ class EvidenceSettings:
     reliability: bool = setting(
         True,
         "compare the results from halves of the trials, and of the subjects",
-        "To `false` while exploring: it halves the fits.",
+        "To `false` while exploring: it saves two fits a subject.",
     )
     significance: bool = setting(
         True,

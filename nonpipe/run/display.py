@@ -22,7 +22,7 @@ _STAGES = {
     "modules": ("modules", 2),
     "steadiness": ("modules", 2),
     "couplings": ("couplings", 12),
-    "controls": ("surrogates and halves", 12),
+    "controls": ("surrogates and halves", 7),
     "connector": ("connector maps", 2),
     "links": ("links", 1),
     "influence": ("ranking", 2),

@@ -20,7 +20,7 @@ from nonpipe.run.workflow_config import settings_from
 from nonpipe.study.atlas import names_table
 from nonpipe.study.records import Study, Subject
 
-_FITS = 4  # of a subject's couplings: the data, its surrogate and its halves
+_FITS = 2  # the long ones of a subject's couplings: the data and its surrogate
 _SPECIAL = re.compile(r"""[{}<>'"\udc80-\udcff]""")  # Snakemake cannot have these in a path
 
 

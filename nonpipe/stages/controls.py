@@ -1,4 +1,4 @@
-"""Fit the couplings of a surrogate, a half or resamples of the trials, as the data's are fitted."""
+"""Fit the couplings of a surrogate, a half or resamples of the trials."""
 
 from dataclasses import replace
 
@@ -32,6 +32,8 @@ def run(
     else:
         with threadpool_limits(1, user_api="blas"):  # so that the cores cannot change its rounding
             z = surrogate(nodes.z, nodes.modules, nodes.background, rng)
+    if version in ("odd", "even") and settings.quick_halves and settings.method == "montecarlo":
+        settings = replace(settings, method="gaussian")
     fits = []
     for _ in range(resamples or 1):
         drawn = replace(nodes, z=resample(z, rng) if resamples else z)

@@ -1,6 +1,7 @@
 """Every setting changes what the code that it is meant for gives."""
 
 from contextlib import chdir
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -125,7 +126,9 @@ def outcome(small_study, tmp_path_factory):
 
 
 def test_no_setting_is_left_out():
-    assert {*CHANGES, *OF_THE_WORKFLOW, "theory.reinsertion"} == set(SCHEMAS)
+    assert {*CHANGES, *OF_THE_WORKFLOW, "theory.reinsertion", "couplings.quick_halves"} == set(
+        SCHEMAS
+    )
 
 
 def test_the_outcome_repeats(outcome):
@@ -135,6 +138,20 @@ def test_the_outcome_repeats(outcome):
 @pytest.mark.parametrize("key", CHANGES)
 def test_every_setting_is_used(outcome, key):
     assert outcome(key) != outcome()
+
+
+def test_only_the_halves_are_fitted_quickly(small_study):
+    s = layers.resolve([("", {"input_dir": small_study, "modules.max_voxels": 40})])
+    scan, trials, *_ = phase.run(find_study(s).subjects[0], s.phase)
+    nodes, _ = modules.run(scan, filter.run(scan, trials, s.err), s.modules)
+
+    def sampled(version, quick):
+        (fit,) = controls.run(nodes, version, 0, replace(s.couplings, quick_halves=quick), 0)
+        return fit.sampling_error > 0
+
+    assert sampled("surrogate", quick=True)
+    assert sampled("odd", quick=False)
+    assert not sampled("odd", quick=True)
 
 
 def test_the_theory_uses_its_rule_of_reinsertion():

@@ -43,6 +43,7 @@ RERUNS = {
     "modules.scope": ("group", ALL[2:]),
     "couplings.centre": ("false", ALL[4:]),
     "couplings.method": ("gaussian", ALL[4:]),
+    "couplings.quick_halves": ("false", ALL[4:]),
     "couplings.ridge": (2, ALL[4:]),
     "network.k_in": (4, ALL[7:]),
     "network.k_out": (1, ALL[7:]),
