@@ -1,7 +1,9 @@
 """Run the packaged Snakefile."""
 
 import argparse
+import gc
 import os
+import threading
 from pathlib import Path
 
 import yaml
@@ -12,6 +14,7 @@ from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
 from nonpipe.export.names import REPORT
 from nonpipe.run import lock, progress
+from nonpipe.run.server import start_server
 from nonpipe.run.workflow_config import pack
 
 
@@ -34,7 +37,6 @@ def add_execution(parser: argparse.ArgumentParser) -> None:
 def run_workflow(target: str, settings: Settings, arguments: argparse.Namespace) -> int:
     """Run Snakemake in this process, so that stopping the command stops the run."""
     lock.require_locks()
-    from snakemake.cli import main
 
     # The settings travel in the command, to a cluster's jobs too, so no file has to outlive it.
     argv = ["--snakefile", str(WORKFLOW / "Snakefile"), "--config", pack(settings)]
@@ -51,11 +53,9 @@ def run_workflow(target: str, settings: Settings, arguments: argparse.Namespace)
         os.chdir(folder)  # Snakemake keeps its own files wherever it starts
     except OSError as error:
         raise InputError(f"{folder}: {error.strerror}. Choose another output folder.") from None
-    status = 0
-    try:
-        main([*argv, *arguments.snakemake_args, "--", target])
-    except SystemExit as stop:
-        status = stop.code if isinstance(stop.code, int) else 1
+    if quiet and not arguments.profile:
+        start_server(target != "theory")  # it makes its imports while Snakemake does
+    status = _snakemake([*argv, *arguments.snakemake_args, "--", target])
     if quiet and status == 1:
         progress.say(f"the run did not finish. Its logs are in {folder}: logs/ and .snakemake/log/")
     elif quiet and not status and target != "theory":
@@ -63,6 +63,23 @@ def run_workflow(target: str, settings: Settings, arguments: argparse.Namespace)
         for line in progress.closing_lines or [f"everything is up to date{report}"]:
             progress.say(line)
     return status
+
+
+def _snakemake(argv: list[str]) -> int:
+    gc.disable()  # collecting takes a good part of these imports' time, and of the exit's
+    from snakemake.cli import main
+
+    gc.freeze()
+    gc.enable()
+    try:
+        main(argv)
+    except SystemExit as stop:
+        return stop.code if isinstance(stop.code, int) else 1
+    finally:
+        for thread in threading.enumerate():
+            if isinstance(thread, threading.Timer):  # its limit on jobs would hold up the exit
+                thread.cancel()
+    return 0
 
 
 def _usual_flags() -> list[str]:

@@ -19,13 +19,16 @@ import threading
 import traceback
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from importlib import import_module
 from typing import Any
 
 VARIABLE = "NONPIPE_JOB_SERVER"  # holds the socket's path; the user may set it to off
+_FIRST = ("nonpipe.run.job", "nonpipe.run.describe", "nonpipe.export.publish")
 _LATER = ("nonpipe.export.group_map", "nonpipe.report.report", "networkx", "nilearn.datasets")
 
 
+@cache
 def start_server(for_study: bool) -> None:
     """It ends with this process, however that dies. Only on Linux is a fork safe after BLAS."""
     if sys.platform != "linux" or os.environ.get(VARIABLE) == "off":
@@ -95,6 +98,7 @@ def _work(connection: socket.socket, job: dict[str, Any]) -> None:
         connection.recv(1)
         os._exit(1)
 
+    gc.enable()
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     threading.Thread(target=end_with_caller, daemon=True).start()
     status = 1
@@ -114,9 +118,11 @@ def _work(connection: socket.socket, job: dict[str, Any]) -> None:
 
 def _warm_up(for_study: bool) -> Iterator[None]:
     """In short steps, between jobs: start Numba and Matplotlib, and import what comes later."""
+    for name in _FIRST if for_study else ():
+        import_module(name)
+        yield
     from nonpipe.non import Network, giant_curve
 
-    yield
     giant_curve(Network.from_edges([(0, 1)]), [0])
     if for_study:
         yield
@@ -130,4 +136,5 @@ def _warm_up(for_study: bool) -> Iterator[None]:
 
 
 if __name__ == "__main__":
+    gc.disable()
     _serve(socket.socket(fileno=int(sys.argv[1])), _warm_up(len(sys.argv) > 2))
