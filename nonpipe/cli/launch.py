@@ -87,7 +87,7 @@ def _usual_flags() -> list[str]:
     flags = []
     for key, value in yaml.safe_load((ROOT / "profiles/default/config.yaml").read_text()).items():
         values = value if isinstance(value, list) else [value] * (value is not True)
-        flags += [f"--{key}", *values]
+        flags += [f"--{key}", *map(str, values)]
     return flags
 
 
