@@ -89,13 +89,14 @@ class InfluenceModel(BaseEstimator):
         """Draw one of `maps_` on a glass brain, and return the Matplotlib figure."""
         from matplotlib import pyplot
 
-        from nonpipe.report import backdrop, brains, canvas
+        from nonpipe.report import backdrop, brains, canvas, mni_template
 
         check_is_fitted(self)
         image, scan = self.maps_[name], self._scan
         array = scan.grid.resample(image.get_fdata(), Grid(image.shape, image.affine))
         array = -np.log10(array) if name.endswith("pfwe") else array
-        anatomy = backdrop.group_backdrop(scan, "", np.flatnonzero(array), self._adult_mni)
+        mni = mni_template.run() if self._adult_mni else None
+        anatomy = backdrop.group_backdrop(scan, "", np.flatnonzero(array), mni)
         with canvas.styled():
             figure = pyplot.figure(figsize=canvas.LARGE_BRAIN, dpi=150)
             if name == "modules":

@@ -7,6 +7,7 @@ from math import ceil
 import numpy as np
 
 from nonpipe.io.grid import Grid
+from nonpipe.report.mni_template import MniTemplate
 from nonpipe.stages.phase import Scan
 
 _COARSEST = 2.0  # mm
@@ -61,14 +62,11 @@ def own_backdrop(scan: Scan, label: str, shown: np.ndarray) -> Backdrop:
     return Backdrop(_scaled(mean), step, scan.grid, voxels, f"the mean image of sub-{label}")
 
 
-def group_backdrop(scan: Scan, label: str, shown: np.ndarray, adult_mni: bool) -> Backdrop:
-    """The template in an adult MNI space. Elsewhere it would mislead, so the subject's own."""
-    if not adult_mni:
+def group_backdrop(scan: Scan, label: str, shown: np.ndarray, mni: MniTemplate | None) -> Backdrop:
+    """The template, which is given in an adult MNI space. Elsewhere the subject's own image."""
+    if not mni:
         return own_backdrop(scan, label, shown)
-    from nilearn.datasets import load_mni152_template  # takes seconds
-
-    image = load_mni152_template()
-    template = image.get_fdata(dtype=np.float32), Grid(image.shape, image.affine)
+    template = mni.image, Grid(mni.image.shape, mni.affine)
     brain = np.flatnonzero(scan.grid.resample(*template))
     if not len(brain):  # the images are not where their name says
         return own_backdrop(scan, label, shown)

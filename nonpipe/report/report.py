@@ -16,6 +16,7 @@ from nonpipe.report import methods, trust, wording
 from nonpipe.report.departures import departures
 from nonpipe.report.group_figures import draw_group
 from nonpipe.report.inline import SHRINK, preview, table_uri
+from nonpipe.report.mni_template import MniTemplate
 from nonpipe.report.summary import ALPHA, Receipt, Summary, summarise
 from nonpipe.report.viewer import viewer_data
 
@@ -32,10 +33,11 @@ def run(
     settings: Settings,
     writer: Writer,
     sweep: Sequence[Receipt] = (),
+    template: MniTemplate | None = None,
 ) -> dict[str, Any]:
     """The first three hold the receipts of each subject's maps and figures. Return the finding."""
     outputs, shrink = writer.outputs, SHRINK + (len(published) > _MANY)
-    found = summarise(outputs, published, [*group, *sweep], records, notes)
+    found = summarise(outputs, published, [*group, *sweep], records, notes, template)
     draw_group(found, settings.report.figure_formats, writer)
     subjects = [
         receipt | receipt["row"] | {"figures": _previews(a["files"] + b["files"], shrink)}
@@ -48,7 +50,7 @@ def run(
         if subject["reason"]:
             excluded.setdefault(subject["reason"], []).append(subject["subject"])
     verdict, doubts = trust.verdict(found, settings), trust.doubts(found, settings)
-    page = _template().render(
+    page = _page().render(
         study=outputs,
         version=__version__,
         alpha=ALPHA,
@@ -92,7 +94,7 @@ def _methods(
     }
 
 
-def _template() -> Template:
+def _page() -> Template:
     # Escaping is on for every value, so that no name from a user's files can become markup.
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).with_name("templates")),

@@ -9,6 +9,7 @@ from nonpipe.export.names import GROUP_FILES, Outputs
 from nonpipe.io.images import read_volume
 from nonpipe.io.store import Records
 from nonpipe.report.backdrop import Backdrop, group_backdrop
+from nonpipe.report.mni_template import MniTemplate
 from nonpipe.stages.phase import Scan
 
 ALPHA = 0.05
@@ -56,6 +57,7 @@ def summarise(
     group: list[Receipt],
     records: dict[str, Records],
     notes: list[str],
+    template: MniTemplate | None,
 ) -> Summary:
     """`group` holds the receipt of the group's map, and then that of its sweep if it has one."""
     backdrop, maps = None, {}
@@ -63,9 +65,7 @@ def summarise(
         scan = records[mapped[0]].load(Scan)
         images = {name: outputs.group(name) for name, end in GROUP_FILES.items() if ".nii" in end}
         maps = {k: read_volume(p, scan.grid) for k, p in images.items() if p in group[0]["files"]}
-        backdrop = group_backdrop(
-            scan, mapped[0], np.flatnonzero(maps["modules"]), outputs.in_adult_mni
-        )
+        backdrop = group_backdrop(scan, mapped[0], np.flatnonzero(maps["modules"]), template)
     tables = {name: rows for receipt in group for name, rows in receipt["tables"].items()}
     return Summary(
         subjects, mapped, group[0]["tested"], notes + group[0]["notes"], backdrop, maps, tables

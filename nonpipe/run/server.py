@@ -25,7 +25,7 @@ from typing import Any
 
 VARIABLE = "NONPIPE_JOB_SERVER"  # holds the socket's path; the user may set it to off
 _FIRST = ("nonpipe.run.job", "nonpipe.run.describe", "nonpipe.export.publish")
-_LATER = ("nonpipe.export.group_map", "nonpipe.report.report", "networkx", "nilearn.datasets")
+_LATER = ("nonpipe.export.group_map", "nonpipe.report.report", "networkx")
 
 
 @cache

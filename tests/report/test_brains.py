@@ -10,6 +10,7 @@ from PIL import Image
 
 from nonpipe.export.names import Outputs
 from nonpipe.io.grid import MNI, SCANNER
+from nonpipe.report import mni_template
 from nonpipe.report.backdrop import group_backdrop, own_backdrop
 from nonpipe.report.brains import INFLUENCE, draw_glass
 from nonpipe.report.summary import Summary
@@ -40,7 +41,7 @@ def test_no_voxel_goes_unseen_and_lengths_are_kept(size):
 
 def test_the_template_lies_in_mni_coordinates_and_only_there():
     scan, corner = box((4, 4, 4)), np.array([0])
-    backdrop = group_backdrop(scan, "01", corner, adult_mni=True)
+    backdrop = group_backdrop(scan, "01", corner, mni_template.run())
     assert [along[0] for along in backdrop.voxels] == [0, 0, 0]  # a node is never cropped away
     cells = np.nonzero(backdrop.anatomy)
     mm = [
@@ -50,7 +51,7 @@ def test_the_template_lies_in_mni_coordinates_and_only_there():
     np.testing.assert_allclose(
         [(m.min(), m.max()) for m in mm], [(-72, 72), (-106, 73), (-72, 82)], atol=5
     )
-    assert "sub-01" in group_backdrop(scan, "01", corner, adult_mni=False).name
+    assert "sub-01" in group_backdrop(scan, "01", corner, None).name
     for space, code in ((None, SCANNER), ("T1w", SCANNER), ("MNIInfant", MNI)):
         assert not Outputs("a", space, "a", False, code).in_adult_mni
 

@@ -22,6 +22,8 @@ sweep_group = book.add(
     records=[phase, modules, influence, sweep_subject],
 )
 
+template = book.add("report.mni_template", "work/mni_template.npz")
+
 book.add(
     "report.report",
     plan.work("report.receipt.json", "group"),
@@ -30,6 +32,7 @@ book.add(
     networks=figures,
     group=group_map,
     records=phase,
+    template=template if plan.outputs.in_adult_mni else None,
     notes=plan.study.notes,
     settings=replace(settings, output_dir="", select=Settings().select, theory=Settings().theory),
     folder_wide=True,
