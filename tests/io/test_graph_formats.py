@@ -116,6 +116,7 @@ def test_a_header_above_names(tmp_path, header):
         ("1 2 0\n1 3 1\n2 3 0\n3 4 1\n", 2, "2 pairs have a weight of 0"),
         ("% bip unweighted\n1 1\n1 2\n2 1\n", 3, "is bipartite"),
         (table(nx.complete_graph(range(1, 7)).edges), 15, "100% of all pairs"),
+        ("source,target,weight\na,b,2\nb,c,#DIV/0!\n", 2, "line 3: '#DIV/0!' is no weight"),
     ],
 )
 def test_what_could_be_read_otherwise_gets_a_warning(tmp_path, text, n_links, words):

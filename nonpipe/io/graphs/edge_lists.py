@@ -45,7 +45,7 @@ def from_list(text: str, path: str | Path, warn: Warn) -> Graph:
         ends = order[np.append(a, b + len(left))]
     else:
         names, ends = numbered(first, second)
-    values = _numbers(weights, table) if weights else None
+    values = _numbers(weights, table, warn) if weights else None
     return Graph(names, ends.reshape(2, -1).T, values, table.lines)
 
 
@@ -157,16 +157,16 @@ def _is_number(cell: str) -> bool:
     return True
 
 
-def _numbers(column: Column, table: Columns) -> np.ndarray:
+def _numbers(column: Column, table: Columns, warn: Warn) -> np.ndarray:
     texts, places = numbered(column)
     if wrong := [k for k, t in enumerate(texts) if not (_is_number(t) or t.lower() in MISSING)]:
-        if table.names:  # the header has named the ends, so such a column can be passed over
-            return np.ones(len(places))
         row = int(np.isin(places, wrong).argmax())
-        raise InputError(
-            f"{table.path}, line {table.lines[row]}: {column.cell(row)[:40]!r} is no weight. "
-            "Add a header that names two of the columns source and target."
-        )
-    return np.array([float(t.replace(",", ".")) if _is_number(t) else np.nan for t in texts])[
-        places
-    ]
+        fault = f"{table.path}, line {table.lines[row]}: {column.cell(row)[:40]!r} is no weight"
+        if not table.names:
+            raise InputError(
+                f"{fault}. Add a header that names two of the columns source and target."
+            )
+        warn(f"{fault}, so that column is passed over and every row is a link.")
+        return np.ones(len(places))
+    values = [float(text.replace(",", ".")) if _is_number(text) else np.nan for text in texts]
+    return np.array(values)[places]
