@@ -18,6 +18,7 @@ if __name__ == "__main__":
     print("| graph | nodes | links | CI | time | HDA | time | refined | time | CI over HDA |")
     for edges in sys.argv[1:]:
         graph = networkx.read_edgelist(edges)
+        graph.remove_edges_from(list(networkx.selfloop_edges(graph)))
         cells, times = [Path(edges).name.partition(".")[0], len(graph), graph.size()], []
         for options in RUNS:
             with TemporaryDirectory() as folder:

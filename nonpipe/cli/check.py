@@ -46,7 +46,7 @@ def execute(arguments: argparse.Namespace) -> int:
     study, problems = survey.study, survey.problems
     notes = study.notes + each_once([(s.label, note) for s in study.subjects for note in s.notes])
     usable = sum(not subject.problem for subject in study.subjects)
-    verdict = f"{usable} of {len(study.subjects)} subjects are in order for the task {study.task}."
+    verdict = f"{usable} of {len(study.subjects)} subjects pass the checks (task {study.task})."
     if survey.refusals:
         verdict += " `nonpipe run` would refuse this study."
     parts = [

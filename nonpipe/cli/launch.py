@@ -13,7 +13,7 @@ from nonpipe.cli.options import between
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
 from nonpipe.export.names import REPORT
-from nonpipe.run import lock, progress
+from nonpipe.run import interrupt, lock, progress
 from nonpipe.run.server import start_server
 from nonpipe.run.workflow_config import pack
 
@@ -55,7 +55,11 @@ def run_workflow(target: str, settings: Settings, arguments: argparse.Namespace)
         raise InputError(f"{folder}: {error.strerror}. Choose another output folder.") from None
     if quiet and not arguments.profile:
         start_server(target != "theory")  # it makes its imports while Snakemake does
+        interrupt.end_jobs_quietly()
     status = _snakemake([*argv, *arguments.snakemake_args, "--", target])
+    if interrupt.happened.is_set():
+        progress.say("interrupted. Finished work is kept; run the same command to go on.")
+        return 130
     if quiet and status == 1:
         progress.say(f"the run did not finish. Its logs are in {folder}: logs/ and .snakemake/log/")
     elif quiet and not status and target != "theory":

@@ -76,7 +76,7 @@ def read_header(path: str | Path) -> Header:
     if not _is_sound(grid):
         raise InputError(
             f"{path}: its affine does not describe voxels of {_VOXEL_SIZES[0]:g} to "
-            f"{_VOXEL_SIZES[1]:g} mm. Mend the header, or convert the image again."
+            f"{_VOXEL_SIZES[1]:g} mm. Fix the header, or convert the image again."
         )
     raw = image.header
     if isinstance(image, nibabel.Nifti1Pair):

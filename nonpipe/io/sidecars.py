@@ -44,7 +44,7 @@ def _pairs(path: Path) -> tuple[tuple[str, Any], ...]:
         content = json.loads(text, object_pairs_hook=tuple, parse_int=float, strict=False)
     except json.JSONDecodeError as error:
         raise InputError(
-            f"{path}, line {error.lineno}: not valid JSON ({error.msg}). Mend it: JSON needs "
+            f"{path}, line {error.lineno}: not valid JSON ({error.msg}). Fix it: JSON needs "
             "straight double quotes, decimal points, and no comma before a closing bracket."
         ) from None
     except RecursionError:

@@ -20,6 +20,8 @@ from nonpipe.io.grid import Grid
 from nonpipe.model.given import write_sheet
 from nonpipe.model.in_process import Keeper, analyse
 from nonpipe.non import Network
+from nonpipe.report.summary import Summary
+from nonpipe.report.trust import doubts
 from nonpipe.run.checks import review
 from nonpipe.run.progress import each_once
 from nonpipe.stages.phase import Scan
@@ -58,7 +60,7 @@ class InfluenceModel(BaseEstimator):
         self.t_r, self.mask_img, self.settings = t_r, mask_img, settings
 
     def fit(
-        self, run_imgs: Any, events: Any = None, confounds: Any = None, subjects: Any = "01"
+        self, run_imgs: Any, events: Any = None, confounds: Any = None, subjects: Any = None
     ) -> "InfluenceModel":
         """Run every stage. Notes and exclusions come as warnings.
 
@@ -68,6 +70,7 @@ class InfluenceModel(BaseEstimator):
         events, confounds : DataFrame or path, or a list with one for each run
         subjects : str, or a list with one for each run
             Runs with one label are pooled. The label also seeds the subject, as in the workflow.
+            By default it is the one in each file's BIDS name, or else 01.
 
         Raises
         ------
@@ -80,9 +83,12 @@ class InfluenceModel(BaseEstimator):
         with TemporaryDirectory() as scratch, threadpool_limits(1):
             columns = {"events": events, "mask": self.mask_img, "confounds": confounds}
             sheet = write_sheet(Path(scratch), run_imgs, self.t_r, subject=subjects, **columns)
-            notes = self._fit(self._resolved(sheet), Path(scratch))
-        for note in notes:
-            warnings.warn(note, stacklevel=2)
+            notes: list[str] = []
+            try:
+                self._fit(self._resolved(sheet), Path(scratch), notes)
+            finally:  # a note may say why every subject was excluded
+                for note in notes:
+                    warnings.warn(note, stacklevel=2)
         return self
 
     def plot(self, name: str = "influence") -> Any:
@@ -112,7 +118,7 @@ class InfluenceModel(BaseEstimator):
         files = {"samples": str(sheet), "input_dir": None, "events_dir": None}
         return layers.resolve([layer, ("the arguments", files)])
 
-    def _fit(self, s: Settings, folder: Path) -> list[str]:
+    def _fit(self, s: Settings, folder: Path, notes: list[str]) -> None:
         study = review(s).accepted()
         outputs = Outputs(study.task, study.space, study.task_name, False, study.space_code)
         records, kept = analyse(study, s, folder), Keeper(outputs)
@@ -121,6 +127,8 @@ class InfluenceModel(BaseEstimator):
             for subject in study.subjects
         ]
         rows = [receipt["row"] for receipt in published]
+        warned = [(r["row"]["subject"], text) for r in published for text in r["warnings"]]
+        notes += study.notes + each_once(warned)
         reasons = [f"sub-{r['subject']} is excluded: {r['reason']}" for r in rows if r["reason"]]
         if not (labels := [row["subject"] for row in rows if not row["reason"]]):
             raise Excluded("\n".join(reasons))
@@ -128,8 +136,8 @@ class InfluenceModel(BaseEstimator):
         group = group_map.run(published, records, study.aligned, *rest, kept)
         self._keep(kept, labels, alone=len(rows) == 1)
         self._scan, self._adult_mni = records[labels[0]].load(Scan), outputs.in_adult_mni
-        warned = [(r["row"]["subject"], text) for r in published for text in r["warnings"]]
-        return study.notes + each_once(warned) + reasons + group["notes"] * (len(rows) > 1)
+        found = Summary(published, group["mapped"], group["tested"], [], None, {}, kept.tables)
+        notes += reasons + group["notes"] * (len(rows) > 1) + doubts(found, s)
 
     def _keep(self, kept: Keeper, labels: list[str], alone: bool) -> None:
         outputs = kept.outputs

@@ -8,6 +8,7 @@ import numpy as np
 import pandas
 
 from nonpipe.errors import InputError
+from nonpipe.study.bids.inheritance import parse
 
 
 def write_sheet(folder: Path, runs: Any, t_r: float | None, **columns: Any) -> Path:
@@ -21,11 +22,17 @@ def write_sheet(folder: Path, runs: Any, t_r: float | None, **columns: Any) -> P
                 f"{name}: {len(values)} are given for {len(runs)} runs. Give one for each."
             )
         sheet[name] = [
-            str(value) if name == "subject" else _as_file(value, folder / f"{name}-of-run-{number}")
-            for number, value in enumerate(values, 1)
+            str(_named_subject(sheet["bold"][k]) if value is None else value)
+            if name == "subject"
+            else _as_file(value, folder / f"{name}-of-run-{k + 1}")
+            for k, value in enumerate(values)
         ]
     pandas.DataFrame(sheet | {"t_r": t_r}).to_csv(folder / "runs", sep="\t", index=False)
     return folder / "runs"
+
+
+def _named_subject(bold: Path | None) -> str:
+    return parse(bold or Path()).entities.get("sub", "01")
 
 
 def _as_file(value: Any, stem: Path) -> Path | None:

@@ -62,9 +62,9 @@ def rank(
     reinsertion : {"size", "clusters", "none"}
         Which input comes back first. With "size" it is the one that adds fewest nodes to the
         largest cluster that it joins, and in the end no further input could come back without
-        mending the network. With "clusters", as in the paper, it is the one that joins fewest
-        clusters, until that one would mend the network. The rest are ranked by going on past that
-        point: the last to come back is the best.
+        reconnecting the network. With "clusters", as in the paper, it is the one that joins fewest
+        clusters, until that one would reconnect the network. The rest are ranked by going on past
+        that point: the last to come back is the best.
     seed : int
         Seeds the order of ties, and of "random".
     progress : callable, optional

@@ -7,6 +7,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from nonpipe import __version__
+from nonpipe.brain.significance import MIN_SUBJECTS
 from nonpipe.config.settings import Settings
 from nonpipe.export.names import REPORT
 from nonpipe.export.writer import Writer
@@ -61,6 +62,7 @@ def run(
         conditions=list(dict.fromkeys(name for own in published for name in own["conditions"])),
         verdict=verdict,
         doubts=doubts,
+        testable=len(found.tested) >= MIN_SUBJECTS,
         cautions=trust.cautions(found, settings),
         figures=_previews(writer.files, SHRINK),
         downloads={name: (Path(path).name, table_uri(path)) for name, path in tables.items()},

@@ -21,16 +21,16 @@ def verdict(found: Summary, settings: Settings) -> str:
     if not found.included:
         return "There is no map, since every subject was excluded."
     if not found.mapped:
-        return "There is no group map. Each subject's own map is below, and is only a description."
+        return "There is no group map. Each subject's own map is below, and is descriptive only."
     if not n:
         cause = (
             "too few trials" if settings.evidence.significance else "evidence.significance is off"
         )
-        return f"The map was not tested ({cause}), so it is only a description."
+        return f"The map was not tested ({cause}), so it is descriptive only."
     if n < MIN_SUBJECTS:
         return (
-            f"With {counted(n, 'subject')} the map is only a description: "
-            f"a test of it takes at least {MIN_SUBJECTS}."
+            f"With {counted(n, 'subject')} the map is descriptive only: "
+            f"group inference needs at least {MIN_SUBJECTS}."
         )
     influence, connectors = (int(np.count_nonzero(found.significant(name))) for name in TESTS)
     lowest = p_value(float(found.maps["pfwe"].min()))
@@ -39,7 +39,7 @@ def verdict(found: Summary, settings: Settings) -> str:
         f"at family-wise corrected p < {ALPHA} (lowest p: {lowest}). "
         if influence
         else f"No voxel has more influence than evenly tied modules give (lowest corrected p: "
-        f"{lowest}), so the CI map's peaks are no evidence of influencers. "
+        f"{lowest}), so the map's peaks are no evidence of influencers. "
     ) + f"The connector map has {counted(connectors, 'significant voxel')}."
 
 
@@ -49,19 +49,22 @@ def doubts(found: Summary, settings: Settings) -> list[str]:
     if (dice := found.known("module_dice")) and median(dice) < _LEAST_DICE:
         pooling = found.mapped[1:] and settings.modules.scope == "subject"
         reasons.append(
-            f"Do not read these maps: the modules of odd and of even trials overlap at a Dice of "
-            f"only {fixed(median(dice))}, so other trials would give another network. "
+            "Do not interpret these maps: the modules of odd and of even trials overlap at a Dice "
+            f"of only {fixed(median(dice))}, so other trials would give another network. "
             + ("Set modules.scope to group" if pooling else "Add runs")
             + ", or give modules.atlas."
         )
     for row in found.tables.get("reliability", [])[:1]:
         if (r := row["between_subjects"]) is None or r < _LEAST_AGREEMENT:
             cause = "share too few nodes" if r is None else f"correlate only {fixed(r)}"
-            reasons.append(f"Do not read the CI map's peaks: halves of the subjects {cause}.")
+            reasons.append(
+                "Do not interpret the influence map's peaks: the maps of halves of the subjects "
+                f"{cause}."
+            )
     if not found.mapped[1:] and (r := found.known("split_half")) and median(r) < _LEAST_AGREEMENT:
         reasons.append(
-            f"Do not read the peaks of one subject's CI map: odd and even trials correlate only "
-            f"{fixed(median(r))}."
+            "Do not interpret the peaks of one subject's influence map: its split-half reliability "
+            f"is only r = {fixed(median(r))}."
         )
     if 0 < 2 * len(found.included) < total:
         reasons.append(
@@ -71,8 +74,8 @@ def doubts(found: Summary, settings: Settings) -> list[str]:
     gap = settings.modules.gap
     if found.tested and gap != "auto" and gap < settings.phase.smoothing_fwhm:
         reasons.append(
-            f"Do not read p-values where two modules meet: modules.gap, {gap:g} mm, is less than "
-            "the smoothing, which then ties the two sides of a border."
+            f"Do not interpret p-values where two modules meet: modules.gap, {gap:g} mm, is less "
+            "than the smoothing, which then ties the two sides of a border."
         )
     return reasons
 
@@ -107,7 +110,7 @@ def cautions(found: Summary, settings: Settings) -> list[tuple[str, str]]:
         links = "Links are statistical couplings, not anatomical connections."
     if fwhm := settings.phase.smoothing_fwhm:
         links += f" Those within a module largely reflect the {fwhm:g} mm smoothing."
-    return [*points, ("Do not read single links.", links)]
+    return [*points, ("Do not interpret single links.", links)]
 
 
 def _reliability(found: Summary) -> tuple[str, str]:

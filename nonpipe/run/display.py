@@ -9,6 +9,7 @@ from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 from tqdm import tqdm
 
+from nonpipe.run import interrupt
 from nonpipe.run.meter import Meter
 from nonpipe.run.progress import say
 
@@ -22,7 +23,7 @@ _STAGES = {
     "modules": ("modules", 2),
     "steadiness": ("modules", 2),
     "couplings": ("couplings", 12),
-    "controls": ("surrogates and halves", 7),
+    "controls": ("surrogates, split halves", 7),
     "connector": ("connector maps", 2),
     "links": ("links", 1),
     "influence": ("ranking", 2),
@@ -54,6 +55,8 @@ class LogHandler(LogHandlerBase):
 
     def emit(self, record: Any) -> None:
         event = getattr(record, "event", None)
+        if interrupt.happened.is_set():
+            return
         if event == LogEvent.RUN_INFO and not self.meter:
             self._begin({rule: n for rule, n in record.stats.items() if rule in _STAGES})
         elif event == LogEvent.JOB_INFO:
@@ -71,13 +74,13 @@ class LogHandler(LogHandlerBase):
         for rule, count in counts.items():
             self.planned[_STAGES[rule][0]] += count
         total = sum(count * _STAGES[rule][1] for rule, count in counts.items())
-        self.meter = Meter("", total, lines=False)
+        self.meter = Meter("starting", total, lines=False)
 
     def _show(self, rule: str) -> None:
         if self.meter and rule in _STAGES:
             stage = _STAGES[rule][0]
             count = f"{self.finished[stage]}/{self.planned[stage]}"
-            self.meter.bar.set_description_str(f"{stage:<22}{count:>7}")
+            self.meter.bar.set_description_str(f"{stage:<24}{count:>8} jobs")
 
     def _finish(self, rule: str) -> None:
         if not (self.meter and rule in _STAGES):

@@ -58,6 +58,6 @@ def conclude(rules: Rules) -> None:
 def introduce(plan: Plan) -> None:
     study, count = plan.study, len(plan.subjects)
     subjects = f"{count} {'simulated ' * study.simulated}subject{'s' * (count > 1)}"
-    say(f"{subjects} of the task {study.task_name}, in {study.space or 'their own'} space")
+    say(f"{subjects} of the task {study.task_name}, in {study.space or 'native'} space")
     for note in study.notes:
         say(note)

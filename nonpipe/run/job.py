@@ -41,7 +41,7 @@ def execute(job: dict[str, Any]) -> int:
     except (InputError, OSError) as error:
         log.exception("Failed")
         cause = str(error).rstrip(".")
-        progress.say(f"{cause}. Mend that and run the same command again; it will go on.")
+        progress.say(f"{cause}. Fix that and run the same command again; it will go on.")
         return 1
     except Exception:
         log.exception("Failed")

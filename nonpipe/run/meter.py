@@ -1,6 +1,7 @@
 """How far some long work has come, and how much time is left."""
 
 import sys
+import threading
 import time
 
 from tqdm import tqdm
@@ -27,6 +28,13 @@ class Meter:
             leave=False,
             smoothing=0,
         )
+        if not self.bar.disable:
+            threading.Thread(target=self._tick, daemon=True).start()
+
+    def _tick(self) -> None:
+        while not self.bar.disable:  # which a closed bar is
+            self.bar.refresh()
+            time.sleep(1)
 
     def __enter__(self) -> "Meter":
         return self

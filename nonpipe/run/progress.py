@@ -18,7 +18,8 @@ closing_lines: list[str] = []  # which it then prints last
 
 def say(line: str) -> None:
     over_a_bar = "\r\033[K" if sys.stderr.isatty() else ""
-    print(f"{over_a_bar}nonpipe: {line}", file=sys.stderr, flush=True)
+    # With its line end in one write, or a bar could be drawn over it.
+    print(f"{over_a_bar}nonpipe: {line}\n", end="", file=sys.stderr, flush=True)
 
 
 def say_last(lines: list[str]) -> None:

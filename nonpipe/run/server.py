@@ -51,6 +51,8 @@ def start_server(for_study: bool) -> None:
 
 def run_job(job: dict[str, Any]) -> int:
     """Run a job, on the server if there is one, and return its exit status."""
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # no traceback
     with socket.socket(socket.AF_UNIX) as connection:
         try:
             connection.connect(os.environ.get(VARIABLE, "off"))

@@ -164,7 +164,7 @@ def run(subject: Subject, settings: PhaseSettings) -> tuple[Scan, Trials, TypeFi
     voxels = np.arange(grid.size) if mask is None else np.flatnonzero(mask)
     if not len(voxels):
         raise Excluded(
-            f"its brain mask is empty, or does not overlap its images. Mend or remove "
+            f"its brain mask is empty, or does not overlap its images. Fix or remove "
             f"{', '.join(sorted({run.mask for run in subject.runs if run.mask}))}."
         )
     models, types = subject_weights(subject, settings.detrend)

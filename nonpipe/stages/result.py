@@ -78,7 +78,8 @@ def warnings_of(
         if not len(modules.regions) and wanted != "auto" and len(sizes) < wanted:
             found.append(f"Only {len(sizes)} of the {wanted} modules asked for were found.")
         found += [
-            f"Module {m} has {full} voxels, of which modules.max_voxels keeps {asked.max_voxels}."
+            f"Module {m} has {full} voxels, of which modules.max_voxels keeps at most "
+            f"{asked.max_voxels}."
             for m, full in enumerate(modules.full_sizes, start=1)
             if full > asked.max_voxels
         ]
@@ -89,7 +90,8 @@ def warnings_of(
         )
     if (links := result.links) and result.nodes:
         sizes = np.bincount(result.nodes.modules)
-        for m in np.flatnonzero(links.kept < links.wanted):
+        short = np.flatnonzero(links.kept < links.wanted)
+        for m in sorted(short, key=lambda m: links.kept[m] / links.wanted[m]):  # the worst first
             where, key = (f"in module {m}", "k_in") if m else ("between modules", "k_out")
             reached = 2 * links.kept[m] / (sizes[m] if m else sizes.sum())
             found.append(

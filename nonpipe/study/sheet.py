@@ -4,7 +4,8 @@ import math
 import os
 import re
 from collections import defaultdict
-from functools import partial
+from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
 
 from nonpipe.config.settings import Settings
@@ -12,8 +13,8 @@ from nonpipe.errors import InputError
 from nonpipe.io.headers import stem
 from nonpipe.io.tables import MISSING, plain_name, read_table
 from nonpipe.io.text import encoding_note
-from nonpipe.study.bids.companions import refuse_chunks
-from nonpipe.study.bids.inheritance import BidsFile, parse, visible
+from nonpipe.study.bids.companions import inherited_sidecars, refuse_chunks
+from nonpipe.study.bids.inheritance import BidsFile, Folder, parse, visible
 from nonpipe.study.labels import listed, subject_labels
 from nonpipe.study.listing import Finder, Listing, RunFiles, is_standard, mixed_cohorts
 from nonpipe.study.motion import realignment_file
@@ -62,6 +63,7 @@ def _listing(
     if changed := [f"{n} is {label}" for n, label in labels.items() if not n.endswith(label)]:
         notes.append(f"Labels keep only letters and digits: {listed(changed, 5)}.")
     runs: dict[str, list[Finder]] = defaultdict(list)
+    folder_at = cache(Folder)
     first_use: dict[str, tuple[int, str]] = {}
     for line, row in rows.items():
         label = labels[row["subject"]]
@@ -69,7 +71,7 @@ def _listing(
         if before != line:
             repeat = f"{path}, line {line}: names the same bold as line {before}."
             (problems if owner == label else notes).append(f"{repeat} Give each run once.")
-        runs[label].append(partial(_files, path.parent, row))
+        runs[label].append(partial(_files, path.parent, row, folder_at))
     images = [(labels[row["subject"]], parse(path.parent / row["bold"])) for row in rows.values()]
     named = {image.entities.get("space") for _, image in images}
     if len(named - {None}) > 1:
@@ -119,7 +121,7 @@ def _read_rows(path: Path) -> tuple[dict[int, dict[str, str]], list[str]]:
     return rows, notes
 
 
-def _files(folder: Path, row: dict[str, str]) -> RunFiles:
+def _files(folder: Path, row: dict[str, str], folder_at: Callable[[Path], Folder]) -> RunFiles:
     def spelt(cell: str) -> str:
         if os.path.lexists(folder / cell):
             return cell
@@ -133,16 +135,24 @@ def _files(folder: Path, row: dict[str, str]) -> RunFiles:
     ]
     bold = expand(folder, spelt(row["bold"]))
     beside, notes = visible(bold[0].parent), list[str]()
-    sidecar = f"{stem(bold[0])}.json"
+    own = [bold[0].parent / name for name in beside if name == f"{stem(bold[0])}.json"]
     return RunFiles(
         bold=bold,
-        sidecars=[bold[0].parent / sidecar] if sidecar in beside else [],
+        sidecars=[path for path in _inherited(bold[0], folder_at) if path not in own] + own,
         events=events,
         mask=mask,
         confounds=confounds or realignment_file(bold[0], beside, notes),
         notes=notes,
         t_r=float(row["t_r"]) if row["t_r"] else None,
     )
+
+
+def _inherited(path: Path, folder_at: Callable[[Path], Folder]) -> list[Path]:
+    """The sidecars higher up, of an image that lies in a BIDS folder."""
+    image = parse(path)
+    homes = [p for p in path.parents[1:3] if p.name == f"sub-{image.entities.get('sub')}"]
+    in_bids = homes and path.parent.name == "func"
+    return inherited_sidecars(image, folder_at(homes[0].parent)) if in_bids else []
 
 
 def _event_files(folder: Path, pattern: str) -> list[Path]:

@@ -21,7 +21,7 @@ def findings(subjects, p=None, summed=True, **row):
     [
         (findings(8, [0.0002, 0.049, 0.05, 1]), "in 2 voxels, at family-wise corrected p < 0.05"),
         (findings(8, [0.05, 1]), "no evidence of influencers"),
-        (findings(4, [0.0625]), "With 4 subjects the map is only a description"),
+        (findings(4, [0.0625]), "With 4 subjects the map is descriptive only"),
         (findings(8), "was not tested"),
         (findings(8, [0.06, 1]), "The connector map has 1 significant voxel."),
         (findings(8, summed=False), "no group map"),
@@ -53,7 +53,7 @@ def test_it_says_when_a_map_should_not_be_read():
     assert "modules.gap, 3 mm, is less" in said(sound, modules={"gap": 3})
     assert "Dice of only 0.30" in said(findings(8, module_dice=0.3))
     assert "Set modules.scope to group" in said(findings(8, module_dice=0.3))
-    assert "correlate only 0.01" in said(findings(1, split_half=0.01))
+    assert "only r = 0.01" in said(findings(1, split_half=0.01))
     assert "Add runs" in said(findings(1, module_dice=0.3))
     sound.tables["reliability"][0]["between_subjects"] = 0.05
     assert "correlate only 0.05" in said(sound)

@@ -3,8 +3,10 @@
 import os
 import pty
 import re
+import signal
 import subprocess
 import termios
+import time
 from contextlib import suppress
 
 from nonpipe.run.progress import each_once
@@ -23,8 +25,25 @@ def test_a_terminal_gets_a_bar_with_the_time_left(tmp_path):
             while piece := os.read(screen, 4096):
                 shown += piece
     assert run.returncode == 0
-    assert re.search(r"\rfigure +0/1 +\d+% \|.*\| \d\d:\d\d, \d\d:\d\d left", shown.decode())
+    assert re.search(r"\rfigure +0/1 jobs +\d+% \|.*\| \d\d:\d\d, \d\d:\d\d left", shown.decode())
     assert shown.count(b"\n") == 1
+
+
+def test_ctrl_c_ends_the_jobs_with_one_line(tmp_path, cold):
+    run = subprocess.Popen(
+        [BIN / "nonpipe", "theory", tmp_path, "--set", "theory.module_size=2000000"],
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    while not list(tmp_path.glob("logs/theory/*.log")) and run.poll() is None:
+        time.sleep(0.05)
+    os.killpg(run.pid, signal.SIGINT)
+    (said,) = run.communicate()[1].splitlines()
+    assert said.startswith("nonpipe: interrupted")
+    assert run.returncode == 130
+    assert not list(tmp_path.rglob("*.done"))
 
 
 def test_each_warning_comes_once():

@@ -35,7 +35,7 @@ def test_two_subjects_give_the_workflows_tables_and_maps(finished):
     )
     mask = in_memory(only(study, "sub-01/func/*_mask.nii.gz"))
     model = InfluenceModel(1.5, mask, {"select": {"space": "MNI152NLin2009cAsym"}})
-    model.fit([in_memory(bolds[0]), bolds[1]], events, confounds, subjects=labels)
+    model.fit([in_memory(bolds[0]), bolds[1]], events, confounds)
     for label in labels:
         for name, found in (("nodes", model.nodes_), ("edges", model.edges_)):
             own = found[found.subject == label].drop(columns="subject").reset_index(drop=True)
@@ -60,3 +60,16 @@ def test_what_cannot_be_used_is_named(tmp_path):
         InfluenceModel().fit(np.zeros((2, 2, 2, 9)), events)
     with pytest.raises(Excluded, match="sub-01 is excluded: no response"):
         InfluenceModel(settings={"modules.min_size": 500}).fit(bold, events)
+
+
+def test_a_path_brings_its_subject_and_its_inherited_tr(localizer):
+    bold, events = (
+        only(localizer, f"sub-02/func/*_{end}") for end in ("bold.nii.gz", "events.tsv")
+    )
+    with (
+        pytest.warns(UserWarning, match="but 2 s from the sidecar is used"),
+        pytest.raises(Excluded, match="sub-02 is excluded"),
+    ):
+        InfluenceModel(settings={"modules.min_size": 10**4, "modules.max_voxels": 10**4}).fit(
+            bold, events
+        )

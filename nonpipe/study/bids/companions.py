@@ -24,13 +24,8 @@ def run_files(forms: list[BidsFile], folder: Folder, event_folders: list[Folder]
         )
     refuse_chunks([form.path for form in forms], [form.entities for form in forms])
     # A derivative's own sidecars come last, so that they win over those of its raw data set.
-    absent = tuple(key for key in _COMBINED if key not in image.entities)
-    sidecars = [
-        file.path
-        for source in sorted(event_folders, key=lambda source: source is folder)
-        for level in source.inherited(image, ("bold",), (".json",), absent)
-        for file in sorted(level, key=lambda f: len(f.entities.items() & image.entities.items()))
-    ]
+    sources = sorted(event_folders, key=lambda source: source is folder)
+    sidecars = [path for source in sources for path in inherited_sidecars(image, source)]
     events = _events(image, event_folders, notes)
     return RunFiles(
         [image.path],
@@ -40,6 +35,16 @@ def run_files(forms: list[BidsFile], folder: Folder, event_folders: list[Folder]
         _confounds(image, folder, notes),
         notes=notes,
     )
+
+
+def inherited_sidecars(image: BidsFile, folder: Folder) -> list[Path]:
+    """The nearest last."""
+    absent = tuple(key for key in _COMBINED if key not in image.entities)
+    return [
+        file.path
+        for level in folder.inherited(image, ("bold",), (".json",), absent)
+        for file in sorted(level, key=lambda f: len(f.entities.items() & image.entities.items()))
+    ]
 
 
 def refuse_chunks(paths: list[Path], entities: list[dict[str, str]]) -> None:
