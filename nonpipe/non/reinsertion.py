@@ -8,7 +8,9 @@ changes for every input whenever the giant cluster grows, so ranking by it takes
 
 A heap holds a lower bound on each harm, and the input on top goes back if its bound is still its
 harm. A harm falls only when a partner wakes or two of the input's clusters merge. So a merger
-walks the smaller cluster, and the inputs found beside it are assessed again.
+walks the smaller cluster, and the inputs found beside it are assessed again. That is slow for a hub.
+Unless it has interlinks, its bound is lowered by the smaller cluster's size, which is the most that
+its harm can fall.
 """
 
 from typing import NamedTuple
@@ -25,6 +27,7 @@ from nonpipe.non.network import Network
 _NO_INPUT, _ASLEEP = -2, -1
 # The columns of `_Clusters.clusters`.
 _SIZE, _COUNTED = range(2)
+_HUB_DEGREE = 16
 
 
 class _Clusters(NamedTuple):
@@ -136,19 +139,24 @@ def _give_greedily(
     The paper's rule ends at the first input that does not fit. By size, that one is passed over,
     so that in the end no input at all could come back.
     """
-    n_given = 0
+    n_given = n_moved = 0
     while True:
         for at in range(agenda.size[0]):
             prefetch(state.indices, state.indptr[agenda.nodes[at]])
             prefetch(heap.place, agenda.nodes[at])
         for at in range(agenda.size[0]):
             node = agenda.nodes[at]
-            for slot in range(state.indptr[node], state.indptr[node + 1]):
+            first = state.indptr[node]
+            for slot in range(first, min(first + _HUB_DEGREE, state.indptr[node + 1])):
                 prefetch(state.cluster, state.indices[slot])
             prefetch(heap.entries, heap.place[node])
         for at in range(agenda.size[0]):
             node = agenda.nodes[at]
-            size, harm = _assess(state, node, by_size)
+            degree = state.indptr[node + 1] - state.indptr[node]
+            if n_given and state.k_in[node] == degree > _HUB_DEGREE:
+                size, harm = 0, heap.entries[heap.place[node], 0] - n_moved
+            else:
+                size, harm = _assess(state, node, by_size)
             agenda.can_list[node] = size <= limit or not by_size
             put(heap, node, harm, 0)
         agenda.size[0] = 0
@@ -166,7 +174,7 @@ def _give_greedily(
         if fits:
             given[n_given] = node
             n_given += 1
-            _give(state, agenda, node)
+            n_moved = _give(state, agenda, node)
         elif not by_size:
             return n_given
 
@@ -207,11 +215,12 @@ def _assess(state: _Clusters, node: int, by_size: bool) -> tuple[int, int]:
 
 
 @subroutine
-def _give(state: _Clusters, agenda: _Agenda, node: int) -> None:
-    """Give one input back, and list the inputs whose harm this may lower."""
+def _give(state: _Clusters, agenda: _Agenda, node: int) -> int:
+    """Give one input back, list those whose harm may fall, and count the nodes that are moved."""
     cluster, clusters, ring = state.cluster, state.clusters, state.ring
     n_waking = _find_waking(state, node)
     cluster[node] = _ASLEEP
+    n_moved = 0
     for at in range(n_waking):
         member = state.waking[at]
         cluster[member] = ring[member] = member
@@ -228,8 +237,10 @@ def _give(state: _Clusters, agenda: _Agenda, node: int) -> None:
                 cluster[moved] = large
                 _list_beside(state, agenda, wide(moved))
                 moved = ring[moved]
+            n_moved += clusters[small, _SIZE]
             clusters[large, _SIZE] += clusters[small, _SIZE]
             ring[large], ring[small] = ring[small], ring[large]
+    return n_moved
 
 
 @subroutine

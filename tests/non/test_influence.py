@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from functools import cache
 
 import networkx as nx
 import numpy as np
@@ -16,6 +17,11 @@ def steps(ranking):
     return list(zip(ranking.removed, ranking.scores, ranking.radii, strict=True))
 
 
+@cache
+def plain_steps(seed, radius):
+    return plain.removal(plain.random_non(seed)[1], "ci", radius, 2, seed)
+
+
 @pytest.fixture(
     params=[(0, 0, 1e9), (0.2, 1, 1e9), (1, 1e6, 1e9), (0.2, 1, 12), (1, 1e6, 0)],
     ids=["tiny rounds", "short", "one round", "some balls together", "all together"],
@@ -28,12 +34,13 @@ def rounds(request, monkeypatch):
     monkeypatch.setattr(removal, "_LARGE_SHARE", 0)
 
 
+@pytest.mark.xdist_group("plain")
 @pytest.mark.parametrize("radius", [0, 1, 2, 3, 4, 5, 30])
 def test_each_removal_takes_the_highest_ci(radius, rounds):
     for seed in range(100 * radius, 100 * radius + 20):
-        network, graph = plain.random_non(seed)
+        network, _ = plain.random_non(seed)
         ranking = rank(network, radius=radius, stop_fraction=0, reinsertion="none", seed=seed)
-        assert steps(ranking) == plain.removal(graph, "ci", radius, 2, seed), seed
+        assert steps(ranking) == plain_steps(seed, radius), seed
 
 
 @pytest.mark.parametrize("seed", [796, 1310, 1862])
@@ -82,6 +89,19 @@ def test_each_reinsertion_does_least_harm(method, rule):
         expected = plain.reinsertion(graph, ranking.removed, rule, max(len(graph) // 4, 2))
         assert ranking.influencers.tolist() == expected, seed
         assert ranking.q_infl == len(expected) / len(graph)
+
+
+@pytest.mark.parametrize("rule", ["size", "clusters"])
+@pytest.mark.parametrize("share", [0, 0.03])
+def test_so_does_each_with_hubs_whose_harm_is_only_bounded(rule, share):
+    for seed in range(4):
+        graph, rng = nx.gnm_random_graph(70, 45, seed), np.random.default_rng(seed)
+        graph.add_edges_from((70 + hub % 5, int(rng.integers(70))) for hub in range(130))
+        modules = (rng.random(75) < share).astype(int)
+        nx.set_node_attributes(graph, dict(enumerate(modules)), "module")
+        network = Network.from_edges(list(graph.edges), modules)
+        ranking = rank(network, "hda", stop_fraction=0.08, reinsertion=rule, seed=seed)
+        assert ranking.influencers.tolist() == plain.reinsertion(graph, ranking.removed, rule, 6)
 
 
 def test_random_removal_stops_as_soon_as_the_network_breaks():
