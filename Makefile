@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+# Jobs start much faster from cached bytecode, which container images often switch off.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint format settings
 

@@ -7,6 +7,9 @@ from tests.running import ROOT, warm_server
 
 # Tests run side by side, so each keeps to one core.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# glibc then keeps the memory of freed arrays, which a virtual machine is slow to hand out again.
+os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
+os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(2**28))
 
 
 @pytest.fixture(scope="session")

@@ -18,6 +18,7 @@ pytestmark = [pytest.mark.xdist_group("stops"), pytest.mark.usefixtures("cold")]
 @pytest.fixture(scope="module")
 def command(small_study):
     options = ["--participant-label", "01", "--set", "evidence.reliability=false"]
+    options.append("couplings.method=gaussian")
     return lambda out: [BIN / "nonpipe", "run", small_study, out, *options]
 
 
