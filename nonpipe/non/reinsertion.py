@@ -8,9 +8,9 @@ changes for every input whenever the giant cluster grows, so ranking by it takes
 
 A heap holds a lower bound on each harm, and the input on top goes back if its bound is still its
 harm. A harm falls only when a partner wakes or two of the input's clusters merge. So a merger
-walks the smaller cluster, and the inputs found beside it are assessed again. That is slow for a hub.
-Unless it has interlinks, its bound is lowered by the smaller cluster's size, which is the most that
-its harm can fall.
+walks the smaller cluster, and the inputs found beside it are assessed again. That is slow for
+a hub. Unless it has interlinks, its bound is lowered by the smaller cluster's size, which is the
+most that its harm can fall.
 """
 
 from typing import NamedTuple
