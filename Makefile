@@ -4,13 +4,17 @@ READY := .venv/.ready
 # Jobs start much faster from cached bytecode, which container images often switch off.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint format settings
+.PHONY: demo test kernels lint format settings
 
 demo: $(READY)  ## simulate a small study and run everything into results/
 	@$(BIN)/nonpipe demo results --configfile config/config.yaml
 
-test: lint  ## lint, types and tests
+test: $(READY)  ## lint, types and tests
+	@$(MAKE) --no-print-directory -j 2 lint kernels
 	$(BIN)/pytest -n 2 --dist loadgroup --durations 10
+
+kernels: $(READY)  ## compile them once, and not in each of the tests' processes
+	$(BIN)/python -c "from tests.warm.server import warm_up; warm_up()" >/dev/null
 
 lint: $(READY)
 	$(BIN)/ruff check
@@ -25,7 +29,9 @@ format: $(READY)
 settings: $(READY)  ## after a change to nonpipe/config/settings.py
 	$(BIN)/python scripts/write_settings.py
 
+# pip would compile the libraries' tests too, and on one core.
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev,slurm]"
+	$(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable ".[dev,slurm]"
+	@$(BIN)/python -m compileall -qq -j 0 -x '/tests/' .venv/lib
 	touch $@

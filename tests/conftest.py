@@ -26,7 +26,7 @@ def small_study(tmp_path_factory):
     from nonpipe.simulate import Design, simulate_study
 
     folder = tmp_path_factory.mktemp("small") / "study"
-    simulate_study(folder, Design(subjects=3, trials=24, voxel_size=6))
+    simulate_study(folder, Design(subjects=3, trials=24, voxel_size=6, module_scale=0.75))
     return folder
 
 

@@ -15,7 +15,9 @@ pytestmark = pytest.mark.xdist_group("release")
 def old(released, tmp_path_factory):
     """A study, and what the release makes of it with every kind of output."""
     folder = tmp_path_factory.mktemp("format1")
-    design = Design(subjects=2, trials=24, voxel_size=6, condition_delays=(0, 0.3))
+    design = Design(
+        subjects=2, trials=24, voxel_size=6, module_scale=0.75, condition_delays=(0, 0.3)
+    )
     simulate_study(folder / "study", design)
     settings = ["couplings.method=gaussian", "conditions.contrasts={late: [-1, 1]}"]
     released("nonpipe", "run", folder / "study", folder / "out", "--set", *settings, "--", "sweep")

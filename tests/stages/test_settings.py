@@ -51,7 +51,7 @@ CHANGES = {
     "modules.max_voxels": 60,
     "modules.atlas": "ATLAS",
     "modules.percolation": "all_pairs",
-    "modules.gap": 25,
+    "modules.gap": 40,
     "couplings.centre": False,
     "couplings.method": "montecarlo",
     "couplings.ridge": 5,
@@ -113,7 +113,7 @@ def outcome(small_study, tmp_path_factory):
     def of(key=None):
         change = {key: CHANGES[key]} if key else {}
         if CHANGES.get(key) == "ATLAS":
-            change[key] = only(small_study, "truth/*modules_dseg.nii.gz")
+            change[key] = only(small_study, "truth/*zones_dseg.nii.gz")
         base = {"input_dir": small_study, "couplings.method": "gaussian", "select.subjects": "01"}
         with chdir(tmp_path_factory.mktemp("outcome")):
             try:

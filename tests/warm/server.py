@@ -48,6 +48,8 @@ def run(connection):
     os.environ.clear()
     os.environ.update(environment)
     threadpool_limits(int(environment["OPENBLAS_NUM_THREADS"]))
+    if nonpipe.__version__ != "0.1.0" and "NONPIPE_TEST_FULL_DPI" not in environment:
+        nonpipe.report.canvas._DPI = 100  # most runs' figures are only drawn, and never seen
     try:
         runpy.run_path(sys.argv[0], run_name="__main__")
     except SystemExit as stop:

@@ -4,14 +4,17 @@ import shutil
 
 import pytest
 
-from tests.running import nonpipe, snakemake
+from tests.running import BIN, call, nonpipe
+
+FULL_DPI = "env", "NONPIPE_TEST_FULL_DPI=1"
 
 
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
     (folder / "logs").mkdir()
-    (folder / "logs/said.txt").write_text(nonpipe("demo", folder, "--cores", 2))
+    said = call(*FULL_DPI, BIN / "nonpipe", "demo", folder, "--cores", 2)
+    (folder / "logs/said.txt").write_text(said)
     return folder
 
 
@@ -19,7 +22,8 @@ def demo(tmp_path_factory):
 def real(localizer, tmp_path_factory):
     folder = tmp_path_factory.mktemp("real")
     formats = "report={figure_formats: [svg, pdf]}"
-    snakemake("--config", f"input_dir={localizer}", f"output_dir={folder}", formats)
+    config = f"input_dir={localizer}", f"output_dir={folder}", formats
+    call(*FULL_DPI, BIN / "snakemake", "--cores", 2, "--config", *config)
     return folder
 
 

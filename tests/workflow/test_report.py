@@ -116,7 +116,10 @@ def test_names_stay_text_in_the_page_and_in_tables(tmp_path):
     task, condition = "=<script>alert(1)</script>\"'", "=</script><img src=x onerror='alert(2)'>"
     contrast, region = '=SUM(1)<script>"', "=1+1<script>alert('3')</script>"
     study, out = tmp_path / "a <script> \"b\" 'c'", tmp_path / "out <script>'"
-    simulate_study(study, Design(subjects=2, trials=24, voxel_size=6, condition_delays=(0, 0.3)))
+    design = Design(
+        subjects=2, trials=24, voxel_size=6, module_scale=0.75, condition_delays=(0, 0.3)
+    )
+    simulate_study(study, design)
     for events in study.glob("sub-*/func/*_events.tsv"):
         events.write_text(events.read_text().replace("condition1", condition))
     sheet = ["subject\tbold\tevents"]
