@@ -84,6 +84,8 @@ def write_table(path: str | Path, columns: Mapping[str, Iterable[Any]]) -> None:
 
 
 def _cell(value: Any) -> str:
+    if type(value) is int or (type(value) is str and value.isalnum()):  # the usual cases, quickly
+        return str(value)
     value = value.item() if hasattr(value, "item") else value
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return "n/a"
