@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+import nibabel
 import pytest
 
 from nonpipe.config import layers
@@ -109,16 +110,22 @@ def analyse(s):
 
 @pytest.fixture(scope="module")
 def outcome(small_study, tmp_path_factory):
+    # Two of the three planted modules, since percolation finds all three just as they are.
+    planted = nibabel.load(only(small_study, "truth/*modules_dseg.nii.gz"))
+    regions, atlas = planted.get_fdata(), tmp_path_factory.mktemp("atlas") / "two.nii.gz"
+    nibabel.Nifti1Image(regions * (regions < 3), planted.affine).to_filename(atlas)
+
     @cache
     def of(key=None):
         change = {key: CHANGES[key]} if key else {}
         if CHANGES.get(key) == "ATLAS":
-            change[key] = only(small_study, "truth/*zones_dseg.nii.gz")
+            change[key] = atlas
         base = {"input_dir": small_study, "couplings.method": "gaussian", "select.subjects": "01"}
         with chdir(tmp_path_factory.mktemp("outcome")):
             try:
                 return analyse(layers.resolve([("base", base), ("test", change)]))
             except (InputError, Excluded) as error:
+                assert CHANGES.get(key) != "ATLAS", error
                 assert key in ("modules.min_size", "design.onset_unit") or key in str(error)
                 return str(error)
 
