@@ -46,9 +46,9 @@ def test_each_removal_takes_the_highest_ci(radius, rounds):
 @pytest.mark.parametrize("seed", [796, 1310, 1862])
 def test_a_detour_in_a_dependent_partners_ball_changes_the_leader(seed, rounds):
     """Only about one random network in 500 has this case."""
-    network, graph = plain.random_non(seed)
+    network, _ = plain.random_non(seed)
     ranking = rank(network, radius=4, stop_fraction=0, reinsertion="none", seed=seed)
-    assert steps(ranking) == plain.removal(graph, "ci", 4, 2, seed)
+    assert steps(ranking) == plain_steps(seed, 4)
 
 
 def test_frontiers_of_hundreds_of_nodes():

@@ -1,20 +1,22 @@
 """Runs that several tests read. Put such tests in the xdist group of the fixture's name."""
 
+import os
 import shutil
+from unittest.mock import patch
 
 import pytest
 
-from tests.running import BIN, call, nonpipe
+from tests.running import nonpipe, snakemake
 
-FULL_DPI = "env", "NONPIPE_TEST_FULL_DPI=1"
+FULL_DPI = {"NONPIPE_TEST_FULL_DPI": "1"}
 
 
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
     (folder / "logs").mkdir()
-    said = call(*FULL_DPI, BIN / "nonpipe", "demo", folder, "--cores", 2)
-    (folder / "logs/said.txt").write_text(said)
+    with patch.dict(os.environ, FULL_DPI):
+        (folder / "logs/said.txt").write_text(nonpipe("demo", folder, "--cores", 2))
     return folder
 
 
@@ -22,8 +24,8 @@ def demo(tmp_path_factory):
 def real(localizer, tmp_path_factory):
     folder = tmp_path_factory.mktemp("real")
     formats = "report={figure_formats: [svg, pdf]}"
-    config = f"input_dir={localizer}", f"output_dir={folder}", formats
-    call(*FULL_DPI, BIN / "snakemake", "--cores", 2, "--config", *config)
+    with patch.dict(os.environ, FULL_DPI):
+        snakemake("--config", f"input_dir={localizer}", f"output_dir={folder}", formats)
     return folder
 
 
