@@ -7,6 +7,7 @@ from itertools import count, islice, repeat
 from pathlib import Path
 
 import numpy as np
+from nonpipe.group.excess import over_surrogates
 
 from nonpipe.brain.phase import fit_harmonics
 from nonpipe.brain.smoothing import smooth
@@ -15,7 +16,6 @@ from nonpipe.config.settings import Settings
 from nonpipe.errors import Excluded
 from nonpipe.group import group_modules
 from nonpipe.group.cohort import align
-from nonpipe.group.excess import over_surrogates
 from nonpipe.io.grid import Grid
 from nonpipe.io.tables import read_table
 from nonpipe.simulate import Design, anatomy, signal

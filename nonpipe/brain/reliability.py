@@ -14,6 +14,8 @@ def agreement(first: np.ndarray, second: np.ndarray) -> float:
 
 def between_subjects(maps: np.ndarray, seed: int) -> float:
     """Mean agreement between the sums of two random halves of (subjects, voxels) `maps`."""
+    if len(maps) < 2:
+        return float("nan")
     rng = np.random.default_rng(seed)
     splits = (np.array_split(rng.permutation(len(maps)), 2) for _ in range(_SPLITS))
     return float(np.mean([agreement(maps[a].sum(axis=0), maps[b].sum(axis=0)) for a, b in splits]))

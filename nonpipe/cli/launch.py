@@ -3,6 +3,7 @@
 import argparse
 import gc
 import os
+import sys
 import threading
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from nonpipe.bundle import ROOT, WORKFLOW
 from nonpipe.cli.options import between
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
-from nonpipe.export.names import REPORT
+from nonpipe.export.names import REPORT, SNAKEMAKE_REPORT
 from nonpipe.run import interrupt, lock, progress
 from nonpipe.run.server import start_server
 from nonpipe.run.workflow_config import pack
@@ -47,6 +48,7 @@ def run_workflow(target: str, settings: Settings, arguments: argparse.Namespace)
     if quiet := set(arguments.snakemake_args) <= {"sweep"} and not arguments.verbose:
         argv += _own_display()
     argv += [*_usual_flags(), "--workflow-profile", "none"]
+    argv += _with_report_file(arguments.snakemake_args)
     folder = Path(settings.output_dir)
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -56,7 +58,7 @@ def run_workflow(target: str, settings: Settings, arguments: argparse.Namespace)
     if quiet and not arguments.profile:
         start_server(target != "theory")  # it makes its imports while Snakemake does
         interrupt.end_jobs_quietly()
-    status = _snakemake([*argv, *arguments.snakemake_args, "--", target])
+    status = _snakemake([*argv, "--", target])
     if interrupt.happened.is_set():
         progress.say("interrupted. Finished work is kept; run the same command to go on.")
         return 130
@@ -75,6 +77,7 @@ def _snakemake(argv: list[str]) -> int:
 
     gc.freeze()
     gc.enable()
+    sys.argv[1:] = argv  # the workflow looks at some options itself
     try:
         main(argv)
     except SystemExit as stop:
@@ -84,6 +87,15 @@ def _snakemake(argv: list[str]) -> int:
             if isinstance(thread, threading.Timer):  # its limit on jobs would hold up the exit
                 thread.cancel()
     return 0
+
+
+def _with_report_file(arguments: list[str]) -> list[str]:
+    """A bare --report would take the name of the study's own."""
+    followers = zip(arguments, [*arguments[1:], "--"], strict=False)
+    return [
+        f"--report={SNAKEMAKE_REPORT}" if word == "--report" and after.startswith("-") else word
+        for word, after in followers
+    ]
 
 
 def _usual_flags() -> list[str]:

@@ -1,139 +1,169 @@
-"""Sum the subjects' influence, and write the group's maps and tables."""
+"""Write the group's maps and tables."""
 
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from nonpipe.brain.influence import group_sum
-from nonpipe.brain.reliability import between_subjects
-from nonpipe.brain.resampling import trials_needed
-from nonpipe.brain.significance import MIN_SUBJECTS, sum_p_values, t_test
-from nonpipe.config.settings import ConditionsSettings, EvidenceSettings
+from nonpipe.errors import Excluded
 from nonpipe.export.names import labels_for
 from nonpipe.export.writer import Writer, rows_of
-from nonpipe.group.cohort import Cohort, align
-from nonpipe.group.contrasts import Conditions, compare
-from nonpipe.group.excess import over_surrogates
-from nonpipe.group.matched_modules import matched_modules
-from nonpipe.group.regions import top_regions
-from nonpipe.io.store import Records
-from nonpipe.stages.influence import Influencers
-from nonpipe.study.labels import listed
+from nonpipe.group.cohort import Cohort
+from nonpipe.group.contrasts import Conditions, Contrast
+from nonpipe.group.group_influence import InfluenceMap
+from nonpipe.group.module_matching import MatchedModules
+from nonpipe.group.regions import Regions
+from nonpipe.group.significance import Significance
+from nonpipe.io.store import Records, load_all
 
 
 def run(
-    published: list[dict[str, Any]],
-    records: dict[str, Records],
-    aligned: bool,
-    evidence: EvidenceSettings,
-    conditions: ConditionsSettings,
-    atlas: str | None,
-    seed: int,
+    rows: list[dict[str, Any]],
+    records: Records,
+    reliability: bool,
+    weights: dict[str, list[float]],
     writer: Writer,
 ) -> dict[str, Any]:
-    """`published` is each subject's receipt. Return who is in the maps, and notes for the user."""
-    outputs, rows = writer.outputs, [receipt["row"] for receipt in published]
-    writer.clear(outputs.group_files())
-    several = any(Path().glob(outputs.subjects_table_of("*")))
-    for path in [outputs.subjects_table] + [outputs.subjects_table_of(outputs.space)] * several:
-        columns = {name: [row[name] for row in rows] for name in rows[0]}
-        writer.table(path, "subjects", columns, Space=outputs.space)
-    labels = [row["subject"] for row in rows if row["status"] == "ok"]
-    if not (labels and aligned):  # the study's own notes explain the second
-        return {"mapped": [], "tested": [], "notes": []}
-    cohort, notes = align({label: records[label] for label in labels}), []
+    """Return who is in the maps, and notes for the user.
 
-    def image(name: str, array: np.ndarray, subjects: list[str] = labels) -> None:
-        writer.image(outputs.group(name), f"group_{name}", array, cohort.stored, Subjects=subjects)
+    Parameters
+    ----------
+    rows : of the subjects table
+    records : of the group's analyses
+    reliability : whether it was measured
+    weights : of each contrast that the settings name
+    """
+    writer.clear(writer.outputs.group_files())
+    _write_subjects(rows, writer)
+    try:
+        cohort = records.load(Cohort)
+    except Excluded as reason:  # the study's notes and the subjects table explain it
+        return {"mapped": [], "tested": [], "notes": [], "reason": str(reason)}
+    influence, significance = records.load(InfluenceMap), records.find(Significance)
+    modules, conditions = records.load(MatchedModules), records.load(Conditions)
+    tested = significance.subjects if significance else []
 
-    r_ci = np.array([m.spread(m.records.load(Influencers).r_ci) for m in cohort.members])
-    image("influence", cohort.image(group_sum(r_ci)))
-    maps, p_values, tested = {"influence": r_ci}, np.full(len(cohort.voxels), np.nan), []
-    if evidence.significance:
-        excess = over_surrogates(cohort)
-        notes += _limits(labels, tested := excess.subjects)
-    if tested:
-        maps |= {"excess": excess.influence, "connector": excess.connector}
-        p_values = sum_p_values(excess.influence, evidence.flips, seed)
-        image("excess", cohort.image(excess.influence.sum(axis=0)), tested)
-        image("pfwe", cohort.image(p_values, fill=1), tested)
-        image("connector", cohort.stored.resample(excess.connector_sum, cohort.grid), tested)
-        connector_p = sum_p_values(excess.connector, evidence.flips, seed)
-        image("connector_pfwe", cohort.image(connector_p, fill=1), tested)
-    if evidence.reliability and len(labels) > 1:
-        agreement = [between_subjects(each[:, cohort.core], seed) for each in maps.values()]
-        table = {"map": list(maps), "between_subjects": agreement}
-        writer.group_table(
-            "reliability", "reliability", table | {"n_voxels": [cohort.core.sum()] * len(maps)}
-        )
-    modules = matched_modules(cohort, r_ci)
-    image("modules", cohort.image(modules.commonest))
-    matches = {label: n[1:].tolist() for label, n in zip(labels, modules.numbers, strict=True)}
-    writer.group_table("module_table", "group_modules", modules.table, Matches=matches)
-    regions, pairs, counts = top_regions(
-        cohort, r_ci, p_values, modules, atlas, outputs.in_adult_mni
-    )
-    writer.group_table("regions", "regions", regions)
-    hubs = {key: regions[key] for key in ("region", "module", "x", "y", "z", "r_ci")}
-    writer.graph(outputs.group("reduced"), hubs, pairs, counts)
-    writer.tables["reduced"] = rows_of({"a": pairs[:, 0], "b": pairs[:, 1], "weight": counts})
-    if found := compare(cohort, conditions, notes):
-        as_image = partial(cohort.image, voxels=found.voxels)
-        writer.conditions(
-            None,
-            found.names,
-            found.maps,
-            found.reference,
-            as_image,
-            cohort.stored,
-            Subjects=found.subjects,
-        )
-        if found.effects:
-            _write_contrasts(cohort, found, conditions.contrasts, evidence.flips, seed, writer)
+    _write_map("influence", cohort.image(influence.total), cohort, cohort.labels, writer)
+    agreement = {"influence": influence.reliability}
+    if significance and tested:
+        _write_tests(cohort, significance, writer)
+        agreement["excess"] = significance.excess.reliability
+        agreement["connector"] = significance.connector.reliability
+    if reliability and len(cohort.labels) > 1:
+        table = {"map": list(agreement), "between_subjects": list(agreement.values())}
+        table["n_voxels"] = [cohort.core.sum()] * len(agreement)
+        writer.group_table("reliability", "reliability", table)
+    _write_modules(cohort, modules, writer)
+    _write_regions(cohort, records.load(Regions), influence, modules, writer)
+    if conditions.subjects:
+        _write_conditions(cohort, conditions, writer)
+    if contrasts := load_all(records.paths, Contrast):
+        _write_contrasts(cohort, conditions, contrasts, weights, writer)
+
+    notes = (significance.notes if significance else []) + conditions.notes
     if cohort.moved:
-        moved = ", ".join(cohort.moved)
-        notes.append(f"The maps of {moved} were resampled to the grid of subject {labels[0]}.")
-    return {"mapped": labels, "tested": tested, "notes": notes}
+        moved, first = ", ".join(cohort.moved), cohort.labels[0]
+        notes.append(f"The maps of {moved} were resampled to the grid of subject {first}.")
+    return {"mapped": cohort.labels, "tested": tested, "notes": notes, "reason": None}
 
 
-def _limits(labels: list[str], tested: list[str]) -> list[str]:
-    """Why the test of the excess lacks some subjects, or can find nothing."""
-    notes = []
-    if lacking := sorted(set(labels) - set(tested)):
-        effect = "They are left out of the test" if tested else "There are no p-values"
-        notes.append(
-            f"Too few trials for a surrogate in {listed(lacking)}: it takes {trials_needed(0)} "
-            f"more than there are modules. {effect}. Add runs, or lower modules.count."
-        )
-    if 0 < len(tested) < MIN_SUBJECTS:
-        notes.append(
-            f"Too few subjects to test the excess: with {len(tested)}, no p-value can fall below "
-            f"{0.5 ** len(tested):.2g}. It takes {MIN_SUBJECTS} to reach 0.05."
-        )
-    return notes
+def _write_subjects(rows: list[dict[str, Any]], writer: Writer) -> None:
+    outputs, columns = writer.outputs, {name: [row[name] for row in rows] for name in rows[0]}
+    several = any(writer.folder.glob(outputs.subjects_table_of("*")))
+    for path in [outputs.subjects_table] + [outputs.subjects_table_of(outputs.space)] * several:
+        writer.table(path, "subjects", columns, Space=outputs.space)
+
+
+def _write_map(
+    name: str, array: np.ndarray, cohort: Cohort, subjects: list[str], writer: Writer
+) -> None:
+    path = writer.outputs.group(name)
+    writer.image(path, f"group_{name}", array, cohort.stored, Subjects=subjects)
+
+
+def _write_tests(cohort: Cohort, significance: Significance, writer: Writer) -> None:
+    for name, p_name, test in (
+        ("excess", "pfwe", significance.excess),
+        ("connector", "connector_pfwe", significance.connector),
+    ):
+        total = cohort.stored.resample(test.total, cohort.grid)
+        _write_map(name, total, cohort, significance.subjects, writer)
+        p_values = cohort.image(test.p_values, fill=1)
+        _write_map(p_name, p_values, cohort, significance.subjects, writer)
+
+
+def _write_modules(cohort: Cohort, modules: MatchedModules, writer: Writer) -> None:
+    _write_map("modules", cohort.image(modules.commonest), cohort, cohort.labels, writer)
+    index = range(1, len(modules.n_subjects) + 1)
+    table = {
+        "index": index,
+        "name": [f"module {module}" for module in index],
+        "n_subjects": modules.n_subjects,
+        "n_voxels": modules.n_voxels,
+        **dict(zip("xyz", modules.centres.round(1).T, strict=True)),
+        "node_share": modules.node_share,
+        "influence_share": modules.influence_share,
+    }
+    numbers = (np.trim_zeros(row[1:], "b").tolist() for row in modules.numbers)
+    matches = dict(zip(cohort.labels, numbers, strict=True))
+    writer.group_table("module_table", "group_modules", table, Matches=matches)
+
+
+def _write_regions(
+    cohort: Cohort,
+    regions: Regions,
+    influence: InfluenceMap,
+    modules: MatchedModules,
+    writer: Writer,
+) -> None:
+    peaks = regions.peaks
+    table = {
+        "region": range(1, len(peaks) + 1),
+        "name": [name or None for name in regions.names],
+        "module": modules.commonest[peaks],
+        **dict(zip("xyz", cohort.grid.world(cohort.voxels[peaks]).round(1).T, strict=True)),
+        "r_ci": influence.total[peaks],
+        "n_subjects": influence.n_subjects[peaks],
+        "p_fwe": regions.p_values,
+    }
+    writer.group_table("regions", "regions", table)
+    hubs = {key: table[key] for key in ("region", "module", "x", "y", "z", "r_ci")}
+    writer.graph(writer.outputs.group("reduced"), hubs, regions.pairs, regions.counts)
+    a, b = regions.pairs.T
+    writer.tables["reduced"] = rows_of({"a": a, "b": b, "weight": regions.counts})
+
+
+def _write_conditions(cohort: Cohort, conditions: Conditions, writer: Writer) -> None:
+    maps = {"peak": conditions.peak, "amplitude": conditions.amplitude}
+    writer.conditions(
+        None,
+        conditions.names,
+        {stat: rows for stat, rows in maps.items() if len(rows)},
+        conditions.reference,
+        partial(cohort.image, voxels=conditions.voxels),
+        cohort.stored,
+        Subjects=conditions.subjects,
+    )
 
 
 def _write_contrasts(
     cohort: Cohort,
-    found: Conditions,
-    contrasts: dict[str, list[float]],
-    flips: int,
-    seed: int,
+    conditions: Conditions,
+    contrasts: list[Contrast],
+    weights: dict[str, list[float]],
     writer: Writer,
 ) -> None:
-    tags, rows = dict(zip(contrasts, labels_for(list(contrasts)), strict=True)), []
-    for (name, measure), maps in found.effects.items():
-        t, p = t_test(maps, flips, seed)
-        weights = dict(zip(found.names, contrasts[name], strict=True))
-        for stat, values, fill in (("effect", maps.mean(axis=0), 0), ("t", t, 0), ("pfwe", p, 1)):
+    tags, rows = dict(zip(weights, labels_for(list(weights)), strict=True)), []
+    for contrast in contrasts:
+        name, measure, t, p = contrast.name, contrast.measure, contrast.t, contrast.p_values
+        own = dict(zip(conditions.names, weights[name], strict=True))
+        for stat, values, fill in (("effect", contrast.effect, 0), ("t", t, 0), ("pfwe", p, 1)):
             path = writer.outputs.contrast(tags[name], measure, stat)
-            array = cohort.image(values, found.voxels, fill)
-            writer.image(path, f"contrast_{stat}", array, cohort.stored, Weights=weights)
+            array = cohort.image(values, conditions.voxels, fill)
+            writer.image(path, f"contrast_{stat}", array, cohort.stored, Weights=own)
         best = np.abs(t).argmax()
-        place = cohort.grid.world(found.voxels[[best]])[0].round(1)
+        place = cohort.grid.world(conditions.voxels[[best]])[0].round(1)
         rows.append((name, measure, np.count_nonzero(p < 0.05), t[best], p[best], *place))
     columns = ("contrast", "measure", "n_significant", "t", "p_fwe", "x", "y", "z")
     table = dict(zip(columns, zip(*rows, strict=True), strict=True))
-    writer.group_table("contrasts", "contrasts", table, Conditions=found.names)
+    writer.group_table("contrasts", "contrasts", table, Conditions=conditions.names)

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from nonpipe.io.grid import MNI, SCANNER
+from nonpipe.study.records import Study
 
 DESCRIPTION = "dataset_description.json"
 CONFIG = "config.yaml"
 REPORT = "report.html"
+SNAKEMAKE_REPORT = "snakemake_report.html"
 DEMO = "sourcedata/simulated"
 
 SUBJECT_FILES = {
@@ -52,6 +54,11 @@ class Outputs:
     simulated: bool
     space_code: int = SCANNER
     choices: Sequence[str] = ()
+
+    @classmethod
+    def of(cls, study: Study) -> "Outputs":
+        names = study.task, study.space, study.task_name
+        return cls(*names, study.simulated, study.space_code, study.choices)
 
     @property
     def entities(self) -> str:
@@ -109,6 +116,15 @@ class Outputs:
 
     def sweep_files(self) -> list[str]:
         return _with_sidecars([self.group("sweep"), self.variant("*", "")])
+
+    def requestable(self) -> str:
+        """A regular expression for the maps, tables and figures, which rules may ask for."""
+        patterns = [*self.subject_files("*"), *self.group_files(), *self.sweep_files()]
+        patterns += [*self.figure_files("*", "*"), *self.figure_files(None, "*")]
+        patterns += _with_sidecars([self.subjects_table, self.subjects_table_of(self.space)])
+        kinds = r"\.(?:nii\.gz|tsv|json|graphml|png|svg|pdf)"
+        stems = dict.fromkeys(re.escape(pattern.removesuffix(".*")) for pattern in patterns)
+        return "(?:" + "|".join(stems).replace(r"\*", "[A-Za-z0-9]+") + ")" + kinds
 
 
 def labels_for(names: Sequence[str]) -> list[str]:

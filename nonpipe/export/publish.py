@@ -32,7 +32,7 @@ def run(
     writer: Writer,
 ) -> dict[str, Any]:
     """Return the subject's row of the subjects table, and what the report says of it."""
-    result = SubjectResult(subject.problem) if subject.problem else gather(records)
+    result = gather(records)
     writer.clear(writer.outputs.subject_files(subject.label))
     writer.common["Notes"] += subject.notes
     writer.common["Inputs"] = [run.inputs for run in subject.runs]

@@ -13,19 +13,19 @@ from nonpipe.export.names import Outputs, labels_for
 from nonpipe.io.files import whole, write_json, write_table
 from nonpipe.io.grid import Grid, write_image
 
-_WITHDRAWN = Path("work/withdrawn")
+_WITHDRAWN = "work/withdrawn"
 
 
-def withdraw(files: Iterable[Path]) -> None:
+def withdraw(folder: Path, files: Iterable[str | Path]) -> None:
     """Move published files out of sight. They are kept, as their input may be gone."""
     for file in list(files):
-        (_WITHDRAWN / file).parent.mkdir(parents=True, exist_ok=True)
+        (folder / _WITHDRAWN / file).parent.mkdir(parents=True, exist_ok=True)
         with suppress(FileNotFoundError):
-            file.replace(_WITHDRAWN / file)
+            (folder / file).replace(folder / _WITHDRAWN / file)
 
 
 class Writer:
-    """Writes into the working directory. A file's `kind` is its key in `descriptions.FILES`.
+    """Writes at paths within the output folder. A file's `kind` is its key in `descriptions.FILES`.
 
     Attributes
     ----------
@@ -34,19 +34,25 @@ class Writer:
     common : the fields of every sidecar
     """
 
-    def __init__(self, outputs: Outputs) -> None:
-        self.outputs = outputs
+    def __init__(self, folder: Path, outputs: Outputs) -> None:
+        self.folder, self.outputs = folder, outputs
         self.files: list[str] = []
         self.common: dict[str, Any] = {"Simulated": outputs.simulated, "Notes": [*outputs.choices]}
         self.tables: dict[str, list[dict[str, Any]]] = {}
 
     def clear(self, patterns: Iterable[str]) -> None:
         """Withdraw what an earlier job published, since this one may have less to write."""
-        withdraw(path for pattern in patterns for path in Path().glob(pattern))
+        found = (path for pattern in patterns for path in self.folder.glob(pattern))
+        withdraw(self.folder, (path.relative_to(self.folder) for path in found))
+
+    def save_receipt(self, path: str, **facts: Any) -> None:
+        """List the files that were written, with the job's `facts` for the rules that follow."""
+        own = {"files": self.files, "tables": self.tables, "simulated": self.outputs.simulated}
+        write_json(path, own | facts)
 
     def image(self, path: str, kind: str, array: np.ndarray, grid: Grid, **facts: Any) -> None:
         origin = f"nonpipe {__version__}" + ", from simulated data" * self.outputs.simulated
-        write_image(path, array, grid, self.outputs.space_code, origin)
+        write_image(self.folder / path, array, grid, self.outputs.space_code, origin)
         self._describe(path, kind, facts)
 
     def conditions(
@@ -74,7 +80,7 @@ class Writer:
                 )
 
     def table(self, path: str, kind: str, columns: Mapping[str, Any], **facts: Any) -> None:
-        write_table(path, columns)
+        write_table(self.folder / path, columns)
         described = {name: {"Description": COLUMNS[kind][name]} for name in columns}
         self._describe(path, kind, facts | described)
 
@@ -92,13 +98,13 @@ class Writer:
         for (a, b), count in zip(pairs, counts.tolist(), strict=True):
             kind = "intra" if hubs["module"][a] == hubs["module"][b] else "inter"
             graph.add_edge(f"n{a}", f"n{b}", kind=kind, weight=count)
-        with whole(path) as stream:
+        with whole(self.folder / path) as stream:
             networkx.write_graphml_xml(graph, stream, named_key_ids=True)
         self.files.append(path)
 
     def _describe(self, path: str, kind: str, facts: dict[str, Any]) -> None:
         sidecar = f"{path.partition('.')[0]}.json"  # a label image and its table share one
-        write_json(sidecar, {"Description": FILES[kind]} | facts | self.common)
+        write_json(self.folder / sidecar, {"Description": FILES[kind]} | facts | self.common)
         self.files = list(dict.fromkeys([*self.files, path, sidecar]))
 
 

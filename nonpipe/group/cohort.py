@@ -1,8 +1,8 @@
 """The subjects that have a network, side by side on one grid."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -14,46 +14,36 @@ from nonpipe.stages.phase import Scan
 
 
 @dataclass(frozen=True)
-class Member:
-    """For each of the cohort's voxels, the subject's `node` there, or −1."""
-
-    label: str
-    records: Records
-    node: np.ndarray
-
-    def spread(self, values: np.ndarray) -> np.ndarray:
-        """Values of the subject's nodes at the cohort's voxels; 0 where it has no node."""
-        return np.where(self.node >= 0, values[self.node], 0)
-
-
-@dataclass(frozen=True)
 class Cohort:
-    """The group's common voxels.
+    """The group's subjects and their common voxels.
 
     Attributes
     ----------
     grid, stored : the first subject's upright grid, and the grid on which maps are written
     voxels : those of `grid` that are a node in any subject
+    nodes : (subjects, voxels) each subject's node at the voxel, or −1
     moved : labels of the subjects that lie on another grid
     """
 
+    labels: list[str]
     grid: Grid
     stored: Grid
     voxels: np.ndarray
-    members: list[Member]
+    nodes: np.ndarray
     moved: list[str]
 
     @property
-    def labels(self) -> list[str]:
-        return [member.label for member in self.members]
-
-    @cached_property
     def core(self) -> np.ndarray:
         """Which voxels are a node in at least half of the subjects.
 
         Maps are compared on these. Over more, they would agree merely on where the modules are.
         """
-        return np.asarray(2 * sum(m.node >= 0 for m in self.members) >= len(self.members))
+        return np.asarray(2 * np.count_nonzero(self.nodes >= 0, axis=0) >= len(self.labels))
+
+    def spread(self, values: Iterable[np.ndarray]) -> np.ndarray:
+        """(subjects, voxels), from the values at each subject's nodes; 0 where it has no node."""
+        each = zip(self.nodes, values, strict=True)
+        return np.array([np.where(nodes >= 0, own[nodes], 0) for nodes, own in each])
 
     def image(
         self, values: np.ndarray, voxels: np.ndarray | None = None, fill: float = 0
@@ -63,22 +53,29 @@ class Cohort:
         return self.stored.resample(array, self.grid, fill)
 
 
-def align(subjects: dict[str, Records]) -> Cohort:
-    """`subjects` holds each one's records, by its label."""
-    first = next(iter(subjects.values())).load(Scan)
-    placed, moved = [], []
-    for label, records in subjects.items():
-        scan, voxels = records.load(Scan), records.load(Nodes).voxels
+def run(records: dict[str, Records], aligned: bool) -> Cohort:
+    """`aligned` says whether the subjects share a space."""
+    if not aligned:
+        raise Excluded("the subjects share no space")
+    first, placed, moved, reasons = None, {}, [], []
+    for label, own in records.items():
+        try:
+            voxels, scan = own.load(Nodes).voxels, own.load(Scan)
+        except Excluded as reason:
+            reasons.append(f"sub-{label}: {reason}")
+            continue
+        first = first or scan
         node = scan.onto(first.grid, voxels, np.arange(len(voxels), dtype=np.int32), -1).ravel()
-        placed.append((np.flatnonzero(node >= 0), node[node >= 0]))
+        placed[label] = np.flatnonzero(node >= 0), node[node >= 0]
         if not scan.grid.matches(first.grid):
             moved.append(label)
-    voxels = np.unique(np.concatenate([where for where, _ in placed]))
-    members = []
-    for label, (where, nodes) in zip(subjects, placed, strict=True):
-        members.append(Member(label, subjects[label], np.full(len(voxels), -1, dtype=np.int32)))
-        members[-1].node[np.searchsorted(voxels, where)] = nodes
-    return Cohort(first.grid, first.stored, voxels, members, moved)
+    if not first:
+        raise Excluded(f"every subject is excluded ({reasons[0]})")
+    voxels = np.unique(np.concatenate([where for where, _ in placed.values()]))
+    nodes = np.full((len(placed), len(voxels)), -1, dtype=np.int32)
+    for row, (where, numbers) in zip(nodes, placed.values(), strict=True):
+        row[np.searchsorted(voxels, where)] = numbers
+    return Cohort(list(placed), first.grid, first.stored, voxels, nodes, moved)
 
 
 def usable_scans(records: dict[str, Records]) -> dict[str, Scan]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from nonpipe.brain.conditions import condition_means, phase_contrast, signed_amplitude
 from nonpipe.brain.phase import circular_mean, in_seconds
-from nonpipe.brain.significance import MIN_SUBJECTS
+from nonpipe.brain.significance import MIN_SUBJECTS, t_test
 from nonpipe.config.settings import ConditionsSettings
 from nonpipe.group.cohort import Cohort
 from nonpipe.io.store import Records
@@ -23,18 +23,30 @@ class Conditions:
 
     Attributes
     ----------
-    subjects : labels of those that have every one of the `names`
-    maps : the group's `peak` and `amplitude`, each (names, voxels)
-    effects : (subjects, voxels), by contrast and measure
+    subjects : labels of those that have every one of the `names`; without any there are no maps
+    peak, amplitude : the group's, each (names, voxels); no `peak` if the references differ
     reference : of the phase
+    notes : what the user should know
     """
 
     names: list[str]
     subjects: list[str]
     voxels: np.ndarray
-    maps: dict[str, np.ndarray]
-    effects: dict[tuple[str, str], np.ndarray]
+    peak: np.ndarray
+    amplitude: np.ndarray
     reference: str
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """The test of a contrast in one `measure`, phase or amplitude, at the conditions' voxels."""
+
+    name: str
+    measure: str
+    effect: np.ndarray
+    t: np.ndarray
+    p_values: np.ndarray
 
 
 def in_order(found: np.ndarray, settings: ConditionsSettings) -> list[str]:
@@ -58,44 +70,47 @@ def responses(
     return direction, amplitude / np.broadcast_to(scan.brightness, scan.voxels.shape)[columns]
 
 
-def compare(cohort: Cohort, settings: ConditionsSettings, notes: list[str]) -> Conditions | None:
-    found = [member.records.load(Scan).types for member in cohort.members]
-    names = in_order(np.concatenate(found), settings)
-    whole = [m for m, own in zip(cohort.members, found, strict=True) if set(names) <= set(own)]
+def run(
+    cohort: Cohort, records: dict[str, Records], settings: ConditionsSettings, flips: int, seed: int
+) -> tuple[Conditions, list[Contrast]]:
+    types = {label: records[label].load(Scan).types for label in cohort.labels}
+    found, notes = np.concatenate(list(types.values())), []
+    names = in_order(found, settings)
+    complete = [label for label, own in types.items() if set(names) <= set(own)]
     contrasts = {name: w for name, w in settings.contrasts.items() if len(w) == len(names)}
     if skipped := [name for name in settings.contrasts if name not in contrasts]:
-        listed = ", ".join(names or sorted(set(np.concatenate(found)))[:_MOST])
+        listed = ", ".join(names or sorted(set(found))[:_MOST])
         notes.append(
             f"No contrast {', '.join(skipped)}: it needs a weight for each condition, and the "
             f"conditions are {listed}. Change conditions.contrasts or conditions.order."
         )
-    if len(whole) < len(found):
+    if len(complete) < len(types):
         notes.append(
-            f"{len(found) - len(whole)} subjects lack one of the conditions {', '.join(names)}, "
+            f"{len(types) - len(complete)} subjects lack one of the conditions {', '.join(names)}, "
             "and are left out of the maps of conditions."
         )
-    if not (names and whole):
-        return None
-    if contrasts and len(whole) <= MIN_SUBJECTS:
+    if not (names and complete):
+        return Conditions(names, [], np.empty(0), np.empty(0), np.empty(0), "", notes), []
+    if contrasts and len(complete) <= MIN_SUBJECTS:
         notes.append(f"Too few subjects to test contrasts: it takes {MIN_SUBJECTS + 1}.")
 
-    voxels, means, periods, references, effects = _responding(cohort), [], [], set(), {}
-    for member in whole:
-        scan = member.records.load(Scan)
-        means.append(responses(scan, member.records, names, scan.columns(cohort.grid, voxels)))
+    voxels, means, periods, references = _responding(cohort, records), [], [], set()
+    for label in complete:
+        scan = records[label].load(Scan)
+        means.append(responses(scan, records[label], names, scan.columns(cohort.grid, voxels)))
         periods.append(scan.period)
         references.add(scan.reference)
     phase, amplitude = (np.array(part) for part in zip(*means, strict=True))
-    for name, weights in contrasts.items() if len(whole) > 1 and len(voxels) else ():
-        each = zip(phase, periods, strict=True)
-        effects[name, "phase"] = np.array([phase_contrast(p, weights, own) for p, own in each])
-        effects[name, "amplitude"] = np.asarray(weights) @ amplitude
-    maps = {"peak": _mean_time(phase, periods, scan.reference), "amplitude": amplitude.mean(0)}
-    if len(references) > 1:  # the study's own notes say so
-        del maps["peak"]
+    tests = []
+    for name, weights in contrasts.items() if len(complete) > 1 and len(voxels) else ():
+        delays = [phase_contrast(p, weights, own) for p, own in zip(phase, periods, strict=True)]
+        for measure, maps in (("phase", np.array(delays)), ("amplitude", weights @ amplitude)):
+            tests.append(Contrast(name, measure, maps.mean(axis=0), *t_test(maps, flips, seed)))
+    # Where the references differ, the study's own notes say so.
+    peak = _mean_time(phase, periods, scan.reference) if len(references) == 1 else np.empty(0)
     return Conditions(
-        names, [member.label for member in whole], voxels, maps, effects, scan.reference
-    )
+        names, complete, voxels, peak, amplitude.mean(0), scan.reference, notes
+    ), tests
 
 
 def _mean_time(phase: np.ndarray, periods: list[float], reference: str) -> np.ndarray:
@@ -106,11 +121,11 @@ def _mean_time(phase: np.ndarray, periods: list[float], reference: str) -> np.nd
     return in_seconds(circular_mean(phase), longest, reference)
 
 
-def _responding(cohort: Cohort) -> np.ndarray:
+def _responding(cohort: Cohort, records: dict[str, Records]) -> np.ndarray:
     """Voxels in every subject's brain that pass the filter in at least half of the subjects."""
     everywhere, passes = np.ones(cohort.grid.shape, dtype=bool), np.zeros(cohort.grid.shape)
-    for member in cohort.members:
-        scan = member.records.load(Scan)
+    for label in cohort.labels:
+        scan = records[label].load(Scan)
         everywhere &= scan.mask(cohort.grid)
-        passes += scan.mask(cohort.grid, member.records.load(FilteredVoxels).voxels)
-    return np.flatnonzero(everywhere & (2 * passes >= len(cohort.members)))
+        passes += scan.mask(cohort.grid, records[label].load(FilteredVoxels).voxels)
+    return np.flatnonzero(everywhere & (2 * passes >= len(cohort.labels)))

@@ -1,6 +1,6 @@
 """Records on disk: dataclasses of arrays in one .npz file, or the reason that there are none."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
 from typing import Any, TypeVar, get_args, get_origin
@@ -14,47 +14,87 @@ Record = TypeVar("Record")
 _REASON = "excluded"
 
 
-def save(path: str | Path, records: Sequence[Any] | Excluded) -> None:
+def save(path: str | Path, *records: Any) -> None:
+    """A record's fields are arrays, numbers, text, lists of those, or other records."""
     arrays: dict[str, Any] = {}
-    if isinstance(records, Excluded):
-        arrays[_REASON], records = str(records), []
     for number, record in enumerate(records):
-        prefix = f"{type(record).__name__}.{number}"
-        arrays |= {f"{prefix}.{f.name}": getattr(record, f.name) for f in fields(record)}
+        arrays.update(_flatten(f"{type(record).__name__}.{number}", record))
     with whole(path) as stream:
         np.savez(stream, **arrays)
 
 
-def load_all(path: str | Path, kind: type[Record]) -> list[Record]:
-    """The records of one kind. Raise `Excluded` if the file holds a reason instead."""
-    found: dict[str, dict[str, Any]] = {}
-    with np.load(path) as stored:
-        if _REASON in stored:
-            raise Excluded(stored[_REASON].item())
-        for key in stored:
-            name, number, field = key.split(".")
-            if name == kind.__name__:
-                array = stored[key]
-                found.setdefault(number, {})[field] = array if array.ndim else array.item()
-    return [kind(**values) for values in found.values()]
+def save_exclusion(path: str | Path, reason: Exception) -> None:
+    """Loading any record from this file then raises `Excluded`, with the same reason."""
+    arrays: dict[str, Any] = {_REASON: str(reason)}
+    with whole(path) as stream:
+        np.savez(stream, **arrays)
+
+
+def load(path: str | Path, kind: type[Record]) -> Record:
+    """The one record of a kind that a file holds."""
+    (record,) = load_all([path], kind)
+    return record
+
+
+def load_all(paths: Sequence[str | Path], kind: type[Record]) -> list[Record]:
+    """All records of a kind in some files."""
+    return [record for path in paths for record in _read(path, kind)]
 
 
 @dataclass(frozen=True)
 class Records:
     """Those in some files, in the order of their stages. They are read only when asked for."""
 
-    paths: Sequence[Path]
+    paths: Sequence[str | Path]
+
+    def find(self, kind: type[Record]) -> Record | None:
+        return next((record for path in self.paths for record in _read(path, kind)), None)
 
     def load(self, kind: type[Record]) -> Record:
-        return next(record for path in self.paths for record in load_all(path, kind))
+        if (record := self.find(kind)) is None:
+            raise LookupError(f"No {kind.__name__} in {', '.join(map(str, self.paths))}")
+        return record
+
+
+def by_subject(paths: Sequence[str]) -> dict[str, Records]:
+    """Each subject's records by its label, from files in folders that are named sub-LABEL."""
+    folders: dict[str, list[str]] = {}
+    for path in paths:
+        folders.setdefault(Path(path).parent.name.removeprefix("sub-"), []).append(path)
+    return {label: Records(own) for label, own in folders.items()}
 
 
 def rebuild(kind: Any, plain: Any) -> Any:
     """The reverse of `dataclasses.asdict`, for a dataclass or a list of them."""
     if is_dataclass(kind) and isinstance(kind, type):
         return kind(**{f.name: rebuild(f.type, plain[f.name]) for f in fields(kind)})
+    if get_origin(kind) in (list, tuple) and isinstance(plain, np.ndarray):
+        plain = plain.tolist()
     if get_origin(kind) is list:
         return [rebuild(get_args(kind)[0], item) for item in plain]
     if get_origin(kind) is tuple:
         return tuple(plain)
-    return int(plain) if kind is int else plain  # a wildcard is text
+    return int(plain) if kind is int else plain  # a config may spell it 5.0
+
+
+def _flatten(key: str, value: Any) -> Iterator[tuple[str, Any]]:
+    if is_dataclass(value):
+        for field in fields(value):
+            yield from _flatten(f"{key}.{field.name}", getattr(value, field.name))
+    else:
+        yield key, value
+
+
+def _read(path: str | Path, kind: type[Record]) -> list[Record]:
+    found: dict[str, Any] = {}
+    with np.load(path) as stored:
+        if _REASON in stored:
+            raise Excluded(stored[_REASON].item())
+        for key in stored:
+            name, *parents, field = key.split(".")
+            if name == kind.__name__:
+                owner, array = found, stored[key]
+                for parent in parents:
+                    owner = owner.setdefault(parent, {})
+                owner[field] = array if array.ndim else array.item()
+    return [rebuild(kind, plain) for plain in found.values()]

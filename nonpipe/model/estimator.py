@@ -18,7 +18,7 @@ from nonpipe.export import group_map, publish
 from nonpipe.export.names import GROUP_FILES, SUBJECT_FILES, Outputs
 from nonpipe.io.grid import Grid
 from nonpipe.model.given import write_sheet
-from nonpipe.model.in_process import Keeper, analyse
+from nonpipe.model.in_process import InMemoryWriter, analyse, analyse_group
 from nonpipe.non import Network
 from nonpipe.report.summary import Summary
 from nonpipe.report.trust import doubts
@@ -121,7 +121,7 @@ class InfluenceModel(BaseEstimator):
     def _fit(self, s: Settings, folder: Path, notes: list[str]) -> None:
         study = review(s).accepted()
         outputs = Outputs(study.task, study.space, study.task_name, False, study.space_code)
-        records, kept = analyse(study, s, folder), Keeper(outputs)
+        records, kept = analyse(study, s, folder), InMemoryWriter(folder, outputs)
         published = [
             publish.run(subject, records[subject.label], s.modules, s.network, s.conditions, kept)
             for subject in study.subjects
@@ -132,14 +132,16 @@ class InfluenceModel(BaseEstimator):
         reasons = [f"sub-{r['subject']} is excluded: {r['reason']}" for r in rows if r["reason"]]
         if not (labels := [row["subject"] for row in rows if not row["reason"]]):
             raise Excluded("\n".join(reasons))
-        rest = s.evidence, s.conditions, s.report.atlas or s.modules.atlas, s.seed
-        group = group_map.run(published, records, study.aligned, *rest, kept)
+        statistics = analyse_group(study, s, records, folder)
+        group = group_map.run(
+            rows, statistics, s.evidence.reliability, s.conditions.contrasts, kept
+        )
         self._keep(kept, labels, alone=len(rows) == 1)
         self._scan, self._adult_mni = records[labels[0]].load(Scan), outputs.in_adult_mni
         found = Summary(published, group["mapped"], group["tested"], [], None, {}, kept.tables)
         notes += reasons + group["notes"] * (len(rows) > 1) + doubts(found, s)
 
-    def _keep(self, kept: Keeper, labels: list[str], alone: bool) -> None:
+    def _keep(self, kept: InMemoryWriter, labels: list[str], alone: bool) -> None:
         outputs = kept.outputs
 
         def images(paths: dict[str, str]) -> dict[str, Any]:

@@ -12,7 +12,16 @@ from nonpipe.config.settings import Settings
 from nonpipe.errors import Excluded, InputError
 from nonpipe.export.names import Outputs
 from nonpipe.export.writer import Writer
-from nonpipe.group import group_filter, group_modules
+from nonpipe.group import (
+    cohort,
+    contrasts,
+    group_filter,
+    group_influence,
+    group_modules,
+    module_matching,
+    regions,
+    significance,
+)
 from nonpipe.io import store
 from nonpipe.io.grid import Grid, as_nifti
 from nonpipe.stages import (
@@ -26,15 +35,15 @@ from nonpipe.stages import (
     phase,
     steadiness,
 )
-from nonpipe.stages.runs import subject_seed
+from nonpipe.stages.seeds import subject_seed
 from nonpipe.study.records import Study
 
 
-class Keeper(Writer):
+class InMemoryWriter(Writer):
     """Keeps what a `Writer` would write, by the file's name."""
 
-    def __init__(self, outputs: Outputs) -> None:
-        super().__init__(outputs)
+    def __init__(self, folder: Path, outputs: Outputs) -> None:
+        super().__init__(folder, outputs)
         self.images: dict[str, nibabel.Nifti1Image] = {}
         self.frames: dict[str, pandas.DataFrame] = {}
 
@@ -61,10 +70,10 @@ def analyse(study: Study, settings: Settings, folder: Path) -> dict[str, store.R
         try:
             for result in results:
                 paths[label].append(folder / f"{label}-{len(paths[label])}.npz")
-                store.save(paths[label][-1], result)
+                store.save(paths[label][-1], *result)
         except (Excluded, InputError) as reason:
             paths[label].append(folder / f"{label}-excluded.npz")
-            store.save(paths[label][-1], Excluded(reason))
+            store.save_exclusion(paths[label][-1], reason)
 
     for subject in study.subjects:
         keep(subject.label, map(phase.run, [subject], [settings.phase]))
@@ -74,6 +83,28 @@ def analyse(study: Study, settings: Settings, folder: Path) -> dict[str, store.R
     for label, own in records.items():
         keep(label, _stages(own, settings, subject_seed(settings.seed, label), mask, shared))
     return records
+
+
+def analyse_group(
+    study: Study, s: Settings, records: dict[str, store.Records], folder: Path
+) -> store.Records:
+    """As in workflow/rules/group.smk."""
+    path = folder / "group.npz"
+    try:
+        members = cohort.run(records, study.aligned)
+    except Excluded as reason:
+        store.save_exclusion(path, reason)
+        return store.Records([path])
+    total = group_influence.run(members, records, s.evidence.reliability, s.seed)
+    tests = None
+    if s.evidence.significance:
+        tests = significance.run(members, records, s.evidence, s.seed)
+    matched = module_matching.run(members, records)
+    atlas, adult_mni = s.report.atlas or s.modules.atlas, Outputs.of(study).in_adult_mni
+    top = regions.run(members, records, total, matched, tests, atlas, adult_mni)
+    conditions, effects = contrasts.run(members, records, s.conditions, s.evidence.flips, s.seed)
+    store.save(path, members, total, matched, top, conditions, *effects, *[tests] * bool(tests))
+    return store.Records([path])
 
 
 def _stages(

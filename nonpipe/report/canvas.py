@@ -60,12 +60,12 @@ def published(
         canvas = FigureCanvasAgg(figure)
         canvas.draw()
         image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-        with whole(path) as stream:
+        with whole(writer.folder / path) as stream:
             image.save(stream, "png", dpi=(_DPI, _DPI), compress_level=2)
-        keep_preview(path, image)
-        writer.files.append(path)
+        writer.files += [path, keep_preview(writer.folder, path, image)]
         for kind in sorted(set(formats) - {"png"}):
-            with whole(other := path.removesuffix("png") + kind) as stream:
+            other = path.removesuffix("png") + kind
+            with whole(writer.folder / other) as stream:
                 figure.savefig(stream, format=kind, dpi=_DPI)
             writer.files.append(other)
 

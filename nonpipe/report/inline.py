@@ -20,29 +20,30 @@ def image_uri(image: Image.Image, kind: str, **options: Any) -> str:
     return _uri(f"image/{kind}", stream.getvalue())
 
 
-def table_uri(path: str) -> str:
-    return _uri("text/tab-separated-values", Path(path).read_bytes())
+def table_uri(path: Path) -> str:
+    return _uri("text/tab-separated-values", path.read_bytes())
 
 
-def keep_preview(path: str, figure: Image.Image) -> None:
-    """Make a figure's usual preview once, and not for each new report."""
-    with whole(_kept(path)) as stream:
+def keep_preview(folder: Path, path: str, figure: Image.Image) -> str:
+    """Make a figure's usual preview once, and not for each new report. Return its path."""
+    with whole(folder / _kept(path)) as stream:
         figure.reduce(SHRINK).save(stream, "webp", **_WEBP)
+    return _kept(path)
 
 
-def preview(path: str, shrink: int) -> dict[str, Any]:
+def preview(folder: Path, path: str, shrink: int) -> dict[str, Any]:
     """A figure's `path`, and the `uri`, `width` and `height` of a copy `shrink` times smaller."""
-    with Image.open(path) as figure:
+    with Image.open(folder / path) as figure:
         width, height = (ceil(length / shrink) for length in figure.size)
-        if shrink == SHRINK and _kept(path).exists():
-            uri = _uri("image/webp", _kept(path).read_bytes())
+        if shrink == SHRINK:
+            uri = _uri("image/webp", (folder / _kept(path)).read_bytes())
         else:
             uri = image_uri(figure.reduce(shrink), "webp", **_WEBP)
     return {"path": path, "uri": uri, "width": width, "height": height}
 
 
-def _kept(path: str) -> Path:
-    return Path("work/previews", Path(path).with_suffix(".webp").name)
+def _kept(path: str) -> str:
+    return f"work/previews/{Path(path).stem}.webp"
 
 
 def _uri(media_type: str, content: bytes) -> str:

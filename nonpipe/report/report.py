@@ -1,6 +1,5 @@
 """Draw the group's figures, and write report.html: one file that holds all it shows."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -33,15 +32,18 @@ def run(
     notes: list[str],
     settings: Settings,
     writer: Writer,
-    sweep: Sequence[Receipt] = (),
     template: MniTemplate | None = None,
 ) -> dict[str, Any]:
-    """The first three hold the receipts of each subject's maps and figures. Return the finding."""
-    outputs, shrink = writer.outputs, SHRINK + (len(published) > _MANY)
-    found = summarise(outputs, published, [*group, *sweep], records, notes, template)
+    """Return the finding.
+
+    The first three arguments hold the receipts of each subject's maps and figures. `group` holds
+    that of the group's maps, and then that of the sweep if there is one.
+    """
+    folder, outputs, shrink = writer.folder, writer.outputs, SHRINK + (len(published) > _MANY)
+    found = summarise(folder, outputs, published, group, records, notes, template)
     draw_group(found, settings.report.figure_formats, writer)
     subjects = [
-        receipt | receipt["row"] | {"figures": _previews(a["files"] + b["files"], shrink)}
+        receipt | receipt["row"] | {"figures": _previews(folder, a["files"] + b["files"], shrink)}
         for receipt, a, b in zip(published, scans, networks, strict=True)
     ]
     tables = {name: outputs.group(name) for name in found.tables if name != "reduced"}
@@ -64,21 +66,25 @@ def run(
         doubts=doubts,
         testable=len(found.tested) >= MIN_SUBJECTS,
         cautions=trust.cautions(found, settings),
-        figures=_previews(writer.files, SHRINK),
-        downloads={name: (Path(path).name, table_uri(path)) for name, path in tables.items()},
+        figures=_previews(folder, writer.files, SHRINK),
+        downloads={
+            name: (Path(path).name, table_uri(folder / path)) for name, path in tables.items()
+        },
         viewer=found.backdrop and viewer_data(found, found.backdrop),
         named_by_aal=outputs.in_adult_mni and not (settings.report.atlas or settings.modules.atlas),
         methods=_methods(found, subjects, settings, outputs.simulated),
     )
-    write_text(REPORT, page)
+    write_text(folder / REPORT, page)
     writer.files.append(REPORT)
     return {"finding": [verdict, *doubts]}
 
 
-def _previews(figures: list[str], shrink: int) -> dict[str, dict[str, Any]]:
+def _previews(folder: Path, figures: list[str], shrink: int) -> dict[str, dict[str, Any]]:
     """By the last label in each name: `phase` for …_desc-phase_figure.png."""
     shown = (path for path in figures if path.endswith(".png"))
-    return {path.rpartition("-")[2].partition("_")[0]: preview(path, shrink) for path in shown}
+    return {
+        path.rpartition("-")[2].partition("_")[0]: preview(folder, path, shrink) for path in shown
+    }
 
 
 def _methods(

@@ -30,8 +30,9 @@ from nonpipe.study.records import Subject
 _NAMES = ("phase", "timing", "filter", "modules", "percolation", "couplings")
 
 
-def run(label: str, subject: Subject, records: Records, formats: list[str], writer: Writer) -> None:
+def run(subject: Subject, records: Records, formats: list[str], writer: Writer) -> None:
     """Draw what the subject has. An excluded one keeps the figures that help to see why."""
+    label = subject.label
     writer.clear(writer.outputs.figure_files(label, _NAMES))
     result = gather(records)
     if not (scan := result.scan):

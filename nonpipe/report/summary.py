@@ -1,6 +1,7 @@
 """What a run found, read back from its receipts and published files."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,7 @@ class Summary:
 
 
 def summarise(
+    folder: Path,
     outputs: Outputs,
     subjects: list[Receipt],
     group: list[Receipt],
@@ -64,7 +66,11 @@ def summarise(
     if mapped := group[0]["mapped"]:
         scan = records[mapped[0]].load(Scan)
         images = {name: outputs.group(name) for name, end in GROUP_FILES.items() if ".nii" in end}
-        maps = {k: read_volume(p, scan.grid) for k, p in images.items() if p in group[0]["files"]}
+        maps = {
+            k: read_volume(folder / p, scan.grid)
+            for k, p in images.items()
+            if p in group[0]["files"]
+        }
         backdrop = group_backdrop(scan, mapped[0], np.flatnonzero(maps["modules"]), template)
     tables = {name: rows for receipt in group for name, rows in receipt["tables"].items()}
     return Summary(

@@ -1,1 +1,1 @@
-"""What a workflow needs around the stages: its plan, its rules and the frame of a job."""
+"""What the workflow needs around its rules: its plan, its lock, and the frame of a job."""

@@ -69,7 +69,7 @@ def review(settings: Settings) -> Survey:
 
 
 def _survey_demo(settings: Settings) -> Survey:
-    """The demo's subjects have no runs yet; `demo.runs` finds those later."""
+    """The demo's subjects have no runs yet; the rule `runs` finds those later."""
     labels, select = Design().labels, settings.select
     try:
         chosen = pick(select.subjects or labels, labels, "select.subjects", "sub")

@@ -10,36 +10,36 @@ from nonpipe import __version__
 from nonpipe.config.layers import resolve
 from nonpipe.config.schema import to_yaml
 from nonpipe.config.settings import Settings
-from nonpipe.export.names import CONFIG, DESCRIPTION, REPORT, Outputs
+from nonpipe.export.names import CONFIG, DESCRIPTION, REPORT, SNAKEMAKE_REPORT
 from nonpipe.export.writer import Writer, withdraw
 from nonpipe.io.files import read_json, write_json, write_text
 from nonpipe.run import receipts
-from nonpipe.run.fingerprints import method_digest
+from nonpipe.run.digests import method_digest
 
 _IGNORE = ".bidsignore"
-_NOT_BIDS = [CONFIG, REPORT, "figures", "work", "logs", "group", "theory"]
+_NOT_BIDS = [CONFIG, REPORT, SNAKEMAKE_REPORT, "figures", "work", "logs", "group", "theory"]
 _NOT_BIDS += ["*_statmap.*", "*_nodes.*", "*_edges.*", "*.graphml"]
-_FORMAT_1_PLAN = Path("work/study.json")
 
 
 def run(settings: Settings, current: dict[str, str], unselected: list[str], writer: Writer) -> None:
-    """`current` holds the lineage of each receipt that this study would have, by its path."""
-    outputs, method = writer.outputs, method_digest(settings)
+    """`current` holds the fingerprint of each receipt that this study would have, by its path."""
+    folder, outputs, method = writer.folder, writer.outputs, method_digest(settings)
     resting = {f"sub-{label}" for label in unselected}
-    for path, receipt in receipts.find(Path()).items():
-        receipt = receipt if "lineage" in receipt else _from_format_1(receipt)
+    for path, receipt in receipts.find(folder).items():
+        receipt = _from_format_1(receipt, folder) if "basis" in receipt else receipt
+        receipt |= receipts.read_provenance(folder, path)  # format 2 has the method in the receipt
         *_, task, owner, _ = "", *Path(path).parts
         if task != outputs.entities:  # other tasks stay, but a simulation not beside real data
             stale = receipt["simulated"] and not outputs.simulated
         elif owner in resting:
-            stale = receipt["method"] != method
+            stale = receipt.get("method") != method
         else:
-            stale = receipt["lineage"] != current.get(path)
+            stale = receipt.get("fingerprint", "") != current.get(path)
         if stale:
-            withdraw(map(Path, receipt["files"]))
-            Path(path).unlink()
+            withdraw(folder, receipt["files"])
+            (folder / path).unlink()
         elif task != outputs.entities and outputs.subjects_table in receipt["files"]:
-            _keep_subjects_table(Path(path), task.partition("_space-")[2], outputs)
+            _keep_subjects_table(folder / path, task.partition("_space-")[2], writer)
 
     description = {
         "Name": "Collective influence maps" + " of simulated data" * outputs.simulated,
@@ -48,28 +48,29 @@ def run(settings: Settings, current: dict[str, str], unselected: list[str], writ
         "GeneratedBy": [{"Name": "nonpipe", "Version": __version__}],
         "Simulated": outputs.simulated,
     }
-    write_json(DESCRIPTION, description)
+    write_json(folder / DESCRIPTION, description)
     data = "simulated data" if outputs.simulated else "this study"
     heading = f"# The settings of nonpipe {__version__} for {data}. --configfile takes this file.\n"
-    write_text(CONFIG, heading + to_yaml(asdict(settings)))
-    write_text(_IGNORE, "\n".join(_NOT_BIDS) + "\n")
+    write_text(folder / CONFIG, heading + to_yaml(asdict(settings)))
+    write_text(folder / _IGNORE, "\n".join(_NOT_BIDS) + "\n")
     writer.files += [DESCRIPTION, CONFIG, _IGNORE]
 
 
-def _keep_subjects_table(path: Path, space: str, outputs: Outputs) -> None:
+def _keep_subjects_table(path: Path, space: str, writer: Writer) -> None:
     """Give another space's table a name of its own, before this run takes the common one."""
-    receipt, own = read_json(path), Path(outputs.subjects_table_of(space))
+    receipt, own = read_json(path), Path(writer.outputs.subjects_table_of(space))
     if str(own) not in receipt["files"]:
         for copy in (own, own.with_suffix(".json")):
+            common = Path(writer.outputs.subjects_table).with_suffix(copy.suffix)
             with suppress(FileNotFoundError):
-                shutil.copyfile(Path(outputs.subjects_table).with_suffix(copy.suffix), copy)
+                shutil.copyfile(writer.folder / common, writer.folder / copy)
             receipt["files"].append(str(copy))
         write_json(path, receipt)
 
 
-def _from_format_1(receipt: dict[str, Any]) -> dict[str, Any]:
-    """Version 0.1.0 kept no lineage, and one set of settings for the whole folder."""
-    saved = read_json(_FORMAT_1_PLAN)["settings"] if _FORMAT_1_PLAN.exists() else {}
-    method = method_digest(resolve([(str(_FORMAT_1_PLAN), saved)]))
+def _from_format_1(receipt: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """Version 0.1.0 kept one set of settings for the whole folder."""
+    path = folder / "work/study.json"
+    settings = resolve([(str(path), read_json(path)["settings"] if path.exists() else {})])
     simulated = receipt["basis"].get("about", {}).get("simulated")
-    return receipt | {"lineage": "", "method": method, "simulated": simulated}
+    return receipt | {"method": method_digest(settings), "simulated": simulated}

@@ -28,11 +28,18 @@ _STAGES = {
     "links": ("links", 1),
     "influence": ("ranking", 2),
     "sweep_subject": ("sweep", 8),
-    "sweep_group": ("sweep", 5),
+    "sweep_agreement": ("sweep", 3),
+    "sweep_group": ("sweep", 2),
     "publish": ("subjects' maps", 2),
     "scan_figures": ("figures", 8),
     "figures": ("figures", 4),
-    "group_map": ("group maps", 10),
+    "cohort": ("group statistics", 2),
+    "group_influence": ("group statistics", 1),
+    "significance": ("group statistics", 4),
+    "module_matching": ("group statistics", 1),
+    "regions": ("group statistics", 2),
+    "contrasts": ("group statistics", 1),
+    "group_map": ("group maps", 2),
     "report": ("report", 15),
     "theory_random": ("random removal", 50),
     "theory_rare": ("influencers", 100),
@@ -51,7 +58,7 @@ class LogHandler(LogHandlerBase):
         self.planned: Counter[str] = Counter()
         self.finished: Counter[str] = Counter()
         self.meter: Meter | None = None
-        self.failed = False
+        self.failed, self.reason = False, ""
 
     def emit(self, record: Any) -> None:
         event = getattr(record, "event", None)
@@ -64,11 +71,22 @@ class LogHandler(LogHandlerBase):
             self._show(record.rule_name)
         elif event == LogEvent.JOB_FINISHED:
             self._finish(self.rules.get(record.job_id, ""))
+        elif hasattr(record, "scheduler_reason"):
+            self.reason = record.getMessage()
+        elif event == LogEvent.GROUP_ERROR:
+            names = ", ".join(sorted({job["rule_name"] for job in record.job_error_info}))
+            self._fail(f"a group of jobs of the rules {names}", self.reason, record.aux_logs)
         elif event == LogEvent.JOB_ERROR:  # the job has printed its cause, unless on a cluster
-            self.failed = True
-            say(f"a job of the rule {record.rule_name} failed. See {' and '.join(record.log)}")
+            if not record.indent:  # which marks the members of a group
+                self._fail(f"a job of the rule {record.rule_name}", record.rule_msg, record.log)
         elif record.levelno >= logging.ERROR and not self.failed and not _is_of_a_job(record):
             say(record.getMessage().strip())
+
+    def _fail(self, what: str, reason: str | None, logs: list[str]) -> None:
+        self.failed, self.reason = True, ""
+        reason = (reason or "").partition("For further error details")[0].strip()
+        where = f"See {' and '.join(logs)}" * bool(logs)
+        say(" ".join(filter(None, [f"{what} failed.", reason, where])))
 
     def _begin(self, counts: dict[str, int]) -> None:
         for rule, count in counts.items():

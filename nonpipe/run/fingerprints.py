@@ -1,73 +1,99 @@
-"""Digests of what Snakemake does not watch: the package's code, and the users' files."""
+"""Which outputs are out of date, whatever their times and with or without `.snakemake/`.
 
-import hashlib
-import json
-import re
-from contextlib import suppress
-from dataclasses import asdict
-from functools import cache
+A job's fingerprint is a digest of its script with the code that this imports, of its params, and
+of its inputs' fingerprints. The job stores it when it ends. A run forces each job whose stored
+fingerprint differs from the one that the rules give now.
+"""
+
+from functools import cached_property
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
-from nonpipe.bundle import PACKAGE
-from nonpipe.config.settings import Settings
+from nonpipe.bundle import WORKFLOW
+from nonpipe.run import receipts
+from nonpipe.run.digests import code_digest, digest, file_stamp, method_digest
+from nonpipe.run.engine import Engine
+from nonpipe.run.plan import Plan
 
-_IMPORT = re.compile(r"^\s*from nonpipe([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
-# Settings and the version count by their values, in the rules that are given them.
-_UNHASHED = {PACKAGE / "__init__.py", PACKAGE / "config/settings.py"}
-
-
-def digest(content: Any) -> str:
-    return hashlib.sha256(json.dumps(content, default=asdict).encode()).hexdigest()[:12]
+_INCIDENTAL = ("provenance", "folder")  # params that do not shape a result
 
 
-def stamp(path: str | Path | None) -> list[int] | None:
-    """Changes whenever a file is replaced, even by an older one."""
-    with suppress(FileNotFoundError):
-        if path:
-            status = Path(path).stat()
-            return [status.st_size, status.st_mtime_ns]
-    return None
+class Fingerprints:
+    """Of the rules whose param `provenance` is this object's. Paths are as Snakemake has them."""
+
+    def __init__(self, plan: Plan, engine: Engine) -> None:
+        self._plan, self._engine, self._method = plan, engine, method_digest(plan.settings)
+        self._known: dict[str, str] = {}
+
+    def provenance(self, wildcards: Any, output: list[str]) -> dict[str, Any]:
+        """What a job stores when it ends."""
+        if self._engine.is_main and not self._engine.mode:
+            return {}  # a dry run of a large study need not wait for it
+        own = self.by_output(output)
+        return {"folder": self._plan.folder, "fingerprints": own, "method": self._method}
+
+    def by_output(self, paths: list[str]) -> dict[str, str]:
+        """The fingerprints of some outputs, by their paths from the output folder."""
+        return {p.removeprefix(self._plan.root): self.of(p) for p in paths if self._job(p)}
+
+    def of(self, path: str) -> str:
+        """The fingerprint that an output must have. Any other file counts by its size and time."""
+        if path not in self._known:
+            content: Any = file_stamp(path)
+            if job := self._job(path):
+                rule, wildcards = job
+                params = {
+                    name: value(SimpleNamespace(**wildcards)) if callable(value) else value
+                    for name, value in rule.params.items()
+                    if name not in _INCIDENTAL
+                }
+                inputs = [self.of(file) for file in self.inputs(path)]
+                content = [code_digest(_script(rule)), wildcards, params, inputs]
+            self._known[path] = digest(content)
+        return self._known[path]
+
+    def inputs(self, path: str) -> list[str]:
+        """Those of an output's job, but for the ancient ones."""
+        files = job[0].expand_input(job[1])[0] if (job := self._job(path)) else []
+        return [str(file) for file in files if not file.is_ancient]
+
+    @cached_property
+    def outdated(self) -> set[str]:
+        """Outputs with another fingerprint, and receipts of which a file has been deleted."""
+        plan, fixed = self._plan, [rule for rule in self._rules if not rule.wildcard_names]
+        paths = {str(path) for rule in fixed for path in rule.output if Path(path).exists()}
+        for pattern in (f"work/{plan.outputs.entities}/*/*", "work/theory/*"):
+            paths |= {
+                plan.root + str(p.relative_to(plan.folder)) for p in plan.folder.glob(pattern)
+            }
+        changed = [
+            output
+            for output, fingerprint in self.by_output(list(paths)).items()
+            if receipts.read_provenance(plan.folder, output).get("fingerprint") != fingerprint
+        ]
+        return {plan.root + output for output in changed + receipts.incomplete(plan.folder)}
+
+    def accept_touched(self) -> None:
+        touched = self.provenance(None, self._engine.finished_outputs())
+        receipts.write_provenance(**touched)
+
+    @cached_property
+    def _rules(self) -> list[Any]:
+        return [r for r in self._engine.rules if r.params.get("provenance") == self.provenance]
+
+    def _job(self, path: str) -> tuple[Any, dict[str, str]] | None:
+        """The rule that makes a file in this study, and its wildcards."""
+        for rule in self._rules:
+            for output in rule.output:
+                if match := output.match(path):
+                    label = match.groupdict().get("label")
+                    selected = label is None or label in self._plan.subjects
+                    return (rule, match.groupdict()) if selected else None
+        return None
 
 
-def method_digest(settings: Settings) -> str:
-    """Of the settings that shape a subject's files, once its runs are chosen."""
-    aside = (
-        "input_dir",
-        "events_dir",
-        "samples",
-        "output_dir",
-        "select",
-        "sweep",
-        "report",
-        "theory",
-    )
-    shaping = {name: value for name, value in asdict(settings).items() if name not in aside}
-    del shaping["evidence"]["flips"]
-    return digest([shaping, stamp(settings.modules.atlas)])
-
-
-def source_files(module: str) -> set[Path]:
-    """A module's file, and all of the package that it imports, however indirectly."""
-    seen: set[Path] = set()
-    waiting = [PACKAGE / f"{module.replace('.', '/')}.py", PACKAGE / "io/store.py"]
-    while waiting:
-        if (path := waiting.pop()) not in seen and path not in _UNHASHED:
-            seen.add(path)
-            waiting += _imports(path)
-    return seen
-
-
-def code_hash(module: str) -> str:
-    return digest(sorted(path.read_text("utf-8") for path in source_files(module)))
-
-
-@cache
-def _imports(path: Path) -> list[Path]:
-    text = path.read_text("utf-8") if path.suffix == ".py" else ""
-    found = [*path.parent.glob("templates/[!.]*")] if "from jinja2" in text else []
-    for module, names in _IMPORT.findall(text):
-        base = PACKAGE.joinpath(*module.split(".")[1:])
-        inner = [base / f"{name}.py" for name in re.findall(r"\w+", names)]
-        found += [base.with_suffix(".py"), base / "__init__.py", *inner]
-    return [path for path in found if path.is_file()]
+def _script(rule: Any) -> Path:
+    """A module may come from a URL. Its scripts are then those of the installed package."""
+    beside = Path(str(rule.basedir), rule.script)
+    return beside if beside.is_file() else WORKFLOW / "scripts" / beside.name

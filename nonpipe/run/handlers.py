@@ -1,58 +1,34 @@
 """What happens before a run's first job and after its last."""
 
+import atexit
+import os
 from dataclasses import asdict
+from pathlib import Path
 
+from nonpipe.bundle import PACKAGE
 from nonpipe.errors import InputError
 from nonpipe.export.names import REPORT
 from nonpipe.io.files import PARTIAL, read_json, write_json
-from nonpipe.run import lock
+from nonpipe.run import lock, receipts
 from nonpipe.run.plan import Plan
-from nonpipe.run.progress import SAVED_PLAN, each_once, refusing, say, say_last
-from nonpipe.run.rules import Rules
+from nonpipe.run.progress import each_once, refusing, saved_plan, say, say_last
 
 
-def begin(plan: Plan, work: str) -> None:
-    """Take the output folder. `work` is how Snakemake spells its `work/`."""
+def take_folder(plan: Plan) -> None:
+    """Snakemake may yet refuse this run, so nothing of another run may change here."""
     with refusing():
-        try:
-            lock.claim(plan.folder, work)
-        except OSError as error:
-            raise InputError(
-                f"{plan.folder}: {error.strerror}. Choose another output_dir."
-            ) from None
-        for path in plan.folder.rglob(f"{PARTIAL}*"):
-            path.unlink()
-        write_json(plan.folder / SAVED_PLAN, asdict(plan))
+        lock.claim(plan.folder, f"{plan.root}work")
+        write_json(saved_plan(plan.folder), asdict(plan))
+    atexit.register(saved_plan(plan.folder).unlink, missing_ok=True)
+    if PACKAGE.parent.name != "site-packages":  # jobs must run the copy that has been hashed
+        paths = [str(PACKAGE.parent), os.environ.get("PYTHONPATH")]
+        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
 
 
-def conclude(rules: Rules) -> None:
-    """Say how each subject fared. Fail if none is left."""
-    plan, publish = rules.plan, rules["publish"]
-    paths = [plan.folder / path for path in rules.paths(publish.result, publish)]
-    done = [read_json(path) for path in paths if path.exists()]
-    rows = [receipt["row"] for receipt in done]
-    reasons = [
-        f"sub-{row['subject']} is excluded: {row['reason']}" for row in rows if row["reason"]
-    ]
-    report = plan.folder / rules["report"].result
-    where = [f"the report is {plan.folder / REPORT}"] * report.exists()
-    if len(reasons) == len(paths):
-        # Without these the study is judged again next time, and not taken for finished.
-        for path in rules.paths(publish.done, publish):
-            (plan.folder / path).unlink(missing_ok=True)
-        with refusing():
-            raise InputError(
-                "\n  ".join(["no map, since every subject was excluded:", *reasons, *where])
-            )
-    group = plan.folder / rules["group_map"].result
-    lines = each_once([(r["row"]["subject"], text) for r in done for text in r["warnings"]])
-    lines += reasons + (read_json(group)["notes"] if group.exists() else [])
-    if done:
-        kind = "simulated subjects" if plan.study.simulated else "subjects"
-        lines.append(
-            f"{len(done) - len(reasons)} of {len(paths)} {kind} have a map, in {plan.folder}"
-        )
-    say_last(lines + (read_json(report)["finding"] if report.exists() else []) + where)
+def clear_leftovers(folder: Path) -> None:
+    """Those of a run that was killed."""
+    for path in {*folder.rglob(f"{PARTIAL}*"), *folder.glob("work/plan*")} - {saved_plan(folder)}:
+        path.unlink()
 
 
 def introduce(plan: Plan) -> None:
@@ -61,3 +37,28 @@ def introduce(plan: Plan) -> None:
     say(f"{subjects} of the task {study.task_name}, in {study.space or 'native'} space")
     for note in study.notes:
         say(note)
+
+
+def conclude(plan: Plan, subjects: list[str], group: str, report: str) -> None:
+    """From the receipts of those three, say how each subject fared. Fail if none is left."""
+    done = [read_json(path) for path in subjects if Path(path).exists()]
+    rows = [receipt["row"] for receipt in done]
+    reasons = [
+        f"sub-{row['subject']} is excluded: {row['reason']}" for row in rows if row["reason"]
+    ]
+    where = [f"the report is {plan.folder / REPORT}"] * Path(report).exists()
+    if len(reasons) == len(subjects):
+        for path in subjects:  # so that the study is not taken for finished next time
+            receipts.provenance_file(plan.folder, path.removeprefix(plan.root)).unlink(True)
+        with refusing():
+            raise InputError(
+                "\n  ".join(["no map, since every subject was excluded:", *reasons, *where])
+            )
+    lines = each_once([(r["row"]["subject"], text) for r in done for text in r["warnings"]])
+    lines += reasons + (read_json(group)["notes"] if Path(group).exists() else [])
+    if done:
+        kind = "simulated subjects" if plan.study.simulated else "subjects"
+        lines.append(
+            f"{len(done) - len(reasons)} of {len(subjects)} {kind} have a map, in {plan.folder}"
+        )
+    say_last(lines + (read_json(report)["finding"] if where else []) + where)

@@ -11,6 +11,7 @@ import os
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 from nonpipe.errors import InputError
@@ -18,8 +19,6 @@ from nonpipe.run.progress import say
 
 with suppress(ImportError):
     import fcntl
-
-_RUN, _JOBS = "work/run.lock", "work/jobs.lock"
 
 
 def require_locks() -> None:
@@ -30,54 +29,70 @@ def require_locks() -> None:
         )
 
 
+@cache
 def claim(folder: Path, work: str) -> None:
     """Take the folder until this process ends. `work` is how Snakemake spells its `work/`."""
     require_locks()
-    run = _open(folder / _RUN)
     try:
-        fcntl.flock(run, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        run = _open(folder / "work/run.lock")
+    except OSError as error:
+        raise InputError(f"{folder}: {error.strerror}. Choose another output_dir.") from None
+    try:
+        has_locks = _lock(run, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
         raise InputError(
             f"{folder}: another run is working in this folder. "
             "Wait for it, stop it, or choose another output folder."
         ) from None
-    except OSError as error:
-        if error.errno in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP):
-            return
-        raise
-    jobs = _open(folder / _JOBS)
-    try:
-        fcntl.flock(jobs, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        say("waiting for the last jobs of a stopped run to end")
-        fcntl.flock(jobs, fcntl.LOCK_EX)
-    os.close(jobs)
+    with os.fdopen(_open(folder / "work/jobs.lock")) as jobs:
+        try:
+            _lock(jobs.fileno(), fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            say("waiting for the last jobs of a stopped run to end")
+            _lock(jobs.fileno(), fcntl.LOCK_EX)
     with suppress(ValueError):  # a run that ends in good order leaves the file empty
-        _unlock_after(str(folder), *json.loads(os.pread(run, 2**16, 0)))
+        _succeed(str(folder), has_locks, *json.loads(os.pread(run, 2**16, 0)))
     owner = [socket.gethostname(), str(folder), str(Path(".snakemake/locks").absolute()), work]
     os.pwrite(run, json.dumps(owner).encode().ljust(os.fstat(run).st_size), 0)
     atexit.register(os.ftruncate, run, 0)
 
 
-def _unlock_after(folder: str, host: str, its_folder: str, locks: str, work: str) -> None:
-    """Clear Snakemake's lock for the last owner, whose own lock we now hold.
+def _succeed(
+    folder: str, has_locks: bool, host: str, its_folder: str, locks: str, work: str
+) -> None:
+    """Clear Snakemake's lock for the last owner if that is dead, or else refuse.
 
-    That shows it to be dead only on this host, as some file systems keep locks for each host.
+    That we hold its lock shows it only on this host, as some file systems keep locks for each host.
     """
-    if (host, its_folder) == (socket.gethostname(), folder):
-        for path in Path(locks).glob("*.lock"):
-            with suppress(FileNotFoundError):
-                if f"\n{work}" in "\n" + path.read_text():
-                    path.unlink()
+    for path in Path(locks).glob("*.lock") if its_folder == folder else ():
+        with suppress(FileNotFoundError):
+            if f"\n{work}" not in "\n" + path.read_text():
+                continue
+            if not (has_locks and host == socket.gethostname()):
+                raise BlockingIOError(
+                    f"{folder}: another run on {host} holds this folder. Wait for it or, if it "
+                    "has been killed, repeat its command once with Snakemake's --unlock."
+                )
+            path.unlink()
 
 
 @contextmanager
-def working() -> Iterator[None]:
+def working(folder: Path) -> Iterator[None]:
     """Mark a job as alive, since it can outlast the run that started it."""
-    with os.fdopen(_open(Path(_JOBS))) as jobs:
-        with suppress(OSError):
-            fcntl.flock(jobs, fcntl.LOCK_SH)
+    with os.fdopen(_open(folder / "work/jobs.lock")) as jobs:
+        _lock(jobs.fileno(), fcntl.LOCK_SH)
         yield
+
+
+def _lock(file: int, kind: int) -> bool:
+    """False where the file system has no locks."""
+    try:
+        fcntl.flock(file, kind)
+    except OSError as error:
+        if error.errno not in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP):
+            raise
+        return False
+    return True
 
 
 def _open(path: Path) -> int:

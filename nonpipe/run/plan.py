@@ -1,6 +1,8 @@
 """The plan of a run: its settings and its subjects. Making one changes nothing on disk."""
 
+import os
 import re
+import sys
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -12,11 +14,11 @@ from nonpipe.errors import InputError
 from nonpipe.export.names import Outputs
 from nonpipe.io.files import read_json
 from nonpipe.io.store import rebuild
-from nonpipe.run import receipts
 from nonpipe.run.checks import accept_study
-from nonpipe.run.fingerprints import digest, stamp
-from nonpipe.run.progress import SAVED_PLAN, refusing
-from nonpipe.run.workflow_config import settings_from
+from nonpipe.run.digests import file_stamp
+from nonpipe.run.engine import Engine
+from nonpipe.run.progress import RUN, refusing, saved_plan
+from nonpipe.run.workflow_config import check_report_option, settings_from
 from nonpipe.study.atlas import names_table
 from nonpipe.study.records import Study, Subject
 
@@ -30,19 +32,17 @@ class Plan:
 
     Attributes
     ----------
-    prefix : what leads from Snakemake's working directory into the output folder
-    sources : for each subject, a digest of its record and of its files' sizes and times
-    stamps : likewise for the atlases, and the tables of their names
-    incomplete : the receipts of which a file has been deleted
+    prefix : what the rules put before a path in the output folder
+    root : the same once Snakemake has applied a module's `prefix:`
+    stamps : the size and time of the users' files: each subject's by `sub-LABEL`, and the atlases'
     """
 
     settings: Settings
     study: Study
     threads: int
     prefix: str
-    sources: dict[str, str]
+    root: str
     stamps: dict[str, Any]
-    incomplete: list[str]
 
     @property
     def folder(self) -> Path:
@@ -50,57 +50,51 @@ class Plan:
 
     @cached_property
     def outputs(self) -> Outputs:
-        study = self.study
-        return Outputs(
-            study.task,
-            study.space,
-            study.task_name,
-            study.simulated,
-            study.space_code,
-            study.choices,
-        )
+        return Outputs.of(self.study)
 
     @cached_property
     def subjects(self) -> dict[str, Subject]:
         return {subject.label: subject for subject in self.study.subjects}
 
-    def work(self, name: str, owner: str = "sub-{label}") -> str:
-        """An intermediate file of a subject, or of the `group`."""
-        return f"work/{self.outputs.entities}/{owner}/{name}"
 
-
-def load_plan(config: dict[str, Any], workflow: Any) -> Plan:
+def load_plan(config: dict[str, Any], engine: Engine) -> Plan:
     with refusing():
-        given = list(workflow.overwrite_configfiles)
-        settings = settings_from(config, [*workflow.configfiles[len(given) :], *given])
-        prefix = _prefix(Path(settings.output_dir), workflow)
-        # A module's `prefix:` goes before every path.
-        folder = Path(workflow.modifier.modify_path(f"{prefix}work")).resolve().parent
-        if not workflow.is_main_process:
-            # A cluster's job loads the workflow again; it must see the study that the run saw.
-            return rebuild(Plan, read_json(folder / SAVED_PLAN))
+        settings = settings_from(config, engine.config_files)
+        prefix = _prefix(Path(settings.output_dir), engine)
+        work = engine.modify_path(f"{prefix}work")
+        if "storage_object" in getattr(work, "flags", {}):
+            raise InputError(
+                "nonpipe writes into output_dir itself, and cannot use a storage provider. Take "
+                "default-storage-provider out of the profile, and let all nodes reach output_dir."
+            )
+        folder = Path(work).resolve().parent
+        if engine.is_main:
+            os.environ[RUN] = os.environ.get(RUN) or os.urandom(6).hex()
+        elif saved_plan(folder).exists():  # a cluster's job must see the study that the run saw
+            return rebuild(Plan, read_json(saved_plan(folder)))
+        check_report_option(sys.argv, folder)
         settings = replace(settings, output_dir=str(folder))
-        study, cores = accept_study(settings), workflow.resource_settings.cores
+        study = accept_study(settings)
         # Fits side by side use cores better than threads do, so threads get only the spare.
-        threads = 1 if cores and _FITS * len(study.subjects) >= cores else THREADS
-        sources = {
-            subject.label: digest([subject, [stamp(f) for run in subject.runs for f in run.files]])
+        threads = 1 if engine.cores and _FITS * len(study.subjects) >= engine.cores else THREADS
+        stamps: dict[str, Any] = {
+            f"sub-{subject.label}": [file_stamp(f) for run in subject.runs for f in run.files]
             for subject in study.subjects
         }
         atlas = settings.report.atlas or settings.modules.atlas
-        stamps = {"modules": stamp(settings.modules.atlas)}
-        stamps |= {"report": stamp(atlas), "names": stamp(names_table(atlas) if atlas else None)}
-        return Plan(settings, study, threads, prefix, sources, stamps, receipts.incomplete(folder))
+        stamps["modules"] = file_stamp(settings.modules.atlas)
+        stamps["regions"] = [file_stamp(atlas), file_stamp(names_table(atlas) if atlas else None)]
+        return Plan(settings, study, threads, prefix, work.removesuffix("work"), stamps)
 
 
-def _prefix(folder: Path, workflow: Any) -> str:
+def _prefix(folder: Path, engine: Engine) -> str:
     path = folder.relative_to(Path.cwd()) if folder.is_relative_to(Path.cwd()) else folder
     if not _SPECIAL.search(str(path)):
         return f"{path}/" if path.parts else ""
-    if workflow.overwrite_workdir:
+    engine.change_directory(folder)
+    if Path.cwd() != folder:
         raise InputError(
             f"{folder}: with --directory, Snakemake cannot take braces, angle brackets or quotes "
             "in a path. Choose another output_dir."
         )
-    workflow.workdir(folder)
     return ""

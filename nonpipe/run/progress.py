@@ -11,7 +11,7 @@ from nonpipe.errors import InputError
 from nonpipe.io.files import read_json
 from nonpipe.study.labels import listed
 
-SAVED_PLAN = "work/plan.json"
+RUN = "NONPIPE_RUN"  # names this run to its jobs
 QUIET = "NONPIPE_QUIET"  # set while the command shows the progress in place of Snakemake
 closing_lines: list[str] = []  # which it then prints last
 
@@ -55,9 +55,13 @@ def refusing() -> Iterator[None]:
         raise SystemExit(2 if isinstance(error, InputError) else 1) from None
 
 
-def subject_done(receipt: Path) -> None:
-    if QUIET in os.environ:
-        return
-    labels = read_json(SAVED_PLAN)["sources"]
-    done = sum((receipt.parents[1] / f"sub-{label}" / receipt.name).exists() for label in labels)
-    say(f"{receipt.parent.name} is done: {done} of {len(labels)} subjects")
+def saved_plan(folder: Path) -> Path:
+    """Each run has its own, so that a second one cannot replace it."""
+    return folder / f"work/plan-{os.environ.get(RUN)}.json"
+
+
+def subject_done(folder: Path, receipt: Path) -> None:
+    if QUIET not in os.environ:
+        subjects = [name for name in read_json(saved_plan(folder))["stamps"] if name[:4] == "sub-"]
+        done = sum((receipt.parents[1] / name / receipt.name).exists() for name in subjects)
+        say(f"{receipt.parent.name} is done: {done} of {len(subjects)} subjects")

@@ -6,8 +6,8 @@ cluster, a job runs in its own process.
 
 import atexit
 import gc
-import json
 import os
+import pickle
 import select
 import shutil
 import signal
@@ -21,11 +21,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 VARIABLE = "NONPIPE_JOB_SERVER"  # holds the socket's path; the user may set it to off
 _FIRST = ("nonpipe.run.job", "nonpipe.run.describe", "nonpipe.export.publish")
 _LATER = ("nonpipe.export.group_map", "nonpipe.report.report", "networkx")
+_in_frame = threading.Event()
 
 
 @cache
@@ -38,35 +40,47 @@ def start_server(for_study: bool) -> None:
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
         listener.bind(path := f"{folder}/jobs")
         listener.listen(1024)
+        one_thread = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
         server = subprocess.Popen(
             [sys.executable, "-Pm", __name__, str(listener.fileno()), *["study"] * for_study],
             stdin=subprocess.PIPE,
             pass_fds=[listener.fileno()],
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
+            env=os.environ | one_thread | {"PYTHONPATH": os.pathsep.join(sys.path)},
         )
         atexit.register(server.wait)
         atexit.register(server.terminate)
         os.environ[VARIABLE] = path
 
 
-def run_job(job: dict[str, Any]) -> int:
-    """Run a job, on the server if there is one, and return its exit status."""
+def run_as_job(snakemake: Any) -> None:
+    """Run the calling script in the frame of `job.py`, on the server if there is one, and exit.
+
+    A script calls this before its other imports. In the frame, the call returns at once.
+    """
+    if _in_frame.is_set():
+        return
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # no traceback
+    if not Path(address := os.environ.get(VARIABLE, "off")).is_socket():
+        sys.exit(_execute(sys.argv[0], snakemake))
     with socket.socket(socket.AF_UNIX) as connection:
-        try:
-            connection.connect(os.environ.get(VARIABLE, "off"))
-        except OSError:
-            from nonpipe.run.job import execute
-
-            return execute(job)
-        connection.sendall(json.dumps(job).encode() + b"\n")
+        connection.connect(address)
+        connection.sendall(pickle.dumps([sys.argv[0], snakemake, Path.cwd(), dict(os.environ)]))
         if not (status := connection.recv(1)):
-            sys.exit(f"nonpipe: the job {job['rule']} was killed, perhaps for lack of memory.")
-        return status[0]
+            sys.exit(f"nonpipe: the job {snakemake.rule} was killed, perhaps for lack of memory.")
+    os._exit(status[0])  # an orderly exit would take longer than many a job
+
+
+def _execute(script: str, snakemake: Any) -> int:
+    from nonpipe.run.job import execute
+
+    _in_frame.set()
+    return execute(script, snakemake)
 
 
 def _serve(listener: socket.socket, chores: Iterator[None]) -> None:
+    from nonpipe.run.digests import IMPORT
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # a job ends when its own process does
     signal.signal(signal.SIGCHLD, _reap)
     busy = True
@@ -76,17 +90,18 @@ def _serve(listener: socket.socket, chores: Iterator[None]) -> None:
         if not ready:
             busy = next(chores, False) is None
             continue
-        with listener.accept()[0] as connection, suppress(ValueError):
-            job = json.loads(connection.makefile().readline())
+        with listener.accept()[0] as connection, suppress(EOFError, pickle.UnpicklingError):
+            script, snakemake, directory, environment = pickle.load(connection.makefile("rb"))
             with suppress(Exception):  # the job will meet it again, and log it
-                import_module("nonpipe.run.job")
-                import_module(f"nonpipe.{job['function'].partition(':')[0]}")
+                for statement in IMPORT.finditer(Path(directory, script).read_text("utf-8")):
+                    exec(statement[0].strip(), {})
             sys.stdout.flush()
             gc.freeze()  # or the fork's first collection would copy every page
             if not os.fork():
                 listener.close()
-                _work(connection, job)
-    shutil.rmtree(os.path.dirname(listener.getsockname()), ignore_errors=True)  # noqa: PTH120
+                os.environ.update(environment)
+                _work(connection, script, snakemake, directory)
+    shutil.rmtree(Path(listener.getsockname()).parent, ignore_errors=True)
 
 
 def _reap(*_: object) -> None:
@@ -95,7 +110,7 @@ def _reap(*_: object) -> None:
             pass
 
 
-def _work(connection: socket.socket, job: dict[str, Any]) -> None:
+def _work(connection: socket.socket, script: str, snakemake: Any, directory: Path) -> None:
     def end_with_caller() -> None:
         connection.recv(1)
         os._exit(1)
@@ -105,10 +120,10 @@ def _work(connection: socket.socket, job: dict[str, Any]) -> None:
     threading.Thread(target=end_with_caller, daemon=True).start()
     status = 1
     try:
-        from nonpipe.run.job import execute
-
-        os.chdir(job["directory"])
-        status = execute(job)
+        os.chdir(directory)
+        if snakemake.threads > 1:  # the libraries have read the server's limits
+            import_module("threadpoolctl").threadpool_limits(snakemake.threads)
+        status = _execute(script, snakemake)
     except BaseException:
         traceback.print_exc()
     finally:
@@ -139,4 +154,5 @@ def _warm_up(for_study: bool) -> Iterator[None]:
 
 if __name__ == "__main__":
     gc.disable()
+    sys.modules["nonpipe.run.server"] = sys.modules[__name__]  # the scripts import this one
     _serve(socket.socket(fileno=int(sys.argv[1])), _warm_up(len(sys.argv) > 2))

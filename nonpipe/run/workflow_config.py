@@ -1,5 +1,6 @@
-"""From Snakemake's `config` to the settings."""
+"""From Snakemake's `config` and command line to the settings."""
 
+import argparse
 import json
 from collections.abc import Mapping
 from contextlib import suppress
@@ -10,6 +11,8 @@ from typing import Any
 from nonpipe.bundle import ROOT
 from nonpipe.config.layers import Layer, read_layer, resolve
 from nonpipe.config.settings import Settings
+from nonpipe.errors import InputError
+from nonpipe.export.names import REPORT
 
 PACKED = "packed_settings"  # the key under which the command hands Snakemake its settings
 _USUAL = Path("config/config.yaml")
@@ -56,6 +59,17 @@ def settings_from(config: Mapping[str, Any], files: list[Path]) -> Settings:
         layers.append((source, _within(text.get(section, {}) if section else text, config)))
     own = _beyond(config, merged[section] if section else merged)
     return resolve([*layers, ("--config", own)])
+
+
+def check_report_option(arguments: list[str], folder: Path) -> None:
+    """Snakemake's own report is named as the study's, unless its option names another file."""
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    parser.add_argument("--report", "--report-html-path", nargs="?", const=REPORT, default="")
+    if Path(parser.parse_known_args(arguments)[0].report).resolve() == folder / REPORT:
+        raise InputError(
+            f"{folder / REPORT}: is the study's report, which Snakemake's own would overwrite. "
+            "Give --report another file."
+        )
 
 
 def _within(text: Any, config: Any) -> Any:

@@ -41,11 +41,9 @@ def gather(records: Records) -> SubjectResult:
     found: dict[str, Any] = {}
     try:
         for field in fields(SubjectResult)[1:]:
-            found[field.name] = records.load(get_args(field.type)[0])
+            found[field.name] = records.find(get_args(field.type)[0])
     except Excluded as reason:
         found["reason"] = str(reason)
-    except StopIteration:
-        pass
     return SubjectResult(**found)
 
 

@@ -33,13 +33,16 @@ def run(
     sf: list[Realisation],
     settings: TheorySettings,
     seed: int,
+    folder: Path,
 ) -> None:
     """Average the realisations into tables, and draw them."""
     means = mean_tables(random, {"er": er, "sf": sf}, sorted(settings.degrees))
     for name, columns in means.items():
-        write_table(THEORY_FILES[name], columns)
-    draw_figure(THEORY_FILES["figure"], means, settings.module_size, settings.realisations)
-    write_text(THEORY_FILES["settings"], to_yaml({"seed": seed, "theory": asdict(settings)}))
+        write_table(folder / THEORY_FILES[name], columns)
+    draw_figure(folder / THEORY_FILES["figure"], means, settings.module_size, settings.realisations)
+    write_text(
+        folder / THEORY_FILES["settings"], to_yaml({"seed": seed, "theory": asdict(settings)})
+    )
 
 
 def draw_figure(

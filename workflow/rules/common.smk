@@ -1,116 +1,128 @@
-# From the rules' descriptions to Snakemake's inputs, outputs, params and resources.
+# The names and the functions that the rules share.
 
+import atexit
+import os
+import re
 import sys
 from dataclasses import asdict, replace
-from functools import cache, partial
+from functools import cache
 
-from nonpipe.bundle import PACKAGE
+from nonpipe.config.settings import Settings
 from nonpipe.export.names import DEMO, REPORT
-from nonpipe.run.fingerprints import method_digest
+from nonpipe.run import receipts
+from nonpipe.run.checks import is_demo
+from nonpipe.run.fingerprints import Fingerprints
+from nonpipe.run.progress import refusing
 from nonpipe.run.resources import needs
 from nonpipe.run.server import start_server
+from nonpipe.study.labels import pick
 from nonpipe.theory import THEORY_FILES
 
-WORK = workflow.modifier.modify_path(f"{plan.prefix}work")
-RECEIPT = {"method": method_digest(settings), "simulated": plan.study.simulated}
+OUT = plan.prefix  # the output folder, with its slash
+WORK = f"{OUT}work/{plan.outputs.entities}"
+LOGS = f"{OUT}logs/{plan.outputs.entities}"
+OUTPUTS = asdict(plan.outputs)  # from which a script names the files that it publishes
+
+fingerprints = Fingerprints(plan, engine)
+provenance = fingerprints.provenance
+begun = []
 
 
 wildcard_constraints:
-    label="[^/]+",
-    source="[0-9a-f]+",
-    version="[a-z]+",
+    label="[A-Za-z0-9]+",
+    version="data|surrogate|odd|even",
     graph="er|sf",
     run="[0-9]+",
 
 
-@cache
-def begin():
-    """Called as the jobs are planned: `onstart` comes after Snakemake's lock, and not in a module."""
-    if workflow.is_main_process and workflow.executor_plugin and not workflow.dryrun:
-        handlers.begin(plan, WORK)
-        if workflow.local_exec:
+def begin(wildcards):
+    """An input of each rule that starts a chain of jobs. It names no file, but prepares the run.
+
+    `onstart` would come after the jobs are chosen, and not at all in a module.
+    """
+    if engine.is_main and not begun:
+        begun.append(True)
+        if engine.mode:
+            handlers.take_folder(plan)
+        if engine.mode == "local":
             start_server(is_about_the_study())
+        if engine.mode == "touch":
+            atexit.register(fingerprints.accept_touched)
+        engine.force(fingerprints.outdated)
+    return []
 
 
-def prefixed(paths):
-    return [plan.prefix + path for path in paths]
+def all_subjects(*patterns):
+    return [path for pattern in patterns for path in expand(pattern, label=plan.subjects)]
 
 
-def target(*names, study=True):
-    """Changed runs and deleted results show only where a target asks for them itself."""
-    steps = [book[name] for name in (*names, *["runs"] * study)]
-    return lambda wildcards: begin() or prefixed(
-        path for step in steps for path in book.files(step) + book.restoring(step)
-    )
+def fits(version, wanted):
+    """A subject's couplings for one version of its trials, if the settings ask for them."""
+    return expand(rules.controls.output, version=version, allow_missing=True) if wanted else []
 
 
-def inputs_of(step, wildcards):
-    begin()
-    label, wanted = wildcards.get("label"), dict(step.inputs)
-    if step.name in ("report", "theory_figure") and not (plan.folder / step.done).exists():
-        # Snakemake takes a target file that exists for up to date, whatever else its rule gives.
-        workflow.dag.forcefiles.add(workflow.modifier.modify_path(plan.prefix + step.done))
-        wanted |= {"description": [book["describe"]]} if step.name == "report" else {}
-    if step.name == "report" and sweep_is_wanted():
-        wanted["sweep"] = [sweep_group]
-    files = {
-        name: prefixed(
-            path for source in needed for path in book.paths(source.result, source, label)
-        )
-        for name, needed in wanted.items()
-    }
-    needed = [source for each in wanted.values() for source in each]
-    files["done"] = prefixed(
-        {p: 0 for source in needed for p in book.paths(source.done, source, label)}
-    )
-    if "simulate" in [source.name for source in needed]:
-        files["demo"] = prefixed([DEMO])
-    if step.publishes and step.name != "describe":  # which first withdraws what is stale
-        files["described"] = ancient(plan.prefix + book["describe"].result)
-    return files
+@cache
+def sweep_is_wanted():
+    """Once a sweep has been asked for, it is kept up to date with the rest."""
+    asked = any(name.endswith("sweep") for name in engine.targets)
+    return asked or os.path.exists(rules.sweep_group.output.receipt)
 
 
-def further_outputs(step):
-    files = {
-        "simulate": [directory(plan.prefix + DEMO)],
-        "report": [report(plan.prefix + REPORT)],
-        "theory_figure": prefixed(THEORY_FILES.values()),
-    }.get(step.name, [])
-    return files + [temp(touch(f"{plan.prefix}{step.result}.restore"))] * bool(book.restoring(step))
+def is_about_the_study():
+    return not (engine.targets and all("theory" in n.removeprefix(OUT) for n in engine.targets))
 
 
-def arguments_of(step):
-    """A function, so that braces in the settings stay as they are."""
-
-    def arguments(wildcards):
-        label = wildcards.get("label")
-        if step.function == "stages.runs":
-            return {"subject": asdict(plan.subjects[label])}
-        receipt = {"receipt": RECEIPT | {"lineage": book.lineage(step, label)}}
-        return step.arguments | (receipt if step.publishes else {})
-
-    return arguments
-
-
-def resource(step, which):
-    """A retry asks for more."""
+def current_receipts(wildcards):
+    """The fingerprint that each of this study's receipts must have."""
+    paths = all_subjects(rules.publish.output, rules.scan_figures.output, rules.figures.output)
+    paths += rules.group_map.output + rules.sweep_group.output + rules.report.output
     return (
-        lambda wildcards, attempt: attempt * needs(plan, step.name, wildcards.get("label"))[which]
+        fingerprints.by_output(paths)
+        if engine.mode or plan.folder.joinpath("work").exists()
+        else {}
     )
+
+
+def publishers(wildcards):
+    """The receipts of the jobs that may write a file, and what those jobs depend on."""
+    if label := re.match("sub-([^/]+)/", wildcards.file):
+        with refusing():
+            pick([label[1]], plan.subjects, wildcards.file, "sub")
+        figures = [rules.scan_figures, rules.figures] * ("/figures/" in wildcards.file)
+        own = [expand(r.output, label=label[1])[0] for r in [rules.publish, *figures]]
+    else:
+        own = [rules.group_map.output.receipt]
+        own += rules.sweep_group.output * bool(re.search("[/_]sweep[/.]", wildcards.file))
+        own += [rules.report.output.receipt] * wildcards.file.endswith(
+            ("html", "png", "svg", "pdf")
+        )
+    begin(wildcards)
+    # A receipt is newer than its files, which by itself says nothing against them.
+    stale = engine.forces_rules or fingerprints.outdated.intersection(own)
+    before = [path for receipt in own for path in fingerprints.inputs(receipt)]
+    own, before = ([OUT + p.removeprefix(plan.root) for p in paths] for paths in (own, before))
+    return {"receipts": own if stale else ancient(own), "before": before}
+
+
+def generated_files():
+    """For --delete-all-output, what the receipts of this study list. Otherwise nothing."""
+    if not any(option.startswith("--delete-all") for option in sys.argv):
+        return []
+    owners = [f"sub-{label}" for label in plan.subjects] + ["group"]
+    own = ("work/folder.", *(f"work/{plan.outputs.entities}/{owner}/" for owner in owners))
+    found = (r for path, r in receipts.find(plan.folder).items() if path.startswith(own))
+    return [OUT + path for receipt in found for path in receipt["files"] if path != REPORT]
+
+
+def memory(rule):
+    """Megabytes. A retry asks for more, here and in `minutes`."""
+    return lambda wildcards, attempt: attempt * needs(plan, rule, wildcards.get("label"))[0]
+
+
+def minutes(rule):
+    return lambda wildcards, attempt: attempt * needs(plan, rule, wildcards.get("label"))[1]
 
 
 def environment(wildcards):
     """Under --sdm conda, jobs run in the environment that loaded the workflow: it has nonpipe."""
-    methods = {method.name for method in workflow.deployment_settings.deployment_method}
-    return sys.prefix if "CONDA" in methods else None
-
-
-def sweep_is_wanted():
-    """Once a sweep has been asked for, it is kept up to date with the rest."""
-    asked = any(name.endswith("sweep") for name in workflow.dag_settings.targets)
-    return asked or (plan.folder / sweep_group.result).exists()
-
-
-def is_about_the_study():
-    names = workflow.dag_settings.targets
-    return not (names and all("theory" in name.removeprefix(plan.prefix) for name in names))
+    return sys.prefix if engine.uses_conda else None

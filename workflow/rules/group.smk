@@ -1,47 +1,154 @@
-# The rules of the whole study. A subject's rule stands here for the results of all subjects.
+# The statistics across subjects. Each rule stores one record, which publish.smk writes out.
 
-from nonpipe.run.rules import FOLDER_RECEIPT
 
-group_map = book.add(
-    "export.group_map",
-    plan.work("group.receipt.json", "group"),
-    published=publish,
-    records=stages,
-    aligned=plan.study.aligned,
-    evidence=settings.evidence,
-    conditions=settings.conditions,
-    atlas=settings.report.atlas or settings.modules.atlas,
-    seed=settings.seed,
-    watch=plan.stamps,
-)
+rule cohort:
+    """Bring the nodes of the subjects that have a network onto one grid."""
+    input:
+        subjects=all_subjects(rules.phase.output, rules.modules.output),
+    output:
+        record=f"{WORK}/group/cohort.npz",
+    log:
+        f"{LOGS}/group/cohort.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("cohort"),
+        runtime=minutes("cohort"),
+    params:
+        aligned=plan.study.aligned,
+        provenance=provenance,
+    script:
+        "../scripts/cohort.py"
 
-sweep_group = book.add(
-    "export.sweep_group",
-    plan.work("sweep.receipt.json", "group"),
-    group=group_map,
-    records=[phase, modules, influence, sweep_subject],
-)
 
-template = book.add("report.mni_template", "work/mni_template.npz")
+rule group_influence:
+    """Sum R_CI over the subjects: the collective influence map."""
+    input:
+        cohort=rules.cohort.output.record,
+        subjects=all_subjects(rules.influence.output),
+    output:
+        record=f"{WORK}/group/influence.npz",
+    log:
+        f"{LOGS}/group/group_influence.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("group_influence"),
+        runtime=minutes("group_influence"),
+    params:
+        reliability=settings.evidence.reliability,
+        seed=settings.seed,
+        provenance=provenance,
+    script:
+        "../scripts/group_influence.py"
 
-book.add(
-    "report.report",
-    plan.work("report.receipt.json", "group"),
-    published=publish,
-    scans=scan_figures,
-    networks=figures,
-    group=group_map,
-    records=phase,
-    template=template if plan.outputs.in_adult_mni else None,
-    notes=plan.study.notes,
-    settings=replace(settings, output_dir="", select=Settings().select, theory=Settings().theory),
-    folder_wide=True,
-)
 
-book.add(
-    "run.describe",
-    FOLDER_RECEIPT,
-    settings=settings,
-    current=book.receipts(),
-    unselected=plan.study.unselected,
-)
+rule significance:
+    """Test influence and connector strength against the surrogates, by permutation."""
+    input:
+        cohort=rules.cohort.output.record,
+        subjects=all_subjects(rules.phase.output, rules.influence.output, rules.connector.output),
+    output:
+        record=f"{WORK}/group/significance.npz",
+    log:
+        f"{LOGS}/group/significance.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("significance"),
+        runtime=minutes("significance"),
+    params:
+        evidence=settings.evidence,
+        seed=settings.seed,
+        provenance=provenance,
+    script:
+        "../scripts/significance.py"
+
+
+rule module_matching:
+    """Match the subjects' modules by their overlap."""
+    input:
+        cohort=rules.cohort.output.record,
+        subjects=all_subjects(rules.modules.output, rules.influence.output),
+    output:
+        record=f"{WORK}/group/module_matching.npz",
+    log:
+        f"{LOGS}/group/module_matching.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("module_matching"),
+        runtime=minutes("module_matching"),
+    params:
+        provenance=provenance,
+    script:
+        "../scripts/module_matching.py"
+
+
+rule regions:
+    """Find and name the peaks of the map, and sum the subjects' links between them."""
+    input:
+        cohort=rules.cohort.output.record,
+        influence=rules.group_influence.output.record,
+        modules=rules.module_matching.output.record,
+        significance=rules.significance.output.record if settings.evidence.significance else [],
+        subjects=all_subjects(rules.modules.output, rules.links.output),
+    output:
+        record=f"{WORK}/group/regions.npz",
+    log:
+        f"{LOGS}/group/regions.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("regions"),
+        runtime=minutes("regions"),
+    params:
+        atlas=lambda wildcards: settings.report.atlas or settings.modules.atlas,
+        atlas_files=plan.stamps["regions"],
+        adult_mni=plan.outputs.in_adult_mni,
+        provenance=provenance,
+    script:
+        "../scripts/regions.py"
+
+
+rule contrasts:
+    """Average each condition's phase and amplitude, and test the contrasts by permutation."""
+    input:
+        cohort=rules.cohort.output.record,
+        subjects=all_subjects(rules.phase.output, rules.filter.output),
+    output:
+        record=f"{WORK}/group/contrasts.npz",
+    log:
+        f"{LOGS}/group/contrasts.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("contrasts"),
+        runtime=minutes("contrasts"),
+    params:
+        conditions=settings.conditions,
+        flips=settings.evidence.flips,
+        seed=settings.seed,
+        provenance=provenance,
+    script:
+        "../scripts/contrasts.py"
+
+
+rule sweep_agreement:
+    """Sum each variant's R_CI over the subjects, and correlate it with the main map."""
+    input:
+        cohort=rules.cohort.output.record,
+        subjects=all_subjects(rules.influence.output, rules.sweep_subject.output),
+    output:
+        record=f"{WORK}/group/sweep_agreement.npz",
+    log:
+        f"{LOGS}/group/sweep_agreement.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("sweep_agreement"),
+        runtime=minutes("sweep_agreement"),
+    params:
+        provenance=provenance,
+    script:
+        "../scripts/sweep_agreement.py"

@@ -1,136 +1,292 @@
-# Each subject's rules. `book.add("stages.links", …)` is the rule `links`: it calls `run` in
-# nonpipe/stages/links.py with these arguments, where a rule stands for its result.
+# The method, from a subject's runs to its influencers. Each rule stores one record.
+# A subject that is excluded gets the reason for a record, and the later rules pass it on.
 
-from nonpipe.config.settings import Settings
-from nonpipe.run.checks import is_demo
 
-record = plan.work("runs-{source}.json")
-if is_demo(settings):
-    simulate = book.add("run.demo:simulate", "work/simulate.json")
-    finding = Settings(select=replace(settings.select, subjects=None), design=settings.design)
-    finding = replace(finding, events_dir=settings.events_dir, phase=settings.phase)
-    runs = book.add("run.demo:runs", record, study=simulate, settings=finding)
-else:
-    runs = book.add("stages.runs", record)
+rule phase:
+    """Fit the phase of each trial in each voxel of the brain."""
+    input:
+        runs=rules.runs.output.runs,
+    output:
+        record=f"{WORK}/sub-{{label}}/phase.npz",
+    log:
+        f"{LOGS}/sub-{{label}}/phase.log",
+    priority: 4
+    conda:
+        environment
+    resources:
+        mem_mb=memory("phase"),
+        runtime=minutes("phase"),
+    params:
+        phase=settings.phase,
+        provenance=provenance,
+    script:
+        "../scripts/phase.py"
 
-phase = book.add("stages.phase", subject=runs, settings=settings.phase)
 
-group_filter = book.add(
-    "group.group_filter", plan.work("filter.npz", "group"), records=phase, settings=settings.err
-)
+rule group_filter:
+    """Make one voxel filter for all subjects, where err.scope is group."""
+    input:
+        subjects=all_subjects(rules.phase.output),
+    output:
+        record=f"{WORK}/group/filter.npz",
+    log:
+        f"{LOGS}/group/group_filter.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("group_filter"),
+        runtime=minutes("group_filter"),
+    params:
+        err=settings.err,
+        provenance=provenance,
+    script:
+        "../scripts/group_filter.py"
 
-group_mask = group_filter if settings.err.scope == "group" else None
 
-filtered = book.add(
-    "stages.filter",
-    scan=phase,
-    trials=phase,
-    courses=phase,
-    shared=group_mask,
-    settings=settings.err,
-    queue="voxels",
-)
+rule filter:
+    """Keep the voxels that respond to the task, within the expected response range."""
+    input:
+        phase=rules.phase.output.record,
+        group_mask=rules.group_filter.output.record if settings.err.scope == "group" else [],
+    output:
+        record=f"{WORK}/sub-{{label}}/filter.npz",
+    log:
+        f"{LOGS}/sub-{{label}}/filter.log",
+    priority: 3
+    group:
+        "voxels"
+    conda:
+        environment
+    resources:
+        mem_mb=memory("filter"),
+        runtime=minutes("filter"),
+    params:
+        err=settings.err,
+        provenance=provenance,
+    script:
+        "../scripts/filter.py"
 
-group_modules = book.add(
-    "group.group_modules",
-    plan.work("modules.npz", "group"),
-    records=phase,
-    shared=group_mask,
-    err=settings.err,
-    settings=settings.modules,
-    watch=plan.stamps["modules"],
-)
-pooled = group_modules if settings.modules.scope == "group" else None
 
-finding_modules = dict(
-    scan=phase,
-    filtered=filtered,
-    shared=pooled,
-    settings=settings.modules,
-    watch=plan.stamps["modules"],
-    queue="voxels",
-)
-modules = book.add("stages.modules", **finding_modules, trials=pooled and phase, pooled=pooled)
+rule group_modules:
+    """Find one set of modules from all subjects' trials, where modules.scope is group."""
+    input:
+        subjects=all_subjects(rules.phase.output),
+        group_mask=rules.group_filter.output.record if settings.err.scope == "group" else [],
+    output:
+        record=f"{WORK}/group/modules.npz",
+    log:
+        f"{LOGS}/group/group_modules.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("group_modules"),
+        runtime=minutes("group_modules"),
+    params:
+        err=settings.err,
+        modules=settings.modules,
+        atlas_file=plan.stamps["modules"],
+        provenance=provenance,
+    script:
+        "../scripts/group_modules.py"
 
-steadiness = book.add("stages.steadiness", **finding_modules, wanted=settings.evidence.reliability)
 
-fitting = dict(nodes=modules, settings=settings.couplings, seed=settings.seed)
-couplings = book.add("stages.couplings", **fitting)
+rule modules:
+    """Find the modules, by percolation of the phase correlation or from an atlas."""
+    input:
+        phase=rules.phase.output.record,
+        filter=rules.filter.output.record,
+        group_modules=rules.group_modules.output.record if settings.modules.scope == "group" else [],
+    output:
+        record=f"{WORK}/sub-{{label}}/modules.npz",
+    log:
+        f"{LOGS}/sub-{{label}}/modules.log",
+    priority: 3
+    group:
+        "voxels"
+    conda:
+        environment
+    resources:
+        mem_mb=memory("modules"),
+        runtime=minutes("modules"),
+    params:
+        modules=settings.modules,
+        atlas_file=plan.stamps["modules"],
+        provenance=provenance,
+    script:
+        "../scripts/modules.py"
 
-controls = book.add(
-    "stages.controls",
-    plan.work("controls-{version}.npz"),
-    **fitting,
-    resamples=settings.influence.resamples,
-)
-resampled = controls.at(version=["data"]) if settings.influence.resamples else []
-surrogate = controls.at(version=["surrogate"]) if settings.evidence.significance else []
 
-connector = book.add(
-    "stages.connector",
-    scan=phase,
-    nodes=modules,
-    fits=resampled or couplings,
-    surrogate=surrogate,
-    queue="network",
-)
+rule steadiness:
+    """Measure the split-half reliability of the modules, between odd and even trials."""
+    input:
+        phase=rules.phase.output.record,
+        filter=rules.filter.output.record,
+        group_modules=rules.group_modules.output.record if settings.modules.scope == "group" else [],
+    output:
+        record=f"{WORK}/sub-{{label}}/steadiness.npz",
+    log:
+        f"{LOGS}/sub-{{label}}/steadiness.log",
+    priority: 3
+    group:
+        "voxels"
+    conda:
+        environment
+    resources:
+        mem_mb=memory("steadiness"),
+        runtime=minutes("steadiness"),
+    params:
+        modules=settings.modules,
+        atlas_file=plan.stamps["modules"],
+        reliability=settings.evidence.reliability,
+        provenance=provenance,
+    script:
+        "../scripts/steadiness.py"
 
-links = book.add(
-    "stages.links", nodes=modules, couplings=couplings, settings=settings.network, queue="network"
-)
 
-ranking = dict(
-    nodes=modules,
-    network=settings.network,
-    influence=settings.influence,
-    top_fraction=settings.map.top_fraction,
-    seed=settings.seed,
-)
-influence = book.add(
-    "stages.influence",
-    **ranking,
-    links=links,
-    resampled=resampled,
-    surrogate=surrogate,
-    odd=controls.at(version=["odd"]) if settings.evidence.reliability else [],
-    even=controls.at(version=["even"]) if settings.evidence.reliability else [],
-    queue="network",
-)
+rule couplings:
+    """Infer the maximum-entropy couplings between the nodes."""
+    input:
+        modules=rules.modules.output.record,
+    output:
+        record=f"{WORK}/sub-{{label}}/couplings.npz",
+    log:
+        f"{LOGS}/sub-{{label}}/couplings.log",
+    priority: 2
+    conda:
+        environment
+    threads: plan.threads
+    resources:
+        mem_mb=memory("couplings"),
+        runtime=minutes("couplings"),
+    params:
+        couplings=settings.couplings,
+        seed=settings.seed,
+        provenance=provenance,
+    script:
+        "../scripts/couplings.py"
 
-sweep_subject = book.add(
-    "stages.sweep_subject",
-    plan.work("sweep.npz"),
-    **ranking,
-    fits=resampled or couplings,
-    sweep=settings.sweep,
-)
 
-stages = [phase, filtered, modules, couplings, steadiness, links, influence, connector]
+rule controls:
+    """Infer the couplings of a surrogate, of one half of the trials, or of their resamples."""
+    input:
+        modules=rules.modules.output.record,
+    output:
+        record=f"{WORK}/sub-{{label}}/controls-{{version}}.npz",
+    log:
+        f"{LOGS}/sub-{{label}}/controls-{{version}}.log",
+    priority: 1
+    conda:
+        environment
+    threads: plan.threads
+    resources:
+        mem_mb=memory("controls"),
+        runtime=minutes("controls"),
+    params:
+        couplings=settings.couplings,
+        resamples=settings.influence.resamples,
+        seed=settings.seed,
+        provenance=provenance,
+    script:
+        "../scripts/controls.py"
 
-publish = book.add(
-    "export.publish",
-    plan.work("subject.receipt.json"),
-    subject=runs,
-    records=stages,
-    modules=settings.modules,
-    network=settings.network,
-    conditions=settings.conditions,
-    queue="network",
-)
 
-scan_figures = book.add(
-    "report.scan_figures",
-    plan.work("scan_figures.receipt.json"),
-    subject=runs,
-    records=stages[:4],
-    formats=settings.report.figure_formats,
-    queue="network",
-)
+rule connector:
+    """Map each node's coupling to other modules, less that of the surrogate."""
+    input:
+        phase=rules.phase.output.record,
+        modules=rules.modules.output.record,
+        fits=fits("data", settings.influence.resamples) or rules.couplings.output,
+        surrogate=fits("surrogate", settings.evidence.significance),
+    output:
+        record=f"{WORK}/sub-{{label}}/connector.npz",
+    log:
+        f"{LOGS}/sub-{{label}}/connector.log",
+    group:
+        "network"
+    conda:
+        environment
+    resources:
+        mem_mb=memory("connector"),
+        runtime=minutes("connector"),
+    params:
+        provenance=provenance,
+    script:
+        "../scripts/connector.py"
 
-figures = book.add(
-    "report.figures",
-    plan.work("figures.receipt.json"),
-    records=stages,
-    formats=settings.report.figure_formats,
-    queue="network",
-)
+
+rule links:
+    """Keep the strongest couplings: k_in inside each module, and k_out between modules."""
+    input:
+        modules=rules.modules.output.record,
+        couplings=rules.couplings.output.record,
+    output:
+        record=f"{WORK}/sub-{{label}}/links.npz",
+    log:
+        f"{LOGS}/sub-{{label}}/links.log",
+    group:
+        "network"
+    conda:
+        environment
+    resources:
+        mem_mb=memory("links"),
+        runtime=minutes("links"),
+    params:
+        network=settings.network,
+        provenance=provenance,
+    script:
+        "../scripts/links.py"
+
+
+rule influence:
+    """Rank the nodes by collective influence, in the data and in each control."""
+    input:
+        modules=rules.modules.output.record,
+        links=rules.links.output.record,
+        resampled=fits("data", settings.influence.resamples),
+        surrogate=fits("surrogate", settings.evidence.significance),
+        odd=fits("odd", settings.evidence.reliability),
+        even=fits("even", settings.evidence.reliability),
+    output:
+        record=f"{WORK}/sub-{{label}}/influence.npz",
+    log:
+        f"{LOGS}/sub-{{label}}/influence.log",
+    group:
+        "network"
+    conda:
+        environment
+    resources:
+        mem_mb=memory("influence"),
+        runtime=minutes("influence"),
+    params:
+        network=settings.network,
+        influence=settings.influence,
+        top_fraction=settings.map.top_fraction,
+        seed=settings.seed,
+        provenance=provenance,
+    script:
+        "../scripts/influence.py"
+
+
+rule sweep_subject:
+    """Rank the nodes again, under other thresholds and by simpler rules than CI."""
+    input:
+        modules=rules.modules.output.record,
+        fits=fits("data", settings.influence.resamples) or rules.couplings.output,
+    output:
+        record=f"{WORK}/sub-{{label}}/sweep.npz",
+    log:
+        f"{LOGS}/sub-{{label}}/sweep.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("sweep_subject"),
+        runtime=minutes("sweep_subject"),
+    params:
+        sweep=settings.sweep,
+        network=settings.network,
+        influence=settings.influence,
+        top_fraction=settings.map.top_fraction,
+        seed=settings.seed,
+        provenance=provenance,
+    script:
+        "../scripts/sweep_subject.py"

@@ -1,0 +1,98 @@
+"""Test the subjects' influence and connector strength against those of their surrogates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nonpipe.brain.reliability import between_subjects
+from nonpipe.brain.resampling import trials_needed
+from nonpipe.brain.significance import MIN_SUBJECTS, sum_p_values
+from nonpipe.brain.smoothing import smooth
+from nonpipe.config.settings import EvidenceSettings
+from nonpipe.group.cohort import Cohort
+from nonpipe.io.store import Records
+from nonpipe.stages.connector import ConnectorMap
+from nonpipe.stages.influence import Influencers
+from nonpipe.stages.phase import Scan
+from nonpipe.study.labels import listed
+
+
+@dataclass(frozen=True)
+class TestedMap:
+    """One map's test. The arrays are empty where no subject has a surrogate.
+
+    Attributes
+    ----------
+    total : the sum over subjects, on the whole of the cohort's grid
+    p_values : FWE-corrected, at the cohort's voxels
+    reliability : the correlation between halves of the subjects; NaN where it is not measured
+    """
+
+    total: np.ndarray
+    p_values: np.ndarray
+    reliability: float
+
+
+@dataclass(frozen=True)
+class Significance:
+    """The tests of the `subjects` that have a surrogate, and `notes` on what limits them."""
+
+    subjects: list[str]
+    excess: TestedMap
+    connector: TestedMap
+    notes: list[str]
+
+
+def run(
+    cohort: Cohort, records: dict[str, Records], settings: EvidenceSettings, seed: int
+) -> Significance:
+    """Each subject's maps are smoothed within its own brain."""
+    tested, excess, connector = [], [], []
+    grid, connector_total = cohort.grid, np.zeros(cohort.grid.shape)
+    for label, nodes in zip(cohort.labels, cohort.nodes, strict=True):
+        scan, ranked = records[label].load(Scan), records[label].load(Influencers)
+        if not len(ranked.surrogate):
+            continue
+        difference = np.where(nodes >= 0, (ranked.r_ci - ranked.surrogate)[nodes], 0)
+        array = grid.volume(cohort.voxels, difference)
+        if (brain := scan.mask(grid)).any():
+            array[brain] = smooth(array[brain][None], brain, grid.voxel_size, scan.smoothing_fwhm)[
+                0
+            ]
+        strength = scan.onto(grid, scan.voxels, records[label].load(ConnectorMap).values)
+        connector_total += strength
+        tested.append(label)
+        excess.append(array.ravel()[cohort.voxels])
+        connector.append(strength.ravel()[cohort.voxels])
+    notes = _limits(cohort.labels, tested)
+    if not tested:
+        untested = TestedMap(np.empty(0), np.empty(0), np.nan)
+        return Significance([], untested, untested, notes)
+
+    def test(maps: np.ndarray, total: np.ndarray) -> TestedMap:
+        agreement = between_subjects(maps[:, cohort.core], seed) if settings.reliability else np.nan
+        return TestedMap(total, sum_p_values(maps, settings.flips, seed), agreement)
+
+    return Significance(
+        tested,
+        test(np.array(excess), grid.volume(cohort.voxels, np.sum(excess, axis=0))),
+        test(np.array(connector), connector_total),
+        notes,
+    )
+
+
+def _limits(labels: list[str], tested: list[str]) -> list[str]:
+    """Why the test of the excess lacks some subjects, or can find nothing."""
+    notes = []
+    if lacking := sorted(set(labels) - set(tested)):
+        effect = "They are left out of the test" if tested else "There are no p-values"
+        notes.append(
+            f"Too few trials for a surrogate in {listed(lacking)}: it takes {trials_needed(0)} "
+            f"more than there are modules. {effect}. Add runs, or lower modules.count."
+        )
+    if 0 < len(tested) < MIN_SUBJECTS:
+        notes.append(
+            f"Too few subjects to test the excess: with {len(tested)}, no p-value can fall below "
+            f"{0.5 ** len(tested):.2g}. It takes {MIN_SUBJECTS} to reach 0.05."
+        )
+    return notes

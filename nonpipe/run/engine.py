@@ -1,0 +1,72 @@
+"""All that nonpipe takes from Snakemake's own objects, which may change with its releases."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from snakemake.jobs import GroupJob
+from snakemake.logging import logger
+
+
+class Engine:
+    """Wraps the `workflow` of a Snakefile. `mode` and what follows it need the jobs' graph."""
+
+    def __init__(self, workflow: Any) -> None:
+        self._workflow = workflow
+        # In their order. They are read again, since Snakemake takes the label 010 for 8.
+        given = list(workflow.overwrite_configfiles)
+        self.config_files: list[Path] = [*workflow.configfiles[len(given) :], *given]
+        # A cluster's job loads the workflow again, and must not plan the run anew.
+        self.is_main: bool = workflow.is_main_process
+        self.cores: int | None = workflow.resource_settings.cores
+        # A path as the rules get it: after a module's `prefix:`, or in a default storage.
+        self.modify_path = workflow.modifier.modify_path
+        self.change_directory = workflow.workdir
+
+    @property
+    def mode(self) -> str | None:
+        """local, remote or touch. None if nothing may be written, as in a dry run or --dag."""
+        plugin = self._workflow.executor_plugin
+        if not (self.is_main and plugin) or plugin.common_settings.dryrun_exec:
+            return None
+        if plugin.common_settings.touch_exec:
+            return "touch"
+        return "remote" if plugin.common_settings.non_local_exec else "local"
+
+    @property
+    def targets(self) -> list[str]:
+        """Those of the command line. They show whether a sweep is asked for."""
+        return list(self._workflow.dag_settings.targets)
+
+    @property
+    def uses_conda(self) -> bool:
+        methods = self._workflow.deployment_settings.deployment_method
+        return "CONDA" in {method.name for method in methods}
+
+    @property
+    def rules(self) -> list[Any]:
+        """Their script, params, inputs and outputs make up the fingerprints."""
+        return list(self._workflow.rules)
+
+    @property
+    def forces_rules(self) -> bool:
+        return bool(self._workflow.dag.forcerules)
+
+    def force(self, paths: Iterable[str]) -> None:
+        """Rerun the jobs of these outputs, if the run includes them. No directive can say so."""
+        self._workflow.dag.forcefiles.update(paths)
+
+    def finished_outputs(self) -> list[str]:
+        """What --touch has marked as up to date, without running a script."""
+        return [path for job in self._workflow.dag.finished_jobs for path in job.output]
+
+
+def _log_group_error(job: Any, msg: str | None = None, **more: Any) -> None:
+    """Snakemake drops the scheduler's reason where the job that failed is a group."""
+    if msg:
+        logger.error(msg, extra={"scheduler_reason": True})
+    _snakemakes_log_error(job, msg, **more)
+
+
+_snakemakes_log_error = GroupJob.log_error
+GroupJob.log_error = _log_group_error

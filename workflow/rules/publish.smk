@@ -1,0 +1,256 @@
+# What users keep. The files of a job depend on the data, since an excluded subject has no network.
+# Snakemake has no optional outputs, so each rule's output is a receipt that lists its files.
+
+
+rule describe:
+    """Describe the output folder, and withdraw the results that are out of date."""
+    input:
+        begin,
+    output:
+        receipt=f"{OUT}work/folder.receipt.json",
+    log:
+        f"{OUT}logs/describe.log",
+    priority: 6
+    localrule: True
+    conda:
+        environment
+    params:
+        settings=settings,
+        current=current_receipts,
+        unselected=plan.study.unselected,
+        folder=plan.folder,
+        outputs=OUTPUTS,
+        provenance=provenance,
+    script:
+        "../scripts/describe.py"
+
+
+rule publish:
+    """Write a subject's maps and tables, or the reason that it has none."""
+    input:
+        runs=rules.runs.output.runs,
+        records=[
+            rules.phase.output.record,
+            rules.filter.output.record,
+            rules.modules.output.record,
+            rules.couplings.output.record,
+            rules.steadiness.output.record,
+            rules.links.output.record,
+            rules.influence.output.record,
+            rules.connector.output.record,
+        ],
+        described=ancient(rules.describe.output.receipt),
+    output:
+        receipt=f"{WORK}/sub-{{label}}/subject.receipt.json",
+    log:
+        f"{LOGS}/sub-{{label}}/publish.log",
+    group:
+        "network"
+    conda:
+        environment
+    resources:
+        mem_mb=memory("publish"),
+        runtime=minutes("publish"),
+    params:
+        modules=settings.modules,
+        network=settings.network,
+        conditions=settings.conditions,
+        folder=plan.folder,
+        outputs=OUTPUTS,
+        provenance=provenance,
+    script:
+        "../scripts/publish.py"
+
+
+rule scan_figures:
+    """Draw a subject's figures up to its couplings."""
+    input:
+        runs=rules.runs.output.runs,
+        records=[
+            rules.phase.output.record,
+            rules.filter.output.record,
+            rules.modules.output.record,
+            rules.couplings.output.record,
+        ],
+        described=ancient(rules.describe.output.receipt),
+    output:
+        receipt=f"{WORK}/sub-{{label}}/scan_figures.receipt.json",
+    log:
+        f"{LOGS}/sub-{{label}}/scan_figures.log",
+    group:
+        "network"
+    conda:
+        environment
+    resources:
+        mem_mb=memory("scan_figures"),
+        runtime=minutes("scan_figures"),
+    params:
+        formats=settings.report.figure_formats,
+        folder=plan.folder,
+        outputs=OUTPUTS,
+        provenance=provenance,
+    script:
+        "../scripts/scan_figures.py"
+
+
+rule figures:
+    """Draw a subject's network and its influencers."""
+    input:
+        records=[
+            rules.phase.output.record,
+            rules.modules.output.record,
+            rules.links.output.record,
+            rules.influence.output.record,
+        ],
+        described=ancient(rules.describe.output.receipt),
+    output:
+        receipt=f"{WORK}/sub-{{label}}/figures.receipt.json",
+    log:
+        f"{LOGS}/sub-{{label}}/figures.log",
+    group:
+        "network"
+    conda:
+        environment
+    resources:
+        mem_mb=memory("figures"),
+        runtime=minutes("figures"),
+    params:
+        formats=settings.report.figure_formats,
+        folder=plan.folder,
+        outputs=OUTPUTS,
+        provenance=provenance,
+    script:
+        "../scripts/figures.py"
+
+
+rule group_map:
+    """Write the group's maps and tables."""
+    input:
+        published=all_subjects(rules.publish.output),
+        records=[
+            rules.cohort.output.record,
+            rules.group_influence.output.record,
+            rules.module_matching.output.record,
+            rules.regions.output.record,
+            rules.contrasts.output.record,
+        ],
+        significance=rules.significance.output if settings.evidence.significance else [],
+        described=ancient(rules.describe.output.receipt),
+    output:
+        receipt=f"{WORK}/group/group.receipt.json",
+    log:
+        f"{LOGS}/group/group_map.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("group_map"),
+        runtime=minutes("group_map"),
+    params:
+        reliability=settings.evidence.reliability,
+        conditions=settings.conditions,
+        folder=plan.folder,
+        outputs=OUTPUTS,
+        provenance=provenance,
+    script:
+        "../scripts/group_map.py"
+
+
+rule sweep_group:
+    """Write the group's map under each variant, and their agreement with the main one."""
+    input:
+        records=[rules.cohort.output.record, rules.sweep_agreement.output.record],
+        described=ancient(rules.describe.output.receipt),
+    output:
+        receipt=f"{WORK}/group/sweep.receipt.json",
+    log:
+        f"{LOGS}/group/sweep_group.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("sweep_group"),
+        runtime=minutes("sweep_group"),
+    params:
+        folder=plan.folder,
+        outputs=OUTPUTS,
+        provenance=provenance,
+    script:
+        "../scripts/sweep_group.py"
+
+
+rule mni_template:
+    """Load the MNI template, for the background of the group's figures."""
+    input:
+        begin,
+    output:
+        record=f"{OUT}work/mni_template.npz",
+    log:
+        f"{OUT}logs/mni_template.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("mni_template"),
+        runtime=minutes("mni_template"),
+    params:
+        provenance=provenance,
+    script:
+        "../scripts/mni_template.py"
+
+
+rule report:
+    """Draw the group's figures, and write the report."""
+    input:
+        published=all_subjects(rules.publish.output),
+        scan_figures=all_subjects(rules.scan_figures.output),
+        figures=all_subjects(rules.figures.output),
+        phase=all_subjects(rules.phase.output),
+        group=rules.group_map.output.receipt,
+        sweep=lambda wildcards: rules.sweep_group.output if sweep_is_wanted() else [],
+        template=rules.mni_template.output.record if plan.outputs.in_adult_mni else [],
+        described=ancient(rules.describe.output.receipt),
+    output:
+        receipt=f"{WORK}/group/report.receipt.json",
+        page=report(f"{OUT}{REPORT}"),
+    log:
+        f"{LOGS}/group/report.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("report"),
+        runtime=minutes("report"),
+    params:
+        settings=replace(
+            settings, output_dir="", select=Settings().select, theory=Settings().theory
+        ),
+        notes=lambda wildcards: plan.study.notes,
+        folder=plan.folder,
+        outputs=OUTPUTS,
+        provenance=provenance,
+    script:
+        "../scripts/report.py"
+
+
+rule published_file:
+    """Let a map, table or figure be a target or an input. If it is absent, say why."""
+    input:
+        unpack(publishers),
+    output:
+        update(local("{folder}{file}")),
+    log:
+        f"{OUT}logs/requested-{{folder}}{{file}}.log",
+    wildcard_constraints:
+        # Snakemake compares paths as text, and the folder may be spelt in either way.
+        folder="|".join(map(re.escape, [plan.root, f"{plan.folder}/"])),
+        file=f"{plan.outputs.requestable()}|{re.escape(REPORT)}",
+    localrule: True
+    conda:
+        environment
+    params:
+        folder=plan.folder,
+    script:
+        "../scripts/published_file.py"
+
+
+rule generated:
+    """Declare the files that the receipts list, so that --delete-all-output removes them."""
+    output:
+        generated_files(),

@@ -1,0 +1,13 @@
+from nonpipe.run.server import run_as_job
+
+run_as_job(snakemake)
+
+from nonpipe.io import store
+from nonpipe.stages import couplings
+from nonpipe.stages.modules import Nodes
+from nonpipe.stages.seeds import subject_seed
+
+inputs, params = snakemake.input, snakemake.params
+nodes = store.load(inputs.modules, Nodes)
+seed = subject_seed(params.seed, snakemake.wildcards.label)
+store.save(snakemake.output.record, couplings.run(nodes, params.couplings, seed, snakemake.threads))

@@ -1,0 +1,13 @@
+from nonpipe.run.server import run_as_job
+
+run_as_job(snakemake)
+
+from nonpipe.io import store
+from nonpipe.stages import filter
+from nonpipe.stages.filter import GroupMask
+from nonpipe.stages.phase import Courses, Scan, Trials
+
+inputs, params = snakemake.input, snakemake.params
+scan, trials, courses = (store.load(inputs.phase, kind) for kind in (Scan, Trials, Courses))
+shared = store.load(inputs.group_mask, GroupMask) if inputs.group_mask else None
+store.save(snakemake.output.record, filter.run(scan, trials, params.err, shared, courses))

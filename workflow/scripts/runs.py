@@ -1,0 +1,7 @@
+from nonpipe.run.server import run_as_job
+
+run_as_job(snakemake)
+
+from nonpipe.io.files import write_json
+
+write_json(snakemake.output.runs, snakemake.params.subject)

@@ -1,0 +1,11 @@
+from nonpipe.run.server import run_as_job
+
+run_as_job(snakemake)
+
+from nonpipe.group import significance
+from nonpipe.group.cohort import Cohort
+from nonpipe.io import store
+
+inputs, params = snakemake.input, snakemake.params
+cohort, records = store.load(inputs.cohort, Cohort), store.by_subject(inputs.subjects)
+store.save(snakemake.output.record, significance.run(cohort, records, params.evidence, params.seed))
