@@ -14,7 +14,7 @@ test: $(READY)  ## lint, types and tests
 	$(BIN)/pytest -n 2 --dist loadgroup --durations 10
 
 kernels: $(READY)  ## compile them once, and not in each of the tests' processes
-	$(BIN)/python -c "from tests.warm.server import warm_up; warm_up()" >/dev/null
+	$(BIN)/pytest -q tests/test_docs.py -k the_python_page >/dev/null
 
 lint: $(READY)
 	$(BIN)/ruff check

@@ -3,8 +3,6 @@ from pathlib import Path
 
 import pytest
 
-from tests.running import ROOT, warm_server
-
 # Tests run side by side, so each keeps to one core.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # glibc then keeps the memory of freed arrays, which a virtual machine is slow to hand out again.
@@ -28,18 +26,3 @@ def small_study(tmp_path_factory):
     folder = tmp_path_factory.mktemp("small") / "study"
     simulate_study(folder, Design(subjects=3, trials=24, voxel_size=6, module_scale=0.75))
     return folder
-
-
-@pytest.fixture(scope="session", autouse=True)
-def warm():
-    with warm_server(ROOT) as variables, pytest.MonkeyPatch.context() as patch:
-        for name, value in variables.items():
-            patch.setenv(name, value)
-        patch.setenv("NONPIPE_JOB_SERVER", "off")  # one for each run would start too slowly
-        yield
-
-
-@pytest.fixture
-def cold(monkeypatch):
-    monkeypatch.delenv("PYTHONPATH")
-    monkeypatch.delenv("NONPIPE_JOB_SERVER")

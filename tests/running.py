@@ -1,14 +1,14 @@
 """Running the real commands, and reading what they write."""
 
 import csv
+import multiprocessing
 import os
 import re
 import shutil
-import socket
 import subprocess
 import sys
 import tempfile
-from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 
 import nibabel
@@ -18,28 +18,10 @@ ROOT = Path(__file__).resolve().parent.parent
 BIN = Path(sys.executable).parent
 
 
-@contextmanager
-def warm_server(source):
-    """Give the variables with which the package in `source` runs through warm/sitecustomize.py."""
-    folder = Path(__file__).with_name("warm")
-    with tempfile.TemporaryDirectory() as scratch:
-        with socket.socket(socket.AF_UNIX) as listener:
-            listener.bind(f"{scratch}/socket")
-            listener.listen(64)
-            server = subprocess.Popen(
-                [sys.executable, folder / "server.py", str(listener.fileno())],
-                pass_fds=[listener.fileno()],
-                env=os.environ | {"PYTHONPATH": str(source)},
-            )
-        yield {"NONPIPE_TEST_SERVER": f"{scratch}/socket", "PYTHONPATH": f"{folder}:{source}"}
-        server.kill()
-        server.wait()
-
-
 def share_kernels(source):
-    """Give another copy of the package the compiled kernels of each folder that is the same."""
+    """Give another copy of the package the compiled kernels of each folder where they are the same."""
     for name in ("nonpipe/non", "nonpipe/brain", "nonpipe/brain/couplings"):
-        own = list(source.glob(f"{name}/*.py"))
+        own = [path for path in source.glob(f"{name}/*.py") if "@kernel" in path.read_text()]
         if all(path.read_bytes() == (ROOT / name / path.name).read_bytes() for path in own):
             (source / name / "__pycache__").mkdir(exist_ok=True)
             for path in own:
@@ -60,6 +42,35 @@ def call(*command, cwd=ROOT, status=0):
 
 def nonpipe(*arguments, **options):
     return call(BIN / "nonpipe", *arguments, **options)
+
+
+def jobless(program, *arguments, cwd=ROOT, status=0):
+    """Like `call`, for a command that starts no job. A fork of this process saves its imports."""
+    main = import_module(f"{program}.cli").main
+    import_module("snakemake.cli"), import_module("nonpipe.run.checks")
+
+    def run():
+        os.chdir(cwd)
+        os.dup2(output.fileno(), 1), os.dup2(output.fileno(), 2)
+        sys.stdout = sys.stderr = os.fdopen(1, "w", buffering=1)
+        sys.argv = [program, *map(str, arguments)]
+        sys.exit(main(sys.argv[1:]))
+
+    with tempfile.TemporaryFile("w+") as output:
+        process = multiprocessing.get_context("fork").Process(target=run)
+        process.start()
+        process.join()
+        output.seek(0)
+        said = output.read()
+    assert process.exitcode == status, said[-4000:]
+    assert "Traceback" not in said, said[-4000:]
+    return said
+
+
+def dry_run(*arguments, **options):
+    """The jobs that `nonpipe run` plans."""
+    flags = ["--"] * ("--" not in arguments) + ["--dry-run"]
+    return planned(jobless("nonpipe", "run", *arguments, *flags, **options))
 
 
 def planned(said):

@@ -16,8 +16,8 @@ import numpy as np
 from designs import HARSH, HELD_OUT, REAL_NOISE
 from subjects import real_designs, row, settings, shuffled, study
 
-from nonpipe.brain.significance import sum_p_values, t_test
-from nonpipe.group.contrasts import compare
+from nonpipe.brain.significance import sum_p_values
+from nonpipe.group import contrasts
 
 RAPID, UNEVEN = "ds000164_stroop", "ds000157_passiveimageviewing"
 RELEASED = {"modules__percolation": "all_pairs", "modules__gap": 0}
@@ -28,10 +28,10 @@ def any_significant(design, changes, real=None, surrogate=None):
     asked = settings(**changes, conditions__contrasts={"null": [1, -1]})
     # Smaller modules keep the fits quick.
     null = replace(design, coupling="none", condition_delays=(0, 0), module_scale=0.8)
-    cohort, excess, _ = study(null, asked, real, surrogate)
+    cohort, excess, records = study(null, asked, real, surrogate)
     p_values = [sum_p_values(maps, 5000, 0) for maps in (excess.influence, excess.connector)]
-    effects = compare(cohort, asked.conditions, []).effects.values()
-    p_values += [t_test(maps, 5000, 0)[1] for maps in effects] or [np.ones(1)] * 2
+    _, tests = contrasts.run(cohort, records, asked.conditions, 5000, 0)
+    p_values += [test.p_values for test in tests] or [np.ones(1)] * 2
     return [p.min() < 0.05 for p in p_values]
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 from designs import HARSH, HELD_OUT, REAL_NOISE
-from subjects import Held, row, settings, simulate, truth_of
+from subjects import InMemory, row, settings, simulate, truth_of
 
 from nonpipe.brain.matching import matched_dice
 from nonpipe.errors import Excluded
@@ -49,7 +49,7 @@ def with_truth(name, design, real=None):
 def pooled():
     dice = []
     for design in (replace(HARSH, trials=10, seed=seed) for seed in range(1010, 1015)):
-        records = {str(number): Held(simulate(design, number)) for number in range(16)}
+        records = {str(number): InMemory(simulate(design, number)) for number in range(16)}
         found = (group_modules.run(records, s.err, s.modules)[0].image for s in RULES.values())
         dice.append(
             [matched_dice(labels.ravel(), truth_of(design).modules.ravel()) for labels in found]

@@ -3,24 +3,25 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import count, islice, repeat
+from itertools import chain, count, islice, repeat
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
-from nonpipe.group.excess import over_surrogates
 
 from nonpipe.brain.phase import fit_harmonics
 from nonpipe.brain.smoothing import smooth
 from nonpipe.config import layers
 from nonpipe.config.settings import Settings
 from nonpipe.errors import Excluded
-from nonpipe.group import group_modules
-from nonpipe.group.cohort import align
+from nonpipe.group import cohort, group_modules
+from nonpipe.group.excess import over_surrogates
 from nonpipe.io.grid import Grid
 from nonpipe.io.tables import read_table
+from nonpipe.model.in_process import subject_stages
 from nonpipe.simulate import Design, anatomy, signal
 from nonpipe.simulate.task import with_events
-from nonpipe.stages import connector, controls, couplings, filter, influence, modules, phase
+from nonpipe.stages import controls, influence, phase
 from nonpipe.stages.weights import subject_weights
 from nonpipe.study.events import Events
 from nonpipe.study.records import Run, Subject
@@ -29,19 +30,21 @@ from nonpipe.study.timing import find_timing
 
 
 def settings(**changes):
-    """`modules__gap=0` stands for `modules.gap`. The couplings are gaussian unless changed."""
+    """`modules__gap=0` stands for `modules.gap`. By default, no halves and gaussian couplings."""
     own = {key.replace("__", "."): value for key, value in changes.items()}
-    return layers.resolve([("", {"couplings.method": "gaussian"} | own)])
+    return layers.resolve(
+        [("", {"couplings.method": "gaussian", "evidence.reliability": False} | own)]
+    )
 
 
 @dataclass(frozen=True)
-class Held:
+class InMemory:
     """Stands in for a subject's stored records."""
 
     records: tuple
 
     def load(self, kind):
-        return next(record for record in self.records if isinstance(record, kind))
+        return next((record for record in self.records if isinstance(record, kind)), None)
 
 
 def box(design: Design) -> Grid:
@@ -145,45 +148,37 @@ def real_noise(folder: str, design: Design, truth: anatomy.Truth, rng):
     return mask, np.fft.irfft(spectrum, axis=1).T[: len(design.times)].astype("f4")
 
 
-def analyse(scan, trials, types, asked, seed=0, shared=(), surrogate=None) -> Held:
-    """All of a subject's records that the group's tests need. `surrogate` replaces the default."""
-    filtered = filter.run(scan, trials, asked.err)
-    nodes, _ = modules.run(scan, filtered, asked.modules, trials, *shared)
-    fit = couplings.run(nodes, asked.couplings, seed)
-    if surrogate:
-        null = [couplings.run(replace(nodes, z=surrogate(nodes)), asked.couplings, seed)]
-    else:
-        null = controls.run(nodes, "surrogate", 0, asked.couplings, seed)
-    own, other = (r_ci(nodes, fits, asked, seed) if fits else np.empty(0) for fits in ([fit], null))
-    found = influence.Influencers(None, None, None, own, other, *[None] * 6)
-    return Held(
-        (scan, trials, types, filtered, nodes, fit, found, connector.run(scan, nodes, [fit], null))
-    )
+def analyse(subject, asked, seed=0, shared=()) -> InMemory:
+    """All of a simulated subject's records."""
+    stages = subject_stages(InMemory(subject), asked, seed, None, shared)
+    return InMemory((*subject, *chain.from_iterable(stages)))
 
 
 def study(design, asked, real=None, surrogate=None):
-    """A cohort, its excess and its records. An excluded subject gives its place to another."""
-    drawn, held, shared = (simulate(design, number, real) for number in count()), {}, ()
+    """A cohort, its excess and its records. An excluded subject gives its place to another.
+
+    `surrogate` takes the place of the default one.
+    """
+    drawn, records, shared = (simulate(design, number, real) for number in count()), {}, ()
     if asked.modules.scope == "group":
         drawn = list(islice(drawn, design.subjects))
-        records = {str(number): Held(subject) for number, subject in enumerate(drawn)}
-        shared = group_modules.run(records, asked.err, asked.modules)
-    for number, subject in enumerate(drawn):
-        with suppress(Excluded):
-            held[str(number)] = analyse(
-                *subject, asked, design.seed << 16 | number, shared, surrogate
-            )
-        if len(held) == design.subjects:
-            break
-    cohort = align(held)
-    return cohort, over_surrogates(cohort), held
+        pooled = {str(number): InMemory(subject) for number, subject in enumerate(drawn)}
+        shared = group_modules.run(pooled, asked.err, asked.modules)
+    with patch.object(controls, "surrogate", surrogate or controls.surrogate):
+        for number, subject in enumerate(drawn):
+            with suppress(Excluded):
+                records[str(number)] = analyse(subject, asked, design.seed << 16 | number, shared)
+            if len(records) == design.subjects:
+                break
+    members = cohort.run(records, aligned=True)
+    return members, over_surrogates(members, records), records
 
 
-def shuffled(nodes):
+def shuffled(z, modules, *_):
     """The surrogate of version 0.1.0: each module's trials in an order of their own."""
-    rng, z = np.random.default_rng(len(nodes.voxels)), nodes.z.copy()
-    for module in np.unique(nodes.modules):
-        z[:, nodes.modules == module] = rng.permutation(z[:, nodes.modules == module])
+    rng, z = np.random.default_rng(len(modules)), z.copy()
+    for module in np.unique(modules):
+        z[:, modules == module] = rng.permutation(z[:, modules == module])
     return z
 
 

@@ -39,8 +39,12 @@ def find_period(block_onsets: list[np.ndarray]) -> float:
 
 def trial_volumes(times: np.ndarray, onset: float, period: float) -> np.ndarray:
     """Indices of the volumes in [onset, onset + period)."""
+    return np.flatnonzero(_within(times, onset, period))
+
+
+def _within(times: np.ndarray, onset: float | np.ndarray, period: float | np.ndarray) -> np.ndarray:
     since = np.round(times - onset, 6)  # 3 × 0.7 must not fall short of 2.1
-    return np.flatnonzero((since >= 0) & (since < round(period, 6)))
+    return np.asarray((since >= 0) & (since < np.round(period, 6)))
 
 
 def covered(
@@ -60,6 +64,6 @@ def covered(
     """
     t_r = times[1] - times[0]
     inside = (onsets >= 0) & (onsets > times[0] - t_r) & (onsets + period <= times[-1] + 1.5 * t_r)
-    kept = [usable[trial_volumes(times, *trial)] for trial in np.broadcast(onsets, period)]
-    enough = [np.count_nonzero(k) >= max(MIN_VOLUMES, len(k) // 2 + 1) for k in kept]
-    return inside & np.array(enough, dtype=bool)
+    within = _within(times, onsets[:, None], np.reshape(period, (-1, 1)))
+    needed = np.maximum(MIN_VOLUMES, within.sum(axis=1) // 2 + 1)
+    return np.asarray(inside & (np.count_nonzero(within & usable, axis=1) >= needed))

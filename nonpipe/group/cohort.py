@@ -19,18 +19,26 @@ class Cohort:
 
     Attributes
     ----------
-    grid, stored : the first subject's upright grid, and the grid on which maps are written
+    first : the first subject's scan, whose grids the group takes
     voxels : those of `grid` that are a node in any subject
     nodes : (subjects, voxels) each subject's node at the voxel, or −1
     moved : labels of the subjects that lie on another grid
     """
 
     labels: list[str]
-    grid: Grid
-    stored: Grid
+    first: Scan
     voxels: np.ndarray
     nodes: np.ndarray
     moved: list[str]
+
+    @property
+    def grid(self) -> Grid:
+        return self.first.grid
+
+    @property
+    def stored(self) -> Grid:
+        """The grid on which maps are written."""
+        return self.first.stored
 
     @property
     def core(self) -> np.ndarray:
@@ -75,7 +83,7 @@ def run(records: dict[str, Records], aligned: bool) -> Cohort:
     nodes = np.full((len(placed), len(voxels)), -1, dtype=np.int32)
     for row, (where, numbers) in zip(nodes, placed.values(), strict=True):
         row[np.searchsorted(voxels, where)] = numbers
-    return Cohort(list(placed), first.grid, first.stored, voxels, nodes, moved)
+    return Cohort(list(placed), first, voxels, nodes, moved)
 
 
 def usable_scans(records: dict[str, Records]) -> dict[str, Scan]:

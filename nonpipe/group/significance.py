@@ -7,18 +7,15 @@ import numpy as np
 from nonpipe.brain.reliability import between_subjects
 from nonpipe.brain.resampling import trials_needed
 from nonpipe.brain.significance import MIN_SUBJECTS, sum_p_values
-from nonpipe.brain.smoothing import smooth
 from nonpipe.config.settings import EvidenceSettings
 from nonpipe.group.cohort import Cohort
+from nonpipe.group.excess import over_surrogates
 from nonpipe.io.store import Records
-from nonpipe.stages.connector import ConnectorMap
-from nonpipe.stages.influence import Influencers
-from nonpipe.stages.phase import Scan
 from nonpipe.study.labels import listed
 
 
 @dataclass(frozen=True)
-class TestedMap:
+class MapTest:
     """One map's test. The arrays are empty where no subject has a surrogate.
 
     Attributes
@@ -38,45 +35,29 @@ class Significance:
     """The tests of the `subjects` that have a surrogate, and `notes` on what limits them."""
 
     subjects: list[str]
-    excess: TestedMap
-    connector: TestedMap
+    excess: MapTest
+    connector: MapTest
     notes: list[str]
 
 
 def run(
     cohort: Cohort, records: dict[str, Records], settings: EvidenceSettings, seed: int
 ) -> Significance:
-    """Each subject's maps are smoothed within its own brain."""
-    tested, excess, connector = [], [], []
-    grid, connector_total = cohort.grid, np.zeros(cohort.grid.shape)
-    for label, nodes in zip(cohort.labels, cohort.nodes, strict=True):
-        scan, ranked = records[label].load(Scan), records[label].load(Influencers)
-        if not len(ranked.surrogate):
-            continue
-        difference = np.where(nodes >= 0, (ranked.r_ci - ranked.surrogate)[nodes], 0)
-        array = grid.volume(cohort.voxels, difference)
-        if (brain := scan.mask(grid)).any():
-            array[brain] = smooth(array[brain][None], brain, grid.voxel_size, scan.smoothing_fwhm)[
-                0
-            ]
-        strength = scan.onto(grid, scan.voxels, records[label].load(ConnectorMap).values)
-        connector_total += strength
-        tested.append(label)
-        excess.append(array.ravel()[cohort.voxels])
-        connector.append(strength.ravel()[cohort.voxels])
+    excess = over_surrogates(cohort, records)
+    tested = excess.subjects
     notes = _limits(cohort.labels, tested)
     if not tested:
-        untested = TestedMap(np.empty(0), np.empty(0), np.nan)
+        untested = MapTest(np.empty(0), np.empty(0), np.nan)
         return Significance([], untested, untested, notes)
 
-    def test(maps: np.ndarray, total: np.ndarray) -> TestedMap:
+    def test(maps: np.ndarray, total: np.ndarray) -> MapTest:
         agreement = between_subjects(maps[:, cohort.core], seed) if settings.reliability else np.nan
-        return TestedMap(total, sum_p_values(maps, settings.flips, seed), agreement)
+        return MapTest(total, sum_p_values(maps, settings.flips, seed), agreement)
 
     return Significance(
         tested,
-        test(np.array(excess), grid.volume(cohort.voxels, np.sum(excess, axis=0))),
-        test(np.array(connector), connector_total),
+        test(excess.influence, cohort.grid.volume(cohort.voxels, excess.influence.sum(axis=0))),
+        test(excess.connector, excess.connector_sum),
         notes,
     )
 

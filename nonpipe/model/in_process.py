@@ -81,7 +81,7 @@ def analyse(study: Study, settings: Settings, folder: Path) -> dict[str, store.R
     pooling = settings.modules.scope == "group"
     shared = group_modules.run(records, settings.err, settings.modules, mask) if pooling else ()
     for label, own in records.items():
-        keep(label, _stages(own, settings, subject_seed(settings.seed, label), mask, shared))
+        keep(label, subject_stages(own, settings, subject_seed(settings.seed, label), mask, shared))
     return records
 
 
@@ -107,10 +107,10 @@ def analyse_group(
     return store.Records([path])
 
 
-def _stages(
+def subject_stages(
     records: store.Records, s: Settings, seed: int, mask: filter.GroupMask | None, shared: Any
 ) -> Iterable[Any]:
-    """As in workflow/rules/subject.smk."""
+    """As in workflow/rules/subject.smk, from the voxel filter on. Yields lists of records."""
     scan, trials = records.load(phase.Scan), records.load(phase.Trials)
     filtered = filter.run(scan, trials, s.err, mask, records.load(phase.Courses))
     yield [filtered]

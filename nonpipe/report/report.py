@@ -28,7 +28,7 @@ def run(
     scans: list[Receipt],
     networks: list[Receipt],
     group: list[Receipt],
-    records: dict[str, Records],
+    records: Records,
     notes: list[str],
     settings: Settings,
     writer: Writer,

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from nonpipe.export.names import GROUP_FILES, Outputs
+from nonpipe.group.cohort import Cohort
 from nonpipe.io.images import read_volume
 from nonpipe.io.store import Records
 from nonpipe.report.backdrop import Backdrop, group_backdrop
 from nonpipe.report.mni_template import MniTemplate
-from nonpipe.stages.phase import Scan
 
 ALPHA = 0.05
 TESTS = {"excess": "pfwe", "connector": "connector_pfwe"}  # each tested map, and its p-values
@@ -57,14 +57,14 @@ def summarise(
     outputs: Outputs,
     subjects: list[Receipt],
     group: list[Receipt],
-    records: dict[str, Records],
+    records: Records,
     notes: list[str],
     template: MniTemplate | None,
 ) -> Summary:
     """`group` holds the receipt of the group's map, and then that of its sweep if it has one."""
     backdrop, maps = None, {}
     if mapped := group[0]["mapped"]:
-        scan = records[mapped[0]].load(Scan)
+        scan = records.load(Cohort).first
         images = {name: outputs.group(name) for name, end in GROUP_FILES.items() if ".nii" in end}
         maps = {
             k: read_volume(folder / p, scan.grid)

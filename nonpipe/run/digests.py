@@ -3,7 +3,6 @@
 import hashlib
 import json
 import re
-from contextlib import suppress
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
@@ -25,11 +24,8 @@ def digest(content: Any) -> str:
 
 def file_stamp(path: str | Path | None) -> list[int] | None:
     """Changes whenever a file is replaced, even by an older one."""
-    with suppress(FileNotFoundError):
-        if path:
-            status = Path(path).stat()
-            return [status.st_size, status.st_mtime_ns]
-    return None
+    status = Path(path).stat() if path and Path(path).exists() else None
+    return [status.st_size, status.st_mtime_ns] if status else None
 
 
 def method_digest(settings: Settings) -> str:

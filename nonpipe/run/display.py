@@ -13,38 +13,23 @@ from nonpipe.run import interrupt
 from nonpipe.run.meter import Meter
 from nonpipe.run.progress import say
 
-# For each rule its stage, and about how long its job takes against the others.
-_STAGES = {
-    "simulate": ("simulation", 60),
-    "phase": ("phases", 8),
-    "group_filter": ("voxel filter", 5),
-    "filter": ("voxel filter", 2),
-    "group_modules": ("modules", 5),
-    "modules": ("modules", 2),
-    "steadiness": ("modules", 2),
-    "couplings": ("couplings", 12),
-    "controls": ("surrogates, split halves", 7),
-    "connector": ("connector maps", 2),
-    "links": ("links", 1),
-    "influence": ("ranking", 2),
-    "sweep_subject": ("sweep", 8),
-    "sweep_agreement": ("sweep", 3),
-    "sweep_group": ("sweep", 2),
-    "publish": ("subjects' maps", 2),
-    "scan_figures": ("figures", 8),
-    "figures": ("figures", 4),
-    "cohort": ("group statistics", 2),
-    "group_influence": ("group statistics", 1),
-    "significance": ("group statistics", 4),
-    "module_matching": ("group statistics", 1),
-    "regions": ("group statistics", 2),
-    "contrasts": ("group statistics", 1),
-    "group_map": ("group maps", 2),
-    "report": ("report", 15),
-    "theory_random": ("random removal", 50),
-    "theory_rare": ("influencers", 100),
-    "theory_figure": ("figure", 1),
+# For each stage its rules, with about how long a job of each takes against the others.
+_COSTS = {
+    "simulation": {"simulate": 60},
+    "phases": {"phase": 8},
+    "voxel filter": {"group_filter": 5, "filter": 2},
+    "modules": {"group_modules": 5, "modules": 2, "steadiness": 2},
+    "couplings": {"couplings": 12},
+    "surrogates, split halves": {"controls": 7},
+    "links and ranking": {"connector": 2, "links": 1, "influence": 2},
+    "sweep": {"sweep_subject": 8, "sweep_agreement": 3, "sweep_group": 2},
+    "subjects' maps, figures": {"publish": 2, "scan_figures": 8, "figures": 4},
+    "group maps": {"cohort": 2, "significance": 4, "regions": 2, "contrasts": 1, "group_map": 2},
+    "report": {"report": 15},
+    "realisations": {"theory_random": 50, "theory_rare": 100},
+    "figure": {"theory_figure": 1},
 }
+_STAGES = {rule: (stage, cost) for stage, own in _COSTS.items() for rule, cost in own.items()}
 
 
 class LogHandler(LogHandlerBase):
@@ -79,7 +64,9 @@ class LogHandler(LogHandlerBase):
         elif event == LogEvent.JOB_ERROR:  # the job has printed its cause, unless on a cluster
             if not record.indent:  # which marks the members of a group
                 self._fail(f"a job of the rule {record.rule_name}", record.rule_msg, record.log)
-        elif record.levelno >= logging.ERROR and not self.failed and not _is_of_a_job(record):
+        elif getattr(record, "exception", "") == "RuleException":
+            pass  # which only repeats a failed job's command
+        elif record.levelno >= logging.ERROR and not self.failed:
             say(record.getMessage().strip())
 
     def _fail(self, what: str, reason: str | None, logs: list[str]) -> None:
@@ -115,8 +102,3 @@ class LogHandler(LogHandlerBase):
         if self.meter:
             self.meter.bar.close()
         super().close()
-
-
-def _is_of_a_job(record: logging.LogRecord) -> bool:
-    """Snakemake also logs a failed job's command, as an exception of its rule."""
-    return getattr(record, "exception", "") == "RuleException"

@@ -1,15 +1,18 @@
 """All that nonpipe takes from Snakemake's own objects, which may change with its releases."""
 
 from collections.abc import Iterable
+from functools import lru_cache
+from itertools import product
 from pathlib import Path
 from typing import Any
 
+from snakemake import common, rules, sourcecache
 from snakemake.jobs import GroupJob
 from snakemake.logging import logger
 
 
 class Engine:
-    """Wraps the `workflow` of a Snakefile. `mode` and what follows it need the jobs' graph."""
+    """Wraps the `workflow` of a Snakefile. The methods work once the jobs are being chosen."""
 
     def __init__(self, workflow: Any) -> None:
         self._workflow = workflow
@@ -19,42 +22,33 @@ class Engine:
         # A cluster's job loads the workflow again, and must not plan the run anew.
         self.is_main: bool = workflow.is_main_process
         self.cores: int | None = workflow.resource_settings.cores
+        methods = workflow.deployment_settings.deployment_method
+        self.uses_conda = "CONDA" in {method.name for method in methods}
         # A path as the rules get it: after a module's `prefix:`, or in a default storage.
         self.modify_path = workflow.modifier.modify_path
         self.change_directory = workflow.workdir
 
-    @property
     def mode(self) -> str | None:
         """local, remote or touch. None if nothing may be written, as in a dry run or --dag."""
-        plugin = self._workflow.executor_plugin
-        if not (self.is_main and plugin) or plugin.common_settings.dryrun_exec:
+        kind = self.is_main and getattr(self._workflow.executor_plugin, "common_settings", None)
+        if not kind or kind.dryrun_exec:
             return None
-        if plugin.common_settings.touch_exec:
-            return "touch"
-        return "remote" if plugin.common_settings.non_local_exec else "local"
+        return "touch" if kind.touch_exec else "remote" if kind.non_local_exec else "local"
 
-    @property
     def targets(self) -> list[str]:
         """Those of the command line. They show whether a sweep is asked for."""
         return list(self._workflow.dag_settings.targets)
 
-    @property
-    def uses_conda(self) -> bool:
-        methods = self._workflow.deployment_settings.deployment_method
-        return "CONDA" in {method.name for method in methods}
-
-    @property
     def rules(self) -> list[Any]:
         """Their script, params, inputs and outputs make up the fingerprints."""
         return list(self._workflow.rules)
 
-    @property
-    def forces_rules(self) -> bool:
-        return bool(self._workflow.dag.forcerules)
-
     def force(self, paths: Iterable[str]) -> None:
         """Rerun the jobs of these outputs, if the run includes them. No directive can say so."""
         self._workflow.dag.forcefiles.update(paths)
+
+    def forces_rules(self) -> bool:
+        return bool(self._workflow.dag.forcerules)
 
     def finished_outputs(self) -> list[str]:
         """What --touch has marked as up to date, without running a script."""
@@ -68,5 +62,9 @@ def _log_group_error(job: Any, msg: str | None = None, **more: Any) -> None:
     _snakemakes_log_error(job, msg, **more)
 
 
-_snakemakes_log_error = GroupJob.log_error
-GroupJob.log_error = _log_group_error
+_snakemakes_log_error, GroupJob.log_error = GroupJob.log_error, _log_group_error
+
+# Snakemake calls these pure functions again for each job, which takes a quarter of a large dry run.
+for _module, _name in product((common, rules, sourcecache), ("parse_uri", "get_function_params")):
+    if _function := getattr(_module, _name, None):
+        setattr(_module, _name, lru_cache(1024)(_function))

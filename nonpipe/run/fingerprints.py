@@ -6,6 +6,8 @@ fingerprint differs from the one that the rules give now.
 """
 
 from functools import cached_property
+from glob import glob
+from inspect import signature
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -15,8 +17,6 @@ from nonpipe.run import receipts
 from nonpipe.run.digests import code_digest, digest, file_stamp, method_digest
 from nonpipe.run.engine import Engine
 from nonpipe.run.plan import Plan
-
-_INCIDENTAL = ("provenance", "folder")  # params that do not shape a result
 
 
 class Fingerprints:
@@ -28,7 +28,7 @@ class Fingerprints:
 
     def provenance(self, wildcards: Any, output: list[str]) -> dict[str, Any]:
         """What a job stores when it ends."""
-        if self._engine.is_main and not self._engine.mode:
+        if self._engine.is_main and not self._engine.mode():
             return {}  # a dry run of a large study need not wait for it
         own = self.by_output(output)
         return {"folder": self._plan.folder, "fingerprints": own, "method": self._method}
@@ -43,11 +43,8 @@ class Fingerprints:
             content: Any = file_stamp(path)
             if job := self._job(path):
                 rule, wildcards = job
-                params = {
-                    name: value(SimpleNamespace(**wildcards)) if callable(value) else value
-                    for name, value in rule.params.items()
-                    if name not in _INCIDENTAL
-                }
+                params = {name: _value(value, wildcards) for name, value in rule.params.items()}
+                params.pop("folder", None)  # a folder may be moved
                 inputs = [self.of(file) for file in self.inputs(path)]
                 content = [code_digest(_script(rule)), wildcards, params, inputs]
             self._known[path] = digest(content)
@@ -64,23 +61,22 @@ class Fingerprints:
         plan, fixed = self._plan, [rule for rule in self._rules if not rule.wildcard_names]
         paths = {str(path) for rule in fixed for path in rule.output if Path(path).exists()}
         for pattern in (f"work/{plan.outputs.entities}/*/*", "work/theory/*"):
-            paths |= {
-                plan.root + str(p.relative_to(plan.folder)) for p in plan.folder.glob(pattern)
-            }
+            paths |= {plan.root + path for path in glob(pattern, root_dir=plan.folder)}  # noqa: PTH207
         changed = [
             output
             for output, fingerprint in self.by_output(list(paths)).items()
             if receipts.read_provenance(plan.folder, output).get("fingerprint") != fingerprint
         ]
-        return {plan.root + output for output in changed + receipts.incomplete(plan.folder)}
+        for output, receipt in receipts.find(plan.folder).items():
+            changed += [output] * (not all((plan.folder / f).exists() for f in receipt["files"]))
+        return {plan.root + output for output in changed}
 
     def accept_touched(self) -> None:
-        touched = self.provenance(None, self._engine.finished_outputs())
-        receipts.write_provenance(**touched)
+        receipts.write_provenance(**self.provenance(None, self._engine.finished_outputs()))
 
     @cached_property
     def _rules(self) -> list[Any]:
-        return [r for r in self._engine.rules if r.params.get("provenance") == self.provenance]
+        return [r for r in self._engine.rules() if r.params.get("provenance") == self.provenance]
 
     def _job(self, path: str) -> tuple[Any, dict[str, str]] | None:
         """The rule that makes a file in this study, and its wildcards."""
@@ -91,6 +87,13 @@ class Fingerprints:
                     selected = label is None or label in self._plan.subjects
                     return (rule, match.groupdict()) if selected else None
         return None
+
+
+def _value(param: Any, wildcards: dict[str, str]) -> Any:
+    """As in Snakemake, a function of more than the wildcards counts as derived."""
+    if not callable(param):
+        return param
+    return param(SimpleNamespace(**wildcards)) if len(signature(param).parameters) == 1 else None
 
 
 def _script(rule: Any) -> Path:

@@ -6,7 +6,6 @@ from dataclasses import asdict
 from pathlib import Path
 
 from nonpipe.bundle import PACKAGE
-from nonpipe.errors import InputError
 from nonpipe.export.names import REPORT
 from nonpipe.io.files import PARTIAL, read_json, write_json
 from nonpipe.run import lock, receipts
@@ -43,22 +42,17 @@ def conclude(plan: Plan, subjects: list[str], group: str, report: str) -> None:
     """From the receipts of those three, say how each subject fared. Fail if none is left."""
     done = [read_json(path) for path in subjects if Path(path).exists()]
     rows = [receipt["row"] for receipt in done]
-    reasons = [
-        f"sub-{row['subject']} is excluded: {row['reason']}" for row in rows if row["reason"]
-    ]
+    reasons = [f"sub-{r['subject']} is excluded: {r['reason']}" for r in rows if r["reason"]]
     where = [f"the report is {plan.folder / REPORT}"] * Path(report).exists()
     if len(reasons) == len(subjects):
         for path in subjects:  # so that the study is not taken for finished next time
             receipts.provenance_file(plan.folder, path.removeprefix(plan.root)).unlink(True)
-        with refusing():
-            raise InputError(
-                "\n  ".join(["no map, since every subject was excluded:", *reasons, *where])
-            )
+        say("\n  ".join(["no map, since every subject was excluded:", *reasons, *where]))
+        raise SystemExit(2)
     lines = each_once([(r["row"]["subject"], text) for r in done for text in r["warnings"]])
     lines += reasons + (read_json(group)["notes"] if Path(group).exists() else [])
     if done:
         kind = "simulated subjects" if plan.study.simulated else "subjects"
-        lines.append(
-            f"{len(done) - len(reasons)} of {len(subjects)} {kind} have a map, in {plan.folder}"
-        )
+        mapped = len(done) - len(reasons)
+        lines.append(f"{mapped} of {len(subjects)} {kind} have a map, in {plan.folder}")
     say_last(lines + (read_json(report)["finding"] if where else []) + where)

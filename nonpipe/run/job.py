@@ -19,9 +19,9 @@ def execute(script: str, snakemake: Any) -> int:
     log.info("Starting %s", snakemake.rule)
     provenance = snakemake.params.provenance
     try:
-        with lock.working(provenance["folder"]):
+        with lock.working(folder := provenance["folder"]):
             for output in provenance["fingerprints"]:
-                receipts.provenance_file(provenance["folder"], output).unlink(missing_ok=True)
+                receipts.provenance_file(folder, output).unlink(missing_ok=True)
             _run(script, snakemake.output.get("record"))
             receipts.write_provenance(**provenance)
     except (InputError, OSError) as error:

@@ -1,7 +1,7 @@
 """One run at a time in an output folder.
 
 These are the system's file locks, so they end with their process, however it dies. Where a file
-system has none, Snakemake's own lock stays in charge.
+system has none, the last owner counts as alive for as long as Snakemake's own lock stands.
 """
 
 import atexit
@@ -51,19 +51,18 @@ def claim(folder: Path, work: str) -> None:
             say("waiting for the last jobs of a stopped run to end")
             _lock(jobs.fileno(), fcntl.LOCK_EX)
     with suppress(ValueError):  # a run that ends in good order leaves the file empty
-        _succeed(str(folder), has_locks, *json.loads(os.pread(run, 2**16, 0)))
+        _succeed(str(folder), has_locks, json.loads(os.pread(run, 2**16, 0)))
     owner = [socket.gethostname(), str(folder), str(Path(".snakemake/locks").absolute()), work]
     os.pwrite(run, json.dumps(owner).encode().ljust(os.fstat(run).st_size), 0)
     atexit.register(os.ftruncate, run, 0)
 
 
-def _succeed(
-    folder: str, has_locks: bool, host: str, its_folder: str, locks: str, work: str
-) -> None:
+def _succeed(folder: str, has_locks: bool, owner: list[str]) -> None:
     """Clear Snakemake's lock for the last owner if that is dead, or else refuse.
 
     That we hold its lock shows it only on this host, as some file systems keep locks for each host.
     """
+    host, its_folder, locks, work = owner
     for path in Path(locks).glob("*.lock") if its_folder == folder else ():
         with suppress(FileNotFoundError):
             if f"\n{work}" not in "\n" + path.read_text():

@@ -1,5 +1,7 @@
 """The plan of a run: its settings and its subjects. Making one changes nothing on disk."""
 
+import atexit
+import gc
 import os
 import re
 import sys
@@ -58,6 +60,8 @@ class Plan:
 
 
 def load_plan(config: dict[str, Any], engine: Engine) -> Plan:
+    gc.set_threshold(3_000_000)  # or collecting takes a third of the time to plan a large study
+    atexit.register(gc.freeze)  # and the last collection a tenth
     with refusing():
         settings = settings_from(config, engine.config_files)
         prefix = _prefix(Path(settings.output_dir), engine)

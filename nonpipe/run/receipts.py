@@ -16,24 +16,6 @@ def find(folder: Path) -> dict[str, dict[str, Any]]:
     return {path.relative_to(folder).as_posix(): read_json(path) for path in paths}
 
 
-def incomplete(folder: Path) -> list[str]:
-    """The receipts of which a file has been deleted."""
-    found = find(folder).items()
-    return [path for path, r in found if not all((folder / f).exists() for f in r["files"])]
-
-
-def why_absent(receipts: list[dict[str, Any]]) -> str:
-    """Why the jobs of these receipts did not write some file."""
-    for receipt in receipts:
-        if row := receipt.get("row"):
-            if row["reason"]:
-                return f"sub-{row['subject']} is excluded: {row['reason'].rstrip('.')}."
-        elif reason := receipt.get("reason"):
-            return f"{reason}."
-    notes = [note for receipt in receipts for note in receipt.get("notes", [])]
-    return " ".join(["this study and its settings do not give it (see docs/outputs.md).", *notes])
-
-
 def provenance_file(folder: Path, output: str) -> Path:
     return folder / "work/provenance" / f"{output.removeprefix('work/')}.txt"
 

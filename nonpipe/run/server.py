@@ -26,7 +26,7 @@ from typing import Any
 
 VARIABLE = "NONPIPE_JOB_SERVER"  # holds the socket's path; the user may set it to off
 _FIRST = ("nonpipe.run.job", "nonpipe.run.describe", "nonpipe.export.publish")
-_LATER = ("nonpipe.export.group_map", "nonpipe.report.report", "networkx")
+_LATER = ("nonpipe.report.canvas", "nonpipe.export.group_map", "nonpipe.report.report", "networkx")
 _in_frame = threading.Event()
 
 
@@ -78,7 +78,7 @@ def _execute(script: str, snakemake: Any) -> int:
     return execute(script, snakemake)
 
 
-def _serve(listener: socket.socket, chores: Iterator[None]) -> None:
+def _serve(listener: socket.socket, chores: Iterator[Any]) -> None:
     from nonpipe.run.digests import IMPORT
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # a job ends when its own process does
@@ -88,7 +88,7 @@ def _serve(listener: socket.socket, chores: Iterator[None]) -> None:
         ready := select.select([listener, sys.stdin], [], [], 0 if busy else None)[0]
     ):
         if not ready:
-            busy = next(chores, False) is None
+            busy = bool(next(chores, False))
             continue
         with listener.accept()[0] as connection, suppress(EOFError, pickle.UnpicklingError):
             script, snakemake, directory, environment = pickle.load(connection.makefile("rb"))
@@ -133,23 +133,14 @@ def _work(connection: socket.socket, script: str, snakemake: Any, directory: Pat
         os._exit(status)
 
 
-def _warm_up(for_study: bool) -> Iterator[None]:
+def _warm_up(for_study: bool) -> Iterator[Any]:
     """In short steps, between jobs: start Numba and Matplotlib, and import what comes later."""
-    for name in _FIRST if for_study else ():
-        import_module(name)
-        yield
-    from nonpipe.non import Network, giant_curve
-
-    giant_curve(Network.from_edges([(0, 1)]), [0])
+    yield from map(import_module, _FIRST * for_study)
+    non = import_module("nonpipe.non")
+    non.giant_curve(non.Network.from_edges([(0, 1)]), [0])
     if for_study:
-        yield
-        from nonpipe.report.canvas import warm_up
-
-        yield
-        warm_up()
-        for name in _LATER:
-            yield
-            import_module(name)
+        yield from map(import_module, _LATER)
+        import_module("nonpipe.report.canvas").warm_up()
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """From a subject's files to its record. Nothing here looks at another subject."""
 
+import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -116,6 +117,6 @@ def _pool(label: str, drafts: list[_Draft], settings: Settings, notes: list[str]
         notes.append("Several runs share one confounds file. Give each run its own.")
     elif 0 < len(used) < len(runs):
         notes.append(f"Only {len(used)} of its {len(runs)} runs have confounds.")
-    steps = [step for draft in drafts for step in draft.displacement if not np.isnan(step)]
+    steps = [step for draft in drafts for step in draft.displacement if not math.isnan(step)]
     mean_fd = round(float(np.mean(steps)), 6) if steps else None
     return Subject(label, runs, timing.period, timing.duration, mean_fd, None, [], timing.reference)

@@ -1,38 +1,42 @@
-"""Version 0.1.0, taken from the repository's history so that it can be run beside this one."""
+"""Each release, taken from the repository's history so that it can be run beside this version."""
 
 import io
 import os
 import subprocess
 import tarfile
+from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
 
-from tests.running import BIN, ROOT, call, share_kernels, warm_server
+from tests.running import BIN, ROOT, call, share_kernels
 
-RELEASE = "3b1825a"
+RELEASES = {"0.1.0": "3b1825a", "0.2.0": "87b453d"}
 
 
-@pytest.fixture(scope="session")
-def release(tmp_path_factory):
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
+@dataclass(frozen=True)
+class Release:
+    version: str
+    folder: Path
+
+    def run(self, program, *arguments):
+        """Run a program, such as nonpipe, with the release in place of this version."""
+        return call("env", f"PYTHONPATH={self.folder}", BIN / program, *arguments, cwd=self.folder)
+
+
+@pytest.fixture(
+    scope="session",
+    params=[pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in RELEASES],
+)
+def release(request, tmp_path_factory):
+    command = ["git", "archive", RELEASES[request.param]]
+    archive = subprocess.run(command, cwd=ROOT, capture_output=True)
     if archive.returncode:
         assert "CI" not in os.environ, archive.stderr
         pytest.skip("needs a clone with its history")
-    folder = tmp_path_factory.mktemp("release")
+    release = Release(request.param, tmp_path_factory.mktemp("release"))
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(folder, filter="data")
-    share_kernels(folder)
-    return folder
-
-
-@pytest.fixture(scope="session")
-def released(release):
-    """Run a program, such as nonpipe, with the release in place of this version."""
-    with warm_server(release) as variables:
-
-        def run(program, *arguments):
-            chosen = (f"{name}={value}" for name, value in variables.items())
-            return call("env", *chosen, BIN / program, *arguments, cwd=release)
-
-        assert "0.1.0" in run("nonpipe", "--version")
-        yield run
+        files.extractall(release.folder, filter="data")
+    share_kernels(release.folder)
+    assert release.version in release.run("nonpipe", "--version")
+    return release

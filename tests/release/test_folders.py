@@ -8,32 +8,34 @@ import pytest
 from nonpipe.simulate import Design, simulate_study
 from tests.running import ROOT, nonpipe, published, rows, snakemake, tables, volume
 
-pytestmark = pytest.mark.xdist_group("release")
-
 
 @pytest.fixture(scope="module")
-def old(released, tmp_path_factory):
+def old(release, tmp_path_factory):
     """A study, and what the release makes of it with every kind of output."""
-    folder = tmp_path_factory.mktemp("format1")
+    folder = tmp_path_factory.mktemp("folder")
     design = Design(
         subjects=2, trials=24, voxel_size=6, module_scale=0.75, condition_delays=(0, 0.3)
     )
     simulate_study(folder / "study", design)
     settings = ["couplings.method=gaussian", "conditions.contrasts={late: [-1, 1]}"]
-    released("nonpipe", "run", folder / "study", folder / "out", "--set", *settings, "--", "sweep")
+    release.run(
+        "nonpipe", "run", folder / "study", folder / "out", "--set", *settings, "--", "sweep"
+    )
     return folder / "study", folder / "out"
 
 
-def test_a_rerun_with_its_config_gives_its_files_columns_and_values(old, tmp_path):
-    out = shutil.copytree(old[1], tmp_path / "out")
+def test_a_rerun_with_its_config_gives_its_files_columns_and_values(release, old, tmp_path):
+    out, first = shutil.copytree(old[1], tmp_path / "out"), release.version == "0.1.0"
     manual = (ROOT / "docs/outputs.md").read_text().partition("## Results of version 0.1.0")[2]
     (tmp_path / "released.yaml").write_text(manual.split("```yaml")[1].split("```")[0])
-    configs = out / "config.yaml", tmp_path / "released.yaml"
+    configs = [out / "config.yaml"] + [tmp_path / "released.yaml"] * first
     snakemake("--configfile", *configs, "--config", f"output_dir={out}")
     assert set(published(old[1])) <= set(published(out))
     for name in published(old[1]):
         before, after = old[1] / name, out / name
-        if name.endswith(".tsv"):
+        if name.endswith(".tsv") and not first:
+            assert before.read_bytes() == after.read_bytes(), name
+        elif name.endswith(".tsv"):
             was, now = rows(before), rows(after)
             assert list(was[0]) == list(now[0])[: len(was[0])], name
             for a, b in zip(was, now, strict="reliability" not in name):
@@ -44,15 +46,15 @@ def test_a_rerun_with_its_config_gives_its_files_columns_and_values(old, tmp_pat
             # The surrogate has been corrected, and with it the excess and its p-values.
             corrected = name.startswith("group/task") and ("excess" in name or "pfwe" in name)
             corrected |= "amplitude" in name  # and so has the amplitude
-            assert corrected or (volume(before) == volume(after)).all(), name
+            assert (first and corrected) or (volume(before) == volume(after)).all(), name
         elif name.endswith(".json"):
             assert json.loads(before.read_text()).keys() <= json.loads(after.read_text()).keys()
 
 
-def test_the_results_of_a_subject_that_is_not_rerun_stay(old, tmp_path):
+def test_the_results_of_a_subject_that_is_not_rerun_stay(release, old, tmp_path):
     out = shutil.copytree(old[1], tmp_path / "out")
     chosen = ["--participant-label", "01", "--configfile", out / "config.yaml"]
     nonpipe("run", old[0], out, "participant", *chosen, "--", "--until", "describe")
-    assert "0.1.0" not in (out / "config.yaml").read_text()
+    assert release.version not in (out / "config.yaml").read_text()
     assert tables(out / "sub-02") == tables(old[1] / "sub-02") != {}
     assert tables(out / "work/withdrawn/group") == tables(old[1] / "group")

@@ -9,9 +9,7 @@ import pytest
 import yaml
 
 from nonpipe.config import layers
-from tests.running import call, nonpipe, snakemake
-
-pytestmark = pytest.mark.xdist_group("release")
+from tests.running import ROOT, call, jobless
 
 SIGNATURES = """
 import importlib, inspect, json, re, sys
@@ -26,56 +24,96 @@ for module, name in names:
         found[name] = [[p.name, repr(p.default)] for p in parameters]
 print(json.dumps(found))
 """
+SETTINGS = """
+import json
+from nonpipe.config.schema import SCHEMAS
+print(json.dumps(SCHEMAS))
+"""
+HELP = """
+import contextlib, sys
+from nonpipe.cli import main
+for command in sys.argv[1:]:
+    with contextlib.suppress(SystemExit):
+        main([command, "--help"])
+"""
+COUNTS = {"0.1.0": {"settings": 47, "rules": 25}, "0.2.0": {"settings": 62, "rules": 30}}
 
 
 @pytest.mark.parametrize("page", ["python", "networks"])
 def test_its_python_examples_run(release, page):
-    examples = re.findall(r"```python\n(.*?)```", (release / f"docs/{page}.md").read_text(), re.S)
+    text = (release.folder / f"docs/{page}.md").read_text()
+    # The estimator's needs the tutorial's study. It is held to be today's, which a test runs.
+    examples = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
     assert examples
     for example in examples:
-        exec(example, {})
+        if "InfluenceModel" in example:
+            assert example in (ROOT / f"docs/{page}.md").read_text()
+        else:
+            exec(example, {})
 
 
-def test_its_functions_keep_their_arguments(release, released):
-    old = json.loads(released("python", "-c", SIGNATURES, "docs/python.md"))
-    new = json.loads(call(sys.executable, "-c", SIGNATURES, release / "docs/python.md"))
+def test_its_functions_keep_their_arguments(release):
+    page = release.folder / "docs/python.md"
+    old = json.loads(release.run("python", "-c", SIGNATURES, page))
+    new = json.loads(call(sys.executable, "-c", SIGNATURES, page))
     assert len(old) > 25
     for name, arguments in old.items():
         assert new[name][: len(arguments)] == arguments
         assert not [added for added, default in new[name][len(arguments) :] if "_empty" in default]
 
 
-@pytest.mark.parametrize("command", ["run", "check", "init", "simulate", "theory", "rank"])
-def test_its_flags_and_their_choices_stay(released, command):
+def test_its_flags_and_their_choices_stay(release):
     def words(text):
         choices = ",".join(re.findall(r"\{([\w,]+)\}", text)).split(",")
         return {*re.findall(r"(?<!\w)--?[a-z][\w-]*", text), *choices}
 
-    assert words(released("nonpipe", command, "--help")) <= words(nonpipe(command, "--help"))
+    commands = re.findall(r"^    (\w+) ", release.run("nonpipe", "--help"), re.MULTILINE)
+    assert len(commands) >= 6
+    old = release.run("python", "-c", HELP, *commands).split("usage: ")[1:]
+    new = call(sys.executable, "-c", HELP, *commands).split("usage: ")[1:]
+    for command, before, now in zip(commands, old, new, strict=True):
+        assert words(before) <= words(now), command
 
 
-def test_its_settings_take_their_values(release):
-    schema = yaml.safe_load((release / "workflow/schemas/config.schema.yaml").read_text())
-    keys = {
+def schemas_of(release):
+    if release.version != "0.1.0":
+        return json.loads(release.run("python", "-c", SETTINGS))
+    schema = yaml.safe_load((release.folder / "workflow/schemas/config.schema.yaml").read_text())
+    return {
         f"{name}.{key}".rstrip("."): rule
         for name, section in schema["properties"].items()
         for key, rule in section.get("properties", {"": section}).items()
     }
-    assert len(keys) == 47
-    for key, rule in keys.items():
-        limits = [rule[bound] for bound in ("minimum", "maximum") if bound in rule]
-        for value in [rule["default"], *rule.get("enum", []), *limits]:
-            sizes = {"modules.min_size": 2, "modules.max_voxels": 10_000}
-            assert (
-                attrgetter(key)(layers.resolve([("", sizes | {key: value})])) == value
-                or "dir" in key
+
+
+def test_its_settings_take_their_values(release, tmp_path, monkeypatch):
+    def resolved(key, value):
+        sizes = {"modules.min_size": 2, "modules.max_voxels": 10_000}
+        return attrgetter(key)(layers.resolve([("", sizes | {key: value})]))
+
+    monkeypatch.chdir(tmp_path)
+    schemas = schemas_of(release)
+    assert len(schemas) == COUNTS[release.version]["settings"]
+    for key, schema in schemas.items():
+        if key.endswith(("_dir", "samples", "atlas")):  # a path becomes absolute
+            assert resolved(key, "a/b") == str(tmp_path / "a/b")
+            assert resolved(key, default := schema["default"]) == (
+                default and str(tmp_path / default)
             )
+            continue
+        values = [schema["default"]]
+        for option in schema.get("anyOf", [schema]):
+            values += option.get("enum", [])
+            values += [option[bound] for bound in ("minimum", "maximum") if bound in option]
+        assert [resolved(key, value) for value in values] == values
     for name in ("config", "paper"):
-        assert layers.resolve([layers.read_layer(release / f"config/{name}.yaml")]).seed == 0
+        assert layers.resolve([layers.read_layer(release.folder / f"config/{name}.yaml")]).seed == 0
 
 
 def test_its_rules_stay(release):
-    sources = "".join(path.read_text() for path in release.glob("workflow/**/*") if path.is_file())
-    names = set(re.findall(r"^rule (\w+):", sources, re.MULTILINE))
-    assert len(names) == 25
-    assert names <= set(re.findall(r"^\w+", snakemake("--list-rules"), re.MULTILINE))
+    def names(said):
+        return set(re.findall(r"^(\w+)(?: \(.*)?$", said, re.MULTILINE))
+
+    old = names(release.run("snakemake", "--list-rules"))
+    assert len(old) == COUNTS[release.version]["rules"]
+    assert old <= names(jobless("snakemake", "--list-rules"))

@@ -2,11 +2,9 @@
 
 import pytest
 
-from benchmarks.validation.subjects import Held, settings, simulate
+from benchmarks.validation.subjects import InMemory, settings, simulate
 from nonpipe.errors import Excluded
-from nonpipe.group import group_filter
-from nonpipe.group.cohort import align
-from nonpipe.group.contrasts import compare
+from nonpipe.group import cohort, contrasts, group_filter
 from nonpipe.simulate import Design
 from nonpipe.stages import controls, filter, modules
 from nonpipe.stages.result import SubjectResult, warnings_of
@@ -27,8 +25,9 @@ def heard(subject, **changes):
     except Excluded as reason:
         return str(reason)
     notes = warnings_of(SubjectResult(modules=found), asked.modules, asked.network)
-    compare(align({"1": Held((*subject, filtered, nodes))}), asked.conditions, notes)
-    return " ".join(notes)
+    records = {"1": InMemory((*subject, filtered, nodes))}
+    conditions, _ = contrasts.run(cohort.run(records, True), records, asked.conditions, 100, 0)
+    return " ".join(notes + conditions.notes)
 
 
 @pytest.mark.parametrize(
@@ -60,5 +59,5 @@ def test_fewer_modules_leave_enough_trials_for_a_surrogate():
 def test_a_filter_for_a_group_of_one():
     subject = simulate(Design(voxel_size=5, trials=24), 0)
     with pytest.raises(Excluded, match=r"err\.scope is group"):
-        group_filter.run({"1": Held(subject)}, settings().err)
+        group_filter.run({"1": InMemory(subject)}, settings().err)
     assert heard(subject, err__scope="subject") == ""

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from benchmarks.validation.subjects import Held, settings
-from nonpipe.group.cohort import align
-from nonpipe.group.contrasts import compare, responses
+from benchmarks.validation.subjects import InMemory, settings
+from nonpipe.group import cohort, contrasts
+from nonpipe.group.contrasts import responses
 from nonpipe.stages import filter, modules, phase
 from tests.study.tiny import BRAIN, T_R, VOLUMES, Tiny, save, write_events
 
@@ -25,7 +25,9 @@ def subject(folder, period):
 
 def test_the_amplitude_is_a_share_of_the_voxels_own_mean(tmp_path):
     scan, *records = subject(tmp_path, 12)
-    np.testing.assert_allclose(responses(scan, Held(records), ["a", "b"], slice(None))[1], 2, 0.03)
+    np.testing.assert_allclose(
+        responses(scan, InMemory(records), ["a", "b"], slice(None))[1], 2, 0.03
+    )
 
 
 def test_a_contrast_counts_each_subjects_seconds_by_its_own_period(tmp_path):
@@ -34,6 +36,7 @@ def test_a_contrast_counts_each_subjects_seconds_by_its_own_period(tmp_path):
         scan, trials, *_ = subject(tmp_path / str(period), period)
         filtered = filter.run(scan, trials, asked.err)
         nodes = modules.Nodes(filtered.voxels, None, np.ones_like(filtered.voxels), None, None)
-        held[str(period)] = Held((scan, trials, filtered, nodes))
-    effects = compare(align(held), asked.conditions, []).effects["late", "phase"]
-    assert effects.mean(axis=1) == pytest.approx([1, 1], abs=0.05)
+        held[str(period)] = InMemory((scan, trials, filtered, nodes))
+    _, (delay, _) = contrasts.run(cohort.run(held, True), held, asked.conditions, 100, 0)
+    assert delay.effect.mean() == pytest.approx(1, abs=0.03)
+    assert np.median(delay.t) > 20  # so the two subjects agree

@@ -5,7 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.validation.subjects import Held, auc, settings, shuffled, simulate, study, truth_of
+from benchmarks.validation.subjects import (
+    InMemory,
+    auc,
+    settings,
+    shuffled,
+    simulate,
+    study,
+    truth_of,
+)
 from nonpipe.brain.matching import matched_dice
 from nonpipe.brain.significance import sum_p_values
 from nonpipe.errors import Excluded
@@ -40,7 +48,7 @@ def test_the_connector_map_finds_the_zones():
 
 def test_short_runs_give_the_planted_modules_when_pooled():
     design, asked = Design.harsh(trials=10, seed=1), settings()
-    records = {str(number): Held(simulate(design, number)) for number in range(16)}
+    records = {str(number): InMemory(simulate(design, number)) for number in range(16)}
     shared = group_modules.run(records, asked.err, asked.modules)
     assert matched_dice(shared[0].image.ravel(), truth_of(design).modules.ravel()) >= 0.85
 

@@ -1,54 +1,56 @@
-"""Every setting changes what the code that it is meant for gives."""
+"""Every setting changes what the code that it is meant for gives. An error is no such change."""
 
-from contextlib import chdir
 from dataclasses import replace
 from functools import cache
-from pathlib import Path
 
 import nibabel
 import pytest
 
 from nonpipe.config import layers
 from nonpipe.config.schema import SCHEMAS
-from nonpipe.errors import Excluded, InputError
 from nonpipe.export import group_map
 from nonpipe.export.names import Outputs
 from nonpipe.export.writer import Writer
-from nonpipe.io import store
-from nonpipe.stages import connector, controls, couplings, filter, influence, links, modules, phase
-from nonpipe.stages import sweep_subject as sweep
+from nonpipe.model import in_process
+from nonpipe.simulate import Design, simulate_study
+from nonpipe.stages import controls, filter, modules, phase, sweep_subject
+from nonpipe.stages.result import gather
 from nonpipe.study.survey import find_study
 from nonpipe.theory.realisations import rare_inputs
 from tests.running import only, tables
+from tests.study.tiny import ONSETS, SPACE, Tiny, write_events, write_table
 
 pytestmark = pytest.mark.xdist_group("settings")
+# Each of these chooses other runs or events than the first of its two values does.
+CHOICES = {
+    "input_dir": ("study", "other"),
+    "events_dir": ("events", "other events"),
+    "select.subjects": ("01", "02"),
+    "select.sessions": ("1", "2"),
+    "select.task": ("beep", "flash"),
+    "select.space": (SPACE, "T1w"),
+    "select.resolution": ("2", "3"),
+    "select.trial_types": ("tone", "click"),
+    "select.type_column": ("trial_type", "kind"),
+    "select.rows": ({"trial_type": "tone"}, {"trial_type": "click"}),
+    "design.onset_unit": ("seconds", "volumes"),
+}
 CHANGES = {
-    "input_dir": "nowhere",
-    "events_dir": "nowhere",
     "seed": 1,
-    "select.subjects": "02",
-    "select.sessions": "2",
-    "select.task": "other",
-    "select.space": "T1w",
-    "select.resolution": "2",
-    "select.trial_types": "other",
-    "select.type_column": "other",
-    "select.rows": {"trial_type": "other"},
     "design.reference": "predicted",
-    "design.onset_unit": "volumes",
-    "phase.max_fd": 0.15,
     "design.slice_time_ref": 0.3,
-    "design.period": 12.5,
-    "design.first_onset": 3,
-    "design.t_r": 1.49,
+    "design.period": 12.1,
+    "design.t_r": 1.501,
+    "phase.max_fd": 0.15,
     "phase.detrend": "trial",
     "phase.smoothing_fwhm": 5,
     "phase.confounds": "none",
     "err.window": [4, 8],
+    "err.scope": "group",
     "err.min_fraction": 0.95,
     "err.fdr": 1e-3,
     "modules.count": 2,
-    "modules.min_size": 900,
+    "modules.min_size": 140,
     "modules.max_voxels": 60,
     "modules.atlas": "ATLAS",
     "modules.percolation": "all_pairs",
@@ -66,76 +68,60 @@ CHANGES = {
     "evidence.reliability": False,
     "evidence.significance": False,
     "evidence.flips": 100,
-    "conditions.order": "other",
-    "conditions.contrasts": {"a": [1, -1]},
+    "conditions.order": ["condition2", "condition1"],
+    "conditions.contrasts": {"a": [-1, 1]},
     "sweep.k_in": [2],
     "sweep.k_out": [2],
     "sweep.radius": [1],
     "report.atlas": "ATLAS",
 }
-# These shape the graph of jobs, and the tests of the workflow hold their results.
-OF_THE_WORKFLOW = {"samples", "output_dir", "err.scope", "modules.scope", "select.raw"}
-OF_THE_WORKFLOW |= {"report.figure_formats"}
-OF_THE_WORKFLOW |= {"theory.module_size", "theory.realisations", "theory.degrees"}
+# These have tests of their own below, or the tests of the workflow and the study hold their results.
+ELSEWHERE = {"samples", "output_dir", "modules.scope", "select.raw", "report.figure_formats"}
+ELSEWHERE |= {"design.first_onset", "couplings.quick_halves"}
+ELSEWHERE |= {key for key in SCHEMAS if key.startswith("theory.")}
 
 
-def analyse(s):
+def analyse(s, folder):
     """One subject through every stage, and eight copies of it as a group."""
-    subject = find_study(s).subjects[0]
-    scan, trials, *_ = phase.run(subject, s.phase)
-    filtered = filter.run(scan, trials, s.err)
-    nodes, _ = modules.run(scan, filtered, s.modules)
-    fit = couplings.run(nodes, s.couplings, s.seed)
-    null = controls.run(nodes, "surrogate", s.influence.resamples, s.couplings, s.seed)
-    linked, rule = links.run(nodes, fit, s.network), (s.influence, s.map.top_fraction, s.seed)
-    found = influence.run(nodes, linked, s.network, *rule, surrogate=null)
-    variants = sweep.run(nodes, [fit], s.sweep, s.network, *rule)
-    store.save(
-        "work/all.npz",
-        [scan, trials, filtered, nodes, linked, found, connector.run(scan, nodes, [fit], null)],
-    )
-    records = dict.fromkeys("abcdefgh", store.Records([Path("work/all.npz")]))
-    receipts = [{"row": {"subject": label, "status": "ok"}} for label in records]
-    rest = s.evidence, s.conditions, s.report.atlas, s.seed
-    facts = group_map.run(receipts, records, True, *rest, Writer(Outputs("t", None, "t", False)))
-    return (
-        subject,
-        facts,
-        tables(Path()),
-        variants.r_ci.tolist(),
-        filtered.voxels.tolist(),
-        found.q_infl,
-    )
+    study = find_study(s)
+    (records,) = in_process.analyse(study, s, folder).values()
+    result = gather(records)
+    assert result.reason is None
+    rule = s.network, s.influence, s.map.top_fraction, s.seed
+    variants = sweep_subject.run(result.nodes, [result.couplings], s.sweep, *rule)
+    group = in_process.analyse_group(study, s, dict.fromkeys("abcdefgh", records), folder)
+    writer = Writer(folder, Outputs.of(study))
+    group_map.run([{"subject": "a"}], group, s.evidence.reliability, s.conditions.contrasts, writer)
+    maps = {name: content for name, content in tables(folder).items() if name.startswith("group")}
+    return maps, variants.r_ci.tolist(), result.filtered.voxels.tolist(), result.influencers.q_infl
 
 
 @pytest.fixture(scope="module")
-def outcome(small_study, tmp_path_factory):
+def outcome(tmp_path_factory):
+    study = tmp_path_factory.mktemp("settings") / "study"
+    sizes = {"trials": 24, "voxel_size": 6, "module_scale": 0.75}
+    simulate_study(study, Design(subjects=1, condition_delays=(0, 0.3), **sizes))
     # Two of the three planted modules, since percolation finds all three just as they are.
-    planted = nibabel.load(only(small_study, "truth/*modules_dseg.nii.gz"))
-    regions, atlas = planted.get_fdata(), tmp_path_factory.mktemp("atlas") / "two.nii.gz"
+    planted = nibabel.load(only(study, "truth/*modules_dseg.nii.gz"))
+    regions, atlas = planted.get_fdata(), study.with_name("two.nii.gz")
     nibabel.Nifti1Image(regions * (regions < 3), planted.affine).to_filename(atlas)
+    base = {"input_dir": study, "couplings.method": "gaussian", "select.space": SPACE}
+    base |= {
+        "conditions.contrasts": {"a": [1, -1]},
+        "sweep": {"k_in": [], "k_out": [], "radius": []},
+    }
 
     @cache
     def of(key=None):
-        change = {key: CHANGES[key]} if key else {}
-        if CHANGES.get(key) == "ATLAS":
-            change[key] = atlas
-        base = {"input_dir": small_study, "couplings.method": "gaussian", "select.subjects": "01"}
-        with chdir(tmp_path_factory.mktemp("outcome")):
-            try:
-                return analyse(layers.resolve([("base", base), ("test", change)]))
-            except (InputError, Excluded) as error:
-                assert CHANGES.get(key) != "ATLAS", error
-                assert key in ("modules.min_size", "design.onset_unit") or key in str(error)
-                return str(error)
+        change = {key: atlas if CHANGES[key] == "ATLAS" else CHANGES[key]} if key else {}
+        settings = layers.resolve([("base", base), ("test", change)])
+        return analyse(settings, tmp_path_factory.mktemp("outcome"))
 
     return of
 
 
 def test_no_setting_is_left_out():
-    assert {*CHANGES, *OF_THE_WORKFLOW, "theory.reinsertion", "couplings.quick_halves"} == set(
-        SCHEMAS
-    )
+    assert {*CHOICES, *CHANGES, *ELSEWHERE} == set(SCHEMAS)
 
 
 def test_the_outcome_repeats(outcome):
@@ -145,6 +131,44 @@ def test_the_outcome_repeats(outcome):
 @pytest.mark.parametrize("key", CHANGES)
 def test_every_setting_is_used(outcome, key):
     assert outcome(key) != outcome()
+
+
+@pytest.mark.parametrize("key", CHOICES)
+def test_every_choice_of_files_and_events_is_used(key, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    tiny = Tiny(tmp_path / "study")
+    if key == "input_dir":
+        Tiny(tmp_path / "other")
+    elif key == "events_dir":
+        for shift, folder in enumerate(CHOICES[key]):
+            write_events(folder / tiny.first.events.relative_to(tiny.root), ONSETS + shift)
+        tiny.first.events.unlink()
+    elif key == "select.subjects":
+        tiny.add("02")
+    elif option := {"sessions": "session", "task": "task", "space": "space"}.get(key[7:]):
+        tiny.first.remove()
+        for value in CHOICES[key]:
+            tiny.add("01", **{option: value})
+    elif key == "select.resolution":
+        tiny.first.remove()
+        for value in CHOICES[key]:
+            tiny.add("01", form=f"_res-{value}")
+    elif key == "design.onset_unit":
+        write_events(tiny.first.events, 9 * ONSETS[:7] / 12)
+    else:
+        types = ["tone"] * 8 + ["click"] * 8
+        events = {"onset": [*ONSETS, *ONSETS + 1], "duration": [1] * 16, "trial_type": types}
+        write_table(tiny.first.events, events | {"kind": [name.upper() for name in types]})
+    first, second = (tiny.subject(**{key: value}) for value in CHOICES[key])
+    assert first.runs and second.runs
+    assert first.runs != second.runs
+
+
+def test_the_first_onset_places_the_trials_where_there_are_no_events(tmp_path):
+    (tiny := Tiny(tmp_path)).first.events.unlink()
+    for first in (3, 6):
+        (run,) = tiny.subject(design__period=12, design__first_onset=first).runs
+        assert run.onsets[:2] == [first, first + 12]
 
 
 def test_only_the_halves_are_fitted_quickly(small_study):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from nilearn.glm.first_level import compute_regressor
 
-from benchmarks.validation.subjects import Held, real_designs, settings
+from benchmarks.validation.subjects import InMemory, real_designs, settings
 from nonpipe.brain.matching import matched_dice
 from nonpipe.brain.predicted import predict
 from nonpipe.errors import Excluded
@@ -70,7 +70,7 @@ def test_each_type_has_its_own_delay_and_amplitude(tmp_path, task):
         tmp_path, task, (onsets[first], "a", 20, still), (onsets[~first], "b", 10, still + 1)
     )
     scan, *records = phase.run(tiny.subject(), tiny.settings().phase)
-    direction, amplitude = responses(scan, Held(records), ["a", "b"], slice(None))
+    direction, amplitude = responses(scan, InMemory(records), ["a", "b"], slice(None))
     lag = np.angle(direction).mean(axis=1) * scan.period / (2 * np.pi)
     np.testing.assert_allclose(lag, [0, 1], atol=0.3)
     np.testing.assert_allclose(amplitude.mean(axis=1), [2, 1], rtol=0.12)

@@ -101,7 +101,7 @@ def test_the_command_line_of_a_bids_app(tiny, tmp_path, monkeypatch, words):
     assert (settings.select.task, settings.select.subjects) == ("beep", ["01"])
 
 
-def test_without_file_locks_as_on_windows(tiny, tmp_path, cold):
+def test_without_file_locks_as_on_windows(tiny, tmp_path):
     def without_locks(*words, status=0):
         start = "import sys; sys.modules['fcntl'] = None; from nonpipe.cli import main; "
         return call(sys.executable, "-c", f"{start}sys.exit(main())", *words, status=status)

@@ -7,7 +7,8 @@ from tests.running import ROOT
 
 
 def test_every_quoted_message_exists():
-    trees = (ast.parse(path.read_text()) for path in (ROOT / "nonpipe").rglob("*.py"))
+    files = [*ROOT.glob("nonpipe/**/*.py"), *ROOT.glob("workflow/scripts/*.py")]
+    trees = (ast.parse(path.read_text()) for path in files)
     nodes = (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Constant))
     source = "\n".join(node.value for node in nodes if isinstance(node.value, str))
     cells = re.findall(r"^\| (`.*?`) \|", (ROOT / "docs/messages.md").read_text(), re.MULTILINE)

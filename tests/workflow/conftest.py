@@ -1,22 +1,17 @@
 """Runs that several tests read. Put such tests in the xdist group of the fixture's name."""
 
-import os
 import shutil
-from unittest.mock import patch
 
 import pytest
 
 from tests.running import nonpipe, snakemake
-
-FULL_DPI = {"NONPIPE_TEST_FULL_DPI": "1"}
 
 
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
     (folder / "logs").mkdir()
-    with patch.dict(os.environ, FULL_DPI):
-        (folder / "logs/said.txt").write_text(nonpipe("demo", folder, "--cores", 2))
+    (folder / "logs/said.txt").write_text(nonpipe("demo", folder, "--cores", 2))
     return folder
 
 
@@ -24,8 +19,7 @@ def demo(tmp_path_factory):
 def real(localizer, tmp_path_factory):
     folder = tmp_path_factory.mktemp("real")
     formats = "report={figure_formats: [svg, pdf]}"
-    with patch.dict(os.environ, FULL_DPI):
-        snakemake("--config", f"input_dir={localizer}", f"output_dir={folder}", formats)
+    snakemake("--config", f"input_dir={localizer}", f"output_dir={folder}", formats)
     return folder
 
 

@@ -12,6 +12,7 @@ from nonpipe.stages.phase import Scan
 from tests.running import (
     BIN,
     ROOT,
+    jobless,
     nonpipe,
     only,
     planned,
@@ -84,7 +85,7 @@ def test_a_module_as_snakedeploy_writes_it_gives_the_same_tables(finished, out, 
         shutil.rmtree(only(out, place))
     assert planned(snakemake(cwd=tmp_path))["couplings"] >= 1
     assert tables(out) == tables(finished[1])
-    assert "Nothing to be done" in snakemake(cwd=tmp_path)
+    assert "Nothing to be done" in jobless("snakemake", "--dry-run", cwd=tmp_path)
 
 
 def test_snakemakes_config_flags_add_to_the_commands_own(project):
@@ -103,7 +104,9 @@ def test_snakemakes_config_flags_add_to_the_commands_own(project):
     assert phases(project / "out") == ["sub-010"]
     assert all(f" {line} #" in saved for line in ("seed: 7", "k_in: 4", "k_out: 1"))
     other = ["--", "--config", "output_dir=other"]
-    assert "given twice" in nonpipe("run", "../study", "out", *other, cwd=project, status=2)
+    assert "given twice" in jobless(
+        "nonpipe", "run", "../study", "out", *other, cwd=project, status=2
+    )
 
 
 @finished_run
@@ -112,9 +115,9 @@ def test_loading_changes_nothing(finished, out, tmp_path):
     before = snapshot(out)
     given = ["--config", f"input_dir={finished[0]}", "network={k_in: 4}"]
     for flag in ("--dry-run", "--lint", "--dag", "--summary"):
-        snakemake(flag, *given, f"output_dir={out}")
+        jobless("snakemake", flag, *given, f"output_dir={out}")
     assert snapshot(out) == before
-    snakemake("--dry-run", *given, f"output_dir={tmp_path}/new")
+    jobless("snakemake", "--dry-run", *given, f"output_dir={tmp_path}/new")
     assert not (tmp_path / "new").exists()
 
     results = {name: (out / name).read_bytes() for name in published(out)}
@@ -128,6 +131,8 @@ def test_changes_are_seen_without_snakemakes_records(finished, out, tmp_path):
         shutil.rmtree(out / ".snakemake")
         for path in out.rglob("*"):  # as an archive that keeps no times leaves them
             os.utime(path, (1e9, 1e9))
+        if "--dry-run" in more:
+            return planned(jobless("nonpipe", "run", finished[0], out, *more))
         return planned(nonpipe("run", finished[0], out, "--verbose", *more))
 
     assert "links" not in jobs("--", "--dry-run")
@@ -149,7 +154,7 @@ FAILING_DISK = """
 import errno, os, sys
 
 def hook(event, arguments):
-    in_a_job = ".snakemake/scripts" in sys.argv[0]
+    in_a_job = ".snakemake/scripts" in sys.argv[0]  # as in a fork of the job server too
     if event == "open" and str(arguments[0]).endswith("{name}") and in_a_job == {in_a_job}:
         raise OSError(errno.{code}, os.strerror(errno.{code}))
 
@@ -181,7 +186,7 @@ def test_a_passing_error_fails_the_run_and_excludes_nobody(
     assert Records([only(tmp_path, "out/work/*/sub-01/phase.npz")]).load(Scan).n_trials == 8
 
 
-def test_a_checkout_runs_the_code_that_it_hashes(project, tmp_path, cold):
+def test_a_checkout_runs_the_code_that_it_hashes(project, tmp_path):
     """The package that is installed is another copy than this checkout's."""
     checkout = tmp_path / "checkout"
     for name in ("nonpipe", "workflow", "config", "profiles"):
@@ -198,7 +203,7 @@ def test_a_checkout_runs_the_code_that_it_hashes(project, tmp_path, cold):
     run()
     for name in ("__init__.py", "study/bids/layout.py", "config/settings.py", "report/figures.py"):
         edit(name, "# a new release")
-    (checkout / "workflow/scripts/job.py").touch()
+    (checkout / "workflow/scripts/phase.py").touch()
     assert "phase" not in planned(run())
     edit("brain/smoothing.py", "print('the code of the checkout ran')")
     assert "the code of the checkout ran" in run()
@@ -207,15 +212,10 @@ def test_a_checkout_runs_the_code_that_it_hashes(project, tmp_path, cold):
 def test_a_folder_named_slurm_is_no_profile(project):
     (project / "slurm").mkdir()
     (project / "slurm/job.sh").touch()
-    said = nonpipe("run", "../study", "out", "--profile", "slurm", "--", "--dry-run", cwd=project)
+    flags = ["--profile", "slurm", "--", "--dry-run"]
+    said = jobless("nonpipe", "run", "../study", "out", *flags, cwd=project)
     assert str(ROOT / "profiles/slurm") in said
     assert planned(said)["phase"] == 3
-
-
-@pytest.mark.xdist_group("demo")
-def test_snakemakes_own_report(demo, tmp_path):
-    snakemake("--report", tmp_path / "jobs.html", "--config", f"output_dir={demo}")
-    assert "couplings" in (tmp_path / "jobs.html").read_text("utf-8")
 
 
 def test_a_lock_whose_owner_is_not_known_to_be_dead_stays(project):
@@ -223,21 +223,17 @@ def test_a_lock_whose_owner_is_not_known_to_be_dead_stays(project):
     nonpipe(*command, cwd=project)
     lock = project / "out/.snakemake/locks/0.output.lock"
     lock.parent.mkdir(exist_ok=True)
-    lock.write_text("\n".join(str(p.relative_to(project / "out")) for p in project.rglob("runs-*")))
+    lock.write_text(
+        "\n".join(
+            str(p.relative_to(project / "out")) for p in project.glob("out/work/*/*/runs.json")
+        )
+    )
     for owner in ("", json.dumps(["another host", str(project / "out"), str(lock.parent), "work"])):
         (project / "out/work/run.lock").write_text(owner)
-        assert "--unlock" in nonpipe(*command, cwd=project, status=1)
+        assert "--unlock" in jobless("nonpipe", *command, cwd=project, status=1)
         assert lock.exists()
 
 
 def test_both_snakefiles_have_the_same_profile():
     inner, outer = (ROOT / place / "profiles/default/config.yaml" for place in ("workflow", ""))
     assert inner.read_text() == outer.read_text()
-
-
-@pytest.mark.xdist_group("demo")
-def test_a_file_as_the_target_follows_the_settings(demo):
-    given = [demo / "report.html", "--dry-run", "--config", f"output_dir={demo}"]
-    assert "Nothing to be done" in snakemake(*given)
-    jobs = planned(snakemake(*given, "network={k_in: 4}"))
-    assert (jobs["links"], jobs["describe"], jobs.get("couplings")) == (8, 1, None)

@@ -7,7 +7,19 @@ import nibabel
 import numpy as np
 import pytest
 
-from tests.running import BIN, ROOT, call, column, nonpipe, only, published, rows, snakemake, volume
+from tests.running import (
+    BIN,
+    ROOT,
+    call,
+    column,
+    jobless,
+    nonpipe,
+    only,
+    published,
+    rows,
+    snakemake,
+    volume,
+)
 
 pytestmark = pytest.mark.xdist_group("demo")
 LABELS = [f"{number:02d}" for number in range(1, 9)]
@@ -22,7 +34,7 @@ def test_a_second_call_has_nothing_to_do(demo):
 
 
 def test_the_saved_config_can_be_passed_back(demo):
-    assert "Nothing to be done" in snakemake("--configfile", demo / "config.yaml")
+    assert "Nothing to be done" in jobless("snakemake", "-n", "--configfile", demo / "config.yaml")
 
 
 @pytest.mark.parametrize("label", LABELS)

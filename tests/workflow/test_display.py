@@ -29,7 +29,7 @@ def test_a_terminal_gets_a_bar_with_the_time_left(tmp_path):
     assert shown.count(b"\n") == 1
 
 
-def test_ctrl_c_ends_the_jobs_with_one_line(tmp_path, cold):
+def test_ctrl_c_ends_the_jobs_with_one_line(tmp_path):
     run = subprocess.Popen(
         [BIN / "nonpipe", "theory", tmp_path, "--set", "theory.module_size=2000000"],
         stderr=subprocess.PIPE,
@@ -43,7 +43,7 @@ def test_ctrl_c_ends_the_jobs_with_one_line(tmp_path, cold):
     (said,) = run.communicate()[1].splitlines()
     assert said.startswith("nonpipe: interrupted")
     assert run.returncode == 130
-    assert not list(tmp_path.rglob("*.done"))
+    assert not list(tmp_path.glob("work/theory/*.json"))
 
 
 def test_each_warning_comes_once():

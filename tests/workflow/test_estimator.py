@@ -1,20 +1,26 @@
 """The notebook's call, against the workflow."""
 
+import io
+import json
+import shutil
+from operator import attrgetter
+from pathlib import Path
+
 import nibabel
 import numpy as np
 import pandas as pd
 import pytest
 from sklearn.base import clone
 
+from nonpipe.config import layers
+from nonpipe.config.schema import SCHEMAS
 from nonpipe.errors import Excluded, InputError
+from nonpipe.export.names import GROUP_FILES, SUBJECT_FILES
 from nonpipe.model import InfluenceModel
-from tests.running import only, volume
-from tests.study.tiny import ONSETS, Tiny
+from tests.running import nonpipe, only, volume
+from tests.study.tiny import ONSETS, Tiny, write_table
 
-pytestmark = [
-    pytest.mark.xdist_group("finished"),
-    pytest.mark.filterwarnings("ignore::UserWarning"),
-]
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 def table(folder, pattern):
@@ -26,6 +32,34 @@ def in_memory(path):
     return nibabel.Nifti1Image(np.asarray(image.dataobj), image.affine)
 
 
+def assert_same_results(model, out):
+    """Every map and table that the estimator offers."""
+    for label, maps in model.subject_maps_.items():
+        for name, found in (("nodes", model.nodes_), ("edges", model.edges_)):
+            own = found[found.subject == label].drop(columns="subject")
+            assert_same_table(own, table(out, f"sub-{label}/func/*_{name}.tsv"))
+        assert model.networks_[label].n_links == len(own)
+        assert_same_maps(maps, SUBJECT_FILES, out / f"sub-{label}/func")
+    if len(model.subject_maps_) > 1:
+        assert_same_maps(model.maps_, GROUP_FILES, out / "group")
+    assert_same_table(model.regions_, table(out, "group/*_regions.tsv"))
+    assert_same_table(model.subjects_, table(out, "group/*_subjects.tsv"))
+
+
+def assert_same_table(found, expected):
+    written = pd.read_csv(io.StringIO(found.to_csv(index=False)))
+    pd.testing.assert_frame_equal(written, expected, check_dtype=False)
+
+
+def assert_same_maps(maps, endings, folder):
+    images = {name: end for name, end in endings.items() if end.endswith(".nii.gz")}
+    assert set(maps) == {name for name, end in images.items() if any(folder.glob(f"*_{end}"))}
+    for name, image in maps.items():
+        expected = volume(only(folder, f"*_{images[name]}"))
+        np.testing.assert_allclose(image.get_fdata(), expected, atol=1e-6, err_msg=name)
+
+
+@pytest.mark.xdist_group("finished")
 def test_two_subjects_give_the_workflows_tables_and_maps(finished):
     (study, out), labels = finished, ["01", "02"]
     bolds = [only(study, f"sub-{label}/func/*_bold.nii.gz") for label in labels]
@@ -36,18 +70,80 @@ def test_two_subjects_give_the_workflows_tables_and_maps(finished):
     mask = in_memory(only(study, "sub-01/func/*_mask.nii.gz"))
     model = InfluenceModel(1.5, mask, {"select": {"space": "MNI152NLin2009cAsym"}})
     model.fit([in_memory(bolds[0]), bolds[1]], events, confounds)
-    for label in labels:
-        for name, found in (("nodes", model.nodes_), ("edges", model.edges_)):
-            own = found[found.subject == label].drop(columns="subject").reset_index(drop=True)
-            expected = table(out, f"sub-{label}/func/*_{name}.tsv")
-            pd.testing.assert_frame_equal(own, expected, check_dtype=False)
-        assert model.networks_[label].n_links == len(expected)
-    for name in ("influence", "excess", "pfwe", "connector"):
-        expected = volume(only(out, f"group/*_stat-{name}_statmap.nii.gz"))
-        np.testing.assert_allclose(model.maps_[name].get_fdata(), expected, atol=1e-6)
-    assert model.regions_.name.tolist()[:3] == table(out, "group/*_regions.tsv").name.tolist()[:3]
+    assert_same_results(model, out)
     assert all(model.plot(name).axes[0].images for name in ("influence", "modules", "pfwe"))
     assert not hasattr(clone(model), "nodes_")
+
+
+# Between them, these two change every setting that reaches the estimator.
+POOLED = {
+    "seed": 3,
+    "select": {"subjects": ["01", "03"], "task": "other", "space": "MNI152NLin6Asym"},
+    "design": {"period": 12.01, "t_r": 1.501, "slice_time_ref": 0.3},
+    "phase": {"detrend": "trial", "smoothing_fwhm": 6, "confounds": "none"},
+    "err": {"window": [2, 10], "scope": "group", "min_fraction": 0.7, "fdr": None},
+    "modules": {"count": 2, "min_size": 20, "max_voxels": 60, "gap": 3, "scope": "group"},
+    "couplings": {"ridge": 2, "centre": False, "quick_halves": False},
+    "network": {"k_in": 4, "k_out": 1},
+    "influence": {"radius": 2, "stop_fraction": 0.05, "rank_by": "reinsertion"},
+    "map": {"top_fraction": 0.3},
+    "evidence": {"flips": 100},
+    "modules.percolation": "all_pairs",
+}
+APART = {
+    "select": {
+        "subjects": ["01", "02"],
+        "trial_types": ["condition1"],
+        "type_column": "trial_type",
+    },
+    "select.rows": {"trial_type": "any"},
+    "design": {"reference": "predicted", "onset_unit": "milliseconds"},
+    "phase": {"max_fd": 0.2},
+    "couplings": {"method": "gaussian"},
+    "influence": {"resamples": 2},
+    "evidence": {"reliability": False, "significance": False},
+    "conditions": {"order": ["condition1"], "contrasts": {"none": [1, -1]}},
+    "modules.atlas": "atlas.nii.gz",
+    "report.atlas": "atlas.nii.gz",
+}
+WITHOUT_EVENTS = {
+    "select.subjects": ["01"],
+    "design": {"period": 12, "first_onset": 12},
+    "couplings.method": "gaussian",
+}
+# These choose among the files of a BIDS folder, or shape what only the workflow writes.
+OF_THE_WORKFLOW = ("input_dir", "events_dir", "samples", "output_dir", "select.sessions")
+OF_THE_WORKFLOW += ("select.resolution", "select.raw", "sweep.", "theory.", "report.figure_formats")
+CASES = {"pooled": POOLED, "apart": APART, "without events": WITHOUT_EVENTS}
+
+
+def test_the_cases_change_every_setting():
+    default, *changed = (layers.resolve([("", case)]) for case in [{}, *CASES.values()])
+    for key in (key for key in SCHEMAS if not key.startswith(OF_THE_WORKFLOW)):
+        assert any(attrgetter(key)(own) != attrgetter(key)(default) for own in changed), key
+
+
+@pytest.mark.parametrize("case", CASES.values(), ids=CASES)
+def test_every_setting_gives_the_workflows_result(case, small_study, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(only(small_study, "truth/*modules_dseg.nii.gz"), "atlas.nii.gz")
+    sheet = {"subject": ["01", "02", "03"]}
+    for column, end in (("bold", "bold.nii.gz"), ("confounds", "timeseries.tsv")):
+        sheet[column] = sorted(small_study.glob(f"sub-*/func/*_{end}"))
+    if case is not WITHOUT_EVENTS:
+        events = table(small_study, "sub-01/func/*_events.tsv")
+        events[["onset", "duration"]] *= 1000 if case is APART else 1
+        events.to_csv("events.tsv", sep="\t", index=False)
+        sheet["events"] = [tmp_path / "events.tsv"] * 3
+    write_table("samples.tsv", sheet)
+    Path("settings.json").write_text(json.dumps(case))
+    flags = ["--configfile", "settings.json", "--", "--until", "group_map"]
+    nonpipe("run", "samples.tsv", out := tmp_path / "out", *flags, cwd=tmp_path)
+
+    model = InfluenceModel(settings=case)
+    model.fit(sheet["bold"], sheet.get("events"), sheet["confounds"], sheet["subject"])
+    assert set(model.subjects_.status) == {"ok"}
+    assert_same_results(model, out)
 
 
 def test_what_cannot_be_used_is_named(tmp_path):

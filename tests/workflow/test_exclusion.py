@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from nonpipe.simulate import Design, simulate_study
-from tests.running import nonpipe, only, published, rows, snakemake, volume
+from tests.running import jobless, nonpipe, only, published, rows, volume
 
 
 @pytest.fixture(scope="module")
@@ -50,7 +50,9 @@ def test_the_group_goes_on_without_an_excluded_subject(small_study, silent, tmp_
     ],
 )
 def test_a_bad_setting_gets_one_message(setting, message, tmp_path):
-    said = snakemake("--config", setting, f"output_dir={tmp_path / 'out'}", status=2)
+    said = jobless(
+        "snakemake", "--cores", 1, "--config", setting, f"output_dir={tmp_path / 'out'}", status=2
+    )
     assert message in said
     assert not (tmp_path / "out").exists()
 
@@ -58,5 +60,5 @@ def test_a_bad_setting_gets_one_message(setting, message, tmp_path):
 def test_results_never_go_into_the_input(small_study):
     before = sorted(small_study.rglob("*"))
     for out in (small_study, small_study / "sub-01/out"):
-        assert "input folder" in nonpipe("run", small_study, out, status=2)
+        assert "input folder" in jobless("nonpipe", "run", small_study, out, status=2)
     assert sorted(small_study.rglob("*")) == before

@@ -11,7 +11,6 @@ def test_the_wheel_carries_the_workflow(small_study, tmp_path, monkeypatch):
     zipfile.ZipFile(only(tmp_path, "*.whl")).extractall(tmp_path / "site")
     share_kernels(tmp_path / "site")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
-    monkeypatch.delenv("NONPIPE_JOB_SERVER")
     monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
     out = tmp_path / "out"
     settings = ["--participant-label", "01", "--set", "couplings.method=gaussian"]

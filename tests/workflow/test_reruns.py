@@ -5,18 +5,18 @@ import shutil
 import pytest
 
 from nonpipe.config.schema import SCHEMAS
-from tests.running import nonpipe, only, planned, published, rows, tables
+from tests.running import dry_run, nonpipe, only, planned, published, rows, tables
 
 pytestmark = pytest.mark.xdist_group("finished")
 
 STAGES = ["phase", "filter", "modules", "steadiness", "couplings", "controls", "connector"]
 STAGES += ["links", "influence"]
-EXPORTS = ["publish", "figures", "group_map", "report"]
-ALL = STAGES + EXPORTS
+ALL = [*STAGES, "publish", "figures", "significance", "regions", "group_map", "report"]
+GROUP = ALL[-4:]
 # A changed value for each key, and the rules that it reruns.
 RERUNS = {
     "seed": (1, ALL[4:]),
-    "select.subjects": ("01", EXPORTS[2:]),
+    "select.subjects": ("01", GROUP),
     "select.task": ("simulated", []),
     "select.space": ("MNI152NLin2009cAsym", []),
     "select.trial_types": ("condition1", []),
@@ -54,13 +54,13 @@ RERUNS = {
     "map.top_fraction": (0.1, ALL[8:]),
     "evidence.reliability": ("false", ["steadiness", *ALL[8:]]),
     "evidence.significance": ("false", ["connector", *ALL[8:]]),
-    "evidence.flips": (200, EXPORTS[2:]),
-    "conditions.order": ("condition1", ["publish", *EXPORTS[2:]]),
-    "conditions.contrasts": ("{a: [1,-1]}", ["publish", *EXPORTS[2:]]),
+    "evidence.flips": (200, GROUP),
+    "conditions.order": ("condition1", ["publish", *GROUP[2:]]),
+    "conditions.contrasts": ("{a: [1,-1]}", ["publish", *GROUP[2:]]),
     "sweep.k_in": ("[2]", ["report"]),
     "sweep.k_out": ("[2]", ["report"]),
     "sweep.radius": ("[1]", ["report"]),
-    "report.atlas": ("ATLAS", EXPORTS[2:]),
+    "report.atlas": ("ATLAS", GROUP[1:]),
     "report.figure_formats": ("svg", ["figures", "report"]),
 }
 # These choose which files are read, or belong to no rule of a study.
@@ -74,9 +74,9 @@ ELSEWHERE += (
 )
 
 
-def jobs(said, names=STAGES):
-    """How many jobs of each of some rules Snakemake planned."""
-    return {name: count for name in names if (count := planned(said).get(name))}
+def jobs(said):
+    """How many jobs of each of a subject's stages Snakemake planned."""
+    return {name: count for name in STAGES if (count := planned(said).get(name))}
 
 
 def test_every_key_is_pinned():
@@ -88,10 +88,12 @@ def test_a_changed_key_reruns_only_what_follows_it(finished, key):
     value, stages = RERUNS[key]
     if value == "ATLAS":
         value = only(finished[0], "truth/*modules_dseg.nii.gz")
-    said = nonpipe("run", *finished, "--set", f"{key}={value}", "--", "--dry-run")
-    assert "describe" in planned(said)
-    assert list(jobs(said, ALL)) == stages
-    assert ("scan_figures" in planned(said)) == ("couplings" in stages or "formats" in key)
+    counts = dry_run(*finished, "--set", f"{key}={value}")
+    assert "describe" in counts
+    assert [rule for rule in ALL if rule in counts] == stages
+    assert ("scan_figures" in counts) == ("couplings" in stages or "formats" in key)
+    permuted = "modules" in stages or key.startswith(("conditions", "seed", "evidence.flips"))
+    assert ("contrasts" in counts) == (permuted or key == "select.subjects")
 
 
 def test_a_rerun_gives_the_tables_of_a_fresh_run_on_any_number_of_cores(finished, out, tmp_path):

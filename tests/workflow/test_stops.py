@@ -10,9 +10,10 @@ from contextlib import suppress
 
 import pytest
 
-from tests.running import BIN, call, published, tables
+from tests.running import BIN, call, only, published, snakemake, tables
+from tests.study.tiny import Tiny, snapshot
 
-pytestmark = [pytest.mark.xdist_group("stops"), pytest.mark.usefixtures("cold")]
+pytestmark = pytest.mark.xdist_group("stops")
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +26,7 @@ def command(small_study):
 @pytest.fixture(scope="module")
 def undisturbed(command, tmp_path_factory):
     out, start = tmp_path_factory.mktemp("undisturbed"), time.monotonic()
-    call("env", "-u", "PYTHONPATH", "-u", "NONPIPE_JOB_SERVER", *command(out))
+    call(*command(out))
     return out, time.monotonic() - start
 
 
@@ -67,15 +68,39 @@ def test_a_write_that_fails_leaves_nothing_behind(command, undisturbed, tmp_path
     assert "a job of the rule phase failed" in full.stderr
     assert len(full.stderr.splitlines()) < 8
     assert not list(tmp_path.rglob("*phase.npz"))
-
-    # The command that finishes the job also keeps a second one out.
-    run = start(command(tmp_path))
-    while not list(tmp_path.rglob("phase.npz")) and run.poll() is None:
-        time.sleep(0.1)
-    run.send_signal(signal.SIGSTOP)
-    try:
-        assert "another run is working" in call(*command(tmp_path), status=2)
-    finally:
-        run.send_signal(signal.SIGCONT)
-    assert run.wait() == 0
+    call(*command(tmp_path))
     assert tables(tmp_path) == tables(undisturbed[0])
+
+
+NO_FLOCK = """
+import errno, fcntl
+
+def flock(*_):
+    raise OSError(errno.ENOLCK, "No locks available")
+
+fcntl.flock = flock
+"""
+
+
+@pytest.mark.parametrize("has_locks", [True, False], ids=["flock", "no flock"])
+def test_a_second_run_is_refused_and_changes_nothing(tmp_path, monkeypatch, has_locks):
+    if not has_locks:
+        (tmp_path / "sitecustomize.py").write_text(NO_FLOCK)
+        monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    study, out = Tiny(tmp_path / "study").root, tmp_path / "out"
+    run = start([BIN / "nonpipe", "run", study, out, "--", "--until", "filter"])
+    while not list(out.glob(".snakemake/locks/*.output.lock")) and run.poll() is None:
+        time.sleep(0.01)
+    time.sleep(0.05)
+    os.killpg(run.pid, signal.SIGSTOP)
+    try:
+        (out / "work/.partial-1-of-a-live-job").touch()
+        before = snapshot(out / "work")
+        # From another working directory, where Snakemake's own lock is not seen.
+        given = ["--config", f"input_dir={study}", f"output_dir={out}", "seed=1"]
+        assert "another run" in snakemake(*given, status=2 if has_locks else 1)
+        assert snapshot(out / "work") == before
+    finally:
+        os.killpg(run.pid, signal.SIGCONT)
+    assert run.wait() == 0
+    assert only(out, "work/*/sub-01/filter.npz")

@@ -1,22 +1,17 @@
 # The names and the functions that the rules share.
 
 import atexit
-import os
 import re
 import sys
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import cache
+from pathlib import Path
 
-from nonpipe.config.settings import Settings
-from nonpipe.export.names import DEMO, REPORT
+from nonpipe.export.names import REPORT
 from nonpipe.run import receipts
-from nonpipe.run.checks import is_demo
 from nonpipe.run.fingerprints import Fingerprints
-from nonpipe.run.progress import refusing
 from nonpipe.run.resources import needs
 from nonpipe.run.server import start_server
-from nonpipe.study.labels import pick
-from nonpipe.theory import THEORY_FILES
 
 OUT = plan.prefix  # the output folder, with its slash
 WORK = f"{OUT}work/{plan.outputs.entities}"
@@ -30,9 +25,6 @@ begun = []
 
 wildcard_constraints:
     label="[A-Za-z0-9]+",
-    version="data|surrogate|odd|even",
-    graph="er|sf",
-    run="[0-9]+",
 
 
 def begin(wildcards):
@@ -42,18 +34,23 @@ def begin(wildcards):
     """
     if engine.is_main and not begun:
         begun.append(True)
-        if engine.mode:
+        if mode := engine.mode():
             handlers.take_folder(plan)
-        if engine.mode == "local":
+        if mode == "local":
             start_server(is_about_the_study())
-        if engine.mode == "touch":
+        if mode == "touch":
             atexit.register(fingerprints.accept_touched)
         engine.force(fingerprints.outdated)
     return []
 
 
-def all_subjects(*patterns):
+def for_subjects(*patterns):
     return [path for pattern in patterns for path in expand(pattern, label=plan.subjects)]
+
+
+def all_subjects(*patterns):
+    """As an input function, since Snakemake takes quadratic time over a long named list."""
+    return lambda wildcards: for_subjects(*patterns)
 
 
 def fits(version, wanted):
@@ -64,43 +61,37 @@ def fits(version, wanted):
 @cache
 def sweep_is_wanted():
     """Once a sweep has been asked for, it is kept up to date with the rest."""
-    asked = any(name.endswith("sweep") for name in engine.targets)
-    return asked or os.path.exists(rules.sweep_group.output.receipt)
+    asked = any(name.endswith("sweep") for name in engine.targets())
+    return asked or Path(rules.sweep_group.output.receipt).exists()
 
 
 def is_about_the_study():
-    return not (engine.targets and all("theory" in n.removeprefix(OUT) for n in engine.targets))
+    return any("theory" not in name.removeprefix(OUT) for name in engine.targets() or ["all"])
 
 
 def current_receipts(wildcards):
     """The fingerprint that each of this study's receipts must have."""
-    paths = all_subjects(rules.publish.output, rules.scan_figures.output, rules.figures.output)
+    paths = for_subjects(rules.publish.output, rules.scan_figures.output, rules.figures.output)
     paths += rules.group_map.output + rules.sweep_group.output + rules.report.output
-    return (
-        fingerprints.by_output(paths)
-        if engine.mode or plan.folder.joinpath("work").exists()
-        else {}
-    )
+    return fingerprints.by_output(paths) if (plan.folder / "work").exists() else {}
 
 
 def publishers(wildcards):
     """The receipts of the jobs that may write a file, and what those jobs depend on."""
-    if label := re.match("sub-([^/]+)/", wildcards.file):
-        with refusing():
-            pick([label[1]], plan.subjects, wildcards.file, "sub")
-        figures = [rules.scan_figures, rules.figures] * ("/figures/" in wildcards.file)
-        own = [expand(r.output, label=label[1])[0] for r in [rules.publish, *figures]]
-    else:
-        own = [rules.group_map.output.receipt]
-        own += rules.sweep_group.output * bool(re.search("[/_]sweep[/.]", wildcards.file))
-        own += [rules.report.output.receipt] * wildcards.file.endswith(
-            ("html", "png", "svg", "pdf")
-        )
     begin(wildcards)
-    # A receipt is newer than its files, which by itself says nothing against them.
-    stale = engine.forces_rules or fingerprints.outdated.intersection(own)
-    before = [path for receipt in own for path in fingerprints.inputs(receipt)]
-    own, before = ([OUT + p.removeprefix(plan.root) for p in paths] for paths in (own, before))
+    file = wildcards.file
+    label, is_figure = re.match("sub-([^/]+)/", file), file.endswith(("html", "png", "svg", "pdf"))
+    if label and label[1] not in plan.subjects:
+        sys.exit(f"nonpipe: {file}: sub-{label[1]} is not among the selected subjects.")
+    if label:
+        makers = [rules.publish] + [rules.scan_figures, rules.figures] * is_figure
+    else:
+        makers = [rules.group_map] + [rules.report] * is_figure
+        makers += [rules.sweep_group] * bool(re.search("[/_]sweep[/.]", file))
+    own = [path for r in makers for path in expand(r.output.receipt, label=label and label[1])]
+    before = [local(path) for receipt in own for path in fingerprints.inputs(receipt)]
+    # A receipt is always newer than its files, which says nothing against them.
+    stale = engine.forces_rules() or fingerprints.outdated.intersection(own)
     return {"receipts": own if stale else ancient(own), "before": before}
 
 

@@ -1,6 +1,10 @@
 # What users keep. The files of a job depend on the data, since an excluded subject has no network.
 # Snakemake has no optional outputs, so each rule's output is a receipt that lists its files.
 
+from dataclasses import replace
+
+from nonpipe.config.settings import Settings
+
 
 rule describe:
     """Describe the output folder, and withdraw the results that are out of date."""
@@ -202,7 +206,7 @@ rule report:
         published=all_subjects(rules.publish.output),
         scan_figures=all_subjects(rules.scan_figures.output),
         figures=all_subjects(rules.figures.output),
-        phase=all_subjects(rules.phase.output),
+        cohort=rules.cohort.output.record,
         group=rules.group_map.output.receipt,
         sweep=lambda wildcards: rules.sweep_group.output if sweep_is_wanted() else [],
         template=rules.mni_template.output.record if plan.outputs.in_adult_mni else [],

@@ -1,5 +1,11 @@
 # From the input to each subject's runs.
 
+import json
+from dataclasses import replace
+
+from nonpipe.export.names import DEMO
+from nonpipe.run.checks import is_demo
+
 if is_demo(settings):
 
     rule simulate:
@@ -56,7 +62,7 @@ else:
         conda:
             environment
         params:
-            subject=lambda wildcards: asdict(plan.subjects[wildcards.label]),
+            subject=lambda wildcards: json.dumps(plan.subjects[wildcards.label], default=vars),
             files=lambda wildcards: plan.stamps[f"sub-{wildcards.label}"],
             provenance=provenance,
         script:

@@ -1,5 +1,7 @@
 # The paper's Figure 2. Each realisation of each kind of network is a job.
 
+from nonpipe.theory import THEORY_FILES
+
 REALISATIONS = range(1, settings.theory.realisations + 1)
 
 
@@ -33,6 +35,8 @@ rule theory_rare:
         curves=f"{OUT}work/theory/{{graph}}-{{run}}.json",
     log:
         f"{OUT}logs/theory/{{graph}}-{{run}}.log",
+    wildcard_constraints:
+        graph="er|sf",
     conda:
         environment
     resources:

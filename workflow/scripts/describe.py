@@ -6,8 +6,7 @@ from nonpipe.export.names import Outputs
 from nonpipe.export.writer import Writer
 from nonpipe.run import describe
 
-writer = Writer(snakemake.params.folder, Outputs(**snakemake.params.outputs))
-describe.run(
-    snakemake.params.settings, snakemake.params.current, snakemake.params.unselected, writer
-)
+params = snakemake.params
+writer = Writer(params.folder, Outputs(**params.outputs))
+describe.run(params.settings, params.current, params.unselected, writer)
 writer.save_receipt(snakemake.output.receipt)

@@ -16,6 +16,5 @@ if inputs.group_modules:
     trials = store.load(inputs.phase, Trials)
     shared = store.load(inputs.group_modules, SharedModules)
     pooled = store.load(inputs.group_modules, Modules)
-store.save(
-    snakemake.output.record, *modules.run(scan, filtered, params.modules, trials, shared, pooled)
-)
+nodes, partition = modules.run(scan, filtered, params.modules, trials, shared, pooled)
+store.save(snakemake.output.record, nodes, partition)

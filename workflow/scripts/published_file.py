@@ -1,10 +1,15 @@
 import sys
 
 from nonpipe.io.files import read_json, write_text
-from nonpipe.run.receipts import why_absent
 
 path = snakemake.params.folder / snakemake.wildcards.file
 if not path.exists():
-    reason = why_absent([read_json(receipt) for receipt in snakemake.input.receipts])
-    write_text(snakemake.log[0], message := f"{path}: was not written, since {reason}\n")
-    sys.exit(f"nonpipe: {message.strip()}")
+    receipt = read_json(snakemake.input.receipts[0])
+    row = receipt.get("row", {})  # which only a subject's receipt has
+    if row.get("reason"):
+        reason = f"sub-{row['subject']} is excluded: {row['reason'].rstrip('.')}"
+    else:
+        reason = receipt.get("reason") or "this study, with these settings, does not give it"
+    message = " ".join([f"{path}: was not written, since {reason}.", *receipt.get("notes", [])])
+    write_text(snakemake.log[0], f"{message}\n")
+    sys.exit(f"nonpipe: {message}")

@@ -2,6 +2,6 @@ from nonpipe.run.server import run_as_job
 
 run_as_job(snakemake)
 
-from nonpipe.io.files import write_json
+from nonpipe.io.files import write_text
 
-write_json(snakemake.output.runs, snakemake.params.subject)
+write_text(snakemake.output.runs, snakemake.params.subject)

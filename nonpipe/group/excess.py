@@ -1,0 +1,48 @@
+"""What the subjects have beyond their surrogates: excess influence, and connector strength."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nonpipe.brain.smoothing import smooth
+from nonpipe.group.cohort import Cohort
+from nonpipe.io.store import Records
+from nonpipe.stages.connector import ConnectorMap
+from nonpipe.stages.influence import Influencers
+from nonpipe.stages.phase import Scan
+
+
+@dataclass(frozen=True)
+class Excess:
+    """Of the `subjects` that have a surrogate.
+
+    Attributes
+    ----------
+    influence, connector : (subjects, the cohort's voxels), smoothed in each one's own brain
+    connector_sum : on the whole of the cohort's grid
+    """
+
+    subjects: list[str]
+    influence: np.ndarray
+    connector: np.ndarray
+    connector_sum: np.ndarray
+
+
+def over_surrogates(cohort: Cohort, records: dict[str, Records]) -> Excess:
+    labels, influence, connector, grid = [], [], [], cohort.grid
+    total = np.zeros(grid.shape)
+    for label, nodes in zip(cohort.labels, cohort.nodes, strict=True):
+        scan, ranked = records[label].load(Scan), records[label].load(Influencers)
+        if not len(ranked.surrogate):
+            continue
+        difference = np.where(nodes >= 0, (ranked.r_ci - ranked.surrogate)[nodes], 0)
+        excess = grid.volume(cohort.voxels, difference)
+        if (brain := scan.mask(grid)).any():
+            inside = excess[brain][None]
+            excess[brain] = smooth(inside, brain, grid.voxel_size, scan.smoothing_fwhm)[0]
+        strength = scan.onto(grid, scan.voxels, records[label].load(ConnectorMap).values)
+        total += strength
+        labels.append(label)
+        influence.append(excess.ravel()[cohort.voxels])
+        connector.append(strength.ravel()[cohort.voxels])
+    return Excess(labels, np.array(influence), np.array(connector), total)
