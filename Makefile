@@ -29,9 +29,12 @@ format: $(READY)
 settings: $(READY)  ## after a change to nonpipe/config/settings.py
 	$(BIN)/python scripts/write_settings.py
 
-# pip would compile the libraries' tests too, and on one core.
+# uv is several times as fast as pip, but does not read pip's configuration, such as a mirror.
+# Either would compile the libraries' tests too.
+PACKAGES := --quiet --no-compile --constraint constraints.txt --editable ".[dev,slurm]"
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable ".[dev,slurm]"
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt uv
+	$(BIN)/uv pip install --python $(BIN)/python $(PACKAGES) || $(BIN)/python -m pip install $(PACKAGES)
 	@$(BIN)/python -m compileall -qq -j 0 -x '/tests/' .venv/lib
 	touch $@

@@ -1,11 +1,13 @@
 """The whole pipeline: beside a GLM, run again, and with many subjects.
 
-    python benchmarks/pipeline.py STUDY [glm] [rerun] [subjects] [planning]
+    python benchmarks/pipeline.py STUDY [glm] [rerun] [subjects] [planning] [release]
 
 STUDY comes from `nonpipe simulate`; its subjects are repeated as needed. Run `make demo` first, so
-that the kernels are compiled.
+that the kernels are compiled. The case `release` needs a clone with its history.
 """
 
+import shutil
+import subprocess
 import sys
 import tempfile
 from itertools import cycle
@@ -13,6 +15,7 @@ from pathlib import Path
 
 from measuring import measure, nonpipe
 
+RELEASE = "87b453d"  # version 0.2.0
 GLM = """
 import sys, pandas
 from nilearn.glm.first_level import FirstLevelModel
@@ -60,8 +63,32 @@ def planning(study, scratch):
     compare("Dry run for 1,000 subjects", many, "For 100", few)
 
 
+def release(study, scratch):
+    """Beside the last release. The two take turns, as a machine's speed drifts."""
+    source = scratch / "release"
+    source.mkdir()
+    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=Path(__file__).parents[1])
+    subprocess.run(["tar", "-x"], input=archive, cwd=source, check=True)
+
+    def released(*arguments):
+        return measure("env", f"PYTHONPATH={source}", sys.executable, "-Pm", "nonpipe", *arguments)
+
+    released(*repeated(study, 1, scratch))  # which compiles its kernels
+    few, many = repeated(study, 8, scratch), repeated(study, 1000, scratch)
+    for order in ((released, nonpipe), (nonpipe, released)):
+        times = {}
+        for run in order:
+            fresh, again = run(*few), run(*few, "--set", "network.k_in=4")
+            times[run] = fresh, again, run(*many, "--", "-n")
+            shutil.rmtree(few[-1])
+            shutil.rmtree(many[-1])
+        names = "8 subjects", "A changed k_in", "Dry run for 1,000 subjects"
+        for name, own, theirs in zip(names, times[nonpipe], times[released], strict=True):
+            compare(name, own, "The release", theirs)
+
+
 if __name__ == "__main__":
-    for experiment in (glm, rerun, subjects, planning):
+    for experiment in (glm, rerun, subjects, planning, release):
         if experiment.__name__ in sys.argv[2:] or len(sys.argv) == 2:
             with tempfile.TemporaryDirectory() as scratch:
                 experiment(Path(sys.argv[1]).resolve(), Path(scratch))

@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 
@@ -16,10 +17,11 @@ import numpy as np
 
 ROOT = Path(__file__).resolve().parent.parent
 BIN = Path(sys.executable).parent
+NO_FIGURES = ("--", "--until", "group_map")  # ends a run once its maps and tables are written
 
 
 def share_kernels(source):
-    """Give another copy of the package the compiled kernels of each folder where they are the same."""
+    """Give another copy of the package the compiled kernels of each folder that has the same."""
     for name in ("nonpipe/non", "nonpipe/brain", "nonpipe/brain/couplings"):
         own = [path for path in source.glob(f"{name}/*.py") if "@kernel" in path.read_text()]
         if all(path.read_bytes() == (ROOT / name / path.name).read_bytes() for path in own):
@@ -44,10 +46,17 @@ def nonpipe(*arguments, **options):
     return call(BIN / "nonpipe", *arguments, **options)
 
 
+@cache
+def _import_for_planning():
+    for name in ("nonpipe.run.checks", "jsonschema", "nibabel", "smart_open"):
+        import_module(name)
+    import_module("snakemake.cli").get_argument_parser()  # which imports every plugin
+
+
 def jobless(program, *arguments, cwd=ROOT, status=0):
     """Like `call`, for a command that starts no job. A fork of this process saves its imports."""
     main = import_module(f"{program}.cli").main
-    import_module("snakemake.cli"), import_module("nonpipe.run.checks")
+    _import_for_planning()
 
     def run():
         os.chdir(cwd)

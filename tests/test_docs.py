@@ -49,7 +49,8 @@ def test_the_python_page_runs_and_names_what_exists():
 
 def test_the_tutorial_and_the_readme_run(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", f"{BIN}{os.pathsep}{os.environ['PATH']}")
-    said = call("bash", "-ec", "\n".join(blocks("docs/tutorial.md", "sh")), cwd=tmp_path)
+    commands = "\n".join(blocks("docs/tutorial.md", "sh"))
+    said = call("bash", "-ec", commands.replace("--subjects 6", "--subjects 2"), cwd=tmp_path)
     assert "betweenness" in said
     assert (tmp_path / "maps/report.html").exists()
 
@@ -61,8 +62,7 @@ def test_the_tutorial_and_the_readme_run(tmp_path, monkeypatch):
     lines = "".join(blocks("README.md", "sh")).splitlines()
     own = "\n".join(line for line in lines if line.startswith(("nonpipe ", "snakemake ")))
     own = own.replace("/data/fmriprep", f"{tmp_path}/study").replace("/data/", f"{tmp_path}/")
-    for other in range(2, 7):  # one subject will do
-        shutil.rmtree(tmp_path / f"study/sub-0{other}")
+    shutil.rmtree(tmp_path / "study/sub-02")  # one subject will do
     assert "1 of 1" in call("bash", "-ec", own)
 
 

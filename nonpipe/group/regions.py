@@ -6,10 +6,10 @@ import numpy as np
 
 from nonpipe.brain.links import Links
 from nonpipe.brain.reduction import contract, nearest_hub, peaks
-from nonpipe.group.anatomy import region_labels
 from nonpipe.group.cohort import Cohort
 from nonpipe.group.group_influence import InfluenceMap
 from nonpipe.group.module_matching import MatchedModules
+from nonpipe.group.region_labels import region_labels
 from nonpipe.group.significance import Significance
 from nonpipe.io.store import Records
 from nonpipe.stages.modules import Nodes

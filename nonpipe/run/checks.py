@@ -1,5 +1,6 @@
 """Whether a run may start: on its study, or on the demo, and in its output folder."""
 
+from contextlib import suppress
 from pathlib import Path
 from statistics import median
 
@@ -90,13 +91,13 @@ def _check_apart(study: Study, settings: Settings) -> None:
     homes = {Path(run.bold[0]).parent for subject in study.subjects for run in subject.runs}
     homes |= {Path(settings.samples).parent} if settings.samples else set()
     for home in sorted(path.resolve() for path in homes):
-        if home == output or (
-            home.is_relative_to(output) and home.relative_to(output).parts[0].startswith("sub-")
-        ):
-            raise InputError(
-                f"{output}: the output folder is, or holds, the input folder {home}. "
-                "Choose another output_dir."
-            )
+        if home == output or str(home).startswith(str(output / "sub-")):
+            raise _overlap(output, "holds", home)
+
+
+def _overlap(output: Path, relation: str, home: Path) -> InputError:
+    cause = f"the output folder is, or {relation}, the input folder {home}"
+    return InputError(f"{output}: {cause}. Choose another output_dir.")
 
 
 def check_output_folder(settings: Settings) -> None:
@@ -105,16 +106,9 @@ def check_output_folder(settings: Settings) -> None:
     for root in map(Path, filter(None, [settings.input_dir, settings.events_dir])):
         # BIDS sets derivatives/NAME aside for results; the rest of a data set is not ours.
         if folder.is_relative_to(root) and root / "derivatives" not in folder.parents:
-            raise InputError(
-                f"{folder}: the output folder is, or lies in, the input folder {root}. "
-                "Choose another output_dir."
-            )
-    if (folder / DESCRIPTION).exists() and not _is_ours(folder / DESCRIPTION):
+            raise _overlap(folder, "lies in", root)
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        if read_json(folder / DESCRIPTION)["GeneratedBy"][0]["Name"] == "nonpipe":
+            return
+    if (folder / DESCRIPTION).exists():
         raise InputError(f"{folder}: holds another data set. Choose another output_dir.")
-
-
-def _is_ours(description: Path) -> bool:
-    try:
-        return bool(read_json(description)["GeneratedBy"][0]["Name"] == "nonpipe")
-    except (OSError, ValueError, LookupError, TypeError):
-        return False

@@ -47,8 +47,9 @@ class Engine:
         """Rerun the jobs of these outputs, if the run includes them. No directive can say so."""
         self._workflow.dag.forcefiles.update(paths)
 
-    def forces_rules(self) -> bool:
-        return bool(self._workflow.dag.forcerules)
+    def is_forced(self, rule: Any) -> bool:
+        """Whether --forcerun names one of `rules`."""
+        return rule.rule in self._workflow.dag.forcerules
 
     def finished_outputs(self) -> list[str]:
         """What --touch has marked as up to date, without running a script."""

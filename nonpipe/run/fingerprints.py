@@ -51,11 +51,10 @@ class Fingerprints:
         return self._known[path]
 
     def inputs(self, path: str) -> list[str]:
-        """Those of an output's job, but for the ancient ones."""
-        files = job[0].expand_input(job[1])[0] if (job := self._job(path)) else []
-        return [str(file) for file in files if not file.is_ancient]
+        """Those of an output's job, but for `described`, which only orders the jobs."""
+        files: Any = job[0].expand_input(job[1])[0] if (job := self._job(path)) else {}
+        return [str(file) for file in files if file != files.get("described")]
 
-    @cached_property
     def outdated(self) -> set[str]:
         """Outputs with another fingerprint, and receipts of which a file has been deleted."""
         plan, fixed = self._plan, [rule for rule in self._rules if not rule.wildcard_names]

@@ -24,7 +24,6 @@ def needs(plan: Plan, rule: str, label: str | None) -> tuple[int, int]:
     simulation = (10 + len(theory.degrees)) * theory.module_size / 1e6
     usual = (responses + 3e-5 * nodes**2, fits / 2)
     megabytes, minutes = {
-        "runs": (0, 0),
         "phase": (2 * responses + 3e-4 * voxels, voxels * volumes / 1e8),
         "filter": (responses, 0),
         "modules": percolation,

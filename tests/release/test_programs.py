@@ -36,7 +36,7 @@ for command in sys.argv[1:]:
     with contextlib.suppress(SystemExit):
         main([command, "--help"])
 """
-COUNTS = {"0.1.0": {"settings": 47, "rules": 25}, "0.2.0": {"settings": 62, "rules": 30}}
+COUNTS = {"0.1.0": {"settings": 47, "rules": 25}, "0.2.0": {"settings": 60, "rules": 30}}
 
 
 @pytest.mark.parametrize("page", ["python", "networks"])
@@ -95,7 +95,7 @@ def test_its_settings_take_their_values(release, tmp_path, monkeypatch):
     schemas = schemas_of(release)
     assert len(schemas) == COUNTS[release.version]["settings"]
     for key, schema in schemas.items():
-        if key.endswith(("_dir", "samples", "atlas")):  # a path becomes absolute
+        if key == "samples" or key.endswith(("_dir", "atlas")):  # a path becomes absolute
             assert resolved(key, "a/b") == str(tmp_path / "a/b")
             assert resolved(key, default := schema["default"]) == (
                 default and str(tmp_path / default)

@@ -46,11 +46,10 @@ CHANGES = {
     "phase.smoothing_fwhm": 5,
     "phase.confounds": "none",
     "err.window": [4, 8],
-    "err.scope": "group",
     "err.min_fraction": 0.95,
     "err.fdr": 1e-3,
     "modules.count": 2,
-    "modules.min_size": 140,
+    "modules.min_size": 84,
     "modules.max_voxels": 60,
     "modules.atlas": "ATLAS",
     "modules.percolation": "all_pairs",
@@ -75,9 +74,9 @@ CHANGES = {
     "sweep.radius": [1],
     "report.atlas": "ATLAS",
 }
-# These have tests of their own below, or the tests of the workflow and the study hold their results.
+# Tests below, of the workflow or of the study hold the results of these.
 ELSEWHERE = {"samples", "output_dir", "modules.scope", "select.raw", "report.figure_formats"}
-ELSEWHERE |= {"design.first_onset", "couplings.quick_halves"}
+ELSEWHERE |= {"err.scope", "design.first_onset", "couplings.quick_halves"}
 ELSEWHERE |= {key for key in SCHEMAS if key.startswith("theory.")}
 
 

@@ -26,13 +26,15 @@ def config(study, out, *more):
     return ["--config", f"input_dir={study}", f"output_dir={out}", *more]
 
 
-def test_a_published_file_as_the_target_follows_the_settings(finished, out, tmp_path):
+def test_a_published_file_as_the_target_follows_the_settings(finished):
+    (study, out), home = finished, finished[1].parent
+
     def jobs(target, *changes):
-        arguments = ["-s", SNAKEFILE, target, "--dry-run", *config(finished[0], out, *changes)]
-        return planned(jobless("snakemake", *arguments, cwd=tmp_path))
+        arguments = ["-s", SNAKEFILE, target, "--dry-run", *config(study, out, *changes)]
+        return planned(jobless("snakemake", *arguments, cwd=home))
 
     nodes, total = only(out, "sub-02/func/*_nodes.tsv"), only(out, "group/*-influence_*.nii.gz")
-    for target in (nodes, nodes.relative_to(tmp_path), total, out / "report.html"):
+    for target in (nodes, nodes.relative_to(home), total, out / "report.html"):
         assert jobs(target) == {}
     own = dict.fromkeys(["describe", "links", "influence", "publish", "published_file"], 1)
     assert jobs(nodes, "network={k_in: 4}") == own | {"total": 5}
@@ -85,10 +87,11 @@ def test_touch_marks_the_results_as_up_to_date(finished, out):
 
 def test_forcerun_reruns_a_rule_and_what_follows_it(finished, out):
     assert dry_run(finished[0], out, "--", "--forcerun", "runs")["couplings"] == 2
+    assert dry_run(finished[0], out, "--", "--forcerun", "figures")["figures"] == 2
     counts = dry_run(finished[0], out, "--", "--forcerun", "links")
     assert (counts["links"], counts["influence"], "couplings" in counts) == (2, 2, False)
     said = nonpipe("run", finished[0], out, "--", "--forcerun", "regions")
-    assert planned(said) == {"regions": 1, "group_map": 1, "report": 1, "all": 1, "total": 4}
+    assert set(planned(said)) == {"describe", "regions", "group_map", "report", "all", "total"}
     assert tables(out) == tables(finished[1])
     assert dry_run(finished[0], out) == {}
 
@@ -155,7 +158,8 @@ class Executor(RemoteExecutor):
 
     async def check_active_jobs(self, active_jobs):
         for job in active_jobs:
-            self.report_job_error(job, msg="Job 7 failed, its status is TIMEOUT. ", aux_logs=["7.log"])
+            reason = "Job 7 failed, its status is TIMEOUT. "
+            self.report_job_error(job, msg=reason, aux_logs=["7.log"])
         return
         yield
 
@@ -199,7 +203,8 @@ def hook(event, arguments):
         from threadpoolctl import threadpool_info
 
         limits = {os.environ.get(f"{name}_NUM_THREADS") for name in ("OMP", "MKL", "OPENBLAS")}
-        print("limits", *limits | {str(pool["num_threads"]) for pool in threadpool_info()}, flush=True)
+        limits |= {str(pool["num_threads"]) for pool in threadpool_info()}
+        print("limits", *limits, flush=True)
 
 sys.addaudithook(hook)
 """

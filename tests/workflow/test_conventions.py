@@ -28,8 +28,9 @@ finished_run = pytest.mark.xdist_group("finished")
 
 
 @pytest.fixture
-def project(tmp_path):
+def project(tmp_path, monkeypatch):
     """A user's folder, whose config takes the subject 010 of a study. YAML would make that 8."""
+    monkeypatch.setenv("NONPIPE_JOB_SERVER", "off")  # these runs have too few jobs to gain from it
     tiny = Tiny(tmp_path / "study")
     tiny.add("010")
     tiny.add("8")
@@ -136,7 +137,7 @@ def test_changes_are_seen_without_snakemakes_records(finished, out, tmp_path):
         return planned(nonpipe("run", finished[0], out, "--verbose", *more))
 
     assert "links" not in jobs("--", "--dry-run")
-    assert jobs("participant", "--set", "network.k_in=4")["links"] == 2
+    assert jobs("--set", "network.k_in=4", "--", "--until", "publish")["links"] == 2
     assert {round(float(row["k_in"])) for row in rows(only(out, "sub-01/func/*dseg.tsv"))} == {4}
     assert jobs("--", "--dry-run")["links"] == 2
 

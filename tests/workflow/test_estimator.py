@@ -17,7 +17,7 @@ from nonpipe.config.schema import SCHEMAS
 from nonpipe.errors import Excluded, InputError
 from nonpipe.export.names import GROUP_FILES, SUBJECT_FILES
 from nonpipe.model import InfluenceModel
-from tests.running import nonpipe, only, volume
+from tests.running import NO_FIGURES, nonpipe, only, volume
 from tests.study.tiny import ONSETS, Tiny, write_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -108,7 +108,7 @@ APART = {
 }
 WITHOUT_EVENTS = {
     "select.subjects": ["01"],
-    "design": {"period": 12, "first_onset": 12},
+    "design": {"period": 12, "first_onset": 6},
     "couplings.method": "gaussian",
 }
 # These choose among the files of a BIDS folder, or shape what only the workflow writes.
@@ -137,7 +137,7 @@ def test_every_setting_gives_the_workflows_result(case, small_study, tmp_path, m
         sheet["events"] = [tmp_path / "events.tsv"] * 3
     write_table("samples.tsv", sheet)
     Path("settings.json").write_text(json.dumps(case))
-    flags = ["--configfile", "settings.json", "--", "--until", "group_map"]
+    flags = ["--configfile", "settings.json", *NO_FIGURES]
     nonpipe("run", "samples.tsv", out := tmp_path / "out", *flags, cwd=tmp_path)
 
     model = InfluenceModel(settings=case)

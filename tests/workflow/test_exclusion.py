@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from nonpipe.simulate import Design, simulate_study
-from tests.running import jobless, nonpipe, only, published, rows, volume
+from tests.running import NO_FIGURES, jobless, nonpipe, only, published, rows, volume
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +31,7 @@ def test_the_group_goes_on_without_an_excluded_subject(small_study, silent, tmp_
     shutil.copytree(silent / "sub-02", study / "sub-02", dirs_exist_ok=True)
     cut = only(study, "sub-03/func/*_bold.nii.gz")
     cut.write_bytes(cut.read_bytes()[:100_000])
-    nonpipe("run", study, out, "--set", "couplings.method=gaussian")
+    nonpipe("run", study, out, "--set", "couplings.method=gaussian", *NO_FIGURES)
     first, second, third = rows(out / "group/task-simulated_subjects.tsv")
     assert (first["subject"], first["status"], first["reason"]) == ("01", "ok", "n/a")
     assert "no response" in second["reason"]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from nonpipe.simulate import Design, simulate_study
-from tests.running import column, nonpipe, only, rows, volume
+from tests.running import NO_FIGURES, column, nonpipe, only, rows, volume
 
 pytestmark = pytest.mark.xdist_group("paper")
 QUICK = "couplings.method=gaussian"
@@ -18,7 +18,7 @@ def paper(tmp_path_factory):
     simulate_study(
         folder / "study", Design(voxel_size=7, module_jitter=0.8, condition_delays=delays)
     )
-    nonpipe("run", folder / "study", folder / "out", "--configfile", "paper")
+    nonpipe("run", folder / "study", folder / "out", "--configfile", "paper", *NO_FIGURES)
     return folder / "out", volume(only(folder, "study/truth/*modules_dseg.nii.gz"))
 
 
@@ -54,7 +54,7 @@ def test_each_condition_has_its_maps(paper):
 def test_the_sweep_reuses_the_couplings(small_study, tmp_path):
     command = ["run", small_study, tmp_path, "--participant-label", "01"]
     command += ["--set", "sweep.k_in=[3,5]", "sweep.k_out=[]", "sweep.radius=[2]", QUICK]
-    nonpipe(*command)
+    nonpipe(*command, *NO_FIGURES)
     fitted = only(tmp_path, "work/*/sub-01/couplings.npz").stat().st_mtime_ns
     nonpipe(*command, "--", "sweep")
     assert only(tmp_path, "work/*/sub-01/couplings.npz").stat().st_mtime_ns == fitted
@@ -72,7 +72,8 @@ def test_the_sweep_reuses_the_couplings(small_study, tmp_path):
 
 def test_resamples_average_r_ci_and_evidence_can_be_off(small_study, tmp_path):
     settings = ["influence.resamples=3", "evidence.reliability=no", "evidence.significance=no"]
-    nonpipe("run", small_study, tmp_path, "--participant-label", "01", "--set", QUICK, *settings)
+    options = ["--participant-label", "01", "--set", QUICK, *settings, *NO_FIGURES]
+    nonpipe("run", small_study, tmp_path, *options)
     r_ci = column(rows(only(tmp_path, "sub-01/func/*_nodes.tsv")), "r_ci")
     top = round(0.15 * len(r_ci))
     assert r_ci.sum() == pytest.approx((top + 1) / 2, rel=1e-4)  # as in each single network

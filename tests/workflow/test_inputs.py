@@ -109,7 +109,8 @@ def test_the_real_run_gives_the_same_nodes_in_three_forms(localizer, tmp_path):
 
     found = []
     for k, source in enumerate([localizer, tmp_path / "samples.tsv", flipped]):
-        nonpipe("run", source, tmp_path / f"out{k}", "--set", *QUICK, "--", "--until", "publish")
+        options = ["--set", *QUICK, "modules.max_voxels=300", "--", "--until", "publish"]
+        nonpipe("run", source, tmp_path / f"out{k}", *options)
         found.append(nodes(tmp_path / f"out{k}", "02"))
     bids, from_sheet, mirrored = found
     assert len(bids) > 500

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from nonpipe.config.schema import SCHEMAS
-from tests.running import dry_run, nonpipe, only, planned, published, rows, tables
+from tests.running import NO_FIGURES, dry_run, nonpipe, only, planned, published, rows, tables
 
 pytestmark = pytest.mark.xdist_group("finished")
 
@@ -53,7 +53,7 @@ RERUNS = {
     "influence.resamples": (2, ["controls", "connector", *ALL[8:]]),
     "map.top_fraction": (0.1, ALL[8:]),
     "evidence.reliability": ("false", ["steadiness", *ALL[8:]]),
-    "evidence.significance": ("false", ["connector", *ALL[8:]]),
+    "evidence.significance": ("false", ["connector", *ALL[8:-4], *GROUP[1:]]),
     "evidence.flips": (200, GROUP),
     "conditions.order": ("condition1", ["publish", *GROUP[2:]]),
     "conditions.contrasts": ("{a: [1,-1]}", ["publish", *GROUP[2:]]),
@@ -98,8 +98,9 @@ def test_a_changed_key_reruns_only_what_follows_it(finished, key):
 
 def test_a_rerun_gives_the_tables_of_a_fresh_run_on_any_number_of_cores(finished, out, tmp_path):
     changes = ["--verbose", "--set", "network.k_in=4", "influence.radius=2", "map.top_fraction=0.1"]
-    assert jobs(nonpipe("run", finished[0], out, *changes)) == {"links": 2, "influence": 2}
-    nonpipe("run", finished[0], tmp_path / "fresh", *changes, "--cores", 9)
+    said = nonpipe("run", finished[0], out, *changes, *NO_FIGURES)
+    assert jobs(said) == {"links": 2, "influence": 2}
+    nonpipe("run", finished[0], tmp_path / "fresh", *changes, "--cores", 9, *NO_FIGURES)
     assert tables(out) == tables(tmp_path / "fresh") != tables(finished[1])
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.running import nonpipe, only, published, rows, volume
+from tests.running import NO_FIGURES, nonpipe, only, published, rows, volume
 
 
 def test_short_runs_are_pooled_and_too_short_ones_get_no_p_values(tmp_path):
@@ -15,7 +15,7 @@ def test_short_runs_are_pooled_and_too_short_ones_get_no_p_values(tmp_path):
     assert "Set modules.scope to group" in nonpipe("check", study)
     assert "modules.scope" not in nonpipe("check", study, *options)
 
-    said = nonpipe("run", study, out, *options)
+    said = nonpipe("run", study, out, *options, *NO_FIGURES)
     assert "Too few trials for a surrogate in 03: it takes 7 more" in said
     assert "They are left out of the test" in said
     images = [volume(path) for path in out.glob("sub-*/func/*modules_dseg.nii.gz")]

@@ -10,7 +10,7 @@ from contextlib import suppress
 
 import pytest
 
-from tests.running import BIN, call, only, published, snakemake, tables
+from tests.running import BIN, NO_FIGURES, call, only, published, snakemake, tables
 from tests.study.tiny import Tiny, snapshot
 
 pytestmark = pytest.mark.xdist_group("stops")
@@ -68,7 +68,7 @@ def test_a_write_that_fails_leaves_nothing_behind(command, undisturbed, tmp_path
     assert "a job of the rule phase failed" in full.stderr
     assert len(full.stderr.splitlines()) < 8
     assert not list(tmp_path.rglob("*phase.npz"))
-    call(*command(tmp_path))
+    call(*command(tmp_path), *NO_FIGURES)
     assert tables(tmp_path) == tables(undisturbed[0])
 
 

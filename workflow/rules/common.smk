@@ -20,7 +20,7 @@ OUTPUTS = asdict(plan.outputs)  # from which a script names the files that it pu
 
 fingerprints = Fingerprints(plan, engine)
 provenance = fingerprints.provenance
-begun = []
+begun, outdated = [], set()
 
 
 wildcard_constraints:
@@ -28,10 +28,7 @@ wildcard_constraints:
 
 
 def begin(wildcards):
-    """An input of each rule that starts a chain of jobs. It names no file, but prepares the run.
-
-    `onstart` would come after the jobs are chosen, and not at all in a module.
-    """
+    """An input that names no file, but prepares the run: `onstart` is too late for that."""
     if engine.is_main and not begun:
         begun.append(True)
         if mode := engine.mode():
@@ -40,7 +37,8 @@ def begin(wildcards):
             start_server(is_about_the_study())
         if mode == "touch":
             atexit.register(fingerprints.accept_touched)
-        engine.force(fingerprints.outdated)
+        outdated.update(fingerprints.outdated())
+        engine.force(outdated)
     return []
 
 
@@ -76,6 +74,25 @@ def current_receipts(wildcards):
     return fingerprints.by_output(paths) if (plan.folder / "work").exists() else {}
 
 
+def is_forced(maker, receipt):
+    """Elsewhere an input is ancient, since its later time says nothing against the job.
+
+    A forced job cannot have that: Snakemake overlooks it when the ancient input is remade too.
+    """
+    return receipt in outdated or engine.is_forced(maker)
+
+
+def after_describe(name):
+    """`describe` must withdraw a rule's old files before the rule writes new ones."""
+
+    def description(wildcards):
+        begin(wildcards)
+        maker, path = getattr(rules, name), f"{OUT}work/folder.receipt.json"
+        return path if is_forced(maker, maker.output.receipt.format(**wildcards)) else ancient(path)
+
+    return description
+
+
 def publishers(wildcards):
     """The receipts of the jobs that may write a file, and what those jobs depend on."""
     begin(wildcards)
@@ -90,9 +107,7 @@ def publishers(wildcards):
         makers += [rules.sweep_group] * bool(re.search("[/_]sweep[/.]", file))
     own = [path for r in makers for path in expand(r.output.receipt, label=label and label[1])]
     before = [local(path) for receipt in own for path in fingerprints.inputs(receipt)]
-    # A receipt is always newer than its files, which says nothing against them.
-    stale = engine.forces_rules() or fingerprints.outdated.intersection(own)
-    return {"receipts": own if stale else ancient(own), "before": before}
+    return {"receipts": own if any(map(is_forced, makers, own)) else ancient(own), "before": before}
 
 
 def generated_files():

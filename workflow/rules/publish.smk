@@ -43,7 +43,7 @@ rule publish:
             rules.influence.output.record,
             rules.connector.output.record,
         ],
-        described=ancient(rules.describe.output.receipt),
+        described=after_describe("publish"),
     output:
         receipt=f"{WORK}/sub-{{label}}/subject.receipt.json",
     log:
@@ -76,7 +76,7 @@ rule scan_figures:
             rules.modules.output.record,
             rules.couplings.output.record,
         ],
-        described=ancient(rules.describe.output.receipt),
+        described=after_describe("scan_figures"),
     output:
         receipt=f"{WORK}/sub-{{label}}/scan_figures.receipt.json",
     log:
@@ -106,7 +106,7 @@ rule figures:
             rules.links.output.record,
             rules.influence.output.record,
         ],
-        described=ancient(rules.describe.output.receipt),
+        described=after_describe("figures"),
     output:
         receipt=f"{WORK}/sub-{{label}}/figures.receipt.json",
     log:
@@ -139,7 +139,7 @@ rule group_map:
             rules.contrasts.output.record,
         ],
         significance=rules.significance.output if settings.evidence.significance else [],
-        described=ancient(rules.describe.output.receipt),
+        described=after_describe("group_map"),
     output:
         receipt=f"{WORK}/group/group.receipt.json",
     log:
@@ -163,7 +163,7 @@ rule sweep_group:
     """Write the group's map under each variant, and their agreement with the main one."""
     input:
         records=[rules.cohort.output.record, rules.sweep_agreement.output.record],
-        described=ancient(rules.describe.output.receipt),
+        described=after_describe("sweep_group"),
     output:
         receipt=f"{WORK}/group/sweep.receipt.json",
     log:
@@ -210,7 +210,7 @@ rule report:
         group=rules.group_map.output.receipt,
         sweep=lambda wildcards: rules.sweep_group.output if sweep_is_wanted() else [],
         template=rules.mni_template.output.record if plan.outputs.in_adult_mni else [],
-        described=ancient(rules.describe.output.receipt),
+        described=after_describe("report"),
     output:
         receipt=f"{WORK}/group/report.receipt.json",
         page=report(f"{OUT}{REPORT}"),
@@ -243,7 +243,7 @@ rule published_file:
         f"{OUT}logs/requested-{{folder}}{{file}}.log",
     wildcard_constraints:
         # Snakemake compares paths as text, and the folder may be spelt in either way.
-        folder="|".join(map(re.escape, [plan.root, f"{plan.folder}/"])),
+        folder="|".join(re.sub(r"[^\w/]", ".", path) for path in (plan.root, f"{plan.folder}/")),
         file=f"{plan.outputs.requestable()}|{re.escape(REPORT)}",
     localrule: True
     conda:
