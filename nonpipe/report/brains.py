@@ -37,7 +37,7 @@ def draw_mask(figure: Figure, backdrop: Backdrop, mask: np.ndarray) -> None:
 def draw_modules(figure: Figure, backdrop: Backdrop, labels: np.ndarray) -> None:
     """The commonest module along each line of sight."""
     modules = np.arange(1, labels.max() + 1)
-    palette = to_rgba_array(["none", *module_colours(modules)])
+    palette = np.rint(255 * to_rgba_array(["none", *module_colours(modules)])).astype(np.uint8)
     views = []
     for axis in range(3):
         counts = np.array([np.count_nonzero(labels == module, axis) for module in modules])
@@ -58,7 +58,7 @@ def draw_phase(
     start, label = (0, "time to peak (s)") if reference == "sinusoid" else (-period / 2, "lag (s)")
     scale = ScalarMappable(Normalize(start, start + period), "twilight")  # cyclic, as the phase is
     views = [np.ma.masked_invalid(peak.take(at[axis], axis)) for axis in range(3)]
-    _draw_views(figure, backdrop, [scale.to_rgba(view) for view in views], glass=False)
+    _draw_views(figure, backdrop, [scale.to_rgba(view, bytes=True) for view in views], glass=False)
     _colour_bar(figure, scale, label)
 
 
@@ -67,7 +67,8 @@ def _draw_scaled(
 ) -> None:
     top = max(view.max() for view in views)
     scale = ScalarMappable(Normalize(0, top if top > 0 else 1), colours)
-    _draw_views(figure, backdrop, [scale.to_rgba(np.ma.masked_less_equal(v, 0)) for v in views])
+    shown = (np.ma.masked_less_equal(view, 0) for view in views)
+    _draw_views(figure, backdrop, [scale.to_rgba(view, bytes=True) for view in shown])
     if top > 0:
         _colour_bar(figure, scale, label)
 
@@ -75,7 +76,7 @@ def _draw_scaled(
 def _draw_views(
     figure: Figure, backdrop: Backdrop, views: list[np.ndarray], glass: bool = True
 ) -> None:
-    """Draw RGBA views side by side. They share one axes in mm, which is far quicker than three."""
+    """Draw 8-bit RGBA views side by side. They share one axes in mm, which is far quicker."""
     axes = figure.add_axes((0.01, 0.08, 0.88, 0.8), aspect="equal")
     axes.set_axis_off()
     left, tallest = 0.0, max(backdrop.anatomy.shape[1:]) * backdrop.step
@@ -96,7 +97,7 @@ def _draw_views(
 
 def _draw_brain(axes: Axes, relief: np.ndarray, box: tuple[float, float, float, float]) -> None:
     inside = np.isfinite(relief.T)
-    grey = np.where(inside, 0.97 - 0.2 * relief.T, 1)
+    grey = np.where(inside, 247 - 51 * relief.T, 255).astype(np.uint8)
     axes.imshow(np.dstack([grey] * 3), origin="lower", extent=box, interpolation="bilinear")
     # A blur rounds off the steps of the voxels. The empty rim closes the outline of a cut brain.
     padded = np.pad(inside.astype(float), 1)

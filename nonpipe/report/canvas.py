@@ -71,10 +71,15 @@ def published(
 
 
 def warm_up() -> None:
-    """The first text and the first formula cost more than a whole figure."""
+    """The first text, formula, outline and image file cost more than a whole figure."""
+    Image.init()
     with styled():
-        figure = Figure()
-        chart_axes(figure).set(xlabel=R_CI)
+        figure = Figure(figsize=CHART, dpi=_DPI)
+        figure.text(0, 0, "title", weight="bold")
+        axes = chart_axes(figure)
+        axes.set(xlabel=R_CI)
+        figure.colorbar(axes.imshow(np.eye(2)))
+        axes.contour(np.eye(2))
         FigureCanvasAgg(figure).draw()
 
 

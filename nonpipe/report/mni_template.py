@@ -1,8 +1,13 @@
-"""The MNI template. It has a rule of its own, since importing nilearn takes seconds."""
+"""The MNI template that nilearn ships."""
 
 from dataclasses import dataclass
+from importlib.metadata import distribution
+from typing import Any
 
+import nibabel
 import numpy as np
+
+_FILE = "nilearn/datasets/data/mni_icbm152_t1_tal_nlin_sym_09a_converted.nii.gz"
 
 
 @dataclass(frozen=True)
@@ -14,7 +19,11 @@ class MniTemplate:
 
 
 def run() -> MniTemplate:
-    from nilearn.datasets import load_mni152_template
+    try:  # importing nilearn takes longer than reading the file
+        image: Any = nibabel.load(str(distribution("nilearn").locate_file(_FILE)))
+    except FileNotFoundError:
+        from nilearn.datasets import load_mni152_template
 
-    image = load_mni152_template()
-    return MniTemplate(np.rint(255 * image.get_fdata(dtype="f4")).astype(np.uint8), image.affine)
+        image = load_mni152_template()
+    values = image.get_fdata(dtype="f4")
+    return MniTemplate(np.rint(255 * (values / values.max())).astype(np.uint8), image.affine)

@@ -26,7 +26,7 @@ from typing import Any
 
 VARIABLE = "NONPIPE_JOB_SERVER"  # holds the socket's path; the user may set it to off
 _FIRST = ("nonpipe.run.job", "nonpipe.run.describe", "nonpipe.export.publish")
-_LATER = ("nonpipe.report.canvas", "nonpipe.export.group_map", "nonpipe.report.report", "networkx")
+_LATER = ("nonpipe.report.canvas", "networkx", "nonpipe.stages.couplings", "nonpipe.report.report")
 _in_frame = threading.Event()
 
 
@@ -88,7 +88,7 @@ def _serve(listener: socket.socket, chores: Iterator[Any]) -> None:
         ready := select.select([listener, sys.stdin], [], [], 0 if busy else None)[0]
     ):
         if not ready:
-            busy = bool(next(chores, False))
+            busy = next(chores, "done") != "done"
             continue
         with listener.accept()[0] as connection, suppress(EOFError, pickle.UnpicklingError):
             script, snakemake, directory, environment = pickle.load(connection.makefile("rb"))
@@ -134,13 +134,12 @@ def _work(connection: socket.socket, script: str, snakemake: Any, directory: Pat
 
 
 def _warm_up(for_study: bool) -> Iterator[Any]:
-    """In short steps, between jobs: start Numba and Matplotlib, and import what comes later."""
+    """In short steps, between jobs: load the modules and kernels that each fork would load."""
     yield from map(import_module, _FIRST * for_study)
     non = import_module("nonpipe.non")
-    non.giant_curve(non.Network.from_edges([(0, 1)]), [0])
-    if for_study:
-        yield from map(import_module, _LATER)
-        import_module("nonpipe.report.canvas").warm_up()
+    yield non.rank(non.Network.from_edges([(0, 1), (1, 2)]))
+    for module in map(import_module, _LATER * for_study):
+        yield module.warm_up() if hasattr(module, "warm_up") else None
 
 
 if __name__ == "__main__":

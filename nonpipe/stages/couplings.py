@@ -17,3 +17,8 @@ def run(
     z = nodes.z * circular_mean(nodes.z).conj() if settings.centre else nodes.z
     matrix = phase_correlation(np.angle(z))
     return infer_couplings(matrix, nodes.modules, settings.method, settings.ridge, seed, threads)
+
+
+def warm_up() -> None:
+    """Load the kernels of a fit."""
+    infer_couplings(np.eye(2) / 2 + 0.5, np.array([1, 2]), "montecarlo", 1, 0)
