@@ -34,9 +34,41 @@ def contiguous_modules(
     Excluded
         If there are fewer than two modules.
     """
-    n = len(indices)
-    require_voxels(n, min_size)
-    tree, spread = _spanning_forest(z, indices)
+    require_voxels(len(indices), min_size)
+    pairs, amplitude = adjacent_pairs(indices), np.abs(z.mean(axis=0))
+    return modules_of_spread(pairs, phase_spread(z, pairs), amplitude, count, min_size, max_voxels)
+
+
+def adjacent_pairs(indices: np.ndarray) -> np.ndarray:
+    """The (pairs, 2) voxels that share a face, by their rows of `indices`."""
+    number = np.full(np.ptp(indices, axis=0) + 2, -1)
+    places = indices - indices.min(axis=0)
+    number[*places.T] = np.arange(len(places))
+    pairs = np.vstack(
+        [np.c_[number[*places.T], number[*(places + s).T]] for s in np.eye(3, dtype=int)]
+    )
+    return pairs[pairs[:, 1] >= 0]
+
+
+def phase_spread(z: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+    """1 − C of some pairs of voxels. It is never 0, which SciPy would take for no link."""
+    spread = np.full(len(pairs), 1e-9)
+    for phases in map(np.angle, z):
+        spread += 2 * np.sin(np.subtract(*phases[pairs].T) / 2) ** 2 / len(z)
+    return spread
+
+
+def modules_of_spread(
+    pairs: np.ndarray,
+    spread: np.ndarray,
+    amplitude: np.ndarray,
+    count: int | None,
+    min_size: int,
+    max_voxels: int,
+) -> Modules:
+    """`contiguous_modules`, from the `spread` of the adjacent `pairs` and each voxel's amplitude."""
+    n = len(amplitude)
+    tree, spread = _spanning_forest(pairs, spread, n)
     lowest = spread.max(initial=1e-9)
     links = np.vstack([tree, _bridges(tree, np.log(lowest / spread), n, min_size)])
     spread = np.pad(spread, (0, len(links) - len(tree)), constant_values=lowest)
@@ -46,7 +78,6 @@ def contiguous_modules(
     require_split(len(cuts), n, min_size)
 
     piece = _clusters(np.delete(tree, cuts[cuts < len(tree)], axis=0), n)
-    amplitude = np.abs(z.mean(axis=0))
     cores = [
         _core(np.flatnonzero(piece == name), amplitude, min_size)
         for name in np.unique(piece[links[cuts]])
@@ -58,23 +89,15 @@ def contiguous_modules(
     return Modules(labels, sizes, np.empty(0, dtype=int), curve, 1 - spread[cuts])
 
 
-def _spanning_forest(z: np.ndarray, indices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Its links between voxels that share a face, and their 1 − C, strongest first."""
-    number = np.full(np.ptp(indices, axis=0) + 2, -1)
-    places = indices - indices.min(axis=0)
-    number[*places.T] = np.arange(len(places))
-    pairs = np.vstack(
-        [np.c_[number[*places.T], number[*(places + s).T]] for s in np.eye(3, dtype=int)]
-    )
-    pairs = pairs[pairs[:, 1] >= 0]
-    spread = np.full(len(pairs), 1e-9)  # SciPy would take a 0 for no link
-    for phases in map(np.angle, z):
-        spread += 2 * np.sin(np.subtract(*phases[pairs].T) / 2) ** 2 / len(z)
+def _spanning_forest(
+    pairs: np.ndarray, spread: np.ndarray, n: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Its links and their 1 − C, strongest first."""
     # Mostly averaged with the links around it, one chance link cannot open a border.
     ends, logs = pairs.ravel(), np.log(spread)
     around = np.bincount(ends, logs.repeat(2)) / np.maximum(np.bincount(ends), 1)
     spread = np.exp(_OWN * logs + (1 - _OWN) * around[pairs].mean(axis=1))
-    forest = minimum_spanning_tree(coo_array((spread, pairs.T), (len(places),) * 2)).tocoo()
+    forest = minimum_spanning_tree(coo_array((spread, pairs.T), (n, n))).tocoo()
     order = np.argsort(forest.data, kind="stable")
     return np.column_stack([forest.row, forest.col])[order].astype(np.int64), forest.data[order]
 

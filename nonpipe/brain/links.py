@@ -27,26 +27,35 @@ class Links:
     kept: np.ndarray
 
 
-def choose_links(couplings: Couplings, modules: np.ndarray, k_in: float, k_out: float) -> Links:
+def choose_links(
+    couplings: Couplings, modules: np.ndarray, k_in: float, k_out: float, fill: bool = True
+) -> Links:
     """Keep the highest couplings, so that the mean degrees are `k_in` and `k_out`.
 
-    Only a positive coupling can be a link, so the degrees can fall short.
+    Between modules only a positive coupling can be a link, so `k_out` can fall short.
 
     Parameters
     ----------
     modules : the module of each node, from 1
     k_in : mean number of intralinks of a node, in every module
     k_out : mean number of interlinks of a node, over the network
+    fill : where a module has too few positive couplings, make up `k_in` with the pairs that are
+        nearest to becoming positive. Their coupling is 0.
     """
-    n, values = len(modules), couplings.values
+    n, values, reserve = len(modules), couplings.values, couplings.reserve[: None if fill else 0]
     n_pairs = n * (n - 1) / 2
     mean = values.sum() / n_pairs
-    z = (values - mean) / (np.sqrt(max(np.sum(values**2) / n_pairs - mean**2, 0)) or 1)
-
-    chosen, wanted = strongest(couplings.pairs, values, modules, k_in, k_out)
-    keep = np.sort(np.concatenate(chosen))
+    deviation = np.sqrt(max(np.sum(values**2) / n_pairs - mean**2, 0)) or 1
+    pairs = np.vstack([couplings.pairs, reserve])
+    # The reserve ranks below every positive coupling, and keeps its order.
+    least = np.full(len(reserve), np.finfo(values.dtype).tiny)
+    chosen, wanted = strongest(pairs, np.append(values, least), modules, k_in, k_out)
+    values = np.pad(values, (0, len(reserve)))
+    z = (values - mean) / deviation
+    keep = np.concatenate(chosen)
+    keep = keep[np.lexsort(pairs[keep].T[::-1])]
     return Links(
-        pairs=couplings.pairs[keep],
+        pairs=pairs[keep],
         coupling=values[keep],
         z=z[keep],
         thresholds=np.array([z[links[-1]] if len(links) else np.nan for links in chosen]),

@@ -19,3 +19,9 @@ def between_subjects(maps: np.ndarray, seed: int) -> float:
     rng = np.random.default_rng(seed)
     splits = (np.array_split(rng.permutation(len(maps)), 2) for _ in range(_SPLITS))
     return float(np.mean([agreement(maps[a].sum(axis=0), maps[b].sum(axis=0)) for a, b in splits]))
+
+
+def split_halves(n: int, splits: int, rng: np.random.Generator) -> np.ndarray:
+    """(splits, 2, n) booleans: which of `n` subjects are in each half of each random split."""
+    first = np.array([rng.permutation(n) < n // 2 for _ in range(splits)])
+    return np.stack([first, ~first], axis=1)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 _HAEMODYNAMIC_DELAY = 6.0  # seconds from a brief stimulus to the peak
+_HOTELLING_MINIMUM = 6  # measurements
 
 
 def expected_window(period: float, block_duration: float) -> tuple[float, float]:
@@ -21,14 +22,40 @@ def in_window(z: np.ndarray, period: float, window: Sequence[float]) -> np.ndarr
     return turned.real >= np.abs(turned) * np.float32(np.cos(np.pi * min(width / period, 1)))
 
 
-def response_p_values(z: np.ndarray) -> np.ndarray:
-    """The T²circ test of Victor and Mast (1991) that the mean of `z` over trials is not zero."""
-    n = len(z)
-    mean = z.mean(axis=0, dtype=np.complex128)
-    scatter = sum((np.abs(row - mean) ** 2 for row in z), np.zeros(z.shape[1:]))
-    f = n * (n - 1) * np.abs(mean) ** 2 / np.maximum(scatter, 1e-200)
+def response_p_values(z: np.ndarray, test: str = "hotelling") -> np.ndarray:
+    """Test that the mean of `z` over its first axis is not zero.
+
+    "hotelling" is Hotelling's T². "circular" is the T²circ of Victor and Mast (1991), which is
+    liberal unless the two parts of z are independent and of equal variance. It is also used for
+    fewer than six measurements, from which their covariance cannot be estimated.
+    """
+    n, mean = len(z), z.mean(axis=0, dtype=np.complex128)
+    scatter = scatter_about(z, mean)
+    if test == "hotelling" and n >= _HOTELLING_MINIMUM:
+        return hotelling_p_values(mean, scatter / (n * (n - 1)), n - 1)
     # With 2 degrees of freedom above the line, the tail of F has a closed form.
-    return (1 + f / (n - 1)) ** -(n - 1)
+    return (1 + n * np.abs(mean) ** 2 / np.maximum(scatter[0] + scatter[1], 1e-200)) ** -(n - 1)
+
+
+def scatter_about(z: np.ndarray, mean: np.ndarray) -> np.ndarray:
+    """The sums of x², y² and xy over the first axis, where x + iy is `z` less `mean`."""
+    return sum((squares(row - mean) for row in z), np.zeros((3, *mean.shape)))
+
+
+def squares(z: np.ndarray) -> np.ndarray:
+    """x², y² and xy, along a new first axis."""
+    return np.array([z.real**2, z.imag**2, z.real * z.imag])
+
+
+def hotelling_p_values(
+    mean: np.ndarray, covariance: np.ndarray, degrees: np.ndarray | float
+) -> np.ndarray:
+    """`covariance` is that of the complex `mean`, laid out as by `squares`, on so many `degrees`."""
+    (xx, yy, xy), (x2, y2, product) = covariance, squares(mean)
+    floor = 1e-9 * (xx + yy) + 1e-100  # values that lie on one line have a singular covariance
+    xx, yy = xx + floor, yy + floor
+    t_squared = (yy * x2 + xx * y2 - 2 * xy * product) / (xx * yy - xy**2)
+    return np.asarray((1 + t_squared / degrees) ** (-(degrees - 1) / 2))
 
 
 def discoveries(p_values: np.ndarray, fdr: float) -> np.ndarray:
@@ -39,7 +66,12 @@ def discoveries(p_values: np.ndarray, fdr: float) -> np.ndarray:
 
 
 def filter_voxels(
-    z: np.ndarray, period: float, window: Sequence[float], min_fraction: float, fdr: float | None
+    z: np.ndarray,
+    period: float,
+    window: Sequence[float],
+    min_fraction: float,
+    fdr: float | None,
+    test: str = "hotelling",
 ) -> np.ndarray:
     """Which voxels take part in the task.
 
@@ -49,8 +81,9 @@ def filter_voxels(
     period, window : seconds
     min_fraction : more than this share of the measurements must peak in the window
     fdr : false discovery rate of the response test; None leaves the test out
+    test : of the response; "hotelling" for Hotelling's T², or "circular" for T²circ
     """
     passes = sum(in_window(row, period, window) for row in z) > min_fraction * len(z)
     if fdr is not None:
-        passes &= discoveries(response_p_values(z), fdr)
+        passes &= discoveries(response_p_values(z, test), fdr)
     return np.asarray(passes)

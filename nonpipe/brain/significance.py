@@ -4,12 +4,12 @@ The maximum steps down, after Westfall and Young: a voxel is judged against thos
 higher. The family-wise error is the same, but one strong region no longer hides the others.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 MIN_SUBJECTS = 5  # with fewer there are too few flips for any p to fall below 0.05
-_BATCH = 256  # flips
+BATCH = 256  # permutations
 
 
 def sum_p_values(maps: np.ndarray, flips: int, seed: int) -> np.ndarray:
@@ -37,14 +37,24 @@ def _corrected(
     else:
         flipped = np.random.default_rng(seed).integers(2, size=(flips, n))
         flipped[0] = 0
-    observed = statistic(maps.sum(axis=0))
-    order = np.argsort(observed, kind="stable")
-    # The margin keeps rounding from putting an observed value above its own copy.
-    bar = observed[order] - 1e-9 * (1 + np.abs(observed[order]))
-    reached = np.zeros(len(order))
-    for signs in np.array_split(1.0 - 2 * flipped, -(-len(flipped) // _BATCH)):
-        maxima = np.maximum.accumulate(statistic(signs @ maps)[:, order], axis=1)
-        reached += np.count_nonzero(maxima >= bar, axis=0)
+    batches = np.array_split(1.0 - 2 * flipped, -(-len(flipped) // BATCH))
+    return step_down(statistic(signs @ maps) for signs in batches)
+
+
+def step_down(batches: Iterable[np.ndarray]) -> np.ndarray:
+    """Corrected p-values, from a statistic in batches of (permutations, voxels).
+
+    The first row of the first batch must be that of the data as it is.
+    """
+    reached, count = 0, 0
+    for batch in batches:
+        if not count:
+            order = np.argsort(batch[0], kind="stable")
+            observed, precision = batch[0, order], np.sqrt(np.finfo(batch.dtype).eps) / 10
+            # The margin keeps rounding from putting an observed value above its own copy.
+            bar = observed - precision * (np.abs(observed) + np.median(np.abs(observed)))
+        reached += np.sum(np.maximum.accumulate(batch[:, order], axis=1) >= bar, axis=0)
+        count += len(batch)
     p_values = np.empty(len(order))
-    p_values[order[::-1]] = np.maximum.accumulate(np.maximum(reached[::-1], 1)) / len(flipped)
+    p_values[order[::-1]] = np.maximum.accumulate(np.flip(reached)) / count
     return p_values

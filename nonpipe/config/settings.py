@@ -167,6 +167,11 @@ class ErrSettings:
         gt=0,
         le=1,
     )
+    test: Literal["hotelling", "circular"] = setting(
+        "hotelling",
+        "of the response: hotelling (Hotelling's T²) or circular (T²circ)",
+        "To `circular` only to repeat an analysis of version 0.2.0. That test is liberal.",
+    )
 
 
 @dataclass(frozen=True)
@@ -249,16 +254,21 @@ class NetworkSettings:
     k_in: float = setting(
         5,
         "mean number of a node's links inside its module",
-        "To `3` or `4` if it is not reached. The sweep shows whether it matters.",
+        "To `3` or `4` for a sparser network. The sweep shows whether it matters.",
         gt=0,
         le=1000,
     )
     k_out: float = setting(
         0.5,
         "mean number of a node's links to other modules",
-        "To `1` for more interlinks. Likewise.",
+        "To `1` for more interlinks. The sweep shows whether it matters.",
         ge=0,
         le=1000,
+    )
+    fill: bool = setting(
+        True,
+        "make up k_in with the pairs that are nearest to a positive coupling",
+        "To `false` to link positive couplings only. k_in may then fall short.",
     )
 
 
@@ -321,6 +331,58 @@ class EvidenceSettings:
         "To `10000` or more for p-values below 0.001.",
         ge=100,
         le=10**6,
+    )
+
+
+@dataclass(frozen=True)
+class GroupNetworkSettings:
+    enabled: bool = setting(
+        True,
+        "estimate one network for the group, where two or more subjects share a space",
+        "To `false` for the paper's analysis alone.",
+    )
+    fdr: float = setting(
+        0.001,
+        "false discovery rate of the test of the mean response over subjects",
+        "To `0.01` or `0.05` if a small study has too few responsive voxels.",
+        gt=0,
+        le=0.5,
+    )
+    max_nodes: int = setting(
+        3000,
+        "the most nodes of the group network; the largest modules keep their strongest",
+        "To `6000` if many modules lose their edges. Time grows with its square.",
+        ge=4,
+        le=30_000,
+    )
+    resamples: int = setting(
+        200,
+        "bootstrap resamples of the subjects, for the influencer probability",
+        "To `1000` for probabilities that are precise to 0.02.",
+        ge=10,
+        le=10_000,
+    )
+
+
+@dataclass(frozen=True)
+class ParticipantsSettings:
+    table: str | None = setting(
+        None,
+        "a table with a row for each subject; null takes the study's participants.tsv",
+        "If the variables are in neither participants.tsv nor the sample sheet.",
+        path=True,
+    )
+    compare: list[str] = setting(
+        [],
+        "columns by which subjects are compared: two groups, or a continuous variable",
+        "To compare subjects: `[diagnosis, score]`. Each column gets its own test.",
+        unique=True,
+    )
+    covariates: list[str] = setting(
+        [],
+        "columns for which each comparison is adjusted",
+        "To adjust for confounds: `[age, sex]`.",
+        unique=True,
     )
 
 
@@ -443,6 +505,8 @@ class Settings:
     influence: InfluenceSettings = field(default_factory=InfluenceSettings)
     map: MapSettings = field(default_factory=MapSettings)
     evidence: EvidenceSettings = field(default_factory=EvidenceSettings)
+    group_network: GroupNetworkSettings = field(default_factory=GroupNetworkSettings)
+    participants: ParticipantsSettings = field(default_factory=ParticipantsSettings)
     conditions: ConditionsSettings = field(default_factory=ConditionsSettings)
     sweep: SweepSettings = field(default_factory=SweepSettings)
     report: ReportSettings = field(default_factory=ReportSettings)

@@ -28,6 +28,6 @@ def run(records: dict[str, Records], settings: ErrSettings) -> GroupMask:
             means.append(scan.onto(first.grid, scan.voxels, mean)[common])
     if len(means) < 2:
         raise Excluded("err.scope is group, but there is one subject with one condition")
-    rule = response_window(first, settings), settings.min_fraction, settings.fdr
+    rule = response_window(first, settings), settings.min_fraction, settings.fdr, settings.test
     common[common] = filter_voxels(np.array(means), first.period, *rule)
     return GroupMask(common, first.affine)

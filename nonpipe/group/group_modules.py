@@ -40,7 +40,8 @@ def run(
         voxels = common[timely > err.min_fraction * sum(s.n_trials for s in scans.values())]
     z = np.concatenate(list(responses(voxels)))
     if err.fdr is not None and not shared:
-        p_values = np.pad(response_p_values(z), (0, len(common) - len(voxels)), constant_values=1)
+        untested = len(common) - len(voxels)
+        p_values = np.pad(response_p_values(z, err.test), (0, untested), constant_values=1)
         passes = discoveries(p_values, err.fdr)[: len(voxels)]
         voxels, z = voxels[passes], z[:, passes]
     found = find_modules(first, voxels, z, settings)

@@ -5,11 +5,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from nonpipe.brain.response import expected_window, filter_voxels
+from nonpipe.brain.response import expected_window, filter_voxels, in_window, response_p_values
 from nonpipe.brain.shift import better_shift
 from nonpipe.config.settings import ErrSettings
+from nonpipe.errors import Excluded
 from nonpipe.io.grid import Grid
 from nonpipe.stages.phase import Courses, Scan, Trials
+
+_ALPHA = 0.05
 
 
 @dataclass(frozen=True)
@@ -48,11 +51,12 @@ def run(
     """Filter by the subject's own trials or, given one, by the group's mask."""
     z, window = trials.unpack(), response_window(scan, settings)
     if shared is None:
-        passes = filter_voxels(z, scan.period, window, settings.min_fraction, settings.fdr)
+        rule = settings.min_fraction, settings.fdr, settings.test
+        passes = filter_voxels(z, scan.period, window, *rule)
     else:
         mask = scan.grid.resample(shared.mask, Grid(shared.mask.shape, shared.affine))
         passes = mask.ravel()[scan.voxels]
-    shifts = _shifts(scan, courses, passes, window) if courses else []
+    shifts = onset_shifts(scan, courses, passes, window) if courses else []
     return FilteredVoxels(
         scan.voxels[passes],
         z[:, passes],
@@ -62,7 +66,7 @@ def run(
     )
 
 
-def _shifts(
+def onset_shifts(
     scan: Scan, courses: Courses, passes: np.ndarray, window: Sequence[float]
 ) -> list[float]:
     """Wrong onsets can still pass the filter, where the task is nearly periodic."""
@@ -75,6 +79,24 @@ def _shifts(
             signal[own], courses.predicted[own], courses.t_r[own][0], allowed
         )
     return shifts
+
+
+def require_onsets(shifts: Sequence[float] | np.ndarray) -> None:
+    """Exclude a subject if most of its runs fit better with other onsets."""
+    if 2 * len(moved := [shift for shift in shifts if np.isfinite(shift)]) > len(shifts):
+        seconds = ", ".join(f"{shift:+g}" for shift in moved)
+        raise Excluded(
+            f"its signal follows the task better with the onsets moved by {seconds} s. "
+            "Check the onsets against the first volume, and that each run has its own events"
+        )
+
+
+def require_response(scan: Scan, z: np.ndarray, window: Sequence[float]) -> None:
+    """Exclude a subject if its mean over the group's voxels, `z`, does not respond in time."""
+    mean = z.sum(axis=1, keepdims=True)
+    timely = in_window(mean.mean(axis=0), scan.period, window)
+    if not (timely & (response_p_values(mean) < _ALPHA)).all():
+        raise Excluded("no response to the task, in the mean over the group's modules")
 
 
 def background_of(z: np.ndarray, quiet: np.ndarray) -> np.ndarray:

@@ -7,16 +7,13 @@ import numpy as np
 from nonpipe.brain.contiguous import contiguous_modules
 from nonpipe.brain.gap import leave_gap
 from nonpipe.brain.modules import Modules, atlas_modules, percolation_modules
-from nonpipe.brain.response import in_window, response_p_values
 from nonpipe.brain.trials import CROWDED
 from nonpipe.config.settings import ModulesSettings
 from nonpipe.errors import Excluded
 from nonpipe.io.grid import Grid
 from nonpipe.io.images import read_volume
-from nonpipe.stages.filter import FilteredVoxels, background_of
+from nonpipe.stages.filter import FilteredVoxels, background_of, require_onsets, require_response
 from nonpipe.stages.phase import Scan, Trials
-
-_ALPHA = 0.05
 
 
 @dataclass(frozen=True)
@@ -55,12 +52,7 @@ def run(
     pooled: Modules | None = None,
 ) -> tuple[Nodes, Modules]:
     """The last three arguments are given where modules.scope is group."""
-    if 2 * np.isfinite(filtered.shifts).sum() > len(filtered.shifts):
-        shifts = ", ".join(f"{s:+g}" for s in filtered.shifts[np.isfinite(filtered.shifts)])
-        raise Excluded(
-            f"its signal follows the task better with the onsets moved by {shifts} s. "
-            "Check the onsets against the first volume, and that each run has its own events"
-        )
+    require_onsets(filtered.shifts)
     if trials and shared and pooled:
         labels = scan.grid.resample(shared.image, Grid(shared.image.shape, shared.affine))
         filtered = _in_shared_modules(scan, trials, filtered, labels.ravel()[scan.voxels] > 0)
@@ -110,9 +102,6 @@ def _in_shared_modules(
 ) -> FilteredVoxels:
     """A short run's own filter passes few voxels, so only their mean must respond."""
     z = trials.unpack()
-    mean = z[:, inside].sum(axis=1, keepdims=True)
-    timely = in_window(mean.mean(axis=0), scan.period, own.window.tolist())
-    if not (timely & (response_p_values(mean) < _ALPHA)).all():
-        raise Excluded("no response to the task, in the mean over the group's modules")
+    require_response(scan, z[:, inside], own.window.tolist())
     quiet = ~inside & ~np.isin(scan.voxels, own.voxels)
     return FilteredVoxels(scan.voxels[inside], z[:, inside], own.window, background_of(z, quiet))

@@ -79,8 +79,8 @@ class Scan:
         return self.onto(self.stored, voxels, values)
 
     def columns(self, grid: Grid, voxels: np.ndarray) -> np.ndarray:
-        """For `voxels` of `grid` that lie in the brain, their places among the subject's."""
-        return self.onto(grid, self.voxels, np.arange(len(self.voxels))).ravel()[voxels]
+        """For `voxels` of `grid`, their places among the subject's; −1 outside its brain."""
+        return self.onto(grid, self.voxels, np.arange(len(self.voxels)), -1).ravel()[voxels]
 
     def mask(self, grid: Grid, voxels: np.ndarray | None = None) -> np.ndarray:
         """Where on `grid` some of the subject's voxels lie; by default, its whole brain."""

@@ -24,6 +24,7 @@ _LEAST_D = 1e-9  # keeps Θ invertible whatever the optimiser tries
 _D_UNIT = 0.3
 _TOLERANCE = 5e-4
 _ROUNDS = 60
+_RESERVE = 5  # pairs for each node
 
 
 def fit_gaussian(correlation: np.ndarray, modules: np.ndarray, ridge: float) -> Couplings:
@@ -34,7 +35,7 @@ def fit_gaussian(correlation: np.ndarray, modules: np.ndarray, ridge: float) -> 
     pairs, values, penalty = model.couplings()
     observed, fitted = correlation[*pairs.T], 1 - model.spread[*pairs.T].astype(float)
     residual = rms(observed - penalty - fitted)
-    return Couplings(pairs, values, observed, fitted, residual, 0.0, converged)
+    return Couplings(pairs, values, observed, fitted, residual, 0.0, converged, model.reserve(spread))
 
 
 def spread_of(correlation: np.ndarray) -> np.ndarray:
@@ -89,6 +90,18 @@ class GaussianModel:
             self._add(missing)
         return False
 
+    def reserve(self, target: np.ndarray) -> np.ndarray:
+        """The uncoupled pairs inside modules whose slope is nearest to raising J, nearest first."""
+        excess, found = self._uncoupled_excess(target), []
+        for block in self._blocks:
+            first, second = np.triu_indices(block.stop - block.start, 1)
+            slopes = excess[block, block][first, second]
+            count = min(_RESERVE * (block.stop - block.start), np.isfinite(slopes).sum())
+            best = np.argpartition(-slopes, count - 1)[:count] if count else []
+            found.append(np.column_stack([first[best], second[best]]) + block.start)
+        pairs = np.unique(np.vstack(found), axis=0)
+        return pairs[np.argsort(-excess[*pairs.T], kind="stable")]
+
     def _between(self) -> np.ndarray:
         first, second = self._modules[self._pairs].T
         return first != second
@@ -125,15 +138,19 @@ class GaussianModel:
         inverse.all_spreads(self.spread)
         return slope
 
+    def _uncoupled_excess(self, target: np.ndarray, fill: float = -np.inf) -> np.ndarray:
+        """By how much the model's spread exceeds the `target`; `fill` at the coupled pairs."""
+        coupled, excess = self._pairs[self._j > 0], self._work  # the inverse is no longer needed
+        _excess(self.spread, target, self._modules, self._ridge, excess)
+        excess[*coupled.T] = excess[*coupled.T[::-1]] = fill
+        return excess
+
     def _violators(
         self, target: np.ndarray, tolerance: float, per_node: int
     ) -> tuple[np.ndarray, float]:
         """The uncoupled pairs that the model correlates too little, worst first; and how little."""
         coupled = self._pairs[self._j > 0]
-        excess = self._work  # the inverse is no longer needed
-        _excess(self.spread, target, self._modules, self._ridge, excess)
-        excess[*coupled.T] = excess[*coupled.T[::-1]] = 0
-        found = []
+        excess, found = self._uncoupled_excess(target, fill=0), []
         for block in self._blocks:
             inside = excess[block, block]
             count = min(per_node, len(inside))

@@ -51,4 +51,5 @@ def infer_couplings(
         values=fit.values[by_pair],
         observed=fit.observed[by_pair],
         fitted=fit.fitted[by_pair],
+        reserve=np.sort(order[fit.reserve], axis=1).astype(np.int32),
     )

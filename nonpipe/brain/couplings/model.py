@@ -1,6 +1,6 @@
 """The maximum-entropy model of the phases: P(φ) ∝ exp Σ J_ij cos(φ_i − φ_j)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,6 +17,7 @@ class Couplings:
     residual : root mean square by which `fitted` misses its value at the optimum
     sampling_error : root mean square standard error of `fitted`; 0 where nothing was sampled
     converged : whether the optimum's conditions hold, within that error
+    reserve : (pairs, 2) nodes of one module with J = 0, in order of how near J is to being positive
     """
 
     pairs: np.ndarray
@@ -26,6 +27,7 @@ class Couplings:
     residual: float
     sampling_error: float
     converged: bool
+    reserve: np.ndarray = field(default_factory=lambda: np.empty((0, 2), dtype=np.int32))
 
 
 def rms(values: np.ndarray) -> float:

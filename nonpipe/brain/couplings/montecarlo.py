@@ -66,8 +66,8 @@ def fit_montecarlo(
             real[*pairs.T] = real[*pairs.T[::-1]] = sampled  # these keep more digits
             _correct(spread, model.spread, real, target, *memory)
             model.fit(target, _TOLERANCE)
-    observed = correlation[*pairs.T]
-    return Couplings(pairs, values, observed, 1 - sampled, rms(miss), rms(error), converged)
+    observed, reserve = correlation[*pairs.T], model.reserve(target)
+    return Couplings(pairs, values, observed, 1 - sampled, rms(miss), rms(error), converged, reserve)
 
 
 def _steps(step: int, n_nodes: int) -> tuple[int, int]:

@@ -1,0 +1,117 @@
+"""Compare subjects by a linear model, with FWE-corrected p-values from permutations.
+
+Each subject is weighted by the inverse of its residual variance, pooled over all locations. That
+studentises the test for groups of unequal variance, without the noise of a variance that a few
+subjects give at one location. The weights do not depend on the variable that is tested.
+
+What is permuted is that variable, less its fit by the covariates. Each permuted copy is made
+orthogonal to the covariates again, so the statistic is a weighted sum over subjects.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from nonpipe.brain.pairs import NodePairs
+from nonpipe.brain.significance import BATCH, step_down
+
+_LEAST_VARIANCE = 0.1  # of the subjects' median, so that no subject outweighs all the others
+_AT_ONCE = 20 * BATCH  # permutations for each pass over the pairs of nodes
+
+
+@dataclass(frozen=True)
+class LinearModel:
+    """The `tested` variable of each subject, and the (subjects, columns) `covariates`."""
+
+    tested: np.ndarray
+    covariates: np.ndarray
+
+    @property
+    def nuisance(self) -> np.ndarray:
+        """An orthonormal basis of the constant and the covariates."""
+        centred = self.covariates - self.covariates.mean(axis=0)
+        scaled = centred / np.maximum(np.linalg.norm(centred, axis=0), 1e-300)
+        basis, sizes, _ = np.linalg.svd(np.c_[np.ones(len(scaled)), scaled], full_matrices=False)
+        return np.asarray(basis[:, sizes > 1e-8])
+
+    @property
+    def adjusted(self) -> np.ndarray:
+        """The part of the tested variable that the covariates do not explain."""
+        return _less(self.tested, self.nuisance)
+
+    @property
+    def effect_weights(self) -> np.ndarray:
+        """Their product with the subjects' values is the least-squares slope."""
+        return np.asarray(self.adjusted / np.sum(self.adjusted**2))
+
+
+def compare_maps(
+    maps: np.ndarray, model: LinearModel, permutations: int, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """The effect at each location of (subjects, locations) `maps`, and its two-sided p-value."""
+    residuals = _less(maps.astype(float), model.nuisance)
+    lengths = np.linalg.norm(residuals, axis=0)
+    residuals /= np.where(lengths > 1e-9 * lengths.max(), lengths, np.inf)
+    deviations = _deviations(residuals @ residuals.T, model)
+    whitened = _less(residuals / deviations[:, None], _weighted_basis(model, deviations))
+    whitened /= np.maximum(np.linalg.norm(whitened, axis=0), 1e-30)
+    # This partial correlation rises with t, and so gives the same p-values.
+    batches = _permuted(model, deviations, permutations, BATCH, rng)
+    return model.effect_weights @ maps, step_down(np.abs(batch.T @ whitened) for batch in batches)
+
+
+def compare_connectivity(
+    pairs: NodePairs, model: LinearModel, permutations: int, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """The effect at each node, and the two-sided p-value of Σ (effect on r)⁴ over its pairs.
+
+    A node's effect is the mean of its pairs' effects on r, each weighted by its fourth power.
+    """
+    n, slope = len(pairs.modules), model.effect_weights
+    products, powers = np.zeros((len(slope),) * 2), np.zeros((2, n))
+    for tile in pairs.tiles():
+        products += tile.r.T @ tile.r
+        effects = np.repeat(tile.r @ slope, 2)
+        powers += [np.bincount(tile.pairs.ravel(), effects**power, n) for power in (4, 5)]
+    deviations = _deviations(products, model)
+
+    def statistic(batch: np.ndarray) -> np.ndarray:
+        weights = (batch / deviations[:, None]).astype(np.float32)
+        sums = np.zeros((n, batch.shape[1]), dtype=np.float32)
+        for tile in pairs.tiles():
+            tile.add_powers(weights, -np.inf, sums)
+        return sums.T
+
+    batches = _permuted(model, deviations, permutations, _AT_ONCE, rng)
+    return powers[1] / np.where(powers[0] > 0, powers[0], 1), step_down(map(statistic, batches))
+
+
+def _deviations(products: np.ndarray, model: LinearModel) -> np.ndarray:
+    """Each subject's relative residual deviation, from the subjects' matrix of inner products."""
+    maker = _less(np.eye(len(products)), model.nuisance)
+    variances = np.diag(maker @ products @ maker) / np.maximum(np.diag(maker), 1e-9)
+    usual = np.median(variances)
+    return np.sqrt(np.maximum(variances / usual, _LEAST_VARIANCE) if usual > 0 else variances + 1)
+
+
+def _weighted_basis(model: LinearModel, deviations: np.ndarray) -> np.ndarray:
+    return np.asarray(np.linalg.qr(model.nuisance / deviations[:, None])[0])
+
+
+def _permuted(
+    model: LinearModel, deviations: np.ndarray, count: int, size: int, rng: np.random.Generator
+) -> Iterator[np.ndarray]:
+    """Batches of (subjects, permutations) unit regressors. The very first is not permuted."""
+    basis, adjusted = _weighted_basis(model, deviations), model.adjusted
+    for start in range(0, count, size):
+        copies = rng.permuted(np.tile(adjusted, (min(size, count - start), 1)), axis=1)
+        if not start:
+            copies[0] = adjusted
+        regressors = _less((copies / deviations).T, basis)
+        lengths = np.linalg.norm(regressors, axis=0)
+        yield regressors / np.where(lengths > 1e-9 * lengths.max(), lengths, np.inf)
+
+
+def _less(values: np.ndarray, basis: np.ndarray) -> np.ndarray:
+    return np.asarray(values - basis @ (basis.T @ values))

@@ -1,0 +1,73 @@
+"""What the group network needs of each subject's trials, at its nodes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nonpipe.brain.contiguous import adjacent_pairs
+from nonpipe.brain.correlation import phase_vectors
+from nonpipe.brain.pairs import NodePairs
+from nonpipe.brain.phase import circular_mean
+from nonpipe.brain.residuals import lag_residuals, least_distance, smoothness
+from nonpipe.group.group_response import GroupResponse
+from nonpipe.group.network_modules import GroupNodes
+from nonpipe.io.store import Records
+from nonpipe.stages.filter import background_of
+from nonpipe.stages.phase import Scan, Trials
+
+
+@dataclass(frozen=True)
+class Lags:
+    """Each node's lag behind its module, in every trial of every subject.
+
+    Attributes
+    ----------
+    residuals : (all trials, nodes), subject after subject; 0 outside a subject's brain
+    trials : the number of each subject's
+    fwhm : mm; the smoothness of the residuals, and at least the smoothing that was applied
+    """
+
+    residuals: np.ndarray
+    trials: np.ndarray
+    fwhm: float
+
+    @property
+    def by_subject(self) -> list[np.ndarray]:
+        return np.split(self.residuals, np.cumsum(self.trials)[:-1])
+
+    def pairs(self, nodes: GroupNodes) -> NodePairs:
+        return NodePairs(self.by_subject, nodes.modules, nodes.positions, least_distance(self.fwhm))
+
+
+@dataclass(frozen=True)
+class PooledCorrelation:
+    """C between one module's nodes, over all trials. Phases count from each subject's own mean."""
+
+    matrix: np.ndarray
+
+
+def run(
+    response: GroupResponse, nodes: GroupNodes, records: dict[str, Records]
+) -> tuple[Lags, list[PooledCorrelation]]:
+    blocks = [nodes.modules == module for module in np.unique(nodes.modules)]
+    sums = [np.zeros((2, own.sum(), own.sum())) for own in blocks]  # of cosines, and of trials
+    residuals = []
+    for label in response.labels:
+        scan, trials = records[label].load(Scan), records[label].load(Trials).unpack()
+        columns = scan.columns(response.grid, nodes.voxels)
+        z, inside = trials[:, columns], columns >= 0
+        quiet = ~np.isin(np.arange(len(scan.voxels)), scan.columns(response.grid, response.voxels))
+        residuals.append(np.zeros(z.shape, dtype=np.float32))
+        if inside.any():
+            background = background_of(trials, quiet)
+            residuals[-1][:, inside] = lag_residuals(z[:, inside], nodes.modules[inside], background)
+        vectors = phase_vectors(np.angle(z * circular_mean(z).conj())) * inside[:, None]
+        for own, (cosines, counts) in zip(blocks, sums, strict=True):
+            cosines += len(z) * (vectors[own] @ vectors[own].T)
+            counts += len(z) * np.outer(inside[own], inside[own])
+    stacked = np.vstack(residuals)
+    neighbours = adjacent_pairs(response.grid.indices(nodes.voxels))
+    neighbours = neighbours[np.equal(*nodes.modules[neighbours.T])]
+    fwhm = max(smoothness(stacked, neighbours, nodes.positions), response.first.smoothing_fwhm)
+    lags = Lags(stacked, np.array([len(own) for own in residuals]), fwhm)
+    return lags, [PooledCorrelation(cosines / counts) for cosines, counts in sums]
