@@ -34,6 +34,7 @@ err:
   scope: subject            # subject filters each subject by its trials; group makes one mask for all
   min_fraction: 0.75        # more than this share of the phases must lie in the window
   fdr: 0.05                 # false discovery rate of the response test; null is off
+  test: hotelling           # of the response: hotelling (Hotelling's T²) or circular (T²circ)
 
 modules:
   count: 3                  # modules to find; auto takes every clear jump
@@ -53,6 +54,7 @@ couplings:
 network:
   k_in: 5                   # mean number of a node's links inside its module
   k_out: 0.5                # mean number of a node's links to other modules
+  fill: true                # make up k_in with the pairs that are nearest to a positive coupling
 
 influence:
   radius: 3                 # radius of the ball of collective influence, in links
@@ -67,6 +69,17 @@ evidence:
   reliability: true         # compare the results from halves of the trials, and of the subjects
   significance: true        # test the influence against a surrogate of each subject
   flips: 5000               # permutations (sign flips) for the family-wise corrected p-values
+
+group_network:
+  enabled: true             # estimate one network for the group, where two or more subjects share a space
+  fdr: 0.001                # false discovery rate of the test of the mean response over subjects
+  max_nodes: 3000           # the most nodes of the group network; the largest modules keep their strongest
+  resamples: 200            # bootstrap resamples of the subjects, for the influencer probability
+
+participants:
+  table: null               # a table with a row for each subject; null takes the study's participants.tsv
+  compare: []               # columns by which subjects are compared: two groups, or a continuous variable
+  covariates: []            # columns for which each comparison is adjusted
 
 conditions:
   order: null               # the trial types, in the order of the weights; null sorts them by name

@@ -44,6 +44,11 @@ class InMemory:
     records: tuple
 
     def load(self, kind):
+        if (record := self.find(kind)) is None:
+            raise Excluded("it has no such record")
+        return record
+
+    def find(self, kind):
         return next((record for record in self.records if isinstance(record, kind)), None)
 
 
@@ -59,8 +64,12 @@ def truth_of(design: Design, number: int | None = None) -> anatomy.Truth:
     return anatomy.plant(design, np.ones(grid.shape, dtype=bool), grid.affine, number)
 
 
-def simulate(design: Design, number: int, real: str | None = None):
-    """A subject's `Scan`, `Trials` and `TypeFits`. `real` is a BIDS folder that lends its noise."""
+def simulate(design: Design, number: int, real: str | None = None, smoothed: float = 0):
+    """A subject's `Scan`, `Trials` and `TypeFits`.
+
+    `real` is a BIDS folder that lends its noise. `smoothed` is the FWHM of an earlier smoothing, of
+    which the scan knows nothing.
+    """
     grid, truth, rng = (
         box(design),
         truth_of(design, number),
@@ -76,7 +85,8 @@ def simulate(design: Design, number: int, real: str | None = None):
         slabs = signal.draw_signal(design, mask, truth, conditions, motion, rng)
     (model,), types = subject_weights(subject := timed(design, conditions), "run", lambda _: motion)
     z = fit_harmonics(slabs, np.vstack([model.trials, model.types]))[0]
-    z, by_type = np.split(smooth(z, mask, grid.voxel_size, 7), [len(model.trials)])
+    z = smooth(z, mask, grid.voxel_size, np.hypot(7, smoothed))
+    z, by_type = np.split(z, [len(model.trials)])
     voxels, shape = np.flatnonzero(mask), np.array(grid.shape)
     timing = subject.period, subject.block_duration, model.conditions
     scan = phase.Scan(*(shape, grid.affine) * 2, *[voxels] * 3, *timing, 0, 0, 7)
@@ -152,6 +162,19 @@ def analyse(subject, asked, seed=0, shared=()) -> InMemory:
     """All of a simulated subject's records."""
     stages = subject_stages(InMemory(subject), asked, seed, None, shared)
     return InMemory((*subject, *chain.from_iterable(stages)))
+
+
+def records_of(subject, asked, seed=0, own_network=True) -> InMemory:
+    """A subject's records as far as it gets, or only up to its filter."""
+    stages, records = subject_stages(InMemory(subject), asked, seed, None, ()), list(subject)
+    with suppress(Excluded):
+        for results in islice(stages, None if own_network else 1):
+            records += results
+    return InMemory(tuple(records))
+
+
+def with_networks(records):
+    return {label: own for label, own in records.items() if own.find(influence.Influencers)}
 
 
 def study(design, asked, real=None, surrogate=None):

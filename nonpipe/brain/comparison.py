@@ -16,7 +16,8 @@ import numpy as np
 from nonpipe.brain.pairs import NodePairs
 from nonpipe.brain.significance import BATCH, step_down
 
-_LEAST_VARIANCE = 0.1  # of the subjects' median, so that no subject outweighs all the others
+_ROUNDS, _SCALINGS = 10, 3
+_LEAST_VARIANCE = 0.05  # of the subjects' median, so that no subject outweighs all the others
 _AT_ONCE = 20 * BATCH  # permutations for each pass over the pairs of nodes
 
 
@@ -50,16 +51,18 @@ def compare_maps(
     maps: np.ndarray, model: LinearModel, permutations: int, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
     """The effect at each location of (subjects, locations) `maps`, and its two-sided p-value."""
-    residuals = _less(maps.astype(float), model.nuisance)
-    lengths = np.linalg.norm(residuals, axis=0)
-    residuals /= np.where(lengths > 1e-9 * lengths.max(), lengths, np.inf)
-    deviations = _deviations(residuals @ residuals.T, model)
-    whitened = _less(residuals / deviations[:, None], _weighted_basis(model, deviations))
-    whitened /= np.maximum(np.linalg.norm(whitened, axis=0), 1e-30)
-    # This partial correlation rises with t, and so gives the same p-values.
-    batches = _permuted(model, deviations, permutations, BATCH, rng)
-    return model.effect_weights @ maps, step_down(np.abs(batch.T @ whitened) for batch in batches)
+    residuals, deviations = _less(maps.astype(float), model.nuisance), np.ones(len(maps))
 
+    def whitened() -> np.ndarray:
+        """The weighted residuals, of unit length at each location."""
+        return _unit(_less(residuals / deviations[:, None], _weighted_basis(model, deviations)))
+
+    for _ in range(_SCALINGS):  # the lengths depend on the weights, and the weights on the lengths
+        scaled = whitened() * deviations[:, None]
+        deviations = _deviations(scaled @ scaled.T, model)
+    # A partial correlation rises with t, and so gives the same p-values.
+    values, batches = whitened(), _permuted(model, deviations, permutations, BATCH, rng)
+    return model.effect_weights @ maps, step_down(np.abs(batch.T @ values) for batch in batches)
 
 def compare_connectivity(
     pairs: NodePairs, model: LinearModel, permutations: int, rng: np.random.Generator
@@ -89,10 +92,16 @@ def compare_connectivity(
 
 def _deviations(products: np.ndarray, model: LinearModel) -> np.ndarray:
     """Each subject's relative residual deviation, from the subjects' matrix of inner products."""
-    maker = _less(np.eye(len(products)), model.nuisance)
-    variances = np.diag(maker @ products @ maker) / np.maximum(np.diag(maker), 1e-9)
-    usual = np.median(variances)
-    return np.sqrt(np.maximum(variances / usual, _LEAST_VARIANCE) if usual > 0 else variances + 1)
+    deviations = np.ones(len(products))
+    # The residuals of quiet subjects hold the noisy ones' error in the fit, until the weights settle.
+    for _ in range(_ROUNDS):
+        maker = _less(np.eye(len(products)), _weighted_basis(model, deviations))
+        squares = np.diag(maker @ (products / np.outer(deviations, deviations)) @ maker)
+        variances = deviations**2 * squares / np.maximum(np.diag(maker), 1e-9)
+        if not (usual := np.median(variances)) > 0:
+            break
+        deviations = np.sqrt(np.maximum(variances / usual, _LEAST_VARIANCE))
+    return deviations
 
 
 def _weighted_basis(model: LinearModel, deviations: np.ndarray) -> np.ndarray:
@@ -108,9 +117,13 @@ def _permuted(
         copies = rng.permuted(np.tile(adjusted, (min(size, count - start), 1)), axis=1)
         if not start:
             copies[0] = adjusted
-        regressors = _less((copies / deviations).T, basis)
-        lengths = np.linalg.norm(regressors, axis=0)
-        yield regressors / np.where(lengths > 1e-9 * lengths.max(), lengths, np.inf)
+        yield _unit(_less((copies / deviations).T, basis))
+
+
+def _unit(columns: np.ndarray) -> np.ndarray:
+    """Each of unit length, or 0 where nothing but rounding error is left of it."""
+    lengths = np.linalg.norm(columns, axis=0)
+    return np.asarray(columns / np.where(lengths > 1e-9 * lengths.max(), lengths, np.inf))
 
 
 def _less(values: np.ndarray, basis: np.ndarray) -> np.ndarray:

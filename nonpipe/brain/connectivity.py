@@ -23,7 +23,7 @@ def connectivity_test(
     observed = connectivity(pairs, unflipped)
 
     def flipped(count: int) -> np.ndarray:
-        return connectivity(pairs, rng.choice(np.float32([1, -1]), (*shape, count)))
+        return connectivity(pairs, rng.choice(np.array([1, -1], dtype=np.float32), (*shape, count)))
 
     counts = np.diff([*range(1, flips, _AT_ONCE), flips])
     return observed[0], step_down(chain([observed], map(flipped, counts)))

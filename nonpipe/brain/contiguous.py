@@ -14,6 +14,9 @@ from nonpipe.brain.tree import find_root
 
 _OWN = 0.1  # of a link's weight; enough to place a sharp border exactly
 _PROMINENCE = 2  # with no count, a jump's excess mass must pass this many times min_size
+# That bar falls with the square root of the pooled trials, but only to this share: uneven amplitude
+# also makes small jumps, which no number of trials removes.
+_FEW_TRIALS, _LEAST_SHARE = 10, 1 / 3
 
 
 def contiguous_modules(
@@ -65,8 +68,13 @@ def modules_of_spread(
     count: int | None,
     min_size: int,
     max_voxels: int,
+    pooled_trials: int = 0,
 ) -> Modules:
-    """`contiguous_modules`, from the `spread` of the adjacent `pairs` and each voxel's amplitude."""
+    """`contiguous_modules`, from the `spread` of the adjacent `pairs` and each voxel's amplitude.
+
+    Where `spread` is from a group's `pooled_trials`, it has less noise, so a smaller jump counts as
+    prominent. Parts that never touch are then always separate modules.
+    """
     n = len(amplitude)
     tree, spread = _spanning_forest(pairs, spread, n)
     lowest = spread.max(initial=1e-9)
@@ -74,7 +82,11 @@ def modules_of_spread(
     spread = np.pad(spread, (0, len(links) - len(tree)), constant_values=lowest)
     mass, largest = _excess_masses(links, -np.log(spread), n, min_size)
     cuts = np.argsort(-mass, kind="stable")[: None if count is None else count - 1]
-    cuts = np.sort(cuts[mass[cuts] > (0 if count else _PROMINENCE * min_size)])
+    least = np.full(len(links), 0 if count else _PROMINENCE * min_size, dtype=float)
+    if pooled_trials:
+        least *= max(np.sqrt(_FEW_TRIALS / pooled_trials), _LEAST_SHARE)
+        least[len(tree) :] = -1
+    cuts = np.sort(cuts[mass[cuts] > least[cuts]])
     require_split(len(cuts), n, min_size)
 
     piece = _clusters(np.delete(tree, cuts[cuts < len(tree)], axis=0), n)

@@ -6,7 +6,7 @@ subjects, so one matrix product gives a tile's values under all permutations or 
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product, starmap
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -14,6 +14,7 @@ from scipy.spatial.distance import cdist
 from nonpipe._jit import kernel
 
 _SIDE, _BATCH = 48, 256  # nodes and permutations, so that their values stay in the cache
+_SWEEPS = 10
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Tile:
     Attributes
     ----------
     modules : those two
-    r : (rows × columns, subjects) correlations; 0 for a pair that is left out
+    r : (rows × columns, subjects) centred correlations; 0 for a pair that is left out
     """
 
     modules: tuple[int, int]
@@ -64,23 +65,44 @@ class NodePairs:
     least_distance: float
 
     def tiles(self) -> Iterator[Tile]:
-        starts = np.unique(self.modules, return_index=True)[1].tolist()
-        runs = [
-            slice(first, min(first + _SIDE, end))
-            for start, end in pairwise([*starts, len(self.modules)])
-            for first in range(start, end, _SIDE)
-        ]
         # (subjects, nodes, trials); the zeros that make up the trials change no product.
         longest = max(map(len, self.residuals))
         stacked = np.zeros((len(self.residuals), len(self.modules), longest), dtype=np.float32)
         for out, own in zip(stacked, self.residuals, strict=True):
             out[:, : len(own)] = own.T
-        for rows, columns in combinations(runs, 2):
-            a, b = self.modules[[rows.start, columns.start]].tolist()
-            far = cdist(self.positions[rows], self.positions[columns]) >= self.least_distance
-            if a != b and far.any():
-                r = stacked[:, rows] @ stacked[:, columns].transpose(0, 2, 1) * far
-                yield Tile((a, b), rows, columns, np.ascontiguousarray(r.reshape(len(r), -1).T))
+        starts = np.unique(self.modules, return_index=True)[1].tolist()
+        for first, second in combinations(starmap(slice, pairwise([*starts, len(self.modules)])), 2):
+            far = cdist(self.positions[first], self.positions[second]) >= self.least_distance
+            left, right = _centring(stacked[:, first], stacked[:, second], far)
+            modules = self.modules[first.start], self.modules[second.start]
+            for rows, columns in product(_runs(far.shape[0]), _runs(far.shape[1])):
+                if far[rows, columns].any():
+                    r = left[:, rows] @ right[:, columns].transpose(0, 2, 1) * far[rows, columns]
+                    nodes = _moved(rows, first.start), _moved(columns, second.start)
+                    yield Tile(modules, *nodes, np.ascontiguousarray(r.reshape(len(r), -1).T))
+
+
+def _centring(left: np.ndarray, right: np.ndarray, far: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Two modules' residuals, with two more columns that subtract a_i + b_j from their products.
+
+    a and b give each node a mean of 0 over its `far` pairs, in each subject. A lag counts from its
+    module's mean, so the near pairs' correlation leaks into all other pairs in just that form.
+    """
+    mask = far.astype(np.float32)
+    row_sums, column_sums = (left * (mask @ right)).sum(axis=2), (right * (mask.T @ left)).sum(axis=2)
+    b = np.zeros_like(column_sums)
+    for _ in range(_SWEEPS):
+        a = (row_sums - b @ mask.T) / np.maximum(mask.sum(axis=1), 1)
+        b = (column_sums - a @ mask) / np.maximum(mask.sum(axis=0), 1)
+    return np.dstack([left, -a, np.ones_like(a)]), np.dstack([right, np.ones_like(b), -b])
+
+
+def _runs(n: int) -> list[slice]:
+    return [slice(start, min(start + _SIDE, n)) for start in range(0, n, _SIDE)]
+
+
+def _moved(run: slice, offset: int) -> slice:
+    return slice(run.start + offset, run.stop + offset)
 
 
 @kernel

@@ -1,9 +1,7 @@
-"""Each node's lag behind its module, less what the modules and the whole brain share."""
+"""Each node's lag behind its module, less what the module and the whole brain share."""
 
 import numpy as np
 
-MIN_TRIALS = 8  # which leave two degrees of freedom
-_OWN_REGRESSORS = 5
 _LEAST_DISTANCE = 20.0  # mm; physiological noise is smooth even where the images are not
 _WIDTHS = 3  # smoothing correlates nodes that lie fewer FWHM apart
 
@@ -11,8 +9,10 @@ _WIDTHS = 3  # smoothing correlates nodes that lie fewer FWHM apart
 def lag_residuals(z: np.ndarray, modules: np.ndarray, background: np.ndarray) -> np.ndarray:
     """(trials, nodes) residuals, of unit length in each node.
 
-    The regressors are those of a surrogate. Where the other modules' phases would take more than
-    half of the degrees of freedom, their leading principal components stand in for them.
+    The lag is the imaginary part of a node's response, once that is turned by its own mean phase
+    and by its module's phase in the trial. It is regressed on that phase and on the `background`.
+    Each regressor costs a degree of freedom, which short runs cannot spare. So the node's complex
+    gain for the background is fitted to the real part too, and costs one instead of two.
 
     Parameters
     ----------
@@ -20,16 +20,16 @@ def lag_residuals(z: np.ndarray, modules: np.ndarray, background: np.ndarray) ->
     background : (trials,) complex, one signal for the whole brain
     """
     centred = z * np.exp(-1j * np.angle(z.mean(axis=0, dtype=complex)))
-    members = [modules == module for module in np.unique(modules)]
-    means = np.array([centred[:, own].mean(axis=1) for own in members])
-    residuals = np.empty(z.shape)
-    for number, (own, mean) in enumerate(zip(members, means, strict=True)):
+    residuals, ones = np.empty(z.shape), np.ones(len(z))
+    for own in (modules == module for module in np.unique(modules)):
+        mean = centred[:, own].mean(axis=1)
         turn = np.exp(1j * np.angle(mean))
-        noise, lags = (background - background.mean()) / turn, (centred[:, own] / turn[:, None]).imag
-        kept = np.column_stack([np.ones(len(z)), abs(mean), np.angle(mean), noise.real, noise.imag])
-        others = _less(np.delete(np.angle(means), number, axis=0).T, kept)
-        leading = np.linalg.svd(others, full_matrices=False)[0][:, : (len(z) - _OWN_REGRESSORS) // 2]
-        residuals[:, own] = _less(_less(lags, kept), leading)
+        noise, local = (background - background.mean()) / turn, centred[:, own] / turn[:, None]
+        columns = np.column_stack(
+            [ones, abs(mean), 1j * ones, 1j * np.angle(mean), noise, 1j * noise]
+        )
+        design, parts = (np.vstack([a.real, a.imag]) for a in (columns, local))
+        residuals[:, own] = (local - columns @ np.linalg.lstsq(design, parts)[0]).imag
     return residuals / np.maximum(np.linalg.norm(residuals, axis=0), 1e-30)
 
 
@@ -53,7 +53,3 @@ def smoothness(residuals: np.ndarray, neighbours: np.ndarray, positions: np.ndar
 def least_distance(fwhm: float) -> float:
     """In mm, between two nodes whose correlation smoothing does not explain."""
     return max(_WIDTHS * fwhm, _LEAST_DISTANCE)
-
-
-def _less(values: np.ndarray, regressors: np.ndarray) -> np.ndarray:
-    return np.asarray(values - regressors @ np.linalg.lstsq(regressors, values)[0])

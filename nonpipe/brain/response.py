@@ -50,7 +50,7 @@ def squares(z: np.ndarray) -> np.ndarray:
 def hotelling_p_values(
     mean: np.ndarray, covariance: np.ndarray, degrees: np.ndarray | float
 ) -> np.ndarray:
-    """`covariance` is that of the complex `mean`, laid out as by `squares`, on so many `degrees`."""
+    """`covariance` is that of the complex `mean`, as `squares` lays it out, on `degrees`."""
     (xx, yy, xy), (x2, y2, product) = covariance, squares(mean)
     floor = 1e-9 * (xx + yy) + 1e-100  # values that lie on one line have a singular covariance
     xx, yy = xx + floor, yy + floor

@@ -54,7 +54,10 @@ def execute(arguments: argparse.Namespace) -> int:
         _files(study) if arguments.files else [],
         [f"note: {note}" for note in notes],
         [f"problem: {problem}" for problem in problems],
-        [_group_test(study, settings), verdict] if usable else [verdict],
+        [f"comparison by {comparison.summary}" for comparison in study.comparisons],
+        [*_group_network(study, settings), _group_test(study, settings), verdict]
+        if usable
+        else [verdict],
     ]
     text = "\n\n".join("\n".join(lines) for lines in parts if lines)
     encoding = sys.stdout.encoding or "utf-8"  # a folder's name may not fit the terminal's
@@ -91,6 +94,15 @@ def _rows(study: "Study") -> list[list[str]]:
 def _files(study: "Study") -> list[str]:
     inputs = (run.inputs for subject in study.subjects for run in subject.runs)
     return [f"{kind.lower():10}{path}" for files in inputs for kind, path in files.items() if path]
+
+
+def _group_network(study: "Study", settings: Settings) -> list[str]:
+    from nonpipe.study.survey import has_network
+
+    usable = sum(not subject.problem for subject in study.subjects)
+    if not has_network(study, settings) or usable < 2:
+        return []
+    return [f"A group network will be estimated from up to {usable} subjects."]
 
 
 def _group_test(study: "Study", settings: Settings) -> str:

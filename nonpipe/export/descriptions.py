@@ -32,6 +32,40 @@ FILES = {
     "contrasts": "The strongest voxel of each contrast.",
     "sweep": "How the group map changes with one setting, or with a simpler ranking.",
     "variant": "The group map under one other setting, or one simpler ranking.",
+    "network_modules": "The modules of the group network: 1 is the largest, and 0 is none.",
+    "network_nodes": "The nodes of the group network, one voxel each.",
+    "network_edges": "The links of the group network.",
+    "network_graph": "The group's network of networks, with the columns of its nodes and edges.",
+    "network_regions": "The peaks of the influencer probability, at least 12 mm apart.",
+    "network_connectivity": (
+        "Between-module connectivity: the sum of max(r, 0)^4 over the nodes of other modules that "
+        "lie at least LeastDistance mm away. r correlates two nodes' residual lags across trials, "
+        "and is averaged over subjects."
+    ),
+    "network_pfwe": "FWE-corrected p-value of the connectivity; 1 outside the modules.",
+    "network_influence": "R_CI in the group network: 1 for the top influencer, and falling to 0.",
+    "network_probability": (
+        "Influencer probability: the share of bootstrap resamples of the subjects in which one of "
+        "the top 2% of the nodes lies within Radius mm. SplitHalf is its correlation between "
+        "halves of the subjects. It is a finding only where the connectivity is significant."
+    ),
+    "comparison_effect": (
+        "The difference between two groups, or the slope on a continuous variable, adjusted for "
+        "the Covariates. Positive says what a value above 0 means."
+    ),
+    "comparison_pfwe": "Two-sided, FWE-corrected p-value of the effect; 1 where it is not tested.",
+    "comparisons": "The most significant voxel of each comparison between subjects.",
+}
+# What is compared between subjects, and its unit.
+COMPARED = {
+    "connectivity": (
+        "The correlation with nodes of other modules. A node's effect is the mean of its pairs' "
+        "effects, each weighted by its fourth power.",
+        "r",
+    ),
+    "influence": ("The subject's own R_CI, smoothed.", "R_CI"),
+    "phase": ("The latency of the mean response; a higher value is later.", "s"),
+    "amplitude": ("The amplitude of the mean response, in % of the voxel's mean signal.", "%"),
 }
 # What some of them are where the reference of the phase is the predicted response.
 _PREDICTED = {
@@ -78,7 +112,7 @@ COLUMNS = {
         "source": "The lower-numbered node.",
         "target": "The higher-numbered node.",
         "kind": "intra inside a module, inter between two.",
-        "coupling": "The maximum-entropy coupling J.",
+        "coupling": "The maximum-entropy coupling J; 0 for a link that only makes up k_in.",
         "z": "The coupling's z-score among all pairs of nodes.",
     },
     "subjects": {
@@ -132,4 +166,45 @@ COLUMNS = {
         "correlation": "With the main group map, over voxels that are a node in half the subjects.",
         "subject_correlation": "With each subject's own R_CI over its nodes, averaged.",
     },
+    "network_regions": {
+        "region": "Its place in the list, from 1.",
+        "name": "Its peak's name in report.atlas, modules.atlas or, in MNI space, the AAL atlas.",
+        "module": "The module of its peak.",
+        **{axis: f"Its peak's position {_MM}." for axis in "xyz"},
+        "probability": "The influencer probability at its peak.",
+        "connectivity": "The between-module connectivity at its peak.",
+        "p_fwe": "The lowest FWE-corrected p-value of the connectivity within 6 mm of its peak.",
+        "split_half": (
+            "Split-half reliability: the lower of its peak's probabilities in two halves of the "
+            "subjects, averaged over four splits."
+        ),
+    },
+    "comparisons": {
+        "contrast": "The column by which the subjects are compared.",
+        "measure": "connectivity, influence, phase or amplitude.",
+        "positive": "What an effect above 0 means.",
+        "n_subjects": "Subjects in the comparison.",
+        "n_significant": "Voxels with an FWE-corrected p below 0.05.",
+        "effect": "The effect at the voxel of lowest p.",
+        "p_fwe": "That voxel's FWE-corrected p-value.",
+        **{axis: f"That voxel's position {_MM}." for axis in "xyz"},
+    },
+}
+COLUMNS["network_modules"] = COLUMNS["modules"] | {
+    "n_voxels_uncut": "Its voxels before the limits on nodes and modules.gap apply.",
+    "location": "The anatomical name of its most central node.",
+    **{axis: f"Its centre {_MM}." for axis in "xyz"},
+    "n_significant": "Its nodes whose connectivity has an FWE-corrected p below 0.05.",
+    "p_fwe": "The lowest FWE-corrected p-value among its nodes.",
+}
+COLUMNS["network_nodes"] = COLUMNS["nodes"] | {
+    **{axis: "Its voxel's index in the group network's maps, from 0." for axis in "ijk"},
+    "connector": "The sum of the subjects' connector maps at its voxel; n/a without surrogates.",
+    "connectivity": "Its between-module connectivity.",
+    "p_fwe": "The FWE-corrected p-value of that.",
+    "probability": "Its influencer probability.",
+}
+COLUMNS["network_edges"] = COLUMNS["edges"] | {
+    "coupling": "The maximum-entropy coupling J of an intralink, from all subjects' trials.",
+    "r": "The residual correlation of an interlink, averaged over subjects.",
 }

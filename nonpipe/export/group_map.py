@@ -128,7 +128,7 @@ def _write_regions(
     }
     writer.group_table("regions", "regions", table)
     hubs = {key: table[key] for key in ("region", "module", "x", "y", "z", "r_ci")}
-    writer.graph(writer.outputs.group("reduced"), hubs, regions.pairs, regions.counts)
+    writer.reduced_graph(writer.outputs.group("reduced"), hubs, regions.pairs, regions.counts)
     a, b = regions.pairs.T
     writer.tables["reduced"] = rows_of({"a": a, "b": b, "weight": regions.counts})
 

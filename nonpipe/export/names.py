@@ -39,6 +39,18 @@ GROUP_FILES = {
     "contrasts": "contrasts.tsv",
     "sweep": "sweep.tsv",
 }
+NETWORK_FILES = {
+    "modules": "desc-modules_dseg.nii.gz",
+    "module_table": "desc-modules_dseg.tsv",
+    "nodes": "nodes.tsv",
+    "edges": "edges.tsv",
+    "regions": "regions.tsv",
+    "graph": "network.graphml",
+    "connectivity": "stat-connectivity_statmap.nii.gz",
+    "pfwe": "stat-pfwe_statmap.nii.gz",
+    "influence": "stat-influence_statmap.nii.gz",
+    "probability": "stat-probability_statmap.nii.gz",
+}
 
 
 @dataclass(frozen=True)
@@ -82,6 +94,17 @@ class Outputs:
     def group(self, name: str) -> str:
         return f"group/{self.entities}_{GROUP_FILES[name]}"
 
+    def network(self, name: str) -> str:
+        return f"group/network/{self.entities}_{NETWORK_FILES[name]}"
+
+    def comparison(self, column: str, measure: str, stat: str) -> str:
+        rest = f"contrast-{column}_desc-{measure}_stat-{stat}_statmap.nii.gz"
+        return f"group/comparisons/{self.entities}_{rest}"
+
+    @property
+    def comparisons_table(self) -> str:
+        return f"group/comparisons/{self.entities}_comparisons.tsv"
+
     def figure(self, label: str | None, name: str) -> str:
         """A figure of a subject or, with no label, of the group."""
         place = "group/figures/" if label is None else f"sub-{label}/figures/sub-{label}_"
@@ -114,12 +137,19 @@ class Outputs:
         paths = [self.group(name) for name in GROUP_FILES if name != "sweep"]
         return _with_sidecars([*paths, self.condition(None, "*", "*"), self.contrast(*"***")])
 
+    def network_files(self) -> list[str]:
+        return _with_sidecars([self.network(name) for name in NETWORK_FILES])
+
+    def comparison_files(self) -> list[str]:
+        return _with_sidecars([self.comparisons_table, self.comparison(*"***")])
+
     def sweep_files(self) -> list[str]:
         return _with_sidecars([self.group("sweep"), self.variant("*", "")])
 
     def requestable(self) -> str:
         """A regular expression for the maps, tables and figures, which rules may ask for."""
         patterns = [*self.subject_files("*"), *self.group_files(), *self.sweep_files()]
+        patterns += [*self.network_files(), *self.comparison_files()]
         patterns += [*self.figure_files("*", "*"), *self.figure_files(None, "*")]
         patterns += _with_sidecars([self.subjects_table, self.subjects_table_of(self.space)])
         kinds = r"\.(?:nii\.gz|tsv|json|graphml|png|svg|pdf)"

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from nonpipe.brain.links import Links
-from nonpipe.brain.modules import Modules
 from nonpipe.brain.phase import in_seconds
 from nonpipe.brain.reduction import contract, nearest_hub
 from nonpipe.config.settings import ConditionsSettings, ModulesSettings, NetworkSettings
 from nonpipe.export.descriptions import COLUMNS, timed
+from nonpipe.export.network_tables import edge_table, module_table, node_table
 from nonpipe.export.writer import Writer
 from nonpipe.group.contrasts import in_order, responses
 from nonpipe.io.store import Records
@@ -81,22 +81,22 @@ def _write_maps(label: str, result: SubjectResult, writer: Writer) -> None:
         return
     image("modules", nodes.voxels, nodes.modules)
     image("influence", nodes.voxels, found.r_ci)
-    table = _node_table(scan, nodes, found) | {"connector": [None] * len(nodes.voxels)}
+    table = node_table(scan, nodes, found) | {"connector": [None] * len(nodes.voxels)}
     if result.connector and len(strength := result.connector.values):
         image("connector", scan.voxels, strength)
         table["connector"] = strength[np.searchsorted(scan.voxels, nodes.voxels)]
     writer.table(
         outputs.subject(label, "module_table"),
         "modules",
-        _module_table(nodes, modules, links, found),
+        module_table(nodes, modules.regions, modules.full_sizes, links, found),
         JumpThresholds=modules.jumps.tolist(),
     )
-    writer.graph(outputs.subject(label, "reduced"), *_reduced(scan, nodes, links, found))
+    writer.reduced_graph(outputs.subject(label, "reduced"), *_reduced(scan, nodes, links, found))
     writer.table(outputs.subject(label, "nodes"), "nodes", table)
     writer.table(
         outputs.subject(label, "edges"),
         "edges",
-        _edge_table(nodes, links),
+        edge_table(nodes, links.pairs, coupling=links.coupling, z=links.z),
         InterlinkThreshold=float(links.thresholds[0]) if links.kept[0] else None,
         Fit={
             "Residual": fit.residual,
@@ -138,44 +138,3 @@ def _reduced(scan: Scan, nodes: Nodes, links: Links, found: Influencers) -> tupl
     hubs |= dict(zip("xyz", world[top].T, strict=True))
     owner = nearest_hub(world, nodes.modules, world[top], nodes.modules[top])
     return hubs, *contract(owner[links.pairs])
-
-
-def _module_table(
-    nodes: Nodes, modules: Modules, links: Links, found: Influencers
-) -> dict[str, Any]:
-    sizes = np.bincount(nodes.modules)[1:]
-    index = range(1, len(sizes) + 1)
-    return {
-        "index": index,
-        "name": [f"region {r}" for r in modules.regions] or [f"module {m}" for m in index],
-        "n_voxels": sizes,
-        "n_voxels_uncut": modules.full_sizes,
-        "k_in": np.bincount(nodes.modules, found.k_in)[1:] / sizes,
-        "k_out": np.bincount(nodes.modules, found.k_out)[1:] / sizes,
-        "z_threshold": links.thresholds[1:],
-    }
-
-
-def _node_table(scan: Scan, nodes: Nodes, found: Influencers) -> dict[str, Any]:
-    stored = scan.grid.nearest(scan.stored, nodes.voxels)
-    return {
-        "node": range(len(stored)),
-        "module": nodes.modules,
-        **dict(zip("ijk", scan.stored.indices(stored).T, strict=True)),
-        **dict(zip("xyz", scan.grid.world(nodes.voxels).round(3).T, strict=True)),
-        "k_in": found.k_in,
-        "k_out": found.k_out,
-        "rank": [rank or None for rank in found.ranks],
-        "r_ci": found.r_ci,
-    }
-
-
-def _edge_table(nodes: Nodes, links: Links) -> dict[str, Any]:
-    source, target = links.pairs.T
-    return {
-        "source": source,
-        "target": target,
-        "kind": np.where(nodes.modules[source] == nodes.modules[target], "intra", "inter"),
-        "coupling": links.coupling,
-        "z": links.z,
-    }

@@ -88,16 +88,27 @@ class Writer:
         self.table(self.outputs.group(name), kind, columns, **facts)
         self.tables[name] = rows_of(columns)
 
-    def graph(self, path: str, hubs: Mapping[str, Any], pairs: Any, counts: Any) -> None:
+    def reduced_graph(self, path: str, hubs: Mapping[str, Any], pairs: Any, counts: Any) -> None:
         """`hubs` holds a column for each attribute, `module` among them; `pairs` index its rows."""
+        first, second = np.asarray(hubs["module"])[pairs].T
+        edges = {"source": pairs[:, 0], "target": pairs[:, 1]}
+        edges |= {"kind": np.where(first == second, "intra", "inter"), "weight": counts}
+        self.graph(path, "reduced", hubs, edges)
+
+    def graph(
+        self, path: str, kind: str, nodes: Mapping[str, Any], edges: Mapping[str, Any]
+    ) -> None:
+        """From two tables. The columns `source` and `target` of the edges index the nodes."""
         import networkx
 
-        description = FILES["reduced"] + " From simulated data." * self.outputs.simulated
+        def known(row: dict[str, Any]) -> dict[str, Any]:
+            return {name: value for name, value in row.items() if value is not None}
+
+        description = FILES[kind] + " From simulated data." * self.outputs.simulated
         graph = networkx.Graph(description=description)
-        graph.add_nodes_from((f"n{number}", row) for number, row in enumerate(rows_of(hubs)))
-        for (a, b), count in zip(pairs, counts.tolist(), strict=True):
-            kind = "intra" if hubs["module"][a] == hubs["module"][b] else "inter"
-            graph.add_edge(f"n{a}", f"n{b}", kind=kind, weight=count)
+        graph.add_nodes_from((f"n{k}", known(row)) for k, row in enumerate(rows_of(nodes)))
+        for row in rows_of(edges):
+            graph.add_edge(f"n{row.pop('source')}", f"n{row.pop('target')}", **known(row))
         with whole(self.folder / path) as stream:
             networkx.write_graphml_xml(graph, stream, named_key_ids=True)
         self.files.append(path)

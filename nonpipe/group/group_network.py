@@ -33,6 +33,7 @@ class GroupNetwork:
 
     intralinks: Links
     interlinks: Interlinks
+    wanted_interlinks: int
     k_in: np.ndarray
     k_out: np.ndarray
     ranks: np.ndarray
@@ -76,6 +77,7 @@ def run(
     return GroupNetwork(
         intralinks=intralinks,
         interlinks=whole,
+        wanted_interlinks=round(network.k_out * len(nodes.modules) / 2),
         k_in=graph.k_in,
         k_out=graph.k_out,
         ranks=ranked.ranks,

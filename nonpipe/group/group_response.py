@@ -10,7 +10,6 @@ import numpy as np
 
 from nonpipe.brain.contiguous import adjacent_pairs, phase_spread
 from nonpipe.brain.mean_response import MeanResponse
-from nonpipe.brain.residuals import MIN_TRIALS
 from nonpipe.brain.response import discoveries
 from nonpipe.errors import Excluded
 from nonpipe.io.grid import Grid
@@ -27,6 +26,7 @@ class GroupResponse:
     Attributes
     ----------
     labels : of the subjects that take part
+    n_trials : of all of them
     left_out, reasons : the labels of the others, and why each is left out
     first : the first subject's scan, whose grids the group takes
     voxels : of that upright grid, rising
@@ -35,6 +35,7 @@ class GroupResponse:
     """
 
     labels: list[str]
+    n_trials: int
     left_out: list[str]
     reasons: list[str]
     first: Scan
@@ -78,16 +79,15 @@ def run(records: dict[str, Records], fdr: float) -> GroupResponse:
         neighbours = adjacent_pairs(first.grid.indices(voxels))
         spread, failed = _pooled_spread(taking_part, first.grid, voxels, neighbours)
         if not failed:
-            labels = list(taking_part), list(left_out), list(left_out.values())
-            return GroupResponse(*labels, first, voxels, mean, neighbours, spread)
+            n_trials = sum(own.load(Scan).n_trials for own in taking_part.values())
+            subjects = list(taking_part), n_trials, list(left_out), list(left_out.values())
+            return GroupResponse(*subjects, first, voxels, mean, neighbours, spread)
         left_out |= failed  # and their trials must not have a say in the choice of voxels
 
 
 def _unusable(records: dict[str, Records]) -> Iterator[tuple[str, str]]:
     for label, own in records.items():
         try:
-            if (trials := own.load(Scan).n_trials) < MIN_TRIALS:
-                raise Excluded(f"it has {trials} trials, and the group network needs {MIN_TRIALS}")
             require_onsets(own.load(FilteredVoxels).shifts)
         except Excluded as reason:
             yield label, str(reason)
@@ -112,8 +112,8 @@ def _responsive(records: dict[str, Records], grid: Grid, fdr: float) -> tuple[np
     passes = discoveries(response.p_values()[covered], fdr) & (abs(np.angle(mean)) <= min(reaches))
     if not passes.any():
         raise Excluded(
-            f"no voxel responds to the task on average over the {len(records)} subjects, at a false "
-            f"discovery rate of {fdr:g} (group_network.fdr). Check the onsets and the normalisation"
+            f"no voxel responds to the task on average over the {len(records)} subjects, at a "
+            f"false discovery rate of {fdr:g}. Check the onsets, or raise group_network.fdr"
         )
     return covered[passes], mean[passes]
 

@@ -39,7 +39,8 @@ def run(response: GroupResponse, settings: ModulesSettings, max_nodes: int) -> G
         atlas = np.rint(read_volume(settings.atlas, response.grid)).astype(int)
         found = atlas_modules(np.empty((0, n)), atlas.ravel()[response.voxels], least, n)
     else:
-        found = modules_of_spread(response.neighbours, response.spread, amplitude, None, least, n)
+        links = response.neighbours, response.spread
+        found = modules_of_spread(*links, amplitude, None, least, n, response.n_trials)
     world = response.grid.world(response.voxels)
     gap = response.first.smoothing_fwhm if settings.gap == "auto" else settings.gap
     # The gap comes between the two limits, so that it is left around the nodes that count.

@@ -60,7 +60,9 @@ def run(
         residuals.append(np.zeros(z.shape, dtype=np.float32))
         if inside.any():
             background = background_of(trials, quiet)
-            residuals[-1][:, inside] = lag_residuals(z[:, inside], nodes.modules[inside], background)
+            residuals[-1][:, inside] = lag_residuals(
+                z[:, inside], nodes.modules[inside], background
+            )
         vectors = phase_vectors(np.angle(z * circular_mean(z).conj())) * inside[:, None]
         for own, (cosines, counts) in zip(blocks, sums, strict=True):
             cosines += len(z) * (vectors[own] @ vectors[own].T)

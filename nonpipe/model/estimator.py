@@ -14,17 +14,19 @@ from threadpoolctl import threadpool_limits
 from nonpipe.config import layers
 from nonpipe.config.settings import Settings
 from nonpipe.errors import Excluded
-from nonpipe.export import group_map, publish
-from nonpipe.export.names import GROUP_FILES, SUBJECT_FILES, Outputs
+from nonpipe.export import comparison_maps, group_map, network_map, publish
+from nonpipe.export.names import GROUP_FILES, NETWORK_FILES, SUBJECT_FILES, Outputs, labels_for
+from nonpipe.group.comparisons import MEASURES
 from nonpipe.io.grid import Grid
-from nonpipe.model.given import write_sheet
-from nonpipe.model.in_process import InMemoryWriter, analyse, analyse_group
+from nonpipe.model.given import write_participants, write_sheet
+from nonpipe.model.in_process import InMemoryWriter, analyse, analyse_group, analyse_network
 from nonpipe.non import Network
 from nonpipe.report.summary import Summary
 from nonpipe.report.trust import doubts
 from nonpipe.run.checks import review
 from nonpipe.run.progress import each_once
 from nonpipe.stages.phase import Scan
+from nonpipe.study.survey import has_network
 
 
 class InfluenceModel(BaseEstimator):
@@ -52,6 +54,17 @@ class InfluenceModel(BaseEstimator):
         The workflow's tables. The first two hold all subjects, and have a column `subject`.
     networks_ : dict of nonpipe.non.Network
         Each subject's network of networks, by its label.
+    group_network_ : nonpipe.non.Network
+        The group's network of networks; None if there is none.
+    network_maps_ : dict of Nifti1Image
+        Its maps: modules, connectivity, pfwe, influence and probability.
+    network_nodes_, network_edges_, network_regions_ : DataFrame
+        Its tables; None without it.
+    comparison_maps_ : dict
+        The maps `effect` and `pfwe` of each comparison, by its column and its measure, as in
+        ``comparison_maps_["diagnosis"]["phase"]["pfwe"]``.
+    comparisons_ : DataFrame
+        The peak of each of those, and which direction is positive; None without any.
     """
 
     def __init__(
@@ -60,7 +73,12 @@ class InfluenceModel(BaseEstimator):
         self.t_r, self.mask_img, self.settings = t_r, mask_img, settings
 
     def fit(
-        self, run_imgs: Any, events: Any = None, confounds: Any = None, subjects: Any = None
+        self,
+        run_imgs: Any,
+        events: Any = None,
+        confounds: Any = None,
+        subjects: Any = None,
+        participants: Any = None,
     ) -> "InfluenceModel":
         """Run every stage. Notes and exclusions come as warnings.
 
@@ -71,51 +89,60 @@ class InfluenceModel(BaseEstimator):
         subjects : str, or a list with one for each run
             Runs with one label are pooled. The label also seeds the subject, as in the workflow.
             By default it is the one in each file's BIDS name, or else 01.
+        participants : DataFrame or path
+            The subjects' variables for ``participants.compare``. Their labels are in the column
+            `participant_id` or `subject`, or else in the index.
 
         Raises
         ------
         nonpipe.errors.InputError
             If the input or the settings cannot be used.
         nonpipe.errors.Excluded
-            If no subject yields a network.
+            If neither a subject nor the group yields a network.
         """
         # With one thread, the last digits are the workflow's.
         with TemporaryDirectory() as scratch, threadpool_limits(1):
             columns = {"events": events, "mask": self.mask_img, "confounds": confounds}
             sheet = write_sheet(Path(scratch), run_imgs, self.t_r, subject=subjects, **columns)
+            table = write_participants(Path(scratch), participants)
             notes: list[str] = []
             try:
-                self._fit(self._resolved(sheet), Path(scratch), notes)
+                self._fit(self._resolved(sheet, table), Path(scratch), notes)
             finally:  # a note may say why every subject was excluded
                 for note in notes:
                     warnings.warn(note, stacklevel=2)
         return self
 
     def plot(self, name: str = "influence") -> Any:
-        """Draw one of `maps_` on a glass brain, and return the Matplotlib figure."""
+        """Draw a map on a glass brain, and return the Matplotlib figure.
+
+        `name` is a key of `maps_`, or one of `network_maps_` after ``network_``.
+        """
         from matplotlib import pyplot
 
         from nonpipe.report import backdrop, brains, canvas, mni_template
 
         check_is_fitted(self)
-        image, scan = self.maps_[name], self._scan
+        maps = self.maps_ | {f"network_{key}": own for key, own in self.network_maps_.items()}
+        image, scan = maps[name], self._scan
         array = scan.grid.resample(image.get_fdata(), Grid(image.shape, image.affine))
         array = -np.log10(array) if name.endswith("pfwe") else array
         mni = mni_template.run() if self._adult_mni else None
         anatomy = backdrop.group_backdrop(scan, "", np.flatnonzero(array), mni)
         with canvas.styled():
             figure = pyplot.figure(figsize=canvas.LARGE_BRAIN, dpi=150)
-            if name == "modules":
+            if name.endswith("modules"):
                 brains.draw_modules(figure, anatomy, array.astype(int))
             else:
                 label = "−log10 p" if name.endswith("pfwe") else name
                 brains.draw_glass(figure, anatomy, array, brains.INFLUENCE, label)
         return figure
 
-    def _resolved(self, sheet: Path) -> Settings:
+    def _resolved(self, sheet: Path, table: Path | None) -> Settings:
         own = self.settings or {}
         layer = layers.read_layer(own) if isinstance(own, str | Path) else ("settings", own)
         files = {"samples": str(sheet), "input_dir": None, "events_dir": None}
+        files |= {"participants.table": str(table)} if table else {}
         return layers.resolve([layer, ("the arguments", files)])
 
     def _fit(self, s: Settings, folder: Path, notes: list[str]) -> None:
@@ -130,32 +157,43 @@ class InfluenceModel(BaseEstimator):
         warned = [(r["row"]["subject"], text) for r in published for text in r["warnings"]]
         notes += study.notes + each_once(warned)
         reasons = [f"sub-{r['subject']} is excluded: {r['reason']}" for r in rows if r["reason"]]
-        if not (labels := [row["subject"] for row in rows if not row["reason"]]):
-            raise Excluded("\n".join(reasons))
+        labels = [row["subject"] for row in rows if not row["reason"]]
         statistics = analyse_group(study, s, records, folder)
         group = group_map.run(
             rows, statistics, s.evidence.reliability, s.conditions.contrasts, kept
         )
+        members = []
+        if has_network(study, s) or study.comparisons:
+            network, compared = analyse_network(study, s, records, folder)
+        if has_network(study, s):
+            facts = network_map.run(network, statistics, kept)
+            members = facts["subjects"]
+            notes += facts["notes"]
+        if study.comparisons:
+            notes += comparison_maps.run(compared, s.participants.compare, kept)["notes"]
+        if not (labels or members):
+            raise Excluded("\n".join(reasons))
         self._keep(kept, labels, alone=len(rows) == 1)
-        self._scan, self._adult_mni = records[labels[0]].load(Scan), outputs.in_adult_mni
+        self._keep_network(kept, s.participants.compare)
+        self._scan = records[(labels or members)[0]].load(Scan)
+        self._adult_mni = outputs.in_adult_mni
         found = Summary(published, group["mapped"], group["tested"], [], None, {}, kept.tables)
         notes += reasons + group["notes"] * (len(rows) > 1) + doubts(found, s)
 
     def _keep(self, kept: InMemoryWriter, labels: list[str], alone: bool) -> None:
         outputs = kept.outputs
 
-        def images(paths: dict[str, str]) -> dict[str, Any]:
-            return {name: kept.images[path] for name, path in paths.items() if path in kept.images}
-
         def stacked(name: str) -> pandas.DataFrame:
             frames = {label: kept.frames[outputs.subject(label, name)] for label in labels}
+            if not frames:
+                return pandas.DataFrame()
             return pandas.concat(frames, names=["subject"]).reset_index(0).reset_index(drop=True)
 
         self.subject_maps_ = {
-            label: images({name: outputs.subject(label, name) for name in SUBJECT_FILES})
+            label: kept.named({name: outputs.subject(label, name) for name in SUBJECT_FILES})
             for label in labels
         }
-        of_group = images({name: outputs.group(name) for name in GROUP_FILES})
+        of_group = kept.named({name: outputs.group(name) for name in GROUP_FILES})
         self.maps_ = self.subject_maps_[labels[0]] if alone else of_group
         self.influence_img_, self.modules_img_ = map(self.maps_.get, ("influence", "modules"))
         self.nodes_, self.edges_ = stacked("nodes"), stacked("edges")
@@ -168,3 +206,22 @@ class InfluenceModel(BaseEstimator):
             )
             for label in labels
         }
+
+    def _keep_network(self, kept: InMemoryWriter, columns: list[str]) -> None:
+        outputs = kept.outputs
+        self.network_maps_ = kept.named({name: outputs.network(name) for name in NETWORK_FILES})
+        nodes, edges, self.network_regions_ = (
+            kept.frames.get(outputs.network(name)) for name in ("nodes", "edges", "regions")
+        )
+        self.network_nodes_, self.network_edges_, self.group_network_ = nodes, edges, None
+        if nodes is not None and edges is not None:
+            self.group_network_ = Network.from_edges(edges[["source", "target"]], nodes["module"])
+        self.comparisons_ = kept.frames.get(outputs.comparisons_table)
+        self.comparison_maps_: dict[str, dict[str, dict[str, Any]]] = {}
+        for column, tag in zip(columns, labels_for(columns), strict=True):
+            for measure in MEASURES:
+                paths = {
+                    stat: outputs.comparison(tag, measure, stat) for stat in ("effect", "pfwe")
+                }
+                if maps := kept.named(paths):
+                    self.comparison_maps_.setdefault(column, {})[measure] = maps

@@ -8,7 +8,9 @@ import numpy as np
 import pandas
 
 from nonpipe.errors import InputError
+from nonpipe.io.tables import plain_name
 from nonpipe.study.bids.inheritance import parse
+from nonpipe.study.participants import LABEL_COLUMNS
 
 
 def write_sheet(folder: Path, runs: Any, t_r: float | None, **columns: Any) -> Path:
@@ -29,6 +31,14 @@ def write_sheet(folder: Path, runs: Any, t_r: float | None, **columns: Any) -> P
         ]
     pandas.DataFrame(sheet | {"t_r": t_r}).to_csv(folder / "runs", sep="\t", index=False)
     return folder / "runs"
+
+
+def write_participants(folder: Path, table: Any) -> Path | None:
+    """A data frame's index gives the subjects' labels, unless it merely counts the rows."""
+    if isinstance(table, pandas.DataFrame) and not isinstance(table.index, pandas.RangeIndex):
+        named = set(map(plain_name, map(str, table.columns))) & set(map(plain_name, LABEL_COLUMNS))
+        table = table if named else table.reset_index(names=LABEL_COLUMNS[0])
+    return _as_file(table, folder / "participants")
 
 
 def _named_subject(bold: Path | None) -> str:

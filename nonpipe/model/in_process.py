@@ -14,11 +14,19 @@ from nonpipe.export.names import Outputs
 from nonpipe.export.writer import Writer
 from nonpipe.group import (
     cohort,
+    comparisons,
+    connectivity,
     contrasts,
     group_filter,
     group_influence,
     group_modules,
+    group_network,
+    group_response,
     module_matching,
+    network_couplings,
+    network_modules,
+    network_regions,
+    network_responses,
     regions,
     significance,
 )
@@ -37,6 +45,7 @@ from nonpipe.stages import (
 )
 from nonpipe.stages.seeds import subject_seed
 from nonpipe.study.records import Study
+from nonpipe.study.survey import has_network
 
 
 class InMemoryWriter(Writer):
@@ -47,6 +56,10 @@ class InMemoryWriter(Writer):
         self.images: dict[str, nibabel.Nifti1Image] = {}
         self.frames: dict[str, pandas.DataFrame] = {}
 
+    def named(self, paths: Mapping[str, str]) -> dict[str, nibabel.Nifti1Image]:
+        """Those of some images that were written, each under its name in `paths`."""
+        return {name: self.images[path] for name, path in paths.items() if path in self.images}
+
     def clear(self, patterns: Iterable[str]) -> None:
         """There are no files."""
 
@@ -56,8 +69,10 @@ class InMemoryWriter(Writer):
     def table(self, path: str, kind: str, columns: Mapping[str, Any], **facts: Any) -> None:
         self.frames[path] = pandas.DataFrame({name: list(cells) for name, cells in columns.items()})
 
-    def graph(self, path: str, hubs: Mapping[str, Any], pairs: Any, counts: Any) -> None:
-        """The reduced network is left to the workflow."""
+    def graph(
+        self, path: str, kind: str, nodes: Mapping[str, Any], edges: Mapping[str, Any]
+    ) -> None:
+        """GraphML is left to the workflow."""
 
 
 def analyse(study: Study, settings: Settings, folder: Path) -> dict[str, store.Records]:
@@ -107,12 +122,48 @@ def analyse_group(
     return store.Records([path])
 
 
+def analyse_network(
+    study: Study, s: Settings, records: dict[str, store.Records], folder: Path
+) -> tuple[store.Records, store.Records]:
+    """As in workflow/rules/network.smk. Returns the network's records, and the comparisons'."""
+    paths = [folder / f"{name}.npz" for name in ("response", "network", "comparisons")]
+    response, network = None, store.Records(paths[: 1 + has_network(study, s)])
+    try:
+        store.save(paths[0], response := group_response.run(records, s.group_network.fdr))
+        if has_network(study, s):
+            store.save(paths[1], *network_stages(response, records, s, Outputs.of(study)))
+    except Excluded as reason:
+        store.save_exclusion(paths[bool(response)], reason)
+    if response:
+        test = study.comparisons, s.evidence.flips, s.seed
+        notes, differences = comparisons.run(response, network, records, *test)
+        store.save(paths[2], notes, *differences)
+    return network, store.Records(paths[::2])
+
+
+def network_stages(
+    response: group_response.GroupResponse,
+    records: dict[str, store.Records],
+    s: Settings,
+    outputs: Outputs,
+) -> list[Any]:
+    nodes = network_modules.run(response, s.modules, s.group_network.max_nodes)
+    lags, correlations = network_responses.run(response, nodes, records)
+    tested = connectivity.run(nodes, lags, s.evidence.flips, s.seed)
+    fit = network_couplings.run(correlations, s.couplings, s.seed)
+    rule = s.network, s.influence, s.map.top_fraction, s.group_network.resamples, s.seed
+    network = group_network.run(nodes, lags, fit, *rule)
+    atlas = s.report.atlas or s.modules.atlas
+    top = network_regions.run(response, nodes, network, tested, atlas, outputs.in_adult_mni)
+    return [nodes, lags, tested, fit, network, top]
+
+
 def subject_stages(
     records: store.Records, s: Settings, seed: int, mask: filter.GroupMask | None, shared: Any
 ) -> Iterable[Any]:
     """As in workflow/rules/subject.smk, from the voxel filter on. Yields lists of records."""
     scan, trials = records.load(phase.Scan), records.load(phase.Trials)
-    filtered = filter.run(scan, trials, s.err, mask, records.load(phase.Courses))
+    filtered = filter.run(scan, trials, s.err, mask, records.find(phase.Courses))
     yield [filtered]
     nodes, found = modules.run(scan, filtered, s.modules, trials, *shared)
     reliable, resamples = s.evidence.reliability, s.influence.resamples

@@ -41,6 +41,16 @@ class Backdrop:
         """Likewise for a slice or a projection across `axis`."""
         return plane[np.ix_(*self.voxels[:axis], *self.voxels[axis + 1 :])]
 
+    def indices(self, positions: np.ndarray) -> np.ndarray:
+        """From world coordinates in mm, along the last axis, to fractional indices on the grid."""
+        inverse = np.linalg.inv(self.grid.affine)
+        return np.asarray(positions @ inverse[:3, :3].T + inverse[:3, 3])
+
+    def place(self, positions: np.ndarray) -> np.ndarray:
+        """Likewise, to mm from the corner of the first cell."""
+        first = np.array([along[0] for along in self.voxels])
+        return np.asarray((self.indices(positions) - first + 0.5) * self.grid.voxel_size)
+
     @cached_property
     def reliefs(self) -> list[np.ndarray]:
         """Along each axis, the slope of the brain's surface from 0 to 1; NaN beside the brain."""

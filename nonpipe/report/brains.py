@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, Normalize, to_rgba_array
 from matplotlib.figure import Figure
 from numpy.lib.stride_tricks import sliding_window_view
@@ -19,6 +20,7 @@ INFLUENCE = ListedColormap(colormaps["inferno_r"](np.linspace(0.04, 0.78, 256)))
 EXCESS = ListedColormap(colormaps["viridis_r"](np.linspace(0.04, 0.88, 256)))
 _ENDS = ("PA", "LR", "LR")  # of each view: posterior and anterior, left and right
 _GAP = 8  # mm between two views
+Views = tuple[Axes, list[tuple[float, float]]]  # and the lower left corner of each
 
 
 def draw_glass(
@@ -34,7 +36,7 @@ def draw_mask(figure: Figure, backdrop: Backdrop, mask: np.ndarray) -> None:
     _draw_scaled(figure, backdrop, views, EXCESS, "thickness (mm)")
 
 
-def draw_modules(figure: Figure, backdrop: Backdrop, labels: np.ndarray) -> None:
+def draw_modules(figure: Figure, backdrop: Backdrop, labels: np.ndarray) -> Views:
     """The commonest module along each line of sight."""
     modules = np.arange(1, labels.max() + 1)
     palette = np.rint(255 * to_rgba_array(["none", *module_colours(modules)])).astype(np.uint8)
@@ -42,8 +44,22 @@ def draw_modules(figure: Figure, backdrop: Backdrop, labels: np.ndarray) -> None
     for axis in range(3):
         counts = np.array([np.count_nonzero(labels == module, axis) for module in modules])
         views.append(palette[np.where(counts.any(axis=0), counts.argmax(axis=0) + 1, 0)])
-    _draw_views(figure, backdrop, views)
     module_legend(figure, len(modules))
+    return _draw_views(figure, backdrop, views)
+
+
+def draw_network(
+    figure: Figure, backdrop: Backdrop, labels: np.ndarray, links: np.ndarray, hubs: np.ndarray
+) -> None:
+    """The modules, the (links, 2, 3) ends of the links between them, and numbered `hubs`, in mm."""
+    axes, corners = draw_modules(figure, backdrop, labels)
+    for axis, corner in enumerate(corners):
+        ends, marks = (np.delete(backdrop.place(mm), axis, -1) + corner for mm in (links, hubs))
+        axes.add_collection(LineCollection(list(ends), colors="k", lw=0.2, alpha=0.2, zorder=4))
+        axes.plot(*marks.T, "o", ms=7.5, mfc="white", mec="black", mew=0.6, zorder=5)
+        for number, (x, y) in reversed(list(enumerate(marks, start=1))):
+            if not (np.hypot(*(marks[: number - 1] - (x, y)).T) < _GAP).any():
+                axes.text(x, y, str(number), size=5.5, ha="center", va="center_baseline", zorder=6)
 
 
 def draw_phase(
@@ -75,14 +91,16 @@ def _draw_scaled(
 
 def _draw_views(
     figure: Figure, backdrop: Backdrop, views: list[np.ndarray], glass: bool = True
-) -> None:
+) -> Views:
     """Draw 8-bit RGBA views side by side. They share one axes in mm, which is far quicker."""
     axes = figure.add_axes((0.01, 0.08, 0.88, 0.8), aspect="equal")
     axes.set_axis_off()
     left, tallest = 0.0, max(backdrop.anatomy.shape[1:]) * backdrop.step
+    corners = []
     for axis, (view, relief) in enumerate(zip(views, backdrop.reliefs, strict=True)):
         width, height = np.array(relief.shape) * backdrop.step
         box = (left, left + width, -height / 2, height / 2)
+        corners.append((left, -height / 2))
         if glass:
             _draw_brain(axes, relief, box)
         image = backdrop.flat_cells(view, axis).transpose(1, 0, 2)
@@ -93,6 +111,7 @@ def _draw_views(
     axes.plot([4, 54], [4 - tallest / 2] * 2, color=GREY, linewidth=1)
     axes.text(58, 4 - tallest / 2, "50 mm", size=6, color=GREY, va="center")
     axes.set(xlim=(0, left - _GAP), ylim=(-tallest / 2, tallest / 2))
+    return axes, corners
 
 
 def _draw_brain(axes: Axes, relief: np.ndarray, box: tuple[float, float, float, float]) -> None:

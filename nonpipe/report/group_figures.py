@@ -1,6 +1,6 @@
 """The group's figures: its maps, where its influence lies, and how reliable that is."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 
 import numpy as np
@@ -12,6 +12,7 @@ from matplotlib.path import Path
 from nonpipe.brain.significance import MIN_SUBJECTS
 from nonpipe.export.writer import Writer
 from nonpipe.report import brains
+from nonpipe.report.backdrop import Backdrop
 from nonpipe.report.canvas import (
     BLUE,
     BRAIN,
@@ -25,7 +26,7 @@ from nonpipe.report.canvas import (
     module_legend,
     published,
 )
-from nonpipe.report.summary import ALPHA, Row, Summary
+from nonpipe.report.summary import ALPHA, Receipt, Row, Summary
 
 _VARIANTS = {"k_in": "$k_{in}$ = ", "k_out": "$k_{out}$ = ", "radius": "radius ", "ranking": ""}
 
@@ -45,6 +46,10 @@ def draw_group(found: Summary, formats: Sequence[str], writer: Writer) -> None:
         with figure("reliability", CHART, "Reliability") as drawn:
             _reliability(chart_axes(drawn, left=0.42), measures)
     if not (backdrop := found.backdrop):
+        return
+    if found.network:
+        _draw_network(found, found.network, backdrop, figure)
+    if not found.mapped:
         return
     title = f"Collective influence, n = {n}"
     with published(writer, outputs.group("picture"), LARGE_BRAIN, title, formats) as drawn:
@@ -74,6 +79,26 @@ def draw_group(found: Summary, formats: Sequence[str], writer: Writer) -> None:
     if "sweep" in tables:
         with figure("sweep", CHART, "Other settings and rankings") as drawn:
             _sweep(chart_axes(drawn, left=0.33), tables["sweep"])
+
+
+def _draw_network(
+    found: Summary,
+    network: Receipt,
+    backdrop: Backdrop,
+    figure: Callable[..., AbstractContextManager[Figure]],
+) -> None:
+    links = np.reshape(network["interlinks"], (-1, 2, 3))
+    hubs = [[row[axis] for axis in "xyz"] for row in found.influencer_regions]
+    with figure("network", LARGE_BRAIN, f"Group network, n = {len(network['subjects'])}") as drawn:
+        modules = found.maps["network_modules"].astype(int)
+        brains.draw_network(drawn, backdrop, modules, links, np.reshape(hubs, (-1, 3)))
+    count = np.count_nonzero(found.coupled)
+    title = f"Between-module connectivity at FWE-corrected p < {ALPHA}: {count:,} voxels"
+    with figure("connectivity", LARGE_BRAIN, title) as drawn:
+        brains.draw_glass(drawn, backdrop, found.coupled, brains.EXCESS, "connectivity")
+    with figure("probability", LARGE_BRAIN, "Influencer probability") as drawn:
+        probability = found.maps["network_probability"]
+        brains.draw_glass(drawn, backdrop, probability, brains.INFLUENCE, "probability")
 
 
 def _shares(axes: Axes, modules: list[Row]) -> None:

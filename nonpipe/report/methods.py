@@ -30,6 +30,10 @@ _REFERENCES = {
         "Freedman D, Lane D (1983). A nonstochastic interpretation of reported significance "
         "levels. Journal of Business and Economic Statistics 1, 292–298."
     ),
+    "Hotelling, 1931": (
+        "Hotelling H (1931). The generalization of Student's ratio. Annals of Mathematical "
+        "Statistics 2, 360–378."
+    ),
     "Huh and Jhun, 2001": (
         "Huh MH, Jhun M (2001). Random permutation testing in multiple linear regression. "
         "Communications in Statistics: Theory and Methods 30, 2023–2032."
@@ -84,6 +88,21 @@ def methods_paragraph(
     total : subjects, with the excluded ones
     tested : subjects in the test of the group map; None where there is no such map
     """
+    references = sorted({t["reference"] for t in timings}, reverse=True)
+    return (
+        opening(settings, timings, total, simulated, "A network was found")
+        + _filter(settings.err, [t["window"] for t in timings], references)
+        + _modules(settings.modules, settings.phase.smoothing_fwhm)
+        + _network(settings.couplings, settings.network)
+        + _influence(settings.influence, settings.map.top_fraction)
+        + (_group(settings, tested) if tested is not None else "")
+    ).strip()
+
+
+def opening(
+    settings: Settings, timings: list[dict[str, Any]], total: int, simulated: bool, what: str
+) -> str:
+    """The software, the subjects in which `what` was done, and how their phases were fitted."""
     libraries = ", ".join(f"{name} {version(name)}" for name in _LIBRARIES)
     share = f"{len(timings)} of " if len(timings) < total else ""
     references = sorted({t["reference"] for t in timings}, reverse=True)
@@ -92,17 +111,11 @@ def methods_paragraph(
         ("The data were simulated. " if simulated else "")
         + f"Collective influence (CI) was mapped (Morone et al., 2017) with nonpipe {__version__} "
         f"(Python {platform.python_version()}, {libraries}; seed {settings.seed}). "
-        f"A network was found in {share}{counted(total, 'subject')}, from "
+        f"{what} in {share}{counted(total, 'subject')}, from "
         f"{span(t['trials'] for t in timings)} "
         f"{'trials with a' if periodic else 'windows with an effective'} period of "
-        f"{span(t['period'] for t in timings)} s. "
-        + _phase(settings.phase, references)
-        + _filter(settings.err, [t["window"] for t in timings], references)
-        + _modules(settings.modules, settings.phase.smoothing_fwhm)
-        + _network(settings.couplings, settings.network)
-        + _influence(settings.influence, settings.map.top_fraction)
-        + (_group(settings, tested) if tested is not None else "")
-    ).strip()
+        f"{span(t['period'] for t in timings)} s. " + _phase(settings.phase, references)
+    )
 
 
 def references(paragraph: str) -> list[str]:
@@ -139,8 +152,12 @@ def _filter(err: ErrSettings, windows: list[Iterable[float]], references: list[s
     )
     if err.fdr is None:
         return f"{text}. "
+    test = {
+        "hotelling": "T² test (Hotelling, 1931)",
+        "circular": "T²circ test (Victor and Mast, 1991)",
+    }
     return (
-        f"{text}, and if it responded to the task by the T²circ test (Victor and Mast, 1991) at a "
+        f"{text}, and if it responded to the task by the {test[err.test]} at a "
         f"false discovery rate of {err.fdr:g} (Benjamini and Hochberg, 1995). "
     )
 
@@ -184,6 +201,8 @@ def _network(couplings: CouplingsSettings, network: NetworkSettings) -> str:
         f"{', each counted from its mean,' * couplings.centre} were {fit}. The strongest "
         f"positive couplings became links, up to mean degrees of {network.k_in:g} within and "
         f"{network.k_out:g} between modules. "
+        + "Where a module had too few, the pairs nearest to a positive coupling made up the rest. "
+        * (network.fill and couplings.method != "paper")
     )
 
 

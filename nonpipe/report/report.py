@@ -8,16 +8,16 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from nonpipe import __version__
 from nonpipe.brain.significance import MIN_SUBJECTS
 from nonpipe.config.settings import Settings
-from nonpipe.export.names import REPORT
+from nonpipe.export.names import GROUP_FILES, REPORT
 from nonpipe.export.writer import Writer
 from nonpipe.io.files import write_text
 from nonpipe.io.store import Records
-from nonpipe.report import methods, trust, wording
+from nonpipe.report import group_methods, methods, trust, wording
 from nonpipe.report.departures import departures
 from nonpipe.report.group_figures import draw_group
 from nonpipe.report.inline import SHRINK, preview, table_uri
 from nonpipe.report.mni_template import MniTemplate
-from nonpipe.report.summary import ALPHA, Receipt, Summary, summarise
+from nonpipe.report.summary import ALPHA, LIKELY, Receipt, Summary, summarise
 from nonpipe.report.viewer import viewer_data
 
 _MANY = 40  # subjects; with more, their previews are smaller
@@ -28,7 +28,9 @@ def run(
     scans: list[Receipt],
     networks: list[Receipt],
     group: list[Receipt],
+    network: Receipt | None,
     records: Records,
+    response: Records,
     notes: list[str],
     settings: Settings,
     writer: Writer,
@@ -37,16 +39,23 @@ def run(
     """Return the finding.
 
     The first three arguments hold the receipts of each subject's maps and figures. `group` holds
-    that of the group's maps, and then that of the sweep if there is one.
+    that of the group's maps, and those of any sweep and comparisons. `network` is that of the group
+    network, if one is sought. `records` holds the cohort, and `response` the group's response.
     """
     folder, outputs, shrink = writer.folder, writer.outputs, SHRINK + (len(published) > _MANY)
-    found = summarise(folder, outputs, published, group, records, notes, template)
+    found = summarise(
+        folder, outputs, published, group, network, records, response, notes, template
+    )
     draw_group(found, settings.report.figure_formats, writer)
     subjects = [
         receipt | receipt["row"] | {"figures": _previews(folder, a["files"] + b["files"], shrink)}
         for receipt, a, b in zip(published, scans, networks, strict=True)
     ]
-    tables = {name: outputs.group(name) for name in found.tables if name != "reduced"}
+    paths = {name: outputs.group(name) for name in GROUP_FILES if name != "reduced"}
+    paths |= {"network_regions": outputs.network("regions")}
+    paths |= {"network_modules": outputs.network("module_table")}
+    paths |= {"comparisons": outputs.comparisons_table}
+    tables = {name: path for name, path in paths.items() if name in found.tables}
     tables["subjects"] = outputs.subjects_table
     excluded: dict[str, list[str]] = {}
     for subject in subjects:
@@ -62,6 +71,8 @@ def run(
         subjects=subjects,
         excluded=excluded,
         conditions=list(dict.fromkeys(name for own in published for name in own["conditions"])),
+        likely=LIKELY,
+        network_verdict=(leading := trust.network_verdict(found)),
         verdict=verdict,
         doubts=doubts,
         testable=len(found.tested) >= MIN_SUBJECTS,
@@ -70,13 +81,13 @@ def run(
         downloads={
             name: (Path(path).name, table_uri(folder / path)) for name, path in tables.items()
         },
-        viewer=found.backdrop and viewer_data(found, found.backdrop),
+        viewer=found.mapped and found.backdrop and viewer_data(found, found.backdrop),
         named_by_aal=outputs.in_adult_mni and not (settings.report.atlas or settings.modules.atlas),
         methods=_methods(found, subjects, settings, outputs.simulated),
     )
     write_text(folder / REPORT, page)
     writer.files.append(REPORT)
-    return {"finding": [verdict, *doubts]}
+    return {"finding": [*[leading] * bool(leading), verdict, *doubts]}
 
 
 def _previews(folder: Path, figures: list[str], shrink: int) -> dict[str, dict[str, Any]]:
@@ -90,15 +101,25 @@ def _previews(folder: Path, figures: list[str], shrink: int) -> dict[str, dict[s
 def _methods(
     found: Summary, subjects: list[dict[str, Any]], settings: Settings, simulated: bool
 ) -> dict[str, Any] | None:
-    if not (timings := [subject["timing"] for subject in subjects if not subject["reason"]]):
+    timings = [subject["timing"] for subject in subjects if not subject["reason"]]
+    texts, total = dict.fromkeys(("paragraph", "network", "comparisons"), ""), len(subjects)
+    if timings:
+        tested = len(found.tested) if found.mapped else None
+        texts["paragraph"] = methods.methods_paragraph(settings, timings, total, tested, simulated)
+    if network := found.network:
+        timings = [own["timing"] for own in subjects if own["subject"] in network["subjects"]]
+        opening = methods.opening(
+            settings, timings, total, simulated, "The group network was estimated"
+        )
+        modules = found.tables["network_modules"]
+        texts["network"] = opening + group_methods.network_paragraph(settings, network, modules)
+    if found.designs:
+        texts["comparisons"] = group_methods.comparisons_paragraph(settings, found.designs)
+    if not timings:
         return None
-    text = methods.methods_paragraph(
-        settings, timings, len(subjects), len(found.tested) if found.mapped else None, simulated
-    )
-    return {
-        "paragraph": text,
+    return texts | {
         "departures": departures(settings, any(t["reference"] == "predicted" for t in timings)),
-        "references": methods.references(text),
+        "references": methods.references(" ".join(texts.values())),
     }
 
 

@@ -1,19 +1,21 @@
 """What a run found, read back from its receipts and published files."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from nonpipe.export.names import GROUP_FILES, Outputs
+from nonpipe.export.names import GROUP_FILES, NETWORK_FILES, Outputs
 from nonpipe.group.cohort import Cohort
+from nonpipe.group.group_response import GroupResponse
 from nonpipe.io.images import read_volume
 from nonpipe.io.store import Records
 from nonpipe.report.backdrop import Backdrop, group_backdrop
 from nonpipe.report.mni_template import MniTemplate
 
 ALPHA = 0.05
+LIKELY = 0.5  # the least influencer probability of a finding
 TESTS = {"excess": "pfwe", "connector": "connector_pfwe"}  # each tested map, and its p-values
 Row = dict[str, Any]
 Receipt = dict[str, Any]
@@ -27,8 +29,11 @@ class Summary:
     ----------
     subjects : the receipt of each, with its `row` and `warnings`
     mapped, tested : labels of the subjects in the maps, and of those among them with a surrogate
-    maps : on the upright grid of `backdrop`, by their keys in `GROUP_FILES`
+    maps : on the upright grid of `backdrop`, by their keys in `GROUP_FILES`, and by those in
+        `NETWORK_FILES` after `network_`
     tables : likewise
+    network : the receipt of the group network, if there is one
+    designs : of the comparisons between subjects, in words
     """
 
     subjects: list[Receipt]
@@ -38,6 +43,8 @@ class Summary:
     backdrop: Backdrop | None
     maps: dict[str, np.ndarray]
     tables: dict[str, list[Row]]
+    network: Receipt | None = None
+    designs: list[str] = field(default_factory=list)
 
     @property
     def included(self) -> list[Row]:
@@ -46,6 +53,17 @@ class Summary:
     def significant(self, name: str) -> np.ndarray:
         """The excess or the connector map where its corrected p is below `ALPHA`; 0 elsewhere."""
         return np.where(self.maps[TESTS[name]] < ALPHA, self.maps[name], 0)
+
+    @property
+    def coupled(self) -> np.ndarray:
+        """The group network's connectivity where its corrected p is below `ALPHA`; 0 elsewhere."""
+        return np.where(self.maps["network_pfwe"] < ALPHA, self.maps["network_connectivity"], 0)
+
+    @property
+    def influencer_regions(self) -> list[Row]:
+        """Those of the group network's regions that are findings."""
+        rows = self.tables["network_regions"]
+        return [row for row in rows if row["p_fwe"] < ALPHA and row["probability"] >= LIKELY]
 
     def known(self, column: str) -> list[float]:
         """A column of the subjects table, for the included subjects that have a value."""
@@ -57,22 +75,30 @@ def summarise(
     outputs: Outputs,
     subjects: list[Receipt],
     group: list[Receipt],
+    network: Receipt | None,
     records: Records,
+    response: Records,
     notes: list[str],
     template: MniTemplate | None,
 ) -> Summary:
-    """`group` holds the receipt of the group's map, and then that of its sweep if it has one."""
+    """`group` holds the receipt of the group's map, and those of any sweep and comparisons."""
+    receipts, mapped = ([network, *group] if network else group), group[0]["mapped"]
+    network = network if network and network["subjects"] else None
+    images = {name: outputs.group(name) for name in GROUP_FILES}
+    images |= {f"network_{name}": outputs.network(name) for name in NETWORK_FILES}
+    written = {path for receipt in receipts for path in receipt["files"] if ".nii" in path}
     backdrop, maps = None, {}
-    if mapped := group[0]["mapped"]:
-        scan = records.load(Cohort).first
-        images = {name: outputs.group(name) for name, end in GROUP_FILES.items() if ".nii" in end}
-        maps = {
-            k: read_volume(folder / p, scan.grid)
-            for k, p in images.items()
-            if p in group[0]["files"]
-        }
-        backdrop = group_backdrop(scan, mapped[0], np.flatnonzero(maps["modules"]), template)
-    tables = {name: rows for receipt in group for name, rows in receipt["tables"].items()}
-    return Summary(
-        subjects, mapped, group[0]["tested"], notes + group[0]["notes"], backdrop, maps, tables
-    )
+    if labels := mapped or (network and network["subjects"]):
+        scan = records.load(Cohort).first if mapped else response.load(GroupResponse).first
+        maps = {k: read_volume(folder / p, scan.grid) for k, p in images.items() if p in written}
+        backdrop = group_backdrop(scan, labels[0], nodes_of(maps), template)
+    tables = {name: rows for receipt in receipts for name, rows in receipt["tables"].items()}
+    notes = notes + [note for receipt in receipts for note in receipt.get("notes", [])]
+    designs = [design for receipt in group for design in receipt.get("designs", [])]
+    tested = group[0]["tested"]
+    return Summary(subjects, mapped, tested, notes, backdrop, maps, tables, network, designs)
+
+
+def nodes_of(maps: dict[str, np.ndarray]) -> np.ndarray:
+    """The voxels that are a node of any subject's network, or of the group's."""
+    return np.flatnonzero(maps.get("modules", 0) + maps.get("network_modules", 0))

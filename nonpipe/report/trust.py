@@ -7,7 +7,7 @@ import numpy as np
 from nonpipe.brain.significance import MIN_SUBJECTS
 from nonpipe.brain.trials import FEW_TRIALS
 from nonpipe.config.settings import Settings
-from nonpipe.report.summary import ALPHA, TESTS, Summary
+from nonpipe.report.summary import ALPHA, LIKELY, TESTS, Summary
 from nonpipe.report.wording import counted, fixed, p_value, span
 
 _MANY_TRIALS = 160  # with fewer, simulated studies get many or most of their links wrong
@@ -15,9 +15,31 @@ _LEAST_DICE = 0.5  # below it, halves of the trials disagree on most of the modu
 _LEAST_AGREEMENT = 0.2  # between the maps of two halves
 
 
+def network_verdict(found: Summary) -> str | None:
+    """What the group network shows, if there is one."""
+    if not found.network:
+        return None
+    modules, lead = found.tables["network_modules"], len(found.network["subjects"])
+    if not (coupled := [row["n_significant"] for row in modules if row["n_significant"]]):
+        return (
+            f"In the group network of {lead} subjects, no voxel has significant between-module "
+            f"connectivity (lowest FWE-corrected p: {p_value(min(m['p_fwe'] for m in modules))}). "
+            "Its influencer regions are therefore not findings."
+        )
+    return (
+        f"In the group network of {lead} subjects, between-module connectivity is significant in "
+        f"{counted(sum(coupled), 'voxel')} of {len(coupled)} of the {len(modules)} modules "
+        f"(p < {ALPHA}, FWE-corrected). Those hold "
+        f"{counted(len(found.influencer_regions), 'influencer region')} with a probability of at "
+        f"least {LIKELY}."
+    )
+
+
 def verdict(found: Summary, settings: Settings) -> str:
-    """What the run shows, in a sentence or two."""
+    """What the sum of the subjects' own maps shows, in a sentence or two."""
     n = len(found.tested)
+    if not found.included and found.network:
+        return "There is no summed CI map, since no subject has a network of its own."
     if not found.included:
         return "There is no map, since every subject was excluded."
     if not found.mapped:
@@ -58,7 +80,7 @@ def doubts(found: Summary, settings: Settings) -> list[str]:
         if (r := row["between_subjects"]) is None or r < _LEAST_AGREEMENT:
             cause = "share too few nodes" if r is None else f"correlate only {fixed(r)}"
             reasons.append(
-                "Do not interpret the influence map's peaks: the maps of halves of the subjects "
+                "Do not interpret the summed CI map's peaks: the maps of halves of the subjects "
                 f"{cause}."
             )
     if not found.mapped[1:] and (r := found.known("split_half")) and median(r) < _LEAST_AGREEMENT:

@@ -10,20 +10,25 @@ from PIL import Image
 from nonpipe.report.backdrop import Backdrop
 from nonpipe.report.brains import EXCESS, INFLUENCE
 from nonpipe.report.inline import image_uri
-from nonpipe.report.summary import ALPHA, TESTS, Summary
+from nonpipe.report.summary import ALPHA, TESTS, Summary, nodes_of
 
 
 def viewer_data(found: Summary, backdrop: Backdrop) -> dict[str, Any]:
     """The viewer's content, fit for JSON. `viewer.js` reads it."""
     maps = found.maps
-    layers = [_layer("Influence", maps["influence"], INFLUENCE, backdrop)]
+    layers = [_layer("Summed CI", maps["influence"], INFLUENCE, backdrop)]
     for key in TESTS if found.tested else ():
         layers.append(_layer(f"{key.title()} above 0", maps[key], EXCESS, backdrop))
         if (shown := found.significant(key)).any():
             layers.append(_layer(f"{key.title()} at p < {ALPHA}", shown, EXCESS, backdrop))
-    nodes = np.flatnonzero(maps["modules"])
+    if found.network:
+        layers.append(_layer(f"Connectivity at p < {ALPHA}", found.coupled, EXCESS, backdrop))
+        probability = maps["network_probability"]
+        layers.append(_layer("Influencer probability", probability, INFLUENCE, backdrop))
+    nodes = nodes_of(maps)
     names = {"influence": "influence", "excess": "excess", "pfwe": "corrected p"}
     names |= {"connector": "connector", "connector_pfwe": "corrected p"}
+    names |= {"network_probability": "influencer probability", "network_pfwe": "connectivity p"}
     return {
         "anatomy": image_uri(
             Image.fromarray(_sheet((255 * backdrop.anatomy).astype(np.uint8))), "png"
@@ -39,12 +44,12 @@ def viewer_data(found: Summary, backdrop: Backdrop) -> dict[str, Any]:
             if key in maps
         ],
         "regions": [_voxel(backdrop, row) for row in found.tables["regions"]],
+        "influencers": [_voxel(backdrop, row) for row in found.tables.get("network_regions", [])],
     }
 
 
 def _voxel(backdrop: Backdrop, region: dict[str, Any]) -> list[int]:
-    place = np.linalg.solve(backdrop.grid.affine, [*(region[axis] for axis in "xyz"), 1])
-    return [round(index) for index in place[:3]]
+    return [round(index) for index in backdrop.indices(np.array([region[a] for a in "xyz"]))]
 
 
 def _layer(

@@ -13,7 +13,7 @@ from nonpipe.simulate.design import SPACE, TASK, Design
 from nonpipe.study.atlas import atlas_refusals
 from nonpipe.study.labels import pick
 from nonpipe.study.records import Study, Subject
-from nonpipe.study.survey import Survey, survey_study
+from nonpipe.study.survey import Survey, compared, survey_study
 
 _accepted: dict[str, Study] = {}
 
@@ -82,7 +82,7 @@ def _survey_demo(settings: Settings) -> Survey:
     subjects = [Subject(label, [], 0.0, 0.0, None, None, []) for label in chosen]
     notes = ["Neither input_dir nor samples is set, so the simulated demo study is analysed."]
     study = Study(TASK, TASK, SPACE, subjects, sorted({*labels} - {*chosen}), True, True, notes)
-    return Survey(study, atlas_refusals(settings, None, True, notes), {})
+    return compared(Survey(study, atlas_refusals(settings, None, True, notes), {}), settings, [])
 
 
 def _check_apart(study: Study, settings: Settings) -> None:

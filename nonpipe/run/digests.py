@@ -15,7 +15,7 @@ IMPORT = re.compile(r"^\s*from nonpipe([\w.]*) import (\([^)]*\)|.*)", re.MULTIL
 # Settings count by their values, and the frame of a job does not shape its result.
 _UNHASHED = {PACKAGE / "config/settings.py", PACKAGE / "run/server.py", PACKAGE / "run/progress.py"}
 _NOT_THE_METHOD = {"input_dir", "events_dir", "samples", "output_dir", "select"}
-_NOT_THE_METHOD |= {"sweep", "report", "theory"}
+_NOT_THE_METHOD |= {"sweep", "report", "theory", "group_network", "participants"}
 
 
 def digest(content: Any) -> str:
@@ -32,6 +32,9 @@ def method_digest(settings: Settings) -> str:
     """Of the settings that shape a subject's files, once its runs are chosen."""
     shaping = {k: v for k, v in asdict(settings).items() if k not in _NOT_THE_METHOD}
     del shaping["evidence"]["flips"]
+    for section, key in ("err", "test"), ("network", "fill"):  # which version 0.2.0 did not have
+        if shaping[section][key] == getattr(getattr(Settings(), section), key):
+            del shaping[section][key]
     return digest([shaping, file_stamp(settings.modules.atlas)])
 
 

@@ -25,6 +25,8 @@ _COSTS = {
     "sweep": {"sweep_subject": 8, "sweep_agreement": 3, "sweep_group": 2},
     "subjects' maps, figures": {"publish": 2, "scan_figures": 8, "figures": 4},
     "group maps": {"cohort": 2, "significance": 4, "regions": 2, "contrasts": 1, "group_map": 2},
+    "group network": {"group_response": 8, "connectivity": 8, "group_network": 8, "network_map": 2},
+    "comparisons": {"comparisons": 20, "comparison_maps": 2},
     "report": {"report": 15},
     "realisations": {"theory_random": 50, "theory_rare": 100},
     "figure": {"theory_figure": 1},

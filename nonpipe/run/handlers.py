@@ -38,21 +38,20 @@ def introduce(plan: Plan) -> None:
         say(note)
 
 
-def conclude(plan: Plan, subjects: list[str], group: str, report: str) -> None:
-    """From the receipts of those three, say how each subject fared. Fail if none is left."""
-    done = [read_json(path) for path in subjects if Path(path).exists()]
+def conclude(plan: Plan, subjects: list[str], group: list[str], report: str) -> None:
+    """From the receipts of those three, say how each subject fared. Fail if there is no map."""
+    done, joint = ([read_json(p) for p in paths if Path(p).exists()] for paths in (subjects, group))
     rows = [receipt["row"] for receipt in done]
     reasons = [f"sub-{r['subject']} is excluded: {r['reason']}" for r in rows if r["reason"]]
     where = [f"the report is {plan.folder / REPORT}"] * Path(report).exists()
-    if len(reasons) == len(subjects):
+    lines = reasons + [note for receipt in joint for note in receipt["notes"]]
+    if len(reasons) == len(subjects) and all(receipt["reason"] for receipt in joint):
         for path in subjects:  # so that the study is not taken for finished next time
             receipts.provenance_file(plan.folder, path.removeprefix(plan.root)).unlink(True)
-        say("\n  ".join(["no map, since every subject was excluded:", *reasons, *where]))
+        say("\n  ".join(["no map, since every subject was excluded:", *lines, *where]))
         raise SystemExit(2)
-    lines = each_once([(r["row"]["subject"], text) for r in done for text in r["warnings"]])
-    lines += reasons + (read_json(group)["notes"] if Path(group).exists() else [])
+    lines[:0] = each_once([(r["row"]["subject"], text) for r in done for text in r["warnings"]])
     if done:
-        kind = "simulated subjects" if plan.study.simulated else "subjects"
-        mapped = len(done) - len(reasons)
-        lines.append(f"{mapped} of {len(subjects)} {kind} have a map, in {plan.folder}")
+        kind, mapped = "simulated " * plan.study.simulated, len(done) - len(reasons)
+        lines.append(f"{mapped} of {len(subjects)} {kind}subjects have a map, in {plan.folder}")
     say_last(lines + (read_json(report)["finding"] if where else []) + where)

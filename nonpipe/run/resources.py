@@ -23,7 +23,11 @@ def needs(plan: Plan, rule: str, label: str | None) -> tuple[int, int]:
     percolation = responses, (voxels / 5e5) ** 2 * trials / 40
     simulation = (10 + len(theory.degrees)) * theory.module_size / 1e6
     usual = (responses + 3e-5 * nodes**2, fits / 2)
+    pairs = min(plan.settings.group_network.max_nodes, voxels) ** 2
+    weighted = 2e-5 * subjects * trials * pairs**0.5 + 5e-5 * pairs, subjects * pairs / 3e8
     megabytes, minutes = {
+        **dict.fromkeys(("network_responses", "network_couplings", "group_network"), weighted),
+        "connectivity": (weighted[0], weighted[1] * plan.settings.evidence.flips / 5000),
         "phase": (2 * responses + 3e-4 * voxels, voxels * volumes / 1e8),
         "filter": (responses, 0),
         "modules": percolation,

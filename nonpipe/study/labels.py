@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 
 from nonpipe.errors import InputError
 
@@ -59,6 +59,20 @@ def pick(asked: Iterable[str], known: Collection[str], key: str, entity: str) ->
     if problems:
         raise InputError("\n".join(problems))
     return sorted(picked)
+
+
+def label_finder(known: Collection[str]) -> Callable[[str], tuple[list[str], bool]]:
+    """A function that gives the `known` subjects that a name fits, and whether it fits exactly."""
+    alike: dict[str, list[str]] = {}
+    for label in sorted(known):
+        alike.setdefault(_loose(label), []).append(label)
+
+    def find(name: str) -> tuple[list[str], bool]:
+        label = safe_label(_bare(name, "sub"))
+        fitting = alike.get(_loose(label), [])
+        return ([label], True) if label in fitting else (fitting, False)
+
+    return find
 
 
 def listed(names: Iterable[object], most: int = 20) -> str:

@@ -36,6 +36,8 @@ class Listing:
     faults : for a subject that has no run to offer, the reason
     aligned : whether the subjects share a space; None where only their headers can tell
     cohorts : for each subject, the cohort of the template that it lies in
+    tables : those that may hold the subjects' variables
+    unused : the columns of a sample sheet that describe no run
     """
 
     task: str
@@ -46,6 +48,8 @@ class Listing:
     simulated: bool
     notes: list[str]
     cohorts: dict[str, str]
+    tables: list[Path]
+    unused: list[str] = field(default_factory=list)
 
 
 def is_standard(space: str | None) -> bool:

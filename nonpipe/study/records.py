@@ -6,6 +6,7 @@ import numpy as np
 
 from nonpipe.brain.trials import covered
 from nonpipe.io.grid import MNI
+from nonpipe.study.comparison import Comparison
 
 
 @dataclass(frozen=True)
@@ -127,6 +128,7 @@ class Study:
     notes : what the user should know
     choices : those of the notes that say which files were taken, whichever subjects are selected
     space_code : NIfTI's, for the maps
+    comparisons : between the subjects
     """
 
     task: str
@@ -139,3 +141,4 @@ class Study:
     notes: list[str]
     choices: list[str] = field(default_factory=list)
     space_code: int = MNI
+    comparisons: list[Comparison] = field(default_factory=list)

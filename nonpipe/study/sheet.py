@@ -5,6 +5,7 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
@@ -28,10 +29,10 @@ TASK = "main"
 def list_sheet(settings: Settings) -> Listing:
     """List `samples`. Paths in a sheet are relative to it."""
     path = Path(str(settings.samples))
-    rows, notes = _read_rows(path)
+    rows, unused = _read_rows(path)
     doubt = encoding_note(path, (cell for row in rows.values() for cell in row.values()))
     try:
-        return _listing(path, rows, settings, notes + doubt)
+        return replace(_listing(path, rows, settings, [*doubt]), unused=unused)
     except InputError as error:
         raise InputError("\n".join([str(error), *doubt])) from None
 
@@ -84,7 +85,20 @@ def _listing(
     mixed = {label for label, image in images if image.entities.get("cohort", "") != cohorts[label]}
     _check_chunks([image for _, image in images])
     faults = dict.fromkeys(mixed, mixed_cohorts(path))
-    return Listing(select.task or TASK, space, dict(runs), faults, aligned, False, notes, cohorts)
+    task = select.task or TASK
+    return Listing(task, space, dict(runs), faults, aligned, False, notes, cohorts, [path])
+
+
+def unused_columns(listing: Listing, settings: Settings) -> list[str]:
+    """A note on the sheet's columns that neither describe a run nor enter a comparison."""
+    compared = map(plain_name, [*settings.participants.compare, *settings.participants.covariates])
+    used = set(compared)
+    if not (unused := [name for name in listing.unused if plain_name(name) not in used]):
+        return []
+    return [
+        f"{listing.tables[0].name}: the columns {listed(unused)} are not used. A sheet's columns "
+        f"are {', '.join(COLUMNS)}, and those named in participants.compare or covariates."
+    ]
 
 
 def _check_chunks(images: list[BidsFile]) -> None:
@@ -96,7 +110,7 @@ def _check_chunks(images: list[BidsFile]) -> None:
 
 
 def _read_rows(path: Path) -> tuple[dict[int, dict[str, str]], list[str]]:
-    """Each row by its line, with every column; a cell with no value is empty. Also notes."""
+    """Each row by its line, with an empty cell for no value; and the names of further columns."""
     table = read_table(path, COLUMNS, max_bytes=MAX_BYTES)
     columns = {
         name: table.text(name) if table.has(name) or name in COLUMNS[:2] else [""] * len(table.rows)
@@ -109,16 +123,10 @@ def _read_rows(path: Path) -> tuple[dict[int, dict[str, str]], list[str]]:
     if table.has("t_r"):
         columns["t_r"] = ["" if math.isnan(t) else repr(t) for t in table.numbers("t_r").tolist()]
     known = {plain_name(name) for name in COLUMNS} | {""}
-    notes = []
-    if unknown := [name for name in table.names if plain_name(name) not in known]:
-        notes.append(
-            f"{path.name}: the columns {listed(unknown)} are not used. "
-            f"A sheet's columns are {', '.join(COLUMNS)}."
-        )
     rows = {
         line: {name: columns[name][k] for name in COLUMNS} for k, line in enumerate(table.lines)
     }
-    return rows, notes
+    return rows, [name for name in table.names if plain_name(name) not in known]
 
 
 def _files(folder: Path, row: dict[str, str], folder_at: Callable[[Path], Folder]) -> RunFiles:

@@ -1,7 +1,8 @@
 """Find a study's subjects and runs, reading headers and small files only."""
 
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
@@ -11,9 +12,10 @@ from nonpipe.study.atlas import atlas_refusals
 from nonpipe.study.bids.selection import list_dataset
 from nonpipe.study.labels import listed, pick, safe_label
 from nonpipe.study.listing import is_standard
+from nonpipe.study.participants import with_comparisons
 from nonpipe.study.problems import Problems, once
 from nonpipe.study.records import Study, Subject
-from nonpipe.study.sheet import list_sheet
+from nonpipe.study.sheet import list_sheet, unused_columns
 from nonpipe.study.subject import read_subject
 
 
@@ -42,6 +44,11 @@ class Survey:
         if self.refusals:
             raise InputError("\n".join(self.problems))
         return self.study
+
+
+def has_network(study: Study, settings: Settings) -> bool:
+    """Whether a group network is sought. The data may still give none."""
+    return settings.group_network.enabled and study.aligned and len(study.subjects) > 1
 
 
 def find_study(settings: Settings) -> Study:
@@ -74,7 +81,7 @@ def survey_study(settings: Settings) -> Survey:
     if not headers and not refusals:
         refusals.append("No map can be made, since every subject is excluded.")
 
-    notes = [*listing.notes, *_unlike_timing(subjects)]
+    notes = [*listing.notes, *unused_columns(listing, settings), *_unlike_timing(subjects)]
     aligned = len(subjects) == 1 or (
         _look_aligned(headers, notes) if listing.aligned is None else listing.aligned
     )
@@ -104,7 +111,15 @@ def survey_study(settings: Settings) -> Survey:
         choices=listing.notes,
         space_code=_space_code(listing.space, headers),
     )
-    return Survey(study, once(refusals), faults)
+    return compared(Survey(study, once(refusals), faults), settings, listing.tables)
+
+
+def compared(survey: Survey, settings: Settings, tables: list[Path]) -> Survey:
+    """`survey` with the comparisons between its subjects, or with what is wrong with those."""
+    try:
+        return replace(survey, study=with_comparisons(survey.study, settings, tables))
+    except InputError as error:
+        return replace(survey, refusals=survey.refusals + str(error).splitlines())
 
 
 def _file_label(text: str) -> str:

@@ -12,11 +12,13 @@ from nonpipe.run import receipts
 from nonpipe.run.fingerprints import Fingerprints
 from nonpipe.run.resources import needs
 from nonpipe.run.server import start_server
+from nonpipe.study.survey import has_network
 
 OUT = plan.prefix  # the output folder, with its slash
 WORK = f"{OUT}work/{plan.outputs.entities}"
 LOGS = f"{OUT}logs/{plan.outputs.entities}"
 OUTPUTS = asdict(plan.outputs)  # from which a script names the files that it publishes
+HAS_NETWORK = has_network(plan.study, settings)
 
 fingerprints = Fingerprints(plan, engine)
 provenance = fingerprints.provenance
@@ -71,6 +73,7 @@ def current_receipts(wildcards):
     """The fingerprint that each of this study's receipts must have."""
     paths = for_subjects(rules.publish.output, rules.scan_figures.output, rules.figures.output)
     paths += rules.group_map.output + rules.sweep_group.output + rules.report.output
+    paths += rules.network_map.output * HAS_NETWORK + rules.comparison_maps.output
     return fingerprints.by_output(paths) if (plan.folder / "work").exists() else {}
 
 
@@ -103,7 +106,8 @@ def publishers(wildcards):
     if label:
         makers = [rules.publish] + [rules.scan_figures, rules.figures] * is_figure
     else:
-        makers = [rules.group_map] + [rules.report] * is_figure
+        own = {"network": rules.network_map, "comparisons": rules.comparison_maps}
+        makers = [own.get(Path(file).parent.name, rules.group_map)] + [rules.report] * is_figure
         makers += [rules.sweep_group] * bool(re.search("[/_]sweep[/.]", file))
     own = [path for r in makers for path in expand(r.output.receipt, label=label and label[1])]
     before = [local(path) for receipt in own for path in fingerprints.inputs(receipt)]

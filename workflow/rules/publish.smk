@@ -159,6 +159,63 @@ rule group_map:
         "../scripts/group_map.py"
 
 
+rule network_map:
+    """Write the group network's maps and tables, or the reason that there is none."""
+    input:
+        records=[
+            rules.group_response.output.record,
+            rules.network_modules.output.record,
+            rules.connectivity.output.record,
+            rules.network_couplings.output.record,
+            rules.group_network.output.record,
+            rules.network_regions.output.record,
+        ],
+        summed=(
+            rules.significance.output + rules.cohort.output
+            if settings.evidence.significance
+            else []
+        ),
+        described=after_describe("network_map"),
+    output:
+        receipt=f"{WORK}/group/network.receipt.json",
+    log:
+        f"{LOGS}/group/network_map.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("network_map"),
+        runtime=minutes("network_map"),
+    params:
+        folder=plan.folder,
+        outputs=OUTPUTS,
+        provenance=provenance,
+    script:
+        "../scripts/network_map.py"
+
+
+rule comparison_maps:
+    """Write the maps of the comparisons between subjects."""
+    input:
+        records=[rules.group_response.output.record, rules.comparisons.output.record],
+        described=after_describe("comparison_maps"),
+    output:
+        receipt=f"{WORK}/group/comparisons.receipt.json",
+    log:
+        f"{LOGS}/group/comparison_maps.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("comparison_maps"),
+        runtime=minutes("comparison_maps"),
+    params:
+        columns=lambda wildcards: settings.participants.compare,
+        folder=plan.folder,
+        outputs=OUTPUTS,
+        provenance=provenance,
+    script:
+        "../scripts/comparison_maps.py"
+
+
 rule sweep_group:
     """Write the group's map under each variant, and their agreement with the main one."""
     input:
@@ -208,6 +265,9 @@ rule report:
         figures=all_subjects(rules.figures.output),
         cohort=rules.cohort.output.record,
         group=rules.group_map.output.receipt,
+        response=rules.group_response.output if HAS_NETWORK else [],
+        network=rules.network_map.output if HAS_NETWORK else [],
+        comparisons=rules.comparison_maps.output if plan.study.comparisons else [],
         sweep=lambda wildcards: rules.sweep_group.output if sweep_is_wanted() else [],
         template=rules.mni_template.output.record if plan.outputs.in_adult_mni else [],
         described=after_describe("report"),

@@ -35,7 +35,9 @@ def fit_gaussian(correlation: np.ndarray, modules: np.ndarray, ridge: float) -> 
     pairs, values, penalty = model.couplings()
     observed, fitted = correlation[*pairs.T], 1 - model.spread[*pairs.T].astype(float)
     residual = rms(observed - penalty - fitted)
-    return Couplings(pairs, values, observed, fitted, residual, 0.0, converged, model.reserve(spread))
+    return Couplings(
+        pairs, values, observed, fitted, residual, 0.0, converged, model.reserve(spread)
+    )
 
 
 def spread_of(correlation: np.ndarray) -> np.ndarray:
@@ -97,7 +99,7 @@ class GaussianModel:
             first, second = np.triu_indices(block.stop - block.start, 1)
             slopes = excess[block, block][first, second]
             count = min(_RESERVE * (block.stop - block.start), np.isfinite(slopes).sum())
-            best = np.argpartition(-slopes, count - 1)[:count] if count else []
+            best = np.argpartition(-slopes, count - 1)[:count] if count else first[:0]
             found.append(np.column_stack([first[best], second[best]]) + block.start)
         pairs = np.unique(np.vstack(found), axis=0)
         return pairs[np.argsort(-excess[*pairs.T], kind="stable")]

@@ -67,7 +67,9 @@ def fit_montecarlo(
             _correct(spread, model.spread, real, target, *memory)
             model.fit(target, _TOLERANCE)
     observed, reserve = correlation[*pairs.T], model.reserve(target)
-    return Couplings(pairs, values, observed, 1 - sampled, rms(miss), rms(error), converged, reserve)
+    return Couplings(
+        pairs, values, observed, 1 - sampled, rms(miss), rms(error), converged, reserve
+    )
 
 
 def _steps(step: int, n_nodes: int) -> tuple[int, int]:

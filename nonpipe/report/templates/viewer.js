@@ -86,9 +86,11 @@
     choice.addEventListener("change", () => showLayer(layers[choice.value]));
   }
   document.addEventListener("click", (event) => {
-    const row = event.target.closest("#regions tbody tr");
+    const row = event.target.closest(".places tbody tr");
     if (!row) return;
-    moveTo(volumes.regions[row.sectionRowIndex]);
+    const table = row.closest("table").id;
+    if (table === "influencers") [...document.getElementsByName("layer")].at(-1).click();
+    moveTo(volumes[table][row.sectionRowIndex]);
     canvas.scrollIntoView({ block: "nearest" });
   });
 })();

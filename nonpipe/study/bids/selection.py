@@ -63,9 +63,10 @@ def list_dataset(settings: Settings) -> Listing:
     if not any(image.entities.keys() & {"space", "desc"} for image in images):
         notes.append("The images look raw. nonpipe does not realign or normalise them.")
     cohorts = {labels[name]: cohort for name, cohort in cohorts.items()}
-    return Listing(
-        task, space, dict(runs), faults, is_standard(space), _simulated(folder), notes, cohorts
-    )
+    places = dict.fromkeys(own.root / "participants.tsv" for own in (*event_folders, folder))
+    tables = [path for path in places if path.is_symlink() or path.exists()]
+    kind = is_standard(space), _simulated(folder)
+    return Listing(task, space, dict(runs), faults, *kind, notes, cohorts, tables)
 
 
 def _labels(images: list[BidsFile], key: str) -> set[str]:

@@ -1,0 +1,55 @@
+"""Write the maps of the comparisons between subjects, and a table of their peaks."""
+
+from typing import Any
+
+import numpy as np
+
+from nonpipe.errors import Excluded
+from nonpipe.export.descriptions import COLUMNS, COMPARED
+from nonpipe.export.names import labels_for
+from nonpipe.export.writer import Writer, rows_of
+from nonpipe.group.comparisons import ComparisonNotes, Difference
+from nonpipe.group.group_response import GroupResponse
+from nonpipe.io.store import Records, load_all
+
+
+def run(records: Records, columns: list[str], writer: Writer) -> dict[str, Any]:
+    """Return each design in words, and notes for the user. `columns` is participants.compare."""
+    writer.clear(writer.outputs.comparison_files())
+    try:
+        scan, notes = records.load(GroupResponse).first, records.load(ComparisonNotes).lines
+    except Excluded as reason:
+        notes = [f"The subjects are not compared: {reason}."]
+        return {"designs": [], "notes": notes, "reason": str(reason)}
+    tags, rows = dict(zip(columns, labels_for(columns), strict=True)), []
+    designs: dict[str, str] = {}
+    for difference in load_all(records.paths, Difference):
+        design, measure, p = difference.design, difference.measure, difference.p_values
+        quantity, unit = COMPARED[measure]
+        facts = {
+            "Measure": quantity,
+            "Column": design.column,
+            "Positive": design.positive,
+            "Design": design.summary,
+            "Covariates": list(dict.fromkeys(design.covariates)),
+            "Subjects": design.labels,
+        }
+        units = {"Units": unit if design.levels else f"{unit} per unit of {design.column}"}
+        for stat, values, fill, own in (
+            ("effect", difference.effect, 0, units),
+            ("pfwe", p, 1, {}),
+        ):
+            path = writer.outputs.comparison(tags[design.column], measure, stat)
+            array = scan.onto(scan.stored, difference.voxels, values, fill)
+            writer.image(path, f"comparison_{stat}", array, scan.stored, **facts, **own)
+        best = np.lexsort((-np.abs(difference.effect), p))[0]
+        place = scan.grid.world(difference.voxels[[best]])[0].round(1)
+        counts = len(design.labels), np.count_nonzero(p < 0.05)
+        peak = difference.effect[best], p[best], *place
+        rows.append((design.column, measure, design.positive, *counts, *peak))
+        designs.setdefault(design.column, design.summary)
+    if rows:
+        table = dict(zip(COLUMNS["comparisons"], zip(*rows, strict=True), strict=True))
+        writer.table(writer.outputs.comparisons_table, "comparisons", table)
+        writer.tables["comparisons"] = rows_of(table)
+    return {"designs": list(designs.values()), "notes": notes, "reason": None}

@@ -1,0 +1,145 @@
+"""Write the group network's maps and tables, or the reason that there is none."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from nonpipe.brain.couplings.model import Couplings
+from nonpipe.brain.residuals import least_distance
+from nonpipe.errors import Excluded
+from nonpipe.export.network_tables import edge_table, module_table, node_table
+from nonpipe.export.writer import Writer, rows_of
+from nonpipe.group.cohort import Cohort
+from nonpipe.group.connectivity import Connectivity
+from nonpipe.group.group_network import GroupNetwork
+from nonpipe.group.group_response import GroupResponse
+from nonpipe.group.network_modules import GroupNodes
+from nonpipe.group.network_regions import InfluencerRegions
+from nonpipe.group.significance import Significance
+from nonpipe.io.store import Records
+
+
+def run(records: Records, summed: Records, writer: Writer) -> dict[str, Any]:
+    """Return what the report says of the network.
+
+    `records` are the network's. `summed` are those of the subjects' connector maps, if any.
+    """
+    writer.clear(writer.outputs.network_files())
+    try:
+        response, nodes = records.load(GroupResponse), records.load(GroupNodes)
+    except Excluded as reason:
+        note = f"There is no group network: {str(reason).rstrip('.')}."
+        return {"subjects": [], "notes": [note], "reason": str(reason)}
+    network, connectivity = records.load(GroupNetwork), records.load(Connectivity)
+    regions, scan, outputs = records.load(InfluencerRegions), response.first, writer.outputs
+    left_out = dict(zip(response.left_out, response.reasons, strict=True))
+    writer.common |= {"Subjects": response.labels, "LeftOut": left_out}
+
+    def image(name: str, values: np.ndarray, fill: float = 0, **facts: Any) -> None:
+        array = scan.onto(scan.stored, nodes.voxels, values, fill)
+        writer.image(outputs.network(name), f"network_{name}", array, scan.stored, **facts)
+
+    def table(name: str, kind: str, columns: dict[str, Any]) -> None:
+        writer.table(outputs.network(name), kind, columns)
+
+    distance = round(least_distance(network.radius), 1)
+    reliability = None if np.isnan(network.reliability) else network.reliability
+    image("modules", nodes.modules)
+    image("connectivity", connectivity.values, LeastDistance=distance)
+    image("pfwe", connectivity.p_values, fill=1)
+    image("influence", network.r_ci)
+    image("probability", network.probability, Radius=network.radius, SplitHalf=reliability)
+
+    node_columns = node_table(scan, nodes, network) | {
+        "connector": _connector(response, nodes, summed),
+        "connectivity": connectivity.values,
+        "p_fwe": connectivity.p_values,
+        "probability": network.probability,
+    }
+    edges, modules = _edges(nodes, network), _modules(nodes, network, connectivity, regions)
+    peaks = _regions(nodes, network, connectivity, regions)
+    table("nodes", "network_nodes", node_columns)
+    table("edges", "network_edges", edges)
+    table("module_table", "network_modules", modules)
+    table("regions", "network_regions", peaks)
+    writer.graph(outputs.network("graph"), "network_graph", node_columns, edges)
+    writer.tables |= {"network_modules": rows_of(modules), "network_regions": rows_of(peaks)}
+    return {
+        "subjects": response.labels,
+        "reason": None,
+        "notes": _notes(left_out, network, records.load(Couplings)),
+        "fwhm": network.radius,
+        "least_distance": distance,
+        "reliability": reliability,
+        "interlinks": nodes.positions[network.interlinks.pairs].round(1).tolist(),
+    }
+
+
+def _connector(response: GroupResponse, nodes: GroupNodes, summed: Records) -> np.ndarray:
+    with suppress(Excluded):
+        if (tests := summed.find(Significance)) and tests.subjects:
+            total = response.grid.resample(tests.connector.total, summed.load(Cohort).grid)
+            return np.asarray(total.ravel()[nodes.voxels])
+    return np.full(len(nodes.voxels), np.nan)
+
+
+def _edges(nodes: GroupNodes, network: GroupNetwork) -> dict[str, Any]:
+    intra, inter = network.intralinks, network.interlinks
+    pairs = np.vstack([intra.pairs, inter.pairs])
+    values = np.full((3, len(pairs)), np.nan)
+    values[:2, : len(intra.pairs)] = intra.coupling, intra.z
+    values[2, len(intra.pairs) :] = inter.r
+    order = np.lexsort(pairs.T[::-1])
+    coupling, z, r = values[:, order]
+    return edge_table(nodes, pairs[order], coupling=coupling, z=z, r=r)
+
+
+def _modules(
+    nodes: GroupNodes, network: GroupNetwork, connectivity: Connectivity, regions: InfluencerRegions
+) -> dict[str, Any]:
+    table = module_table(nodes, nodes.regions, nodes.full_sizes, network.intralinks, network)
+    members = [nodes.modules == module for module in table["index"]]
+    centres = np.array([nodes.positions[own].mean(axis=0) for own in members])
+    return table | {
+        "location": [name or None for name in regions.module_names],
+        **dict(zip("xyz", centres.round(1).T, strict=True)),
+        "n_significant": [np.count_nonzero(connectivity.p_values[own] < 0.05) for own in members],
+        "p_fwe": [connectivity.p_values[own].min() for own in members],
+    }
+
+
+def _regions(
+    nodes: GroupNodes, network: GroupNetwork, connectivity: Connectivity, regions: InfluencerRegions
+) -> dict[str, Any]:
+    peaks = regions.peaks
+    return {
+        "region": range(1, len(peaks) + 1),
+        "name": [name or None for name in regions.names],
+        "module": nodes.modules[peaks],
+        **dict(zip("xyz", nodes.positions[peaks].round(1).T, strict=True)),
+        "probability": network.probability[peaks],
+        "connectivity": connectivity.values[peaks],
+        "p_fwe": regions.p_values,
+        "split_half": network.split_half[peaks],
+    }
+
+
+def _notes(left_out: dict[str, str], network: GroupNetwork, couplings: Couplings) -> list[str]:
+    by_reason: dict[str, list[str]] = {}
+    for label, reason in left_out.items():
+        by_reason.setdefault(reason.rstrip("."), []).append(f"sub-{label}")
+    notes = [
+        f"The group network leaves out {', '.join(labels)}: {reason}."
+        for reason, labels in by_reason.items()
+    ]
+    if not couplings.converged:
+        notes.append("The couplings inside the group's modules did not converge.")
+    if (network.intralinks.kept < network.intralinks.wanted).any():
+        notes.append(f"The group network reaches a k_in of only {network.k_in.mean():.2f}.")
+    if len(network.interlinks.pairs) < network.wanted_interlinks:
+        notes.append(
+            f"The group network reaches a k_out of only {network.k_out.mean():.2f}, since too few "
+            f"positively correlated pairs lie {least_distance(network.radius):.0f} mm apart."
+        )
+    return notes

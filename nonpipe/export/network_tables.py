@@ -1,0 +1,51 @@
+"""The columns that a subject's network and the group's have in common."""
+
+from typing import Any
+
+import numpy as np
+
+from nonpipe.brain.links import Links
+from nonpipe.group.group_network import GroupNetwork
+from nonpipe.group.network_modules import GroupNodes
+from nonpipe.stages.influence import Influencers
+from nonpipe.stages.modules import Nodes
+from nonpipe.stages.phase import Scan
+
+AnyNodes = Nodes | GroupNodes
+Ranked = Influencers | GroupNetwork
+
+
+def module_table(
+    nodes: AnyNodes, regions: np.ndarray, full_sizes: np.ndarray, links: Links, ranked: Ranked
+) -> dict[str, Any]:
+    sizes = np.bincount(nodes.modules)[1:]
+    index = range(1, len(sizes) + 1)
+    return {
+        "index": index,
+        "name": [f"region {r}" for r in regions] or [f"module {m}" for m in index],
+        "n_voxels": sizes,
+        "n_voxels_uncut": full_sizes,
+        "k_in": np.bincount(nodes.modules, ranked.k_in)[1:] / sizes,
+        "k_out": np.bincount(nodes.modules, ranked.k_out)[1:] / sizes,
+        "z_threshold": links.thresholds[1:],
+    }
+
+
+def node_table(scan: Scan, nodes: AnyNodes, ranked: Ranked) -> dict[str, Any]:
+    stored = scan.grid.nearest(scan.stored, nodes.voxels)
+    return {
+        "node": range(len(stored)),
+        "module": nodes.modules,
+        **dict(zip("ijk", scan.stored.indices(stored).T, strict=True)),
+        **dict(zip("xyz", scan.grid.world(nodes.voxels).round(3).T, strict=True)),
+        "k_in": ranked.k_in,
+        "k_out": ranked.k_out,
+        "rank": [rank or None for rank in ranked.ranks],
+        "r_ci": ranked.r_ci,
+    }
+
+
+def edge_table(nodes: AnyNodes, pairs: np.ndarray, **values: np.ndarray) -> dict[str, Any]:
+    source, target = pairs.T
+    kind = np.where(nodes.modules[source] == nodes.modules[target], "intra", "inter")
+    return {"source": source, "target": target, "kind": kind} | values

@@ -1,0 +1,120 @@
+"""Compare the subjects' connectivity, influence, phase and amplitude by their variables."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nonpipe.brain.comparison import LinearModel, compare_connectivity, compare_maps
+from nonpipe.brain.conditions import condition_means
+from nonpipe.brain.smoothing import smooth
+from nonpipe.errors import Excluded
+from nonpipe.group.group_response import GroupResponse, Member
+from nonpipe.group.network_modules import GroupNodes
+from nonpipe.group.network_responses import Lags
+from nonpipe.io.store import Records
+from nonpipe.stages.influence import Influencers
+from nonpipe.stages.modules import Nodes
+from nonpipe.stages.phase import Scan
+from nonpipe.study.comparison import Comparison
+from nonpipe.study.labels import listed
+
+MEASURES = ("connectivity", "influence", "phase", "amplitude")
+
+
+@dataclass(frozen=True)
+class Difference:
+    """The test of one of the `MEASURES`, at the `voxels` that all of the design's subjects cover.
+
+    `effect` is the difference between two groups, or the change for one unit of a variable.
+    """
+
+    design: Comparison
+    measure: str
+    voxels: np.ndarray
+    effect: np.ndarray
+    p_values: np.ndarray
+
+
+@dataclass(frozen=True)
+class ComparisonNotes:
+    """Who was left out of a comparison, and which comparisons could not be made."""
+
+    lines: list[str]
+
+
+def run(
+    response: GroupResponse,
+    network: Records,
+    records: dict[str, Records],
+    designs: list[Comparison],
+    permutations: int,
+    seed: int,
+) -> tuple[ComparisonNotes, list[Difference]]:
+    """`network` holds the group's nodes and lags, if there is a group network."""
+    if not designs:
+        return ComparisonNotes([]), []
+    maps: dict[str, dict[str, np.ndarray]] = {measure: {} for measure in MEASURES}
+    for label in response.labels:
+        for measure, values in _subject_maps(response, records[label]).items():
+            maps[measure][label] = values
+    nodes, notes, differences = None, [], []
+    with suppress(Excluded):  # the network's own note gives the reason
+        if nodes := network.find(GroupNodes):
+            lags = network.load(Lags)
+            maps["connectivity"] = dict(zip(response.labels, lags.by_subject, strict=True))
+    if lacking := maps["phase"].keys() - maps["influence"].keys():
+        notes.append(
+            f"These subjects have no influence map of their own, and are left out where that is "
+            f"compared: {listed(lacking)}."
+        )
+    for whole in designs:
+        for measure in filter(maps.get, MEASURES):
+            design, rng = whole.among(maps[measure]), np.random.default_rng(seed)
+            if fault := design.fault():
+                notes.append(f"The {measure} is not compared by {design.column}: {fault}.")
+                continue
+            model = LinearModel(design.matrix[:, 0], design.matrix[:, 1:])
+            own = [maps[measure][label] for label in design.labels]
+            if nodes and measure == "connectivity":
+                covered = np.all([residuals.any(axis=0) for residuals in own], axis=0)
+                pairs = replace(lags.pairs(nodes), residuals=[part * covered for part in own])
+                voxels, test = nodes.voxels, compare_connectivity(pairs, model, permutations, rng)
+            else:
+                covered = np.isfinite(own).all(axis=0)
+                values = np.where(covered, own, 0)
+                voxels, test = response.voxels, compare_maps(values, model, permutations, rng)
+            if covered.any():
+                results = (array[covered] for array in (voxels, *test))
+                differences.append(Difference(design, measure, *results))
+            if not covered.all():
+                notes.append(
+                    f"The comparison by {design.column} leaves out the voxels that one of its "
+                    "subjects does not cover."
+                )
+    return ComparisonNotes(list(dict.fromkeys(notes))), differences
+
+
+def _subject_maps(response: GroupResponse, records: Records) -> dict[str, np.ndarray]:
+    """At the responsive voxels, with NaN outside the subject's brain."""
+    member = Member.load(records)
+    scan, columns = member.scan, member.scan.columns(response.grid, response.voxels)
+    (direction,), (amplitude,) = condition_means(
+        member.z[:, columns], np.full(len(member.z), ""), [""]
+    )
+    maps = {
+        "phase": np.angle(direction * response.mean.conj()) * scan.period / (2 * np.pi),
+        "amplitude": amplitude / np.broadcast_to(scan.brightness, scan.voxels.shape)[columns],
+    }
+    with suppress(Excluded):
+        maps["influence"] = _influence(scan, records)[columns]
+    return {measure: np.where(columns >= 0, values, np.nan) for measure, values in maps.items()}
+
+
+def _influence(scan: Scan, records: Records) -> np.ndarray:
+    """R_CI in the subject's brain. It is smoothed, since the ranking picks scattered nodes."""
+    voxels, r_ci, grid = records.load(Nodes).voxels, records.load(Influencers).r_ci, scan.grid
+    values = grid.volume(voxels, r_ci).ravel()[scan.voxels]
+    return np.asarray(
+        smooth(values[None], scan.mask(grid), grid.voxel_size, scan.smoothing_fwhm)[0]
+    )

@@ -1,0 +1,175 @@
+"""From the subjects' variables, in participants.tsv or a sample sheet, to comparisons."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from nonpipe.config.settings import Settings
+from nonpipe.errors import InputError
+from nonpipe.io.tables import MISSING, Table, read_table
+from nonpipe.study.comparison import Comparison
+from nonpipe.study.labels import label_finder, listed, natural
+from nonpipe.study.problems import once
+from nonpipe.study.records import Study
+
+LABEL_COLUMNS = ("participant_id", "subject", "subject_id", "participant", "sub", "id")
+_NUMBER = re.compile(r"[-+−]?(\d+([.,]\d*)?|\.\d+)([eE][-+]?\d+)?")
+
+
+@dataclass(frozen=True)
+class _Variable:
+    """Each subject's value, by its label: a number, or else the name of a level."""
+
+    name: str
+    path: str
+    values: dict[str, float] | dict[str, str]
+
+    def coded(self, labels: list[str]) -> tuple[list[str], np.ndarray]:
+        """The levels in order, if it has any, and its (subjects, columns) regressors."""
+        own = [self.values[label] for label in labels]
+        if all(isinstance(value, float) for value in own):
+            if len(levels := np.unique(own)) != 2:
+                return [], np.reshape(own, (-1, 1))
+            return [f"{level:g}" for level in levels], np.equal(own, levels[1])[:, None] * 1.0
+        names = sorted({str(value) for value in own}, key=lambda name: natural(name.casefold()))
+        return names, np.equal.outer(np.array(own), names[1:] or names) * 1.0
+
+
+def with_comparisons(study: Study, settings: Settings, tables: list[Path]) -> Study:
+    """The study with its `comparisons`, and notes on who is left out of them.
+
+    `tables` are those in which the study itself may hold its variables.
+
+    Raises
+    ------
+    InputError
+        With a line for each column that cannot be used.
+    """
+    asked = settings.participants
+    if not asked.compare:
+        unused = "participants.covariates is not used, since participants.compare is empty."
+        return replace(study, notes=study.notes + [unused] * bool(asked.covariates))
+    if not study.aligned:
+        raise InputError(
+            "participants.compare is set, but each subject lies in a space of its own. "
+            "Normalise the images first, or leave participants.compare empty."
+        )
+    if asked.table:
+        tables = [Path(asked.table), *tables[: bool(settings.samples)]]
+    usable = [subject.label for subject in study.subjects if not subject.problem]
+    everyone = [subject.label for subject in study.subjects] + study.unselected
+    variables = _variables([*asked.compare, *asked.covariates], tables, everyone)
+    covariates = [variables[name] for name in asked.covariates]
+    comparisons, notes, problems = [], [], []
+    for tested in (variables[name] for name in asked.compare):
+        comparison, fault = _design(tested, covariates, usable)
+        if not fault:
+            comparisons.append(comparison)
+            if missing := set(usable) - set(comparison.labels):
+                notes.append(
+                    f"These subjects lack a value, and are left out of the comparison by "
+                    f"{tested.name}: {listed(missing)}."
+                )
+        elif study.unselected and not _design(tested, covariates, usable + study.unselected)[1]:
+            notes.append(f"The selected subjects are not compared by {tested.name}: {fault}.")
+        else:
+            problems.append(f"{tested.path}: {fault}.")
+    if problems:
+        raise InputError("\n".join(once(problems)))
+    return replace(study, comparisons=comparisons, notes=study.notes + notes)
+
+
+def _design(
+    tested: _Variable, covariates: list[_Variable], labels: list[str]
+) -> tuple[Comparison, str | None]:
+    """The comparison of those `labels` that have every value, and its fault if it has one."""
+    labels = [label for label in labels if all(label in v.values for v in (tested, *covariates))]
+    levels, values = tested.coded(labels)
+    columns = [covariate.coded(labels)[1] for covariate in covariates]
+    names = [v.name for v, own in zip(covariates, columns, strict=True) for _ in own.T]
+    regressors = np.hstack([values[:, :1], *columns]).tolist()
+    comparison = Comparison(tested.name, levels, labels, regressors, names)
+    if len(levels) > 2:
+        return comparison, (
+            f"{tested.name} has more than two levels ({listed(levels, 8)}). Write n/a for the "
+            "subjects of all but two, or give a column for each pair of groups"
+        )
+    return comparison, comparison.fault() or comparison.redundant_covariate()
+
+
+def _variables(names: list[str], paths: list[Path], labels: list[str]) -> dict[str, _Variable]:
+    """Each column from the first of the tables that has it."""
+    if not paths:
+        raise InputError(
+            "participants.compare is set, but the study has no participants.tsv. Add one, or name "
+            "a table in participants.table."
+        )
+    tables, variables, problems = [read_table(path, LABEL_COLUMNS) for path in paths], {}, []
+    for name in dict.fromkeys(names):
+        try:
+            if not (table := next((table for table in tables if table.has(name)), None)):
+                known = listed(column for table in tables for column in table.names)
+                raise InputError(
+                    f"{paths[0]}: has no column named {name}. The columns are {known}. "
+                    "Change participants.compare or participants.covariates."
+                )
+            variables[name] = _variable(table, name, labels)
+        except InputError as error:
+            problems.append(str(error))
+    if problems:
+        raise InputError("\n".join(once(problems)))
+    return variables
+
+
+def _variable(table: Table, name: str, labels: Collection[str]) -> _Variable:
+    cells = [unicodedata.normalize("NFC", cell) for cell in table.text(name)]
+    owners = {k: label for k, label in _owners(table, labels) if cells[k].lower() not in MISSING}
+    cells, lines = [cells[k] for k in owners], [table.lines[k] for k in owners]
+    values: list = cells
+    numeric = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
+    if numeric == len(cells) or (2 * numeric > len(cells) and len(set(cells)) > 2):
+        values = Table(table.path, [name], [[cell] for cell in cells], lines).numbers(name).tolist()
+    else:
+        spellings: dict[str, str] = {}
+        for cell, line in zip(cells, lines, strict=True):
+            if (other := spellings.setdefault("".join(cell.casefold().split()), cell)) != cell:
+                raise InputError(
+                    f"{table.path}, line {line}: the levels {other!r} and {cell!r} of {name} "
+                    "differ only in case or spaces. Spell each level in one way."
+                )
+    found: dict = {}
+    for label, value, line in zip(owners.values(), values, lines, strict=True):
+        if found.setdefault(label, value) != value:
+            raise InputError(
+                f"{table.path}, line {line}: gives sub-{label} another {name} than an earlier "
+                "row. Give each subject one value."
+            )
+    return _Variable(name, table.path, found)
+
+
+def _owners(table: Table, labels: Collection[str]) -> list[tuple[int, str]]:
+    """The rows that belong to one of the `labels`, each with that label."""
+    column = next(
+        name for name in LABEL_COLUMNS if table.has(name)
+    )
+    find, exact, loose = label_finder(labels), list[tuple[int, str]](), list[tuple[int, str]]()
+    for k, cell in enumerate(table.text(column)):
+        # A spreadsheet may have made 1 or 1.0 of the label 01.
+        fitting, is_exact = find(re.sub(r"^(\d+)[.,]0+$", r"\1", cell))
+        if len(fitting) > 1:
+            raise InputError(
+                f"{table.path}, line {table.lines[k]}: {cell!r} fits {listed(fitting)}. "
+                "Write the label in full."
+            )
+        (exact if is_exact else loose).extend((k, label) for label in fitting)
+    if not exact and not loose:
+        raise InputError(
+            f"{table.path}: none of its rows names a subject of the study ({listed(labels, 5)}). "
+            f"Write their labels in the column {column}."
+        )
+    named = {label for _, label in exact}
+    return sorted(exact + [(k, label) for k, label in loose if label not in named])
