@@ -48,21 +48,31 @@ class LinearModel:
 
 
 def compare_maps(
-    maps: np.ndarray, model: LinearModel, permutations: int, rng: np.random.Generator
+    maps: np.ndarray,
+    model: LinearModel,
+    permutations: int,
+    rng: np.random.Generator,
+    ranks: bool = False,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The effect at each location of (subjects, locations) `maps`, and its two-sided p-value."""
+    """The effect at each location of (subjects, locations) `maps`, and its two-sided p-value.
+
+    Maps of `ranks` are not weighted. Their spread does not grow with a subject's noise, and they
+    are so sparse that a small study's weights would follow single voxels.
+    """
     residuals, deviations = _less(maps.astype(float), model.nuisance), np.ones(len(maps))
 
     def whitened() -> np.ndarray:
         """The weighted residuals, of unit length at each location."""
         return _unit(_less(residuals / deviations[:, None], _weighted_basis(model, deviations)))
 
-    for _ in range(_SCALINGS):  # the lengths depend on the weights, and the weights on the lengths
+    # The lengths depend on the weights, and the weights on the lengths.
+    for _ in range(0 if ranks else _SCALINGS):
         scaled = whitened() * deviations[:, None]
         deviations = _deviations(scaled @ scaled.T, model)
     # A partial correlation rises with t, and so gives the same p-values.
     values, batches = whitened(), _permuted(model, deviations, permutations, BATCH, rng)
     return model.effect_weights @ maps, step_down(np.abs(batch.T @ values) for batch in batches)
+
 
 def compare_connectivity(
     pairs: NodePairs, model: LinearModel, permutations: int, rng: np.random.Generator
@@ -93,7 +103,7 @@ def compare_connectivity(
 def _deviations(products: np.ndarray, model: LinearModel) -> np.ndarray:
     """Each subject's relative residual deviation, from the subjects' matrix of inner products."""
     deviations = np.ones(len(products))
-    # The residuals of quiet subjects hold the noisy ones' error in the fit, until the weights settle.
+    # Until the weights settle, the quiet subjects' residuals hold the noisy ones' error in the fit.
     for _ in range(_ROUNDS):
         maker = _less(np.eye(len(products)), _weighted_basis(model, deviations))
         squares = np.diag(maker @ (products / np.outer(deviations, deviations)) @ maker)

@@ -71,7 +71,9 @@ class NodePairs:
         for out, own in zip(stacked, self.residuals, strict=True):
             out[:, : len(own)] = own.T
         starts = np.unique(self.modules, return_index=True)[1].tolist()
-        for first, second in combinations(starmap(slice, pairwise([*starts, len(self.modules)])), 2):
+        for first, second in combinations(
+            starmap(slice, pairwise([*starts, len(self.modules)])), 2
+        ):
             far = cdist(self.positions[first], self.positions[second]) >= self.least_distance
             left, right = _centring(stacked[:, first], stacked[:, second], far)
             modules = self.modules[first.start], self.modules[second.start]
@@ -89,7 +91,10 @@ def _centring(left: np.ndarray, right: np.ndarray, far: np.ndarray) -> tuple[np.
     module's mean, so the near pairs' correlation leaks into all other pairs in just that form.
     """
     mask = far.astype(np.float32)
-    row_sums, column_sums = (left * (mask @ right)).sum(axis=2), (right * (mask.T @ left)).sum(axis=2)
+    row_sums, column_sums = (
+        (left * (mask @ right)).sum(axis=2),
+        (right * (mask.T @ left)).sum(axis=2),
+    )
     b = np.zeros_like(column_sums)
     for _ in range(_SWEEPS):
         a = (row_sums - b @ mask.T) / np.maximum(mask.sum(axis=1), 1)

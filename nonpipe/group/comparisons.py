@@ -83,7 +83,8 @@ def run(
             else:
                 covered = np.isfinite(own).all(axis=0)
                 values = np.where(covered, own, 0)
-                voxels, test = response.voxels, compare_maps(values, model, permutations, rng)
+                voxels = response.voxels
+                test = compare_maps(values, model, permutations, rng, ranks=measure == "influence")
             if covered.any():
                 results = (array[covered] for array in (voxels, *test))
                 differences.append(Difference(design, measure, *results))

@@ -153,9 +153,7 @@ def _variable(table: Table, name: str, labels: Collection[str]) -> _Variable:
 
 def _owners(table: Table, labels: Collection[str]) -> list[tuple[int, str]]:
     """The rows that belong to one of the `labels`, each with that label."""
-    column = next(
-        name for name in LABEL_COLUMNS if table.has(name)
-    )
+    column = next(name for name in LABEL_COLUMNS if table.has(name))
     find, exact, loose = label_finder(labels), list[tuple[int, str]](), list[tuple[int, str]]()
     for k, cell in enumerate(table.text(column)):
         # A spreadsheet may have made 1 or 1.0 of the label 01.
