@@ -17,7 +17,8 @@ import numpy as np
 
 ROOT = Path(__file__).resolve().parent.parent
 BIN = Path(sys.executable).parent
-NO_FIGURES = ("--", "--until", "group_map")  # ends a run once its maps and tables are written
+NO_FIGURES = ("--", "--until", "group_map")  # ends a run once the summed CI map is written
+ALL_MAPS = (*NO_FIGURES, "network_map", "comparison_maps")
 
 
 def share_kernels(source):

@@ -66,8 +66,7 @@ def run_workflow(target: str, settings: Settings, arguments: argparse.Namespace)
         progress.say(f"the run did not finish. Its logs are in {folder}: logs/ and .snakemake/log/")
     elif quiet and not status and target != "theory":
         report = f"; the report is {folder / REPORT}" * (folder / REPORT).exists()
-        for line in progress.closing_lines or [f"everything is up to date{report}"]:
-            progress.say(line)
+        progress.say(*progress.closing_lines or [f"everything is up to date{report}"])
     return status
 
 

@@ -3,6 +3,7 @@
 import argparse
 import os
 import time
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -102,7 +103,7 @@ def _rank(network: "Network", settings: dict[str, Any]) -> "Ranking":
     # The end is not known beforehand. Removal by the first degrees takes somewhat longer.
     limit = stop_size(network, settings.get("stop_fraction", STOP_FRACTION))
     estimate = n_to_break(network, (-network.k_in - network.k_out).argsort(), limit)
-    with Meter("Removing inputs", estimate) as meter:
+    with closing(Meter("Removing inputs", estimate)) as meter:
         return rank(network, progress=meter.advance, **settings)
 
 
@@ -112,7 +113,7 @@ def _refine(network: "Network", found: Any, budget: int | None, settings: dict[s
 
     steps = default_steps(network) if budget is None else budget
     shared = {key: settings[key] for key in settings.keys() & {"stop_fraction", "seed"}}
-    with Meter("Refining", steps) as meter:
+    with closing(Meter("Refining", steps)) as meter:
         return refine(network, found, steps=steps, progress=meter.advance, **shared)
 
 

@@ -36,7 +36,10 @@ FILES = {
     "network_nodes": "The nodes of the group network, one voxel each.",
     "network_edges": "The links of the group network.",
     "network_graph": "The group's network of networks, with the columns of its nodes and edges.",
-    "network_regions": "The peaks of the influencer probability, at least 12 mm apart.",
+    "network_regions": (
+        "The peaks of the influencer probability, at least 12 mm apart. Those among the voxels of "
+        "significant connectivity come first."
+    ),
     "network_connectivity": (
         "Between-module connectivity: the sum of max(r, 0)^4 over the nodes of other modules that "
         "lie at least LeastDistance mm away. r correlates two nodes' residual lags across trials, "
@@ -173,7 +176,7 @@ COLUMNS = {
         **{axis: f"Its peak's position {_MM}." for axis in "xyz"},
         "probability": "The influencer probability at its peak.",
         "connectivity": "The between-module connectivity at its peak.",
-        "p_fwe": "The lowest FWE-corrected p-value of the connectivity within 6 mm of its peak.",
+        "p_fwe": "The FWE-corrected p-value of that connectivity.",
         "split_half": (
             "Split-half reliability: the lower of its peak's probabilities in two halves of the "
             "subjects, averaged over four splits."

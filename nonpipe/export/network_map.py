@@ -120,7 +120,7 @@ def _regions(
         **dict(zip("xyz", nodes.positions[peaks].round(1).T, strict=True)),
         "probability": network.probability[peaks],
         "connectivity": connectivity.values[peaks],
-        "p_fwe": regions.p_values,
+        "p_fwe": connectivity.p_values[peaks],
         "split_half": network.split_half[peaks],
     }
 

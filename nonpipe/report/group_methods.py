@@ -49,8 +49,8 @@ def comparisons_paragraph(settings: Settings, designs: list[str]) -> str:
         "The measures were the phase and amplitude of the mean response and the smoothed R_CI, in "
         "the voxels that responded on average, and the between-module correlations of any group "
         "network. For those, a node's statistic was the sum of the fourth powers of its pairs' "
-        "effects. Each subject was weighted by the inverse of its residual variance, pooled over "
-        "voxels. Two-sided p-values came from "
+        "effects. Except for R_CI, each subject was weighted by the inverse of its residual "
+        "variance, pooled over voxels. Two-sided p-values came from "
         f"{settings.evidence.flips:,} permutations of the variable's residuals from the "
         f"covariates, and were {_CORRECTION} (Westfall and Young, 1993) within each map."
     )

@@ -15,16 +15,16 @@ from nonpipe.report.summary import ALPHA, TESTS, Summary, nodes_of
 
 def viewer_data(found: Summary, backdrop: Backdrop) -> dict[str, Any]:
     """The viewer's content, fit for JSON. `viewer.js` reads it."""
-    maps = found.maps
-    layers = [_layer("Summed CI", maps["influence"], INFLUENCE, backdrop)]
+    maps, layers = found.maps, []
+    if found.network:
+        probability = maps["network_probability"]
+        layers.append(_layer("Influencer probability", probability, INFLUENCE, backdrop))
+        layers.append(_layer(f"Connectivity at p < {ALPHA}", found.coupled, EXCESS, backdrop))
+    layers.append(_layer("Summed CI", maps["influence"], INFLUENCE, backdrop))
     for key in TESTS if found.tested else ():
         layers.append(_layer(f"{key.title()} above 0", maps[key], EXCESS, backdrop))
         if (shown := found.significant(key)).any():
             layers.append(_layer(f"{key.title()} at p < {ALPHA}", shown, EXCESS, backdrop))
-    if found.network:
-        layers.append(_layer(f"Connectivity at p < {ALPHA}", found.coupled, EXCESS, backdrop))
-        probability = maps["network_probability"]
-        layers.append(_layer("Influencer probability", probability, INFLUENCE, backdrop))
     nodes = nodes_of(maps)
     names = {"influence": "influence", "excess": "excess", "pfwe": "corrected p"}
     names |= {"connector": "connector", "connector_pfwe": "corrected p"}

@@ -102,5 +102,5 @@ class LogHandler(LogHandlerBase):
 
     def close(self) -> None:
         if self.meter:
-            self.meter.bar.close()
+            self.meter.close()
         super().close()

@@ -34,8 +34,7 @@ def introduce(plan: Plan) -> None:
     study, count = plan.study, len(plan.subjects)
     subjects = f"{count} {'simulated ' * study.simulated}subject{'s' * (count > 1)}"
     say(f"{subjects} of the task {study.task_name}, in {study.space or 'native'} space")
-    for note in study.notes:
-        say(note)
+    say(*study.notes)
 
 
 def conclude(plan: Plan, subjects: list[str], group: list[str], report: str) -> None:

@@ -24,14 +24,13 @@ def execute(script: str, snakemake: Any) -> int:
                 receipts.provenance_file(folder, output).unlink(missing_ok=True)
             _run(script, snakemake.output.get("record"))
             receipts.write_provenance(**provenance)
-    except (InputError, OSError) as error:
+    except Exception as error:
         log.exception("Failed")
+        if not isinstance(error, InputError | OSError):
+            raise
         cause = str(error).rstrip(".")
         progress.say(f"{cause}. Fix that and run the same command again; it will go on.")
         return 1
-    except Exception:
-        log.exception("Failed")
-        raise
     log.info("Done")
     return 0
 

@@ -1,6 +1,5 @@
 """How far some long work has come, and how much time is left."""
 
-import sys
 import threading
 import time
 
@@ -19,15 +18,8 @@ class Meter:
         self.title, self.total, self.done = title, max(total, 1), 0
         self.started = self.spoken = time.monotonic()
         shape = "{desc} {percentage:3.0f}% |{bar}| {elapsed}, {remaining} left"
-        self.bar = tqdm(
-            desc=title,
-            total=self.total,
-            bar_format=shape,
-            file=sys.stderr,
-            disable=None,
-            leave=False,
-            smoothing=0,
-        )
+        style = {"bar_format": shape, "leave": False, "smoothing": 0}
+        self.bar = tqdm(desc=title, total=self.total, disable=None, **style)
         if not self.bar.disable:
             threading.Thread(target=self._tick, daemon=True).start()
 
@@ -36,10 +28,7 @@ class Meter:
             self.bar.refresh()
             time.sleep(1)
 
-    def __enter__(self) -> "Meter":
-        return self
-
-    def __exit__(self, *_: object) -> None:
+    def close(self) -> None:
         self.bar.close()
 
     @property

@@ -16,18 +16,17 @@ QUIET = "NONPIPE_QUIET"  # set while the command shows the progress in place of 
 closing_lines: list[str] = []  # which it then prints last
 
 
-def say(line: str) -> None:
+def say(*lines: str) -> None:
     over_a_bar = "\r\033[K" if sys.stderr.isatty() else ""
     # With its line end in one write, or a bar could be drawn over it.
-    print(f"{over_a_bar}nonpipe: {line}\n", end="", file=sys.stderr, flush=True)
+    print("".join(f"{over_a_bar}nonpipe: {line}\n" for line in lines), end="", file=sys.stderr)
 
 
 def say_last(lines: list[str]) -> None:
     if QUIET in os.environ:
         closing_lines.extend(lines)
     else:
-        for line in lines:
-            say(line)
+        say(*lines)
 
 
 def each_once(warnings: list[tuple[str, str]]) -> list[str]:

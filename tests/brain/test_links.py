@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 
+from nonpipe.brain.correlation import phase_correlation
+from nonpipe.brain.couplings.infer import infer_couplings
 from nonpipe.brain.couplings.model import Couplings
 from nonpipe.brain.influence import normalised_influence, ranks_of
 from nonpipe.brain.links import choose_links
@@ -30,6 +32,19 @@ def test_only_a_positive_coupling_is_a_link():
     links = links_of(j, 3, 1)
     assert (links.wanted.tolist(), links.kept.tolist()) == ([15, 30, 15], [0, 30, 0])
     assert np.isnan(links.thresholds[[0, 2]]).all()
+
+
+@pytest.mark.parametrize("method", ["gaussian", "montecarlo"])
+def test_the_pairs_nearest_to_a_positive_coupling_make_up_k_in(method):
+    # Along a chain, only neighbours are coupled.
+    phases = np.random.default_rng(0).normal(0, 0.15, (300, 30)).cumsum(axis=1)
+    couplings = infer_couplings(phase_correlation(phases), MODULES, method, 1, 0)
+    short, full = (choose_links(couplings, MODULES, 6, 0, fill) for fill in (False, True))
+    assert short.kept[1] < 50
+    assert full.kept.tolist() == [0, 60, 30]
+    assert full.pairs[full.coupling > 0].tolist() == short.pairs.tolist()
+    assert len(np.unique(full.pairs, axis=0)) == 90
+    assert np.median(np.diff(full.pairs[full.coupling == 0])) <= 3
 
 
 def test_r_ci_falls_from_one_over_the_top_fraction():

@@ -1,6 +1,8 @@
 import numpy as np
+import pytest
 from scipy import stats
 
+from nonpipe.brain.mean_response import MeanResponse
 from nonpipe.brain.response import (
     discoveries,
     expected_window,
@@ -29,8 +31,31 @@ def test_a_window_can_wrap_around_the_period():
 def test_p_values_follow_the_f_distribution_and_are_uniform_on_noise():
     z = noise(12, 5000)
     f = 12 * 11 * np.abs(z.mean(0)) ** 2 / (np.abs(z - z.mean(0)) ** 2).sum(0)
-    np.testing.assert_allclose(response_p_values(z), stats.f.sf(f, 2, 22))
-    assert stats.kstest(response_p_values(z), "uniform").pvalue > 0.01
+    np.testing.assert_allclose(response_p_values(z, "circular"), stats.f.sf(f, 2, 22))
+    parts = np.array([z[:, 0].real, z[:, 0].imag])
+    t_squared = 12 * parts.mean(1) @ np.linalg.inv(np.cov(parts)) @ parts.mean(1)
+    assert response_p_values(z)[0] == pytest.approx(stats.f.sf(t_squared * 10 / 22, 2, 10))
+    for test in ("circular", "hotelling"):
+        assert stats.kstest(response_p_values(z, test), "uniform").pvalue > 0.01
+
+
+def test_the_default_test_holds_where_the_two_parts_differ_in_variance():
+    z = noise(20, 100_000)
+    z = (2 * z.real + 1j * z.imag) * np.exp(0.7j)
+    assert np.mean(response_p_values(z) < 0.001) == pytest.approx(0.001, rel=0.25)
+    assert np.mean(response_p_values(z, "circular") < 0.001) > 0.003
+
+
+def test_the_test_of_the_mean_response_holds_on_noise_and_gains_power_with_subjects():
+    rng, response, found = np.random.default_rng(0), MeanResponse(11_000), {}
+    for count in range(1, 41):
+        z = rng.normal(size=(12, 22_000)).view(complex) * rng.uniform(0.5, 2)
+        z[:, :1000] += 0.3
+        response.add(z, np.arange(11_000))
+        p = response.p_values()
+        found[count] = np.mean(p[:1000] < 0.001)
+        assert np.mean(p[1000:] < 0.01) < 0.014
+    assert found[4] < 0.1 < found[16] < 0.8 < found[40]
 
 
 def test_discoveries_agree_with_scipy():

@@ -1,6 +1,7 @@
 """An output folder of a release, and its saved config, are taken up by a rerun."""
 
 import json
+import re
 import shutil
 
 import pytest
@@ -26,9 +27,12 @@ def old(release, tmp_path_factory):
 
 def test_a_rerun_with_its_config_gives_its_files_columns_and_values(release, old, tmp_path):
     out, first = shutil.copytree(old[1], tmp_path / "out"), release.version == "0.1.0"
-    manual = (ROOT / "docs/outputs.md").read_text().partition("## Results of version 0.1.0")[2]
-    (tmp_path / "released.yaml").write_text(manual.split("```yaml")[1].split("```")[0])
-    configs = [out / "config.yaml"] + [tmp_path / "released.yaml"] * first
+    # The manual gives the settings that bring back a release's results, from the latest back.
+    manual = (ROOT / "docs/outputs.md").read_text().partition("## Results of version 0.2.0")[2]
+    configs = [out / "config.yaml"]
+    for number, block in enumerate(re.findall("```yaml(.*?)```", manual, re.DOTALL)[: 1 + first]):
+        configs.append(tmp_path / f"{number}.yaml")
+        configs[-1].write_text(block)
     snakemake("--configfile", *configs, "--config", f"output_dir={out}")
     assert set(published(old[1])) <= set(published(out))
     for name in published(old[1]):

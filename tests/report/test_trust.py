@@ -1,11 +1,13 @@
 """The report claims no more than the run shows."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from nonpipe.config import layers
 from nonpipe.report.summary import Summary
-from nonpipe.report.trust import cautions, doubts, verdict
+from nonpipe.report.trust import cautions, doubts, network_verdict, verdict
 
 
 def findings(subjects, p=None, summed=True, **row):
@@ -30,6 +32,20 @@ def findings(subjects, p=None, summed=True, **row):
 )
 def test_the_verdict(found, words):
     assert words in verdict(found, layers.resolve())
+
+
+def test_an_influencer_region_is_a_finding_only_where_the_connectivity_is_significant():
+    def said(significant, *regions):
+        modules = [{"n_significant": count, "p_fwe": 0.2} for count in significant]
+        regions = [{"probability": probability, "p_fwe": p} for probability, p in regions]
+        tables = {"network_modules": modules, "network_regions": regions}
+        return network_verdict(replace(findings(8), network={"subjects": "ab"}, tables=tables))
+
+    assert network_verdict(findings(8)) is None
+    assert "therefore not findings" in said([0, 0], (1, 0.2))
+    words = said([3, 0, 4], (1, 0.2), (0.9, 0.01), (0.3, 0.01))
+    assert "in 7 voxels of 2 of the 3 modules" in words
+    assert "hold 1 influencer region with" in words
 
 
 def test_cautions_use_the_runs_own_numbers():

@@ -13,7 +13,7 @@ from nonpipe.export.names import Outputs
 from nonpipe.export.writer import Writer
 from nonpipe.model import in_process
 from nonpipe.simulate import Design, simulate_study
-from nonpipe.stages import controls, filter, modules, phase, sweep_subject
+from nonpipe.stages import controls, couplings, filter, links, modules, phase, sweep_subject
 from nonpipe.stages.result import gather
 from nonpipe.study.survey import find_study
 from nonpipe.theory.realisations import rare_inputs
@@ -48,6 +48,7 @@ CHANGES = {
     "err.window": [4, 8],
     "err.min_fraction": 0.95,
     "err.fdr": 1e-3,
+    "err.test": "circular",
     "modules.count": 2,
     "modules.min_size": 84,
     "modules.max_voxels": 60,
@@ -76,8 +77,10 @@ CHANGES = {
 }
 # Tests below, of the workflow or of the study hold the results of these.
 ELSEWHERE = {"samples", "output_dir", "modules.scope", "select.raw", "report.figure_formats"}
-ELSEWHERE |= {"err.scope", "design.first_onset", "couplings.quick_halves"}
-ELSEWHERE |= {key for key in SCHEMAS if key.startswith("theory.")}
+ELSEWHERE |= {"err.scope", "design.first_onset", "couplings.quick_halves", "network.fill"}
+ELSEWHERE |= {
+    key for key in SCHEMAS if key.startswith(("theory.", "group_network.", "participants."))
+}
 
 
 def analyse(s, folder):
@@ -182,6 +185,18 @@ def test_only_the_halves_are_fitted_quickly(small_study):
     assert sampled("surrogate", quick=True)
     assert sampled("odd", quick=False)
     assert not sampled("odd", quick=True)
+
+
+def test_k_in_is_made_up_only_where_that_is_asked_for(small_study):
+    s = layers.resolve([("", {"input_dir": small_study, "couplings.method": "gaussian"})])
+    scan, trials, *_ = phase.run(find_study(s).subjects[0], s.phase)
+    nodes, _ = modules.run(scan, filter.run(scan, trials, s.err), s.modules)
+    fit = couplings.run(nodes, s.couplings, 0)
+    short, full = (
+        links.run(nodes, fit, replace(s.network, k_in=15, fill=on)) for on in (False, True)
+    )
+    assert (short.kept < full.kept)[1:].all()
+    assert (full.kept == full.wanted)[1:].all()
 
 
 def test_the_theory_uses_its_rule_of_reinsertion():

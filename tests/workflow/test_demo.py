@@ -2,11 +2,14 @@
 
 import json
 import re
+import shutil
 
+import networkx
 import nibabel
 import numpy as np
 import pytest
 
+from tests.report.browsing import opened
 from tests.running import (
     BIN,
     ROOT,
@@ -15,11 +18,13 @@ from tests.running import (
     jobless,
     nonpipe,
     only,
+    planned,
     published,
     rows,
     snakemake,
     volume,
 )
+from tests.study.tiny import write_table
 
 pytestmark = pytest.mark.xdist_group("demo")
 LABELS = [f"{number:02d}" for number in range(1, 9)]
@@ -105,7 +110,7 @@ def test_the_three_modules_are_matched_in_every_subject(demo):
 
 def test_the_outputs_are_those_of_the_manual(demo):
     """Every file and column that the manual promises for this run, and no other."""
-    page = (ROOT / "docs/outputs.md").read_text().partition("## With conditions")[0]
+    page = (ROOT / "docs/outputs.md").read_text().partition("## With comparisons")[0]
     promised = dict(re.findall(r"^\| `(\S+)` \| (.*) \|$", page, re.MULTILINE))
     found = {}
     for name in published(demo):
@@ -129,6 +134,66 @@ def test_the_connector_map_marks_the_zones(demo):
     np.testing.assert_allclose(column(nodes, "connector"), at_nodes, atol=1e-5)
 
 
+def test_the_group_network_finds_each_zone_and_no_decoy(demo):
+    p = volume(only(demo, "group/network/*stat-pfwe_statmap.nii.gz"))
+    probability = volume(only(demo, "group/network/*stat-probability_statmap.nii.gz"))
+    zones = truth(demo, "zones")
+    assert np.mean(p[zones > 0] < 0.05) > 0.8
+    assert p[truth(demo, "decoys") > 0].min() >= 0.05
+    assert probability[zones > 0].mean() > 0.9 > 0.5 > probability[truth(demo, "decoys") > 0].mean()
+    regions = rows(only(demo, "group/network/*_regions.tsv"))
+    findings = [row["name"] for row in regions if float(row["p_fwe"]) < 0.05]
+    assert sorted(name.partition("_")[0] for name in findings) == [
+        "Calcarine",
+        "Cingulum",
+        "Precuneus",
+    ]
+
+
+def test_the_group_networks_tables_maps_and_graph_agree(demo):
+    nodes, edges = (rows(only(demo, f"group/network/*_{name}.tsv")) for name in ("nodes", "edges"))
+    assert column(nodes, "k_in").mean() == pytest.approx(5, abs=0.01)
+    assert column(nodes, "k_out").mean() == pytest.approx(0.5, abs=0.01)
+    maps = {"p_fwe": "stat-pfwe", "r_ci": "stat-influence", "module": "desc-modules"}
+    for name in (*maps, "connectivity", "probability"):
+        image = volume(only(demo, f"group/network/*_{maps.get(name, f'stat-{name}')}_*.nii.gz"))
+        at_nodes = image[*(column(nodes, axis, int) for axis in "ijk")]
+        np.testing.assert_allclose(column(nodes, name), at_nodes, rtol=1e-4, atol=1e-6)
+    graph = networkx.read_graphml(only(demo, "group/network/*.graphml"))
+    assert networkx.is_connected(graph)
+    assert len(graph) == len(nodes)
+    assert {*map(frozenset, graph.edges)} == {frozenset((e["source"], e["target"])) for e in edges}
+
+
+def test_changed_participants_rerun_only_the_comparisons_and_the_report(demo, tmp_path):
+    out, level = shutil.copytree(demo, tmp_path / "out"), "=<b>ill</b>"
+    people = {"subject": LABELS, "diagnosis": ["well", level] * 4, "age": [*range(7), "n/a"]}
+    write_table(tmp_path / "people.tsv", people)
+    asked = [f"participants.table={tmp_path}/people.tsv", "participants.compare=[diagnosis, age]"]
+    said = nonpipe("demo", out, "--verbose", "--set", *asked)
+    assert set(planned(said)) == {
+        "describe",
+        "comparisons",
+        "comparison_maps",
+        "report",
+        "all",
+        "total",
+    }
+    assert "left out of the comparison by age: 08" in said
+    assert len(list(out.glob("group/comparisons/*_statmap.nii.gz"))) == 16
+    sidecar = only(out, "group/comparisons/*contrast-diagnosis_desc-phase_stat-effect*.json")
+    assert json.loads(sidecar.read_text())["Positive"] == f"well > {level}"
+    with opened(out / "report.html") as page:
+        assert page.locator("#comparisons td", has_text=f"well > {level}").count() == 4
+        assert "Subjects were compared by a linear model" in page.inner_text("#methods")
+
+    people["age"][-1] = 3
+    write_table(tmp_path / "people.tsv", people)
+    assert "comparisons" in planned(jobless("nonpipe", "demo", out, "--set", *asked, "--", "-n"))
+    nonpipe("demo", out, "--", "--until", "describe")
+    assert not list(out.glob("group/comparisons/*"))
+
+
 def test_the_output_is_valid_bids(demo):
     said = call(BIN / "bids-validator-deno", demo, "--format", "json", "--ignoreWarnings")
     report = json.loads(said[said.index("{") :])
@@ -146,6 +211,7 @@ def test_a_run_says_little_and_ends_with_the_finding(demo):
     assert len(lines) <= 40
     assert lines[0].startswith("nonpipe: 8 simulated subjects")
     assert sum(line.startswith("nonpipe: couplings: done at") for line in lines) == 1
+    assert "between-module connectivity is significant in" in lines[-3]
     assert "Influence gathers" in lines[-2]
     assert lines[-1].endswith(str(demo / "report.html"))
     assert "localrule couplings" in min(demo.glob(".snakemake/log/*")).read_text()

@@ -15,9 +15,9 @@ from sklearn.base import clone
 from nonpipe.config import layers
 from nonpipe.config.schema import SCHEMAS
 from nonpipe.errors import Excluded, InputError
-from nonpipe.export.names import GROUP_FILES, SUBJECT_FILES
+from nonpipe.export.names import GROUP_FILES, NETWORK_FILES, SUBJECT_FILES
 from nonpipe.model import InfluenceModel
-from tests.running import NO_FIGURES, nonpipe, only, volume
+from tests.running import ALL_MAPS, nonpipe, only, volume
 from tests.study.tiny import ONSETS, Tiny, write_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -44,6 +44,17 @@ def assert_same_results(model, out):
         assert_same_maps(model.maps_, GROUP_FILES, out / "group")
     assert_same_table(model.regions_, table(out, "group/*_regions.tsv"))
     assert_same_table(model.subjects_, table(out, "group/*_subjects.tsv"))
+    assert_same_maps(model.network_maps_, NETWORK_FILES, out / "group/network")
+    if model.group_network_:
+        for name in ("nodes", "edges", "regions"):
+            expected = table(out, f"group/network/*_{name}.tsv")
+            assert_same_table(getattr(model, f"network_{name}_"), expected)
+    compared = list(out.glob("group/comparisons/*.nii.gz"))
+    assert len(compared) == 8 * len(model.comparison_maps_)
+    for path in compared:
+        column, measure, stat = (part.partition("-")[2] for part in path.name.split("_")[-4:-1])
+        found = model.comparison_maps_[column][measure][stat].get_fdata()
+        np.testing.assert_allclose(found, volume(path), atol=1e-6)
 
 
 def assert_same_table(found, expected):
@@ -71,7 +82,10 @@ def test_two_subjects_give_the_workflows_tables_and_maps(finished):
     model = InfluenceModel(1.5, mask, {"select": {"space": "MNI152NLin2009cAsym"}})
     model.fit([in_memory(bolds[0]), bolds[1]], events, confounds)
     assert_same_results(model, out)
-    assert all(model.plot(name).axes[0].images for name in ("influence", "modules", "pfwe"))
+    assert all(
+        model.plot(name).axes[0].images
+        for name in ("influence", "modules", "pfwe", "network_probability")
+    )
     assert not hasattr(clone(model), "nodes_")
 
 
@@ -81,21 +95,25 @@ POOLED = {
     "select": {"subjects": ["01", "03"], "task": "other", "space": "MNI152NLin6Asym"},
     "design": {"period": 12.01, "t_r": 1.501, "slice_time_ref": 0.3},
     "phase": {"detrend": "trial", "smoothing_fwhm": 6, "confounds": "none"},
-    "err": {"window": [2, 10], "scope": "group", "min_fraction": 0.7, "fdr": None},
+    "err": {
+        "window": [2, 10],
+        "scope": "group",
+        "min_fraction": 0.7,
+        "fdr": None,
+        "test": "circular",
+    },
     "modules": {"count": 2, "min_size": 20, "max_voxels": 60, "gap": 3, "scope": "group"},
     "couplings": {"ridge": 2, "centre": False, "quick_halves": False},
-    "network": {"k_in": 4, "k_out": 1},
+    "network": {"k_in": 4, "k_out": 1, "fill": False},
     "influence": {"radius": 2, "stop_fraction": 0.05, "rank_by": "reinsertion"},
     "map": {"top_fraction": 0.3},
     "evidence": {"flips": 100},
+    "group_network": {"fdr": 0.01, "max_nodes": 150, "resamples": 20},
     "modules.percolation": "all_pairs",
 }
 APART = {
-    "select": {
-        "subjects": ["01", "02"],
-        "trial_types": ["condition1"],
-        "type_column": "trial_type",
-    },
+    "select": {"trial_types": ["condition1"], "type_column": "trial_type"},
+    "participants": {"table": "people.tsv", "compare": ["score"], "covariates": ["age"]},
     "select.rows": {"trial_type": "any"},
     "design": {"reference": "predicted", "onset_unit": "milliseconds"},
     "phase": {"max_fd": 0.2},
@@ -107,7 +125,9 @@ APART = {
     "report.atlas": "atlas.nii.gz",
 }
 WITHOUT_EVENTS = {
-    "select.subjects": ["01"],
+    "select.subjects": ["01", "02"],
+    "group_network.enabled": False,
+    "evidence": {"reliability": False, "significance": False},
     "design": {"period": 12, "first_onset": 6},
     "couplings.method": "gaussian",
 }
@@ -127,22 +147,26 @@ def test_the_cases_change_every_setting():
 def test_every_setting_gives_the_workflows_result(case, small_study, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(only(small_study, "truth/*modules_dseg.nii.gz"), "atlas.nii.gz")
-    sheet = {"subject": ["01", "02", "03"]}
+    sheet = {"subject": ["01", "02", "03", "04", "05"]}  # the last two repeat the first two
+    people = {"score": [1, 5, 2, 4, 9], "age": [30, 20, 50, 45, 33]}
+    write_table("people.tsv", sheet | people)
     for column, end in (("bold", "bold.nii.gz"), ("confounds", "timeseries.tsv")):
-        sheet[column] = sorted(small_study.glob(f"sub-*/func/*_{end}"))
+        sheet[column] = (2 * sorted(small_study.glob(f"sub-*/func/*_{end}")))[:5]
     if case is not WITHOUT_EVENTS:
         events = table(small_study, "sub-01/func/*_events.tsv")
         events[["onset", "duration"]] *= 1000 if case is APART else 1
         events.to_csv("events.tsv", sep="\t", index=False)
-        sheet["events"] = [tmp_path / "events.tsv"] * 3
+        sheet["events"] = [tmp_path / "events.tsv"] * 5
     write_table("samples.tsv", sheet)
     Path("settings.json").write_text(json.dumps(case))
-    flags = ["--configfile", "settings.json", *NO_FIGURES]
+    flags = ["--configfile", "settings.json", *ALL_MAPS]
     nonpipe("run", "samples.tsv", out := tmp_path / "out", *flags, cwd=tmp_path)
 
     model = InfluenceModel(settings=case)
     model.fit(sheet["bold"], sheet.get("events"), sheet["confounds"], sheet["subject"])
     assert set(model.subjects_.status) == {"ok"}
+    assert bool(model.group_network_) == (case is not WITHOUT_EVENTS)
+    assert list(model.comparison_maps_) == ["score"] * (case is APART)
     assert_same_results(model, out)
 
 

@@ -20,6 +20,7 @@ def test_a_study_with_no_response_yields_no_map(silent, tmp_path):
         said = nonpipe("run", silent, tmp_path, status=2)
         assert "sub-01 is excluded: no response" in said
         assert "sub-02 is excluded: no response" in said
+        assert "There is no group network: no voxel responds to the task on average" in said
     table = rows(tmp_path / "group/task-simulated_subjects.tsv")
     assert [row["status"] for row in table] == ["excluded", "excluded"]
     assert not [name for name in published(tmp_path) if "influence" in name]

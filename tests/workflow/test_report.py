@@ -77,14 +77,25 @@ def test_a_narrow_page_holds_every_panel_and_warning(run):
 
 @pytest.mark.xdist_group("demo")
 def test_the_first_screen_gives_the_result_and_its_limits(demo):
-    p = nibabel.load(only(demo, "group/*pfwe_statmap.nii.gz")).get_fdata()
+    network, summed = (
+        np.count_nonzero(
+            nibabel.load(only(demo, f"{place}/*pfwe_statmap.nii.gz")).get_fdata() < 0.05
+        )
+        for place in ("group/network", "group")
+    )
     with opened(demo / "report.html") as page:
-        for words in ("Simulated data", "8 of 8 subjects", "How far to trust it", "Excluded"):
+        for words in ("Simulated data", "8 of 8 subjects", "What to report", "Excluded"):
             assert page.get_by_text(words).first.bounding_box()["y"] < 800
         assert [
             image.bounding_box()["y"] < 600 for image in page.locator("#summary img").all()
         ] == [True, True]
-        assert f"in {np.count_nonzero(p < 0.05):,} voxel" in page.inner_text(".verdict")
+        assert f"in {network:,} voxel" in page.inner_text("#summary .verdict")
+        assert f"in {summed:,} voxel" in page.inner_text("#summed .verdict")
+        assert "How far to trust it" in page.inner_text("#summed")
+        assert page.locator("#influencers .significant").count() == 3
+        page.locator("#influencers button").nth(2).click()
+        third = rows(only(demo, "group/network/*_regions.tsv"))[2]
+        assert readout(page)[:3] == [float(third[axis]) for axis in "xyz"]
         assert "MNI template" in page.inner_text("#explore")
     assert 2 * (demo / "report.html").stat().st_size < 25e6  # a bound on 16 subjects
 
@@ -152,4 +163,4 @@ def test_names_stay_text_in_the_page_and_in_tables(tmp_path):
         assert condition in page.inner_text("dl")
         assert study.name in page.inner_text("dl")
         assert {contrast, region} <= set(page.locator("td").all_inner_texts())
-        assert "was not tested" in page.inner_text(".verdict")
+        assert "was not tested" in page.inner_text("#summed .verdict")

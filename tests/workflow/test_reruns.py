@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from nonpipe.config.schema import SCHEMAS
-from tests.running import NO_FIGURES, dry_run, nonpipe, only, planned, published, rows, tables
+from tests.running import ALL_MAPS, dry_run, nonpipe, only, planned, published, rows, tables
 
 pytestmark = pytest.mark.xdist_group("finished")
 
@@ -34,6 +34,7 @@ RERUNS = {
     "err.scope": ("group", ALL[1:]),
     "err.min_fraction": (0.7, ALL[1:]),
     "err.fdr": ("null", ALL[1:]),
+    "err.test": ("circular", ALL[1:]),
     "modules.count": ("auto", ALL[2:]),
     "modules.min_size": (20, ALL[2:]),
     "modules.max_voxels": (100, ALL[2:]),
@@ -47,6 +48,7 @@ RERUNS = {
     "couplings.ridge": (2, ALL[4:]),
     "network.k_in": (4, ALL[7:]),
     "network.k_out": (1, ALL[7:]),
+    "network.fill": ("false", ALL[7:]),
     "influence.radius": (2, ALL[8:]),
     "influence.stop_fraction": (0.05, ALL[8:]),
     "influence.rank_by": ("reinsertion", ALL[8:]),
@@ -55,6 +57,10 @@ RERUNS = {
     "evidence.reliability": ("false", ["steadiness", *ALL[8:]]),
     "evidence.significance": ("false", ["connector", *ALL[8:-4], *GROUP[1:]]),
     "evidence.flips": (200, GROUP),
+    "group_network.enabled": ("false", ["report"]),
+    "group_network.fdr": (0.01, ["report"]),
+    "group_network.max_nodes": (100, ["report"]),
+    "group_network.resamples": (20, ["report"]),
     "conditions.order": ("condition1", ["publish", *GROUP[2:]]),
     "conditions.contrasts": ("{a: [1,-1]}", ["publish", *GROUP[2:]]),
     "sweep.k_in": ("[2]", ["report"]),
@@ -71,7 +77,24 @@ ELSEWHERE += (
     "design.first_onset",
     "design.onset_unit",
     "theory.",
+    "participants.",  # in test_demo.py, whose study is large enough
 )
+NETWORK = ["group_response", "network_modules", "connectivity", "network_couplings"]
+NETWORK += ["group_network", "network_regions", "network_map"]
+# Those of the group network's rules that a key reruns.
+NETWORK_RERUNS = {
+    "err.test": NETWORK,
+    "group_network.fdr": NETWORK,
+    "group_network.max_nodes": NETWORK[1:],
+    "modules.gap": NETWORK[1:],
+    "couplings.method": NETWORK[3:],
+    "network.k_out": NETWORK[4:],
+    "group_network.resamples": NETWORK[4:],
+    "evidence.flips": ["connectivity", *NETWORK[5:]],
+    "report.atlas": NETWORK[5:],
+    "report.figure_formats": [],
+    "group_network.enabled": [],
+}
 
 
 def jobs(said):
@@ -91,6 +114,8 @@ def test_a_changed_key_reruns_only_what_follows_it(finished, key):
     counts = dry_run(*finished, "--set", f"{key}={value}")
     assert "describe" in counts
     assert [rule for rule in ALL if rule in counts] == stages
+    if key in NETWORK_RERUNS:
+        assert [rule for rule in NETWORK if rule in counts] == NETWORK_RERUNS[key]
     assert ("scan_figures" in counts) == ("couplings" in stages or "formats" in key)
     permuted = "modules" in stages or key.startswith(("conditions", "seed", "evidence.flips"))
     assert ("contrasts" in counts) == (permuted or key == "select.subjects")
@@ -98,9 +123,9 @@ def test_a_changed_key_reruns_only_what_follows_it(finished, key):
 
 def test_a_rerun_gives_the_tables_of_a_fresh_run_on_any_number_of_cores(finished, out, tmp_path):
     changes = ["--verbose", "--set", "network.k_in=4", "influence.radius=2", "map.top_fraction=0.1"]
-    said = nonpipe("run", finished[0], out, *changes, *NO_FIGURES)
+    said = nonpipe("run", finished[0], out, *changes, *ALL_MAPS)
     assert jobs(said) == {"links": 2, "influence": 2}
-    nonpipe("run", finished[0], tmp_path / "fresh", *changes, "--cores", 9, *NO_FIGURES)
+    nonpipe("run", finished[0], tmp_path / "fresh", *changes, "--cores", 9, *ALL_MAPS)
     assert tables(out) == tables(tmp_path / "fresh") != tables(finished[1])
 
 
@@ -141,6 +166,7 @@ def test_changed_conditions_and_region_names_are_written(finished, out, tmp_path
         (tmp_path / "areas.tsv").write_text(f"index\tname\n1\t{name}\n2\t{name}\n3\t{name}\n")
         assert jobs(nonpipe("run", finished[0], out, *changes)) == {}
         assert name in {row["name"] for row in rows(only(out, "group/*_regions.tsv"))}
+        assert {row["name"] for row in rows(only(out, "group/network/*_regions.tsv"))} == {name}
         assert f">{name}<" in (out / "report.html").read_text("utf-8")
     assert only(out, "sub-02/func/*_cond-condition1_stat-peak_statmap.nii.gz")
     assert only(out, "group/conditions/*_cond-condition1_stat-peak_statmap.nii.gz")

@@ -79,7 +79,7 @@
   byId("anatomy").src = volumes.anatomy;
   showLayer(layers[0]);
   await Promise.all([byId("anatomy").decode(), byId("overlay").decode()]);
-  moveTo(volumes.regions[0]);
+  moveTo(volumes.influencers[0] ?? volumes.regions[0]);
   byId("overlay").addEventListener("load", draw);
   for (const type of ["pointerdown", "pointermove"]) canvas.addEventListener(type, point);
   for (const choice of document.getElementsByName("layer")) {
@@ -89,7 +89,8 @@
     const row = event.target.closest(".places tbody tr");
     if (!row) return;
     const table = row.closest("table").id;
-    if (table === "influencers") [...document.getElementsByName("layer")].at(-1).click();
+    const name = table === "influencers" ? "Influencer probability" : "Summed CI";
+    document.getElementsByName("layer")[layers.findIndex((layer) => layer.name === name)].click();
     moveTo(volumes[table][row.sectionRowIndex]);
     canvas.scrollIntoView({ block: "nearest" });
   });

@@ -1,0 +1,145 @@
+"""Who takes part in the group network, and what its settings and comparisons do."""
+
+from dataclasses import replace
+
+import nibabel
+import numpy as np
+import pytest
+
+from nonpipe.config import layers
+from nonpipe.errors import Excluded
+from nonpipe.export.names import Outputs
+from nonpipe.group import comparisons, group_response, network_modules
+from nonpipe.group.group_network import GroupNetwork
+from nonpipe.io import store
+from nonpipe.model import in_process
+from nonpipe.simulate import Design, simulate_study
+from nonpipe.stages import filter, modules, phase
+from nonpipe.study.comparison import Comparison
+from nonpipe.study.survey import find_study
+from tests.running import only, volume
+
+pytestmark = pytest.mark.xdist_group("group network")
+DESIGN = Design(subjects=1, trials=24, voxel_size=7, module_scale=0.9)
+OUTPUTS = Outputs("task", None, "task", True)
+SETTINGS = layers.resolve([("", {"couplings.method": "gaussian", "evidence.flips": 200})])
+
+
+def first_stages(folder, design, spoil=None):
+    """A simulated subject's records up to its modules. `spoil` may change its files first."""
+    simulate_study(folder, design)
+    if spoil:
+        spoil(folder / "sub-01/func")
+    subject = find_study(replace(SETTINGS, input_dir=str(folder))).subjects[0]
+    scan, trials, _, courses = phase.run(subject, SETTINGS.phase)
+    filtered = filter.run(scan, trials, SETTINGS.err, None, courses)
+    store.save(folder / "first.npz", scan, trials, courses, filtered)
+    store.save_exclusion(folder / "later.npz", Excluded("it has no network"))
+    return store.Records([folder / "first.npz", folder / "later.npz"])
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("subjects")
+
+
+@pytest.fixture(scope="module")
+def records(folder):
+    """In the last four, the first module responds later."""
+    designs = (replace(DESIGN, seed=k, condition_delays=(1.5 * (k >= 4),)) for k in range(8))
+    return {str(k): first_stages(folder / str(k), own) for k, own in enumerate(designs)}
+
+
+@pytest.fixture(scope="module")
+def response(records):
+    return group_response.run(records, 0.001)
+
+
+@pytest.fixture(scope="module")
+def planted(folder, records):
+    return only(folder, "0/truth/*modules_dseg.nii.gz")
+
+
+def test_the_number_of_modules_comes_from_the_data(response, planted):
+    nodes = network_modules.run(response, replace(SETTINGS.modules, count=2), 3000)
+    truth = volume(planted).ravel()
+    pairs = set(zip(nodes.modules, truth[nodes.voxels], strict=True))
+    assert sorted(own for _, own in pairs if own) == [1, 2, 3]
+    assert np.isin(np.flatnonzero(truth), nodes.voxels).mean() > 0.95
+
+
+def test_the_limit_on_nodes_holds_and_an_atlas_overrides(response, planted, tmp_path):
+    assert (
+        np.bincount(network_modules.run(response, SETTINGS.modules, 121).modules)[1:].tolist()
+        == [40] * 3
+    )
+    with pytest.raises(Excluded, match=r"Raise group_network\.max_nodes"):
+        network_modules.run(response, SETTINGS.modules, 50)
+    image = nibabel.load(planted)
+    merged = np.minimum(image.get_fdata(), 2) * 7
+    nibabel.Nifti1Image(merged, image.affine).to_filename(atlas := tmp_path / "atlas.nii")
+    nodes = network_modules.run(response, replace(SETTINGS.modules, atlas=str(atlas)), 3000)
+    assert nodes.regions.tolist() == [14, 7]
+
+
+def test_a_weak_subject_takes_part_but_not_one_with_wrong_onsets_or_no_data(records, tmp_path):
+    def delay(func):
+        header, *lines = (events := only(func, "*_events.tsv")).read_text().splitlines()
+        cells = (line.partition("\t") for line in lines[:-1])
+        events.write_text("\n".join([header, *(f"{float(a) + 6}\t{b}" for a, _, b in cells)]))
+
+    weak = first_stages(tmp_path / "weak", replace(DESIGN, seed=20, amplitude=0.12))
+    with pytest.raises(Excluded):
+        modules.run(weak.load(phase.Scan), weak.load(filter.FilteredVoxels), SETTINGS.modules)
+    late = first_stages(tmp_path / "late", replace(DESIGN, seed=21), delay)
+    store.save_exclusion(tmp_path / "cut.npz", Excluded("its image is cut short"))
+    others = {"weak": weak, "late": late, "cut": store.Records([tmp_path / "cut.npz"])}
+    found = group_response.run(others | records, 0.001)
+    assert found.labels == ["weak", *records]
+    reasons = dict(zip(found.left_out, found.reasons, strict=True))
+    assert "cut short" in reasons["cut"]
+    assert "with the onsets moved by" in reasons["late"]
+
+
+def test_one_short_field_of_view_removes_no_region(records, response, tmp_path):
+    def crop(func):
+        mask = nibabel.load(path := only(func, "*_mask.nii.gz"))
+        kept = mask.get_fdata()
+        kept[:, : mask.shape[1] // 3] = 0
+        nibabel.Nifti1Image(kept, mask.affine).to_filename(path)
+
+    short = {"short": first_stages(tmp_path / "short", replace(DESIGN, seed=22), crop)} | records
+    found = group_response.run(short, 0.001)
+    assert np.mean(short["short"].load(phase.Scan).columns(found.grid, found.voxels) < 0) > 0.2
+    assert np.isin(response.voxels, found.voxels).mean() > 0.97
+    nodes, *_, network, _ = in_process.network_stages(found, short, SETTINGS, OUTPUTS)
+    assert nodes.modules.max() == 3
+    assert network.k_in.mean() == pytest.approx(5, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"resamples": 20}, {"max_nodes": 150}, {"fdr": 1e-12}],
+    ids=lambda own: next(iter(own)),
+)
+def test_every_setting_is_used(records, change):
+    def probability(**changes):
+        asked = replace(SETTINGS.group_network, **{"resamples": 10} | changes)
+        response = group_response.run(records, asked.fdr)
+        settings = replace(SETTINGS, group_network=asked)
+        stages = in_process.network_stages(response, records, settings, OUTPUTS)
+        return next(own for own in stages if isinstance(own, GroupNetwork)).probability.tolist()
+
+    assert probability(**change) != probability()
+
+
+def test_a_later_response_in_one_group_is_found_there_in_seconds(records, response, planted):
+    later = [[float(k >= 4)] for k in range(8)]
+    design = Comparison("group", ["early", "late"], list(records), later, [])
+    notes, found = comparisons.run(response, store.Records([]), records, [design], 500, 0)
+    assert [own.measure for own in found] == ["phase", "amplitude"]
+    assert "have no influence map of their own" in notes.lines[0]
+    truth, delay = volume(planted).ravel()[found[0].voxels], found[0]
+    assert delay.effect[truth == 1].mean() == pytest.approx(1.5, abs=0.4)
+    assert abs(delay.effect[truth > 1].mean()) < 0.4
+    assert set(truth[delay.p_values < 0.05]) - {0} == {1}
