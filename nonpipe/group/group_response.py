@@ -1,6 +1,7 @@
 """The voxels that respond on average over the subjects, and the subjects that take part.
 
-A subject takes part if its mean over those voxels responds, however weakly it does in each.
+A fixed-effects test finds the candidate voxels. A subject takes part if its mean over those
+responds, however weakly it does in each. A random-effects test then selects among the candidates.
 """
 
 from collections.abc import Iterator
@@ -65,6 +66,16 @@ class Member:
         return cls(scan, z, window)
 
 
+@dataclass(frozen=True)
+class _Candidates:
+    """Their `mean` response; the number of voxels `tested`, and the ERR's `reach` in radians."""
+
+    voxels: np.ndarray
+    mean: np.ndarray
+    tested: int
+    reach: float
+
+
 def run(records: dict[str, Records], fdr: float) -> GroupResponse:
     """Raise `Excluded` if fewer than two subjects take part, or if no voxel responds."""
     left_out = dict(_unusable(records))
@@ -75,14 +86,13 @@ def run(records: dict[str, Records], fdr: float) -> GroupResponse:
             cause = f" ({listed(left_out, 5)} cannot; sub-{label}: {reason})" * bool(left_out)
             raise Excluded(f"fewer than two subjects can take part{cause}")
         first = next(iter(taking_part.values())).load(Scan)
-        voxels, mean = _responsive(taking_part, first.grid, fdr)
-        neighbours = adjacent_pairs(first.grid.indices(voxels))
-        spread, failed = _pooled_spread(taking_part, first.grid, voxels, neighbours)
-        if not failed:
-            n_trials = sum(own.load(Scan).n_trials for own in taking_part.values())
-            subjects = list(taking_part), n_trials, list(left_out), list(left_out.values())
-            return GroupResponse(*subjects, first, voxels, mean, neighbours, spread)
+        candidates = _candidates(taking_part, first.grid, fdr)
+        if not (failed := dict(_unresponsive(taking_part, first.grid, candidates.voxels))):
+            break
         left_out |= failed  # and their trials must not have a say in the choice of voxels
+    n_trials = sum(own.load(Scan).n_trials for own in taking_part.values())
+    subjects = list(taking_part), n_trials, list(left_out), list(left_out.values())
+    return GroupResponse(*subjects, first, *_selected(taking_part, first.grid, candidates, fdr))
 
 
 def _unusable(records: dict[str, Records]) -> Iterator[tuple[str, str]]:
@@ -99,8 +109,8 @@ def _reach(window: list[float], scan: Scan) -> float:
     return np.pi * (end - start if end > start else (end - start) % scan.period) / scan.period
 
 
-def _responsive(records: dict[str, Records], grid: Grid, fdr: float) -> tuple[np.ndarray, ...]:
-    """Among the voxels that most subjects cover, those that respond in time; and their mean."""
+def _candidates(records: dict[str, Records], grid: Grid, fdr: float) -> _Candidates:
+    """Among the voxels that most subjects cover, those that respond over all trials."""
     response, reaches = MeanResponse(grid.size), []
     for member in map(Member.load, records.values()):
         columns = member.scan.columns(grid, np.arange(grid.size))
@@ -109,31 +119,52 @@ def _responsive(records: dict[str, Records], grid: Grid, fdr: float) -> tuple[np
         reaches.append(_reach(member.window, member.scan))
     covered = np.flatnonzero(2 * response.count > len(records))
     mean = response.mean[covered]
-    passes = discoveries(response.p_values()[covered], fdr) & (abs(np.angle(mean)) <= min(reaches))
-    if not passes.any():
-        raise Excluded(
-            f"no voxel responds to the task on average over the {len(records)} subjects, at a "
-            f"false discovery rate of {fdr:g}. Check the onsets, or raise group_network.fdr"
-        )
-    return covered[passes], mean[passes]
+    passes = discoveries(response.fixed_effects()[covered], fdr)
+    passes &= abs(np.angle(mean)) <= min(reaches)
+    _require_voxels(passes, len(records), fdr)
+    return _Candidates(covered[passes], mean[passes], len(covered), min(reaches))
 
 
-def _pooled_spread(
-    records: dict[str, Records], grid: Grid, voxels: np.ndarray, neighbours: np.ndarray
-) -> tuple[np.ndarray, dict[str, str]]:
-    """1 − C between the `neighbours`, and the subjects that do not respond in the `voxels`."""
-    total, trials, failed = np.zeros(len(neighbours)), np.zeros(len(neighbours)), {}
+def _unresponsive(
+    records: dict[str, Records], grid: Grid, voxels: np.ndarray
+) -> Iterator[tuple[str, str]]:
     for label, own in records.items():
         scan, window = own.load(Scan), own.load(FilteredVoxels).window.tolist()
         columns = scan.columns(grid, voxels)
-        z, inside = own.load(Trials).unpack()[:, columns], columns >= 0
+        columns = columns[columns >= 0]
         try:
             if courses := own.find(Courses):
-                require_onsets(onset_shifts(scan, courses, columns[inside], window))
-            require_response(scan, z[:, inside], window)
+                require_onsets(onset_shifts(scan, courses, columns, window))
+            require_response(scan, own.load(Trials).unpack()[:, columns], window)
         except Excluded as reason:
-            failed[label] = str(reason)
+            yield label, str(reason)
+
+
+def _selected(
+    records: dict[str, Records], grid: Grid, candidates: _Candidates, fdr: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The candidates that respond across subjects, their mean, their neighbours and 1 − C."""
+    n, neighbours = len(candidates.voxels), adjacent_pairs(grid.indices(candidates.voxels))
+    response, (spread, trials) = MeanResponse(n), np.zeros((2, len(neighbours)))
+    for member in map(Member.load, records.values()):
+        columns = member.scan.columns(grid, candidates.voxels)
+        z, inside = member.z[:, columns], columns >= 0
+        response.add(z[:, inside], np.flatnonzero(inside), candidates.mean[inside])
         weight = len(z) * inside[neighbours].all(axis=1)
-        total += weight * phase_spread(z, neighbours)
+        spread += weight * phase_spread(z, neighbours)
         trials += weight
-    return total / trials, failed
+    # The false discovery rate is that over all voxels, of which the others count with p = 1.
+    passes = discoveries(response.random_effects(), fdr * n / candidates.tested)
+    passes &= abs(np.angle(response.mean)) <= candidates.reach
+    _require_voxels(passes, len(records), fdr)
+    kept = passes[neighbours].all(axis=1)
+    pairs = (np.cumsum(passes) - 1)[neighbours[kept]]
+    return candidates.voxels[passes], response.mean[passes], pairs, (spread / trials)[kept]
+
+
+def _require_voxels(passes: np.ndarray, subjects: int, fdr: float) -> None:
+    if not passes.any():
+        raise Excluded(
+            f"no voxel responds to the task on average over the {subjects} subjects, at a false "
+            f"discovery rate of {fdr:g}. Check the onsets, or raise group_network.fdr"
+        )

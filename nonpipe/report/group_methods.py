@@ -22,7 +22,8 @@ def network_paragraph(settings: Settings, network: Receipt, modules: list[Row]) 
         "A voxel was selected if most subjects covered it, if its mean phase lay in the expected "
         "response range, and if the subjects' mean responses differed from zero by a T² test "
         "(Hotelling, 1931) whose covariance was moderated by that within subjects, at a false "
-        f"discovery rate of {settings.group_network.fdr:g} (Benjamini and Hochberg, 1995). "
+        f"discovery rate of {settings.group_network.fdr:g} (Benjamini and Hochberg, 1995). The "
+        "test allowed for each subject's overall response amplitude. "
         f"{source} gave {len(modules)} modules with {sum(m['n_voxels'] for m in modules):,} nodes"
         + (f", after voxels within {gap:g} mm of another module were left out. " if gap else ". ")
         + "In each subject, a node's lag behind its module in each trial was regressed on the "

@@ -16,12 +16,12 @@ def confounded(rng, n):
 def test_the_effect_is_the_least_squares_slope_and_is_found_in_either_direction():
     rng = np.random.default_rng(0)
     model, maps = confounded(rng, 32), rng.normal(size=(32, 200))
-    maps[:, :2] += np.outer(model.tested, [4, -4])
+    maps[:, :2] += np.outer(model.tested, [6, -6])
     maps[:, 2:50] += 5 * model.covariates
     effect, p = compare_maps(maps, model, 1000, rng)
     design = np.c_[model.tested, model.covariates, np.ones(32)]
     np.testing.assert_allclose(effect, np.linalg.lstsq(design, maps)[0][0], atol=1e-9)
-    assert np.flatnonzero(p < 0.05).tolist() == [0, 1]
+    assert np.flatnonzero(p < 0.01).tolist() == [0, 1]
 
 
 @pytest.mark.parametrize("patients_noise", [0.5, 1, 3])

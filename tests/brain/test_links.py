@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from nonpipe.brain.correlation import phase_correlation
+from nonpipe.brain.couplings.gaussian import GaussianModel, spread_of
 from nonpipe.brain.couplings.infer import infer_couplings
 from nonpipe.brain.couplings.model import Couplings
 from nonpipe.brain.influence import normalised_influence, ranks_of
@@ -44,7 +45,17 @@ def test_the_pairs_nearest_to_a_positive_coupling_make_up_k_in(method):
     assert full.kept.tolist() == [0, 60, 30]
     assert full.pairs[full.coupling > 0].tolist() == short.pairs.tolist()
     assert len(np.unique(full.pairs, axis=0)) == 90
-    assert np.median(np.diff(full.pairs[full.coupling == 0])) <= 3
+
+
+def test_the_reserve_is_in_the_order_of_the_likelihoods_gradient():
+    phases = np.random.default_rng(0).normal(0, 0.15, (300, 30)).cumsum(axis=1)
+    target = spread_of(phase_correlation(phases))
+    (model := GaussianModel(target, MODULES, 1)).fit(target, 1e-3)
+    relative = (model.spread / target)[*PAIRS.T]
+    free = (POOL == 1) & ~np.isin(PAIRS @ [30, 1], model.couplings()[0] @ [30, 1])
+    reserve = model.reserve(target)
+    expected = PAIRS[free][np.argsort(-relative[free])]
+    assert reserve[reserve[:, 0] < 20][:20].tolist() == expected[:20].tolist()
 
 
 def test_r_ci_falls_from_one_over_the_top_fraction():

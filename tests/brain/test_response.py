@@ -52,9 +52,9 @@ def test_the_test_of_the_mean_response_holds_on_noise_and_gains_power_with_subje
         z = rng.normal(size=(12, 22_000)).view(complex) * rng.uniform(0.5, 2)
         z[:, :1000] += 0.3
         response.add(z, np.arange(11_000))
-        p = response.p_values()
-        found[count] = np.mean(p[:1000] < 0.001)
-        assert np.mean(p[1000:] < 0.01) < 0.014
+        found[count] = np.mean(response.random_effects()[:1000] < 0.001)
+        for p in (response.random_effects(), response.fixed_effects()):
+            assert np.mean(p[1000:] < 0.01) < 0.014
     assert found[4] < 0.1 < found[16] < 0.8 < found[40]
 
 
@@ -71,3 +71,12 @@ def test_only_the_response_test_keeps_noise_out():
     passes = filter_voxels(z, 12, (2, 10), 0.75, 0.01)
     assert passes[:100].all()
     assert passes[100:].sum() <= 3
+
+
+def test_subjects_that_disagree_pass_only_the_fixed_effects_test():
+    rng, response = np.random.default_rng(0), MeanResponse(2000)
+    for _ in range(30):
+        z = rng.normal(size=(12, 4000)).view(complex) + rng.normal(size=4000).view(complex)
+        response.add(z, np.arange(2000))
+    assert np.mean(response.fixed_effects() < 0.001) > 0.5
+    assert np.mean(response.random_effects() < 0.001) < 0.02

@@ -100,6 +100,11 @@ def test_a_weak_subject_takes_part_but_not_one_with_wrong_onsets_or_no_data(reco
     assert "cut short" in reasons["cut"]
     assert "with the onsets moved by" in reasons["late"]
 
+    # Neither of them costs two sound subjects their modules.
+    few = group_response.run(others | {label: records[label] for label in "01"}, 0.001)
+    assert few.labels == ["weak", "0", "1"]
+    assert network_modules.run(few, SETTINGS.modules, 3000).modules.max() == 3
+
 
 def test_one_short_field_of_view_removes_no_region(records, response, tmp_path):
     def crop(func):

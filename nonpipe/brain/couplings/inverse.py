@@ -30,8 +30,8 @@ class SparseInverse:
         pattern = (self._starts, self._later, self._factor, self._pivots)
         _factorise(work, self._ends, j, self._place, d, *pattern)
         tail, info = dpotrf(work[head:, head:].T, lower=True, clean=False)
-        if info:
-            raise np.linalg.LinAlgError("Θ is not positive definite")
+        if info or not (self._pivots > 0).all():  # by rounding, after a step that was far too long
+            return -np.inf, np.zeros_like(j), np.zeros_like(d)
         log_det = np.log(self._pivots).sum() + 2 * np.log(tail.diagonal()).sum()
         work[head:, head:] = dpotri(tail, lower=True, overwrite_c=True)[0].T
         _invert_on_pattern(work, *pattern)
