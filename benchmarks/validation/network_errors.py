@@ -25,7 +25,7 @@ from nonpipe.group import (
     network_responses,
     significance,
 )
-from nonpipe.study.comparison import Comparison
+from nonpipe.study.comparison_design import Comparison
 
 NULL = {"coupling": "none", "even_part": 0.4, "module_scale": 0.8, "amplitude": 1.5}
 COARSE = replace(HARSH, voxel_size=4, trials=20, **NULL)

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 _HAEMODYNAMIC_DELAY = 6.0  # seconds from a brief stimulus to the peak
-_HOTELLING_MINIMUM = 6  # measurements
+_HOTELLING_MINIMUM = 12  # measurements; with 6, it finds almost none of a real run's response
+_POOLING_MINIMUM = 100  # voxels
 
 
 def expected_window(period: float, block_duration: float) -> tuple[float, float]:
@@ -26,15 +27,30 @@ def response_p_values(z: np.ndarray, test: str = "hotelling") -> np.ndarray:
     """Test that the mean of `z` over its first axis is not zero.
 
     "hotelling" is Hotelling's T². "circular" is the T²circ of Victor and Mast (1991), which is
-    liberal unless the two parts of z are independent and of equal variance. It is also used for
-    fewer than six measurements, from which their covariance cannot be estimated.
+    liberal unless the two parts of z are independent and of equal variance.
+
+    Few measurements cannot give each voxel a covariance of its own. "hotelling" then takes its
+    shape from all voxels together, and only its size from each.
     """
     n, mean = len(z), z.mean(axis=0, dtype=np.complex128)
-    scatter = scatter_about(z, mean)
+    scatter, metric = scatter_about(z, mean), np.array([1.0, 1, 0])
     if test == "hotelling" and n >= _HOTELLING_MINIMUM:
         return hotelling_p_values(mean, scatter / (n * (n - 1)), n - 1)
+    if test == "hotelling" and mean.size >= _POOLING_MINIMUM:
+        metric = _common_metric(scatter.reshape(3, -1))
+    signal, noise = (np.tensordot(metric, part, 1) for part in (squares(mean), scatter))
     # With 2 degrees of freedom above the line, the tail of F has a closed form.
-    return (1 + n * np.abs(mean) ** 2 / np.maximum(scatter[0] + scatter[1], 1e-200)) ** -(n - 1)
+    return (1 + n * signal / np.maximum(noise, 1e-200)) ** -(n - 1)
+
+
+def _common_metric(scatter: np.ndarray) -> np.ndarray:
+    """The weights of x², y² and xy under which the voxels' scatter is circular (Tyler, 1987)."""
+    metric = np.array([1.0, 1, 0])
+    for _ in range(5):
+        xx, yy, xy = np.mean(scatter / np.maximum(metric @ scatter, 1e-200), axis=1)
+        xx, yy = xx + 1e-9, yy + 1e-9  # values that lie on one line have a singular scatter
+        metric = np.array([yy, xx, -2 * xy]) / (xx + yy)
+    return metric
 
 
 def scatter_about(z: np.ndarray, mean: np.ndarray) -> np.ndarray:

@@ -16,7 +16,7 @@ from nonpipe.io.store import Records
 from nonpipe.stages.influence import Influencers
 from nonpipe.stages.modules import Nodes
 from nonpipe.stages.phase import Scan
-from nonpipe.study.comparison import Comparison
+from nonpipe.study.comparison_design import Comparison
 from nonpipe.study.labels import listed
 
 MEASURES = ("connectivity", "influence", "phase", "amplitude")

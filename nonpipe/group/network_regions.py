@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from nonpipe.brain.reduction import peaks
 from nonpipe.group.connectivity import Connectivity
@@ -44,7 +45,9 @@ def run(
     # The probability often reaches 1 in a whole patch. The connectivity then places the peak.
     order = np.lexsort((connectivity.values, network.probability, connectivity.p_values < _ALPHA))
     height = np.where(network.probability >= _LEAST_PROBABILITY, 1.0 + np.argsort(order), 0)
-    top = peaks(world, height, _APART, _REGIONS)
+    around = KDTree(world).query_ball_point(world, network.radius)
+    is_maximum = height == [height[own].max() for own in around]
+    top = peaks(world, height * is_maximum, _APART, _REGIONS)
     centres = []
     for own in (np.flatnonzero(modules == module) for module in np.unique(modules)):
         centres.append(own[np.linalg.norm(world[own] - world[own].mean(axis=0), axis=1).argmin()])

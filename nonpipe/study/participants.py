@@ -11,7 +11,7 @@ import numpy as np
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
 from nonpipe.io.tables import MISSING, Table, read_table
-from nonpipe.study.comparison import Comparison
+from nonpipe.study.comparison_design import Comparison
 from nonpipe.study.labels import label_finder, listed, natural
 from nonpipe.study.problems import once
 from nonpipe.study.records import Study

@@ -6,7 +6,7 @@ import numpy as np
 
 from nonpipe.brain.trials import covered
 from nonpipe.io.grid import MNI
-from nonpipe.study.comparison import Comparison
+from nonpipe.study.comparison_design import Comparison
 
 
 @dataclass(frozen=True)

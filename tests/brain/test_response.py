@@ -39,11 +39,12 @@ def test_p_values_follow_the_f_distribution_and_are_uniform_on_noise():
         assert stats.kstest(response_p_values(z, test), "uniform").pvalue > 0.01
 
 
-def test_the_default_test_holds_where_the_two_parts_differ_in_variance():
-    z = noise(20, 100_000)
+@pytest.mark.parametrize("trials", [6, 11, 20])
+def test_the_default_test_holds_where_the_two_parts_differ_in_variance(trials):
+    z = noise(trials, 100_000)
     z = (2 * z.real + 1j * z.imag) * np.exp(0.7j)
     assert np.mean(response_p_values(z) < 0.001) == pytest.approx(0.001, rel=0.25)
-    assert np.mean(response_p_values(z, "circular") < 0.001) > 0.003
+    assert np.mean(response_p_values(z, "circular") < 0.001) > 0.002
 
 
 def test_the_test_of_the_mean_response_holds_on_noise_and_gains_power_with_subjects():

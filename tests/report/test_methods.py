@@ -52,7 +52,8 @@ def test_the_paragraph_gives_the_design_and_the_version():
         ("couplings.method=paper", "gradient ascent"),
         ("couplings.ridge=2.5", "penalty of 2.5"),
         ("network.k_in=4", "4 within"),
-        ("network.k_out=1", "1 between modules. In"),
+        ("network.k_out=1", "and 1 between modules."),
+        ("err.test=circular", "Victor and Mast"),
         ("influence.radius=2", "radius 2"),
         ("influence.stop_fraction=0.02", "than 2% of"),
         ("influence.rank_by=reinsertion", "order of reinsertion"),
@@ -72,10 +73,10 @@ def test_only_what_was_done_is_cited():
     assert cited(resolved()) == [
         "Benjamini",
         "Freedman",
+        "Hotelling",
         "Huh",
         "Morone",
         "Nichols",
-        "Victor",
         "Westfall",
     ]
     assert cited(resolved("err.fdr=null"), 0) == ["Morone"]

@@ -15,7 +15,7 @@ from nonpipe.io import store
 from nonpipe.model import in_process
 from nonpipe.simulate import Design, simulate_study
 from nonpipe.stages import filter, modules, phase
-from nonpipe.study.comparison import Comparison
+from nonpipe.study.comparison_design import Comparison
 from nonpipe.study.survey import find_study
 from tests.running import only, volume
 

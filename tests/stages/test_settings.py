@@ -50,7 +50,7 @@ CHANGES = {
     "err.fdr": 1e-3,
     "err.test": "circular",
     "modules.count": 2,
-    "modules.min_size": 84,
+    "modules.min_size": 82,
     "modules.max_voxels": 60,
     "modules.atlas": "ATLAS",
     "modules.percolation": "all_pairs",

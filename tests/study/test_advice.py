@@ -34,6 +34,20 @@ def table(given=None, **columns):
     return lambda t: write_table(t.first.events, {"onset": ONSETS} | columns) or given
 
 
+def people(**columns):
+    """Six subjects, compared by their score, with `columns` or else a missing one as covariates."""
+
+    def spoil(tiny):
+        labels = ["01", "02", "03", "04", "05", "06"]
+        for label in labels[1:]:
+            tiny.add(label)
+        known = {"participant_id": labels, "score": [1, 2, 3, 4, 5, 6]}
+        write_table(tiny.root / "participants.tsv", known | columns)
+        return {"participants__compare": ["score"], "participants__covariates": [*columns] or ["x"]}
+
+    return spoil
+
+
 def setting(**given):
     return lambda t: given
 
@@ -130,7 +144,11 @@ VISITS = [("01", cohort | {"session": k}) for k, cohort in enumerate(COHORTS, 1)
 NATIVE = [(label, {"space": "T1w"}) for label in ("01", "02")]
 PROBES = [(t + 6, 1, "probe") for t in ONSETS]
 BLOCKS = [(0, 14, "tone"), (14, 20, "foot"), (50, 14, "tone"), (64, 16, "foot")]
+NO_COVARIATES = {"participants__covariates": []}
 CASES = [
+    Case("has no column named x", people(), NO_COVARIATES),
+    Case("is collinear with", people(twice=[2, 4, 6, 8, 10, 12]), NO_COVARIATES),
+    Case("the covariate age is constant", people(age=[30] * 6), NO_COVARIATES),
     Case("Set select.task to one", also("01", task="other"), {"select__task": "beep"}),
     Case("has no run in the space", also("02", space="T1w"), edit=also("02")),
     Case(

@@ -159,7 +159,7 @@ def test_every_setting_gives_the_workflows_result(case, small_study, tmp_path, m
         sheet["events"] = [tmp_path / "events.tsv"] * 5
     write_table("samples.tsv", sheet)
     Path("settings.json").write_text(json.dumps(case))
-    flags = ["--configfile", "settings.json", *ALL_MAPS]
+    flags = ["--configfile", "settings.json", *(ALL_MAPS if case is not WITHOUT_EVENTS else ())]
     nonpipe("run", "samples.tsv", out := tmp_path / "out", *flags, cwd=tmp_path)
 
     model = InfluenceModel(settings=case)

@@ -31,6 +31,13 @@ def test_the_network_is_connected_and_lies_at_the_back(real):
     assert np.mean(column(nodes, "y") < y.min() + np.ptp(y) / 3) > 0.8
 
 
+def test_every_fit_converges_and_reaches_k_in(real):
+    for log in [*real.glob("logs/*/sub-02/controls-*.log"), only(real, "logs/*/*/couplings.log")]:
+        assert log.read_text().count("Gaussian round") < 40
+    modules = rows(only(real, "sub-02/func/*_dseg.tsv"))
+    assert column(modules, "k_in") == pytest.approx(5, abs=0.02)
+
+
 def test_maps_are_on_the_grid_of_the_input_and_agree_with_the_table(real, localizer):
     bold = nibabel.load(only(localizer, "sub-02/func/*_bold.nii.gz"))
     for path in real.glob("[sg]*/**/*.nii.gz"):

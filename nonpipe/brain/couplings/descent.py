@@ -11,6 +11,7 @@ import numpy as np
 
 _MEMORY = 8
 _HALVINGS = 30
+_STEEPEST = 1e6  # a step can cut a node off and still lower the sum, but there is no way back
 
 
 def minimise(
@@ -45,7 +46,7 @@ def minimise(
             promised = slope @ (trial - x)
             if promised < 0:
                 trial_value, trial_slope = objective(trial)
-                if trial_value <= value + 1e-4 * promised:
+                if trial_value <= value + 1e-4 * promised and trial_slope.min() > -_STEEPEST:
                     history.append((trial - x, trial_slope - slope))
                     x, value, slope = trial, trial_value, trial_slope
                     break
