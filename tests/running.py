@@ -1,6 +1,8 @@
 """Running the real commands, and reading what they write."""
 
+import atexit
 import csv
+import filecmp
 import multiprocessing
 import os
 import re
@@ -22,15 +24,18 @@ ALL_MAPS = (*NO_FIGURES, "network_map", "comparison_maps")
 
 
 def share_kernels(source):
-    """Give another copy of the package the compiled kernels of each folder that has the same."""
-    for name in ("nonpipe/non", "nonpipe/brain", "nonpipe/brain/couplings"):
-        own = [path for path in source.glob(f"{name}/*.py") if "@kernel" in path.read_text()]
-        if all(path.read_bytes() == (ROOT / name / path.name).read_bytes() for path in own):
-            (source / name / "__pycache__").mkdir(exist_ok=True)
-            for path in own:
-                shutil.copystat(ROOT / name / path.name, path)
-                for compiled in ROOT.glob(f"{name}/__pycache__/{path.stem}.*.nb[ic]"):
-                    shutil.copy2(compiled, source / name / "__pycache__")
+    """Give another copy of the package the compiled kernels of each file that it has the same."""
+    files = [path.relative_to(ROOT) for path in ROOT.glob("nonpipe/**/*.py")]
+    kernels = {name for name in files if "@kernel" in (ROOT / name).read_text()}
+    kernels = {name for name in kernels if (source / name).exists()}
+    changed = {name for name in kernels if not filecmp.cmp(ROOT / name, source / name, False)}
+    for name in kernels - changed:
+        # A kernel holds the code of those that it calls.
+        if not any(f".{other.stem} import" in (ROOT / name).read_text() for other in changed):
+            (folder := source / name.parent / "__pycache__").mkdir(exist_ok=True)
+            shutil.copystat(ROOT / name, source / name)
+            for compiled in (ROOT / name.parent).glob(f"__pycache__/{name.stem}.*.nb[ic]"):
+                shutil.copy2(compiled, folder)
 
 
 def call(*command, cwd=ROOT, status=0):
@@ -43,10 +48,6 @@ def call(*command, cwd=ROOT, status=0):
     return done.stdout
 
 
-def nonpipe(*arguments, **options):
-    return call(BIN / "nonpipe", *arguments, **options)
-
-
 @cache
 def _import_for_planning():
     for name in ("nonpipe.run.checks", "jsonschema", "nibabel", "smart_open"):
@@ -54,8 +55,8 @@ def _import_for_planning():
     import_module("snakemake.cli").get_argument_parser()  # which imports every plugin
 
 
-def jobless(program, *arguments, cwd=ROOT, status=0):
-    """Like `call`, for a command that starts no job. A fork of this process saves its imports."""
+def forked(program, *arguments, cwd=ROOT, status=0):
+    """Like `call`. A fork of this process saves the command's imports; its jobs start as always."""
     main = import_module(f"{program}.cli").main
     _import_for_planning()
 
@@ -64,7 +65,11 @@ def jobless(program, *arguments, cwd=ROOT, status=0):
         os.dup2(output.fileno(), 1), os.dup2(output.fileno(), 2)
         sys.stdout = sys.stderr = os.fdopen(1, "w", buffering=1)
         sys.argv = [program, *map(str, arguments)]
-        sys.exit(main(sys.argv[1:]))
+        atexit._clear()  # which are pytest's
+        try:
+            sys.exit(main(sys.argv[1:]))
+        finally:
+            atexit._run_exitfuncs()
 
     with tempfile.TemporaryFile("w+") as output:
         process = multiprocessing.get_context("fork").Process(target=run)
@@ -77,10 +82,21 @@ def jobless(program, *arguments, cwd=ROOT, status=0):
     return said
 
 
+def _command(program, *arguments, **options):
+    """A test that sets PYTHONPATH needs a new interpreter."""
+    if "PYTHONPATH" in os.environ:
+        return call(BIN / program, *arguments, **options)
+    return forked(program, *arguments, **options)
+
+
+def nonpipe(*arguments, **options):
+    return _command("nonpipe", *arguments, **options)
+
+
 def dry_run(*arguments, **options):
     """The jobs that `nonpipe run` plans."""
     flags = ["--"] * ("--" not in arguments) + ["--dry-run"]
-    return planned(jobless("nonpipe", "run", *arguments, *flags, **options))
+    return planned(forked("nonpipe", "run", *arguments, *flags, **options))
 
 
 def planned(said):
@@ -89,7 +105,7 @@ def planned(said):
 
 
 def snakemake(*arguments, **options):
-    return call(BIN / "snakemake", "--cores", 2, *arguments, **options)
+    return _command("snakemake", "--cores", 2, *arguments, **options)
 
 
 def only(folder, pattern):

@@ -63,3 +63,8 @@ def normalised_influence(ranks: np.ndarray, top_fraction: float) -> np.ndarray:
 def group_sum(maps: np.ndarray) -> np.ndarray:
     """The CI map, from (subjects, voxels) R_CI."""
     return np.asarray(np.sum(maps, axis=0, dtype=float))
+
+
+def warm_up() -> None:
+    """Load the kernels of a ranking."""
+    rank_nodes(Network.from_edges([(0, 1), (1, 2)]), 1, 0.1, "removal", 0)

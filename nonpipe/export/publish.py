@@ -1,6 +1,7 @@
 """Write a subject's maps and tables, or the reason that it has none."""
 
 from functools import partial
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -138,3 +139,8 @@ def _reduced(scan: Scan, nodes: Nodes, links: Links, found: Influencers) -> tupl
     hubs |= dict(zip("xyz", world[top].T, strict=True))
     owner = nearest_hub(world, nodes.modules, world[top], nodes.modules[top])
     return hubs, *contract(owner[links.pairs])
+
+
+def warm_up() -> None:
+    """The writer imports this only when it comes to a graph."""
+    import_module("networkx")

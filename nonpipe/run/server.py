@@ -25,15 +25,16 @@ from pathlib import Path
 from typing import Any
 
 VARIABLE = "NONPIPE_JOB_SERVER"  # holds the socket's path; the user may set it to off
-_FIRST = ("nonpipe.run.job", "nonpipe.run.describe", "nonpipe.export.publish")
-_LATER = ("nonpipe.report.canvas", "networkx", "nonpipe.stages.couplings", "nonpipe.report.report")
+# What a whole run needs, in its order. A module's `warm_up` loads what each fork would load.
+_MODULES = ["run.job", "run.describe", "export.publish", "brain.influence", "report.canvas"]
+_MODULES += ["stages.couplings", "report.report"]
 _in_frame = threading.Event()
 
 
-@cache
-def start_server(for_study: bool) -> None:
+def start_server(whole_run: bool = False) -> None:
     """It ends with this process, however that dies. Only on Linux is a fork safe after BLAS."""
-    if sys.platform != "linux" or os.environ.get(VARIABLE) == "off":
+    address = os.environ.get(VARIABLE, "")
+    if sys.platform != "linux" or address == "off" or Path(address).is_socket():
         return
     with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
         folder = tempfile.mkdtemp(prefix="nonpipe-")  # which only this user can enter
@@ -42,7 +43,7 @@ def start_server(for_study: bool) -> None:
         listener.listen(1024)
         one_thread = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
         server = subprocess.Popen(
-            [sys.executable, "-Pm", __name__, str(listener.fileno()), *["study"] * for_study],
+            [sys.executable, "-Pm", __name__, str(listener.fileno()), *_MODULES * whole_run],
             stdin=subprocess.PIPE,
             pass_fds=[listener.fileno()],
             env=os.environ | one_thread | {"PYTHONPATH": os.pathsep.join(sys.path)},
@@ -79,6 +80,7 @@ def _execute(script: str, snakemake: Any) -> int:
 
 
 def _serve(listener: socket.socket, chores: Iterator[Any]) -> None:
+    """Between jobs, it works through the `chores`."""
     from nonpipe.run.digests import IMPORT
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # a job ends when its own process does
@@ -95,6 +97,8 @@ def _serve(listener: socket.socket, chores: Iterator[Any]) -> None:
             with suppress(Exception):  # the job will meet it again, and log it
                 for statement in IMPORT.finditer(Path(directory, script).read_text("utf-8")):
                     exec(statement[0].strip(), {})
+                for name in filter(lambda name: f"nonpipe.{name}" in sys.modules, _MODULES):
+                    _load(name)
             sys.stdout.flush()
             gc.freeze()  # or the fork's first collection would copy every page
             if not os.fork():
@@ -133,16 +137,12 @@ def _work(connection: socket.socket, script: str, snakemake: Any, directory: Pat
         os._exit(status)
 
 
-def _warm_up(for_study: bool) -> Iterator[Any]:
-    """In short steps, between jobs: load the modules and kernels that each fork would load."""
-    yield from map(import_module, _FIRST * for_study)
-    non = import_module("nonpipe.non")
-    yield non.rank(non.Network.from_edges([(0, 1), (1, 2)]))
-    for module in map(import_module, _LATER * for_study):
-        yield module.warm_up() if hasattr(module, "warm_up") else None
+@cache
+def _load(name: str) -> None:
+    getattr(import_module(f"nonpipe.{name}"), "warm_up", lambda: None)()
 
 
 if __name__ == "__main__":
     gc.disable()
     sys.modules["nonpipe.run.server"] = sys.modules[__name__]  # the scripts import this one
-    _serve(socket.socket(fileno=int(sys.argv[1])), _warm_up(len(sys.argv) > 2))
+    _serve(socket.socket(fileno=int(sys.argv[1])), map(_load, sys.argv[2:]))

@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 from nonpipe.config import layers
-from tests.running import ROOT, call, jobless
+from tests.running import ROOT, call, forked
 
 SIGNATURES = """
 import importlib, inspect, json, re, sys
@@ -116,4 +116,4 @@ def test_its_rules_stay(release):
 
     old = names(release.run("snakemake", "--list-rules"))
     assert len(old) == COUNTS[release.version]["rules"]
-    assert old <= names(jobless("snakemake", "--list-rules"))
+    assert old <= names(forked("snakemake", "--list-rules"))

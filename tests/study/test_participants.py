@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from nonpipe.errors import InputError
-from tests.running import jobless
+from tests.running import forked
 from tests.study.tiny import Tiny, write_table
 
 LABELS = [f"{number:02d}" for number in range(1, 8)]
@@ -113,9 +113,9 @@ def test_a_column_that_cannot_be_used_is_refused(seven, changes, message):
 def test_check_shows_the_design_and_a_run_refuses_an_absent_column(seven, tmp_path):
     study_with(seven)
     asked = ["--set", "participants.covariates=age"]
-    said = jobless("nonpipe", "check", seven.root, *asked, "participants.compare=diagnosis")
+    said = forked("nonpipe", "check", seven.root, *asked, "participants.compare=diagnosis")
     assert "diagnosis: patient (n = 3) minus control (n = 4), adjusted for age" in said
     out = tmp_path / "out"
-    said = jobless("nonpipe", "run", seven.root, out, *asked, "participants.compare=sex", status=2)
+    said = forked("nonpipe", "run", seven.root, out, *asked, "participants.compare=sex", status=2)
     assert "has no column named sex. The columns are age, diagnosis" in said
     assert not out.exists()

@@ -6,9 +6,11 @@ import shutil
 import pytest
 
 from tests.running import (
+    BIN,
     ROOT,
+    call,
     dry_run,
-    jobless,
+    forked,
     nonpipe,
     only,
     planned,
@@ -31,7 +33,7 @@ def test_a_published_file_as_the_target_follows_the_settings(finished):
 
     def jobs(target, *changes):
         arguments = ["-s", SNAKEFILE, target, "--dry-run", *config(study, out, *changes)]
-        return planned(jobless("snakemake", *arguments, cwd=home))
+        return planned(forked("snakemake", *arguments, cwd=home))
 
     nodes, total = only(out, "sub-02/func/*_nodes.tsv"), only(out, "group/*-influence_*.nii.gz")
     for target in (nodes, nodes.relative_to(home), total, out / "report.html"):
@@ -57,8 +59,8 @@ def test_a_published_file_is_the_input_of_a_rule_beside_the_module(finished, out
     assert planned(snakemake(*command, cwd=tmp_path))["ci_links"] == 1
     after = (tmp_path / name).read_text().count("\n")
     assert int((tmp_path / "count.txt").read_text()) == after < 0.7 * before
-    assert "Nothing to be done" in jobless("snakemake", "-n", *command, cwd=tmp_path)
-    forced = jobless("snakemake", "--forcerun", "ci_publish", "-n", *command, cwd=tmp_path)
+    assert "Nothing to be done" in forked("snakemake", "-n", *command, cwd=tmp_path)
+    forced = forked("snakemake", "--forcerun", "ci_publish", "-n", *command, cwd=tmp_path)
     assert planned(forced)["count"] == 1
 
 
@@ -70,7 +72,7 @@ def test_a_target_that_cannot_be_made_gives_the_reason(tmp_path):
     said = snakemake(out / nodes.format("01"), out / total, "--keep-going", *given, status=1)
     assert "nodes.tsv: was not written, since sub-01 is excluded: no response" in said
     assert "nii.gz: was not written, since every subject is excluded (sub-01: no response" in said
-    said = jobless("snakemake", out / nodes.format("07"), "-n", *given, status=1)
+    said = forked("snakemake", out / nodes.format("07"), "-n", *given, status=1)
     assert "sub-07 is not among the selected subjects" in said
 
 
@@ -99,17 +101,17 @@ def test_forcerun_reruns_a_rule_and_what_follows_it(finished, out):
 def test_delete_all_output_leaves_no_result(finished, out):
     (out / "group/mine.txt").write_text("not the workflow's")
     delete = ["--", "--delete-all-output"]
-    said = jobless("nonpipe", "run", finished[0], out, *delete, "--dry-run")
+    said = forked("nonpipe", "run", finished[0], out, *delete, "--dry-run")
     assert all(f"Would delete {name}" in said for name in published(finished[1]))
     assert set(published(out)) > set(published(finished[1]))
-    jobless("nonpipe", "run", finished[0], out, *delete)
+    forked("nonpipe", "run", finished[0], out, *delete)
     assert published(out) == ["group/mine.txt"]
     assert not [path for path in out.glob("work/**/*") if path.suffix in (".npz", ".json", ".webp")]
     assert dry_run(finished[0], out)["phase"] == 2
 
 
 def test_the_rule_graph_is_the_method(finished):
-    graph = jobless("nonpipe", "run", *finished, "--", "--rulegraph")
+    graph = forked("nonpipe", "run", *finished, "--", "--rulegraph")
     names = dict(re.findall(r'(\d+)\[label = "(\w+)"', graph))
     edges = {(names[a], names[b]) for a, b in re.findall(r"(\d+) -> (\d+)", graph)}
 
@@ -123,12 +125,12 @@ def test_the_rule_graph_is_the_method(finished):
 
 def test_snakemakes_own_report_leaves_the_studys_alone(finished, out):
     page = (out / "report.html").read_bytes()
-    jobless("nonpipe", "run", finished[0], out, "--", "--report")
+    forked("nonpipe", "run", finished[0], out, "--", "--report")
     assert "couplings" in (out / "snakemake_report.html").read_text("utf-8")
-    said = jobless("nonpipe", "run", finished[0], out, "--", "--report", "report.html", status=2)
+    said = forked("nonpipe", "run", finished[0], out, "--", "--report", "report.html", status=2)
     assert "Give --report another file" in said
     bare = ["-s", SNAKEFILE, *config(finished[0], "."), "--report"]
-    assert "Give --report another file" in jobless("snakemake", *bare, cwd=out, status=2)
+    assert "Give --report another file" in forked("snakemake", *bare, cwd=out, status=2)
     assert (out / "report.html").read_bytes() == page
 
 
@@ -138,7 +140,7 @@ def test_a_default_storage_provider_is_refused_before_any_work(tmp_path):
         f"cores: 1\ndefault-storage-provider: fs\nlocal-storage-prefix: {tmp_path}/scratch\n"
     )
     command = ["run", Tiny(tmp_path / "study").root, tmp_path / "out", "--profile", "profile"]
-    said = jobless("nonpipe", *command, cwd=tmp_path, status=2)
+    said = forked("nonpipe", *command, cwd=tmp_path, status=2)
     assert "Take default-storage-provider out of the profile" in said
     assert not list(tmp_path.rglob("work"))
 
@@ -236,7 +238,8 @@ def test_a_stage_is_added_as_the_manual_says(finished, out, tmp_path):
     record = only(out, "work/task-*/sub-01") / "hubs.npz"
 
     def jobs(*changes):
-        return planned(snakemake(record, *config(finished[0], out), *changes, cwd=checkout))
+        flags = [record, "--cores", 2, *config(finished[0], out), *changes]
+        return planned(call(BIN / "snakemake", *flags, cwd=checkout))
 
     assert jobs() == {"hubs": 1, "total": 1}
     assert jobs("network={k_in: 4}", "--dry-run") == {"links": 1, "hubs": 1, "total": 2}

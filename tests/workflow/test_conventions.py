@@ -12,7 +12,8 @@ from nonpipe.stages.phase import Scan
 from tests.running import (
     BIN,
     ROOT,
-    jobless,
+    call,
+    forked,
     nonpipe,
     only,
     planned,
@@ -28,9 +29,8 @@ finished_run = pytest.mark.xdist_group("finished")
 
 
 @pytest.fixture
-def project(tmp_path, monkeypatch):
+def project(tmp_path):
     """A user's folder, whose config takes the subject 010 of a study. YAML would make that 8."""
-    monkeypatch.setenv("NONPIPE_JOB_SERVER", "off")  # these runs have too few jobs to gain from it
     tiny = Tiny(tmp_path / "study")
     tiny.add("010")
     tiny.add("8")
@@ -82,11 +82,12 @@ def test_a_module_as_snakedeploy_writes_it_gives_the_same_tables(finished, out, 
         f'configfile: "config/config.yaml"\nmodule nonpipe:\n    snakefile: "{SNAKEFILE}"\n'
         "    config: config\nuse rule * from nonpipe\n"
     )
-    for place in ("work/*/sub-01", "sub-01", "group"):
+    for place in ("sub-01/func", "group"):
         shutil.rmtree(only(out, place))
-    assert planned(snakemake(cwd=tmp_path))["couplings"] >= 1
+    only(out, "work/*/sub-01/links.npz").unlink()
+    assert planned(snakemake(cwd=tmp_path))["links"] == 1
     assert tables(out) == tables(finished[1])
-    assert "Nothing to be done" in jobless("snakemake", "--dry-run", cwd=tmp_path)
+    assert "Nothing to be done" in forked("snakemake", "--dry-run", cwd=tmp_path)
 
 
 def test_snakemakes_config_flags_add_to_the_commands_own(project):
@@ -105,7 +106,7 @@ def test_snakemakes_config_flags_add_to_the_commands_own(project):
     assert phases(project / "out") == ["sub-010"]
     assert all(f" {line} #" in saved for line in ("seed: 7", "k_in: 4", "k_out: 1"))
     other = ["--", "--config", "output_dir=other"]
-    assert "given twice" in jobless(
+    assert "given twice" in forked(
         "nonpipe", "run", "../study", "out", *other, cwd=project, status=2
     )
 
@@ -116,9 +117,9 @@ def test_loading_changes_nothing(finished, out, tmp_path):
     before = snapshot(out)
     given = ["--config", f"input_dir={finished[0]}", "network={k_in: 4}"]
     for flag in ("--dry-run", "--lint", "--dag", "--summary"):
-        jobless("snakemake", flag, *given, f"output_dir={out}")
+        forked("snakemake", flag, *given, f"output_dir={out}")
     assert snapshot(out) == before
-    jobless("snakemake", "--dry-run", *given, f"output_dir={tmp_path}/new")
+    forked("snakemake", "--dry-run", *given, f"output_dir={tmp_path}/new")
     assert not (tmp_path / "new").exists()
 
     results = {name: (out / name).read_bytes() for name in published(out)}
@@ -133,7 +134,7 @@ def test_changes_are_seen_without_snakemakes_records(finished, out, tmp_path):
         for path in out.rglob("*"):  # as an archive that keeps no times leaves them
             os.utime(path, (1e9, 1e9))
         if "--dry-run" in more:
-            return planned(jobless("nonpipe", "run", finished[0], out, *more))
+            return planned(forked("nonpipe", "run", finished[0], out, *more))
         return planned(nonpipe("run", finished[0], out, "--verbose", *more))
 
     assert "links" not in jobs("--", "--dry-run")
@@ -199,7 +200,8 @@ def test_a_checkout_runs_the_code_that_it_hashes(project, tmp_path):
             source.write(f"{line}\n")
 
     def run():
-        return snakemake("-s", checkout / "Snakefile", "--until", "phase", cwd=project)
+        flags = ["--cores", 2, "-s", checkout / "Snakefile", "--until", "phase"]
+        return call(BIN / "snakemake", *flags, cwd=project)
 
     run()
     for name in ("__init__.py", "study/bids/layout.py", "config/settings.py", "report/figures.py"):
@@ -214,7 +216,7 @@ def test_a_folder_named_slurm_is_no_profile(project):
     (project / "slurm").mkdir()
     (project / "slurm/job.sh").touch()
     flags = ["--profile", "slurm", "--", "--dry-run"]
-    said = jobless("nonpipe", "run", "../study", "out", *flags, cwd=project)
+    said = forked("nonpipe", "run", "../study", "out", *flags, cwd=project)
     assert str(ROOT / "profiles/slurm") in said
     assert planned(said)["phase"] == 3
 
@@ -231,7 +233,7 @@ def test_a_lock_whose_owner_is_not_known_to_be_dead_stays(project):
     )
     for owner in ("", json.dumps(["another host", str(project / "out"), str(lock.parent), "work"])):
         (project / "out/work/run.lock").write_text(owner)
-        assert "--unlock" in jobless("nonpipe", *command, cwd=project, status=1)
+        assert "--unlock" in forked("nonpipe", *command, cwd=project, status=1)
         assert lock.exists()
 
 

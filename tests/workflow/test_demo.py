@@ -15,7 +15,7 @@ from tests.running import (
     ROOT,
     call,
     column,
-    jobless,
+    forked,
     nonpipe,
     only,
     planned,
@@ -39,7 +39,7 @@ def test_a_second_call_has_nothing_to_do(demo):
 
 
 def test_the_saved_config_can_be_passed_back(demo):
-    assert "Nothing to be done" in jobless("snakemake", "-n", "--configfile", demo / "config.yaml")
+    assert "Nothing to be done" in forked("snakemake", "-n", "--configfile", demo / "config.yaml")
 
 
 @pytest.mark.parametrize("label", LABELS)
@@ -186,7 +186,7 @@ def test_changed_participants_rerun_only_the_comparisons_and_the_report(demo, tm
 
     people["age"][-1] = 3
     write_table(tmp_path / "people.tsv", people)
-    assert "comparisons" in planned(jobless("nonpipe", "demo", out, "--set", *asked, "--", "-n"))
+    assert "comparisons" in planned(forked("nonpipe", "demo", out, "--set", *asked, "--", "-n"))
     nonpipe("demo", out, "--", "--until", "describe")
     assert not list(out.glob("group/comparisons/*"))
 

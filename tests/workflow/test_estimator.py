@@ -17,7 +17,7 @@ from nonpipe.config.schema import SCHEMAS
 from nonpipe.errors import Excluded, InputError
 from nonpipe.export.names import GROUP_FILES, NETWORK_FILES, SUBJECT_FILES
 from nonpipe.model import InfluenceModel
-from tests.running import ALL_MAPS, nonpipe, only, volume
+from tests.running import ALL_MAPS, NO_FIGURES, nonpipe, only, volume
 from tests.study.tiny import ONSETS, Tiny, write_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -125,9 +125,8 @@ APART = {
     "report.atlas": "atlas.nii.gz",
 }
 WITHOUT_EVENTS = {
-    "select.subjects": ["01", "02"],
+    "select.subjects": ["01"],
     "group_network.enabled": False,
-    "evidence": {"reliability": False, "significance": False},
     "design": {"period": 12, "first_onset": 6},
     "couplings.method": "gaussian",
 }
@@ -159,7 +158,7 @@ def test_every_setting_gives_the_workflows_result(case, small_study, tmp_path, m
         sheet["events"] = [tmp_path / "events.tsv"] * 5
     write_table("samples.tsv", sheet)
     Path("settings.json").write_text(json.dumps(case))
-    flags = ["--configfile", "settings.json", *(ALL_MAPS if case is not WITHOUT_EVENTS else ())]
+    flags = ["--configfile", "settings.json", *(NO_FIGURES if case is WITHOUT_EVENTS else ALL_MAPS)]
     nonpipe("run", "samples.tsv", out := tmp_path / "out", *flags, cwd=tmp_path)
 
     model = InfluenceModel(settings=case)

@@ -1,17 +1,20 @@
 """Subjects without a network, and runs that cannot start."""
 
+import re
 import shutil
 
 import pytest
 
 from nonpipe.simulate import Design, simulate_study
-from tests.running import NO_FIGURES, jobless, nonpipe, only, published, rows, volume
+from tests.report.browsing import opened
+from tests.running import NO_FIGURES, forked, nonpipe, only, published, rows, volume
 
 
 @pytest.fixture(scope="module")
 def silent(tmp_path_factory):
     folder = tmp_path_factory.mktemp("silent") / "study"
-    simulate_study(folder, Design(subjects=2, trials=24, voxel_size=6, amplitude=0))
+    simulate_study(folder, Design(subjects=3, trials=24, voxel_size=6, amplitude=0))
+    only(folder, "sub-03/func/*_bold.nii.gz").write_text("not an image")
     return folder
 
 
@@ -22,8 +25,15 @@ def test_a_study_with_no_response_yields_no_map(silent, tmp_path):
         assert "sub-02 is excluded: no response" in said
         assert "There is no group network: no voxel responds to the task on average" in said
     table = rows(tmp_path / "group/task-simulated_subjects.tsv")
-    assert [row["status"] for row in table] == ["excluded", "excluded"]
+    assert [row["status"] for row in table] == ["excluded"] * 3
     assert not [name for name in published(tmp_path) if "influence" in name]
+    assert "report.html" in said
+    with opened(tmp_path / "report.html") as page:
+        summary = page.inner_text("#summary")
+        assert "every subject was excluded" in summary
+        assert "sub-01, sub-02: no response to the task" in summary
+        assert re.search(r"sub-03: .*_bold.nii.gz", summary)
+        assert page.locator("#sub-01 img:visible").count() == 3  # timing, phase and filter
 
 
 def test_the_group_goes_on_without_an_excluded_subject(small_study, silent, tmp_path):
@@ -51,7 +61,7 @@ def test_the_group_goes_on_without_an_excluded_subject(small_study, silent, tmp_
     ],
 )
 def test_a_bad_setting_gets_one_message(setting, message, tmp_path):
-    said = jobless(
+    said = forked(
         "snakemake", "--cores", 1, "--config", setting, f"output_dir={tmp_path / 'out'}", status=2
     )
     assert message in said
@@ -61,5 +71,5 @@ def test_a_bad_setting_gets_one_message(setting, message, tmp_path):
 def test_results_never_go_into_the_input(small_study):
     before = sorted(small_study.rglob("*"))
     for out in (small_study, small_study / "sub-01/out"):
-        assert "input folder" in jobless("nonpipe", "run", small_study, out, status=2)
+        assert "input folder" in forked("nonpipe", "run", small_study, out, status=2)
     assert sorted(small_study.rglob("*")) == before

@@ -110,19 +110,6 @@ def test_one_subject_is_shown_on_its_own_brain_and_claims_nothing(real):
     assert "Simulated data" not in text
 
 
-def test_a_study_with_every_subject_excluded_shows_why(tmp_path):
-    study, out = tmp_path / "study", tmp_path / "out"
-    simulate_study(study, Design(subjects=2, trials=12, voxel_size=8, amplitude=0))
-    only(study, "sub-02/func/*_bold.nii.gz").write_text("not an image")
-    assert "report.html" in nonpipe("run", study, out, status=2)
-    with opened(out / "report.html") as page:
-        summary = page.inner_text("#summary")
-        assert "every subject was excluded" in summary
-        assert "sub-01: no response to the task" in summary
-        assert re.search(r"sub-02: .*_bold.nii.gz", summary)
-        assert page.locator("#sub-01 img:visible").count() == 3  # timing, phase and filter
-
-
 def test_names_stay_text_in_the_page_and_in_tables(tmp_path):
     task, condition = "=<script>alert(1)</script>\"'", "=</script><img src=x onerror='alert(2)'>"
     contrast, region = '=SUM(1)<script>"', "=1+1<script>alert('3')</script>"

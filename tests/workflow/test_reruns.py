@@ -1,5 +1,6 @@
 """A rerun does the least, and leaves nothing stale in sight."""
 
+import json
 import shutil
 
 import pytest
@@ -134,13 +135,17 @@ def test_subjects_come_and_go(finished, small_study, out, tmp_path):
     shutil.copytree(small_study / "sub-03", study / "sub-03")
     (study / "sub-01").rename(tmp_path / "sub-01")
     try:
-        said = nonpipe("run", study, out, "--verbose")
+        said = nonpipe("run", study, out, "--verbose", *ALL_MAPS)
     finally:
         shutil.rmtree(study / "sub-03")
         (tmp_path / "sub-01").rename(study / "sub-01")
     assert jobs(said) == dict.fromkeys(STAGES, 1) | {"controls": 3}
     assert "sub-03 is done: 2 of 2 subjects" in said
     assert [row["subject"] for row in rows(only(out, "group/*_subjects.tsv"))] == ["02", "03"]
+    assert json.loads(only(out, "group/network/*_nodes.json").read_text())["Subjects"] == [
+        "02",
+        "03",
+    ]
     assert not [name for name in published(out) if "sub-01" in name]
     assert only(out, "work/withdrawn/sub-01/func/*_nodes.tsv")
 

@@ -36,7 +36,7 @@ def begin(wildcards):
         if mode := engine.mode():
             handlers.take_folder(plan)
         if mode == "local":
-            start_server(is_about_the_study())
+            start_server()
         if mode == "touch":
             atexit.register(fingerprints.accept_touched)
         outdated.update(fingerprints.outdated())
