@@ -73,9 +73,13 @@ def release(study, scratch):
     def released(*arguments):
         return measure("env", f"PYTHONPATH={source}", sys.executable, "-Pm", "nonpipe", *arguments)
 
+    def current(*arguments):
+        """Without the group network, which the release does not have."""
+        return nonpipe(*arguments[:3], "--set", "group_network.enabled=false", *arguments[3:])
+
     released(*repeated(study, 1, scratch))  # which compiles its kernels
     few, many = repeated(study, 8, scratch), repeated(study, 1000, scratch)
-    for order in ((released, nonpipe), (nonpipe, released)):
+    for order in ((released, current), (current, released)):
         times = {}
         for run in order:
             fresh, again = run(*few), run(*few, "--set", "network.k_in=4")
@@ -83,7 +87,7 @@ def release(study, scratch):
             shutil.rmtree(few[-1])
             shutil.rmtree(many[-1])
         names = "8 subjects", "A changed k_in", "Dry run for 1,000 subjects"
-        for name, own, theirs in zip(names, times[nonpipe], times[released], strict=True):
+        for name, own, theirs in zip(names, times[current], times[released], strict=True):
             compare(name, own, "The release", theirs)
 
 
