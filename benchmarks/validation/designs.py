@@ -1,7 +1,7 @@
 """The simulated studies of the validation.
 
-The method was developed on `HARSH`, with seeds below 1000. `HELD_OUT`, and all higher seeds, serve
-the published figures alone.
+The methods were developed on seeds below 1000. All higher seeds serve the published figures alone.
+The route of each subject was developed on `HARSH` only, and the group network on every design.
 """
 
 from nonpipe.simulate import Design

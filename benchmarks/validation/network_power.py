@@ -87,7 +87,7 @@ def spanned(values):
 
 
 if __name__ == "__main__":
-    jobs = [(name, 5000 + 10 * k + n) for k, name in enumerate(DESIGNS) for n in range(STUDIES)]
+    jobs = [(name, 6000 + 10 * k + n) for k, name in enumerate(DESIGNS) for n in range(STUDIES)]
     with Pool() as pool:
         results = pool.starmap(study, [(*job, sys.argv[1]) for job in jobs], chunksize=1)
     row("design", *SIZES, "voxels near a zone", "top 30", "chance", "reliability", "summed CI")

@@ -9,11 +9,15 @@ from nonpipe.brain.correlation import phase_vectors
 from nonpipe.brain.pairs import NodePairs
 from nonpipe.brain.phase import circular_mean
 from nonpipe.brain.residuals import lag_residuals, least_distance, smoothness
+from nonpipe.brain.smoothing import smooth
 from nonpipe.group.group_response import GroupResponse
 from nonpipe.group.network_modules import GroupNodes
+from nonpipe.io.grid import Grid
 from nonpipe.io.store import Records
 from nonpipe.stages.filter import background_of
 from nonpipe.stages.phase import Scan, Trials
+
+_BROAD_FWHM, _BROAD_SHARE = 14.0, 0.9  # mm; the rest keeps a wide coupled region in sight
 
 
 @dataclass(frozen=True)
@@ -71,5 +75,21 @@ def run(
     neighbours = adjacent_pairs(response.grid.indices(nodes.voxels))
     neighbours = neighbours[np.equal(*nodes.modules[neighbours.T])]
     fwhm = max(smoothness(stacked, neighbours, nodes.positions), response.first.smoothing_fwhm)
-    lags = Lags(stacked, np.array([len(own) for own in residuals]), fwhm)
+    filtered = np.vstack([_high_pass(own, nodes, response.grid) for own in residuals])
+    lags = Lags(filtered, np.array([len(own) for own in residuals]), fwhm)
     return lags, [PooledCorrelation(cosines / counts) for cosines, counts in sums]
+
+
+def _high_pass(residuals: np.ndarray, nodes: GroupNodes, grid: Grid) -> np.ndarray:
+    """A subject's residuals less most of their local mean in each module, of unit length again.
+
+    Smooth noise has few degrees of freedom. Its chance correlations would hide the local ones.
+    """
+    result, covered = residuals.copy(), residuals.any(axis=0)
+    for module in np.unique(nodes.modules[covered]):
+        own = covered & (nodes.modules == module)
+        mask = grid.volume(nodes.voxels[own], np.array(True))
+        result[:, own] -= _BROAD_SHARE * smooth(
+            residuals[:, own], mask, grid.voxel_size, _BROAD_FWHM
+        )
+    return np.asarray(result / np.maximum(np.linalg.norm(result, axis=0), 1e-30))

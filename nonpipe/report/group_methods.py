@@ -28,6 +28,7 @@ def network_paragraph(settings: Settings, network: Receipt, modules: list[Row]) 
         + (f", after voxels within {gap:g} mm of another module were left out. " if gap else ". ")
         + "In each subject, a node's lag behind its module in each trial was regressed on the "
         "module's phase and on the mean signal of the unresponsive voxels. The residuals were "
+        "high-pass filtered within each module (14 mm FWHM). They were "
         "correlated between nodes of different modules that lay at least "
         f"{network['least_distance']:.0f} mm apart, and the correlations were averaged over "
         "subjects. A node's between-module connectivity was the sum of the fourth powers of its "
