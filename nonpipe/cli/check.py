@@ -54,7 +54,10 @@ def execute(arguments: argparse.Namespace) -> int:
         _files(study) if arguments.files else [],
         [f"note: {note}" for note in notes],
         [f"problem: {problem}" for problem in problems],
-        [f"comparison by {comparison.summary}" for comparison in study.comparisons],
+        [
+            "\n  covariate ".join([f"comparison by {own.summary}", *own.covariate_ranges])
+            for own in study.comparisons
+        ],
         [*_group_network(study, settings), _group_test(study, settings), verdict]
         if usable
         else [verdict],

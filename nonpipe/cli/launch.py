@@ -5,6 +5,7 @@ import gc
 import os
 import sys
 import threading
+from itertools import takewhile
 from pathlib import Path
 
 import yaml
@@ -48,8 +49,10 @@ def run_workflow(target: str, settings: Settings, arguments: argparse.Namespace)
     if quiet := set(arguments.snakemake_args) <= {"sweep"} and not arguments.verbose:
         argv += _own_display()
     argv += [*_usual_flags(), "--workflow-profile", "none"]
-    argv += _with_report_file(arguments.snakemake_args)
     folder = Path(settings.output_dir)
+    words = [_anchored(word, folder) for word in arguments.snakemake_args]
+    targets = list(takewhile(lambda word: not word.startswith("-"), words))
+    argv += _with_report_file(words[len(targets) :])
     try:
         folder.mkdir(parents=True, exist_ok=True)
         os.chdir(folder)  # Snakemake keeps its own files wherever it starts
@@ -58,7 +61,7 @@ def run_workflow(target: str, settings: Settings, arguments: argparse.Namespace)
     if quiet and not arguments.profile:
         start_server(whole_run=target != "theory")  # it makes its imports while Snakemake does
         interrupt.end_jobs_quietly()
-    status = _snakemake([*argv, "--", target])
+    status = _snakemake([*argv, "--", *targets, target])
     if interrupt.happened.is_set():
         progress.say("interrupted. Finished work is kept; run the same command to go on.")
         return 130
@@ -86,6 +89,12 @@ def _snakemake(argv: list[str]) -> int:
             if isinstance(thread, threading.Timer):  # its limit on jobs would hold up the exit
                 thread.cancel()
     return 0
+
+
+def _anchored(word: str, folder: Path) -> str:
+    """A path into the output folder must still hold once that is the working directory."""
+    path = Path(os.path.realpath(word))
+    return str(path) if "/" in word and word[0] != "-" and folder in path.parents else word
 
 
 def _with_report_file(arguments: list[str]) -> list[str]:

@@ -23,6 +23,7 @@ def run(records: Records, columns: list[str], writer: Writer) -> dict[str, Any]:
         return {"designs": [], "notes": notes, "reason": str(reason)}
     tags, rows = dict(zip(columns, labels_for(columns), strict=True)), []
     designs: dict[str, str] = {}
+    writer.common["Notes"] += notes
     for difference in load_all(records.paths, Difference):
         design, measure, p = difference.design, difference.measure, difference.p_values
         quantity, unit = COMPARED[measure]
@@ -50,6 +51,6 @@ def run(records: Records, columns: list[str], writer: Writer) -> dict[str, Any]:
         designs.setdefault(design.column, design.summary)
     if rows:
         table = dict(zip(COLUMNS["comparisons"], zip(*rows, strict=True), strict=True))
-        writer.table(writer.outputs.comparisons_table, "comparisons", table)
+        writer.table(writer.outputs.comparisons_table, "comparisons", table, Designs=designs)
         writer.tables["comparisons"] = rows_of(table)
     return {"designs": list(designs.values()), "notes": notes, "reason": None}

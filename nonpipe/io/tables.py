@@ -38,12 +38,14 @@ class Table:
     ----------
     names : the header as written; empty if the table has none
     lines : the line of the file on which each row starts, counted from 1
+    short : the lines that had too few cells, and were filled up at their ends
     """
 
     path: str
     names: list[str]
     rows: list[list[str]]
     lines: list[int]
+    short: tuple[int, ...] = ()
 
     @property
     def width(self) -> int:
@@ -147,16 +149,17 @@ def parse_table(text: str, path: str | Path, expect: Collection[str], bare: bool
             "Add a first line that names the columns."
         )
 
-    rows, numbers, width = [], [], len(names)
+    rows, numbers, short, width = [], [], [], len(names)
     skip = int(bool(names) and _has_row_names(lines[start - 1 : start + _TOP], separator))
     for number, cells in _rows(lines[start:], separator):
         if any(cells := cells[skip:]):
             width = width or len(cells)
             if len(cells) != width:
+                short += [start + number] * (len(cells) < width)
                 cells[:] = _fitted(cells, width, separator, f"{path}, line {start + number}")
             rows.append(cells)
             numbers.append(start + number)
-    return Table(str(path), names, rows, numbers)
+    return Table(str(path), names, rows, numbers, tuple(short))
 
 
 def _has_row_names(lines: list[str], separator: str) -> bool:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from nonpipe.config.settings import Settings
 from nonpipe.group.group_network import TOP_SHARE
-from nonpipe.report.summary import Receipt, Row
+from nonpipe.report.summary import ALPHA, LIKELY, Receipt, Row
 
 _CORRECTION = "corrected for the family-wise error by the step-down maximum statistic"
 
@@ -41,15 +41,18 @@ def network_paragraph(settings: Settings, network: Receipt, modules: list[Row]) 
         f"this network of networks (radius {settings.influence.radius}). A voxel's influencer "
         f"probability was the share of {settings.group_network.resamples:,} bootstrap resamples of "
         f"the subjects in which one of the first {TOP_SHARE:.0%} of the nodes to be removed lay "
-        f"within {network['fwhm']:.0f} mm of it. The resamples varied the links between modules."
+        f"within {network['fwhm']:.0f} mm of it. The resamples varied the links between modules. "
+        f"A peak of that probability counted as an influencer region if it reached {LIKELY} and "
+        f"its connectivity was significant (p < {ALPHA})."
     )
 
 
 def comparisons_paragraph(settings: Settings, designs: list[str]) -> str:
     return (
         f"Subjects were compared by a linear model for each variable ({'; '.join(designs)}). "
+        "A subject with a missing value was left out. "
         "The measures were the phase and amplitude of the mean response and the smoothed R_CI, in "
-        "the voxels that responded on average, and the between-module correlations of any group "
+        "the voxels that responded on average, and the between-module correlations of the group "
         "network. For those, a node's statistic was the sum of the fourth powers of its pairs' "
         "effects. Except for R_CI, each subject was weighted by the inverse of its residual "
         "variance, pooled over voxels. Two-sided p-values came from "

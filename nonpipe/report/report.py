@@ -73,6 +73,7 @@ def run(
         conditions=list(dict.fromkeys(name for own in published for name in own["conditions"])),
         likely=LIKELY,
         network_verdict=(leading := trust.network_verdict(found)),
+        comparisons_verdict=(compared := trust.comparisons_verdict(found)),
         verdict=verdict,
         doubts=doubts,
         testable=len(found.tested) >= MIN_SUBJECTS,
@@ -87,7 +88,7 @@ def run(
     )
     write_text(folder / REPORT, page)
     writer.files.append(REPORT)
-    return {"finding": [*[leading] * bool(leading), verdict, *doubts]}
+    return {"finding": [*filter(None, [leading, compared]), verdict, *doubts]}
 
 
 def _previews(folder: Path, figures: list[str], shrink: int) -> dict[str, dict[str, Any]]:

@@ -35,6 +35,18 @@ def network_verdict(found: Summary) -> str | None:
     )
 
 
+def comparisons_verdict(found: Summary) -> str | None:
+    """Which comparisons between subjects are significant, if any were made."""
+    if not (rows := found.tables.get("comparisons")):
+        return None
+    names = [f"{row['measure']} by {row['contrast']}" for row in rows if row["n_significant"]]
+    return (
+        f"Of {counted(len(rows), 'comparison')} between subjects, {len(names) or 'none'} "
+        f"{'have' if names[1:] else 'has'} significant voxels (p < {ALPHA}, FWE-corrected within "
+        f"each){': ' * bool(names)}{', '.join(names)}."
+    )
+
+
 def verdict(found: Summary, settings: Settings) -> str:
     """What the sum of the subjects' own maps shows, in a sentence or two."""
     n = len(found.tested)
@@ -48,20 +60,20 @@ def verdict(found: Summary, settings: Settings) -> str:
         cause = (
             "too few trials" if settings.evidence.significance else "evidence.significance is off"
         )
-        return f"The map was not tested ({cause}), so it is descriptive only."
+        return f"The summed CI map was not tested ({cause}), so it is descriptive only."
     if n < MIN_SUBJECTS:
         return (
-            f"With {counted(n, 'subject')} the map is descriptive only: "
+            f"With {counted(n, 'subject')} the summed CI map is descriptive only: "
             f"group inference needs at least {MIN_SUBJECTS}."
         )
     influence, connectors = (int(np.count_nonzero(found.significant(name))) for name in TESTS)
     lowest = p_value(float(found.maps["pfwe"].min()))
     return (
-        f"Influence gathers beyond what evenly tied modules give in {counted(influence, 'voxel')}, "
-        f"at family-wise corrected p < {ALPHA} (lowest p: {lowest}). "
+        f"In the summed CI map, influence exceeds the surrogate null in "
+        f"{counted(influence, 'voxel')}, at family-wise corrected p < {ALPHA} (lowest p: {lowest}). "
         if influence
-        else f"No voxel has more influence than evenly tied modules give (lowest corrected p: "
-        f"{lowest}), so the map's peaks are no evidence of influencers. "
+        else f"In the summed CI map, no voxel's influence exceeds the surrogate null (lowest "
+        f"corrected p: {lowest}), so its peaks are no evidence of influencers. "
     ) + f"The connector map has {counted(connectors, 'significant voxel')}."
 
 
@@ -145,4 +157,4 @@ def _reliability(found: Summary) -> tuple[str, str]:
         maps = " and ".join(f"{fixed(row['between_subjects'])} for {row['map']}" for row in between)
         sentences.append(f"Halves of the subjects correlate {maps}.")
     lead = "Read the group, not one subject." if found.mapped[1:] else "One subject's map is noisy."
-    return lead, " ".join(sentences) or "Reliability was not measured in this run."
+    return lead, " ".join(sentences) or "This map's reliability was not measured."

@@ -23,9 +23,8 @@ def say(*lines: str) -> None:
 
 
 def say_last(lines: list[str]) -> None:
-    if QUIET in os.environ:
-        closing_lines.extend(lines)
-    else:
+    closing_lines.extend(lines)
+    if QUIET not in os.environ:
         say(*lines)
 
 

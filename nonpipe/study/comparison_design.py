@@ -48,6 +48,17 @@ class Comparison:
             design = f"the slope, from {values.min():g} to {values.max():g} (n = {len(values)})"
         return f"{self.column}: {design}" + f", adjusted for {adjusted}" * bool(adjusted)
 
+    @property
+    def covariate_ranges(self) -> list[str]:
+        """How each covariate was read. A code for a missing value, such as -999, shows here."""
+        ranges = []
+        for name in dict.fromkeys(self.covariates):
+            values = self.matrix[:, 1:][:, np.equal(self.covariates, name)]
+            numeric = f"from {values.min():g} to {values.max():g}"
+            kind = numeric if len(np.unique(values)) > 2 else f"{values.shape[1] + 1} categories"
+            ranges.append(f"{name}: {kind}")
+        return ranges
+
     def among(self, labels: Collection[str]) -> "Comparison":
         rows = [k for k, label in enumerate(self.labels) if label in labels]
         kept = [self.labels[k] for k in rows], [self.regressors[k] for k in rows]

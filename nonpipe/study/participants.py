@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -62,18 +62,27 @@ def with_comparisons(study: Study, settings: Settings, tables: list[Path]) -> St
         tables = [Path(asked.table), *tables[: bool(settings.samples)]]
     usable = [subject.label for subject in study.subjects if not subject.problem]
     everyone = [subject.label for subject in study.subjects] + study.unselected
-    variables = _variables([*asked.compare, *asked.covariates], tables, everyone)
+    if not tables:
+        raise InputError(
+            "participants.compare is set, but the study has no participants.tsv. Add one, or name "
+            "a table in participants.table."
+        )
+    read = [read_table(path, LABEL_COLUMNS) for path in tables]
+    variables = _variables([*asked.compare, *asked.covariates], read, everyone)
+    used = [table for table in read if table.path in {own.path for own in variables.values()}]
     covariates = [variables[name] for name in asked.covariates]
-    comparisons, notes, problems = [], [], []
+    comparisons, problems = [], []
+    notes = [note for table in used for note in _doubts(table, everyone, usable)]
     for tested in (variables[name] for name in asked.compare):
         comparison, fault = _design(tested, covariates, usable)
         if not fault:
             comparisons.append(comparison)
-            if missing := set(usable) - set(comparison.labels):
-                notes.append(
-                    f"These subjects lack a value, and are left out of the comparison by "
-                    f"{tested.name}: {listed(missing)}."
-                )
+            notes += [
+                f"These subjects lack a value of {own.name}, and are left out of the comparison by "
+                f"{tested.name}: {listed(missing)}."
+                for own in (tested, *covariates)
+                if (missing := set(usable) - own.values.keys())
+            ]
         elif study.unselected and not _design(tested, covariates, usable + study.unselected)[1]:
             notes.append(f"The selected subjects are not compared by {tested.name}: {fault}.")
         else:
@@ -93,28 +102,42 @@ def _design(
     names = [v.name for v, own in zip(covariates, columns, strict=True) for _ in own.T]
     regressors = np.hstack([values[:, :1], *columns]).tolist()
     comparison = Comparison(tested.name, levels, labels, regressors, names)
+    if tested in covariates:
+        return (
+            comparison,
+            f"{tested.name} is a covariate too. Take it out of participants.covariates",
+        )
     if len(levels) > 2:
         return comparison, (
-            f"{tested.name} has more than two levels ({listed(levels, 8)}). Write n/a for the "
-            "subjects of all but two, or give a column for each pair of groups"
+            f"{tested.name} has more than two levels ({listed(levels, 8)}). Check their "
+            "spelling. Otherwise write n/a for the subjects of all but two groups"
         )
     return comparison, comparison.fault() or comparison.redundant_covariate()
 
 
-def _variables(names: list[str], paths: list[Path], labels: list[str]) -> dict[str, _Variable]:
-    """Each column from the first of the tables that has it."""
-    if not paths:
-        raise InputError(
-            "participants.compare is set, but the study has no participants.tsv. Add one, or name "
-            "a table in participants.table."
+def _doubts(table: Table, labels: list[str], usable: list[str]) -> Iterator[str]:
+    """What may be a slip in a table."""
+    name, owners = Path(table.path).name, dict(_owners(table, labels))
+    if short := [table.lines[k] for k in owners if table.lines[k] in table.short]:
+        yield (
+            f"{name}: line {listed(short, 5)} has fewer cells than the header, so its last columns "
+            "count as missing. If an earlier value is the missing one, write n/a in its place."
         )
-    tables, variables, problems = [read_table(path, LABEL_COLUMNS) for path in paths], {}, []
+    if absent := set(usable) - set(owners.values()):
+        others = [line for k, line in enumerate(table.lines) if k not in owners]
+        hint = f" Line {listed(others, 5)} names no subject of the study." * bool(others)
+        yield f"{name}: has no row for {listed(absent, 5)}.{hint}"
+
+
+def _variables(names: list[str], tables: list[Table], labels: list[str]) -> dict[str, _Variable]:
+    """Each column from the first of the tables that has it."""
+    variables, problems = {}, []
     for name in dict.fromkeys(names):
         try:
             if not (table := next((table for table in tables if table.has(name)), None)):
                 known = listed(column for table in tables for column in table.names)
                 raise InputError(
-                    f"{paths[0]}: has no column named {name}. The columns are {known}. "
+                    f"{tables[0].path}: has no column named {name}. The columns are {known}. "
                     "Change participants.compare or participants.covariates."
                 )
             variables[name] = _variable(table, name, labels)

@@ -23,7 +23,7 @@ def findings(subjects, p=None, summed=True, **row):
     [
         (findings(8, [0.0002, 0.049, 0.05, 1]), "in 2 voxels, at family-wise corrected p < 0.05"),
         (findings(8, [0.05, 1]), "no evidence of influencers"),
-        (findings(4, [0.0625]), "With 4 subjects the map is descriptive only"),
+        (findings(4, [0.0625]), "With 4 subjects the summed CI map is descriptive only"),
         (findings(8), "was not tested"),
         (findings(8, [0.06, 1]), "The connector map has 1 significant voxel."),
         (findings(8, summed=False), "no group map"),
@@ -55,7 +55,7 @@ def test_cautions_use_the_runs_own_numbers():
     short = said(n_trials=12, split_half=-0.04, module_dice=0.4)
     for words in ("correlates −0.04", "3 of 3 subjects had fewer", "Dice of 0.40", "At 12 trials"):
         assert words in short
-    assert "Reliability was not measured" in said()
+    assert "reliability was not measured" in said()
     assert "few trials" not in said()
 
 

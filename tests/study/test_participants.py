@@ -78,7 +78,16 @@ def test_a_derivative_takes_the_table_of_its_raw_data_set(seven, tmp_path):
 def test_a_missing_value_leaves_a_subject_out_of_that_comparison_alone(seven):
     study = study_with(seven, score=["n/a", *COLUMNS["score"][1:]])
     assert [own.labels for own in study.comparisons] == [LABELS, LABELS[1:]]
-    assert "left out of the comparison by score: 01." in " ".join(study.notes)
+    assert "of score, and are left out of the comparison by score: 01." in " ".join(study.notes)
+
+
+def test_a_short_row_and_a_mistyped_label_get_a_note(seven):
+    study_with(seven)
+    text = (table := seven.root / "participants.tsv").read_text()
+    table.write_text(text.replace("1.5\t", "").replace("sub-05", "sub-O5"))
+    notes = " ".join(seven.study(participants__compare=["score"]).notes)
+    assert "line 2 has fewer cells than the header" in notes
+    assert "has no row for 05. Line 6 names no subject" in notes
 
 
 def test_a_covariate_may_have_several_levels(seven):
@@ -115,6 +124,7 @@ def test_check_shows_the_design_and_a_run_refuses_an_absent_column(seven, tmp_pa
     asked = ["--set", "participants.covariates=age"]
     said = forked("nonpipe", "check", seven.root, *asked, "participants.compare=diagnosis")
     assert "diagnosis: patient (n = 3) minus control (n = 4), adjusted for age" in said
+    assert "covariate age: from 25 to 52" in said
     out = tmp_path / "out"
     said = forked("nonpipe", "run", seven.root, out, *asked, "participants.compare=sex", status=2)
     assert "has no column named sex. The columns are age, diagnosis" in said

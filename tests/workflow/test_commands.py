@@ -46,6 +46,16 @@ def test_a_published_file_as_the_target_follows_the_settings(finished):
     assert jobs(out / "report.html", "evidence={flips: 200}")["significance"] == 1
 
 
+def test_a_target_is_found_from_where_the_command_is_given_and_needs_its_receipt(finished, out):
+    target = only(out, "group/network/*_regions.tsv").relative_to(out.parent)
+    for flags in ([target, "-n"], ["-n", target]):
+        said = forked("nonpipe", "run", finished[0], "out", "--", *flags, cwd=out.parent)
+        assert "Nothing to be done" in said
+    only(out, "work/*/group/network*.receipt.json").unlink()
+    flags = ["-s", SNAKEFILE, target, "-n", *config(finished[0], "out")]
+    assert planned(forked("snakemake", *flags, cwd=out.parent))["network_map"] == 1
+
+
 def test_a_published_file_is_the_input_of_a_rule_beside_the_module(finished, out, tmp_path):
     name = only(out, "sub-02/func/*_edges.tsv").relative_to(tmp_path)
     (tmp_path / "Snakefile").write_text(

@@ -104,7 +104,7 @@ def test_the_first_screen_gives_the_result_and_its_limits(demo):
 def test_one_subject_is_shown_on_its_own_brain_and_claims_nothing(real):
     text = (real / "report.html").read_text("utf-8")
     assert "On the mean image of sub-02." in text
-    assert "With 1 subject the map is descriptive only" in text
+    assert "With 1 subject the summed CI map is descriptive only" in text
     assert "The modules rest on few trials." in text
     assert "Do not interpret the peaks of one subject" in text
     assert "Simulated data" not in text
