@@ -189,8 +189,8 @@ COLUMNS = {
         "n_subjects": "Subjects in the comparison.",
         "n_significant": "Voxels with an FWE-corrected p below 0.05.",
         "effect": (
-            "The effect at the voxel of lowest p: in r for the connectivity, R_CI for the influence, "
-            "s for the phase and % for the amplitude; per unit of a continuous variable."
+            "The effect at the voxel of lowest p: in r for the connectivity, R_CI for the "
+            "influence, s for the phase and % for the amplitude; per unit of a continuous variable."
         ),
         "p_fwe": "That voxel's FWE-corrected p-value.",
         **{axis: f"That voxel's position {_MM}." for axis in "xyz"},

@@ -70,7 +70,8 @@ def verdict(found: Summary, settings: Settings) -> str:
     lowest = p_value(float(found.maps["pfwe"].min()))
     return (
         f"In the summed CI map, influence exceeds the surrogate null in "
-        f"{counted(influence, 'voxel')}, at family-wise corrected p < {ALPHA} (lowest p: {lowest}). "
+        f"{counted(influence, 'voxel')}, at family-wise corrected p < {ALPHA} "
+        f"(lowest p: {lowest}). "
         if influence
         else f"In the summed CI map, no voxel's influence exceeds the surrogate null (lowest "
         f"corrected p: {lowest}), so its peaks are no evidence of influencers. "

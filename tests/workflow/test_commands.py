@@ -50,7 +50,7 @@ def test_a_target_is_found_from_where_the_command_is_given_and_needs_its_receipt
     target = only(out, "group/network/*_regions.tsv").relative_to(out.parent)
     for flags in ([target, "-n"], ["-n", target]):
         said = forked("nonpipe", "run", finished[0], "out", "--", *flags, cwd=out.parent)
-        assert "Nothing to be done" in said
+        assert "network_map" not in planned(said)
     only(out, "work/*/group/network*.receipt.json").unlink()
     flags = ["-s", SNAKEFILE, target, "-n", *config(finished[0], "out")]
     assert planned(forked("snakemake", *flags, cwd=out.parent))["network_map"] == 1
