@@ -9,11 +9,15 @@ select:
   sessions: null            # labels of the sessions to take; null takes all
   task: null                # the task; needed where there are several
   space: null               # the space of the images; null prefers a standard space
-  resolution: null          # the res- label, where there are several
+  resolution: null          # the res- label or, for surfaces, the den- label, where there are several
   raw: false                # true takes the raw images, even beside an fMRIPrep folder
   trial_types: null         # the types of event that are the task; null finds them
   type_column: null         # the events' column of types; null finds it
   rows: {}                  # events to take, by any column, as in {hand: left, rating: any}
+
+surface:
+  mesh: null                # the left midthickness .surf.gii, with the right beside it; null seeks one
+  cortex_mask: null         # a GIFTI or CIFTI map that is 0 on the medial wall; null seeks one
 
 design:
   reference: auto           # of the phase: sinusoid, or predicted response; auto is the first if periodic

@@ -63,7 +63,7 @@ def test_the_first_stage_is_rerun_only_for_code_that_it_uses():
     assert not [
         name for name in files if name.startswith(("__init__", "config", "run", "study/bids"))
     ]
-    assert len(files) <= 25
+    assert len(files) <= 35
     assert PACKAGE / "report/templates/page.css" in source_files(WORKFLOW / "scripts/report.py")
 
 

@@ -79,7 +79,7 @@ def planted_zones(name, design) -> None:
             seconds = time.process_time() - start
             pairs = choose_links(couplings, nodes.modules, 5, 0.5).pairs
             pairs = pairs[np.not_equal(*nodes.modules[pairs].T)]
-            image = scan.grid.volume(nodes.voxels, r_ci(nodes, [couplings], asked))
+            image = scan.space.scatter(nodes.voxels, r_ci(nodes, [couplings], asked))
             joining = in_zone[pairs].all(axis=1).sum() / max(len(pairs), 1)
             results.append((joining, 2 * len(pairs) / len(in_zone), seconds, image))
     for rule, results in found.items():

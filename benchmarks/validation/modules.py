@@ -29,8 +29,8 @@ def image(scan, trials, asked):
     try:
         nodes, _ = modules.run(scan, filter.run(scan, trials, asked.err), asked.modules)
     except Excluded:
-        return np.zeros(scan.grid.size, dtype=int)
-    return scan.grid.volume(nodes.voxels, nodes.modules).ravel()
+        return np.zeros(scan.space.size, dtype=int)
+    return scan.space.scatter(nodes.voxels, nodes.modules).ravel()
 
 
 def spread(values):

@@ -55,7 +55,7 @@ def study(name, seed, localizer):
         significant = connectivity.run(nodes, lags, 1000, seed).p_values < 0.05
         found.append(len(set(zones[nodes.voxels[significant]]) - {0}))
         if size == USUAL:
-            near = cdist(nodes.positions, response.grid.world(np.flatnonzero(zones))).min(1) <= 7
+            near = cdist(nodes.positions, response.space.world(np.flatnonzero(zones))).min(1) <= 7
             fit = network_couplings.run(correlations, asked.couplings, seed)
             rule = asked.network, asked.influence, 0.15, asked.group_network.resamples, seed
             network = group_network.run(nodes, lags, fit, *rule)

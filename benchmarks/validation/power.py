@@ -20,9 +20,9 @@ def power(name, design, real=None, method="gaussian"):
     cohort, excess, _ = study(
         replace(design, subjects=16), settings(couplings__method=method), real
     )
-    truth, world = truth_of(design), cohort.grid.world(cohort.voxels)
+    truth, world = truth_of(design), cohort.space.world(cohort.voxels)
     zones = truth.zones.ravel()
-    distance = cdist(world, cohort.grid.world(np.flatnonzero(zones))).min(axis=1)
+    distance = cdist(world, cohort.space.world(np.flatnonzero(zones))).min(axis=1)
     cells, rng = [name, method], np.random.default_rng(0)
     for maps in (excess.influence, excess.connector):
         for size in (1, 6):

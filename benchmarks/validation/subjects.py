@@ -10,17 +10,16 @@ from unittest.mock import patch
 import numpy as np
 
 from nonpipe.brain.phase import fit_harmonics
-from nonpipe.brain.smoothing import smooth
 from nonpipe.config import layers
 from nonpipe.config.settings import Settings
 from nonpipe.errors import Excluded
 from nonpipe.group import cohort, group_modules
 from nonpipe.group.excess import over_surrogates
-from nonpipe.io.grid import Grid
 from nonpipe.io.tables import read_table
 from nonpipe.model.in_process import subject_stages
-from nonpipe.simulate import Design, anatomy, signal
+from nonpipe.simulate import Design, anatomy, cortex, signal
 from nonpipe.simulate.task import with_events
+from nonpipe.spaces import Grid, Space
 from nonpipe.stages import controls, influence, phase
 from nonpipe.stages.weights import subject_weights
 from nonpipe.study.events import Events
@@ -52,8 +51,15 @@ class InMemory:
         return next((record for record in self.records if isinstance(record, kind)), None)
 
 
-def box(design: Design) -> Grid:
-    """A box around the modules stands in for the brain."""
+@cache
+def _cortex() -> Space:
+    return cortex.head(cifti=False)[0].upright()
+
+
+def box(design: Design) -> Space:
+    """A box around the modules stands in for the brain. A surface is whole."""
+    if design.surface:
+        return _cortex()
     affine = np.diag([*[design.voxel_size] * 3, 1.0])
     affine[:3, 3] = -27, -105, -21
     return Grid(tuple(int(mm / design.voxel_size) + 1 for mm in (54, 156, 93)), affine)
@@ -61,13 +67,13 @@ def box(design: Design) -> Grid:
 
 def truth_of(design: Design, number: int | None = None) -> anatomy.Truth:
     grid = box(design)
-    return anatomy.plant(design, np.ones(grid.shape, dtype=bool), grid.affine, number)
+    return anatomy.plant(design, np.ones(grid.shape, dtype=bool), grid, number)
 
 
 def simulate(design: Design, number: int, real: str | None = None, smoothed: float = 0):
     """A subject's `Scan`, `Trials` and `TypeFits`.
 
-    `real` is a BIDS folder that lends its noise. `smoothed` is the FWHM of an earlier smoothing, of
+    `real` is the folder that lends its noise. `smoothed` is the FWHM of an earlier smoothing, of
     which the scan knows nothing.
     """
     grid, truth, rng = (
@@ -78,18 +84,18 @@ def simulate(design: Design, number: int, real: str | None = None, smoothed: flo
     mask = np.ones(grid.shape, dtype=bool)
     conditions, motion = signal.draw_conditions(design, rng), signal.draw_motion(design, rng)
     if real:
-        mask, series = real_noise(real, design, truth, rng)
+        mask, series = (resting_noise if design.surface else real_noise)(real, design, truth, rng)
         series[:, truth.modules[mask] > 0] += signal.draw_response(design, truth, conditions, rng)
         slabs, motion = [series], None
     else:
         slabs = signal.draw_signal(design, mask, truth, conditions, motion, rng)
     (model,), types = subject_weights(subject := timed(design, conditions), "run", lambda _: motion)
     z = fit_harmonics(slabs, np.vstack([model.trials, model.types]))[0]
-    z = smooth(z, mask, grid.voxel_size, np.hypot(7, smoothed))
+    z = grid.smooth(z, np.flatnonzero(mask), np.hypot(7, smoothed))
     z, by_type = np.split(z, [len(model.trials)])
-    voxels, shape = np.flatnonzero(mask), np.array(grid.shape)
+    voxels = np.flatnonzero(mask)
     timing = subject.period, subject.block_duration, model.conditions
-    scan = phase.Scan(*(shape, grid.affine) * 2, *[voxels] * 3, *timing, 0, 0, 7)
+    scan = phase.Scan(grid, grid, *[voxels] * 3, *timing, 0, 0, 7)
     scan = replace(scan, reference=subject.reference, types=np.unique(types or model.conditions))
     return scan, phase.Trials.pack(z), phase.TypeFits(by_type)
 
@@ -120,8 +126,6 @@ def _residuals(folder: str) -> tuple[np.ndarray, np.ndarray]:
     """The first run's brain, and its signal in % less its mean course over the task's cycle."""
     import nibabel
 
-    from nonpipe.study.masks import computed_mask
-
     subject = find_study(settings(input_dir=folder)).subjects[0]
     run = subject.runs[0]
     series = nibabel.as_closest_canonical(nibabel.load(run.bold[0])).get_fdata(dtype="f4")
@@ -130,7 +134,7 @@ def _residuals(folder: str) -> tuple[np.ndarray, np.ndarray]:
     place = np.rint((run.times - run.onsets[0]) / run.t_r) % round(subject.period / run.t_r)
     for step in np.unique(place):
         series[..., place == step] -= series[..., place == step].mean(axis=-1, keepdims=True)
-    return computed_mask(mean[..., 0]), series
+    return Grid(mean.shape[:3], np.eye(4)).bright(mean[..., 0]), series
 
 
 def real_noise(folder: str, design: Design, truth: anatomy.Truth, rng):
@@ -156,6 +160,28 @@ def real_noise(folder: str, design: Design, truth: anatomy.Truth, rng):
     spectrum = np.fft.rfft(series[np.ix_(*axes)][mask], axis=1)
     spectrum *= np.exp(2j * np.pi * rng.random(spectrum.shape[1]))
     return mask, np.fft.irfft(spectrum, axis=1).T[: len(design.times)].astype("f4")
+
+
+@cache
+def _resting(folder: str) -> np.ndarray:
+    """The spectrum of a resting run on fsaverage5, scaled to a deviation of 0.6% at a vertex."""
+    import nibabel
+
+    files = (next(Path(folder).glob(f"*.{side}.mgz")) for side in ("lh", "rh"))
+    series = np.vstack([nibabel.load(path).get_fdata(dtype="f4").squeeze() for path in files])
+    series = series[_cortex().vertices]
+    return np.fft.rfft(series * 0.6 / np.median(series.std(axis=1)), axis=1)
+
+
+def resting_noise(folder: str, design: Design, truth: anatomy.Truth, rng):
+    """The resting run with its Fourier phases drawn afresh, which keeps its spatial covariance.
+
+    Its own networks couple the modules. Where none should be, each module gets its own phases.
+    """
+    spectrum, parts = _resting(folder), truth.modules * (design.coupling == "none")
+    turns = np.exp(2j * np.pi * rng.random((parts.max() + 1, spectrum.shape[1]))).astype("c8")
+    series = np.fft.irfft(spectrum * turns[parts], axis=1).T[: len(design.times)]
+    return np.ones(len(parts), dtype=bool), series.astype("f4")
 
 
 def analyse(subject, asked, seed=0, shared=()) -> InMemory:

@@ -17,7 +17,7 @@ from subjects import real_designs, row, settings
 from nonpipe.brain.matching import matched_dice
 from nonpipe.errors import Excluded, InputError
 from nonpipe.io.files import write_table
-from nonpipe.io.images import read_volume
+from nonpipe.io.images import read_map
 from nonpipe.simulate import Design, simulate_study
 from nonpipe.stages import filter, modules, phase
 from nonpipe.study.survey import find_study
@@ -35,9 +35,9 @@ def dice(folder: Path) -> float:
         )
     except (Excluded, InputError):
         return np.nan
-    truth = read_volume(max(folder.glob("truth/**/*modules_dseg.nii.gz")), scan.grid)
+    truth = read_map(max(folder.glob("truth/**/*modules_dseg.nii.gz")), scan.space)
     return matched_dice(
-        scan.grid.volume(nodes.voxels, nodes.modules).ravel(), truth.ravel().astype(int)
+        scan.space.scatter(nodes.voxels, nodes.modules).ravel(), truth.ravel().astype(int)
     )
 
 

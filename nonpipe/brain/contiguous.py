@@ -9,7 +9,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
 from nonpipe._jit import kernel
-from nonpipe.brain.modules import Modules, number_by_size, require_split, require_voxels
+from nonpipe.brain.modules import Modules, number_by_size, require_split
 from nonpipe.brain.tree import find_root
 
 _OWN = 0.1  # of a link's weight; enough to place a sharp border exactly
@@ -20,45 +20,45 @@ _FEW_TRIALS, _LEAST_SHARE = 10, 1 / 3
 
 
 def contiguous_modules(
-    z: np.ndarray, indices: np.ndarray, count: int | None, min_size: int, max_voxels: int
+    z: np.ndarray,
+    pairs: np.ndarray,
+    count: int | None,
+    min_size: int,
+    max_voxels: int,
+    lengths: np.ndarray | float = 1,
 ) -> Modules:
     """Cut the `count` − 1 jumps of largest excess mass, and trim each piece to its response.
 
     Parameters
     ----------
     z : (trials, voxels) complex
-    indices : (voxels, 3), each voxel's place on its grid
+    pairs : (pairs, 2), the voxels that are adjacent
     count : modules wanted; None takes every prominent jump
     min_size : voxels; a jump counts only if both of its clusters have as many
     max_voxels : a larger module keeps its voxels of strongest response
+    lengths : of the pairs, as in `phase_spread`
 
     Raises
     ------
     Excluded
         If there are fewer than two modules.
     """
-    require_voxels(len(indices), min_size)
-    pairs, amplitude = adjacent_pairs(indices), np.abs(z.mean(axis=0))
-    return modules_of_spread(pairs, phase_spread(z, pairs), amplitude, count, min_size, max_voxels)
-
-
-def adjacent_pairs(indices: np.ndarray) -> np.ndarray:
-    """The (pairs, 2) voxels that share a face, by their rows of `indices`."""
-    number = np.full(np.ptp(indices, axis=0) + 2, -1)
-    places = indices - indices.min(axis=0)
-    number[*places.T] = np.arange(len(places))
-    pairs = np.vstack(
-        [np.c_[number[*places.T], number[*(places + s).T]] for s in np.eye(3, dtype=int)]
+    amplitude = np.abs(z.mean(axis=0))
+    return modules_of_spread(
+        pairs, phase_spread(z, pairs, lengths), amplitude, count, min_size, max_voxels
     )
-    return pairs[pairs[:, 1] >= 0]
 
 
-def phase_spread(z: np.ndarray, pairs: np.ndarray) -> np.ndarray:
-    """1 − C of some pairs of voxels. It is never 0, which SciPy would take for no link."""
+def phase_spread(z: np.ndarray, pairs: np.ndarray, lengths: np.ndarray | float = 1) -> np.ndarray:
+    """1 − C of some pairs of voxels. It is never 0, which SciPy would take for no link.
+
+    In smooth data it grows with the square of a pair's relative length, and so is divided by that.
+    Otherwise the densest part of a mesh would stand out as a module.
+    """
     spread = np.full(len(pairs), 1e-9)
     for phases in map(np.angle, z):
         spread += 2 * np.sin(np.subtract(*phases[pairs].T) / 2) ** 2 / len(z)
-    return spread
+    return np.asarray(spread / np.square(lengths))
 
 
 def modules_of_spread(

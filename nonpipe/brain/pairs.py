@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from itertools import combinations, pairwise, product, starmap
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from nonpipe._jit import kernel
 
@@ -51,18 +50,18 @@ class Tile:
 
 @dataclass(frozen=True)
 class NodePairs:
-    """The pairs of nodes in different modules that lie at least `least_distance` mm apart.
+    """The pairs of nodes in different modules that lie `far` enough apart.
 
     Attributes
     ----------
     residuals : each subject's, as (trials, nodes) of unit length; 0 at a node that it lacks
-    modules, positions : of the nodes, which are sorted by module
+    modules : of the nodes, which are sorted by module
+    far : (nodes, nodes) boolean
     """
 
     residuals: list[np.ndarray]
     modules: np.ndarray
-    positions: np.ndarray
-    least_distance: float
+    far: np.ndarray
 
     def tiles(self) -> Iterator[Tile]:
         # (subjects, nodes, trials); the zeros that make up the trials change no product.
@@ -74,7 +73,7 @@ class NodePairs:
         for first, second in combinations(
             starmap(slice, pairwise([*starts, len(self.modules)])), 2
         ):
-            far = cdist(self.positions[first], self.positions[second]) >= self.least_distance
+            far = self.far[first, second]
             left, right = _centring(stacked[:, first], stacked[:, second], far)
             modules = self.modules[first.start], self.modules[second.start]
             for rows, columns in product(_runs(far.shape[0]), _runs(far.shape[1])):

@@ -1,15 +1,20 @@
 """A network reduced to its top influencers, as in the paper's Figure 3e."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
+Metric = Callable[[Any, Any], np.ndarray]  # the distances between two selections of the points
 
-def peaks(positions: np.ndarray, values: np.ndarray, distance: float, count: int) -> np.ndarray:
+
+def peaks(metric: Metric, values: np.ndarray, distance: float, count: int) -> np.ndarray:
     """Up to `count` points of highest positive value, best first, at least `distance` apart."""
     found: list[int] = []
     free = values > 0
     while free.any() and len(found) < count:
         found.append(int(np.where(free, values, -np.inf).argmax()))
-        free &= np.linalg.norm(positions - positions[found[-1]], axis=1) >= distance
+        free &= metric(found[-1:], slice(None))[0] >= distance
     return np.array(found, dtype=int)
 
 

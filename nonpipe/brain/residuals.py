@@ -1,6 +1,7 @@
 """Each node's lag behind its module, less what the module and the whole brain share."""
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 _LEAST_DISTANCE = 20.0  # mm; physiological noise is smooth even where the images are not
 _WIDTHS = 3  # smoothing correlates nodes that lie fewer FWHM apart
@@ -42,14 +43,26 @@ def smoothness(residuals: np.ndarray, neighbours: np.ndarray, positions: np.ndar
     both = np.sum(first**2 * (second != 0), axis=0, dtype=float)
     products = np.sum(first * second, axis=0, dtype=float)
     distances = np.linalg.norm(np.subtract(*positions[neighbours.T]), axis=1).round(2)
-    widths = []
-    for distance in np.unique(distances):  # one for each edge of a voxel
-        along = distances == distance
+    # A voxel has up to three lengths of edge. A mesh has many, which are taken in three classes.
+    lengths = np.unique(distances)
+    bounds = lengths if len(lengths) <= 3 else np.quantile(distances, [1 / 3, 2 / 3])
+    classes, widths = np.searchsorted(bounds, distances), []
+    for along in (classes == own for own in np.unique(classes)):
         r = np.clip(products[along].sum() / (both[along].sum() or 1), 1e-3, 1 - 1e-3)
-        widths.append(distance * np.sqrt(-2 * np.log(2) / np.log(r)))
+        widths.append(np.sqrt(np.mean(distances[along] ** 2) * -2 * np.log(2) / np.log(r)))
     return float(max(widths, default=0))
 
 
 def least_distance(fwhm: float) -> float:
     """In mm, between two nodes whose correlation smoothing does not explain."""
     return max(_WIDTHS * fwhm, _LEAST_DISTANCE)
+
+
+def far_pairs(distances: np.ndarray, positions: np.ndarray, fwhm: float) -> np.ndarray:
+    """Which nodes lie far enough apart, both the way that smoothing goes and in a straight line.
+
+    The two banks of a sulcus are far apart on the surface, but are sampled from the same voxels.
+    """
+    return np.asarray(
+        (distances >= _WIDTHS * fwhm) & (cdist(positions, positions) >= _LEAST_DISTANCE)
+    )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-_SIGMA_PER_FWHM = 1 / np.sqrt(8 * np.log(2))
+SIGMA_PER_FWHM = 1 / np.sqrt(8 * np.log(2))
 
 
 def smooth(
@@ -24,7 +24,7 @@ def smooth(
     inside = mask[tuple(slice(axis.min(), axis.max() + 1) for axis in np.nonzero(mask))]
     places = np.flatnonzero(inside)
     along_x, along_y, along_z = (
-        _kernel(length, _SIGMA_PER_FWHM * fwhm / size)
+        _kernel(length, SIGMA_PER_FWHM * fwhm / size)
         for length, size in zip(inside.shape, voxel_size, strict=True)
     )
     volume = np.zeros(inside.size, dtype=np.float32)

@@ -48,6 +48,9 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
         action="store_true",
         help="modules that touch and differ between subjects, in smooth and global noise",
     )
+    add(
+        "--surface", choices=["gifti", "cifti"], help="write the runs on fsaverage5, in this format"
+    )
     add("--events", metavar="FILE", help="your own task's events, in place of --trials")
     add("--t-r", type=between(float, 0.1, 10), default=usual.t_r, metavar="SECONDS", help="the TR")
     add(

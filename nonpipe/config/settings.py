@@ -38,11 +38,11 @@ class SelectSettings:
     space: str | None = setting(
         None,
         "the space of the images; null prefers a standard space",
-        "To take another of fMRIPrep's spaces. With a sheet: the template's name, or `native`.",
+        "To take another space, such as `fsLR`. With a sheet: the template's name, or `native`.",
     )
     resolution: str | None = setting(
         None,
-        "the res- label, where there are several",
+        "the res- label or, for surfaces, the den- label, where there are several",
         "To `3` or the like, for less time and memory.",
     )
     raw: bool = setting(
@@ -67,6 +67,22 @@ class SelectSettings:
         "events to take, by any column, as in {hand: left, rating: any}",
         "If another column tells the stimuli from the other rows.",
         min_items=1,
+    )
+
+
+@dataclass(frozen=True)
+class SurfaceSettings:
+    mesh: str | None = setting(
+        None,
+        "the left midthickness .surf.gii, with the right beside it; null seeks one",
+        "If `check` finds no mesh for GIFTI or CIFTI runs.",
+        path=True,
+    )
+    cortex_mask: str | None = setting(
+        None,
+        "a GIFTI or CIFTI map that is 0 on the medial wall; null seeks one",
+        "If `check` says that the medial wall is not known.",
+        path=True,
     )
 
 
@@ -496,6 +512,7 @@ class Settings:
         le=2**32 - 1,
     )
     select: SelectSettings = field(default_factory=SelectSettings)
+    surface: SurfaceSettings = field(default_factory=SurfaceSettings)
     design: DesignSettings = field(default_factory=DesignSettings)
     phase: PhaseSettings = field(default_factory=PhaseSettings)
     err: ErrSettings = field(default_factory=ErrSettings)

@@ -21,7 +21,7 @@ def run(records: Records, columns: list[str], writer: Writer) -> dict[str, Any]:
     except Excluded as reason:
         notes = [f"The subjects are not compared: {reason}."]
         return {"designs": [], "notes": notes, "reason": str(reason)}
-    tags, rows = dict(zip(columns, labels_for(columns), strict=True)), []
+    tags, rows, peaks = dict(zip(columns, labels_for(columns), strict=True)), [], []
     designs: dict[str, str] = {}
     writer.common["Notes"] += notes
     for difference in load_all(records.paths, Difference):
@@ -44,13 +44,15 @@ def run(records: Records, columns: list[str], writer: Writer) -> dict[str, Any]:
             array = scan.onto(scan.stored, difference.voxels, values, fill)
             writer.image(path, f"comparison_{stat}", array, scan.stored, **facts, **own)
         best = np.lexsort((-np.abs(difference.effect), p))[0]
-        place = scan.grid.world(difference.voxels[[best]])[0].round(1)
+        peaks.append(difference.voxels[best])
+        place = scan.space.world(np.array(peaks[-1:]))[0].round(1)
         counts = len(design.labels), np.count_nonzero(p < 0.05)
         peak = difference.effect[best], p[best], *place
         rows.append((design.column, measure, design.positive, *counts, *peak))
         designs.setdefault(design.column, design.summary)
     if rows:
         table = dict(zip(COLUMNS["comparisons"], zip(*rows, strict=True), strict=True))
+        table |= scan.space.structure_columns(np.array(peaks))
         writer.table(writer.outputs.comparisons_table, "comparisons", table, Designs=designs)
         writer.tables["comparisons"] = rows_of(table)
     return {"designs": list(designs.values()), "notes": notes, "reason": None}

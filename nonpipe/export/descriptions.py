@@ -90,6 +90,11 @@ def timed(kind: str, reference: str) -> dict[str, str]:
 
 
 _MM = "in mm, in the space of the images"
+# Any table that gives a location has these too.
+ON_A_SURFACE = {
+    "structure": "The hemisphere or the subcortical structure, by its name in CIFTI.",
+    "vertex": "The vertex in its hemisphere's mesh, from 0; n/a in the subcortex.",
+}
 COLUMNS = {
     "modules": {
         "index": "The module's value in the image.",

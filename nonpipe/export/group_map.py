@@ -86,7 +86,7 @@ def _write_tests(cohort: Cohort, significance: Significance, writer: Writer) -> 
         ("excess", "pfwe", significance.excess),
         ("connector", "connector_pfwe", significance.connector),
     ):
-        total = cohort.stored.resample(test.total, cohort.grid)
+        total = cohort.stored.resample(test.total, cohort.space)
         _write_map(name, total, cohort, significance.subjects, writer)
         p_values = cohort.image(test.p_values, fill=1)
         _write_map(p_name, p_values, cohort, significance.subjects, writer)
@@ -121,7 +121,8 @@ def _write_regions(
         "region": range(1, len(peaks) + 1),
         "name": [name or None for name in regions.names],
         "module": modules.commonest[peaks],
-        **dict(zip("xyz", cohort.grid.world(cohort.voxels[peaks]).round(1).T, strict=True)),
+        **cohort.space.structure_columns(cohort.voxels[peaks]),
+        **dict(zip("xyz", cohort.space.world(cohort.voxels[peaks]).round(1).T, strict=True)),
         "r_ci": influence.total[peaks],
         "n_subjects": influence.n_subjects[peaks],
         "p_fwe": regions.p_values,
@@ -153,7 +154,7 @@ def _write_contrasts(
     weights: dict[str, list[float]],
     writer: Writer,
 ) -> None:
-    tags, rows = dict(zip(weights, labels_for(list(weights)), strict=True)), []
+    tags, rows, peaks = dict(zip(weights, labels_for(list(weights)), strict=True)), [], []
     for contrast in contrasts:
         name, measure, t, p = contrast.name, contrast.measure, contrast.t, contrast.p_values
         own = dict(zip(conditions.names, weights[name], strict=True))
@@ -162,8 +163,10 @@ def _write_contrasts(
             array = cohort.image(values, conditions.voxels, fill)
             writer.image(path, f"contrast_{stat}", array, cohort.stored, Weights=own)
         best = np.abs(t).argmax()
-        place = cohort.grid.world(conditions.voxels[[best]])[0].round(1)
+        peaks.append(conditions.voxels[best])
+        place = cohort.space.world(np.array(peaks[-1:]))[0].round(1)
         rows.append((name, measure, np.count_nonzero(p < 0.05), t[best], p[best], *place))
     columns = ("contrast", "measure", "n_significant", "t", "p_fwe", "x", "y", "z")
     table = dict(zip(columns, zip(*rows, strict=True), strict=True))
+    table |= cohort.space.structure_columns(np.array(peaks))
     writer.group_table("contrasts", "contrasts", table, Conditions=conditions.names)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from nonpipe.io.grid import MNI, SCANNER
+from nonpipe.spaces.grid import MNI, SCANNER
 from nonpipe.study.records import Study
 
 DESCRIPTION = "dataset_description.json"
@@ -51,6 +51,12 @@ NETWORK_FILES = {
     "influence": "stat-influence_statmap.nii.gz",
     "probability": "stat-probability_statmap.nii.gz",
 }
+# For each format, of a map of numbers and of one of labels.
+_ENDINGS = {
+    "nifti": (".nii.gz", ".nii.gz"),
+    "gifti": (".func.gii", ".label.gii"),
+    "cifti": (".dscalar.nii", ".dlabel.nii"),
+}
 
 
 @dataclass(frozen=True)
@@ -66,11 +72,12 @@ class Outputs:
     simulated: bool
     space_code: int = SCANNER
     choices: Sequence[str] = ()
+    format: str = "nifti"
 
     @classmethod
     def of(cls, study: Study) -> "Outputs":
         names = study.task, study.space, study.task_name
-        return cls(*names, study.simulated, study.space_code, study.choices)
+        return cls(*names, study.simulated, study.space_code, study.choices, study.format)
 
     @property
     def entities(self) -> str:
@@ -87,6 +94,26 @@ class Outputs:
     def subjects_table_of(self, space: str | None) -> str:
         """Where one folder holds a task in several spaces, each has a table of its own too."""
         return f"group/task-{self.task}_space-{space or 'native'}_subjects.tsv"
+
+    def image_files(self, path: str) -> list[str]:
+        """The files of a map. Every `path` here is the name that the map has as a volume."""
+        stem = path.removesuffix(".nii.gz")
+        ending = _ENDINGS[self.format][stem.endswith(("dseg", "mask"))]
+        return [self._of_side(stem, side) + ending for side in self._sides]
+
+    @property
+    def _sides(self) -> list[str]:
+        return ["_hemi-L", "_hemi-R"] if self.format == "gifti" else [""]
+
+    def _of_side(self, path: str, side: str) -> str:
+        folder, slash, name = path.rpartition("/")
+        return folder + slash + name.replace(f"task-{self.task}", f"task-{self.task}{side}", 1)
+
+    def _with_sidecars(self, paths: list[str]) -> list[str]:
+        sides = dict.fromkeys(["", *self._sides])
+        return [
+            f"{self._of_side(path.partition('.')[0], side)}.*" for path in paths for side in sides
+        ]
 
     def subject(self, label: str, name: str) -> str:
         return f"sub-{label}/func/sub-{label}_{self.entities}_{SUBJECT_FILES[name]}"
@@ -112,7 +139,7 @@ class Outputs:
 
     def figure_files(self, label: str | None, names: Sequence[str]) -> list[str]:
         """Glob patterns for some figures, in every format."""
-        return _with_sidecars([self.figure(label, name) for name in names])
+        return self._with_sidecars([self.figure(label, name) for name in names])
 
     def condition(self, label: str | None, condition: str, stat: str) -> str:
         """A map of one condition, for a subject or, with no label, for the group."""
@@ -130,29 +157,31 @@ class Outputs:
     def subject_files(self, label: str) -> list[str]:
         """Glob patterns for all of a subject's maps and tables, with their sidecars."""
         paths = [self.subject(label, name) for name in SUBJECT_FILES]
-        return _with_sidecars([*paths, self.condition(label, "*", "*")])
+        return self._with_sidecars([*paths, self.condition(label, "*", "*")])
 
     def group_files(self) -> list[str]:
         """Likewise for the group, but for its sweep."""
         paths = [self.group(name) for name in GROUP_FILES if name != "sweep"]
-        return _with_sidecars([*paths, self.condition(None, "*", "*"), self.contrast(*"***")])
+        return self._with_sidecars([*paths, self.condition(None, "*", "*"), self.contrast(*"***")])
 
     def network_files(self) -> list[str]:
-        return _with_sidecars([self.network(name) for name in NETWORK_FILES])
+        return self._with_sidecars([self.network(name) for name in NETWORK_FILES])
 
     def comparison_files(self) -> list[str]:
-        return _with_sidecars([self.comparisons_table, self.comparison(*"***")])
+        return self._with_sidecars([self.comparisons_table, self.comparison(*"***")])
 
     def sweep_files(self) -> list[str]:
-        return _with_sidecars([self.group("sweep"), self.variant("*", "")])
+        return self._with_sidecars([self.group("sweep"), self.variant("*", "")])
 
     def requestable(self) -> str:
         """A regular expression for the maps, tables and figures, which rules may ask for."""
         patterns = [*self.subject_files("*"), *self.group_files(), *self.sweep_files()]
         patterns += [*self.network_files(), *self.comparison_files()]
         patterns += [*self.figure_files("*", "*"), *self.figure_files(None, "*")]
-        patterns += _with_sidecars([self.subjects_table, self.subjects_table_of(self.space)])
-        kinds = r"\.(?:nii\.gz|tsv|json|graphml|png|svg|pdf)"
+        patterns += self._with_sidecars([self.subjects_table, self.subjects_table_of(self.space)])
+        kinds = (
+            r"\.(?:nii\.gz|(?:func|label)\.gii|d(?:scalar|label)\.nii|tsv|json|graphml|png|svg|pdf)"
+        )
         stems = dict.fromkeys(re.escape(pattern.removesuffix(".*")) for pattern in patterns)
         return "(?:" + "|".join(stems).replace(r"\*", "[A-Za-z0-9]+") + ")" + kinds
 
@@ -163,7 +192,3 @@ def labels_for(names: Sequence[str]) -> list[str]:
     if all(labels) and len({label.lower() for label in labels}) == len(labels):
         return labels
     return [f"{number}x{label}" for number, label in enumerate(labels, start=1)]
-
-
-def _with_sidecars(paths: list[str]) -> list[str]:
-    return [f"{path.partition('.')[0]}.*" for path in paths]

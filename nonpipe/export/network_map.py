@@ -18,6 +18,7 @@ from nonpipe.group.network_modules import GroupNodes
 from nonpipe.group.network_regions import InfluencerRegions
 from nonpipe.group.significance import Significance
 from nonpipe.io.store import Records
+from nonpipe.spaces import Space
 
 
 def run(records: Records, summed: Records, writer: Writer) -> dict[str, Any]:
@@ -58,7 +59,7 @@ def run(records: Records, summed: Records, writer: Writer) -> dict[str, Any]:
         "probability": network.probability,
     }
     edges, modules = _edges(nodes, network), _modules(nodes, network, connectivity, regions)
-    peaks = _regions(nodes, network, connectivity, regions)
+    peaks = _regions(response.space, nodes, network, connectivity, regions)
     table("nodes", "network_nodes", node_columns)
     table("edges", "network_edges", edges)
     table("module_table", "network_modules", modules)
@@ -79,7 +80,7 @@ def run(records: Records, summed: Records, writer: Writer) -> dict[str, Any]:
 def _connector(response: GroupResponse, nodes: GroupNodes, summed: Records) -> np.ndarray:
     with suppress(Excluded):
         if (tests := summed.find(Significance)) and tests.subjects:
-            total = response.grid.resample(tests.connector.total, summed.load(Cohort).grid)
+            total = response.space.resample(tests.connector.total, summed.load(Cohort).space)
             return np.asarray(total.ravel()[nodes.voxels])
     return np.full(len(nodes.voxels), np.nan)
 
@@ -110,13 +111,18 @@ def _modules(
 
 
 def _regions(
-    nodes: GroupNodes, network: GroupNetwork, connectivity: Connectivity, regions: InfluencerRegions
+    space: Space,
+    nodes: GroupNodes,
+    network: GroupNetwork,
+    connectivity: Connectivity,
+    regions: InfluencerRegions,
 ) -> dict[str, Any]:
     peaks = regions.peaks
     return {
         "region": range(1, len(peaks) + 1),
         "name": [name or None for name in regions.names],
         "module": nodes.modules[peaks],
+        **space.structure_columns(nodes.voxels[peaks]),
         **dict(zip("xyz", nodes.positions[peaks].round(1).T, strict=True)),
         "probability": network.probability[peaks],
         "connectivity": connectivity.values[peaks],

@@ -32,12 +32,13 @@ def module_table(
 
 
 def node_table(scan: Scan, nodes: AnyNodes, ranked: Ranked) -> dict[str, Any]:
-    stored = scan.grid.nearest(scan.stored, nodes.voxels)
+    stored = scan.space.nearest(scan.stored, nodes.voxels)
     return {
         "node": range(len(stored)),
         "module": nodes.modules,
-        **dict(zip("ijk", scan.stored.indices(stored).T, strict=True)),
-        **dict(zip("xyz", scan.grid.world(nodes.voxels).round(3).T, strict=True)),
+        **scan.stored.structure_columns(stored),
+        **scan.stored.index_columns(stored),
+        **dict(zip("xyz", scan.space.world(nodes.voxels).round(3).T, strict=True)),
         "k_in": ranked.k_in,
         "k_out": ranked.k_out,
         "rank": [rank or None for rank in ranked.ranks],

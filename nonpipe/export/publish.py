@@ -134,8 +134,9 @@ def _known(value: float) -> float | None:
 
 def _reduced(scan: Scan, nodes: Nodes, links: Links, found: Influencers) -> tuple[Any, ...]:
     top = np.argsort(-found.r_ci, kind="stable")[: min(_HUBS, np.count_nonzero(found.r_ci))]
-    world = scan.grid.world(nodes.voxels).round(3)
+    world = scan.space.world(nodes.voxels).round(3)
     hubs = {"node": top, "module": nodes.modules[top], "r_ci": found.r_ci[top]}
+    hubs |= scan.space.structure_columns(nodes.voxels[top])
     hubs |= dict(zip("xyz", world[top].T, strict=True))
     owner = nearest_hub(world, nodes.modules, world[top], nodes.modules[top])
     return hubs, *contract(owner[links.pairs])

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from nonpipe import __version__
-from nonpipe.export.descriptions import COLUMNS, FILES, timed
+from nonpipe.export.descriptions import COLUMNS, FILES, ON_A_SURFACE, timed
 from nonpipe.export.names import Outputs, labels_for
 from nonpipe.io.files import whole, write_json, write_table
-from nonpipe.io.grid import Grid, write_image
+from nonpipe.io.maps import write_image
+from nonpipe.spaces import Space
 
 _WITHDRAWN = "work/withdrawn"
 
@@ -38,6 +39,8 @@ class Writer:
         self.folder, self.outputs = folder, outputs
         self.files: list[str] = []
         self.common: dict[str, Any] = {"Simulated": outputs.simulated, "Notes": [*outputs.choices]}
+        if outputs.format != "nifti":  # the maps have the vertices of the runs
+            self.common["SpatialReference"] = "orig"
         self.tables: dict[str, list[dict[str, Any]]] = {}
 
     def clear(self, patterns: Iterable[str]) -> None:
@@ -50,10 +53,12 @@ class Writer:
         own = {"files": self.files, "tables": self.tables, "simulated": self.outputs.simulated}
         write_json(path, own | facts)
 
-    def image(self, path: str, kind: str, array: np.ndarray, grid: Grid, **facts: Any) -> None:
+    def image(self, path: str, kind: str, array: np.ndarray, space: Space, **facts: Any) -> None:
         origin = f"nonpipe {__version__}" + ", from simulated data" * self.outputs.simulated
-        write_image(self.folder / path, array, grid, self.outputs.space_code, origin)
-        self._describe(path, kind, facts)
+        files = self.outputs.image_files(path)
+        write_image([self.folder / f for f in files], array, space, self.outputs.space_code, origin)
+        for file in files:
+            self._describe(file, kind, facts)
 
     def conditions(
         self,
@@ -62,7 +67,7 @@ class Writer:
         maps: dict[str, np.ndarray],
         reference: str,
         as_image: Callable[[np.ndarray], np.ndarray],
-        grid: Grid,
+        space: Space,
         **facts: Any,
     ) -> None:
         """`maps` holds a (names, voxels) array for each statistic."""
@@ -73,7 +78,7 @@ class Writer:
                     path,
                     stat,
                     as_image(values),
-                    grid,
+                    space,
                     Condition=name,
                     **timed(stat, reference),
                     **facts,
@@ -81,7 +86,9 @@ class Writer:
 
     def table(self, path: str, kind: str, columns: Mapping[str, Any], **facts: Any) -> None:
         write_table(self.folder / path, columns)
-        described = {name: {"Description": COLUMNS[kind][name]} for name in columns}
+        described = {
+            name: {"Description": (ON_A_SURFACE | COLUMNS[kind])[name]} for name in columns
+        }
         self._describe(path, kind, facts | described)
 
     def group_table(self, name: str, kind: str, columns: Mapping[str, Any], **facts: Any) -> None:

@@ -1,4 +1,4 @@
-"""The subjects that have a network, side by side on one grid."""
+"""The subjects that have a network, side by side in one space."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from nonpipe.errors import Excluded
-from nonpipe.io.grid import Grid
 from nonpipe.io.store import Records
+from nonpipe.spaces import Space
 from nonpipe.stages.modules import Nodes
 from nonpipe.stages.phase import Scan
 
@@ -19,10 +19,10 @@ class Cohort:
 
     Attributes
     ----------
-    first : the first subject's scan, whose grids the group takes
-    voxels : those of `grid` that are a node in any subject
+    first : the first subject's scan, whose spaces the group takes
+    voxels : those of `space` that are a node in any subject
     nodes : (subjects, voxels) each subject's node at the voxel, or −1
-    moved : labels of the subjects that lie on another grid
+    moved : labels of the subjects that lie in another space
     """
 
     labels: list[str]
@@ -32,12 +32,12 @@ class Cohort:
     moved: list[str]
 
     @property
-    def grid(self) -> Grid:
-        return self.first.grid
+    def space(self) -> Space:
+        return self.first.space
 
     @property
-    def stored(self) -> Grid:
-        """The grid on which maps are written."""
+    def stored(self) -> Space:
+        """The space in which maps are written."""
         return self.first.stored
 
     @property
@@ -56,9 +56,9 @@ class Cohort:
     def image(
         self, values: np.ndarray, voxels: np.ndarray | None = None, fill: float = 0
     ) -> np.ndarray:
-        """An array on the stored grid, from values at the cohort's voxels or at others."""
-        array = self.grid.volume(self.voxels if voxels is None else voxels, values, fill)
-        return self.stored.resample(array, self.grid, fill)
+        """An array in the stored space, from values at the cohort's voxels or at others."""
+        array = self.space.scatter(self.voxels if voxels is None else voxels, values, fill)
+        return self.stored.resample(array, self.space, fill)
 
 
 def run(records: dict[str, Records], aligned: bool) -> Cohort:
@@ -73,9 +73,9 @@ def run(records: dict[str, Records], aligned: bool) -> Cohort:
             reasons.append(f"sub-{label}: {reason}")
             continue
         first = first or scan
-        node = scan.onto(first.grid, voxels, np.arange(len(voxels), dtype=np.int32), -1).ravel()
+        node = scan.onto(first.space, voxels, np.arange(len(voxels), dtype=np.int32), -1).ravel()
         placed[label] = np.flatnonzero(node >= 0), node[node >= 0]
-        if not scan.grid.matches(first.grid):
+        if not scan.space.matches(first.space):
             moved.append(label)
     if not first:
         raise Excluded(f"every subject is excluded ({reasons[0]})")

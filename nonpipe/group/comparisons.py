@@ -7,7 +7,6 @@ import numpy as np
 
 from nonpipe.brain.comparison import LinearModel, compare_connectivity, compare_maps
 from nonpipe.brain.conditions import condition_means
-from nonpipe.brain.smoothing import smooth
 from nonpipe.errors import Excluded
 from nonpipe.group.group_response import GroupResponse, Member
 from nonpipe.group.network_modules import GroupNodes
@@ -99,7 +98,7 @@ def run(
 def _subject_maps(response: GroupResponse, records: Records) -> dict[str, np.ndarray]:
     """At the responsive voxels, with NaN outside the subject's brain."""
     member = Member.load(records)
-    scan, columns = member.scan, member.scan.columns(response.grid, response.voxels)
+    scan, columns = member.scan, member.scan.columns(response.space, response.voxels)
     (direction,), (amplitude,) = condition_means(
         member.z[:, columns], np.full(len(member.z), ""), [""]
     )
@@ -114,8 +113,6 @@ def _subject_maps(response: GroupResponse, records: Records) -> dict[str, np.nda
 
 def _influence(scan: Scan, records: Records) -> np.ndarray:
     """R_CI in the subject's brain. It is smoothed, since the ranking picks scattered nodes."""
-    voxels, r_ci, grid = records.load(Nodes).voxels, records.load(Influencers).r_ci, scan.grid
-    values = grid.volume(voxels, r_ci).ravel()[scan.voxels]
-    return np.asarray(
-        smooth(values[None], scan.mask(grid), grid.voxel_size, scan.smoothing_fwhm)[0]
-    )
+    voxels, r_ci, space = records.load(Nodes).voxels, records.load(Influencers).r_ci, scan.space
+    values = space.scatter(voxels, r_ci).ravel()[scan.voxels]
+    return np.asarray(space.smooth(values[None], scan.voxels, scan.smoothing_fwhm)[0])

@@ -97,7 +97,7 @@ def run(
     voxels, means, periods, references = _responding(cohort, records), [], [], set()
     for label in complete:
         scan = records[label].load(Scan)
-        means.append(responses(scan, records[label], names, scan.columns(cohort.grid, voxels)))
+        means.append(responses(scan, records[label], names, scan.columns(cohort.space, voxels)))
         periods.append(scan.period)
         references.add(scan.reference)
     phase, amplitude = (np.array(part) for part in zip(*means, strict=True))
@@ -123,9 +123,9 @@ def _mean_time(phase: np.ndarray, periods: list[float], reference: str) -> np.nd
 
 def _responding(cohort: Cohort, records: dict[str, Records]) -> np.ndarray:
     """Voxels in every subject's brain that pass the filter in at least half of the subjects."""
-    everywhere, passes = np.ones(cohort.grid.shape, dtype=bool), np.zeros(cohort.grid.shape)
+    everywhere, passes = np.ones(cohort.space.shape, dtype=bool), np.zeros(cohort.space.shape)
     for label in cohort.labels:
         scan = records[label].load(Scan)
-        everywhere &= scan.mask(cohort.grid)
-        passes += scan.mask(cohort.grid, records[label].load(FilteredVoxels).voxels)
+        everywhere &= scan.mask(cohort.space)
+        passes += scan.mask(cohort.space, records[label].load(FilteredVoxels).voxels)
     return np.flatnonzero(everywhere & (2 * passes >= len(cohort.labels)))

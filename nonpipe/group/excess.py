@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nonpipe.brain.smoothing import smooth
 from nonpipe.group.cohort import Cohort
 from nonpipe.io.store import Records
 from nonpipe.stages.connector import ConnectorMap
@@ -19,7 +18,7 @@ class Excess:
     Attributes
     ----------
     influence, connector : (subjects, the cohort's voxels), smoothed in each one's own brain
-    connector_sum : on the whole of the cohort's grid
+    connector_sum : in the whole of the cohort's space
     """
 
     subjects: list[str]
@@ -29,18 +28,18 @@ class Excess:
 
 
 def over_surrogates(cohort: Cohort, records: dict[str, Records]) -> Excess:
-    labels, influence, connector, grid = [], [], [], cohort.grid
-    total = np.zeros(grid.shape)
+    labels, influence, connector, space = [], [], [], cohort.space
+    total = np.zeros(space.shape)
     for label, nodes in zip(cohort.labels, cohort.nodes, strict=True):
         scan, ranked = records[label].load(Scan), records[label].load(Influencers)
         if not len(ranked.surrogate):
             continue
         difference = np.where(nodes >= 0, (ranked.r_ci - ranked.surrogate)[nodes], 0)
-        excess = grid.volume(cohort.voxels, difference)
-        if (brain := scan.mask(grid)).any():
+        excess = space.scatter(cohort.voxels, difference)
+        if (brain := scan.mask(space)).any():
             inside = excess[brain][None]
-            excess[brain] = smooth(inside, brain, grid.voxel_size, scan.smoothing_fwhm)[0]
-        strength = scan.onto(grid, scan.voxels, records[label].load(ConnectorMap).values)
+            excess[brain] = space.smooth(inside, np.flatnonzero(brain), scan.smoothing_fwhm)[0]
+        strength = scan.onto(space, scan.voxels, records[label].load(ConnectorMap).values)
         total += strength
         labels.append(label)
         influence.append(excess.ravel()[cohort.voxels])

@@ -19,15 +19,15 @@ def run(records: dict[str, Records], settings: ErrSettings) -> GroupMask:
     periodic = first.reference == "sinusoid"
     if periodic and max(abs(scan.period / first.period - 1) for scan in scans.values()) > 0.02:
         raise Excluded("err.scope is group, but the subjects' periods differ. Set it to subject")
-    common = np.logical_and.reduce([scan.mask(first.grid) for scan in scans.values()])
+    common = np.logical_and.reduce([scan.mask(first.space) for scan in scans.values()])
     means = []
     for label, scan in scans.items():
         z = records[label].load(Trials).unpack()
         for condition in np.unique(scan.conditions):  # windows have none, so they give one mean
             mean = circular_mean(z[scan.conditions == condition]).astype(np.complex64)
-            means.append(scan.onto(first.grid, scan.voxels, mean)[common])
+            means.append(scan.onto(first.space, scan.voxels, mean)[common])
     if len(means) < 2:
         raise Excluded("err.scope is group, but there is one subject with one condition")
     rule = response_window(first, settings), settings.min_fraction, settings.fdr, settings.test
     common[common] = filter_voxels(np.array(means), first.period, *rule)
-    return GroupMask(common, first.affine)
+    return GroupMask(common, first.space)

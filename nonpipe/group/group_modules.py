@@ -24,11 +24,11 @@ def run(
     """The voxels are the group's mask or, with none, those that pass the filter on all trials."""
     scans = usable_scans(records)
     first = next(iter(scans.values()))
-    common = np.flatnonzero(np.logical_and.reduce([s.mask(first.grid) for s in scans.values()]))
+    common = np.flatnonzero(np.logical_and.reduce([s.mask(first.space) for s in scans.values()]))
 
     def responses(voxels: np.ndarray) -> Iterator[np.ndarray]:
         for label, scan in scans.items():
-            yield records[label].load(Trials).unpack()[:, scan.columns(first.grid, voxels)]
+            yield records[label].load(Trials).unpack()[:, scan.columns(first.space, voxels)]
 
     if shared:
         voxels = np.flatnonzero(shared.mask)
@@ -45,5 +45,5 @@ def run(
         passes = discoveries(p_values, err.fdr)[: len(voxels)]
         voxels, z = voxels[passes], z[:, passes]
     found = find_modules(first, voxels, z, settings)
-    image = first.grid.volume(voxels, found.labels)
-    return SharedModules(image, first.affine, split_half_dice(first, voxels, z, settings)), found
+    image = first.space.scatter(voxels, found.labels)
+    return SharedModules(image, first.space, split_half_dice(first, voxels, z, settings)), found

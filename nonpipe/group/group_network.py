@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from nonpipe.brain.couplings.model import Couplings
 from nonpipe.brain.influence import first_removed, normalised_influence, rank_nodes
@@ -67,13 +66,9 @@ def run(
 
     graph, count = linked(whole), max(round(TOP_SHARE * len(nodes.modules)), 1)
     ranked = rank_nodes(graph, influence.radius, influence.stop_fraction, influence.rank_by, seed)
-    tree, radius = KDTree(nodes.positions), lags.fwhm
-    around = tree.query_ball_point(nodes.positions, radius)
-    near = np.zeros((len(resampled), len(around)), dtype=bool)
-    for row, interlinks in zip(near, resampled, strict=True):
-        for node in first_removed(linked(interlinks), count, influence.radius, seed):
-            row[around[node]] = True
-    by_half = near[resamples:].reshape(_SPLITS, 2, -1, len(around)).mean(axis=2)
+    tops = (first_removed(linked(own), count, influence.radius, seed) for own in resampled)
+    near = np.array([lags.near[top].any(axis=0) for top in tops])
+    by_half = near[resamples:].reshape(_SPLITS, 2, -1, len(nodes.modules)).mean(axis=2)
     return GroupNetwork(
         intralinks=intralinks,
         interlinks=whole,
@@ -83,7 +78,7 @@ def run(
         ranks=ranked.ranks,
         r_ci=normalised_influence(ranked.ranks, top_fraction),
         probability=near[:resamples].mean(axis=0),
-        radius=radius,
+        radius=lags.fwhm,
         split_half=by_half.min(axis=1).mean(axis=0),
         reliability=float(np.mean([agreement(*split) for split in by_half])),
     )

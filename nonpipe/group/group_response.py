@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nonpipe.brain.contiguous import adjacent_pairs, phase_spread
+from nonpipe.brain.contiguous import phase_spread
 from nonpipe.brain.mean_response import MeanResponse
 from nonpipe.brain.response import discoveries
 from nonpipe.errors import Excluded
-from nonpipe.io.grid import Grid
 from nonpipe.io.store import Records
+from nonpipe.spaces import Space
 from nonpipe.stages.filter import FilteredVoxels, onset_shifts, require_onsets, require_response
 from nonpipe.stages.phase import Courses, Scan, Trials
 from nonpipe.study.labels import listed
@@ -29,10 +29,10 @@ class GroupResponse:
     labels : of the subjects that take part
     n_trials : of all of them
     left_out, reasons : the labels of the others, and why each is left out
-    first : the first subject's scan, whose grids the group takes
-    voxels : of that upright grid, rising
+    first : the first subject's scan, whose spaces the group takes
+    voxels : of that upright space, rising
     mean : the complex mean response at each; its angle counts from the centre of the ERR
-    neighbours, spread : the (pairs, 2) voxels that share a face, and their 1 − C over all trials
+    neighbours, spread : the (pairs, 2) voxels that are adjacent, and their 1 − C over all trials
     """
 
     labels: list[str]
@@ -46,8 +46,8 @@ class GroupResponse:
     spread: np.ndarray
 
     @property
-    def grid(self) -> Grid:
-        return self.first.grid
+    def space(self) -> Space:
+        return self.first.space
 
 
 @dataclass(frozen=True)
@@ -86,13 +86,13 @@ def run(records: dict[str, Records], fdr: float) -> GroupResponse:
             cause = f" ({listed(left_out, 5)} cannot; sub-{label}: {reason})" * bool(left_out)
             raise Excluded(f"fewer than two subjects can take part{cause}")
         first = next(iter(taking_part.values())).load(Scan)
-        candidates = _candidates(taking_part, first.grid, fdr)
-        if not (failed := dict(_unresponsive(taking_part, first.grid, candidates.voxels))):
+        candidates = _candidates(taking_part, first.space, fdr)
+        if not (failed := dict(_unresponsive(taking_part, first.space, candidates.voxels))):
             break
         left_out |= failed  # and their trials must not have a say in the choice of voxels
     n_trials = sum(own.load(Scan).n_trials for own in taking_part.values())
     subjects = list(taking_part), n_trials, list(left_out), list(left_out.values())
-    return GroupResponse(*subjects, first, *_selected(taking_part, first.grid, candidates, fdr))
+    return GroupResponse(*subjects, first, *_selected(taking_part, first.space, candidates, fdr))
 
 
 def _unusable(records: dict[str, Records]) -> Iterator[tuple[str, str]]:
@@ -109,11 +109,11 @@ def _reach(window: list[float], scan: Scan) -> float:
     return np.pi * (end - start if end > start else (end - start) % scan.period) / scan.period
 
 
-def _candidates(records: dict[str, Records], grid: Grid, fdr: float) -> _Candidates:
+def _candidates(records: dict[str, Records], space: Space, fdr: float) -> _Candidates:
     """Among the voxels that most subjects cover, those that respond over all trials."""
-    response, reaches = MeanResponse(grid.size), []
+    response, reaches = MeanResponse(space.size), []
     for member in map(Member.load, records.values()):
-        columns = member.scan.columns(grid, np.arange(grid.size))
+        columns = member.scan.columns(space, np.arange(space.size))
         if (columns >= 0).any():
             response.add(member.z[:, columns[columns >= 0]], np.flatnonzero(columns >= 0))
         reaches.append(_reach(member.window, member.scan))
@@ -126,11 +126,11 @@ def _candidates(records: dict[str, Records], grid: Grid, fdr: float) -> _Candida
 
 
 def _unresponsive(
-    records: dict[str, Records], grid: Grid, voxels: np.ndarray
+    records: dict[str, Records], space: Space, voxels: np.ndarray
 ) -> Iterator[tuple[str, str]]:
     for label, own in records.items():
         scan, window = own.load(Scan), own.load(FilteredVoxels).window.tolist()
-        columns = scan.columns(grid, voxels)
+        columns = scan.columns(space, voxels)
         columns = columns[columns >= 0]
         try:
             if courses := own.find(Courses):
@@ -141,17 +141,18 @@ def _unresponsive(
 
 
 def _selected(
-    records: dict[str, Records], grid: Grid, candidates: _Candidates, fdr: float
+    records: dict[str, Records], space: Space, candidates: _Candidates, fdr: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """The candidates that respond across subjects, their mean, their neighbours and 1 − C."""
-    n, neighbours = len(candidates.voxels), adjacent_pairs(grid.indices(candidates.voxels))
+    n, neighbours = len(candidates.voxels), space.neighbours(candidates.voxels)
+    lengths = space.edge_lengths(candidates.voxels[neighbours])
     response, (spread, trials) = MeanResponse(n), np.zeros((2, len(neighbours)))
     for member in map(Member.load, records.values()):
-        columns = member.scan.columns(grid, candidates.voxels)
+        columns = member.scan.columns(space, candidates.voxels)
         z, inside = member.z[:, columns], columns >= 0
         response.add(z[:, inside], np.flatnonzero(inside), candidates.mean[inside])
         weight = len(z) * inside[neighbours].all(axis=1)
-        spread += weight * phase_spread(z, neighbours)
+        spread += weight * phase_spread(z, neighbours, lengths)
         trials += weight
     # The false discovery rate is that over all voxels, of which the others count with p = 1.
     passes = discoveries(response.random_effects(), fdr * n / candidates.tested)

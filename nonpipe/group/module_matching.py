@@ -50,7 +50,7 @@ def run(cohort: Cohort, records: dict[str, Records]) -> MatchedModules:
         numbers=numbers,
         n_subjects=shown,
         n_voxels=sizes / shown,
-        centres=votes @ cohort.grid.world(cohort.voxels) / sizes[:, None],
+        centres=votes @ cohort.space.world(cohort.voxels) / sizes[:, None],
         node_share=sizes / sizes.sum(),
         influence_share=influence / (influence.sum() or 1),
     )

@@ -10,7 +10,7 @@ from nonpipe.brain.modules import Modules, atlas_modules, number_by_size, requir
 from nonpipe.config.settings import ModulesSettings
 from nonpipe.errors import Excluded
 from nonpipe.group.group_response import GroupResponse
-from nonpipe.io.images import read_volume
+from nonpipe.study.atlas import read_atlas
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class GroupNodes:
 
     Attributes
     ----------
-    voxels, positions : on the group's upright grid, and in mm
+    voxels, positions : in the group's upright space, and in mm
     full_sizes : each module's voxels, before the limits on nodes and the gap
     regions : the atlas label of each module; empty for percolation
     """
@@ -36,16 +36,17 @@ def run(response: GroupResponse, settings: ModulesSettings, max_nodes: int) -> G
     n, amplitude, least = len(response.voxels), np.abs(response.mean), settings.min_size
     require_voxels(n, least)
     if settings.atlas:
-        atlas = np.rint(read_volume(settings.atlas, response.grid)).astype(int)
+        atlas = read_atlas(settings.atlas, response.space)
         found = atlas_modules(np.empty((0, n)), atlas.ravel()[response.voxels], least, n)
     else:
         links = response.neighbours, response.spread
         found = modules_of_spread(*links, amplitude, None, least, n, response.n_trials)
-    world = response.grid.world(response.voxels)
+    world = response.space.world(response.voxels)
     gap = response.first.smoothing_fwhm if settings.gap == "auto" else settings.gap
+    metric = response.space.metric(response.voxels, gap)
     # The gap comes between the two limits, so that it is left around the nodes that count.
     found = _limited(found, amplitude, settings.max_voxels, n, least)
-    found = _limited(leave_gap(found, world, gap, least), amplitude, n, max_nodes, least)
+    found = _limited(leave_gap(found, metric, gap, least), amplitude, n, max_nodes, least)
     order = np.argsort(found.labels, kind="stable")[np.count_nonzero(found.labels == 0) :]
     modules = found.labels[order], found.full_sizes, found.regions
     return GroupNodes(response.voxels[order], world[order], *modules)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from nonpipe.brain.reduction import peaks
 from nonpipe.group.connectivity import Connectivity
@@ -45,11 +44,12 @@ def run(
     # The probability often reaches 1 in a whole patch. The connectivity then places the peak.
     order = np.lexsort((connectivity.values, network.probability, connectivity.p_values < _ALPHA))
     height = np.where(network.probability >= _LEAST_PROBABILITY, 1.0 + np.argsort(order), 0)
-    around = KDTree(world).query_ball_point(world, network.radius)
+    metric = response.space.metric(nodes.voxels, max(_APART, network.radius))
+    around = metric(slice(None), slice(None)) <= network.radius
     is_maximum = height == [height[own].max() for own in around]
-    top = peaks(world, height * is_maximum, _APART, _REGIONS)
+    top = peaks(metric, height * is_maximum, _APART, _REGIONS)
     centres = []
     for own in (np.flatnonzero(modules == module) for module in np.unique(modules)):
         centres.append(own[np.linalg.norm(world[own] - world[own].mean(axis=0), axis=1).argmin()])
-    names = region_labels(response.grid, nodes.voxels[[*top, *centres]], atlas, adult_mni)
+    names = region_labels(response.space, nodes.voxels[[*top, *centres]], atlas, adult_mni)
     return InfluencerRegions(top, names[: len(top)], names[len(top) :])

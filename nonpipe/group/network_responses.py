@@ -4,16 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nonpipe.brain.contiguous import adjacent_pairs
 from nonpipe.brain.correlation import phase_vectors
 from nonpipe.brain.pairs import NodePairs
 from nonpipe.brain.phase import circular_mean
-from nonpipe.brain.residuals import lag_residuals, least_distance, smoothness
-from nonpipe.brain.smoothing import smooth
+from nonpipe.brain.residuals import far_pairs, lag_residuals, least_distance, smoothness
 from nonpipe.group.group_response import GroupResponse
 from nonpipe.group.network_modules import GroupNodes
-from nonpipe.io.grid import Grid
 from nonpipe.io.store import Records
+from nonpipe.spaces import Space
 from nonpipe.stages.filter import background_of
 from nonpipe.stages.phase import Scan, Trials
 
@@ -29,18 +27,21 @@ class Lags:
     residuals : (all trials, nodes), subject after subject; 0 outside a subject's brain
     trials : the number of each subject's
     fwhm : mm; the smoothness of the residuals, and at least the smoothing that was applied
+    near, far : (nodes, nodes) whether two lie within `fwhm`, and whether their correlation counts
     """
 
     residuals: np.ndarray
     trials: np.ndarray
     fwhm: float
+    near: np.ndarray
+    far: np.ndarray
 
     @property
     def by_subject(self) -> list[np.ndarray]:
         return np.split(self.residuals, np.cumsum(self.trials)[:-1])
 
     def pairs(self, nodes: GroupNodes) -> NodePairs:
-        return NodePairs(self.by_subject, nodes.modules, nodes.positions, least_distance(self.fwhm))
+        return NodePairs(self.by_subject, nodes.modules, self.far)
 
 
 @dataclass(frozen=True)
@@ -58,9 +59,9 @@ def run(
     residuals = []
     for label in response.labels:
         scan, trials = records[label].load(Scan), records[label].load(Trials).unpack()
-        columns = scan.columns(response.grid, nodes.voxels)
+        columns = scan.columns(response.space, nodes.voxels)
         z, inside = trials[:, columns], columns >= 0
-        quiet = ~np.isin(np.arange(len(scan.voxels)), scan.columns(response.grid, response.voxels))
+        quiet = ~np.isin(np.arange(len(scan.voxels)), scan.columns(response.space, response.voxels))
         residuals.append(np.zeros(z.shape, dtype=np.float32))
         if inside.any():
             background = background_of(trials, quiet)
@@ -72,15 +73,17 @@ def run(
             cosines += len(z) * (vectors[own] @ vectors[own].T)
             counts += len(z) * np.outer(inside[own], inside[own])
     stacked = np.vstack(residuals)
-    neighbours = adjacent_pairs(response.grid.indices(nodes.voxels))
+    neighbours = response.space.neighbours(nodes.voxels)
     neighbours = neighbours[np.equal(*nodes.modules[neighbours.T])]
     fwhm = max(smoothness(stacked, neighbours, nodes.positions), response.first.smoothing_fwhm)
-    filtered = np.vstack([_high_pass(own, nodes, response.grid) for own in residuals])
-    lags = Lags(filtered, np.array([len(own) for own in residuals]), fwhm)
+    filtered = np.vstack([_high_pass(own, nodes, response.space) for own in residuals])
+    distances = response.space.distances(nodes.voxels, nodes.voxels, least_distance(fwhm))
+    far = far_pairs(distances, nodes.positions, fwhm)
+    lags = Lags(filtered, np.array([len(own) for own in residuals]), fwhm, distances <= fwhm, far)
     return lags, [PooledCorrelation(cosines / counts) for cosines, counts in sums]
 
 
-def _high_pass(residuals: np.ndarray, nodes: GroupNodes, grid: Grid) -> np.ndarray:
+def _high_pass(residuals: np.ndarray, nodes: GroupNodes, space: Space) -> np.ndarray:
     """A subject's residuals less most of their local mean in each module, of unit length again.
 
     Smooth noise has few degrees of freedom. Its chance correlations would hide the local ones.
@@ -88,8 +91,7 @@ def _high_pass(residuals: np.ndarray, nodes: GroupNodes, grid: Grid) -> np.ndarr
     result, covered = residuals.copy(), residuals.any(axis=0)
     for module in np.unique(nodes.modules[covered]):
         own = covered & (nodes.modules == module)
-        mask = grid.volume(nodes.voxels[own], np.array(True))
-        result[:, own] -= _BROAD_SHARE * smooth(
-            residuals[:, own], mask, grid.voxel_size, _BROAD_FWHM
+        result[:, own] -= _BROAD_SHARE * space.smooth(
+            residuals[:, own], nodes.voxels[own], _BROAD_FWHM
         )
     return np.asarray(result / np.maximum(np.linalg.norm(result, axis=0), 1e-30))

@@ -2,19 +2,20 @@
 
 import numpy as np
 
-from nonpipe.io.grid import Grid
-from nonpipe.io.images import read_volume
-from nonpipe.study.atlas import region_names
+from nonpipe.spaces import Space
+from nonpipe.study.atlas import read_atlas, region_names
 
 _NEAR = 4  # mm; a peak in the white matter takes the name of a region this near
 _AAL_BOX = [-90, -125, -71], [90, 91, 109]  # mm
 
 
-def region_labels(grid: Grid, voxels: np.ndarray, atlas: str | None, adult_mni: bool) -> list[str]:
+def region_labels(
+    space: Space, voxels: np.ndarray, atlas: str | None, adult_mni: bool
+) -> list[str]:
     """From the user's atlas or, in an adult MNI space, from AAL. Empty where there is no name."""
     if not atlas:
-        return _aal_labels(grid.world(voxels)) if adult_mni else [""] * len(voxels)
-    labels = np.rint(read_volume(atlas, grid).ravel()[voxels]).astype(int)
+        return _aal_labels(space.world(voxels)) if adult_mni else [""] * len(voxels)
+    labels = read_atlas(atlas, space).ravel()[voxels]
     names = region_names(atlas)
     return [names.get(label, f"region {label}") if label else "" for label in labels.tolist()]
 

@@ -13,6 +13,7 @@ from nonpipe.group.region_labels import region_labels
 from nonpipe.group.significance import Significance
 from nonpipe.io.store import Records
 from nonpipe.stages.modules import Nodes
+from nonpipe.stages.phase import Scan
 
 _REGIONS = 30
 _APART = 12.0  # mm between the peaks of two regions
@@ -46,17 +47,18 @@ def run(
     atlas: str | None,
     adult_mni: bool,
 ) -> Regions:
-    world = cohort.grid.world(cohort.voxels)
-    top = peaks(world, influence.total, _APART, _REGIONS)
+    metric = cohort.space.metric(cohort.voxels, _APART)
+    top = peaks(metric, influence.total, _APART, _REGIONS)
     p_values = np.full(len(top), np.nan)
     if significance and significance.subjects:
-        balls = (np.linalg.norm(world - world[peak], axis=1) <= _APART / 2 for peak in top)
+        balls = metric(top, slice(None)) <= _APART / 2
         p_values = np.array([significance.excess.p_values[ball].min() for ball in balls])
     ends = []
     for label, numbers in zip(cohort.labels, modules.numbers, strict=True):
         nodes = records[label].load(Nodes)
         matched = numbers[nodes.modules]
-        owner = nearest_hub(nodes.positions, matched, world[top], modules.commonest[top])
+        hubs = cohort.space.world_in(records[label].load(Scan).space, cohort.voxels[top])
+        owner = nearest_hub(nodes.positions, matched, hubs, modules.commonest[top])
         ends.append(owner[records[label].load(Links).pairs])
-    names = region_labels(cohort.grid, cohort.voxels[top], atlas, adult_mni)
+    names = region_labels(cohort.space, cohort.voxels[top], atlas, adult_mni)
     return Regions(top, names, p_values, *contract(np.concatenate(ends)))

@@ -20,7 +20,7 @@ class MapTest:
 
     Attributes
     ----------
-    total : the sum over subjects, on the whole of the cohort's grid
+    total : the sum over subjects, in the whole of the cohort's space
     p_values : FWE-corrected, at the cohort's voxels
     reliability : the correlation between halves of the subjects; NaN where it is not measured
     """
@@ -56,7 +56,7 @@ def run(
 
     return Significance(
         tested,
-        test(excess.influence, cohort.grid.volume(cohort.voxels, excess.influence.sum(axis=0))),
+        test(excess.influence, cohort.space.scatter(cohort.voxels, excess.influence.sum(axis=0))),
         test(excess.connector, excess.connector_sum),
         notes,
     )

@@ -17,10 +17,13 @@ from isal.igzip_lib import IsalError
 
 from nonpipe.errors import InputError, Refusal
 from nonpipe.io.files import reading, require_file
-from nonpipe.io.grid import Grid
+from nonpipe.spaces import Grid, Space
 
 EXTENSIONS = (".nii.gz", ".nii", ".img", ".img.gz", ".hdr", ".hdr.gz")
-_SURFACE = re.compile(r"\.(gii(\.gz)?|[dp]+(tseries|scalar|label|conn)\.nii)$", re.IGNORECASE)
+_SURFACE = re.compile(
+    r"(\.(func|label|shape|surf))?\.gii(\.gz)?$|\.[dp]+(tseries|scalar|label|conn)\.nii(\.gz)?$",
+    re.IGNORECASE,
+)
 MAX_VOXELS = 100_000_000  # in one volume
 MAX_VOLUMES = 20_000
 MAX_VALUES = 20_000_000_000  # in one run
@@ -44,7 +47,7 @@ class Header:
     """
 
     path: str
-    grid: Grid
+    space: Space
     volumes: int
     time_step: float
     time_offset: float
@@ -86,7 +89,7 @@ def read_header(path: str | Path) -> Header:
         unit, code = "unknown", int(Path(path).with_suffix(".mat").exists())
     header = Header(
         path=str(path),
-        grid=grid,
+        space=grid,
         volumes=prod(lengths),
         time_step=float(raw["pixdim"][4]) if shape[3:4] == lengths != [] else 0.0,
         time_offset=float(raw["toffset"]) if "toffset" in raw else 0.0,
@@ -98,7 +101,7 @@ def read_header(path: str | Path) -> Header:
         slope=float(data.slope),
         inter=float(data.inter),
     )
-    _check_length(header)
+    check_length(header)
     return header
 
 
@@ -114,13 +117,14 @@ def is_surface(path: str | Path) -> bool:
     return bool(_SURFACE.search(str(path)))
 
 
-def surface_refusal(path: str | Path) -> Refusal:
-    kind = "GIFTI" if ".gii" in Path(path).name.lower() else "CIFTI"
-    return Refusal(f"{path}: holds surface data ({kind}). Give a NIfTI image of volumes.")
+def is_gifti(path: str | Path) -> bool:
+    return str(path).lower().endswith((".gii", ".gii.gz"))
 
 
 def stem(path: Path) -> str:
     """An image's name without its extension."""
+    if is_surface(path):
+        return _SURFACE.sub("", path.name)
     endings = (e for e in EXTENSIONS if path.name.lower().endswith(e))
     return path.name[: len(path.name) - len(next(endings, ""))]
 
@@ -131,16 +135,14 @@ def open_values(header: Header) -> Iterator[IO[bytes]]:
     path = header.data_path
     with reading(path):
         try:
-            with igzip.open(path) if _is_packed(path) else Path(path).open("rb") as file:
+            with igzip.open(path) if is_packed(path) else Path(path).open("rb") as file:
                 file.seek(header.offset)
                 yield file
         except _DAMAGE as error:
-            raise _corrupt(path, error) from None
+            raise corrupt(path, error) from None
 
 
 def _load(path: str) -> Any:
-    if is_surface(path):
-        raise surface_refusal(path)
     require_file(path)
     if not path.lower().endswith(EXTENSIONS):
         raise InputError(f"{path}: is not a NIfTI or Analyze image. Convert it to .nii.gz.")
@@ -159,9 +161,9 @@ def _load(path: str) -> Any:
                 if isinstance(error, OSError) and error.errno:
                     raise
             if attempt:
-                raise _corrupt(path, error) from None
+                raise corrupt(path, error) from None
     if not isinstance(image, nibabel.AnalyzeImage):
-        raise surface_refusal(path)
+        raise InputError(f"{path}: holds CIFTI data. End its name in .dtseries.nii or .dlabel.nii.")
     return image
 
 
@@ -172,31 +174,31 @@ def _is_sound(grid: Grid) -> bool:
     return bool(_VOXEL_SIZES[0] <= sizes.min() and sizes.max() <= _VOXEL_SIZES[1])
 
 
-def _check_length(header: Header) -> None:
+def check_length(header: Header) -> None:
     """Find a file that is cut short, without reading one that is whole."""
     path = header.data_path
-    needed = header.offset + header.grid.size * header.volumes * header.dtype.itemsize
+    needed = header.offset + header.space.size * header.volumes * header.dtype.itemsize
     with reading(path), Path(path).open("rb") as file:
         size = file.seek(0, os.SEEK_END)
         file.seek(max(size - len(_BGZIP_END), 0))
         tail = file.read()
-    if header.offset < 0 or size * (_BEST_GZIP if _is_packed(path) else 1) < needed:
-        raise _corrupt(path, "it is shorter than its header says")
+    if header.offset < 0 or size * (_BEST_GZIP if is_packed(path) else 1) < needed:
+        raise corrupt(path, "it is shorter than its header says")
     # gzip ends with its length, modulo 2³². A file that was packed in pieces ends with that of
     # its last piece, so a mismatch is only grounds to look.
     whole = tail.endswith(((needed % 2**32).to_bytes(4, "little"), _BGZIP_END))
-    if _is_packed(path) and not whole:
+    if is_packed(path) and not whole:
         with open_values(header) as stream:
             if stream.seek(needed) < needed:
                 raise EOFError("it is shorter than its header says")
             stream.read(1)
 
 
-def _is_packed(path: str) -> bool:
+def is_packed(path: str) -> bool:
     return path.lower().endswith(".gz")
 
 
-def _corrupt(path: str, cause: object) -> InputError:
+def corrupt(path: str, cause: object) -> InputError:
     return InputError(
         f"{path}: the image is cut short or corrupt ({' '.join(str(cause).split())}). "
         "Copy it again from its source, or fetch it with `datalad get`."

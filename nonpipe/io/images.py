@@ -1,40 +1,69 @@
-"""The values of NIfTI and Analyze images."""
+"""The values of images in any format: NIfTI, Analyze, GIFTI or CIFTI."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from nonpipe.errors import InputError
-from nonpipe.io.grid import Grid
-from nonpipe.io.headers import Header, open_values, read_header
+from nonpipe.io import cifti, gifti
+from nonpipe.io.headers import Header, is_gifti, is_surface, open_values, read_header
+from nonpipe.spaces import Space, Surface
 
 
-def volume_header(path: str | Path) -> Header:
-    """The header of a mask or an atlas, which may be 4-D if it has one volume."""
-    header = read_header(path)
+def image_header(path: str | Path) -> Header:
+    if not is_surface(path):
+        return read_header(path)
+    return gifti.read_header(path) if is_gifti(path) else cifti.read_header(path)
+
+
+def image_files(path: str) -> list[str]:
+    """All the files that hold an image."""
+    if path.endswith((".img", ".hdr")):
+        return [path[:-4] + ending for ending in (".img", ".hdr", ".mat")]
+    with suppress(InputError):
+        return list(map(str, gifti.hemispheres(path))) if is_gifti(path) else [path]
+    return [path]
+
+
+def map_header(path: str | Path, space: Space | None = None) -> Header:
+    """The header of a mask or an atlas, which must be of the same kind as `space`."""
+    header = image_header(path)
     if header.volumes > 1:
         raise InputError(
             f"{path}: has {header.volumes} volumes, and a mask or an atlas must have one. "
-            "Give a 3-D image."
+            "Give a 3-D image, or a file with a single map."
         )
+    if space and (theirs := described(space)) != (own := described(header.space)):
+        raise InputError(f"{path}: is on {own}, but the runs are on {theirs}. Give one that fits.")
     return header
 
 
-def read_volume(path: str | Path, grid: Grid | None = None) -> np.ndarray:
-    """A mask or an atlas, on `grid` or else on its own. What is not finite becomes 0."""
-    header = volume_header(path)
+def described(space: Space) -> str:
+    """Maps can move between two spaces that are described alike."""
+    if isinstance(space, Surface):
+        return f"a surface of {space.counts[0]:,} and {space.counts[1]:,} vertices"
+    return "a voxel grid"
+
+
+def read_map(path: str | Path, space: Space | None = None) -> np.ndarray:
+    """A mask or an atlas, in `space` or else in its own. What is not finite becomes 0."""
+    header = map_header(path, space)
     (values,) = read_volumes(header)
-    array = values.reshape(header.grid.shape, order="F")
+    array = values.reshape(header.space.shape, order="F")
     if (header.slope, header.inter) != (1, 0):
         array = array * header.slope + header.inter
     array = np.nan_to_num(array, posinf=0, neginf=0)
-    return grid.resample(array, header.grid) if grid else array
+    return space.resample(array, header.space) if space else array
 
 
 def read_volumes(header: Header) -> Iterator[np.ndarray]:
-    """Each volume in turn, as stored, and all in one buffer."""
-    volume = np.empty(header.grid.size, dtype=header.dtype)
+    """Each volume in turn, raveled as it is stored. The next may overwrite it."""
+    if is_surface(header.path):
+        yield from (gifti if is_gifti(header.path) else cifti).read_volumes(header)
+        return
+    volume = np.empty(header.space.size, dtype=header.dtype)
     with open_values(header) as file:
         for _ in range(header.volumes):
             if file.readinto(volume.view(np.uint8).data) < volume.nbytes:  # type: ignore[attr-defined]

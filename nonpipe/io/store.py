@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, is_dataclass
+from inspect import isabstract
 from pathlib import Path
 from typing import Any, TypeVar, get_args, get_origin
 
@@ -66,6 +67,10 @@ def by_subject(paths: Sequence[str]) -> dict[str, Records]:
 
 def rebuild(kind: Any, plain: Any) -> Any:
     """The reverse of `dataclasses.asdict`, for a dataclass or a list of them."""
+    if isabstract(kind):  # its subclasses differ in their fields
+        kind = next(
+            own for own in kind.__subclasses__() if {f.name for f in fields(own)} == {*plain}
+        )
     if is_dataclass(kind) and isinstance(kind, type):
         return kind(**{f.name: rebuild(f.type, plain[f.name]) for f in fields(kind)})
     if get_origin(kind) in (list, tuple) and isinstance(plain, np.ndarray):

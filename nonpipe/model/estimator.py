@@ -17,7 +17,6 @@ from nonpipe.errors import Excluded
 from nonpipe.export import comparison_maps, group_map, network_map, publish
 from nonpipe.export.names import GROUP_FILES, NETWORK_FILES, SUBJECT_FILES, Outputs, labels_for
 from nonpipe.group.comparisons import MEASURES
-from nonpipe.io.grid import Grid
 from nonpipe.model.given import write_participants, write_sheet
 from nonpipe.model.in_process import InMemoryWriter, analyse, analyse_group, analyse_network
 from nonpipe.non import Network
@@ -84,7 +83,8 @@ class InfluenceModel(BaseEstimator):
 
         Parameters
         ----------
-        run_imgs : 4-D image or path, or a list of them
+        run_imgs : 4-D image, SurfaceImage, Cifti2Image or path, or a list of them
+            The maps come as the same kind of image; those of GIFTI files as SurfaceImage.
         events, confounds : DataFrame or path, or a list with one for each run
         subjects : str, or a list with one for each run
             Runs with one label are pooled. The label also seeds the subject, as in the workflow.
@@ -123,9 +123,8 @@ class InfluenceModel(BaseEstimator):
         from nonpipe.report import backdrop, brains, canvas, mni_template
 
         check_is_fitted(self)
-        maps = self.maps_ | {f"network_{key}": own for key, own in self.network_maps_.items()}
-        image, scan = maps[name], self._scan
-        array = scan.grid.resample(image.get_fdata(), Grid(image.shape, image.affine))
+        scan = self._scan
+        array = scan.space.resample(*self._arrays[name]).astype(float)
         array = -np.log10(array) if name.endswith("pfwe") else array
         mni = mni_template.run() if self._adult_mni else None
         anatomy = backdrop.group_backdrop(scan, "", np.flatnonzero(array), mni)
@@ -147,7 +146,9 @@ class InfluenceModel(BaseEstimator):
 
     def _fit(self, s: Settings, folder: Path, notes: list[str]) -> None:
         study = review(s).accepted()
-        outputs = Outputs(study.task, study.space, study.task_name, False, study.space_code)
+        outputs = Outputs(
+            study.task, study.space, study.task_name, False, study.space_code, (), study.format
+        )
         records, kept = analyse(study, s, folder), InMemoryWriter(folder, outputs)
         published = [
             publish.run(subject, records[subject.label], s.modules, s.network, s.conditions, kept)
@@ -176,6 +177,9 @@ class InfluenceModel(BaseEstimator):
         self._keep(kept, labels, alone=len(rows) == 1)
         self._keep_network(kept, s.participants.compare)
         self._scan = records[(labels or members)[0]].load(Scan)
+        drawn = self.maps_ | {f"network_{key}": own for key, own in self.network_maps_.items()}
+        paths = {id(image): path for path, image in kept.images.items()}
+        self._arrays = {name: kept.arrays[paths[id(image)]] for name, image in drawn.items()}
         self._adult_mni = outputs.in_adult_mni
         found = Summary(published, group["mapped"], group["tested"], [], None, {}, kept.tables)
         notes += reasons + group["notes"] * (len(rows) > 1) + doubts(found, s)

@@ -1,5 +1,6 @@
 """From a notebook's images and tables to a sample sheet, so that they are read as a study's are."""
 
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 import pandas
 
 from nonpipe.errors import InputError
+from nonpipe.io.maps import as_gifti, mesh_gifti
 from nonpipe.io.tables import plain_name
 from nonpipe.study.bids.inheritance import parse
 from nonpipe.study.participants import LABEL_COLUMNS
@@ -29,6 +31,7 @@ def write_sheet(folder: Path, runs: Any, t_r: float | None, **columns: Any) -> P
             else _as_file(value, folder / f"{name}-of-run-{k + 1}")
             for k, value in enumerate(values)
         ]
+    sheet["mesh"] = [_mesh_file(run, folder / f"mesh-{k + 1}") for k, run in enumerate(runs)]
     pandas.DataFrame(sheet | {"t_r": t_r}).to_csv(folder / "runs", sep="\t", index=False)
     return folder / "runs"
 
@@ -45,10 +48,47 @@ def _named_subject(bold: Path | None) -> str:
     return parse(bold or Path()).entities.get("sub", "01")
 
 
+def _is_surface_image(value: Any) -> bool:
+    """Whoever has one has imported nilearn, which is slow to import."""
+    return isinstance(value, getattr(sys.modules.get("nilearn.surface"), "SurfaceImage", ()))
+
+
+def _sides(parted: Any, stem: Path) -> list[Any]:
+    if parted.parts.keys() != {"left", "right"}:
+        raise InputError(
+            f"{stem.name}: its other hemisphere is missing. Give a left and a right part."
+        )
+    return [parted.parts["left"], parted.parts["right"]]
+
+
+def _mesh_file(run: Any, stem: Path) -> Path | None:
+    if not _is_surface_image(run):
+        return None
+    return _write_pair(
+        [mesh_gifti(own.coordinates, own.faces) for own in _sides(run.mesh, stem)], stem, "surf"
+    )
+
+
+def _write_pair(images: list[Any], stem: Path, kind: str) -> Path:
+    paths = [stem.with_name(f"{stem.name}_hemi-{side}_data.{kind}.gii") for side in "LR"]
+    for image, path in zip(images, paths, strict=True):
+        image.to_filename(path)
+    return paths[0]
+
+
 def _as_file(value: Any, stem: Path) -> Path | None:
     if value is None or isinstance(value, str | Path):
         return Path(value).expanduser().absolute() if value else None
-    if isinstance(value, nibabel.spatialimages.SpatialImage):
+    if _is_surface_image(value):
+        sides = (np.reshape(part, (len(part), -1)).T for part in _sides(value.data, stem))
+        return _write_pair([as_gifti(own, k, {}, "") for k, own in enumerate(sides)], stem, "func")
+    if isinstance(value, nibabel.Cifti2Image):
+        kind = "dtseries" if stem.name.startswith("bold") else "dscalar"
+        # A copy, since saving would give the user's image this file's name.
+        value.__class__(value.dataobj, value.header).to_filename(
+            path := stem.with_suffix(f".{kind}.nii")
+        )
+    elif isinstance(value, nibabel.spatialimages.SpatialImage):
         if not value.in_memory and (source := value.get_filename()):
             return Path(source).absolute()  # with its sidecar beside it
         data = np.asanyarray(value.dataobj)
@@ -61,6 +101,6 @@ def _as_file(value: Any, stem: Path) -> Path | None:
         np.savetxt(path := stem.with_suffix(".txt"), value)
     else:
         raise InputError(
-            f"{stem.name}: is a {type(value).__name__}. Give a path, a NIfTI image or a DataFrame."
+            f"{stem.name}: is a {type(value).__name__}. Give a path, an image or a DataFrame."
         )
     return path

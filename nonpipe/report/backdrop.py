@@ -6,8 +6,9 @@ from math import ceil
 
 import numpy as np
 
-from nonpipe.io.grid import Grid
 from nonpipe.report.mni_template import MniTemplate
+from nonpipe.report.surface_backdrop import SurfaceBackdrop
+from nonpipe.spaces import Grid, Surface
 from nonpipe.stages.phase import Scan
 
 _COARSEST = 2.0  # mm
@@ -64,36 +65,44 @@ class Backdrop:
         return reliefs
 
 
-def own_backdrop(scan: Scan, label: str, shown: np.ndarray) -> Backdrop:
+AnyBackdrop = Backdrop | SurfaceBackdrop
+
+
+def own_backdrop(scan: Scan, label: str, shown: np.ndarray) -> AnyBackdrop:
     """A subject's mean image. `shown` numbers the voxels that must not be cropped away."""
-    step, centres = _divide(scan, np.concatenate([scan.voxels, shown]))
+    if isinstance(grid := scan.space, Surface):
+        return SurfaceBackdrop(grid)
+    assert isinstance(grid, Grid)
+    step, centres = _divide(grid, np.concatenate([scan.voxels, shown]))
     voxels = [np.rint(along).astype(int) for along in centres]
-    mean = scan.grid.volume(scan.voxels, np.abs(scan.mean) + 1e-9)[np.ix_(*voxels)]
-    return Backdrop(_scaled(mean), step, scan.grid, voxels, f"the mean image of sub-{label}")
+    mean = grid.scatter(scan.voxels, np.abs(scan.mean) + 1e-9)[np.ix_(*voxels)]
+    return Backdrop(_scaled(mean), step, grid, voxels, f"the mean image of sub-{label}")
 
 
-def group_backdrop(scan: Scan, label: str, shown: np.ndarray, mni: MniTemplate | None) -> Backdrop:
+def group_backdrop(
+    scan: Scan, label: str, shown: np.ndarray, mni: MniTemplate | None
+) -> AnyBackdrop:
     """The template, which is given in an adult MNI space. Elsewhere the subject's own image."""
-    if not mni:
+    if not (mni and isinstance(grid := scan.space, Grid)):
         return own_backdrop(scan, label, shown)
     template = mni.image, Grid(mni.image.shape, mni.affine)
-    brain = np.flatnonzero(scan.grid.resample(*template))
+    brain = np.flatnonzero(grid.resample(*template))
     if not len(brain):  # the images are not where their name says
         return own_backdrop(scan, label, shown)
-    step, centres = _divide(scan, np.concatenate([brain, shown]))
-    to_voxels = np.diag([*(step / np.array(scan.grid.voxel_size)), 1])
+    step, centres = _divide(grid, np.concatenate([brain, shown]))
+    to_voxels = np.diag([*(step / np.array(grid.voxel_size)), 1])
     to_voxels[:3, 3] = [along[0] for along in centres]
-    anatomy = Grid(tuple(map(len, centres)), scan.affine @ to_voxels).resample(*template)
+    anatomy = Grid(tuple(map(len, centres)), grid.affine @ to_voxels).resample(*template)
     voxels = [np.rint(along).astype(int) for along in centres]
-    return Backdrop(_scaled(anatomy), step, scan.grid, voxels, "the MNI template")
+    return Backdrop(_scaled(anatomy), step, grid, voxels, "the MNI template")
 
 
-def _divide(scan: Scan, inside: np.ndarray) -> tuple[float, list[np.ndarray]]:
+def _divide(grid: Grid, inside: np.ndarray) -> tuple[float, list[np.ndarray]]:
     """The cells' edge, and their centres in voxels along each axis, around the voxels `inside`."""
-    sizes = scan.grid.voxel_size
+    sizes = grid.voxel_size
     step = min(sizes) / max(ceil(min(sizes) / _COARSEST - 0.25), 1)
     centres = []
-    for size, length, along in zip(sizes, scan.shape, scan.grid.indices(inside).T, strict=True):
+    for size, length, along in zip(sizes, grid.shape, grid.indices(inside).T, strict=True):
         margin = ceil(_MARGIN / size)
         first, end = max(along.min() - margin, 0), min(along.max() + margin + 1, length)
         count = max(round((end - first) * size / step), 2)

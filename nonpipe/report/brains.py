@@ -1,6 +1,7 @@
-"""A map in three views of the brain: through glass, or in slices."""
+"""A map on the brain: a volume through glass or in slices, and a surface from four sides."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from matplotlib import colormaps
@@ -11,8 +12,9 @@ from matplotlib.colors import ListedColormap, Normalize, to_rgba_array
 from matplotlib.figure import Figure
 from numpy.lib.stride_tricks import sliding_window_view
 
-from nonpipe.report.backdrop import Backdrop
+from nonpipe.report.backdrop import AnyBackdrop, Backdrop
 from nonpipe.report.canvas import GREY, module_colours, module_legend
+from nonpipe.report.surface_backdrop import SurfaceBackdrop
 
 # Both darken steadily, so they read the same without colour. Their ends are left off, as
 # they would vanish on a white page or in the black viewer.
@@ -20,41 +22,43 @@ INFLUENCE = ListedColormap(colormaps["inferno_r"](np.linspace(0.04, 0.78, 256)))
 EXCESS = ListedColormap(colormaps["viridis_r"](np.linspace(0.04, 0.88, 256)))
 _ENDS = ("PA", "LR", "LR")  # of each view: posterior and anterior, left and right
 _GAP = 8  # mm between two views
-Views = tuple[Axes, list[tuple[float, float]]]  # and the lower left corner of each
+# For each view that shows every location, a function from mm to the axes' coordinates.
+Views = tuple[Axes, list[Callable[[np.ndarray], np.ndarray]]]
 
 
 def draw_glass(
-    figure: Figure, backdrop: Backdrop, array: np.ndarray, colours: ListedColormap, label: str
+    figure: Figure, backdrop: AnyBackdrop, array: np.ndarray, colours: ListedColormap, label: str
 ) -> None:
     """The highest value along each line of sight, where it is above 0."""
-    _draw_scaled(figure, backdrop, [array.max(axis) for axis in range(3)], colours, label)
+    _draw_scaled(figure, backdrop, _along_sight(array, np.max), colours, label)
 
 
-def draw_mask(figure: Figure, backdrop: Backdrop, mask: np.ndarray) -> None:
+def draw_mask(figure: Figure, backdrop: AnyBackdrop, mask: np.ndarray) -> None:
     """How much of a mask lies along each line of sight."""
+    if isinstance(backdrop, SurfaceBackdrop):
+        _draw_surface(figure, backdrop, EXCESS(0.5 * mask, alpha=1.0 * mask, bytes=True))
+        return
     views = [mask.sum(axis) * size for axis, size in enumerate(backdrop.grid.voxel_size)]
     _draw_scaled(figure, backdrop, views, EXCESS, "thickness (mm)")
 
 
-def draw_modules(figure: Figure, backdrop: Backdrop, labels: np.ndarray) -> Views:
+def draw_modules(figure: Figure, backdrop: AnyBackdrop, labels: np.ndarray) -> Views:
     """The commonest module along each line of sight."""
     modules = np.arange(1, labels.max() + 1)
     palette = np.rint(255 * to_rgba_array(["none", *module_colours(modules)])).astype(np.uint8)
-    views = []
-    for axis in range(3):
-        counts = np.array([np.count_nonzero(labels == module, axis) for module in modules])
-        views.append(palette[np.where(counts.any(axis=0), counts.argmax(axis=0) + 1, 0)])
+    counts = zip(*(_along_sight(labels == module, np.sum) for module in modules), strict=True)
+    views = [palette[np.where(np.any(own, 0), np.argmax(own, 0) + 1, 0)] for own in counts]
     module_legend(figure, len(modules))
     return _draw_views(figure, backdrop, views)
 
 
 def draw_network(
-    figure: Figure, backdrop: Backdrop, labels: np.ndarray, links: np.ndarray, hubs: np.ndarray
+    figure: Figure, backdrop: AnyBackdrop, labels: np.ndarray, links: np.ndarray, hubs: np.ndarray
 ) -> None:
     """The modules, the (links, 2, 3) ends of the links between them, and numbered `hubs`, in mm."""
-    axes, corners = draw_modules(figure, backdrop, labels)
-    for axis, corner in enumerate(corners):
-        ends, marks = (np.delete(backdrop.place(mm), axis, -1) + corner for mm in (links, hubs))
+    axes, placings = draw_modules(figure, backdrop, labels)
+    for place in placings:
+        ends, marks = place(links), place(hubs)
         axes.add_collection(LineCollection(list(ends), colors="k", lw=0.2, alpha=0.2, zorder=4))
         axes.plot(*marks.T, "o", ms=7.5, mfc="white", mec="black", mew=0.6, zorder=5)
         for number, (x, y) in reversed(list(enumerate(marks, start=1))):
@@ -64,22 +68,35 @@ def draw_network(
 
 def draw_phase(
     figure: Figure,
-    backdrop: Backdrop,
+    backdrop: AnyBackdrop,
     peak: np.ndarray,
     period: float,
-    at: Sequence[int],
+    shown: np.ndarray,
     reference: str = "sinusoid",
 ) -> None:
-    """Slices through the voxel `at` of a map in seconds, which is NaN outside the brain."""
+    """A map in seconds, which is NaN outside the brain. Slices hold the most voxels of `shown`."""
     start, label = (0, "time to peak (s)") if reference == "sinusoid" else (-period / 2, "lag (s)")
     scale = ScalarMappable(Normalize(start, start + period), "twilight")  # cyclic, as the phase is
-    views = [np.ma.masked_invalid(peak.take(at[axis], axis)) for axis in range(3)]
-    _draw_views(figure, backdrop, [scale.to_rgba(view, bytes=True) for view in views], glass=False)
+    views = [peak]
+    if isinstance(backdrop, Backdrop):
+        at = (np.bincount(along).argmax() for along in backdrop.grid.indices(shown).T)
+        views = [peak.take(index, axis) for axis, index in enumerate(at)]
+    colours = [scale.to_rgba(np.ma.masked_invalid(view), bytes=True) for view in views]
+    _draw_views(figure, backdrop, colours, glass=False)
     _colour_bar(figure, scale, label)
 
 
+def _along_sight(array: np.ndarray, reduce: Callable[..., np.ndarray]) -> list[np.ndarray]:
+    """A volume is reduced along each of its axes. A surface is seen as it is."""
+    return [reduce(array, axis) for axis in range(3)] if array.ndim == 3 else [array]
+
+
 def _draw_scaled(
-    figure: Figure, backdrop: Backdrop, views: list[np.ndarray], colours: ListedColormap, label: str
+    figure: Figure,
+    backdrop: AnyBackdrop,
+    views: list[np.ndarray],
+    colours: ListedColormap,
+    label: str,
 ) -> None:
     top = max(view.max() for view in views)
     scale = ScalarMappable(Normalize(0, top if top > 0 else 1), colours)
@@ -89,18 +106,40 @@ def _draw_scaled(
         _colour_bar(figure, scale, label)
 
 
+def _draw_surface(figure: Figure, backdrop: SurfaceBackdrop, colours: np.ndarray) -> Views:
+    """`colours` has the 8-bit RGBA of each location."""
+    axes = figure.add_axes((0.01, 0.07, 0.88, 0.85), aspect="equal")
+    axes.set_axis_off()
+    views = backdrop.views(colours[:, 3] > 0)
+    for view in views:
+        own = colours[view.locations] * (view.locations >= 0)[..., None]
+        image = np.where(own[..., 3:] > 0, own[..., :3] * 1.1, 255) * view.shade[..., None]
+        image = np.nan_to_num(image, nan=255).clip(0, 255).astype(np.uint8)
+        axes.imshow(image, origin="lower", extent=view.box, interpolation="nearest")
+        axes.text(*view.corner, view.name, size=5.5, color=GREY, va="top")
+    _, right, _, top = np.max([view.box for view in views], axis=0)
+    axes.set(xlim=(0, right), ylim=(0, top))
+    return axes, [partial(backdrop.place, views=views)]
+
+
 def _draw_views(
-    figure: Figure, backdrop: Backdrop, views: list[np.ndarray], glass: bool = True
+    figure: Figure, backdrop: AnyBackdrop, views: list[np.ndarray], glass: bool = True
 ) -> Views:
     """Draw 8-bit RGBA views side by side. They share one axes in mm, which is far quicker."""
+    if isinstance(backdrop, SurfaceBackdrop):
+        return _draw_surface(figure, backdrop, *views)
     axes = figure.add_axes((0.01, 0.08, 0.88, 0.8), aspect="equal")
     axes.set_axis_off()
     left, tallest = 0.0, max(backdrop.anatomy.shape[1:]) * backdrop.step
-    corners = []
+    placings: list[Callable[[np.ndarray], np.ndarray]] = []
+
+    def place(axis: int, corner: tuple[float, float], positions: np.ndarray) -> np.ndarray:
+        return np.asarray(np.delete(backdrop.place(positions), axis, -1) + corner)
+
     for axis, (view, relief) in enumerate(zip(views, backdrop.reliefs, strict=True)):
         width, height = np.array(relief.shape) * backdrop.step
         box = (left, left + width, -height / 2, height / 2)
-        corners.append((left, -height / 2))
+        placings.append(partial(place, axis, (left, -height / 2)))
         if glass:
             _draw_brain(axes, relief, box)
         image = backdrop.flat_cells(view, axis).transpose(1, 0, 2)
@@ -111,7 +150,7 @@ def _draw_views(
     axes.plot([4, 54], [4 - tallest / 2] * 2, color=GREY, linewidth=1)
     axes.text(58, 4 - tallest / 2, "50 mm", size=6, color=GREY, va="center")
     axes.set(xlim=(0, left - _GAP), ylim=(-tallest / 2, tallest / 2))
-    return axes, corners
+    return axes, placings
 
 
 def _draw_brain(axes: Axes, relief: np.ndarray, box: tuple[float, float, float, float]) -> None:

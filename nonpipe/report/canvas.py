@@ -14,6 +14,7 @@ from PIL import Image
 from nonpipe.export.writer import Writer
 from nonpipe.io.files import whole
 from nonpipe.report.inline import keep_preview
+from nonpipe.report.wording import for_format
 
 # Okabe and Ito's colours, which stay apart in each common form of colour blindness.
 BLUE, VERMILION, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#666666"
@@ -53,7 +54,13 @@ def published(
     with styled():
         figure = Figure(figsize=size, dpi=_DPI)
         margin = 0.05 / size[0], 0.05 / size[1]
-        figure.text(margin[0], 1 - margin[1], title, va="top", weight="bold")
+        figure.text(
+            margin[0],
+            1 - margin[1],
+            for_format(title, writer.outputs.format),
+            va="top",
+            weight="bold",
+        )
         if writer.outputs.simulated:
             figure.text(*margin, "SIMULATED DATA", size=5.5, color=GREY)
         yield figure

@@ -43,7 +43,7 @@ def run(label: str, records: Records, formats: list[str], writer: Writer) -> Non
 
     with figure("influence", BRAIN, "collective influence") as drawn:
         r_ci, backdrop = (
-            scan.grid.volume(nodes.voxels, found.r_ci),
+            scan.space.scatter(nodes.voxels, found.r_ci),
             own_backdrop(scan, label, scan.voxels),
         )
         brains.draw_glass(drawn, backdrop, r_ci, brains.INFLUENCE, R_CI)

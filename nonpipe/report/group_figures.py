@@ -12,7 +12,7 @@ from matplotlib.path import Path
 from nonpipe.brain.significance import MIN_SUBJECTS
 from nonpipe.export.writer import Writer
 from nonpipe.report import brains
-from nonpipe.report.backdrop import Backdrop
+from nonpipe.report.backdrop import AnyBackdrop
 from nonpipe.report.canvas import (
     BLUE,
     BRAIN,
@@ -70,7 +70,7 @@ def draw_group(found: Summary, formats: Sequence[str], writer: Writer) -> None:
             shown = np.where(strength > strength.max() / 4, strength, 0)
             brains.draw_glass(drawn, backdrop, shown, brains.EXCESS, "excess strength, summed")
     with figure("modules", BRAIN, "Modules, matched across subjects") as drawn:
-        brains.draw_modules(drawn, backdrop, found.maps["modules"])
+        brains.draw_modules(drawn, backdrop, found.maps["modules"].astype(int))
     with figure("shares", CHART, "Influence by module") as drawn:
         _shares(chart_axes(drawn), tables["module_table"])
     if tables["regions"]:
@@ -84,7 +84,7 @@ def draw_group(found: Summary, formats: Sequence[str], writer: Writer) -> None:
 def _draw_network(
     found: Summary,
     network: Receipt,
-    backdrop: Backdrop,
+    backdrop: AnyBackdrop,
     figure: Callable[..., AbstractContextManager[Figure]],
 ) -> None:
     links = np.reshape(network["interlinks"], (-1, 2, 3))

@@ -118,6 +118,15 @@ def opening(
     )
 
 
+def on_a_surface(format: str) -> str:
+    return (
+        " The data lay on the cortical surface, without the medial wall. Smoothing, adjacency and "
+        "distances followed the midthickness mesh."
+        + " Each subcortical structure was smoothed and percolated apart from the others."
+        * (format == "cifti")
+    )
+
+
 def references(paragraph: str) -> list[str]:
     """The works that a paragraph cites."""
     return [work for citation, work in _REFERENCES.items() if citation in paragraph]

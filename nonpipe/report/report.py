@@ -1,18 +1,20 @@
 """Draw the group's figures, and write report.html: one file that holds all it shows."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
+from jinja2 import Environment, FunctionLoader, StrictUndefined, Template
 
 from nonpipe import __version__
 from nonpipe.brain.significance import MIN_SUBJECTS
 from nonpipe.config.settings import Settings
-from nonpipe.export.names import GROUP_FILES, REPORT
+from nonpipe.export.names import GROUP_FILES, REPORT, Outputs
 from nonpipe.export.writer import Writer
 from nonpipe.io.files import write_text
 from nonpipe.io.store import Records
 from nonpipe.report import group_methods, methods, trust, wording
+from nonpipe.report.backdrop import Backdrop
 from nonpipe.report.departures import departures
 from nonpipe.report.group_figures import draw_group
 from nonpipe.report.inline import SHRINK, preview, table_uri
@@ -20,6 +22,7 @@ from nonpipe.report.mni_template import MniTemplate
 from nonpipe.report.summary import ALPHA, LIKELY, Receipt, Summary, summarise
 from nonpipe.report.viewer import viewer_data
 
+_TEMPLATES = Path(__file__).with_name("templates")
 _MANY = 40  # subjects; with more, their previews are smaller
 
 
@@ -61,8 +64,15 @@ def run(
     for subject in subjects:
         if subject["reason"]:
             excluded.setdefault(subject["reason"], []).append(subject["subject"])
-    verdict, doubts = trust.verdict(found, settings), trust.doubts(found, settings)
-    page = _page().render(
+    worded = partial(wording.for_format, format=outputs.format)
+    sentences = (
+        trust.network_verdict(found),
+        trust.comparisons_verdict(found),
+        trust.verdict(found, settings),
+    )
+    leading, compared, verdict = (sentence and worded(sentence) for sentence in sentences)
+    doubts = list(map(worded, trust.doubts(found, settings)))
+    page = _page(outputs.format).render(
         study=outputs,
         version=__version__,
         alpha=ALPHA,
@@ -72,8 +82,8 @@ def run(
         excluded=excluded,
         conditions=list(dict.fromkeys(name for own in published for name in own["conditions"])),
         likely=LIKELY,
-        network_verdict=(leading := trust.network_verdict(found)),
-        comparisons_verdict=(compared := trust.comparisons_verdict(found)),
+        network_verdict=leading,
+        comparisons_verdict=compared,
         verdict=verdict,
         doubts=doubts,
         testable=len(found.tested) >= MIN_SUBJECTS,
@@ -82,9 +92,11 @@ def run(
         downloads={
             name: (Path(path).name, table_uri(folder / path)) for name, path in tables.items()
         },
-        viewer=found.mapped and found.backdrop and viewer_data(found, found.backdrop),
+        viewer=found.mapped
+        and isinstance(found.backdrop, Backdrop)
+        and viewer_data(found, found.backdrop),
         named_by_aal=outputs.in_adult_mni and not (settings.report.atlas or settings.modules.atlas),
-        methods=_methods(found, subjects, settings, outputs.simulated),
+        methods=_methods(found, subjects, settings, outputs),
     )
     write_text(folder / REPORT, page)
     writer.files.append(REPORT)
@@ -100,8 +112,9 @@ def _previews(folder: Path, figures: list[str], shrink: int) -> dict[str, dict[s
 
 
 def _methods(
-    found: Summary, subjects: list[dict[str, Any]], settings: Settings, simulated: bool
+    found: Summary, subjects: list[dict[str, Any]], settings: Settings, outputs: Outputs
 ) -> dict[str, Any] | None:
+    simulated = outputs.simulated
     timings = [subject["timing"] for subject in subjects if not subject["reason"]]
     texts, total = dict.fromkeys(("paragraph", "network", "comparisons"), ""), len(subjects)
     if timings:
@@ -118,16 +131,23 @@ def _methods(
         texts["comparisons"] = group_methods.comparisons_paragraph(settings, found.designs)
     if not timings:
         return None
-    return texts | {
+    if outputs.format != "nifti":
+        texts = {
+            name: text and text + methods.on_a_surface(outputs.format)
+            for name, text in texts.items()
+        }
+    return {name: wording.for_format(text, outputs.format) for name, text in texts.items()} | {
         "departures": departures(settings, any(t["reference"] == "predicted" for t in timings)),
         "references": methods.references(" ".join(texts.values())),
     }
 
 
-def _page() -> Template:
+def _page(format: str) -> Template:
     # Escaping is on for every value, so that no name from a user's files can become markup.
     environment = Environment(
-        loader=FileSystemLoader(Path(__file__).with_name("templates")),
+        loader=FunctionLoader(
+            lambda name: wording.for_format((_TEMPLATES / name).read_text("utf-8"), format)
+        ),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

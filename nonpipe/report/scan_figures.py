@@ -37,7 +37,7 @@ def run(subject: Subject, records: Records, formats: list[str], writer: Writer) 
     result = gather(records)
     if not (scan := result.scan):
         return
-    grid, backdrop = scan.grid, own_backdrop(scan, label, scan.voxels)
+    space, backdrop = scan.space, own_backdrop(scan, label, scan.voxels)
 
     def figure(name: str, size: tuple[float, float], title: str) -> AbstractContextManager[Figure]:
         return published(
@@ -46,11 +46,11 @@ def run(subject: Subject, records: Records, formats: list[str], writer: Writer) 
 
     passed = result.filtered.voxels if result.filtered else np.empty(0, dtype=int)
     with figure("phase", BRAIN, f"phase map, mean of {scan.n_trials} trials") as drawn:
-        # The slices that hold the most of the response, or else of the brain.
-        indices = grid.indices(passed if len(passed) else scan.voxels)
-        at = [int(np.bincount(along).argmax()) for along in indices.T]
-        peak = grid.volume(scan.voxels, scan.peak, np.nan)
-        brains.draw_phase(drawn, backdrop, peak, scan.period, at, scan.reference)
+        peak, shown = (
+            space.scatter(scan.voxels, scan.peak, np.nan),
+            passed if len(passed) else scan.voxels,
+        )
+        brains.draw_phase(drawn, backdrop, peak, scan.period, shown, scan.reference)
     options = [("the voxels that pass", passed), ("the brain", scan.voxels)]
     options[:0] = [("the modules", result.nodes.voxels)] if result.nodes else []
     whose, voxels = next(option for option in options if len(option[1]))
@@ -62,11 +62,11 @@ def run(subject: Subject, records: Records, formats: list[str], writer: Writer) 
             f"{len(passed):,} of {len(scan.voxels):,} voxels pass, at {start:.1f} to {end:.1f} s"
         )
         with figure("filter", BRAIN, title) as drawn:
-            brains.draw_mask(drawn, backdrop, scan.mask(grid, passed))
+            brains.draw_mask(drawn, backdrop, scan.mask(space, passed))
     if not ((nodes := result.nodes) and result.modules):
         return
     with figure("modules", BRAIN, f"{nodes.modules.max()} modules") as drawn:
-        brains.draw_modules(drawn, backdrop, grid.volume(nodes.voxels, nodes.modules))
+        brains.draw_modules(drawn, backdrop, space.scatter(nodes.voxels, nodes.modules))
     if len(result.modules.curve):
         with figure("percolation", CHART, "percolation") as drawn:
             _percolation(chart_axes(drawn, left=0.21), result.modules)

@@ -9,9 +9,9 @@ import numpy as np
 from nonpipe.export.names import GROUP_FILES, NETWORK_FILES, Outputs
 from nonpipe.group.cohort import Cohort
 from nonpipe.group.group_response import GroupResponse
-from nonpipe.io.images import read_volume
+from nonpipe.io.images import read_map
 from nonpipe.io.store import Records
-from nonpipe.report.backdrop import Backdrop, group_backdrop
+from nonpipe.report.backdrop import AnyBackdrop, group_backdrop
 from nonpipe.report.mni_template import MniTemplate
 
 ALPHA = 0.05
@@ -29,7 +29,7 @@ class Summary:
     ----------
     subjects : the receipt of each, with its `row` and `warnings`
     mapped, tested : labels of the subjects in the maps, and of those among them with a surrogate
-    maps : on the upright grid of `backdrop`, by their keys in `GROUP_FILES`, and by those in
+    maps : in the upright space of `backdrop`, by their keys in `GROUP_FILES`, and by those in
         `NETWORK_FILES` after `network_`
     tables : likewise
     network : the receipt of the group network, if there is one
@@ -40,7 +40,7 @@ class Summary:
     mapped: list[str]
     tested: list[str]
     notes: list[str]
-    backdrop: Backdrop | None
+    backdrop: AnyBackdrop | None
     maps: dict[str, np.ndarray]
     tables: dict[str, list[Row]]
     network: Receipt | None = None
@@ -86,11 +86,12 @@ def summarise(
     network = network if network and network["subjects"] else None
     images = {name: outputs.group(name) for name in GROUP_FILES}
     images |= {f"network_{name}": outputs.network(name) for name in NETWORK_FILES}
-    written = {path for receipt in receipts for path in receipt["files"] if ".nii" in path}
+    images = {name: outputs.image_files(p)[0] for name, p in images.items() if ".nii" in p}
+    written = {path for receipt in receipts for path in receipt["files"]}
     backdrop, maps = None, {}
     if labels := mapped or (network and network["subjects"]):
         scan = records.load(Cohort).first if mapped else response.load(GroupResponse).first
-        maps = {k: read_volume(folder / p, scan.grid) for k, p in images.items() if p in written}
+        maps = {k: read_map(folder / p, scan.space) for k, p in images.items() if p in written}
         backdrop = group_backdrop(scan, labels[0], nodes_of(maps), template)
     tables = {name: rows for receipt in receipts for name, rows in receipt["tables"].items()}
     notes = notes + [note for receipt in receipts for note in receipt.get("notes", [])]

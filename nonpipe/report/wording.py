@@ -1,6 +1,19 @@
-"""Numbers as the report writes them."""
+"""Numbers and terms as the report writes them."""
 
+import re
 from collections.abc import Iterable
+
+_LOCATIONS = {"gifti": ("vertex", "vertices"), "cifti": ("grayordinate", "grayordinates")}
+
+
+def for_format(text: str, format: str) -> str:
+    """A text about voxels, in the terms of a study's format."""
+
+    def term(match: re.Match[str]) -> str:
+        word = _LOCATIONS[format][bool(match[2])]
+        return word.capitalize() if match[1] == "V" else word
+
+    return re.sub(r"\b([Vv])oxel(s?)\b", term, text) if format in _LOCATIONS else text
 
 
 def counted(number: int, noun: str) -> str:

@@ -18,7 +18,7 @@ from nonpipe.run.digests import method_digest
 
 _IGNORE = ".bidsignore"
 _NOT_BIDS = [CONFIG, REPORT, SNAKEMAKE_REPORT, "figures", "work", "logs", "group", "theory"]
-_NOT_BIDS += ["*_statmap.*", "*_nodes.*", "*_edges.*", "*.graphml"]
+_NOT_BIDS += ["*_statmap.*", "*_nodes.*", "*_edges.*", "*.graphml", "*_hemi-*", "*.dlabel.nii"]
 
 
 def run(settings: Settings, current: dict[str, str], unselected: list[str], writer: Writer) -> None:

@@ -15,7 +15,7 @@ IMPORT = re.compile(r"^\s*from nonpipe([\w.]*) import (\([^)]*\)|.*)", re.MULTIL
 # Settings count by their values, and the frame of a job does not shape its result.
 _UNHASHED = {PACKAGE / "config/settings.py", PACKAGE / "run/server.py", PACKAGE / "run/progress.py"}
 _NOT_THE_METHOD = {"input_dir", "events_dir", "samples", "output_dir", "select"}
-_NOT_THE_METHOD |= {"sweep", "report", "theory", "group_network", "participants"}
+_NOT_THE_METHOD |= {"sweep", "report", "theory", "group_network", "participants", "surface"}
 
 
 def digest(content: Any) -> str:

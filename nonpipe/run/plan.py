@@ -21,7 +21,7 @@ from nonpipe.run.digests import file_stamp
 from nonpipe.run.engine import Engine
 from nonpipe.run.progress import RUN, refusing, saved_plan
 from nonpipe.run.workflow_config import check_report_option, settings_from
-from nonpipe.study.atlas import names_table
+from nonpipe.study.atlas import atlas_files, names_table
 from nonpipe.study.records import Study, Subject
 
 _FITS = 2  # the long ones of a subject's couplings: the data and its surrogate
@@ -86,8 +86,10 @@ def load_plan(config: dict[str, Any], engine: Engine) -> Plan:
             for subject in study.subjects
         }
         atlas = settings.report.atlas or settings.modules.atlas
-        stamps["modules"] = file_stamp(settings.modules.atlas)
-        stamps["regions"] = [file_stamp(atlas), file_stamp(names_table(atlas) if atlas else None)]
+        stamps["modules"] = list(map(file_stamp, atlas_files(settings.modules.atlas)))
+        stamps["regions"] = list(
+            map(file_stamp, [*atlas_files(atlas), atlas and names_table(atlas)])
+        )
         return Plan(settings, study, threads, prefix, work.removesuffix("work"), stamps)
 
 

@@ -18,7 +18,7 @@ def needs(plan: Plan, rule: str, label: str | None) -> tuple[int, int]:
     modules, theory = plan.settings.modules, plan.settings.theory
     count = 6 if modules.count == "auto" or modules.atlas else modules.count
     nodes, subjects = min(count * modules.max_voxels, voxels), len(plan.subjects)
-    fits = max(1, plan.settings.influence.resamples)
+    fits, held = max(1, plan.settings.influence.resamples), plan.study.format != "nifti"
     responses = 8e-6 * voxels * trials  # a complex64 for each voxel of the box, not of the brain
     percolation = responses, (voxels / 5e5) ** 2 * trials / 40
     simulation = (10 + len(theory.degrees)) * theory.module_size / 1e6
@@ -28,7 +28,7 @@ def needs(plan: Plan, rule: str, label: str | None) -> tuple[int, int]:
     megabytes, minutes = {
         **dict.fromkeys(("network_responses", "network_couplings", "group_network"), weighted),
         "connectivity": (weighted[0], weighted[1] * plan.settings.evidence.flips / 5000),
-        "phase": (2 * responses + 3e-4 * voxels, voxels * volumes / 1e8),
+        "phase": (2 * responses + (3e-4 + 8e-6 * volumes * held) * voxels, voxels * volumes / 1e8),
         "filter": (responses, 0),
         "modules": percolation,
         "steadiness": percolation,

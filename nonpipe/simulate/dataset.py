@@ -9,11 +9,19 @@ import numpy as np
 from nonpipe import __version__
 from nonpipe.errors import InputError
 from nonpipe.io.files import whole, write_json, write_table
-from nonpipe.io.grid import MNI, Grid, write_image
+from nonpipe.io.maps import write_image
+from nonpipe.simulate import cortex
 from nonpipe.simulate.anatomy import MODULE_NAMES, Truth, plant
 from nonpipe.simulate.design import SPACE, TASK, Design
+from nonpipe.spaces import Grid, Space, Surface
+from nonpipe.spaces.grid import MNI
 
 _MOTION = [f"{kind}_{axis}" for kind in ("trans", "rot") for axis in "xyz"]
+_LABEL_FILES = {
+    None: ["{}.nii.gz"],
+    "gifti": ["hemi-L_{}.label.gii", "hemi-R_{}.label.gii"],
+    "cifti": ["{}.dlabel.nii"],
+}
 _BRIGHTEST = 2000  # the signal of the brightest tissue; leaves room in int16
 
 
@@ -24,24 +32,39 @@ def simulate_study(folder: str | Path, design: Design) -> None:
     `truth/sub-X/` each subject's own where they differ.
     `dataset_description.json` is written last, so a folder that has it is complete.
     """
-    from nonpipe.simulate import signal
-
     folder = Path(folder)
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder}: already holds files. Name a new or empty folder.")
-    grid, mask, brightness = _head(design.voxel_size)
+    if design.surface:
+        write_study(folder, design, "fsaverage5", *cortex.head(design.surface == "cifti"))
+    else:
+        write_study(folder, design, SPACE, *_head(design.voxel_size))
+
+
+def write_study(
+    folder: Path,
+    design: Design,
+    space_name: str,
+    space: Space,
+    mask: np.ndarray,
+    brightness: np.ndarray,
+) -> None:
+    """`brightness` is the mean signal at the locations of `mask`."""
+    from nonpipe.simulate import signal
 
     def planted(label: str | None) -> Truth:
-        truth = plant(design, mask, grid.affine, int(label) if label else None)
+        truth = plant(design, mask, space, int(label) if label else None)
         place = folder / "truth" / (f"sub-{label}" if label else "")
         for name in ("modules", "zones", "decoys") if design.displacement or not label else ():
-            path = place / f"space-{SPACE}_desc-{name}_dseg.nii.gz"
-            write_image(path, getattr(truth, name), grid, MNI, f"Simulated {name}")
+            forms = _LABEL_FILES[design.surface]
+            paths = [place / form.format(f"space-{space_name}_desc-{name}_dseg") for form in forms]
+            write_image(paths, getattr(truth, name), space, MNI, f"Simulated {name}")
         return truth
 
     planted(None)
-    names = MODULE_NAMES
-    write_table(folder / "truth/dseg.tsv", {"index": range(1, len(names) + 1), "name": names})
+    write_table(
+        folder / "truth/dseg.tsv", {"index": range(1, len(MODULE_NAMES) + 1), "name": MODULE_NAMES}
+    )
 
     for label in design.labels:
         rng = np.random.default_rng([design.seed, int(label)])
@@ -54,13 +77,12 @@ def simulate_study(folder: str | Path, design: Design) -> None:
         columns = zip(("onset", "duration", "trial_type"), zip(*rows, strict=True), strict=True)
         write_table(f"{stem}_events.tsv", dict(columns))
         write_table(f"{stem}_desc-confounds_timeseries.tsv", _confounds(motion))
-        stem += f"_space-{SPACE}"
-        write_image(f"{stem}_desc-brain_mask.nii.gz", mask, grid, MNI, "Simulated")
-        sidecar = {"TaskName": TASK, "RepetitionTime": design.t_r}
-        write_json(f"{stem}_desc-preproc_bold.json", sidecar)
         slabs = signal.draw_signal(design, mask, planted(label), conditions, motion, rng)
         scaled = (brightness * (1 + slab / 100) for slab in slabs)
-        _write_run(f"{stem}_desc-preproc_bold.nii.gz", scaled, mask, grid, design)
+        if isinstance(space, Surface):
+            cortex.write_run(stem, space_name, scaled, space, design.t_r)
+        elif isinstance(space, Grid):
+            _write_volume_run(f"{stem}_space-{space_name}", scaled, mask, space, design)
 
     description = {
         "Name": "A study simulated by nonpipe",
@@ -93,14 +115,16 @@ def _confounds(motion: np.ndarray) -> dict[str, np.ndarray]:
     return columns | {"framewise_displacement": np.append(np.nan, steps)}
 
 
-def _write_run(
-    path: str, slabs: Iterator[np.ndarray], mask: np.ndarray, grid: Grid, design: Design
+def _write_volume_run(
+    stem: str, slabs: Iterator[np.ndarray], mask: np.ndarray, grid: Grid, design: Design
 ) -> None:
     """Stream the volumes into a gzipped NIfTI file, which is never whole in memory."""
     import nibabel
     from isal import igzip
 
-    header = nibabel.Nifti1Header()
+    write_image([f"{stem}_desc-brain_mask.nii.gz"], mask, grid, MNI, "Simulated")
+    write_json(f"{stem}_desc-preproc_bold.json", {"TaskName": TASK, "RepetitionTime": design.t_r})
+    path, header = f"{stem}_desc-preproc_bold.nii.gz", nibabel.Nifti1Header()
     header.set_data_shape((*grid.shape, len(design.times)))
     header.set_data_dtype(np.int16)
     header.set_sform(grid.affine, "mni")

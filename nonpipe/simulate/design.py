@@ -48,6 +48,8 @@ class Design:
         within one `period` share their delay, and `amplitude` is the peak of their summed response.
     trial_types : those of the events that evoke a response; by default all
     volumes : the length of the run; by default it ends a little after the last response
+    surface : the format of a study on fsaverage5, in place of volumes. In CIFTI it has a subcortex
+        of two thalami, which do not respond. `voxel_size` then sets only the noise and the radius.
     """
 
     subjects: int = 8
@@ -78,6 +80,7 @@ class Design:
     events: tuple[tuple[float, float, str], ...] = ()
     trial_types: tuple[str, ...] = ()
     volumes: int = 0
+    surface: Literal["gifti", "cifti"] | None = None
 
     @classmethod
     def harsh(cls, **changes: Any) -> "Design":

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from nonpipe.brain.smoothing import smooth
 from nonpipe.simulate.anatomy import MODULE_NAMES, Truth
 from nonpipe.simulate.design import REST, Design
+from nonpipe.spaces import Space
 
 _LOCAL_FWHM, _NOISE_FWHM, _GAIN_FWHM = 7.0, 10.0, 30.0  # mm
 _NOISE_MEMORY = 3.0  # seconds in which the smooth and the global noise lose all but 1/e
@@ -53,7 +53,7 @@ def draw_signal(
     slow = slow.astype(np.float32)
     loadings = rng.standard_normal((slow.shape[1], np.count_nonzero(mask)), dtype=np.float32)
     noise = design.noise * (3 / design.voxel_size) ** 1.5
-    shared = _shared_noise(design, mask, rng)
+    shared = _shared_noise(design, truth.space, mask, rng)
     for start in range(0, len(slow), _SLAB):
         slab = slow[start : start + _SLAB] @ loadings
         for volume in slab if design.smooth_noise or design.global_noise else ():
@@ -71,24 +71,26 @@ def draw_response(
     response = _response(design, _delays(design, truth, conditions, rng))
     response *= 1 - (1 - design.edge_amplitude) * truth.depth[inside] ** 2
     if design.amplitude_spread:
-        response *= np.exp(design.amplitude_spread * _field(design, inside, _NOISE_FWHM, rng))
+        response *= np.exp(design.amplitude_spread * _field(truth.space, inside, _NOISE_FWHM, rng))
     return response
 
 
-def _field(design: Design, mask: np.ndarray, fwhm: float, rng: np.random.Generator) -> np.ndarray:
+def _field(space: Space, mask: np.ndarray, fwhm: float, rng: np.random.Generator) -> np.ndarray:
     """Smooth random values at the voxels of `mask`, of deviation 1."""
     white = rng.standard_normal((1, np.count_nonzero(mask)), dtype=np.float32)
-    field = smooth(white, mask, [design.voxel_size] * 3, fwhm)[0]
+    field = space.smooth(white, np.flatnonzero(mask), fwhm)[0]
     return field / np.sqrt(np.mean(field**2))
 
 
-def _shared_noise(design: Design, mask: np.ndarray, rng: np.random.Generator) -> Iterator[Any]:
+def _shared_noise(
+    design: Design, space: Space, mask: np.ndarray, rng: np.random.Generator
+) -> Iterator[Any]:
     """The smooth and the global noise of one volume after another."""
-    gain = design.global_noise * (1 + 0.4 * _field(design, mask, _GAIN_FWHM, rng))
+    gain = design.global_noise * (1 + 0.4 * _field(space, mask, _GAIN_FWHM, rng))
     noise, memory = None, np.exp(-design.t_r / _NOISE_MEMORY)
     while True:
         white = rng.standard_normal((_SLAB, len(gain)), dtype=np.float32)
-        fields = smooth(white, mask, [design.voxel_size] * 3, _NOISE_FWHM)
+        fields = space.smooth(white, np.flatnonzero(mask), _NOISE_FWHM)
         for field in fields * (design.smooth_noise / fields.std()):
             new = field + gain * rng.normal()
             noise = new if noise is None else memory * noise + np.sqrt(1 - memory**2) * new
@@ -104,7 +106,7 @@ def _delays(
     trial = _trials(design)
     count = trial[-1] + 1
     local = rng.normal(size=(count, len(module)))
-    local = smooth(local, inside, [design.voxel_size] * 3, fwhm=_LOCAL_FWHM)
+    local = truth.space.smooth(local, np.flatnonzero(inside), _LOCAL_FWHM)
     own = rng.normal(0, design.module_jitter, size=(count, len(MODULE_NAMES)))
     shared = rng.normal(0, design.module_jitter, size=(count, 1))
     sharing = {"zones": truth.zones > 0, "even": inside, "none": ~inside}[design.coupling][inside]

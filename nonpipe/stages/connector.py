@@ -7,7 +7,6 @@ import numpy as np
 
 from nonpipe.brain.connectors import connector_strength
 from nonpipe.brain.couplings.model import Couplings
-from nonpipe.brain.smoothing import smooth
 from nonpipe.stages.modules import Nodes
 from nonpipe.stages.phase import Scan
 
@@ -30,6 +29,7 @@ def run(
         np.mean([connector_strength(fit, nodes.modules) for fit in each], axis=0)
         for each in (fits, surrogate)
     )
-    grid, fwhm = scan.grid, _WIDER * scan.smoothing_fwhm
-    values = grid.volume(nodes.voxels, own - null).ravel()[scan.voxels]
-    return ConnectorMap(smooth(values[None], scan.mask(grid), grid.voxel_size, fwhm)[0])
+    values = scan.space.scatter(nodes.voxels, own - null).ravel()[scan.voxels]
+    return ConnectorMap(
+        scan.space.smooth(values[None], scan.voxels, _WIDER * scan.smoothing_fwhm)[0]
+    )

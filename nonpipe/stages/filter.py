@@ -9,7 +9,7 @@ from nonpipe.brain.response import expected_window, filter_voxels, in_window, re
 from nonpipe.brain.shift import better_shift
 from nonpipe.config.settings import ErrSettings
 from nonpipe.errors import Excluded
-from nonpipe.io.grid import Grid
+from nonpipe.spaces import Space
 from nonpipe.stages.phase import Courses, Scan, Trials
 
 _ALPHA = 0.05
@@ -35,10 +35,10 @@ class FilteredVoxels:
 
 @dataclass(frozen=True)
 class GroupMask:
-    """The voxels that pass the filter for the whole group, on an upright grid."""
+    """The voxels that pass the filter for the whole group, in an upright space."""
 
     mask: np.ndarray
-    affine: np.ndarray
+    space: Space
 
 
 def run(
@@ -54,7 +54,7 @@ def run(
         rule = settings.min_fraction, settings.fdr, settings.test
         passes = filter_voxels(z, scan.period, window, *rule)
     else:
-        mask = scan.grid.resample(shared.mask, Grid(shared.mask.shape, shared.affine))
+        mask = scan.space.resample(shared.mask, shared.space)
         passes = mask.ravel()[scan.voxels]
     shifts = onset_shifts(scan, courses, passes, window) if courses else []
     return FilteredVoxels(

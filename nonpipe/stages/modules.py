@@ -6,14 +6,14 @@ import numpy as np
 
 from nonpipe.brain.contiguous import contiguous_modules
 from nonpipe.brain.gap import leave_gap
-from nonpipe.brain.modules import Modules, atlas_modules, percolation_modules
+from nonpipe.brain.modules import Modules, atlas_modules, percolation_modules, require_voxels
 from nonpipe.brain.trials import CROWDED
 from nonpipe.config.settings import ModulesSettings
 from nonpipe.errors import Excluded
-from nonpipe.io.grid import Grid
-from nonpipe.io.images import read_volume
+from nonpipe.spaces import Space
 from nonpipe.stages.filter import FilteredVoxels, background_of, require_onsets, require_response
 from nonpipe.stages.phase import Scan, Trials
+from nonpipe.study.atlas import read_atlas
 
 
 @dataclass(frozen=True)
@@ -36,10 +36,10 @@ class Nodes:
 
 @dataclass(frozen=True)
 class SharedModules:
-    """The group's modules as a label `image` on an upright grid, and their split-half Dice."""
+    """The group's modules as a label `image` in an upright space, and their split-half Dice."""
 
     image: np.ndarray
-    affine: np.ndarray
+    space: Space
     dice: float
 
 
@@ -54,7 +54,7 @@ def run(
     """The last three arguments are given where modules.scope is group."""
     require_onsets(filtered.shifts)
     if trials and shared and pooled:
-        labels = scan.grid.resample(shared.image, Grid(shared.image.shape, shared.affine))
+        labels = scan.space.resample(shared.image, shared.space)
         filtered = _in_shared_modules(scan, trials, filtered, labels.ravel()[scan.voxels] > 0)
         found = replace(pooled, labels=labels.ravel()[filtered.voxels])
         if len(np.unique(found.labels)) < len(found.full_sizes):
@@ -65,7 +65,7 @@ def run(
         found = _own_modules(scan, filtered, settings)
     order = np.argsort(found.labels, kind="stable")[np.count_nonzero(found.labels == 0) :]
     voxels, z = filtered.voxels[order], filtered.z[:, order]
-    nodes = Nodes(voxels, scan.grid.world(voxels), found.labels[order], z, filtered.background)
+    nodes = Nodes(voxels, scan.space.world(voxels), found.labels[order], z, filtered.background)
     return nodes, found
 
 
@@ -83,18 +83,20 @@ def _own_modules(scan: Scan, filtered: FilteredVoxels, settings: ModulesSettings
 def find_modules(
     scan: Scan, voxels: np.ndarray, z: np.ndarray, settings: ModulesSettings
 ) -> Modules:
-    """Among some `voxels` of the scan's grid, whose responses are `z`."""
+    """Among some `voxels` of the scan's space, whose responses are `z`."""
     sizes = settings.min_size, settings.max_voxels
     count = None if settings.count == "auto" else settings.count
     if settings.atlas:
-        atlas = np.rint(read_volume(settings.atlas, scan.grid)).astype(int)
+        atlas = read_atlas(settings.atlas, scan.space)
         found = atlas_modules(np.angle(z), atlas.ravel()[voxels], *sizes)
     elif settings.percolation == "adjacent":
-        found = contiguous_modules(z, scan.grid.indices(voxels), count, *sizes)
+        require_voxels(len(voxels), settings.min_size)
+        pairs = scan.space.neighbours(voxels)
+        found = contiguous_modules(z, pairs, count, *sizes, scan.space.edge_lengths(voxels[pairs]))
     else:
         found = percolation_modules(np.angle(z), count, *sizes)
     gap = scan.smoothing_fwhm if settings.gap == "auto" else settings.gap
-    return leave_gap(found, scan.grid.world(voxels), gap, settings.min_size)
+    return leave_gap(found, scan.space.metric(voxels, gap), gap, settings.min_size)
 
 
 def _in_shared_modules(

@@ -5,18 +5,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from nonpipe.brain.cubes import cubes_of, summing
+from nonpipe.brain.cubes import summing
 from nonpipe.brain.drift import regress_out
 from nonpipe.brain.phase import circular_mean, fit_harmonics, in_seconds
-from nonpipe.brain.smoothing import smooth
 from nonpipe.config.settings import PhaseSettings
 from nonpipe.errors import Excluded
-from nonpipe.io.grid import Grid
-from nonpipe.io.headers import read_header
+from nonpipe.spaces import Space
 from nonpipe.stages.weights import RunWeights, subject_weights
 from nonpipe.study.masks import computed_mask, given_mask
 from nonpipe.study.records import Subject
 from nonpipe.study.series import read_slabs
+from nonpipe.study.surfaces import run_space
 
 log = logging.getLogger(__name__)
 
@@ -25,12 +24,12 @@ _DARKEST = 0.01  # of the brain's mean; a percentage of less would mean nothing
 
 @dataclass(frozen=True)
 class Scan:
-    """A subject's grid and its brain.
+    """A subject's space and its brain.
 
     Attributes
     ----------
-    stored_shape, stored_affine : the grid as its first run has it, on which maps are written
-    shape, affine : the upright grid
+    stored : the space as its first run has it, in which maps are written
+    space : the upright one, in which all work is done
     voxels : of the brain, rising
     mean, peak : the mean signal, and the mean phase as `in_seconds` gives it, at each of them
     conditions : of each trial
@@ -40,10 +39,8 @@ class Scan:
     brightness : each voxel's smoothed mean signal, over the mean of the brain
     """
 
-    stored_shape: np.ndarray
-    stored_affine: np.ndarray
-    shape: np.ndarray
-    affine: np.ndarray
+    stored: Space
+    space: Space
     voxels: np.ndarray
     mean: np.ndarray
     peak: np.ndarray
@@ -61,30 +58,22 @@ class Scan:
     def n_trials(self) -> int:
         return len(self.conditions)
 
-    @property
-    def grid(self) -> Grid:
-        return Grid(tuple(self.shape.tolist()), self.affine)
-
-    @property
-    def stored(self) -> Grid:
-        return Grid(tuple(self.stored_shape.tolist()), self.stored_affine)
-
     def onto(
-        self, grid: Grid, voxels: np.ndarray, values: np.ndarray, fill: float = 0
+        self, space: Space, voxels: np.ndarray, values: np.ndarray, fill: float = 0
     ) -> np.ndarray:
-        """An array on `grid`, from `values` at some of the subject's voxels."""
-        return grid.resample(self.grid.volume(voxels, values, fill), self.grid, fill)
+        """An array in `space`, from `values` at some of the subject's voxels."""
+        return space.resample(self.space.scatter(voxels, values, fill), self.space, fill)
 
     def image(self, voxels: np.ndarray, values: np.ndarray) -> np.ndarray:
         return self.onto(self.stored, voxels, values)
 
-    def columns(self, grid: Grid, voxels: np.ndarray) -> np.ndarray:
-        """For `voxels` of `grid`, their places among the subject's; −1 outside its brain."""
-        return self.onto(grid, self.voxels, np.arange(len(self.voxels)), -1).ravel()[voxels]
+    def columns(self, space: Space, voxels: np.ndarray) -> np.ndarray:
+        """For `voxels` of `space`, their places among the subject's; −1 outside its brain."""
+        return self.onto(space, self.voxels, np.arange(len(self.voxels)), -1).ravel()[voxels]
 
-    def mask(self, grid: Grid, voxels: np.ndarray | None = None) -> np.ndarray:
-        """Where on `grid` some of the subject's voxels lie; by default, its whole brain."""
-        return self.onto(grid, self.voxels if voxels is None else voxels, np.array(True))
+    def mask(self, space: Space, voxels: np.ndarray | None = None) -> np.ndarray:
+        """Where in `space` some of the subject's voxels lie; by default, its whole brain."""
+        return self.onto(space, self.voxels if voxels is None else voxels, np.array(True))
 
 
 @dataclass(frozen=True)
@@ -158,20 +147,20 @@ def run(subject: Subject, settings: PhaseSettings) -> tuple[Scan, Trials, TypeFi
         raise Excluded(subject.problem)
     for run in subject.runs:
         log.info("%s: TR %g s, %d volumes", run.bold[0], run.t_r, run.shape[3])
-    stored = read_header(subject.runs[0].bold[0]).grid
-    grid = stored.upright()
-    mask = given_mask(subject.runs, grid)
-    voxels = np.arange(grid.size) if mask is None else np.flatnonzero(mask)
+    stored = run_space(subject.runs[0])
+    space = stored.upright()
+    mask = given_mask(subject.runs, space)
+    voxels = np.arange(space.size) if mask is None else np.flatnonzero(mask)
     if not len(voxels):
         raise Excluded(
             f"its brain mask is empty, or does not overlap its images. Fix or remove "
             f"{', '.join(sorted({run.mask for run in subject.runs if run.mask}))}."
         )
     models, types = subject_weights(subject, settings.detrend)
-    cubes = cubes_of(grid.indices(voxels), grid.voxel_size)
-    fits = [_fit(model, grid, voxels, cubes) for model in models]
+    cubes = space.cubes(voxels)
+    fits = [_fit(model, space, voxels, cubes) for model in models]
     mean = np.mean([fit.mean for fit in fits], axis=0)
-    brain = computed_mask(mean.reshape(grid.shape)).ravel() if mask is None else mask.flat[voxels]
+    brain = computed_mask(mean, space) if mask is None else mask.flat[voxels]
     valid = np.logical_and.reduce([fit.valid for fit in fits])
     inside = np.flatnonzero(brain & valid)
     if not len(inside):
@@ -183,17 +172,14 @@ def run(subject: Subject, settings: PhaseSettings) -> tuple[Scan, Trials, TypeFi
     courses = _courses(subject, models, fits, cubes[inside])
     z, by_type, brightness = _pooled(fits, inside, len(types))
     del fits
-    mask = grid.volume(voxels[inside], np.ones(len(inside), dtype=bool))
-    z, by_type, brightness = (
-        smooth(values, mask, grid.voxel_size, settings.smoothing_fwhm)
-        for values in (z, by_type, brightness)
+    smoothed = space.smooth(
+        np.vstack([z, by_type, brightness]), voxels[inside], settings.smoothing_fwhm
     )
+    z, by_type, brightness = np.split(smoothed, [len(z), -1])
     conditions = np.concatenate([model.conditions for model in models])
     scan = Scan(
-        stored_shape=np.array(stored.shape),
-        stored_affine=stored.affine,
-        shape=np.array(grid.shape),
-        affine=grid.affine,
+        stored=stored,
+        space=space,
         voxels=voxels[inside].astype(np.int32),
         mean=mean[inside],
         peak=in_seconds(circular_mean(z), subject.period, subject.reference),
@@ -205,14 +191,14 @@ def run(subject: Subject, settings: PhaseSettings) -> tuple[Scan, Trials, TypeFi
         smoothing_fwhm=settings.smoothing_fwhm,
         reference=subject.reference,
         types=np.array(types or sorted({*conditions} - {""}), dtype=str),
-        brightness=np.maximum(brightness[0], _DARKEST),
+        brightness=np.maximum(brightness[0].real, _DARKEST),
     )
     return scan, Trials.pack(z), TypeFits(by_type), courses
 
 
-def _fit(model: RunWeights, grid: Grid, voxels: np.ndarray, cubes: np.ndarray) -> _Fit:
+def _fit(model: RunWeights, space: Space, voxels: np.ndarray, cubes: np.ndarray) -> _Fit:
     sums: list[np.ndarray] = []
-    slabs = summing(read_slabs(model.run, grid, voxels), cubes, sums)
+    slabs = summing(read_slabs(model.run, space, voxels), cubes, sums)
     z, mean, valid = fit_harmonics(slabs, np.vstack([model.trials, model.types]))
     finite = np.nan_to_num(np.transpose(sums), posinf=0, neginf=0)
     return _Fit(z, mean, valid, regress_out(model.nuisance, finite, model.run.usable))

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from nonpipe.config.settings import DesignSettings
 from nonpipe.errors import Refusal
-from nonpipe.io.headers import Header
+from nonpipe.io.headers import Header, is_surface
 from nonpipe.io.sidecars import Field, read_fields
 
 _FIELDS = ("RepetitionTime", "StartTime", "VolumeTiming", "SliceTimingCorrected", "SliceTiming")
@@ -114,7 +114,7 @@ def _first_time(
     if flag := fields.get("SliceTimingCorrected"):
         corrected = str(flag.value).lower() in ("true", "1.0")
     else:  # fMRIPrep corrects wherever it knows the slices' times, and did not always say so
-        corrected = ("SliceTiming" in fields and "preproc" in name) or bool(
+        corrected = ("SliceTiming" in fields and ("preproc" in name or is_surface(name))) or bool(
             _SPM_CORRECTED.match(name)
         )
     if corrected:

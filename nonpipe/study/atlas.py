@@ -1,29 +1,35 @@
 """Atlases: label images, and the names of their regions."""
 
+import re
 from pathlib import Path
 
 import numpy as np
 
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
-from nonpipe.io.grid import Grid
-from nonpipe.io.images import read_volume, volume_header
+from nonpipe.io import cifti, gifti
+from nonpipe.io.headers import is_gifti, is_surface, stem
+from nonpipe.io.images import image_files, map_header, read_map
 from nonpipe.io.tables import read_table
 from nonpipe.io.text import encoding_note
+from nonpipe.spaces import Space, Surface
+
+_NO_REGION = re.compile(r"\?+|.*(unknown|medial.?wall).*", re.IGNORECASE)
 
 
 def atlas_refusals(
-    settings: Settings, grid: Grid | None, aligned: bool, notes: list[str]
+    settings: Settings, space: Space | None, aligned: bool, notes: list[str]
 ) -> list[str]:
-    """Why an atlas that the settings name cannot serve subjects on `grid`."""
+    """Why an atlas that the settings name cannot serve subjects in `space`."""
     refusals = []
     for section, path in (("modules", settings.modules.atlas), ("report", settings.report.atlas)):
         if path:
             try:
-                values = _read_labels(path)
+                map_header(path, space)
+                _check_labels(path)
                 notes += encoding_note(names_table(path), region_names(path).values())
                 if section == "modules":
-                    _check_regions(path, values, grid, aligned)
+                    _check_regions(path, space, aligned)
             except InputError as error:
                 refusals.append(f"{section}.atlas: {error}")
     return refusals
@@ -31,36 +37,71 @@ def atlas_refusals(
 
 def names_table(atlas: str) -> Path:
     """The table beside an atlas, with the same name and the columns `index` and `name`."""
-    return Path(atlas.removesuffix(".gz")).with_suffix(".tsv")
+    return Path(atlas).with_name(f"{stem(Path(atlas))}.tsv")
+
+
+def atlas_files(atlas: str | None) -> list[str]:
+    return image_files(atlas) if atlas else []
+
+
+def read_atlas(atlas: str, space: Space | None) -> np.ndarray:
+    """Each location's region, or 0."""
+    own, labels = map_header(atlas, space).space, np.rint(read_map(atlas)).astype(int)
+    if isinstance(own, Surface):
+        labels += _right_offset(atlas) * ((own.structure == 1) & (labels > 0))
+        empty = [key for key, name in _stored_names(atlas).items() if _NO_REGION.fullmatch(name)]
+        labels[np.isin(labels, empty)] = 0
+    return space.resample(labels, own) if space else labels
+
+
+def _right_offset(atlas: str) -> int:
+    """The files of a GIFTI pair may use the same numbers. The right's then follow the left's."""
+    if not is_gifti(atlas):
+        return 0
+    left, right = np.split(read_map(atlas), map_header(atlas).space.counts[:1])  # type: ignore[attr-defined]
+    return int(left.max()) if np.intersect1d(left, right).any() else 0
+
+
+def _stored_names(atlas: str) -> dict[int, str]:
+    """Those in the label table of a surface atlas."""
+    if not is_gifti(atlas):
+        return cifti.label_names(atlas) if is_surface(atlas) else {}
+    (left, right), offset = gifti.label_names(atlas), _right_offset(atlas)
+    if not offset:
+        return right | left
+    return {
+        key + shift: name
+        + f" {side}" * (right.get(key) == left.get(key) and not _NO_REGION.fullmatch(name))
+        for side, names, shift in (("L", left, 0), ("R", right, offset))
+        for key, name in names.items()
+        if key
+    }
 
 
 def region_names(atlas: str) -> dict[int, str]:
     if not names_table(atlas).exists():
-        return {}
+        return {key: name for key, name in _stored_names(atlas).items() if name}
     table = read_table(names_table(atlas), ["index", "name"])
     rows = zip(table.numbers("index"), table.text("name"), strict=True)
     return {int(index): name for index, name in rows if index.is_integer()}
 
 
-def _read_labels(path: str) -> np.ndarray:
-    values = read_volume(path)
-    labels = np.unique(values).astype(float)
+def _check_labels(path: str) -> None:
+    labels = np.unique(read_map(path)).astype(float)
     if (np.abs(labels - np.rint(labels)) > 0.01).any() or labels.min() < 0 or labels.max() > 2**31:
         raise InputError(
             f"{path}: holds values that are not whole numbers from 0 up. Give a label "
             "image, and resample it by nearest neighbour only."
         )
-    return values
 
 
-def _check_regions(path: str, values: np.ndarray, grid: Grid | None, aligned: bool) -> None:
+def _check_regions(path: str, space: Space | None, aligned: bool) -> None:
     if not aligned:
         raise InputError(
             f"{path}: one atlas cannot fit subjects that each lie in a space of their own. "
             "Normalise the images first, or run each subject with its own atlas."
         )
-    seen = grid.resample(values, volume_header(path).grid) if grid else values
-    if (count := np.count_nonzero(np.unique(np.rint(seen)))) < 2:
+    if (count := np.count_nonzero(np.unique(read_atlas(path, space)))) < 2:
         raise InputError(
             f"{path}: has {count} regions within the images, and a network of "
             "networks needs two. Give a label image in the space of the runs."

@@ -20,6 +20,7 @@ class RunFiles:
     confounds: Path | None
     t_r: float | None = None
     notes: list[str] = field(default_factory=list)
+    mesh: Path | None = None
 
 
 Finder = Callable[[], RunFiles]

@@ -2,23 +2,20 @@
 
 import numpy as np
 
-from nonpipe.io.grid import Grid
-from nonpipe.io.images import read_volume
+from nonpipe.io.images import read_map
+from nonpipe.spaces import Space
 from nonpipe.study.records import Run
 
 
-def given_mask(runs: list[Run], grid: Grid) -> np.ndarray | None:
+def given_mask(runs: list[Run], space: Space) -> np.ndarray | None:
     """The voxels inside every mask that the runs have; None if they have none."""
-    masks = [read_volume(run.mask, grid) > 0 for run in runs if run.mask]
+    masks = [read_map(run.mask, space) > 0 for run in runs if run.mask]
     return np.logical_and.reduce(masks) if masks else None
 
 
-def computed_mask(mean: np.ndarray) -> np.ndarray:
-    """The head's bright part in a mean image: above half its typical signal, holes filled."""
-    from scipy.ndimage import binary_fill_holes
-
+def computed_mask(mean: np.ndarray, space: Space) -> np.ndarray:
+    """Which locations are the brain, by the `mean` signal at each of them."""
     if mean.sum() <= np.abs(mean).sum() / 2:
         # The mean was taken out of this data, so that brightness says nothing.
         return np.ones(mean.shape, dtype=bool)
-    typical = mean[mean > mean.mean() / 8].mean()
-    return np.asarray(binary_fill_holes(mean > typical / 2))
+    return space.bright(mean.reshape(space.shape)).ravel()

@@ -1,4 +1,4 @@
-"""Motion parameters, in the orders and units of SPM, FSL and AFNI."""
+"""Motion parameters, in the orders and units of SPM, FSL, AFNI and the HCP."""
 
 import re
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from nonpipe.errors import InputError
-from nonpipe.io.headers import stem
+from nonpipe.io.headers import is_surface, stem
 from nonpipe.io.tables import Table
 from nonpipe.study.labels import listed
 
@@ -17,6 +17,7 @@ _MOTION_FILE = re.compile(r"rp_.*\.txt|.*\.par|(dfile|motion).*\.1D", re.IGNOREC
 # For each of MOTION its column, and the unit of the rotations in radians.
 _SPM, _FSL = ([0, 1, 2, 3, 4, 5], 1.0), ([3, 4, 5, 0, 1, 2], 1.0)
 _AFNI = [4, 5, 3, 1, 2, 0], np.pi / 180
+_HCP = "Movement_Regressors.txt"  # mm and degrees, and then their derivatives
 _RADIANS = 0.1  # rotations in radians vary by less than this, and by less than this share of the mm
 
 
@@ -28,6 +29,7 @@ def realignment_file(image: Path, beside: list[str], notes: list[str]) -> Path |
         if (match := re.fullmatch(r"rp_(.+)\.txt", name))
         and re.fullmatch(rf"([A-Za-z][\w.]*(?<!\d(?=\d)))?{re.escape(match[1])}", stem(image))
     ]
+    fitting += [_HCP] * (_HCP in beside and is_surface(image))
     if not fitting and (others := list(filter(_MOTION_FILE.fullmatch, beside))):
         notes.append(
             f"{image.name}: has no motion parameters, since {listed(others, 3)} beside it does not "
@@ -47,6 +49,8 @@ def as_motion(table: Table) -> Table:
         values, order = np.transpose([table.numbers(n) for n in AFNI_NAMES]), (_SPM[0], _AFNI[1])
     elif table.width == 9 and (table.numbers(0) == np.arange(len(table.rows))).all():
         values, order = np.transpose([table.numbers(k) for k in range(1, 7)]), _AFNI  # its -dfile
+    elif table.width == 12 and _HCP[:-4].lower() in path.name.lower():
+        values, order = np.transpose([table.numbers(k) for k in range(6)]), (_SPM[0], _AFNI[1])
     elif table.width == len(MOTION):
         values = np.transpose([table.numbers(k) for k in range(6)])
         order = _by_name(path.name.lower()) or _by_size(values)

@@ -5,8 +5,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from nonpipe.brain.trials import covered
-from nonpipe.io.grid import MNI
+from nonpipe.io.images import image_files
+from nonpipe.spaces.grid import MNI
 from nonpipe.study.comparison_design import Comparison
+
+FSAVERAGE = "fsaverage"
 
 
 @dataclass(frozen=True)
@@ -15,8 +18,8 @@ class Run:
 
     Attributes
     ----------
-    bold : one 4-D image, or the 3-D volumes in order
-    shape : voxels along each axis, and then the number of volumes
+    bold : one 4-D image, the 3-D volumes in order, a CIFTI file, or GIFTI's left hemisphere
+    shape : voxels along each axis, or a surface's locations and two ones; then the volumes
     start_time : the time of the first volume
     onsets, conditions : of each trial, whether or not the run covers it. Against the predicted
         response a trial is a window of the run, and has no condition.
@@ -26,6 +29,9 @@ class Run:
     lengths : of the windows; empty where each trial lasts the subject's period
     events : the task's, each as onset, duration and type
     event_files : from which those were read
+    meshes : of a surface: the midthickness, or the white and pial surfaces around it
+    mesh_source : where those are from, in words
+    cortex : of GIFTI data: a map that is 0 on the medial wall, or `FSAVERAGE`
     """
 
     bold: list[str]
@@ -42,6 +48,9 @@ class Run:
     lengths: list[float] = field(default_factory=list)
     events: list[tuple[float, float, str]] = field(default_factory=list)
     event_files: list[str] = field(default_factory=list)
+    meshes: list[str] = field(default_factory=list)
+    mesh_source: str = ""
+    cortex: str | None = None
 
     @property
     def times(self) -> np.ndarray:
@@ -59,16 +68,19 @@ class Run:
     @property
     def files(self) -> list[str]:
         """The files whose content the record does not hold."""
-        named = [*self.bold, *filter(None, [self.mask, self.confounds])]
-        pairs = [name[:-4] for name in named if name.endswith((".img", ".hdr"))]
-        return named + [pair + part for pair in pairs for part in (".img", ".hdr", ".mat")]
+        cortex = None if self.cortex == FSAVERAGE else self.cortex
+        named = [*self.bold, *self.meshes, *filter(None, [self.mask, self.confounds, cortex])]
+        return [file for name in named for file in image_files(name)]
 
     @property
     def inputs(self) -> dict[str, str | None]:
         """The files that the run was read from, for people."""
         bold = self.bold[0] + f" and {len(self.bold) - 1} more" * (len(self.bold) > 1)
         events = "; ".join(self.event_files) or None
-        return {"Bold": bold, "Events": events, "Mask": self.mask, "Confounds": self.confounds}
+        files = {"Bold": bold, "Events": events, "Mask": self.mask, "Confounds": self.confounds}
+        return files | (
+            {"Mesh": "; ".join(self.meshes), "Cortex": self.cortex} if self.meshes else {}
+        )
 
     def covered(self, period: float) -> np.ndarray:
         """For each of the `onsets`, whether the run holds the whole trial."""
@@ -129,6 +141,7 @@ class Study:
     choices : those of the notes that say which files were taken, whichever subjects are selected
     space_code : NIfTI's, for the maps
     comparisons : between the subjects
+    format : of the runs and the maps: nifti, gifti or cifti
     """
 
     task: str
@@ -142,3 +155,4 @@ class Study:
     choices: list[str] = field(default_factory=list)
     space_code: int = MNI
     comparisons: list[Comparison] = field(default_factory=list)
+    format: str = "nifti"

@@ -10,18 +10,19 @@ from pathlib import Path
 
 import numpy as np
 
-from nonpipe.errors import InputError, Unavailable
-from nonpipe.io.grid import Grid
+from nonpipe.errors import InputError, Refusal, Unavailable
+from nonpipe.io.cifti import require_series
+from nonpipe.io.gifti import hemispheres
 from nonpipe.io.headers import (
     EXTENSIONS,
     Header,
     check_size,
+    is_gifti,
     is_surface,
-    read_header,
     stem,
-    surface_refusal,
 )
-from nonpipe.io.images import read_volumes
+from nonpipe.io.images import described, image_header, read_volumes
+from nonpipe.spaces import Space
 from nonpipe.study.labels import natural
 from nonpipe.study.records import Run
 
@@ -43,40 +44,77 @@ def matches(folder: Path, pattern: str) -> list[Path] | None:
 def expand(folder: Path, pattern: str) -> list[Path]:
     """The images that a sheet's `bold` names: a file, or a folder or glob in natural order."""
     path, found = folder / pattern, matches(folder, pattern)
+    if found is None and is_gifti(path) and ";" in pattern:
+        found = [folder / part.strip() for part in pattern.split(";")]
     if found is None:
-        return [path]
+        return [left_of(path)]
     # Sorted, so that of an Analyze pair the .img is the one that stays.
-    images = {p.parent / stem(p): p for p in found if p.name.lower().endswith(EXTENSIONS)}
-    if not images and (surface := next(filter(is_surface, found), None)):
-        raise surface_refusal(surface)
+    found = [p for p in found if p.name.lower().endswith(EXTENSIONS)] or list(
+        filter(is_gifti, found)
+    )
+    images = {p.parent / stem(p): p for p in map(left_of, found)}
     if not images:
-        raise InputError(f"{path}: matches no NIfTI or Analyze image. Check the path.")
+        raise InputError(f"{path}: matches no NIfTI or Analyze image, and no surface. Check it.")
     return [images[name] for name in sorted(images, key=lambda name: natural(str(name)))]
+
+
+def left_of(path: Path) -> Path:
+    """The left hemisphere's file stands for a GIFTI pair. Any other file stands for itself."""
+    return left if is_gifti(path) and os.path.lexists(left := hemispheres(path)[0]) else path
+
+
+def format_of(path: str | Path) -> str:
+    return "gifti" if is_gifti(path) else "cifti" if is_surface(path) else "nifti"
+
+
+def require_one_kind(headers: list[Header], same_vertices: bool = True) -> None:
+    """Runs can be pooled, and subjects compared, only in one format and on one set of vertices."""
+    kinds = {
+        (format_of(own.path), described(own.space) * same_vertices): own for own in headers[::-1]
+    }
+    if len(kinds) > 1:
+        first, other = (
+            f"{format_of(h.path).upper()} data on {described(h.space)}"
+            for h in list(kinds.values())[:2]
+        )
+        paths = [own.path for own in kinds.values()]
+        raise Refusal(
+            f"{paths[0]}: holds {first}, but {Path(paths[1]).name} holds {other}. Formats and "
+            "densities cannot be mixed: give all runs in one, or leave some subjects out."
+        )
 
 
 def run_header(paths: list[Path], notes: list[str]) -> Header:
     """The header of a whole run. Of a series, only the ends are opened here."""
-    first = read_header(paths[0])
+    first = image_header(paths[0])
+    if format_of(paths[0]) == "cifti":
+        require_series(paths[0])
     if not first.space_code:
         notes.append(
             f"{paths[0].name}: its header holds no orientation, so the first axis is taken to "
             "run from right to left."
         )
     if len(paths) == 1:
+        if first.volumes == 1 and is_surface(paths[0]):
+            raise InputError(
+                f"{paths[0]}: holds one map, and not a time series. Give the whole run."
+            )
         if first.volumes == 1:
             raise InputError(
                 f"{paths[0]}: is a 3-D image, and a run must be 4-D. Give the whole run, or a glob "
                 "of its volumes in a sample sheet."
             )
         return first
+    if is_surface(paths[0]):
+        raise InputError(f"{paths[1]}: is one of several surface runs in a row. Give each its own.")
     check_member(first, first)
     if (start := _first_number(paths)) > 1:
         notes.append(
             f"{paths[0].name}: the volumes are numbered from {start}. "
             "Onsets are counted from this volume all the same."
         )
-    check_member(read_header(paths[-1]), first)
-    check_size(paths[0], [*first.grid.shape, len(paths)])
+    check_member(image_header(paths[-1]), first)
+    check_size(paths[0], [*first.space.shape, len(paths)])
     return replace(first, volumes=len(paths), time_step=0.0)
 
 
@@ -87,7 +125,7 @@ def check_member(header: Header, first: Header) -> Header:
             f"{header.path}: is a 4-D image among several that one glob matches. "
             "Give each run a row of its own."
         )
-    if not header.grid.matches(first.grid):
+    if not header.space.matches(first.space):
         raise InputError(
             f"{header.path}: lies on another grid than {Path(first.path).name}. "
             "Give volumes that were resliced after realignment."
@@ -120,19 +158,19 @@ def _first_number(paths: list[Path]) -> int:
     )
 
 
-def read_slabs(run: Run, grid: Grid, voxels: np.ndarray) -> Iterator[np.ndarray]:
-    """The signal at `voxels` of `grid`, as (volumes, voxels) float32 slabs. One pass, no more.
+def read_slabs(run: Run, space: Space, voxels: np.ndarray) -> Iterator[np.ndarray]:
+    """The signal at `voxels` of `space`, as (volumes, voxels) float32 slabs. One pass, no more.
 
-    A voxel that lies outside the run's own grid is NaN.
+    A voxel that lies outside the run's own space is NaN.
     """
-    first = read_header(run.bold[0])
+    first = image_header(run.bold[0])
     if first.volumes * len(run.bold) != run.shape[3]:
         raise Unavailable(f"{first.path}: changed while nonpipe ran. Run the same command again.")
-    places = grid.nearest(first.grid, voxels, order="F")
+    places = space.nearest(first.space, voxels, order="F")
     outside = np.flatnonzero(places < 0)
     slab, filled, left = np.empty(0), 0, run.shape[3]
     for path in run.bold:
-        header = first if path == first.path else check_member(read_header(path), first)
+        header = first if path == first.path else check_member(image_header(path), first)
         for volume in read_volumes(header):
             if not filled:
                 slab = np.empty((min(_SLAB, left), len(voxels)), dtype=np.float32)

@@ -11,7 +11,8 @@ from pathlib import Path
 
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
-from nonpipe.io.headers import stem
+from nonpipe.io.headers import is_gifti, stem
+from nonpipe.io.images import image_files
 from nonpipe.io.tables import MISSING, plain_name, read_table
 from nonpipe.io.text import encoding_note
 from nonpipe.study.bids.companions import inherited_sidecars, refuse_chunks
@@ -21,7 +22,7 @@ from nonpipe.study.listing import Finder, Listing, RunFiles, is_standard, mixed_
 from nonpipe.study.motion import realignment_file
 from nonpipe.study.series import expand, matches
 
-COLUMNS = ("subject", "bold", "events", "mask", "confounds", "t_r")
+COLUMNS = ("subject", "bold", "events", "mask", "confounds", "t_r", "mesh")
 MAX_BYTES = 16 * 2**20
 TASK = "main"
 
@@ -68,12 +69,17 @@ def _listing(
     first_use: dict[str, tuple[int, str]] = {}
     for line, row in rows.items():
         label = labels[row["subject"]]
+        if _is_second_hemisphere(row, label, first_use):
+            continue
         before, owner = first_use.setdefault(os.path.normpath(row["bold"]), (line, label))
         if before != line:
             repeat = f"{path}, line {line}: names the same bold as line {before}."
             (problems if owner == label else notes).append(f"{repeat} Give each run once.")
         runs[label].append(partial(_files, path.parent, row, folder_at))
-    images = [(labels[row["subject"]], parse(path.parent / row["bold"])) for row in rows.values()]
+    images = [
+        (labels[row["subject"]], parse(path.parent / row["bold"].partition(";")[0]))
+        for row in rows.values()
+    ]
     named = {image.entities.get("space") for _, image in images}
     if len(named - {None}) > 1:
         problems.append(f"{path}: mixes the spaces {listed(named - {None})}. List one of them.")
@@ -87,6 +93,16 @@ def _listing(
     faults = dict.fromkeys(mixed, mixed_cohorts(path))
     task = select.task or TASK
     return Listing(task, space, dict(runs), faults, aligned, False, notes, cohorts, [path])
+
+
+def _is_second_hemisphere(
+    row: dict[str, str], label: str, seen: dict[str, tuple[int, str]]
+) -> bool:
+    """Whether an earlier row of the subject has the other file of this row's GIFTI pair."""
+    own = os.path.normpath(row["bold"])
+    return is_gifti(own) and any(
+        seen[file][1] == label for file in {*image_files(own)} - {own} if file in seen
+    )
 
 
 def unused_columns(listing: Listing, settings: Settings) -> list[str]:
@@ -135,7 +151,13 @@ def _files(folder: Path, row: dict[str, str], folder_at: Callable[[Path], Folder
             return cell
         return os.path.expanduser(cell.replace("\\", "/"))  # noqa: PTH111 (never raises)
 
-    mask, confounds = (folder / spelt(row[name]) if row[name] else None for name in COLUMNS[3:5])
+    def image(cell: str) -> Path | None:
+        """A GIFTI pair may be given by a glob or as a list."""
+        if not cell:
+            return None
+        return expand(folder, spelt(cell))[0] if is_gifti(cell) else folder / spelt(cell)
+
+    confounds = folder / spelt(row["confounds"]) if row["confounds"] else None
     cell = row["events"]
     parts = [cell] if os.path.lexists(folder / cell) else cell.split(";")
     events = [
@@ -148,7 +170,8 @@ def _files(folder: Path, row: dict[str, str], folder_at: Callable[[Path], Folder
         bold=bold,
         sidecars=[path for path in _inherited(bold[0], folder_at) if path not in own] + own,
         events=events,
-        mask=mask,
+        mask=image(row["mask"]),
+        mesh=image(row["mesh"]),
         confounds=confounds or realignment_file(bold[0], beside, notes),
         notes=notes,
         t_r=float(row["t_r"]) if row["t_r"] else None,

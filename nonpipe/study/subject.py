@@ -1,7 +1,7 @@
 """From a subject's files to its record. Nothing here looks at another subject."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,17 +10,18 @@ from nonpipe.brain.trials import MIN_TRIALS
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
 from nonpipe.io.headers import Header
-from nonpipe.io.images import volume_header
+from nonpipe.io.images import map_header
 from nonpipe.study.acquisition import find_acquisition, read_sidecars
 from nonpipe.study.confounds import choose_confounds
 from nonpipe.study.event_files import read_events
 from nonpipe.study.events import Events
 from nonpipe.study.listing import Finder, RunFiles
+from nonpipe.study.meshes import find_anatomy
 from nonpipe.study.onsets import in_seconds
 from nonpipe.study.preprocessing import check_preprocessing
 from nonpipe.study.problems import Problems, once
 from nonpipe.study.records import Run, Subject
-from nonpipe.study.series import run_header
+from nonpipe.study.series import require_one_kind, run_header
 from nonpipe.study.timing import find_timing
 
 
@@ -65,8 +66,9 @@ def _draft(files: RunFiles, settings: Settings, found: Problems) -> _Draft | Non
         choose_confounds, files.confounds, bold, volumes, settings.phase, notes
     )
     if files.mask:
-        found.attempt(volume_header, files.mask)
-    if not header or fields is None:
+        found.attempt(map_header, files.mask, header.space if header else None)
+    anatomy = header and found.attempt(find_anatomy, header, files.mesh, settings.surface, notes)
+    if not (header and anatomy) or fields is None:
         return None
     if not (
         acquisition := found.attempt(find_acquisition, header, fields, files.t_r, design, notes)
@@ -74,7 +76,7 @@ def _draft(files: RunFiles, settings: Settings, found: Problems) -> _Draft | Non
         return None
     run = Run(
         bold=[str(path) for path in files.bold],
-        shape=[*header.grid.shape, header.volumes],
+        shape=[*(*header.space.shape, 1, 1)[:3], header.volumes],
         t_r=acquisition.t_r,
         start_time=acquisition.start,
         onsets=[],
@@ -85,6 +87,7 @@ def _draft(files: RunFiles, settings: Settings, found: Problems) -> _Draft | Non
         skipped=confounds.skipped if confounds else [],
         t_r_source=acquisition.source,
         event_files=[str(path) for path in files.events],
+        **asdict(anatomy),
     )
     if events and not len(events.onsets):  # a template with a header alone
         events = None
@@ -106,11 +109,12 @@ def _pool(label: str, drafts: list[_Draft], settings: Settings, notes: list[str]
             "or add runs."
         )
     first = drafts[0].header
+    require_one_kind([draft.header for draft in drafts])
     notes += [
         f"{Path(draft.header.path).name}: is resampled to the grid of {Path(first.path).name}, by "
         "position alone. The runs must have been registered to each other."
         for draft in drafts[1:]
-        if not draft.header.grid.upright().matches(first.grid.upright())
+        if not draft.header.space.upright().matches(first.space.upright())
     ]
     used = [run.confounds for run in runs if run.confounds]
     if len(set(used)) < len(used):

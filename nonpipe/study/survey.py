@@ -6,15 +6,17 @@ from pathlib import Path
 
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
-from nonpipe.io.grid import MNI, SCANNER, TALAIRACH, TEMPLATE
 from nonpipe.io.headers import Header
+from nonpipe.spaces.grid import MNI, SCANNER, TALAIRACH, TEMPLATE
 from nonpipe.study.atlas import atlas_refusals
 from nonpipe.study.bids.selection import list_dataset
 from nonpipe.study.labels import listed, pick, safe_label
 from nonpipe.study.listing import is_standard
+from nonpipe.study.meshes import NILEARN, TEMPLATEFLOW, template_of
 from nonpipe.study.participants import with_comparisons
 from nonpipe.study.problems import Problems, once
 from nonpipe.study.records import Study, Subject
+from nonpipe.study.series import format_of, require_one_kind
 from nonpipe.study.sheet import list_sheet, unused_columns
 from nonpipe.study.subject import read_subject
 
@@ -98,7 +100,13 @@ def survey_study(settings: Settings) -> Survey:
             "Each subject lies in a space of its own, so there will be no group map. Normalise the "
             "images first" + ("; if they are, set select.space." if settings.samples else ".")
         )
-    refusals += atlas_refusals(settings, headers[0].grid if headers else None, aligned, notes)
+    try:
+        require_one_kind(headers, same_vertices=aligned)
+    except InputError as error:
+        refusals.append(str(error))
+    sources = sorted({run.mesh_source for subject in subjects for run in subject.runs} - {""})
+    notes += [f"The cortical mesh is {' or '.join(sources)}."] * bool(sources)
+    refusals += atlas_refusals(settings, headers[0].space if headers else None, aligned, notes)
     study = Study(
         task=_file_label(listing.task),
         task_name=listing.task,
@@ -109,7 +117,8 @@ def survey_study(settings: Settings) -> Survey:
         simulated=listing.simulated,
         notes=notes,
         choices=listing.notes,
-        space_code=_space_code(listing.space, headers),
+        space_code=_mesh_code(sources) if sources else _space_code(listing.space, headers),
+        format=format_of(headers[0].path) if headers else "nifti",
     )
     return compared(Survey(study, once(refusals), faults), settings, listing.tables)
 
@@ -136,13 +145,18 @@ def _space_code(space: str | None, headers: list[Header]) -> int:
     return headers[0].space_code if headers and headers[0].in_template and not space else SCANNER
 
 
+def _mesh_code(sources: list[str]) -> int:
+    """The templates' meshes lie within a few mm of MNI space. Any other may lie anywhere."""
+    return MNI if set(sources) <= {TEMPLATEFLOW, NILEARN} else SCANNER
+
+
 def _look_aligned(headers: list[Header], notes: list[str]) -> bool:
     """Whether images that name no space share one. Scanners place each head differently."""
-    if all(header.in_template for header in headers):
+    if all(header.in_template or template_of(header) for header in headers):
         return True
-    first = headers[0].grid.upright()
+    first = headers[0].space.upright()
     # Without an orientation, all images of one size have the same grid.
-    if all(header.space_code and header.grid.upright().matches(first) for header in headers):
+    if all(header.space_code and header.space.upright().matches(first) for header in headers):
         notes.append(
             "All subjects are on one grid, and so are taken to be normalised. "
             "If they are not, set select.space to native."

@@ -22,7 +22,7 @@ def node_pairs(rng, subjects=5, coupled=(), strength=1.0):
         own = rng.normal(size=(trials, len(MODULES)))
         own[:, list(coupled)] += strength * rng.normal(size=(trials, 1))
         residuals.append(own / np.linalg.norm(own, axis=0))
-    return NodePairs(residuals, MODULES, PLACES, DISTANCE)
+    return NodePairs(residuals, MODULES, cdist(PLACES, PLACES) >= DISTANCE)
 
 
 def reference_correlations(pairs):

@@ -8,9 +8,10 @@ from nonpipe.brain.contiguous import _excess_masses, contiguous_modules
 from nonpipe.brain.gap import leave_gap
 from nonpipe.brain.modules import Modules
 from nonpipe.errors import Excluded
+from nonpipe.spaces import Grid
 
 INDICES = np.argwhere(np.ones((30, 4, 4)))
-X = INDICES[:, 0]
+GRID, EVERY, X = Grid((30, 4, 4), np.diag([3.0, 3, 3, 1])), np.arange(len(INDICES)), INDICES[:, 0]
 
 
 def responses(module, amplitude=1.0, trials=30):
@@ -41,7 +42,9 @@ def test_the_kernel_is_the_definition(seed):
 def test_modules_that_touch_and_that_do_not_are_found_whole(count):
     kept = (X < 21) | (X > 23)
     module = np.digitize(X[kept], [12, 21])
-    found = contiguous_modules(responses(module), INDICES[kept], count, 30, 1000)
+    found = contiguous_modules(
+        responses(module), GRID.neighbours(np.flatnonzero(kept)), count, 30, 1000
+    )
     assert found.labels.tolist() == (module + 1).tolist()
     assert found.full_sizes.tolist() == [192, 144, 96]
 
@@ -49,10 +52,10 @@ def test_modules_that_touch_and_that_do_not_are_found_whole(count):
 def test_a_halo_is_trimmed_and_a_large_module_keeps_its_strongest_voxels():
     amplitude = np.where((X < 2) | (X > 27), 0.3, 1 + (X < 8))
     z = responses(X // 15, amplitude)
-    assert (contiguous_modules(z, INDICES, 2, 30, 1000).labels > 0).tolist() == (
+    assert (contiguous_modules(z, GRID.neighbours(EVERY), 2, 30, 1000).labels > 0).tolist() == (
         amplitude > 0.5
     ).tolist()
-    cut = contiguous_modules(z, INDICES, 2, 30, 96)
+    cut = contiguous_modules(z, GRID.neighbours(EVERY), 2, 30, 96)
     assert set(X[(cut.labels > 0) & (X < 15)]) == set(range(2, 8))
     assert cut.full_sizes.tolist() == [208, 208]
 
@@ -60,7 +63,9 @@ def test_a_halo_is_trimmed_and_a_large_module_keeps_its_strongest_voxels():
 def test_scattered_voxels_are_no_modules():
     apart = (INDICES % 2 == 0).all(axis=1)
     with pytest.raises(Excluded, match="only one module"):
-        contiguous_modules(responses(X[apart] // 15), INDICES[apart], 2, 5, 1000)
+        contiguous_modules(
+            responses(X[apart] // 15), GRID.neighbours(np.flatnonzero(apart)), 2, 5, 1000
+        )
 
 
 def test_the_gap_drops_just_the_nodes_near_another_module():
@@ -69,9 +74,9 @@ def test_the_gap_drops_just_the_nodes_near_another_module():
         labels, np.array([208, 224, 48]), np.array([7, 8, 9]), np.empty((0, 2)), np.empty(0)
     )
     far = np.where(labels[:, None] != labels, cdist(positions, positions), np.inf).min(axis=1) > 6
-    found = leave_gap(given, positions, 6, min_size=30)
+    found = leave_gap(given, GRID.metric(EVERY, 30), 6, min_size=30)
     assert found.labels.tolist() == np.where(far & (labels < 3), labels, 0).tolist()
     assert found.regions.tolist() == [7, 8]  # the third keeps 16 voxels
-    assert leave_gap(given, positions, 0, 30) is given
+    assert leave_gap(given, GRID.metric(EVERY, 30), 0, 30) is given
     with pytest.raises(Excluded, match=r"Lower modules\.gap"):
-        leave_gap(given, positions, 21, 30)
+        leave_gap(given, GRID.metric(EVERY, 30), 21, 30)

@@ -4,6 +4,7 @@ import networkx
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.spatial.distance import cdist
 
 from nonpipe.brain.centrality import baseline_order, betweenness
 from nonpipe.brain.conditions import condition_means, phase_contrast
@@ -82,7 +83,9 @@ def test_agreement_between_subjects_tells_signal_from_noise(rng):
 def test_a_network_is_reduced_to_its_peaks():
     positions = np.arange(8.0)[:, None] * [1, 0, 0]
     modules = np.array([1, 1, 1, 1, 1, 2, 2, 3])
-    top = peaks(positions, np.array([9, 8, 0, 7, 0, 0, 5, 0]), 2, 10)
+    top = peaks(
+        lambda a, b: cdist(positions[a], positions[b]), np.array([9, 8, 0, 7, 0, 0, 5, 0]), 2, 10
+    )
     owner = nearest_hub(positions, modules, positions[top], modules[top])
     assert (top.tolist(), owner.tolist()) == ([0, 3, 6], [0, 0, 1, 1, 1, 2, 2, -1])
     pairs, counts = contract(owner[np.array([[0, 1], [1, 2], [4, 0], [4, 5], [6, 7]])])

@@ -6,7 +6,8 @@ import pytest
 from nibabel.affines import from_matvec
 from nibabel.eulerangles import euler2mat
 
-from nonpipe.io.grid import Grid, write_image
+from nonpipe.io.maps import write_image
+from nonpipe.spaces import Grid
 
 OBLIQUE = Grid((5, 4, 3), from_matvec(euler2mat(0.1, 0.05, 0.2) * [2, 3, 4], [-7, 3, 11]))
 VALUES = np.arange(1.0, 61).reshape(OBLIQUE.shape)
@@ -42,7 +43,7 @@ def test_resampling_takes_the_nearest_voxel_and_fills_the_outside(mm):
 
 
 def test_a_written_image_keeps_its_values_and_its_place(tmp_path):
-    write_image(tmp_path / "map.nii.gz", VALUES, OBLIQUE, 4, "A map")
+    write_image([tmp_path / "map.nii.gz"], VALUES, OBLIQUE, 4, "A map")
     image = nibabel.load(tmp_path / "map.nii.gz")
     assert (image.get_fdata() == VALUES).all()
     assert Grid(image.shape, image.affine).matches(OBLIQUE)

@@ -9,12 +9,13 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from nonpipe.export.names import Outputs
-from nonpipe.io.grid import MNI, SCANNER
 from nonpipe.report import mni_template
 from nonpipe.report.backdrop import group_backdrop, own_backdrop
 from nonpipe.report.brains import INFLUENCE, draw_glass
 from nonpipe.report.summary import Summary
 from nonpipe.report.viewer import viewer_data
+from nonpipe.spaces import Grid
+from nonpipe.spaces.grid import MNI, SCANNER
 from nonpipe.stages.phase import Scan
 
 
@@ -25,16 +26,15 @@ def box(voxel_size, extent=(180, 216, 180)):
     affine[:3, 3] = -90, -126, -72
     voxels = np.arange(shape.prod())
     ones = np.ones(len(voxels))
-    return Scan(
-        shape, affine, shape, affine, voxels, ones, ones, 12.0, 0.2, np.full(40, "tone"), 0, 0
-    )
+    grid = Grid(tuple(shape), affine)
+    return Scan(grid, grid, voxels, ones, ones, 12.0, 0.2, np.full(40, "tone"), 0, 0)
 
 
 @pytest.mark.parametrize("size", [(4, 4, 4), (3, 3, 3.3), (2, 2, 5), (2.4, 2.4, 2.4), (0.4, 1, 1)])
 def test_no_voxel_goes_unseen_and_lengths_are_kept(size):
     scan = box(size, extent=(30, 40, 50))
     backdrop = own_backdrop(scan, "01", scan.voxels)
-    for along, length, edge in zip(backdrop.voxels, scan.shape, size, strict=True):
+    for along, length, edge in zip(backdrop.voxels, scan.space.shape, size, strict=True):
         assert set(along) == set(range(length))
         assert len(along) * backdrop.step == pytest.approx(length * edge, abs=backdrop.step)
 
@@ -45,7 +45,7 @@ def test_the_template_lies_in_mni_coordinates_and_only_there():
     assert [along[0] for along in backdrop.voxels] == [0, 0, 0]  # a node is never cropped away
     cells = np.nonzero(backdrop.anatomy)
     mm = [
-        4 * along[at] + scan.affine[n, 3]
+        4 * along[at] + scan.space.affine[n, 3]
         for n, (along, at) in enumerate(zip(backdrop.voxels, cells, strict=True))
     ]
     np.testing.assert_allclose(
@@ -60,7 +60,7 @@ def test_the_template_lies_in_mni_coordinates_and_only_there():
 def spot():
     """A backdrop of 10 × 20 × 15 cells, and a map of one voxel at the right, back and top."""
     scan = box((2, 2, 2), extent=(20, 40, 30))
-    array = np.zeros(scan.shape)
+    array = np.zeros(scan.space.shape)
     array[8, 3, 12] = 2
     return own_backdrop(scan, "01", scan.voxels), array
 

@@ -115,7 +115,7 @@ def test_one_short_field_of_view_removes_no_region(records, response, tmp_path):
 
     short = {"short": first_stages(tmp_path / "short", replace(DESIGN, seed=22), crop)} | records
     found = group_response.run(short, 0.001)
-    assert np.mean(short["short"].load(phase.Scan).columns(found.grid, found.voxels) < 0) > 0.2
+    assert np.mean(short["short"].load(phase.Scan).columns(found.space, found.voxels) < 0) > 0.2
     assert np.isin(response.voxels, found.voxels).mean() > 0.97
     nodes, *_, network, _ = in_process.network_stages(found, short, SETTINGS, OUTPUTS)
     assert nodes.modules.max() == 3

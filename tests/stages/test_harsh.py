@@ -64,7 +64,7 @@ def test_halves_of_the_real_run_give_similar_modules(localizer):
     def image(parts):
         filtered = filter.run(scan, phase.Trials(parts, trials.scale), asked.err)
         nodes, _ = modules.run(scan, filtered, asked.modules)
-        return scan.grid.volume(nodes.voxels, nodes.modules).ravel()
+        return scan.space.scatter(nodes.voxels, nodes.modules).ravel()
 
     splits = (np.split(rng.permutation(trials.parts), 2) for _ in range(20))
     assert np.mean([matched_dice(*map(image, halves)) for halves in splits]) >= 0.5

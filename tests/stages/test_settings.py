@@ -79,7 +79,9 @@ CHANGES = {
 ELSEWHERE = {"samples", "output_dir", "modules.scope", "select.raw", "report.figure_formats"}
 ELSEWHERE |= {"err.scope", "design.first_onset", "couplings.quick_halves", "network.fill"}
 ELSEWHERE |= {
-    key for key in SCHEMAS if key.startswith(("theory.", "group_network.", "participants."))
+    key
+    for key in SCHEMAS
+    if key.startswith(("theory.", "surface.", "group_network.", "participants."))
 }
 
 

@@ -11,7 +11,7 @@ from nonpipe.brain.matching import matched_dice
 from nonpipe.brain.predicted import predict
 from nonpipe.errors import Excluded
 from nonpipe.group.contrasts import responses
-from nonpipe.io.images import read_volume
+from nonpipe.io.images import read_map
 from nonpipe.simulate import Design, simulate_study
 from nonpipe.stages import filter, modules, phase
 from nonpipe.study.survey import find_study
@@ -85,8 +85,8 @@ def nodes_of(folder, **changes):
 
 def dice(folder, **changes):
     scan, nodes = nodes_of(folder, **changes)
-    truth = read_volume(only(folder, "truth/*modules_dseg.nii.gz"), scan.grid).astype(int)
-    return matched_dice(scan.grid.volume(nodes.voxels, nodes.modules).ravel(), truth.ravel())
+    truth = read_map(only(folder, "truth/*modules_dseg.nii.gz"), scan.space).astype(int)
+    return matched_dice(scan.space.scatter(nodes.voxels, nodes.modules).ravel(), truth.ravel())
 
 
 @pytest.fixture(scope="module")

@@ -88,11 +88,11 @@ def events_elsewhere(t):
     t.first.events.rename(t.root.parent / "logs/task-beep_events.tsv")
 
 
-def derivative(name, surface=False):
+def derivative(name, transforms=False):
     def spoil(t):
         with_raw(t, top := t.root.parent / "top", derivative=f"derivatives/{name}")
-        if surface:
-            t.first.bold.rename(t.root / f"{RAW}_hemi-L_space-fsnative_bold.func.gii")
+        if transforms:
+            t.first.bold.rename(t.root / f"{RAW}_from-orig_to-boldref_xfm.txt")
         return {"input_dir": top}
 
     return spoil
@@ -160,7 +160,7 @@ CASES = [
     Case("select.space chooses", also("01", space="T1w"), {"select__space": "T1w"}),
     Case("select.resolution chooses", also("01", form="_res-1"), {"select__resolution": 1}),
     Case("Change select.subjects", setting(select__subjects=7), {"select__subjects": 1}),
-    Case("set select.raw to true", derivative("fmriprep", surface=True), {"select__raw": True}),
+    Case("set select.raw to true", derivative("fmriprep", transforms=True), {"select__raw": True}),
     Case("give that folder as the input", derivative("own"), edit=lambda t: {"input_dir": t.root}),
     Case(
         "set events_dir to that", two_raw, edit=lambda t: {"events_dir": t.root / "../../rawbids"}
@@ -307,6 +307,7 @@ def test_every_message_that_tells_to_change_a_setting_is_followed(outcomes):
     keys = "|".join(re.escape(key) for key in SCHEMAS if "." in key)
     advice = re.compile(rf"\b(set|change|raise|lower|with|out of) ({keys})", re.IGNORECASE)
     files = [*ROOT.glob("nonpipe/study/**/*.py"), ROOT / "nonpipe/run/checks.py"]
+    files.remove(ROOT / "nonpipe/study/meshes.py")  # tests/surface follows its advice
     nodes = [node for path in files for node in ast.walk(ast.parse(path.read_text()))]
     texts = [n.value for n in nodes if isinstance(n, ast.Constant) and isinstance(n.value, str)]
     said = "\n".join(before for before, *_ in outcomes)

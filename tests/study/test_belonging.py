@@ -3,7 +3,6 @@
 import json
 import shutil
 
-import nibabel
 import numpy as np
 import pytest
 from scipy.io import savemat
@@ -11,7 +10,6 @@ from scipy.io import savemat
 from nonpipe.errors import InputError
 from tests.study.tiny import (
     AFFINE,
-    BRAIN,
     ONSETS,
     SPACE,
     T_R,
@@ -37,8 +35,6 @@ def with_raw(tiny, top, raw=".", derivative="derivatives/fmriprep"):
 @pytest.mark.parametrize(
     ("left", "held", "fix"),
     [
-        ("hemi-L_space-fsnative_bold.func.gii", "surface data", "--output-spaces"),
-        ("space-fsLR_den-91k_bold.dtseries.nii", "surface data", "--output-spaces"),
         ("from-orig_to-boldref_mode-image_xfm.txt", "transforms", "--level full"),
         ("desc-hmc_boldref.nii.gz", "no preprocessed BOLD", "Finish that run"),
     ],
@@ -173,23 +169,3 @@ def test_the_motion_file_is_found_under_any_prefix(tiny, clean, name):
     assert "rp_f02.txt beside it does not bear its name" in tiny.notes(samples=samples)
     np.savetxt(tiny.root / "rp_f01.txt", np.transpose([*motion().values()][:6]))
     assert_same(tiny.phases(samples=samples), clean)
-
-
-@pytest.mark.parametrize(("name", "kind"), [("a.func.gii", "GIFTI"), ("a.dtseries.nii", "CIFTI")])
-def test_surface_data_in_a_sheet(tiny, name, kind):
-    (tiny.root / name).touch()
-    for bold in (name, "a.*i"):
-        assert f"{name}: holds surface data ({kind})" in tiny.refusal(samples=sheet_of(tiny, bold))
-
-
-@pytest.mark.parametrize(
-    ("space", "code"), [(SPACE, 4), ("Talairach", 3), ("OASIS30ANTs", 5), ("T1w", 1), (None, 4)]
-)
-def test_the_code_of_the_space(tiny, space, code):
-    tiny.first.remove()
-    files = tiny.add("01", space=space)
-    image = nibabel.Nifti1Image(signal(), None)
-    image.set_sform(AFFINE, 4)
-    image.to_filename(files.bold)
-    save(files.mask, BRAIN)
-    assert tiny.study().space_code == code

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from nonpipe.errors import Excluded, InputError
-from nonpipe.io.grid import Grid
-from nonpipe.io.images import read_volume
+from nonpipe.io.images import read_map
+from nonpipe.spaces import Grid
 from tests.study.test_tables import seeded
 from tests.study.tiny import AFFINE, BRAIN, SHAPE, assert_same, peak_error, save, signal
 
@@ -175,7 +175,7 @@ def test_any_damage_to_a_header_gives_an_image_or_a_message(tmp_path, damage):
         content[place] = value
     (tmp_path / "mask.nii").write_bytes(content)
     try:
-        assert read_volume(tmp_path / "mask.nii", Grid(SHAPE, AFFINE)).shape == SHAPE
+        assert read_map(tmp_path / "mask.nii", Grid(SHAPE, AFFINE)).shape == SHAPE
     except InputError as error:
         assert "mask.nii" in str(error)
 
@@ -186,7 +186,7 @@ HALVES = np.where(np.indices(SHAPE)[0] < 3, 7, 300).astype(np.int16)
 def test_an_atlas_on_another_grid_keeps_its_labels(tiny, tmp_path):
     save(tmp_path / "atlas.nii", *finer(HALVES))
     assert tiny.subject(modules__atlas=tmp_path / "atlas.nii").problem is None
-    assert_same(read_volume(tmp_path / "atlas.nii", tiny.scan().grid), HALVES)
+    assert_same(read_map(tmp_path / "atlas.nii", tiny.scan().space), HALVES)
 
 
 @pytest.mark.parametrize(

@@ -128,7 +128,7 @@ class Tiny:
     def phases(self, **given):
         """Where each voxel lies, and its response in every trial."""
         scan, trials, *_ = phase.run(self.subject(**given), self.settings(**given).phase)
-        return np.column_stack([scan.grid.world(scan.voxels), trials.unpack().T])
+        return np.column_stack([scan.space.world(scan.voxels), trials.unpack().T])
 
     def notes(self, **given):
         study = self.study(**given)

@@ -133,6 +133,7 @@ WITHOUT_EVENTS = {
 # These choose among the files of a BIDS folder, or shape what only the workflow writes.
 OF_THE_WORKFLOW = ("input_dir", "events_dir", "samples", "output_dir", "select.sessions")
 OF_THE_WORKFLOW += ("select.resolution", "select.raw", "sweep.", "theory.", "report.figure_formats")
+OF_THE_WORKFLOW += ("surface.",)  # and these choose a mesh; see tests/surface
 CASES = {"pooled": POOLED, "apart": APART, "without events": WITHOUT_EVENTS}
 
 

@@ -6,7 +6,7 @@ import nibabel
 import numpy as np
 import pytest
 
-from nonpipe.io.grid import Grid
+from nonpipe.spaces import Grid
 from tests.running import column, nonpipe, only, rows, snakemake, volume
 from tests.study.tiny import Tiny, snapshot, write_table
 

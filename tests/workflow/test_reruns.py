@@ -78,6 +78,7 @@ ELSEWHERE += (
     "design.first_onset",
     "design.onset_unit",
     "theory.",
+    "surface.",
     "participants.",  # in test_demo.py, whose study is large enough
 )
 NETWORK = ["group_response", "network_modules", "connectivity", "network_couplings"]

@@ -92,7 +92,7 @@ rule regions:
         influence=rules.group_influence.output.record,
         modules=rules.module_matching.output.record,
         significance=rules.significance.output.record if settings.evidence.significance else [],
-        subjects=all_subjects(rules.modules.output, rules.links.output),
+        subjects=all_subjects(rules.phase.output, rules.modules.output, rules.links.output),
     output:
         record=f"{WORK}/group/regions.npz",
     log:

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from nonpipe.errors import InputError
 from nonpipe.io.files import reading
-from nonpipe.io.headers import EXTENSIONS
+from nonpipe.io.headers import EXTENSIONS, is_surface
 
 _NUMBERED = ("run", "echo", "res", "cohort")  # run-01 is run-1
 # Before 1.2, fMRIPrep ended its names like `_bold_space-T1w_preproc`.
@@ -36,6 +36,8 @@ def parse(path: Path) -> BidsFile:
     if "bold" in parts and suffix in _OLD_ENDINGS:
         suffix, desc = _OLD_ENDINGS[suffix]
         entities["desc"] = entities.pop("variant", desc)
+    if suffix.startswith("hemi-") and extension == "func.gii":  # as from 1.5 to 20.0
+        entities["hemi"], suffix = suffix[5:], "bold"
     for key in entities.keys() & _NUMBERED:
         if entities[key].isdigit():
             entities[key] = entities[key].lstrip("0") or "0"
@@ -66,8 +68,9 @@ class Folder:
 
     @cached_property
     def images(self) -> list[tuple[str, BidsFile]]:
-        """Every BOLD volume, with the subject in whose folder it lies."""
-        return [(name, file) for name, file in self.files("bold") if file.extension in EXTENSIONS]
+        """Every BOLD image, with the subject in whose folder it lies."""
+        found = self.files("bold")
+        return [(name, f) for name, f in found if f.extension in EXTENSIONS or is_surface(f.path)]
 
     @property
     def has_events(self) -> bool:

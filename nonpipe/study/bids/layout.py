@@ -8,7 +8,6 @@ from urllib.parse import unquote
 
 from nonpipe.errors import InputError
 from nonpipe.io.files import reading
-from nonpipe.io.headers import is_surface
 from nonpipe.io.sidecars import read_fields
 from nonpipe.study.bids.inheritance import Folder, visible
 from nonpipe.study.labels import listed
@@ -23,7 +22,7 @@ def find_folders(
     given = Folder(_existing(input_dir, "input_dir", "a BIDS or fMRIPrep folder"))
     images = given if _is_derived(given) else _images_inside(given, raw_images, notes)
     if not images.images:
-        _refuse_without_volumes(given, "")
+        _refuse_without_runs(given, "")
         raise InputError(
             "\n".join(images.unreadable)
             or f"{given.root}: holds no sub-*/[ses-*/]func/*_bold.nii[.gz]. Give the top of a "
@@ -71,7 +70,7 @@ def _images_inside(given: Folder, raw_images: bool, notes: list[str]) -> Folder:
         )
     if not (found or raw_images) and fmriprep:
         advice = ", or set select.raw to true to analyse the raw images"
-        _refuse_without_volumes(max(fmriprep, key=lambda f: len(f.subjects)), advice, sure=True)
+        _refuse_without_runs(max(fmriprep, key=lambda f: len(f.subjects)), advice, sure=True)
     if passed := [f.root for f in (*inside, *fmriprep) if f not in found and _is_derived(f)]:
         notes.append(
             f"{listed(passed, 3)}: holds preprocessed images, which are not used. "
@@ -107,20 +106,16 @@ def _described(root: Path, name: str) -> Any:
     return None
 
 
-def _refuse_without_volumes(folder: Folder, advice: str, sure: bool = False) -> None:
+def _refuse_without_runs(folder: Folder, advice: str, sure: bool = False) -> None:
     """Name what a folder holds in their place. `sure` says that it is fMRIPrep's."""
-    surfaces = [file for _, file in folder.files("bold") if is_surface(file.path)]
-    if surfaces:
-        held = f"BOLD only as surface data (GIFTI or CIFTI), such as {surfaces[0].path.name}"
-        fix = "Run fMRIPrep with --output-spaces MNI152NLin2009cAsym"
-    elif any(folder.files("xfm")):
+    if any(folder.files("xfm")):
         held, fix = "transforms", "Run fMRIPrep again with --level full"
     elif sure:
         held = "no preprocessed BOLD image" if folder.subjects else "no subject"
         fix = "Finish that run of fMRIPrep or fetch it with `datalad get`"
     else:
         return
-    raise InputError(f"{folder.root}: holds {held}, and nonpipe needs BOLD volumes. {fix}{advice}.")
+    raise InputError(f"{folder.root}: holds {held}, and nonpipe needs BOLD runs. {fix}{advice}.")
 
 
 def _raw_places(root: Path) -> list[Folder]:

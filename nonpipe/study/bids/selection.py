@@ -6,9 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from nonpipe.config.settings import Settings
+from nonpipe.config.settings import SelectSettings, Settings
 from nonpipe.errors import InputError
-from nonpipe.io.headers import EXTENSIONS
+from nonpipe.io.headers import EXTENSIONS, is_gifti, is_surface
 from nonpipe.io.sidecars import read_fields
 from nonpipe.study.bids.companions import run_files
 from nonpipe.study.bids.inheritance import BidsFile, Folder
@@ -16,9 +16,11 @@ from nonpipe.study.bids.layout import find_folders
 from nonpipe.study.labels import listed, natural, pick, subject_labels
 from nonpipe.study.listing import Finder, Listing, is_standard, mixed_cohorts
 
-_FAVOURITE_SPACES = ("MNI152NLin2009cAsym", "MNI152NLin6Asym")
+_FAVOURITE_SPACES = ["MNI152NLin2009cAsym", "MNI152NLin6Asym"]
+_FAVOURITE_SPACES += ["fsLR", "fsaverage5", "fsaverage6", "fsaverage"]
+_EXTENSIONS = (*EXTENSIONS, ".dtseries.nii", ".func.gii")
 # Images that differ only in these entities are forms of one and the same run.
-_FORMS = ("space", "cohort", "res", "den", "desc", "rec", "echo", "part", "chunk")
+_FORMS = ("space", "cohort", "res", "den", "desc", "rec", "echo", "part", "chunk", "hemi")
 
 
 def list_dataset(settings: Settings) -> Listing:
@@ -28,7 +30,7 @@ def list_dataset(settings: Settings) -> Listing:
         str(settings.input_dir), settings.events_dir, settings.select.raw, notes
     )
     select = settings.select
-    images = _well_named(folder, notes)
+    images = _volumes_or_surfaces(_well_named(folder, notes), select)
     task = _choose_task(images, select.task, folder.root)
     images = [image for image in images if image.entities["task"] == task]
     if select.sessions:
@@ -42,8 +44,9 @@ def list_dataset(settings: Settings) -> Listing:
     images = [image for image in images if image.entities.get("space") == space]
     form = f"the space {space}"
     if select.resolution:
-        res = pick([select.resolution], _labels(images, "res"), "select.resolution", "res")[0]
-        images = [image for image in images if image.entities.get("res") == res]
+        key = "den" if is_surface(images[0].path) else "res"
+        res = pick([select.resolution], _labels(images, key), "select.resolution", key)[0]
+        images = [image for image in images if image.entities.get(key) == res]
         form += f" at resolution {res}"
     cohorts = _choose_cohorts(images, notes)
     mixed = {name for name in _labels(images, "sub") if name not in cohorts}
@@ -90,6 +93,24 @@ def _well_named(folder: Folder, notes: list[str]) -> list[BidsFile]:
             raise InputError(remark)
         notes.append(remark)
     return images
+
+
+def _volumes_or_surfaces(images: list[BidsFile], select: SelectSettings) -> list[BidsFile]:
+    """The volumes, unless only the surfaces have the task and the space that are asked for."""
+
+    def fits(image: BidsFile) -> bool:
+        asked = {"task": select.task, "space": select.space}
+        return all(
+            not label
+            or image.entities.get(key, "").lower() == label.lower().removeprefix(f"{key}-")
+            for key, label in asked.items()
+        )
+
+    surfaces = [image for image in images if is_surface(image.path)]
+    volumes = [image for image in images if not is_surface(image.path)]
+    if any(map(fits, volumes)):
+        return volumes
+    return surfaces if any(map(fits, surfaces)) else images
 
 
 def _choose_task(images: list[BidsFile], asked: str | None, root: Path) -> str:
@@ -153,7 +174,7 @@ def _by_run(images: list[BidsFile], notes: list[str]) -> list[list[BidsFile]]:
 
 
 def _form(image: BidsFile) -> tuple[str | None, ...]:
-    return *map(image.entities.get, _FORMS[:-1]), image.extension.replace("hdr", "img")
+    return *map(image.entities.get, _FORMS[:-2]), image.extension.replace("hdr", "img")
 
 
 def _preference(image: BidsFile) -> tuple[Any, ...]:
@@ -164,8 +185,11 @@ def _preference(image: BidsFile) -> tuple[Any, ...]:
         "desc" in given,
         given.get("res") != "2",
         natural(given.get("res", "")),
+        is_surface(image.path) and image.extension not in _EXTENSIONS,
+        is_gifti(image.path),
+        natural(given.get("den", "")),
         len(given),
-        EXTENSIONS.index(image.extension),
+        (*_EXTENSIONS, image.extension).index(image.extension),
         image.path.name,
     )
 

@@ -1,0 +1,150 @@
+"""CIFTI-2 files: dense time series, and the scalar and label maps that serve as masks and atlases.
+
+NiBabel parses their XML. Its loader is not used, since it rejects a pixdim of 0, as in the HCP's
+atlases.
+"""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import nibabel
+import numpy as np
+from nibabel import cifti2
+from nibabel.cifti2.parse_cifti2 import Cifti2Parser
+
+from nonpipe.errors import Refusal
+from nonpipe.io.files import reading, require_file
+from nonpipe.io.headers import Header, check_length, check_size, corrupt, is_packed, open_values
+from nonpipe.spaces import Grid, Surface
+from nonpipe.spaces.grid import SCANNER
+from nonpipe.spaces.surface import CORTEX
+
+_HEADER, _EXTENSION = 544, 32  # the bytes before the extensions; the code of CIFTI's
+_MAX_XML = 64 * 2**20
+_BLOCK = 32  # volumes
+
+
+def read_header(path: str | Path) -> Header:
+    """The locations are in the order of the file's own brain-model axis."""
+    raw, rows, surface = _read(str(path))
+    shape = raw["dim"][5:7].tolist()
+    check_size(path, [shape[1], 1, 1, shape[0]])
+    if shape != [len(rows), surface.size]:
+        raise corrupt(str(path), "its XML does not describe its values")
+    slope, inter = raw.get_slope_inter()
+    timed = isinstance(rows, cifti2.SeriesAxis) and rows.unit == "SECOND"
+    header = Header(
+        path=str(path),
+        space=surface,
+        volumes=len(rows),
+        time_step=float(rows.step) if timed else 0.0,
+        time_offset=float(rows.start) if timed else 0.0,
+        time_unit="sec",
+        space_code=SCANNER,
+        data_path=str(path),
+        offset=int(raw["vox_offset"]),
+        dtype=raw.get_data_dtype(),
+        slope=slope or 1.0,
+        inter=inter or 0.0,
+    )
+    check_length(header)
+    return header
+
+
+def require_series(path: str | Path) -> None:
+    if not isinstance(_read(str(path))[1], cifti2.SeriesAxis):
+        raise Refusal(f"{path}: holds maps, and not a time series. Give the run's .dtseries.nii.")
+
+
+def label_names(path: str | Path) -> dict[int, str]:
+    rows = _read(str(path))[1]
+    table = rows.label[0] if isinstance(rows, cifti2.LabelAxis) else {}
+    return {int(key): name for key, (name, _) in table.items()}
+
+
+def read_volumes(header: Header) -> Iterator[np.ndarray]:
+    """A location's whole series lies together in the file, so the file is held in memory."""
+    values = np.empty((header.space.size, header.volumes), dtype=header.dtype)
+    with open_values(header) as file:
+        if file.readinto(values.view(np.uint8).data) < values.nbytes:  # type: ignore[attr-defined]
+            raise EOFError("it ends before its last location")
+    for start in range(0, header.volumes, _BLOCK):
+        yield from values[:, start : start + _BLOCK].T.copy()
+
+
+def _read(path: str) -> tuple[Any, Any, Surface]:
+    """The NIfTI-2 header, the axis along the rows, and the locations."""
+    require_file(path)
+    if is_packed(path):
+        raise Refusal(f"{path}: is compressed, which CIFTI does not allow. Unpack it with gunzip.")
+    with reading(path), Path(path).open("rb") as file:
+        start = file.read(_HEADER)
+        if start[4:7] != b"n+2" or len(start) < _HEADER:
+            raise corrupt(path, "it does not start with a NIfTI-2 header")
+        raw = nibabel.Nifti2Header(start[:-4], check=False)
+        extensions = file.read(min(max(int(raw["vox_offset"]) - _HEADER, 0), _MAX_XML))
+    try:
+        xml = _xml(extensions, raw.endianness)
+        raw.get_slope_inter()
+        if raw.get_data_dtype().kind not in "iuf":
+            raise ValueError("its values are not real numbers")
+        return raw, *_axes(xml)
+    except Refusal as cause:
+        raise Refusal(f"{path}: {cause}") from None
+    except Exception as error:  # a damaged header can raise nearly anything
+        raise corrupt(path, error) from None
+
+
+def _xml(extensions: bytes, order: str) -> bytes:
+    size, code = np.frombuffer(extensions, f"{order}i4", 2)
+    if size < 8:
+        raise ValueError("it has no CIFTI extension")
+    return (
+        extensions[8:size].rstrip(b"\0") if code == _EXTENSION else _xml(extensions[size:], order)
+    )
+
+
+@lru_cache(maxsize=4)  # a study's runs often have the same, and parsing it takes a while
+def _axes(xml: bytes) -> tuple[Any, Surface]:
+    if b'Version="1' in xml.partition(b"<CIFTI")[2][:100].partition(b">")[0]:
+        raise Refusal(
+            "is a CIFTI-1 file. Convert it with `wb_command -file-convert -cifti-version-convert "
+            "IN 2 OUT`."
+        )
+    if b"<!ENTITY" in xml:
+        raise ValueError("it defines XML entities")
+    parser: Any = Cifti2Parser()
+    parser.parse(string=xml)
+    rows, models = map(parser.header.get_axis, (0, 1))
+    if not isinstance(models, cifti2.BrainModelAxis):
+        raise Refusal(
+            "holds parcels, and not every vertex. Give a dense file, such as the run's "
+            ".dtseries.nii."
+        )
+    found, inverse = np.unique(models.name, return_inverse=True)
+    found = np.char.replace(found, "CIFTI_STRUCTURE_", "").tolist()
+    meshes = {name.removeprefix("CIFTI_STRUCTURE_"): n for name, n in models.nvertices.items()}
+    if sorted(meshes) != CORTEX:
+        raise Refusal(
+            f"has the surfaces {', '.join(meshes) or 'of no structure'}. Give a file with both "
+            "cortical hemispheres, and no other surface."
+        )
+    names = CORTEX + [name for name in found if name not in CORTEX]
+    structure = np.array([names.index(name) for name in found], dtype=np.int16)[inverse]
+    counts, index, deep = (
+        (meshes[CORTEX[0]], meshes[CORTEX[1]]),
+        models.vertex.copy(),
+        structure > 1,
+    )
+    if (index[~deep] >= np.take(counts, structure[~deep])).any():
+        raise ValueError("it names vertices that its surfaces do not have")
+    volume = Grid((1, 1, 1), np.eye(4))
+    if deep.any():
+        check_size("its volume", list(models.volume_shape))
+        volume = Grid(tuple(map(int, models.volume_shape)), models.affine)
+        index[deep] = np.ravel_multi_index(tuple(models.voxel[deep].T), volume.shape)
+    return rows, Surface(
+        index.shape, names, structure, index.astype(np.int32), counts, volume, True
+    )

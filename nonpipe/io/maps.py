@@ -1,0 +1,122 @@
+"""A map as an image in the format of its space: NIfTI, a pair of GIFTI files, or CIFTI."""
+
+import colorsys
+from collections.abc import Sequence
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nonpipe.io.files import whole
+from nonpipe.spaces import Grid, Space, Surface
+
+
+def write_image(
+    paths: Sequence[str | Path], array: np.ndarray, space: Space, code: int, description: str
+) -> None:
+    """`paths` has one file or, for GIFTI, the left hemisphere's and the right's."""
+    from isal import igzip
+
+    for path, image in zip(paths, as_images(array, space, code, description), strict=True):
+        content = image.to_bytes()
+        with whole(path) as stream:
+            stream.write(igzip.compress(content, mtime=0) if str(path).endswith(".gz") else content)
+
+
+def as_images(array: np.ndarray, space: Space, code: int, description: str) -> list[Any]:
+    """Whole numbers and truth values are labels. `code` is NIfTI's, for a grid's world space."""
+    if isinstance(space, Grid):
+        return [_as_nifti(array, space, code, description)]
+    assert isinstance(space, Surface)
+    if space.is_cifti:
+        return [as_cifti(array[None], space, _map_axis(array, description))]
+    labels, halves = _label_table(array), np.split(array, space.counts[:1])
+    return [as_gifti([own], side, labels, description) for side, own in enumerate(halves)]
+
+
+def _as_nifti(array: np.ndarray, grid: Grid, code: int, description: str) -> Any:
+    import nibabel
+
+    stored = {"b": np.uint8, "u": np.uint8, "i": np.int16, "f": np.float32}[array.dtype.kind]
+    image = nibabel.Nifti1Image(array.astype(stored), grid.affine)
+    image.set_sform(grid.affine, code)
+    image.set_qform(grid.affine, code)
+    image.header.set_xyzt_units("mm", "sec")
+    image.header["descrip"] = description.encode("ascii", "replace")[:79]
+    return image
+
+
+def as_gifti(rows: Any, side: int, labels: dict[int, Any], description: str) -> Any:
+    """One hemisphere's maps or volumes. Other programs cannot read float64 or int64."""
+    from nibabel import gifti
+
+    meta = {"AnatomicalStructurePrimary": ("CortexLeft", "CortexRight")[side]}
+    image = gifti.GiftiImage(meta=gifti.GiftiMetaData(meta | {"Description": description}))
+    for key, (name, colour) in labels.items():
+        image.labeltable.labels.append(label := gifti.GiftiLabel(key, *colour))
+        label.label = name  # type: ignore[attr-defined]
+    kind, intent = (np.int32, "label") if labels else (np.float32, "none")
+    for row in rows:
+        image.add_gifti_data_array(gifti.GiftiDataArray(np.asarray(row, dtype=kind), intent))
+    return image
+
+
+def mesh_gifti(coordinates: np.ndarray, faces: np.ndarray) -> Any:
+    from nibabel import gifti
+
+    points = gifti.GiftiDataArray(np.asarray(coordinates, dtype=np.float32), "pointset")
+    triangles = gifti.GiftiDataArray(np.asarray(faces, dtype=np.int32), "triangle")
+    return gifti.GiftiImage(darrays=[points, triangles])
+
+
+def as_cifti(rows: np.ndarray, surface: Surface, axis: Any) -> Any:
+    """(maps or volumes, locations) `rows` along an `axis`, as the NIfTI-2 image of a CIFTI file.
+
+    A Cifti2Image would check each location several times, which takes a second for each map.
+    """
+    from nibabel import Nifti2Image, cifti2, nifti1
+
+    matrix = cifti2.Cifti2Matrix()
+    matrix.extend([axis.to_mapping(0), _brain_models(surface)])
+    image = Nifti2Image(rows.astype(np.float32)[None, None, None, None], None)
+    image.header.extensions.append(
+        nifti1.Nifti1Extension("cifti", cifti2.Cifti2Header(matrix).to_xml())
+    )
+    intent = "ConnDense" + type(axis).__name__.removesuffix("Axis")  # Scalar, Label or Series
+    image.header.set_intent(intent, name=intent)
+    return image
+
+
+@lru_cache(maxsize=1)
+def _brain_models(surface: Surface) -> Any:
+    from nibabel.cifti2 import BrainModelAxis
+
+    names = np.array([f"CIFTI_STRUCTURE_{name}" for name in surface.names])
+    cortex, volume = surface.in_cortex, surface.volume
+    return BrainModelAxis(
+        name=names[surface.structure],
+        voxel=np.where(cortex[:, None], -1, volume.indices(surface.index * ~cortex)),
+        vertex=np.where(cortex, surface.index, -1),
+        affine=volume.affine,
+        volume_shape=volume.shape,
+        nvertices=dict(zip(names[:2].tolist(), surface.counts, strict=True)),
+    ).to_mapping(1)
+
+
+def _map_axis(array: np.ndarray, description: str) -> Any:
+    from nibabel import cifti2
+
+    labels = _label_table(array)
+    return cifti2.LabelAxis([description], labels) if labels else cifti2.ScalarAxis([description])
+
+
+def _label_table(array: np.ndarray) -> dict[int, tuple[str, tuple[float, ...]]]:
+    """Each label's name and colour; empty for a map of real numbers."""
+    if array.dtype.kind == "f":
+        return {}
+    table: dict[int, tuple[str, tuple[float, ...]]] = {0: ("???", (0, 0, 0, 0))}
+    for key in range(1, int(array.max()) + 1):
+        colour = colorsys.hsv_to_rgb(0.382 * (key - 1) % 1, 0.8, 0.9)  # steps of the golden angle
+        table[key] = "mask" if array.dtype == bool else f"module {key}", (*colour, 1)
+    return table

@@ -1,0 +1,128 @@
+"""The anatomy behind a map on a surface: views of the inflated cortex, and subcortical slices."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.spatial import KDTree
+
+from nonpipe.brain.geodesic import mesh_edges
+from nonpipe.spaces import Surface
+
+_PIXELS = 260  # across a view of a hemisphere
+_GAP = 14  # pixels between views
+# For each view: its name, its hemisphere, and the direction along x from which it is seen.
+_VIEWS = (
+    ("left lateral", 0, -1),
+    ("right lateral", 1, 1),
+    ("left medial", 0, 1),
+    ("right medial", 1, -1),
+)
+
+
+@dataclass(frozen=True)
+class View:
+    """A picture, with its rows from the bottom up.
+
+    Attributes
+    ----------
+    locations : the one that each pixel shows, or −1
+    shade : each pixel's brightness, from 0 to 1; NaN beside the brain
+    corner : its place among the other views, in pixels
+    scale : how many of those one of its own pixels takes up
+    """
+
+    name: str
+    locations: np.ndarray
+    shade: np.ndarray
+    corner: tuple[float, float]
+    scale: float = 1
+
+    @property
+    def box(self) -> tuple[float, float, float, float]:
+        (left, bottom), (height, width) = self.corner, self.locations.shape
+        return left, left + self.scale * width, bottom, bottom + self.scale * height
+
+
+@dataclass(frozen=True)
+class SurfaceBackdrop:
+    space: Surface
+
+    def views(self, shown: np.ndarray) -> list[View]:
+        """The slices are those with the most of the locations that are `shown`."""
+        return [*self._cortex, *self._slices(shown)]
+
+    def place(self, positions: np.ndarray, views: list[View]) -> np.ndarray:
+        """From mm, along the last axis, to the pixel that shows the nearest location."""
+        locations, pixels = [], []
+        for view in views:
+            rows, columns = np.nonzero(view.locations >= 0)
+            locations.append(view.locations[rows, columns])
+            pixels.append(np.c_[columns, rows] * view.scale + view.corner)
+        visible, first = np.unique(np.concatenate(locations), return_index=True)
+        return np.asarray(
+            np.vstack(pixels)[first][KDTree(self.space.world(visible)).query(positions)[1]]
+        )
+
+    @cached_property
+    def _cortex(self) -> list[View]:
+        surface = self.space
+        shape, normals, depth = _inflated(surface)
+        location, views = surface.places(np.arange(surface.size)), []
+        sides = np.split(np.arange(len(shape)), surface.counts[:1])
+        step = max(np.ptp(shape[own, 1:], axis=0).max() for own in sides) / (_PIXELS - 8) or 1
+        height = int(max(np.ptp(shape[own, 2]) for own in sides) / step) + 8
+        pixels = np.dstack(np.meshgrid(np.arange(_PIXELS), np.arange(height)))
+        edges = np.linalg.norm(np.subtract(*shape[surface.faces[:, :2].T]), axis=1)
+        for number, (name, side, towards) in enumerate(_VIEWS):
+            own = sides[side]
+            flat = shape[own, 1:] * [towards, 1] / step
+            flat += ([_PIXELS, height] - flat.min(axis=0) - flat.max(axis=0)) / 2
+            facing = normals[own, 0] * towards >= 0
+            reach = 0.9 * np.quantile(edges, 0.9) / step + 0.5
+            found = KDTree(flat[facing]).query(pixels, distance_upper_bound=reach)[1]
+            vertex = np.append(own[facing], -1)[found]
+            light = (0.72 + 0.28 * np.abs(normals[vertex, 0])) * (0.9 + 0.08 * depth[vertex])
+            corner = number % 2 * (_PIXELS + _GAP), (1 - number // 2) * (height + _GAP)
+            shown = np.where(vertex >= 0, location[vertex], -1)
+            views.append(View(name, shown, np.where(vertex >= 0, light, np.nan), corner))
+        return views
+
+    def _slices(self, shown: np.ndarray) -> list[View]:
+        surface = self.space
+        if not len(deep := np.flatnonzero(~surface.in_cortex)):
+            return []
+        indices = surface.volume.indices(surface.index[deep])
+        indices -= indices.min(axis=0)
+        box = np.full(indices.max(axis=0) + 1, -1)
+        box[*indices.T] = deep
+        _, left, _, top = self._cortex[1].box
+        scale, views = (top / 2 - _GAP) / max(box.shape), []
+        for axis, name in enumerate(("sagittal", "coronal", "axial")):
+            at = np.bincount(indices[:, axis], shown[deep] + 1e-6).argmax()
+            locations = box.take(at, axis).T
+            shade = np.where(
+                locations >= 0, 0.78 + 0.05 * (surface.structure[locations] % 3), np.nan
+            )
+            corner = left + _GAP + axis % 2 * top / 2, (axis < 2) * (top + _GAP) / 2
+            views.append(View(name, locations, shade, corner, scale))
+        return views
+
+
+def _inflated(surface: Surface) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The mesh with its folds smoothed out, its outward normals, and −1 in sulci to 1 on gyri."""
+    edges, n, faces = mesh_edges(surface.faces), len(surface.coordinates), surface.faces
+    links = coo_array((np.ones(len(edges), dtype=np.float32), edges.T), (n, n))
+    links = (links + links.T).tocsr()
+    shape, degrees = surface.coordinates, np.maximum(links.sum(axis=1), 1)[:, None]
+    for _ in range(min(n // 300, 600)):
+        shape = (shape + 4 * (links @ shape) / degrees) / 5
+    a, b, c = shape[faces.T]
+    across = np.cross(b - a, c - a).repeat(3, axis=0)
+    normals = np.column_stack([np.bincount(faces.ravel(), own, n) for own in across.T])
+    for own in np.split(np.arange(n), surface.counts[:1]):
+        normals[own] *= np.sign(np.sum(normals[own] * (shape[own] - shape[own].mean(axis=0)))) or 1
+    normals = normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-12)
+    depth = np.sum((surface.coordinates - shape) * normals, axis=1)
+    return shape, normals, np.tanh((depth - np.median(depth)) / 3)

@@ -1,0 +1,207 @@
+"""The vertices of the two cortical hemispheres and, in CIFTI, the voxels of the subcortex."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from nonpipe.brain.cubes import cubes_of
+from nonpipe.brain.smoothing import SIGMA_PER_FWHM
+from nonpipe.spaces.grid import Grid
+from nonpipe.spaces.space import Space
+
+CORTEX = ["CORTEX_LEFT", "CORTEX_RIGHT"]
+_REACH = 3  # of the smoothing, in σ, as in Connectome Workbench
+_DARKEST = 0.2  # of the median signal; less is left only at the edge of the field of view
+_AT_ONCE = 2048  # vertices whose balls are held
+
+
+@dataclass(frozen=True, eq=False)
+class Surface(Space):
+    """Distances follow the mesh. Nothing joins two hemispheres or two subcortical structures.
+
+    Attributes
+    ----------
+    names : of the structures; `CORTEX`, and then the others in alphabetical order
+    structure : each location's, by its place in `names`
+    index : each location's vertex in its hemisphere, or its voxel of `volume`
+    counts : the vertices of each hemisphere's mesh
+    coordinates, faces : both meshes as one; empty where only the locations are known
+    wall : the locations on the medial wall, which the upright space does not have
+    """
+
+    names: list[str]
+    structure: np.ndarray
+    index: np.ndarray
+    counts: tuple[int, int]
+    volume: Grid = field(default_factory=lambda: Grid((1, 1, 1), np.eye(4)))
+    is_cifti: bool = False
+    coordinates: np.ndarray = field(default_factory=lambda: np.empty((0, 3)))
+    faces: np.ndarray = field(default_factory=lambda: np.empty((0, 3), dtype=np.int32))
+    wall: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=int))
+
+    @classmethod
+    def of_hemispheres(cls, left: int, right: int) -> "Surface":
+        """Every vertex of two meshes of these sizes."""
+        structure = np.repeat([0, 1], [left, right]).astype(np.int16)
+        index = np.r_[:left, :right].astype(np.int32)
+        return cls((left + right,), CORTEX, structure, index, (left, right))
+
+    @cached_property
+    def in_cortex(self) -> np.ndarray:
+        return self.structure < len(CORTEX)
+
+    @cached_property
+    def vertices(self) -> np.ndarray:
+        """Each location's row of `coordinates`; −1 in the subcortex."""
+        return np.where(self.in_cortex, self.index + (self.structure == 1) * self.counts[0], -1)
+
+    def places(self, voxels: np.ndarray) -> np.ndarray:
+        """For each row of `coordinates`, its place among `voxels`, or −1."""
+        places = np.full(sum(self.counts) + 1, -1)
+        places[self.vertices[voxels]] = np.arange(len(voxels))
+        return places[:-1]
+
+    def upright(self) -> "Surface":
+        volume, index = self.volume.upright(), self.index.copy()
+        index[~self.in_cortex] = self.volume.nearest(volume, index[~self.in_cortex])
+        order = np.lexsort((index, self.structure))
+        order = order[~np.isin(order, self.wall)]
+        locations = {"structure": self.structure[order], "index": index[order]}
+        return replace(self, shape=order.shape, volume=volume, wall=self.wall[:0], **locations)  # type: ignore[arg-type]
+
+    def matches(self, other: Space) -> bool:
+        return (
+            isinstance(other, Surface)
+            and (self.counts, self.names) == (other.counts, other.names)
+            and np.array_equal(self.structure, other.structure)
+            and np.array_equal(self.index, other.index)
+            and self.volume.matches(other.volume)
+        )
+
+    def nearest(self, other: "Surface", voxels: np.ndarray, order: str = "C") -> np.ndarray:
+        """The same vertex, or the nearest voxel. The meshes must have the same vertices."""
+        found, deep = (
+            other.places(np.arange(other.size))[self.vertices[voxels]],
+            ~self.in_cortex[voxels],
+        )
+        theirs = np.flatnonzero(~other.in_cortex)
+        numbers = np.append(other.volume.scatter(other.index[theirs], theirs, -1), -1)
+        found[deep] = numbers[self.volume.nearest(other.volume, self.index[voxels[deep]])]
+        return np.asarray(found)
+
+    def world(self, voxels: np.ndarray) -> np.ndarray:
+        positions, deep = (
+            self.coordinates[self.vertices[voxels]].astype(float),
+            ~self.in_cortex[voxels],
+        )
+        positions[deep] = self.volume.world(self.index[voxels[deep]])
+        return np.asarray(positions)
+
+    def world_in(self, other: Space, voxels: np.ndarray) -> np.ndarray:
+        """Each subject may have a mesh of its own."""
+        assert isinstance(other, Surface)
+        return replace(self, coordinates=other.coordinates).world(voxels)
+
+    def neighbours(self, voxels: np.ndarray) -> np.ndarray:
+        """Vertices that share an edge, and voxels of one structure that share a face."""
+        from nonpipe.brain.geodesic import mesh_edges
+
+        ends = self.places(voxels)[mesh_edges(self.faces)]
+        deep = [own[self.volume.neighbours(index)] for own, index in self._subcortex(voxels)]
+        return np.vstack([ends[(ends >= 0).all(axis=1)], *deep])
+
+    def edge_lengths(self, pairs: np.ndarray) -> np.ndarray:
+        lengths = np.linalg.norm(self.world(pairs[:, 0]) - self.world(pairs[:, 1]), axis=1) + 1e-9
+        return np.clip(lengths / np.median(lengths), 1 / 4, 4) if len(pairs) else lengths
+
+    def distances(self, first: np.ndarray, second: np.ndarray, limit: float) -> np.ndarray:
+        found = np.full((len(first), len(second)), np.inf)
+        for sources, rows, columns, distances in self._balls(first, second, limit + 1e-3):
+            found[sources[rows], columns] = distances
+        for rows, index in self._subcortex(first):
+            columns = np.flatnonzero(self.structure[second] == self.structure[first[rows[0]]])
+            others = self.index[second[columns]]
+            found[np.ix_(rows, columns)] = self.volume.distances(index, others, limit)
+        return found
+
+    def smooth(self, values: np.ndarray, voxels: np.ndarray, fwhm: float) -> np.ndarray:
+        """A Gaussian of the geodesic distance, with each vertex weighted by its area."""
+        from scipy.sparse import csc_array
+
+        if fwhm == 0:
+            return values
+        kind, sigma = np.complex64 if np.iscomplexobj(values) else np.float32, SIGMA_PER_FWHM * fwhm
+        parts = np.ascontiguousarray(values.T, dtype=kind).view(np.float32)
+        sums, totals = np.zeros_like(parts), np.zeros(len(voxels))
+        areas = self._areas[self.vertices[voxels]]
+        for sources, rows, columns, distances in self._balls(voxels, voxels, _REACH * sigma):
+            weights = np.exp(-0.5 * (distances / sigma) ** 2) * areas[columns]
+            weights *= (areas[sources] / np.bincount(rows, weights))[rows]
+            starts = np.searchsorted(rows, np.arange(len(sources) + 1))
+            kernel = csc_array((weights, columns, starts), (len(voxels), len(sources)), np.float32)
+            sums += kernel @ parts[sources]
+            totals += np.bincount(columns, weights, len(voxels))
+        sums /= np.where(totals, totals, 1)[:, None]
+        result = np.ascontiguousarray(sums.view(kind).T)
+        for own, index in self._subcortex(voxels):
+            rising = own[np.argsort(index)]
+            result[:, rising] = self.volume.smooth(values[:, rising], np.sort(index), fwhm)
+        return result
+
+    def cubes(self, voxels: np.ndarray) -> np.ndarray:
+        positions = self.world(voxels)
+        return cubes_of((positions - positions.min(axis=0)).astype(int), [1, 1, 1])
+
+    def bright(self, mean: np.ndarray) -> np.ndarray:
+        return np.asarray(mean > _DARKEST * np.median(mean[mean > 0]))
+
+    def index_columns(self, voxels: np.ndarray) -> dict[str, Any]:
+        """A vertex has none."""
+        deep = ~self.in_cortex[voxels]
+        columns = self.volume.index_columns(self.index[voxels] * deep)
+        return {axis: _where(deep, values) for axis, values in columns.items()}
+
+    def structure_columns(self, voxels: np.ndarray) -> dict[str, Any]:
+        names = [self.names[structure] for structure in self.structure[voxels]]
+        return {"structure": names, "vertex": _where(self.in_cortex[voxels], self.index[voxels])}
+
+    def _subcortex(self, voxels: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """For each structure: its places among `voxels`, and their voxels of `volume`."""
+        for structure in range(len(CORTEX), len(self.names)):
+            if len(own := np.flatnonzero(self.structure[voxels] == structure)):
+                yield own, self.index[voxels[own]]
+
+    @cached_property
+    def _areas(self) -> np.ndarray:
+        from nonpipe.brain.geodesic import vertex_areas
+
+        return vertex_areas(self.coordinates, self.faces) + 1e-9
+
+    @cached_property
+    def _graph(self) -> Any:
+        from nonpipe.brain.geodesic import mesh_graph
+
+        return mesh_graph(self.coordinates, self.faces)
+
+    def _balls(
+        self, first: np.ndarray, second: np.ndarray, radius: float
+    ) -> Iterator[tuple[np.ndarray, ...]]:
+        """For some vertices of `first` at a time, the pairs with `second` that lie within `radius`.
+
+        Yields their places in `first`; each pair's place among them and in `second`; its distance.
+        """
+        from nonpipe.brain.geodesic import balls
+
+        places, cortex = self.places(second), np.flatnonzero(self.in_cortex[first])
+        for start in range(0, len(cortex), _AT_ONCE):
+            sources = cortex[start : start + _AT_ONCE]
+            rows, vertices, distances = balls(self._graph, self.vertices[first[sources]], radius)
+            kept = places[vertices] >= 0
+            yield sources, rows[kept], places[vertices[kept]], distances[kept]
+
+
+def _where(known: np.ndarray, values: np.ndarray) -> list[int | None]:
+    return [value if own else None for own, value in zip(known, values.tolist(), strict=True)]
