@@ -87,9 +87,7 @@ def load_plan(config: dict[str, Any], engine: Engine) -> Plan:
         }
         atlas = settings.report.atlas or settings.modules.atlas
         stamps["modules"] = list(map(file_stamp, atlas_files(settings.modules.atlas)))
-        stamps["regions"] = list(
-            map(file_stamp, [*atlas_files(atlas), atlas and names_table(atlas)])
-        )
+        stamps["regions"] = [*map(file_stamp, [*atlas_files(atlas), atlas and names_table(atlas)])]
         return Plan(settings, study, threads, prefix, work.removesuffix("work"), stamps)
 
 
