@@ -4,14 +4,17 @@ READY := .venv/.ready
 # Jobs start much faster from cached bytecode, which container images often switch off.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test kernels lint format settings
+.PHONY: demo test test-all kernels lint format settings
 
 demo: $(READY)  ## simulate a small study and run everything into results/
 	@$(BIN)/nonpipe demo results --configfile config/config.yaml
 
-test: $(READY)  ## lint, types and tests
+test: $(READY)  ## lint, types and all but the slowest tests
 	@$(MAKE) --no-print-directory -j 2 lint kernels
-	$(BIN)/pytest -n 2 --dist loadgroup --durations 10
+	$(BIN)/pytest -n 2 --dist loadgroup --durations 10 -m "not slow"
+
+test-all: test  ## and then those too
+	$(BIN)/pytest -n 2 --dist loadgroup -m slow
 
 kernels: $(READY)  ## compile them once, and not in each of the tests' processes
 	$(BIN)/pytest -q tests/test_docs.py -k the_python_page >/dev/null

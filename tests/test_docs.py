@@ -47,6 +47,7 @@ def test_the_python_page_runs_and_names_what_exists():
             assert getattr(importlib.import_module(module), name).__doc__
 
 
+@pytest.mark.slow
 def test_the_tutorial_and_the_readme_run(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", f"{BIN}{os.pathsep}{os.environ['PATH']}")
     commands = "\n".join(blocks("docs/tutorial.md", "sh"))

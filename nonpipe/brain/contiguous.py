@@ -16,7 +16,8 @@ _OWN = 0.1  # of a link's weight; enough to place a sharp border exactly
 _PROMINENCE = 2  # with no count, a jump's excess mass must pass this many times min_size
 # That bar falls with the square root of the pooled trials, but only to this share: uneven amplitude
 # also makes small jumps, which no number of trials removes.
-_FEW_TRIALS, _LEAST_SHARE = 10, 1 / 3
+# The share depends on the space's dimensions, since a sheet is cut more easily than a solid.
+_FEW_TRIALS, _LEAST_SHARE = 10, {3: 1 / 3, 2: 2 / 3}
 
 
 def contiguous_modules(
@@ -69,6 +70,7 @@ def modules_of_spread(
     min_size: int,
     max_voxels: int,
     pooled_trials: int = 0,
+    dimensions: int = 3,
 ) -> Modules:
     """`contiguous_modules`, from the `spread` of the adjacent `pairs` and each voxel's amplitude.
 
@@ -84,7 +86,7 @@ def modules_of_spread(
     cuts = np.argsort(-mass, kind="stable")[: None if count is None else count - 1]
     least = np.full(len(links), 0 if count else _PROMINENCE * min_size, dtype=float)
     if pooled_trials:
-        least *= max(np.sqrt(_FEW_TRIALS / pooled_trials), _LEAST_SHARE)
+        least *= max(np.sqrt(_FEW_TRIALS / pooled_trials), _LEAST_SHARE[dimensions])
         least[len(tree) :] = -1
     cuts = np.sort(cuts[mass[cuts] > least[cuts]])
     require_split(len(cuts), n, min_size)

@@ -40,7 +40,8 @@ def run(response: GroupResponse, settings: ModulesSettings, max_nodes: int) -> G
         found = atlas_modules(np.empty((0, n)), atlas.ravel()[response.voxels], least, n)
     else:
         links = response.neighbours, response.spread
-        found = modules_of_spread(*links, amplitude, None, least, n, response.n_trials)
+        pooled = response.n_trials, response.space.dimensions
+        found = modules_of_spread(*links, amplitude, None, least, n, *pooled)
     world = response.space.world(response.voxels)
     gap = response.first.smoothing_fwhm if settings.gap == "auto" else settings.gap
     metric = response.space.metric(response.voxels, gap)

@@ -18,6 +18,7 @@ class Grid(Space):
     """`shape` is the number of voxels along each axis; `affine` takes indices to mm."""
 
     affine: np.ndarray
+    dimensions = 3
 
     @property
     def voxel_size(self) -> list[float]:

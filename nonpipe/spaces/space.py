@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -17,6 +17,7 @@ class Space(ABC):
     """
 
     shape: tuple[int, ...]
+    dimensions: ClassVar[int]
 
     @property
     def size(self) -> int:

@@ -41,6 +41,7 @@ class Surface(Space):
     coordinates: np.ndarray = field(default_factory=lambda: np.empty((0, 3)))
     faces: np.ndarray = field(default_factory=lambda: np.empty((0, 3), dtype=np.int32))
     wall: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=int))
+    dimensions = 2
 
     @classmethod
     def of_hemispheres(cls, left: int, right: int) -> "Surface":

@@ -9,6 +9,8 @@ import pytest
 from nonpipe.simulate import Design, simulate_study
 from tests.running import ROOT, nonpipe, published, rows, snakemake, tables, volume
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def old(release, tmp_path_factory):

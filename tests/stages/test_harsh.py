@@ -29,6 +29,7 @@ def lowest_p(excess):
     return [sum_p_values(maps, 5000, 0).min() for maps in (excess.influence, excess.connector)]
 
 
+@pytest.mark.slow
 def test_touching_modules_with_no_zones_are_significant_only_by_the_released_test():
     """A true test falls below 0.05 now and then, so three studies are held to 0.01."""
     released = settings(modules__gap=0, modules__percolation="all_pairs", couplings__centre=False)

@@ -75,6 +75,7 @@ def test_the_output_is_valid_bids_and_the_report_speaks_of_vertices(gifti):
         assert "voxel " not in page.inner_text("#summary") + page.inner_text("#network-paragraph")
 
 
+@pytest.mark.slow
 def test_surface_images_give_the_workflows_maps(gifti):
     study, out = gifti
     white, pial = (load_fsaverage()[name].parts for name in ("white_matter", "pial"))

@@ -144,6 +144,7 @@ def test_the_cases_change_every_setting():
 
 
 @pytest.mark.parametrize("case", CASES.values(), ids=CASES)
+@pytest.mark.slow
 def test_every_setting_gives_the_workflows_result(case, small_study, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(only(small_study, "truth/*modules_dseg.nii.gz"), "atlas.nii.gz")

@@ -36,6 +36,7 @@ def test_a_study_with_no_response_yields_no_map(silent, tmp_path):
         assert page.locator("#sub-01 img:visible").count() == 3  # timing, phase and filter
 
 
+@pytest.mark.slow
 def test_the_group_goes_on_without_an_excluded_subject(small_study, silent, tmp_path):
     study, out = tmp_path / "study", tmp_path / "out"
     shutil.copytree(small_study, study)

@@ -26,6 +26,7 @@ def contrast(paper, name, stat):
     return volume(only(paper[0], f"group/conditions/*contrast-{name}_desc-phase_stat-{stat}_*.gz"))
 
 
+@pytest.mark.slow
 def test_all_subjects_share_one_mask_and_get_a_map(paper):
     masks = [volume(path) for path in paper[0].glob("sub-*/func/*err_mask.nii.gz")]
     assert len(masks) == 8
@@ -34,6 +35,7 @@ def test_all_subjects_share_one_mask_and_get_a_map(paper):
     assert volume(only(paper[0], "group/*stat-influence_statmap.nii.gz")).max() >= 1
 
 
+@pytest.mark.slow
 def test_the_delay_is_found_where_it_was_planted_and_nowhere_else(paper):
     found = contrast(paper, "delay", "pfwe") < 0.05
     assert found[paper[1] == 1].mean() > 0.25
@@ -42,6 +44,7 @@ def test_the_delay_is_found_where_it_was_planted_and_nowhere_else(paper):
     assert contrast(paper, "refractory", "pfwe")[paper[1] > 1].min() >= 0.05
 
 
+@pytest.mark.slow
 def test_each_condition_has_its_maps(paper):
     times = [
         volume(only(paper[0], f"group/conditions/*cond-condition{k}_stat-peak_*.gz"))[paper[1] == 1]
@@ -70,6 +73,7 @@ def test_the_sweep_reuses_the_couplings(small_study, tmp_path):
     assert {kind for *_, kind in reduced.edges(data="kind")} == {"intra", "inter"}
 
 
+@pytest.mark.slow
 def test_resamples_average_r_ci_and_evidence_can_be_off(small_study, tmp_path):
     settings = ["influence.resamples=3", "evidence.reliability=no", "evidence.significance=no"]
     options = ["--participant-label", "01", "--set", QUICK, *settings, *NO_FIGURES]

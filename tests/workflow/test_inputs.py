@@ -17,6 +17,7 @@ def nodes(folder, label):
     return rows(only(folder, f"sub-{label}/func/*_nodes.tsv"))
 
 
+@pytest.mark.slow
 def test_subjects_run_on_different_days_and_are_summed_later(small_study, tmp_path):
     study, out = tmp_path / 'Zoë\'s {study} "1"', tmp_path / "out"
     shutil.copytree(small_study, study)
@@ -60,6 +61,7 @@ def test_subjects_run_on_different_days_and_are_summed_later(small_study, tmp_pa
     assert sorted(region for _, region in pairs) == [1, 2, 3]
 
 
+@pytest.mark.slow
 def test_subjects_in_their_own_space_get_maps_and_no_group_map(small_study, tmp_path):
     labels = ["01", "02"]
     sheet = {
@@ -83,6 +85,7 @@ def test_plain_snakemake_refuses_what_check_refuses(tmp_path):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_the_real_run_gives_the_same_nodes_in_three_forms(localizer, tmp_path):
     bold = only(localizer, "sub-02/func/*_bold.nii.gz")
     real = nibabel.load(bold)

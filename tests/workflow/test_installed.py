@@ -3,9 +3,12 @@
 import sys
 import zipfile
 
+import pytest
+
 from tests.running import ROOT, call, only, share_kernels, volume
 
 
+@pytest.mark.slow
 def test_the_wheel_carries_the_workflow(small_study, tmp_path, monkeypatch):
     call(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT)
     zipfile.ZipFile(only(tmp_path, "*.whl")).extractall(tmp_path / "site")

@@ -123,6 +123,7 @@ def test_a_changed_key_reruns_only_what_follows_it(finished, key):
     assert ("contrasts" in counts) == (permuted or key == "select.subjects")
 
 
+@pytest.mark.slow
 def test_a_rerun_gives_the_tables_of_a_fresh_run_on_any_number_of_cores(finished, out, tmp_path):
     changes = ["--verbose", "--set", "network.k_in=4", "influence.radius=2", "map.top_fraction=0.1"]
     said = nonpipe("run", finished[0], out, *changes, *ALL_MAPS)
@@ -131,6 +132,7 @@ def test_a_rerun_gives_the_tables_of_a_fresh_run_on_any_number_of_cores(finished
     assert tables(out) == tables(tmp_path / "fresh") != tables(finished[1])
 
 
+@pytest.mark.slow
 def test_subjects_come_and_go(finished, small_study, out, tmp_path):
     study = finished[0]
     shutil.copytree(small_study / "sub-03", study / "sub-03")
@@ -165,6 +167,7 @@ def test_a_deleted_result_comes_back(finished, out):
     assert published(out) == published(finished[1])
 
 
+@pytest.mark.slow
 def test_changed_conditions_and_region_names_are_written(finished, out, tmp_path):
     atlas = shutil.copy(only(finished[0], "truth/*modules_dseg.nii.gz"), tmp_path / "areas.nii.gz")
     changes = ["--verbose", "--set", "conditions.order=condition1", f"report.atlas={atlas}"]

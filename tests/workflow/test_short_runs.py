@@ -1,10 +1,12 @@
 """A harsh study of few trials, with one set of modules for the group."""
 
 import numpy as np
+import pytest
 
 from tests.running import NO_FIGURES, nonpipe, only, published, rows, volume
 
 
+@pytest.mark.slow
 def test_short_runs_are_pooled_and_too_short_ones_get_no_p_values(tmp_path):
     study, out = tmp_path / "study", tmp_path / "out"
     size = ["--subjects", 3, "--trials", 10, "--voxel-size", 6, "--amplitude", 2]

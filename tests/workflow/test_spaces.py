@@ -11,6 +11,7 @@ from tests.running import nonpipe, only, rows
 pytestmark = pytest.mark.xdist_group("finished")
 
 
+@pytest.mark.slow
 def test_each_space_keeps_its_subjects_table(finished, out, tmp_path):
     folder = shutil.copytree(finished[0] / "sub-02", tmp_path / "other/sub-02")
     for path in folder.glob("func/*space-*"):

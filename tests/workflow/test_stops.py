@@ -35,6 +35,7 @@ def start(command):
     return subprocess.Popen(command, stdout=quiet, stderr=quiet, start_new_session=True)
 
 
+@pytest.mark.slow
 def test_killed_ten_times_it_ends_with_the_same_tables(command, undisturbed, tmp_path):
     reference, duration = undisturbed
     moments, expected = random.Random(0), tables(reference)
@@ -56,6 +57,7 @@ def test_killed_ten_times_it_ends_with_the_same_tables(command, undisturbed, tmp
     assert published(tmp_path) == published(reference)
 
 
+@pytest.mark.slow
 def test_a_write_that_fails_leaves_nothing_behind(command, undisturbed, tmp_path):
     full = subprocess.run(
         command(tmp_path),

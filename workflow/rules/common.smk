@@ -110,10 +110,10 @@ def publishers(wildcards):
         makers = [own.get(Path(file).parent.name, rules.group_map)] + [rules.report] * is_figure
         makers += [rules.sweep_group] * bool(re.search("[/_]sweep[/.]", file))
     own = [path for r in makers for path in expand(r.output.receipt, label=label and label[1])]
-    engine.force(missing := [path for path in own if not Path(path).exists()])  # as after a crash
+    outdated.update(path for path in own if not Path(path).exists())  # as after a crash
+    engine.force(outdated)
     before = [local(path) for receipt in own for path in fingerprints.inputs(receipt)]
-    forced = missing or any(map(is_forced, makers, own))
-    return {"receipts": own if forced else ancient(own), "before": before}
+    return {"receipts": own if any(map(is_forced, makers, own)) else ancient(own), "before": before}
 
 
 def generated_files():

@@ -11,7 +11,6 @@ import numpy as np
 
 _MEMORY = 8
 _HALVINGS = 30
-_STEEPEST = 1e6  # a step can cut a node off and still lower the sum, but there is no way back
 
 
 def minimise(
@@ -21,6 +20,7 @@ def minimise(
     stiff: np.ndarray,
     tolerance: float,
     steps: int,
+    steepest: float = np.inf,
 ) -> float:
     """Minimise a convex function over x ≥ 0. Its last call is at the minimum found.
 
@@ -29,6 +29,7 @@ def minimise(
     objective : returns the value and the gradient
     group, stiff : the Hessian is taken to be about I + Σ u uᵀ, where each group has one u:
         `stiff` on that group's variables, and 0 elsewhere
+    steepest : no step is taken to a point with a steeper slope
 
     Returns
     -------
@@ -46,7 +47,7 @@ def minimise(
             promised = slope @ (trial - x)
             if promised < 0:
                 trial_value, trial_slope = objective(trial)
-                if trial_value <= value + 1e-4 * promised and trial_slope.min() > -_STEEPEST:
+                if trial_value <= value + 1e-4 * promised and trial_slope.min() > -steepest:
                     history.append((trial - x, trial_slope - slope))
                     x, value, slope = trial, trial_value, trial_slope
                     break

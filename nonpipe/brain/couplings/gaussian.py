@@ -24,6 +24,7 @@ _LEAST_D = 1e-9  # keeps Θ invertible whatever the optimiser tries
 _D_UNIT = 0.3
 _TOLERANCE = 5e-4
 _ROUNDS = 60
+_CUT_OFF = 1e6  # only a node with no coupling left has such a slope
 _RESERVE = 5  # pairs for each node
 
 
@@ -137,6 +138,8 @@ class GaussianModel:
 
         start = np.append(self._j, self._d) * scale
         slope = minimise(objective, start, group, stiff, tolerance, steps=100)
+        if slope > _CUT_OFF:  # a step can cut a node off and lower the sum, but allows no way back
+            slope = minimise(objective, start, group, stiff, tolerance, 100, steepest=_CUT_OFF)
         inverse.all_spreads(self.spread)
         return slope
 
