@@ -128,11 +128,13 @@ def test_no_setting_is_left_out():
     assert {*CHOICES, *CHANGES, *ELSEWHERE} == set(SCHEMAS)
 
 
+@pytest.mark.slow
 def test_the_outcome_repeats(outcome):
     assert outcome("") == outcome()
 
 
 @pytest.mark.parametrize("key", CHANGES)
+@pytest.mark.slow
 def test_every_setting_is_used(outcome, key):
     assert outcome(key) != outcome()
 

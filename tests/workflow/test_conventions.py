@@ -75,6 +75,7 @@ def test_a_module_takes_one_section_of_the_config_and_a_prefix(project):
 
 
 @finished_run
+@pytest.mark.slow
 def test_a_module_as_snakedeploy_writes_it_gives_the_same_tables(finished, out, tmp_path):
     (tmp_path / "config").mkdir()
     (tmp_path / "config/config.yaml").write_text(f"input_dir: {finished[0]}\noutput_dir: out\n")
@@ -112,6 +113,7 @@ def test_snakemakes_config_flags_add_to_the_commands_own(project):
 
 
 @finished_run
+@pytest.mark.slow
 def test_loading_changes_nothing(finished, out, tmp_path):
     only(out, "sub-02/func/*_nodes.tsv").unlink()
     before = snapshot(out)
@@ -128,6 +130,7 @@ def test_loading_changes_nothing(finished, out, tmp_path):
 
 
 @finished_run
+@pytest.mark.slow
 def test_changes_are_seen_without_snakemakes_records(finished, out, tmp_path):
     def jobs(*more):
         shutil.rmtree(out / ".snakemake")
@@ -173,6 +176,7 @@ sys.addaudithook(hook)
         ("events.tsv", "EIO", False),
     ],
 )
+@pytest.mark.slow
 def test_a_passing_error_fails_the_run_and_excludes_nobody(
     tmp_path, monkeypatch, name, code, in_a_job
 ):
@@ -188,6 +192,7 @@ def test_a_passing_error_fails_the_run_and_excludes_nobody(
     assert Records([only(tmp_path, "out/work/*/sub-01/phase.npz")]).load(Scan).n_trials == 8
 
 
+@pytest.mark.slow
 def test_a_checkout_runs_the_code_that_it_hashes(project, tmp_path):
     """The package that is installed is another copy than this checkout's."""
     checkout = tmp_path / "checkout"

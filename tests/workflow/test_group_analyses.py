@@ -54,6 +54,7 @@ def test_each_condition_has_its_maps(paper):
     assert len(list(paper[0].glob("sub-01/func/*_cond-*_stat-amplitude_statmap.nii.gz"))) == 4
 
 
+@pytest.mark.slow
 def test_the_sweep_reuses_the_couplings(small_study, tmp_path):
     command = ["run", small_study, tmp_path, "--participant-label", "01"]
     command += ["--set", "sweep.k_in=[3,5]", "sweep.k_out=[]", "sweep.radius=[2]", QUICK]
