@@ -16,9 +16,9 @@ from nonpipe.io.files import read_json, write_json, write_text
 from nonpipe.run import receipts
 from nonpipe.run.digests import method_digest
 
-_IGNORE = ".bidsignore"
+_IGNORE, _CIFTI = ".bidsignore", ["*.dlabel.nii", "*_mask.json"]
 _NOT_BIDS = [CONFIG, REPORT, SNAKEMAKE_REPORT, "figures", "work", "logs", "group", "theory"]
-_NOT_BIDS += ["*_statmap.*", "*_nodes.*", "*_edges.*", "*.graphml", "*_hemi-*", "*.dlabel.nii"]
+_NOT_BIDS += ["*_statmap.*", "*_nodes.*", "*_edges.*", "*.graphml", "*_hemi-*"]
 
 
 def run(settings: Settings, current: dict[str, str], unselected: list[str], writer: Writer) -> None:
@@ -52,7 +52,7 @@ def run(settings: Settings, current: dict[str, str], unselected: list[str], writ
     data = "simulated data" if outputs.simulated else "this study"
     heading = f"# The settings of nonpipe {__version__} for {data}. --configfile takes this file.\n"
     write_text(folder / CONFIG, heading + to_yaml(asdict(settings)))
-    write_text(folder / _IGNORE, "\n".join(_NOT_BIDS) + "\n")
+    write_text(folder / _IGNORE, "\n".join(_NOT_BIDS + _CIFTI * (outputs.format == "cifti")) + "\n")
     writer.files += [DESCRIPTION, CONFIG, _IGNORE]
 
 
