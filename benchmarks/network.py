@@ -27,7 +27,7 @@ from nonpipe.study.survey import find_study
 
 def stages_alone(scratch, count):
     """The network's stages and one comparison, on the records that the run of 16 has left."""
-    settings = layers.resolve([("", {"input_dir": scratch / "16"})])
+    settings = layers.resolve([("", {"input_dir": scratch / "16", "evidence.flips": 1000})])
     homes, labels = sorted(scratch.glob("out16/work/task*/sub-*")), list(map(str, range(count)))
     stages = ("phase", "filter", "modules", "influence")
     records = {k: Records([homes[int(k) % 16] / f"{name}.npz" for name in stages]) for k in labels}
