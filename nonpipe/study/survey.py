@@ -106,6 +106,8 @@ def survey_study(settings: Settings) -> Survey:
         refusals.append(str(error))
     sources = sorted({run.mesh_source for subject in subjects for run in subject.runs} - {""})
     notes += [f"The cortical mesh is {' or '.join(sources)}."] * bool(sources)
+    liberal = "P-values on surfaces are provisional: they were liberal in simulated null studies."
+    notes += [liberal] * bool(sources)
     refusals += atlas_refusals(settings, headers[0].space if headers else None, aligned, notes)
     study = Study(
         task=_file_label(listing.task),
