@@ -25,6 +25,11 @@ from nonpipe.study.survey import find_study
 SURFACE = Design.harsh(surface="gifti", t_r=1.4, amplitude=1.5)
 KINDS["Surface"] = replace(SURFACE, trials=20, **NULL), False, 0
 KINDS["Resting"] = replace(SURFACE, trials=20, **NULL), True, 0
+NULL_STUDIES = [  # the kind, the number of subjects, and each study's seed
+    ("Surface", 8, range(9400, 9460)),
+    ("Resting", 8, range(9460, 9520)),
+    ("Resting", 150, range(9520, 9540)),
+]
 
 
 def recovery(kind, resting, seed):
@@ -71,8 +76,7 @@ if __name__ == "__main__":
                 )
                 row(kind, noise, *spans)
         row("subjects", "noise", *COLUMNS)
-        for subjects, studies, first in ((8, 40, 9000), (32, 10, 9100)):
-            for kind, start in (("Surface", first), ("Resting", first + studies)):
-                jobs = [(kind, subjects, start + k, resting) for k in range(studies)]
-                p_values = pool.starmap(lowest_p_values, jobs, chunksize=1)
-                row(subjects, kind, *counts(np.array(p_values)))
+        for kind, subjects, seeds in NULL_STUDIES:
+            jobs = [(kind, subjects, seed, resting) for seed in seeds]
+            p_values = pool.starmap(lowest_p_values, jobs, chunksize=1)
+            row(subjects, kind, *counts(np.array(p_values)))

@@ -5,7 +5,7 @@ subjects, so one matrix product gives a tile's values under all permutations or 
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations, product
 
 import numpy as np
@@ -15,6 +15,9 @@ from nonpipe.brain.modules import module_blocks
 
 _SIDE, _BATCH = 48, 256  # nodes and permutations, so that their values stay in the cache
 _SWEEPS = 10
+
+# Two (subjects, nodes, columns) arrays, whose products give a value for each subject and pair.
+_Factors = tuple[np.ndarray, np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -56,13 +59,22 @@ class NodePairs:
     Attributes
     ----------
     residuals : each subject's, as (trials, nodes) of unit length; 0 at a node that it lacks
+    loadings : (subjects, nodes) how strongly its module's noise enters each node's residuals
     modules : of the nodes, which are sorted by module
     far : (nodes, nodes) boolean
     """
 
     residuals: list[np.ndarray]
+    loadings: np.ndarray
     modules: np.ndarray
     far: np.ndarray
+
+    def among(self, subjects: list[int]) -> tuple["NodePairs", np.ndarray]:
+        """The pairs of some subjects at the nodes that they all have, and which those are."""
+        covered = np.all([self.residuals[subject].any(axis=0) for subject in subjects], axis=0)
+        residuals = [self.residuals[subject] * covered for subject in subjects]
+        loadings = self.loadings[subjects] * covered
+        return replace(self, residuals=residuals, loadings=loadings), covered
 
     def tiles(self) -> Iterator[Tile]:
         # (subjects, nodes, trials); the zeros that make up the trials change no product.
@@ -70,9 +82,14 @@ class NodePairs:
         stacked = np.zeros((len(self.residuals), len(self.modules), longest), dtype=np.float32)
         for out, residuals in zip(stacked, self.residuals, strict=True):
             out[:, : len(residuals)] = residuals.T
+        loadings = self.loadings[..., None].astype(np.float32)
         for first, second in combinations(module_blocks(self.modules), 2):
             far = self.far[first, second]
-            left, right = _centring(stacked[:, first], stacked[:, second], far)
+            left, right = _without(
+                _centring(stacked[:, first], stacked[:, second], far),
+                _centring(loadings[:, first], loadings[:, second], far),
+                far,
+            )
             modules = self.modules[first.start], self.modules[second.start]
             for rows, columns in product(_runs(far.shape[0]), _runs(far.shape[1])):
                 if far[rows, columns].any():
@@ -81,7 +98,7 @@ class NodePairs:
                     yield Tile(modules, *nodes, np.ascontiguousarray(r.reshape(len(r), -1).T))
 
 
-def _centring(left: np.ndarray, right: np.ndarray, far: np.ndarray) -> tuple[np.ndarray, ...]:
+def _centring(left: np.ndarray, right: np.ndarray, far: np.ndarray) -> _Factors:
     """Two modules' residuals, with two more columns that subtract a_i + b_j from their products.
 
     a and b give each node a mean of 0 over its `far` pairs, in each subject. A lag counts from its
@@ -97,6 +114,27 @@ def _centring(left: np.ndarray, right: np.ndarray, far: np.ndarray) -> tuple[np.
         a = (row_sums - b @ mask.T) / np.maximum(mask.sum(axis=1), 1)
         b = (column_sums - a @ mask) / np.maximum(mask.sum(axis=0), 1)
     return np.dstack([left, -a, np.ones_like(a)]), np.dstack([right, np.ones_like(b), -b])
+
+
+def _without(correlations: _Factors, covariate: _Factors, far: np.ndarray) -> _Factors:
+    """The `correlations`, with more columns that regress out a `covariate` in each subject.
+
+    The covariate is the product of two nodes' noise loadings. Spontaneous activity correlates the
+    noise of two modules, which would couple their weakest nodes in every subject.
+    """
+    mask = far.astype(np.float32)
+
+    def sum_with_covariate(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+        """Each subject's sum, over the far pairs, of the factors' values times the covariate."""
+        total = np.zeros(len(left))
+        for a, b in zip(*(np.moveaxis(side, 2, 0)[..., None] for side in covariate), strict=True):
+            total += np.sum(left * a * (mask @ (right * b)), axis=(1, 2), dtype=float)
+        return total
+
+    squares = sum_with_covariate(*covariate)
+    slope = sum_with_covariate(*correlations) / np.where(squares > 0, squares, np.inf)
+    fit = slope[:, None, None].astype(np.float32) * covariate[0]
+    return np.dstack([correlations[0], -fit]), np.dstack([correlations[1], covariate[1]])
 
 
 def _runs(n: int) -> list[slice]:

@@ -7,13 +7,19 @@ _LEAST_DISTANCE = 20.0  # mm; physiological noise is smooth even where the image
 _WIDTHS = 3  # smoothing correlates nodes that lie fewer FWHM apart
 
 
-def lag_residuals(z: np.ndarray, modules: np.ndarray, background: np.ndarray) -> np.ndarray:
-    """(trials, nodes) residuals, of unit length in each node.
+def lag_residuals(
+    z: np.ndarray, modules: np.ndarray, background: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """(trials, nodes) residuals of unit length in each node, and each node's noise loading.
 
     The lag is the imaginary part of a node's response, after rotation by its mean phase
     and by its module's phase in the trial. It is regressed on that phase and on the `background`.
     Each regressor costs a degree of freedom, which short runs cannot spare. So the node's complex
     gain for the background is fitted to the real part too, and costs one instead of two.
+
+    Noise that a whole module shares is taken for a change of its phase. It then stays in each
+    node's lag, in proportion to 1 − amplitude / the module's mean amplitude. That is the loading,
+    which is scaled like the node's residuals.
 
     Parameters
     ----------
@@ -21,7 +27,8 @@ def lag_residuals(z: np.ndarray, modules: np.ndarray, background: np.ndarray) ->
     background : (trials,) complex, one signal for the whole brain
     """
     centred = z * np.exp(-1j * np.angle(z.mean(axis=0, dtype=complex)))
-    residuals, ones = np.empty(z.shape), np.ones(len(z))
+    amplitude = centred.real.mean(axis=0)
+    residuals, loadings, ones = np.empty(z.shape), np.empty(z.shape[1]), np.ones(len(z))
     for in_module in (modules == module for module in np.unique(modules)):
         mean = centred[:, in_module].mean(axis=1)
         module_phase = np.exp(1j * np.angle(mean))
@@ -34,7 +41,15 @@ def lag_residuals(z: np.ndarray, modules: np.ndarray, background: np.ndarray) ->
         )
         design, parts = (np.vstack([a.real, a.imag]) for a in (columns, local))
         residuals[:, in_module] = (local - columns @ np.linalg.lstsq(design, parts)[0]).imag
-    return residuals / np.maximum(np.linalg.norm(residuals, axis=0), 1e-30)
+        loadings[in_module] = 1 - amplitude[in_module] / (amplitude[in_module].mean() or 1)
+    return unit_length(residuals, loadings)
+
+
+def unit_length(residuals: np.ndarray, loadings: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Both, divided by the length of each node's residuals; 0 where those are 0."""
+    lengths = np.linalg.norm(residuals, axis=0)
+    lengths[lengths == 0] = np.inf
+    return residuals / lengths, loadings / lengths
 
 
 def smoothness(residuals: np.ndarray, neighbours: np.ndarray, positions: np.ndarray) -> float:

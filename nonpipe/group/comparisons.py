@@ -1,7 +1,7 @@
 """Compare the subjects' connectivity, influence, phase and amplitude by their variables."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -59,8 +59,8 @@ def run(
     nodes, notes, differences = None, [], []
     with suppress(Excluded):  # the network's own note gives the reason
         if nodes := network.find(GroupNodes):
-            lags = network.load(Lags)
-            maps["connectivity"] = dict(zip(response.labels, lags.by_subject, strict=True))
+            all_pairs = network.load(Lags).pairs(nodes)
+            maps["connectivity"] = dict(zip(response.labels, all_pairs.residuals, strict=True))
     if lacking := maps["phase"].keys() - maps["influence"].keys():
         notes.append(
             "These subjects have no subject-level influence map, and are left out of the "
@@ -73,15 +73,12 @@ def run(
                 notes.append(f"The {measure} is not compared by {design.column}: {fault}.")
                 continue
             model = LinearModel(design.matrix[:, 0], design.matrix[:, 1:])
-            subject_maps = [maps[measure][label] for label in design.labels]
             if nodes and measure == "connectivity":
-                covered = np.all([residuals.any(axis=0) for residuals in subject_maps], axis=0)
-                pairs = replace(
-                    lags.pairs(nodes), residuals=[part * covered for part in subject_maps]
-                )
+                pairs, covered = all_pairs.among(list(map(response.labels.index, design.labels)))
                 voxels, test = nodes.voxels, compare_connectivity(pairs, model, permutations, rng)
             else:
-                covered = np.isfinite(subject_maps).all(axis=0)
+                subject_maps = [maps[measure][label] for label in design.labels]
+                covered = np.asarray(np.isfinite(subject_maps).all(axis=0))
                 values = np.where(covered, subject_maps, 0)
                 voxels = response.voxels
                 test = compare_maps(values, model, permutations, rng, ranks=measure == "influence")

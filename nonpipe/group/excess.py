@@ -32,10 +32,9 @@ def over_surrogates(cohort: Cohort, records: dict[str, Records]) -> Excess:
     total = np.zeros(space.shape)
     for label, nodes in zip(cohort.labels, cohort.nodes, strict=True):
         scan, ranked = records[label].load(Scan), records[label].load(Influencers)
-        if not len(ranked.surrogate):
+        if not len(ranked.excess):
             continue
-        difference = np.where(nodes >= 0, (ranked.r_ci - ranked.surrogate)[nodes], 0)
-        excess = space.scatter(cohort.voxels, difference)
+        excess = space.scatter(cohort.voxels, np.where(nodes >= 0, ranked.excess[nodes], 0))
         if (brain := scan.mask(space)).any():
             inside = excess[brain][None]
             excess[brain] = space.smooth(inside, np.flatnonzero(brain), scan.smoothing_fwhm)[0]

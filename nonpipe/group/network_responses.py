@@ -7,7 +7,13 @@ import numpy as np
 from nonpipe.brain.correlation import phase_vectors
 from nonpipe.brain.pairs import NodePairs
 from nonpipe.brain.phase import circular_mean
-from nonpipe.brain.residuals import far_pairs, lag_residuals, least_distance, smoothness
+from nonpipe.brain.residuals import (
+    far_pairs,
+    lag_residuals,
+    least_distance,
+    smoothness,
+    unit_length,
+)
 from nonpipe.group.group_response import GroupResponse
 from nonpipe.group.network_modules import GroupNodes
 from nonpipe.io.store import Records
@@ -25,23 +31,22 @@ class Lags:
     Attributes
     ----------
     residuals : (all trials, nodes), subject after subject; 0 outside a subject's brain
+    loadings : (subjects, nodes) how strongly its module's noise enters each node's residuals
     trials : the number of each subject's
     fwhm : mm; the smoothness of the residuals, and at least the smoothing that was applied
     near, far : (nodes, nodes) whether two lie within `fwhm`, and whether their correlation counts
     """
 
     residuals: np.ndarray
+    loadings: np.ndarray
     trials: np.ndarray
     fwhm: float
     near: np.ndarray
     far: np.ndarray
 
-    @property
-    def by_subject(self) -> list[np.ndarray]:
-        return np.split(self.residuals, np.cumsum(self.trials)[:-1])
-
     def pairs(self, nodes: GroupNodes) -> NodePairs:
-        return NodePairs(self.by_subject, nodes.modules, self.far)
+        by_subject = np.split(self.residuals, np.cumsum(self.trials)[:-1])
+        return NodePairs(by_subject, self.loadings, nodes.modules, self.far)
 
 
 @dataclass(frozen=True)
@@ -58,8 +63,8 @@ def run(
     sums = [
         np.zeros((2, block.sum(), block.sum())) for block in blocks
     ]  # of cosines, and of trials
-    residuals = []
-    for label in response.labels:
+    residuals, loadings = [], np.zeros((len(response.labels), len(nodes.voxels)), dtype=np.float32)
+    for number, label in enumerate(response.labels):
         scan, trials = records[label].load(Scan), records[label].load(Trials).unpack()
         columns = scan.columns(response.space, nodes.voxels)
         z, inside = trials[:, columns], columns >= 0
@@ -69,7 +74,7 @@ def run(
         residuals.append(np.zeros(z.shape, dtype=np.float32))
         if inside.any():
             background = background_of(trials, unresponsive)
-            residuals[-1][:, inside] = lag_residuals(
+            residuals[-1][:, inside], loadings[number, inside] = lag_residuals(
                 z[:, inside], nodes.modules[inside], background
             )
         vectors = phase_vectors(np.angle(z * circular_mean(z).conj())) * inside[:, None]
@@ -80,17 +85,18 @@ def run(
     neighbours = response.space.neighbours(nodes.voxels)
     neighbours = neighbours[np.equal(*nodes.modules[neighbours.T])]
     fwhm = max(smoothness(stacked, neighbours, nodes.positions), response.first.smoothing_fwhm)
-    filtered = np.vstack([_high_pass(subject, nodes, response.space) for subject in residuals])
+    for number, subject in enumerate(residuals):
+        filtered = _high_pass(np.vstack([subject, loadings[number]]), nodes, response.space)
+        residuals[number], loadings[number] = unit_length(filtered[:-1], filtered[-1])
     distances = response.space.distances(nodes.voxels, nodes.voxels, least_distance(fwhm))
     far = far_pairs(distances, nodes.positions, fwhm)
-    lags = Lags(
-        filtered, np.array([len(subject) for subject in residuals]), fwhm, distances <= fwhm, far
-    )
+    lengths = np.array([len(subject) for subject in residuals])
+    lags = Lags(np.vstack(residuals), loadings, lengths, fwhm, distances <= fwhm, far)
     return lags, [PooledCorrelation(cosines / counts) for cosines, counts in sums]
 
 
 def _high_pass(residuals: np.ndarray, nodes: GroupNodes, space: Space) -> np.ndarray:
-    """Spatially high-pass filter a subject's residuals in each module, and renormalise them.
+    """Spatially high-pass filter a subject's residuals in each module.
 
     Smooth noise has few degrees of freedom. Its chance correlations would hide the local ones.
     """
@@ -100,4 +106,4 @@ def _high_pass(residuals: np.ndarray, nodes: GroupNodes, space: Space) -> np.nda
         result[:, in_module] -= _LOCAL_SHARE * space.smooth(
             residuals[:, in_module], nodes.voxels[in_module], _LOCAL_FWHM
         )
-    return np.asarray(result / np.maximum(np.linalg.norm(result, axis=0), 1e-30))
+    return result

@@ -254,7 +254,8 @@ def _group(settings: Settings, n_tested: int, n_included: int) -> str:
         "means and on the mean of the other voxels. Each module's residuals were then rotated at "
         "random (Freedman and Lane, 1983; Huh and Jhun, 2001). Excess influence was defined as "
         "R_CI minus that of the surrogate. The connector map was defined as the same difference "
-        "for a node's summed couplings to other modules. "
+        "for a node's summed couplings to other modules. The logarithm of the response amplitude "
+        "was regressed out of both differences within each module. "
     )
     if single:
         return f"{text}Both maps were smoothed. "

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nonpipe.brain.amplitude import without_amplitude
 from nonpipe.brain.connectors import connector_strength
 from nonpipe.brain.couplings.model import Couplings
 from nonpipe.stages.modules import Nodes
@@ -29,5 +30,5 @@ def run(
         np.mean([connector_strength(fit, nodes.modules) for fit in version], axis=0)
         for version in (fits, surrogate)
     )
-    fwhm = _FWHM_FACTOR * scan.smoothing_fwhm
-    return ConnectorMap(scan.smoothed(nodes.voxels, observed - null, fwhm))
+    excess = without_amplitude(observed - null, nodes.z, nodes.modules)
+    return ConnectorMap(scan.smoothed(nodes.voxels, excess, _FWHM_FACTOR * scan.smoothing_fwhm))

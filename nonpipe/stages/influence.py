@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nonpipe.brain.amplitude import without_amplitude
 from nonpipe.brain.couplings.model import Couplings
 from nonpipe.brain.influence import normalised_influence, rank_nodes
 from nonpipe.brain.links import Links
@@ -23,7 +24,7 @@ class Influencers:
     ----------
     k_in, k_out, ranks : of each node in the network from all trials; rank 0 is never removed
     r_ci : of each node; with resamples, the mean over their networks
-    surrogate : the same for the surrogate; empty where significance is off
+    excess : R_CI minus the surrogate's, adjusted for amplitude; empty where there is no surrogate
     split_half : split-half reliability of R_CI (odd and even trials); NaN if it is turned off
     ci_curve, hda_curve, random_curve : G after 0, 1, 2… removals by each rule
     """
@@ -32,7 +33,7 @@ class Influencers:
     k_out: np.ndarray
     ranks: np.ndarray
     r_ci: np.ndarray
-    surrogate: np.ndarray
+    excess: np.ndarray
     split_half: float
     q_infl: float
     q_rand: float
@@ -64,12 +65,16 @@ def run(
             networks(nodes, fits, network), influence, top_fraction, seed, threads
         )
 
+    observed = r_ci(resampled) if resampled else normalised_influence(ranking.ranks, top_fraction)
+    excess = np.empty(0)
+    if surrogate:
+        excess = without_amplitude(observed - r_ci(surrogate), nodes.z, nodes.modules)
     return Influencers(
         k_in=graph.k_in,
         k_out=graph.k_out,
         ranks=ranking.ranks,
-        r_ci=r_ci(resampled) if resampled else normalised_influence(ranking.ranks, top_fraction),
-        surrogate=r_ci(surrogate) if surrogate else np.empty(0),
+        r_ci=observed,
+        excess=excess,
         split_half=agreement(r_ci(odd), r_ci(even)) if odd else np.nan,
         q_infl=ranking.q_infl,
         q_rand=q_rand(graph, stop, seed),

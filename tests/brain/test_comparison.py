@@ -55,8 +55,8 @@ def test_a_location_without_variance_is_not_significant():
 
 def test_connectivity_that_only_one_group_has_is_found_with_its_sign():
     rng, coupled = np.random.default_rng(0), [3, 4, 100, 101]
-    pairs, patient = node_pairs(rng, 10, coupled, 2), np.repeat([0.0, 1], 10)
-    pairs.residuals.extend(node_pairs(rng, 10).residuals)
+    pairs, patient = node_pairs(rng, 20, coupled, 2), np.repeat([0.0, 1], 10)
+    pairs.residuals[10:] = node_pairs(rng, 10).residuals
     effect, p = compare_connectivity(pairs, LinearModel(patient, np.empty((20, 0))), 500, rng)
     assert np.flatnonzero(p < 0.05).tolist() == coupled
     r = reference_correlations(pairs)

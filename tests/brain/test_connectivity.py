@@ -22,21 +22,26 @@ def node_pairs(rng, subjects=5, coupled=(), strength=1.0):
         lags = rng.normal(size=(trials, len(MODULES)))
         lags[:, list(coupled)] += strength * rng.normal(size=(trials, 1))
         residuals.append(lags / np.linalg.norm(lags, axis=0))
-    return NodePairs(residuals, MODULES, cdist(PLACES, PLACES) >= DISTANCE)
+    loadings = rng.normal(size=(subjects, len(MODULES)))
+    return NodePairs(residuals, loadings, MODULES, cdist(PLACES, PLACES) >= DISTANCE)
 
 
 def reference_correlations(pairs):
-    """(subjects, nodes, nodes): over each two modules' far pairs, less the best fit a_i + b_j."""
+    """(subjects, nodes, nodes): over each two modules' far pairs, less their least-squares fit.
+
+    The fit is a_i + b_j, and a multiple of the product of the two loadings.
+    """
     r = np.array([lags.T @ lags for lags in pairs.residuals])
     centred = np.zeros_like(r)
     for a, b in ((1, 2), (1, 3), (2, 3)):
         i, j = np.nonzero(
             np.outer(a == MODULES, b == MODULES) & (cdist(PLACES, PLACES) >= DISTANCE)
         )
-        design, values = np.eye(len(MODULES))[i] + np.eye(len(MODULES))[j], r[:, i, j].T
-        centred[:, i, j] = centred[:, j, i] = (
-            values - design @ np.linalg.lstsq(design, values)[0]
-        ).T
+        for out, values, loadings in zip(centred, r[:, i, j], pairs.loadings, strict=True):
+            nodes = np.eye(len(MODULES))[i] + np.eye(len(MODULES))[j]
+            design = np.c_[nodes, loadings[i] * loadings[j]]
+            fit = np.linalg.lstsq(design.T @ design, design.T @ values, rcond=1e-10)[0]
+            out[i, j] = out[j, i] = values - design @ fit
     return centred
 
 
@@ -89,10 +94,27 @@ def test_residuals_keep_a_shared_lag_but_not_the_modules_or_the_brains():
     lags = delay * rng.uniform(0.7, 1.3, 80) + rng.normal(0, 0.1, (200, 80))
     lags[:, [0, 40]] += rng.normal(0, 0.2, (200, 1))
     z = np.exp(1j * lags) + background[:, None] * rng.normal(0, 0.1, 80)
-    residuals = lag_residuals(z, modules, background)
+    residuals, _ = lag_residuals(z, modules, background)
     r = residuals[:, :40].T @ residuals[:, 40:]
     assert r[0, 0] > 0.6
     assert np.abs(r[1:, 1:]).max() < 0.3
+
+
+def test_noise_that_two_modules_share_does_not_couple_their_weak_nodes():
+    rng, modules, subjects = np.random.default_rng(0), np.repeat([1, 2], 40), []
+    amplitude = np.tile(np.linspace(0.3, 1, 40), 2)
+    for _ in range(40):
+        own, shared = (rng.normal(0, 0.1, (30, 2 * n)).view(complex) for n in (80, 1))
+        z = amplitude * np.exp(1j * rng.normal(0, 0.5, (30, 2)))[:, modules - 1] + own + shared
+        subjects.append(lag_residuals(z, modules, rng.normal(size=60).view(complex)))
+    residuals, loadings = map(np.array, zip(*subjects, strict=True))
+
+    def lowest_p(loadings):
+        pairs = NodePairs(list(residuals), loadings, modules, np.ones((80, 80), dtype=bool))
+        return connectivity_test(pairs, 500, rng)[1].min()
+
+    assert lowest_p(0 * loadings) < 0.01
+    assert lowest_p(loadings) > 0.05
 
 
 @pytest.mark.parametrize("fwhm", [6, 12])

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from nonpipe.brain.amplitude import without_amplitude
 from nonpipe.brain.connectors import connector_strength
 from nonpipe.brain.couplings.model import Couplings
 from nonpipe.brain.resampling import surrogate
@@ -53,3 +54,11 @@ def test_connector_strength_sums_the_positive_couplings_between_modules():
     fit = Couplings(pairs, values, values, values, 0, 0, True)
     assert connector_strength(fit, np.array([1, 1, 2, 2])).tolist() == [2, 0, 0.5, 1.5]
     assert connector_strength(fit, np.ones(4, int)).tolist() == [0] * 4
+
+
+def test_the_trend_with_amplitude_is_removed_in_each_module_and_a_local_excess_stays():
+    modules, log_amplitude = np.repeat([1, 2, 3], 3), np.array([-1, 0, 1, 2, 3, 4, 1, 1, 1])
+    z = np.exp(log_amplitude + 1j * np.array([[0.1], [0.3]]))
+    local = np.array([0, 3, 0, 1, 1, 1, 0, 0, 5])
+    trend = np.array([2, 0, -2, -1, 0, 1, 0, 0, 0])
+    np.testing.assert_allclose(without_amplitude(local + trend, z, modules), local, atol=1e-9)

@@ -27,6 +27,13 @@ def old(release, tmp_path_factory):
     return folder / "study", folder / "out"
 
 
+def uncorrected(table):
+    """Its cells, but for the excess and the connector map, which have been corrected."""
+    kept = (row for row in rows(table) if row.get("map") not in ("excess", "connector"))
+    corrected = "p_fwe" if table.name.endswith("_regions.tsv") else "connector"
+    return [{k: v for k, v in row.items() if k != corrected} for row in kept]
+
+
 def test_a_rerun_with_its_config_gives_its_files_columns_and_values(release, old, tmp_path):
     out, first = shutil.copytree(old[1], tmp_path / "out"), release.version == "0.1.0"
     # The manual gives the settings that bring back a release's results, from the latest back.
@@ -40,7 +47,8 @@ def test_a_rerun_with_its_config_gives_its_files_columns_and_values(release, old
     for name in published(old[1]):
         before, after = old[1] / name, out / name
         if name.endswith(".tsv") and not first:
-            assert before.read_bytes() == after.read_bytes(), name
+            assert before.read_text().split("\n")[0] == after.read_text().split("\n")[0], name
+            assert uncorrected(before) == uncorrected(after), name
         elif name.endswith(".tsv"):
             was, now = rows(before), rows(after)
             assert list(was[0]) == list(now[0])[: len(was[0])], name
@@ -49,10 +57,10 @@ def test_a_rerun_with_its_config_gives_its_files_columns_and_values(release, old
                 corrected = a.get("map") == "excess" or a.get("measure") == "amplitude"
                 assert corrected or all(a[k] == b[k] for k in a if k not in new), name
         elif name.endswith(".nii.gz"):
-            # The surrogate has been corrected, and with it the excess and its p-values.
+            # The comparisons with the surrogate have been corrected, and so has the amplitude.
             corrected = name.startswith("group/task") and ("excess" in name or "pfwe" in name)
-            corrected |= "amplitude" in name  # and so has the amplitude
-            assert (first and corrected) or (volume(before) == volume(after)).all(), name
+            corrected |= "connector" in name or (first and "amplitude" in name)
+            assert corrected or (volume(before) == volume(after)).all(), name
         elif name.endswith(".json"):
             assert json.loads(before.read_text()).keys() <= json.loads(after.read_text()).keys()
 
