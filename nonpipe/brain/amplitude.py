@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from nonpipe.brain.drift import regress_out
+
 
 def without_amplitude(values: np.ndarray, z: np.ndarray, modules: np.ndarray) -> np.ndarray:
     """Regress each node's log amplitude out of `values`, and keep each module's mean.
@@ -19,6 +21,5 @@ def without_amplitude(values: np.ndarray, z: np.ndarray, modules: np.ndarray) ->
     for in_module in (modules == module for module in np.unique(modules)):
         covariate = amplitude[in_module] - amplitude[in_module].mean()
         if np.ptp(covariate) > 0:
-            slope = covariate @ values[in_module] / (covariate @ covariate)
-            adjusted[in_module] -= slope * covariate
+            adjusted[in_module] = regress_out(covariate[:, None], adjusted[in_module])
     return adjusted
