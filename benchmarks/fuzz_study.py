@@ -17,7 +17,7 @@ from scipy.io import savemat
 from benchmarks.fuzzing import damaged, fuzz
 from nonpipe.config import layers
 from nonpipe.run.checks import is_demo, review
-from nonpipe.stages import phase
+from nonpipe.stages.subject import phase
 from tests.study import tiny
 from tests.surface import folded
 

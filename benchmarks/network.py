@@ -17,10 +17,10 @@ from measuring import measure, nonpipe
 from pipeline import compare, repeated
 
 from nonpipe.config import layers
-from nonpipe.group.network_modules import GroupNodes
 from nonpipe.io.store import Records
-from nonpipe.model.in_process import analyse_network
+from nonpipe.model.in_process.network import analyse_network
 from nonpipe.simulate import Design, simulate_study
+from nonpipe.stages.network.modules import GroupNodes
 from nonpipe.study.comparison_design import Comparison
 from nonpipe.study.survey import find_study
 

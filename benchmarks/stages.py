@@ -23,7 +23,7 @@ def nibabel_load(study):
 
 def phases(study):
     from nonpipe.config import layers
-    from nonpipe.stages import phase
+    from nonpipe.stages.subject import phase
     from nonpipe.study.survey import find_study
 
     settings = layers.resolve([("", {"input_dir": str(study)})])
@@ -70,7 +70,7 @@ def couplings(n_nodes):
     from nonpipe.brain.couplings.infer import infer_couplings
     from nonpipe.brain.modules import percolation_modules
     from nonpipe.simulate import Design
-    from nonpipe.stages import filter
+    from nonpipe.stages.subject import filter
 
     scan, trials, _ = simulate(Design(voxel_size=2, module_scale=1.3), 0)
     angles = np.angle(filter.run(scan, trials, settings().err).z)

@@ -19,7 +19,7 @@ from nonpipe.brain.couplings.model import Couplings
 from nonpipe.brain.links import choose_links
 from nonpipe.brain.phase import circular_mean
 from nonpipe.simulate.planted import draw_phases, plant_model
-from nonpipe.stages import filter, modules
+from nonpipe.stages.subject import filter, modules
 
 METHODS = ("montecarlo", "gaussian", "paper", "correlation", "glasso")
 

@@ -10,11 +10,10 @@ import numpy as np
 from designs import HARSH, HELD_OUT, REAL_NOISE
 from subjects import InMemory, row, settings, simulate, truth_of
 
-from nonpipe.brain.matching import matched_dice
+from nonpipe.brain.percolation.matching import matched_dice
 from nonpipe.errors import Excluded
-from nonpipe.group import group_modules
 from nonpipe.simulate import Design
-from nonpipe.stages import filter, modules, phase
+from nonpipe.stages.subject import filter, group_modules, modules, phase
 from nonpipe.study.survey import find_study
 
 RULES = {

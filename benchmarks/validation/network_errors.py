@@ -16,15 +16,9 @@ import numpy as np
 from designs import HARSH, REAL_NOISE
 from subjects import InMemory, records_of, row, settings, simulate, with_networks
 
-from nonpipe.group import (
-    cohort,
-    comparisons,
-    connectivity,
-    group_response,
-    network_modules,
-    network_responses,
-    significance,
-)
+from nonpipe.stages.comparisons import between_subjects
+from nonpipe.stages.network import connectivity, latencies, modules, voxels
+from nonpipe.stages.summed import cohort, significance
 from nonpipe.study.comparison_design import Comparison
 
 NULL = {"coupling": "none", "even_part": 0.4, "module_scale": 0.8, "amplitude": 1.5}
@@ -35,7 +29,7 @@ KINDS = {  # the design, whether its noise is real, and the FWHM of an earlier s
     "Real noise": (replace(REAL_NOISE, **NULL | {"module_scale": 0.7, "amplitude": 2}), True, 0),
 }
 COLUMNS = ["connectivity", "excess", "connector"]
-COLUMNS += [f"{name}: {m}" for name in ("diagnosis", "score") for m in comparisons.MEASURES]
+COLUMNS += [f"{name}: {m}" for name in ("diagnosis", "score") for m in between_subjects.MEASURES]
 
 
 def lowest_p_values(kind, subjects, seed, localizer):
@@ -52,9 +46,9 @@ def lowest_p_values(kind, subjects, seed, localizer):
         subject = simulate(own, number, localizer if real else None, smoothed)
         records[label] = records_of(subject, asked, seed << 16 | number)
 
-    response = group_response.run(records, asked.group_network.fdr)
-    nodes = network_modules.run(response, asked.modules, asked.group_network.max_nodes)
-    lags, _ = network_responses.run(response, nodes, records)
+    response = voxels.run(records, asked.group_network.fdr)
+    nodes = modules.run(response, asked.modules, asked.group_network.max_nodes)
+    lags, _ = latencies.run(response, nodes, records)
     tests = {"connectivity": connectivity.run(nodes, lags, 500, seed)}
     summed = with_networks(records)
     released = significance.run(cohort.run(summed, True), summed, asked.evidence, seed)
@@ -63,7 +57,9 @@ def lowest_p_values(kind, subjects, seed, localizer):
         Comparison("diagnosis", ["control", "patient"], labels, np.c_[patient, age], ["age"]),
         Comparison("score", [], labels, np.c_[score, age], ["age"]),
     ]
-    _, differences = comparisons.run(response, InMemory((nodes, lags)), records, designs, 500, seed)
+    _, differences = between_subjects.run(
+        response, InMemory((nodes, lags)), records, designs, 500, seed
+    )
     tests |= {f"{own.design.column}: {own.measure}": own for own in differences}
     return [tests[name].p_values.min() if name in tests else np.nan for name in COLUMNS]
 

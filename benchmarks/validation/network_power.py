@@ -15,17 +15,10 @@ from scipy.spatial.distance import cdist
 from subjects import records_of, row, settings, simulate, truth_of, with_networks
 
 from nonpipe.errors import Excluded
-from nonpipe.group import (
-    cohort,
-    connectivity,
-    group_influence,
-    group_network,
-    group_response,
-    network_couplings,
-    network_modules,
-    network_regions,
-    network_responses,
-)
+from nonpipe.stages.network import connectivity, couplings, latencies, modules, ranking
+from nonpipe.stages.network import regions as network_regions
+from nonpipe.stages.network import voxels as group_response
+from nonpipe.stages.summed import cohort, influence
 
 DESIGNS = {"Harsh": HARSH, "Blocks": HELD_OUT["blocks"], "Fast": HELD_OUT["fast"]}
 DESIGNS |= {"Real noise": REAL_NOISE}
@@ -48,20 +41,20 @@ def study(name, seed, localizer):
         records = {str(number): own for number, own in enumerate(everyone[:size])}
         try:
             response = group_response.run(records, asked.group_network.fdr)
-            nodes = network_modules.run(response, asked.modules, asked.group_network.max_nodes)
+            nodes = modules.run(response, asked.modules, asked.group_network.max_nodes)
         except Excluded:
             found.append(0)
             continue
-        lags, correlations = network_responses.run(response, nodes, records)
+        lags, correlations = latencies.run(response, nodes, records)
         test = connectivity.run(nodes, lags, 1000, seed)
         significant = test.p_values < 0.05
         found.append(len(set(zones[nodes.voxels[significant]]) - {0}))
         if size == USUAL:
             near = cdist(nodes.positions, response.space.world(np.flatnonzero(zones))).min(1) <= 7
-            fit = network_couplings.run(correlations, asked.couplings, seed)
+            fit = couplings.run(correlations, asked.couplings, seed)
             rule = asked.influence, 0.15, asked.group_network.resamples, seed
             networks = {
-                k_in: group_network.run(nodes, lags, fit, replace(asked.network, k_in=k_in), *rule)
+                k_in: ranking.run(nodes, lags, fit, replace(asked.network, k_in=k_in), *rule)
                 for k_in in DEGREES
             }
             network = networks[asked.network.k_in]
@@ -70,7 +63,7 @@ def study(name, seed, localizer):
                 -30:
             ]
             own = with_networks(records)
-            summed = group_influence.run(cohort.run(own, True), own, True, seed).reliability
+            summed = influence.run(cohort.run(own, True), own, True, seed).reliability
             measures = significant.sum(), (significant & near).sum(), near[top].mean(), near.mean()
             measures += network.reliability, summed
             regions = [

@@ -12,8 +12,8 @@ from designs import HARSH, HELD_OUT, QUIETER, REAL_NOISE
 from scipy.spatial.distance import cdist
 from subjects import auc, row, settings, study, truth_of
 
-from nonpipe.brain.significance import sum_p_values
 from nonpipe.simulate import Design
+from nonpipe.stats.permutation import sum_p_values
 
 
 def power(name, design, real=None, method="gaussian"):

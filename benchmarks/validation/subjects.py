@@ -15,15 +15,15 @@ from nonpipe.brain.phase import fit_harmonics
 from nonpipe.config import layers
 from nonpipe.config.settings import Settings
 from nonpipe.errors import Excluded
-from nonpipe.group import cohort, group_modules
-from nonpipe.group.excess import over_surrogates
 from nonpipe.io.tables import read_table
-from nonpipe.model.in_process import subject_stages
+from nonpipe.model.in_process.subject import subject_stages
 from nonpipe.simulate import Design, anatomy, cortex, signal
 from nonpipe.simulate.task import with_events
 from nonpipe.spaces import Grid, Space, Surface
-from nonpipe.stages import controls, influence, phase
-from nonpipe.stages.weights import subject_weights
+from nonpipe.stages.subject import controls, group_modules, influence, phase
+from nonpipe.stages.subject.weights import subject_weights
+from nonpipe.stages.summed import cohort
+from nonpipe.stages.summed.excess import over_surrogates
 from nonpipe.study.events import Events
 from nonpipe.study.records import Run, Subject
 from nonpipe.study.survey import find_study

@@ -16,10 +16,10 @@ from network_errors import COLUMNS, KINDS, NULL, counts, lowest_p_values
 from scipy.spatial import KDTree
 from subjects import resting_noise, row, settings, truth_of
 
-from nonpipe.brain.matching import matched_dice
+from nonpipe.brain.percolation.matching import matched_dice
 from nonpipe.io.files import write_table
 from nonpipe.simulate import Design, cortex, signal
-from nonpipe.stages import filter, modules, phase
+from nonpipe.stages.subject import filter, modules, phase
 from nonpipe.study.survey import find_study
 
 SURFACE = Design.harsh(surface="gifti", t_r=1.4, amplitude=1.5)

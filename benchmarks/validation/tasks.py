@@ -14,12 +14,12 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from subjects import real_designs, row, settings
 
-from nonpipe.brain.matching import matched_dice
+from nonpipe.brain.percolation.matching import matched_dice
 from nonpipe.errors import Excluded, InputError
 from nonpipe.io.files import write_table
 from nonpipe.io.images import read_map
 from nonpipe.simulate import Design, simulate_study
-from nonpipe.stages import filter, modules, phase
+from nonpipe.stages.subject import filter, modules, phase
 from nonpipe.study.survey import find_study
 
 SHIFTS = (0.13, 0.29, 0.5, 0.71)  # of the run's length

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from nonpipe._jit import kernel
-from nonpipe.brain.tree import Tree, find_root, spanning_tree
+from nonpipe.brain.percolation.tree import Tree, find_root, spanning_tree
 from nonpipe.errors import Excluded
 
 

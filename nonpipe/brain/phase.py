@@ -9,8 +9,9 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.linalg.blas import sgemm
 
-from nonpipe.brain.drift import drift_basis, regress_out, with_confounds
+from nonpipe.brain.signal.drift import drift_basis, with_confounds
 from nonpipe.brain.trials import trial_volumes
+from nonpipe.stats.regression import regress_out
 
 HUGE = 1e15  # a larger value is damage, and its square would leave the range of float32
 

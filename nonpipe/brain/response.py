@@ -4,6 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from nonpipe.stats.fdr import discoveries
+from nonpipe.stats.hotelling import hotelling_p_values, scatter_about, squares
+
 _HAEMODYNAMIC_DELAY = 6.0  # seconds from a brief stimulus to the peak
 _HOTELLING_MINIMUM = 12  # measurements; with 6, it finds almost none of a real run's response
 _POOLING_MINIMUM = 100  # voxels
@@ -67,34 +70,6 @@ def _common_metric(scatter: np.ndarray) -> np.ndarray:
         xx, yy = xx + 1e-9, yy + 1e-9  # values that lie on one line have a singular scatter
         metric = np.array([yy, xx, -2 * xy]) / (xx + yy)
     return metric
-
-
-def scatter_about(z: np.ndarray, mean: np.ndarray) -> np.ndarray:
-    """The sums of x², y² and xy over the first axis, where x + iy is `z` minus `mean`."""
-    return sum((squares(row - mean) for row in z), np.zeros((3, *mean.shape)))
-
-
-def squares(z: np.ndarray) -> np.ndarray:
-    """x², y² and xy, along a new first axis."""
-    return np.array([z.real**2, z.imag**2, z.real * z.imag])
-
-
-def hotelling_p_values(
-    mean: np.ndarray, covariance: np.ndarray, degrees: np.ndarray | float
-) -> np.ndarray:
-    """`covariance` is that of the complex `mean`, as `squares` lays it out, on `degrees`."""
-    (xx, yy, xy), (x2, y2, product) = covariance, squares(mean)
-    floor = 1e-9 * (xx + yy) + 1e-100  # values that lie on one line have a singular covariance
-    xx, yy = xx + floor, yy + floor
-    t_squared = (yy * x2 + xx * y2 - 2 * xy * product) / (xx * yy - xy**2)
-    return np.asarray((1 + t_squared / degrees) ** (-(degrees - 1) / 2))
-
-
-def discoveries(p_values: np.ndarray, fdr: float) -> np.ndarray:
-    """Which tests pass at a false discovery rate, by the Benjamini–Hochberg procedure."""
-    ordered = np.sort(p_values)  # scipy.stats has this rule, but takes over a second to import
-    passing = ordered[ordered <= fdr * np.arange(1, len(ordered) + 1) / len(ordered)]
-    return p_values <= passing.max(initial=-1)
 
 
 def filter_voxels(

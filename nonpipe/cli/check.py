@@ -9,7 +9,8 @@ from nonpipe.cli import options
 from nonpipe.config.settings import Settings
 
 if TYPE_CHECKING:
-    from nonpipe.study.records import Run, Study, Subject
+    from nonpipe.study.records import Run, Subject
+    from nonpipe.study.study import Study
 
 _WIDTH = 80  # columns
 _PER_RUN = ("subject", "volumes", "trials")  # these stay in the table even if all runs agree
@@ -118,8 +119,8 @@ def _group_network(study: "Study", settings: Settings) -> list[str]:
 
 
 def _summed_map_test(study: "Study", settings: Settings) -> list[str]:
-    from nonpipe.brain.resampling import trials_needed
-    from nonpipe.brain.significance import MIN_SUBJECTS
+    from nonpipe.brain.between_modules.surrogate import trials_needed
+    from nonpipe.stats.permutation import MIN_SUBJECTS
 
     title = "Test of the summed CI map:"
     if not study.aligned:

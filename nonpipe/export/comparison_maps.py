@@ -8,9 +8,10 @@ from nonpipe.errors import Excluded
 from nonpipe.export.descriptions import COLUMNS, COMPARED
 from nonpipe.export.names import labels_for
 from nonpipe.export.writer import Writer, rows_of
-from nonpipe.group.comparisons import ComparisonNotes, Difference
-from nonpipe.group.group_response import GroupResponse
 from nonpipe.io.store import Records, load_all
+from nonpipe.stages.comparisons.between_subjects import ComparisonNotes, Difference
+from nonpipe.stages.network.voxels import GroupResponse
+from nonpipe.stats.permutation import ALPHA
 
 
 def run(records: Records, columns: list[str], writer: Writer) -> dict[str, Any]:
@@ -46,7 +47,7 @@ def run(records: Records, columns: list[str], writer: Writer) -> dict[str, Any]:
         best = np.lexsort((-np.abs(difference.effect), p))[0]
         peaks.append(difference.voxels[best])
         place = scan.space.world(np.array(peaks[-1:]))[0].round(1)
-        counts = len(design.labels), np.count_nonzero(p < 0.05)
+        counts = len(design.labels), np.count_nonzero(p < ALPHA)
         peak = difference.effect[best], p[best], *place
         rows.append((design.column, measure, design.positive, *counts, *peak))
         designs.setdefault(design.column, design.summary)

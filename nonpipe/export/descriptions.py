@@ -1,5 +1,7 @@
 """The description of each published file and column, for the sidecars."""
 
+from nonpipe.stats.permutation import ALPHA
+
 FILES = {
     "phase": "Mean time from a trial's onset to the peak of the response, in [0, period).",
     "filter": "Voxels that peak in the expected response range and respond to the task.",
@@ -196,7 +198,7 @@ COLUMNS = {
     "contrasts": {
         "contrast": "Name of the contrast in the configuration.",
         "measure": "phase or amplitude.",
-        "n_significant": "Number of voxels with an FWE-corrected p below 0.05.",
+        "n_significant": f"Number of voxels with an FWE-corrected p below {ALPHA}.",
         "t": "The t statistic at the peak voxel, where its absolute value is largest.",
         "p_fwe": "FWE-corrected p-value at the peak voxel.",
         **{axis: f"Position of the peak voxel {_MM}." for axis in "xyz"},
@@ -230,7 +232,7 @@ COLUMNS = {
         "measure": "connectivity, influence, phase or amplitude.",
         "positive": "Meaning of a positive effect.",
         "n_subjects": "Number of subjects in the comparison.",
-        "n_significant": "Number of voxels with an FWE-corrected p below 0.05.",
+        "n_significant": f"Number of voxels with an FWE-corrected p below {ALPHA}.",
         "effect": (
             "Effect at the peak voxel, which has the lowest p-value. The unit is r for the "
             "connectivity, R_CI for the influence, s for the phase and % for the amplitude. For a "
@@ -244,7 +246,7 @@ COLUMNS["network_modules"] = COLUMNS["modules"] | {
     "n_voxels_uncut": "Number of voxels before the node limits and modules.gap are applied.",
     "location": "Anatomical label of the module's most central node.",
     **{axis: f"Centre of the module {_MM}." for axis in "xyz"},
-    "n_significant": "Number of nodes with significant connectivity (p < 0.05, FWE-corrected).",
+    "n_significant": f"Number of nodes with significant connectivity (p < {ALPHA}, FWE-corrected).",
     "p_fwe": "Lowest FWE-corrected p-value among the module's nodes.",
 }
 COLUMNS["network_nodes"] = COLUMNS["nodes"] | {

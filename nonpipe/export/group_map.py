@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from nonpipe.brain.significance import MIN_SUBJECTS
 from nonpipe.errors import Excluded
 from nonpipe.export.names import labels_for
 from nonpipe.export.notes import too_few_subjects
 from nonpipe.export.writer import Writer, rows_of
-from nonpipe.group.cohort import Cohort
-from nonpipe.group.contrasts import Conditions, Contrast
-from nonpipe.group.group_influence import InfluenceMap
-from nonpipe.group.module_matching import MatchedModules
-from nonpipe.group.regions import Regions
-from nonpipe.group.significance import Significance
 from nonpipe.io.store import Records, load_all
+from nonpipe.stages.comparisons.within_subjects import Conditions, Contrast
+from nonpipe.stages.summed.cohort import Cohort
+from nonpipe.stages.summed.influence import InfluenceMap
+from nonpipe.stages.summed.matching import MatchedModules
+from nonpipe.stages.summed.regions import Regions
+from nonpipe.stages.summed.significance import Significance
+from nonpipe.stats.permutation import ALPHA, MIN_SUBJECTS
 
 
 def run(
@@ -169,7 +169,7 @@ def _write_contrasts(
         best = np.abs(t).argmax()
         peaks.append(conditions.voxels[best])
         place = cohort.space.world(np.array(peaks[-1:]))[0].round(1)
-        rows.append((name, measure, np.count_nonzero(p < 0.05), t[best], p[best], *place))
+        rows.append((name, measure, np.count_nonzero(p < ALPHA), t[best], p[best], *place))
     columns = ("contrast", "measure", "n_significant", "t", "p_fwe", "x", "y", "z")
     table = dict(zip(columns, zip(*rows, strict=True), strict=True))
     table |= cohort.space.structure_columns(np.array(peaks))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from nonpipe.spaces.grid import MNI, SCANNER
-from nonpipe.study.records import Study
+from nonpipe.study.study import Study
 
 DESCRIPTION = "dataset_description.json"
 CONFIG = "config.yaml"

@@ -5,20 +5,21 @@ from typing import Any
 
 import numpy as np
 
+from nonpipe.brain.between_modules.residuals import least_distance
 from nonpipe.brain.couplings.model import Couplings
-from nonpipe.brain.residuals import least_distance
 from nonpipe.errors import Excluded
 from nonpipe.export.network_tables import edge_table, module_table, node_table
 from nonpipe.export.writer import Writer, rows_of
-from nonpipe.group.cohort import Cohort
-from nonpipe.group.connectivity import Connectivity
-from nonpipe.group.group_network import GroupNetwork
-from nonpipe.group.group_response import GroupResponse
-from nonpipe.group.network_modules import GroupNodes
-from nonpipe.group.network_regions import InfluencerRegions
-from nonpipe.group.significance import Significance
 from nonpipe.io.store import Records
 from nonpipe.spaces import Space
+from nonpipe.stages.network.connectivity import Connectivity
+from nonpipe.stages.network.modules import GroupNodes
+from nonpipe.stages.network.ranking import GroupNetwork
+from nonpipe.stages.network.regions import InfluencerRegions
+from nonpipe.stages.network.voxels import GroupResponse
+from nonpipe.stages.summed.cohort import Cohort
+from nonpipe.stages.summed.significance import Significance
+from nonpipe.stats.permutation import ALPHA
 
 
 def run(records: Records, summed: Records, writer: Writer) -> dict[str, Any]:
@@ -106,7 +107,8 @@ def _modules(
         "location": [name or None for name in regions.module_names],
         **dict(zip("xyz", centres.round(1).T, strict=True)),
         "n_significant": [
-            np.count_nonzero(connectivity.p_values[module_nodes] < 0.05) for module_nodes in members
+            np.count_nonzero(connectivity.p_values[module_nodes] < ALPHA)
+            for module_nodes in members
         ],
         "p_fwe": [connectivity.p_values[module_nodes].min() for module_nodes in members],
     }

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from nonpipe.brain.links import Links
-from nonpipe.group.group_network import GroupNetwork
-from nonpipe.group.network_modules import GroupNodes
-from nonpipe.stages.influence import Influencers
-from nonpipe.stages.modules import Nodes
-from nonpipe.stages.phase import Scan
+from nonpipe.stages.network.modules import GroupNodes
+from nonpipe.stages.network.ranking import GroupNetwork
+from nonpipe.stages.subject.influence import Influencers
+from nonpipe.stages.subject.modules import Nodes
+from nonpipe.stages.subject.phase import Scan
 
 AnyNodes = Nodes | GroupNodes
 Ranked = Influencers | GroupNetwork

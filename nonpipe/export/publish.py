@@ -8,17 +8,17 @@ import numpy as np
 
 from nonpipe.brain.links import Links
 from nonpipe.brain.phase import in_seconds
-from nonpipe.brain.reduction import contract, nearest_hub
+from nonpipe.brain.ranking.reduction import contract, nearest_hub
 from nonpipe.config.settings import ConditionsSettings, ModulesSettings, NetworkSettings
 from nonpipe.export.descriptions import COLUMNS, timed
 from nonpipe.export.network_tables import edge_table, module_table, node_table
 from nonpipe.export.writer import Writer
-from nonpipe.group.contrasts import in_order, responses
 from nonpipe.io.store import Records
-from nonpipe.stages.influence import Influencers
-from nonpipe.stages.modules import Nodes
-from nonpipe.stages.phase import Scan
-from nonpipe.stages.result import SubjectResult, gather, warnings_of
+from nonpipe.stages.comparisons.within_subjects import in_order, responses
+from nonpipe.stages.subject.influence import Influencers
+from nonpipe.stages.subject.modules import Nodes
+from nonpipe.stages.subject.phase import Scan
+from nonpipe.stages.subject.result import SubjectResult, gather, warnings_of
 from nonpipe.study.records import Subject
 
 _N_HUBS = 30  # influencers in the reduced network

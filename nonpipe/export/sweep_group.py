@@ -5,9 +5,9 @@ from typing import Any
 from nonpipe.errors import Excluded
 from nonpipe.export.descriptions import COLUMNS
 from nonpipe.export.writer import Writer
-from nonpipe.group.cohort import Cohort
-from nonpipe.group.sweep_agreement import VariantMap
 from nonpipe.io.store import Records, load_all
+from nonpipe.stages.summed.cohort import Cohort
+from nonpipe.stages.summed.sweep import VariantMap
 
 
 def run(records: Records, writer: Writer) -> dict[str, Any]:

@@ -43,6 +43,11 @@ class Writer:
             self.common["SpatialReference"] = "orig"
         self.tables: dict[str, list[dict[str, Any]]] = {}
 
+    @classmethod
+    def for_rule(cls, params: Any) -> "Writer":
+        """From the `params` of a rule that publishes."""
+        return cls(params.folder, Outputs(**params.outputs))
+
     def clear(self, patterns: Iterable[str]) -> None:
         """Withdraw what an earlier job published, since this one may have less to write."""
         stale = (path for pattern in patterns for path in self.folder.glob(pattern))

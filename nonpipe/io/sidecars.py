@@ -9,8 +9,6 @@ from nonpipe.errors import InputError
 from nonpipe.io.tables import plain_name
 from nonpipe.io.text import read_text
 
-MAX_BYTES = 16 * 2**20  # converters can leave every DICOM field of every slice in a sidecar
-
 
 @dataclass(frozen=True)
 class Field:
@@ -38,7 +36,7 @@ def read_fields(paths: list[Path], names: tuple[str, ...]) -> dict[str, Field]:
 
 
 def _pairs(path: Path) -> tuple[tuple[str, Any], ...]:
-    text = read_text(path, MAX_BYTES)
+    text = read_text(path)
     try:
         # As pairs, since a dict would keep only the last of two equal keys.
         content = json.loads(text, object_pairs_hook=tuple, parse_int=float, strict=False)

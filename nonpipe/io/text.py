@@ -9,6 +9,8 @@ from pathlib import Path
 from nonpipe.errors import InputError
 from nonpipe.io.files import reading, require_file
 
+SMALL_FILE = 16 * 2**20  # bytes; converters can leave every DICOM field of every slice in a sidecar
+
 _BYTE_ORDER_MARKS = (  # UTF-32 first, since its little-endian mark starts like that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -20,7 +22,7 @@ _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"{\\rtf", b"MATLAB 5")
 
 
-def read_text(path: str | Path, max_bytes: int) -> str:
+def read_text(path: str | Path, max_bytes: int = SMALL_FILE) -> str:
     r"""A file's text, with `\n` for every line end. A file over `max_bytes` is refused unread."""
     require_small(path, max_bytes)
     with reading(path):

@@ -16,16 +16,19 @@ from nonpipe.config.settings import Settings
 from nonpipe.errors import Excluded, InputError
 from nonpipe.export import comparison_maps, group_map, network_map, publish
 from nonpipe.export.names import GROUP_FILES, NETWORK_FILES, SUBJECT_FILES, Outputs, labels_for
-from nonpipe.group.comparisons import MEASURES
 from nonpipe.model.frames import store_participants
 from nonpipe.model.given import as_file, list_arguments, with_argument_names
-from nonpipe.model.in_process import InMemoryWriter, analyse, analyse_group, analyse_network
+from nonpipe.model.in_process.network import analyse_network
+from nonpipe.model.in_process.subject import analyse
+from nonpipe.model.in_process.summed import analyse_group
+from nonpipe.model.memory import InMemoryWriter
 from nonpipe.non import Network
 from nonpipe.report.summary import Summary
 from nonpipe.report.trust import doubts
 from nonpipe.run.checks import review
 from nonpipe.run.progress import each_once
-from nonpipe.stages.phase import Scan
+from nonpipe.stages.comparisons.between_subjects import MEASURES
+from nonpipe.stages.subject.phase import Scan
 from nonpipe.study.listing import Listing
 from nonpipe.study.survey import has_network
 

@@ -9,7 +9,7 @@ import numpy as np
 from nonpipe.report.mni_template import MniTemplate
 from nonpipe.report.surface_backdrop import SurfaceBackdrop
 from nonpipe.spaces import Grid, Surface
-from nonpipe.stages.phase import Scan
+from nonpipe.stages.subject.phase import Scan
 
 _COARSEST = 2.0  # mm
 _MARGIN = 6.0  # mm around the brain

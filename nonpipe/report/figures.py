@@ -23,9 +23,9 @@ from nonpipe.report.canvas import (
     module_legend,
     published,
 )
-from nonpipe.stages.influence import Influencers
-from nonpipe.stages.modules import Nodes
-from nonpipe.stages.result import gather
+from nonpipe.stages.subject.influence import Influencers
+from nonpipe.stages.subject.modules import Nodes
+from nonpipe.stages.subject.result import gather
 
 _NAMES = ("influence", "network", "removal")
 

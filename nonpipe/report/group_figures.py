@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from nonpipe.brain.significance import MIN_SUBJECTS
 from nonpipe.export.writer import Writer
 from nonpipe.report import brains
 from nonpipe.report.backdrop import AnyBackdrop
@@ -26,7 +25,8 @@ from nonpipe.report.canvas import (
     module_legend,
     published,
 )
-from nonpipe.report.summary import ALPHA, Receipt, Row, Summary
+from nonpipe.report.summary import Receipt, Row, Summary
+from nonpipe.stats.permutation import ALPHA, MIN_SUBJECTS
 
 _VARIANTS = {"k_in": "$k_{in}$ = ", "k_out": "$k_{out}$ = ", "radius": "radius ", "ranking": ""}
 

@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
-from nonpipe.brain.gap import gap_in_mm
+from nonpipe.brain.percolation.gap import gap_in_mm
 from nonpipe.config.settings import Settings
-from nonpipe.group.group_network import TOP_SHARE
 from nonpipe.report.methods import FWE_CORRECTION
-from nonpipe.report.summary import ALPHA, MIN_PROBABILITY, Receipt, Row
+from nonpipe.report.summary import MIN_PROBABILITY, Receipt, Row
+from nonpipe.stages.network.ranking import TOP_SHARE
+from nonpipe.stats.permutation import ALPHA
 
 
 def network_paragraph(settings: Settings, network: Receipt, modules: list[Row]) -> str:

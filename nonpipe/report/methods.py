@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from nonpipe import __version__
-from nonpipe.brain.gap import gap_in_mm
+from nonpipe.brain.percolation.gap import gap_in_mm
 from nonpipe.config.settings import (
     CouplingsSettings,
     ErrSettings,

@@ -7,7 +7,6 @@ from typing import Any
 from jinja2 import Environment, FunctionLoader, StrictUndefined, Template
 
 from nonpipe import __version__
-from nonpipe.brain.significance import MIN_SUBJECTS
 from nonpipe.config.settings import Settings
 from nonpipe.export.names import GROUP_FILES, REPORT, Outputs
 from nonpipe.export.writer import Writer
@@ -19,8 +18,9 @@ from nonpipe.report.departures import departures
 from nonpipe.report.group_figures import draw_group
 from nonpipe.report.inline import SHRINK, preview, table_uri
 from nonpipe.report.mni_template import MniTemplate
-from nonpipe.report.summary import ALPHA, MIN_PROBABILITY, Receipt, Summary, summarise
+from nonpipe.report.summary import MIN_PROBABILITY, Receipt, Summary, summarise
 from nonpipe.report.viewer import viewer_data
+from nonpipe.stats.permutation import ALPHA, MIN_SUBJECTS
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _MANY_SUBJECTS = 40  # with more, their previews are smaller

@@ -22,9 +22,9 @@ from nonpipe.report.canvas import (
     published,
 )
 from nonpipe.report.timing_figure import draw_timing, timing_size
-from nonpipe.stages.modules import Nodes
-from nonpipe.stages.phase import TimeSeries
-from nonpipe.stages.result import gather
+from nonpipe.stages.subject.modules import Nodes
+from nonpipe.stages.subject.phase import TimeSeries
+from nonpipe.stages.subject.result import gather
 from nonpipe.study.records import Subject
 
 _NAMES = ("phase", "timing", "filter", "modules", "percolation", "couplings")

@@ -8,14 +8,14 @@ import numpy as np
 
 from nonpipe.export.names import GROUP_FILES, NETWORK_FILES, Outputs
 from nonpipe.export.notes import ci_map_name
-from nonpipe.group.cohort import Cohort
-from nonpipe.group.group_response import GroupResponse
 from nonpipe.io.images import read_map
 from nonpipe.io.store import Records
 from nonpipe.report.backdrop import AnyBackdrop, group_backdrop
 from nonpipe.report.mni_template import MniTemplate
+from nonpipe.stages.network.voxels import GroupResponse
+from nonpipe.stages.summed.cohort import Cohort
+from nonpipe.stats.permutation import ALPHA
 
-ALPHA = 0.05
 MIN_PROBABILITY = 0.5  # the lowest probability of a significant influencer region
 TESTS = {"excess": "pfwe", "connector": "connector_pfwe"}  # each tested map, and its p-values
 Row = dict[str, Any]

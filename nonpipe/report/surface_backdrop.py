@@ -7,8 +7,8 @@ import numpy as np
 from scipy.sparse import coo_array, diags_array, eye_array
 from scipy.spatial import KDTree
 
-from nonpipe.brain.geodesic import mesh_edges
 from nonpipe.spaces import Surface
+from nonpipe.spaces.geodesic import mesh_edges
 
 _PIXELS = 260  # across a view of a hemisphere
 _GAP = 14  # pixels between views

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from nonpipe.report.canvas import BLUE, GREY, VERMILION, module_colours
-from nonpipe.stages.phase import TimeSeries
+from nonpipe.stages.subject.phase import TimeSeries
 from nonpipe.study.records import Subject
 
 _MAX_RUNS = 8

@@ -4,12 +4,12 @@ from statistics import median
 
 import numpy as np
 
-from nonpipe.brain.significance import MIN_SUBJECTS
 from nonpipe.brain.trials import FEW_TRIALS
 from nonpipe.config.settings import Settings
 from nonpipe.export.notes import too_few_subjects
-from nonpipe.report.summary import ALPHA, MIN_PROBABILITY, TESTS, Summary
+from nonpipe.report.summary import MIN_PROBABILITY, TESTS, Summary
 from nonpipe.report.wording import counted, fixed, p_value, span
+from nonpipe.stats.permutation import ALPHA, MIN_SUBJECTS
 
 _MANY_TRIALS = 160  # with fewer, simulated studies get many or most of their links wrong
 _MIN_DICE = 0.5  # below it, odd and even trials disagree on most of the modules' voxels

@@ -10,7 +10,8 @@ from PIL import Image
 from nonpipe.report.backdrop import Backdrop
 from nonpipe.report.brains import EXCESS, INFLUENCE
 from nonpipe.report.inline import image_uri
-from nonpipe.report.summary import ALPHA, TESTS, Summary, node_voxels
+from nonpipe.report.summary import TESTS, Summary, node_voxels
+from nonpipe.stats.permutation import ALPHA
 
 _ANATOMY_WHITE = 170  # of 255, so that the high end of a map is brighter than the anatomy
 _NETWORK_VALUES = {

@@ -13,7 +13,8 @@ from nonpipe.simulate.design import SPACE, TASK, Design
 from nonpipe.study.atlas import atlas_refusals
 from nonpipe.study.labels import pick
 from nonpipe.study.listing import Listing
-from nonpipe.study.records import Study, Subject
+from nonpipe.study.records import Subject
+from nonpipe.study.study import Study
 from nonpipe.study.survey import Survey, compared, survey_study
 
 _accepted: dict[str, Study] = {}

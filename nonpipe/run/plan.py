@@ -22,7 +22,8 @@ from nonpipe.run.engine import Engine
 from nonpipe.run.progress import RUN, refusing, saved_plan
 from nonpipe.run.workflow_config import check_report_option, settings_from
 from nonpipe.study.atlas import atlas_files, names_table
-from nonpipe.study.records import Study, Subject
+from nonpipe.study.records import Subject
+from nonpipe.study.study import Study
 
 _FITS = 2  # the long ones of a subject's couplings: the data and its surrogate
 _SPECIAL = re.compile(r"""[{}<>'"\udc80-\udcff]""")  # Snakemake cannot have these in a path

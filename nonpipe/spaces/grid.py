@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from nonpipe.brain.cubes import cubes_of
 from nonpipe.brain.smoothing import smooth
+from nonpipe.spaces.cubes import cubes_of
 from nonpipe.spaces.space import Space
 
 SCANNER, TALAIRACH, MNI, TEMPLATE = 1, 3, 4, 5  # NIfTI's codes for what the affine refers to

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from nonpipe.brain.cubes import cubes_of
 from nonpipe.brain.smoothing import SIGMA_PER_FWHM
+from nonpipe.spaces.cubes import cubes_of
 from nonpipe.spaces.grid import Grid
 from nonpipe.spaces.space import Space
 
@@ -110,7 +110,7 @@ class Surface(Space):
 
     def neighbours(self, voxels: np.ndarray) -> np.ndarray:
         """Vertices that share an edge, and voxels of one structure that share a face."""
-        from nonpipe.brain.geodesic import mesh_edges
+        from nonpipe.spaces.geodesic import mesh_edges
 
         places = self.places(voxels)
         ends = places[mesh_edges(self.faces[(places[self.faces] >= 0).any(axis=1)])]
@@ -178,13 +178,13 @@ class Surface(Space):
 
     @cached_property
     def _areas(self) -> np.ndarray:
-        from nonpipe.brain.geodesic import vertex_areas
+        from nonpipe.spaces.geodesic import vertex_areas
 
         return vertex_areas(self.coordinates, self.faces) + 1e-9
 
     @cached_property
     def _graph(self) -> Any:
-        from nonpipe.brain.geodesic import mesh_graph
+        from nonpipe.spaces.geodesic import mesh_graph
 
         return mesh_graph(self.coordinates, self.faces)
 
@@ -224,7 +224,7 @@ class Surface(Space):
 
         Yields their places in `first`; each pair's place among them and in `second`; its distance.
         """
-        from nonpipe.brain.geodesic import balls
+        from nonpipe.spaces.geodesic import balls
 
         places, cortex = self.places(second), np.flatnonzero(self.in_cortex[first])
         for start in range(0, len(cortex), _BATCH_SIZE):

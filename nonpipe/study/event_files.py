@@ -11,12 +11,11 @@ from nonpipe.config.settings import SelectSettings
 from nonpipe.errors import InputError
 from nonpipe.io.matlab import read_variables
 from nonpipe.io.tables import Table, parse_table, plain_name
-from nonpipe.io.text import read_text
+from nonpipe.io.text import SMALL_FILE, read_text
 from nonpipe.study.afni_timing import Turn, afni_table
 from nonpipe.study.event_columns import TYPE_NAMES, select_rows, typed_rows, weighted_rows
 from nonpipe.study.events import UNTYPED, Events
 
-MAX_BYTES = 16 * 2**20
 _ONSET = ("onset", "onsets")
 _DURATION = ("duration", "durations", "dur")
 _SPM = ("names", "onsets", "durations")
@@ -68,7 +67,7 @@ def _read(path: Path, turn: Turn, notes: list[str]) -> Table:
         return _from_spm(path)
     if path.suffix.lower() != ".tsv" and os.path.isfile(path) and not path.stat().st_size:  # noqa: PTH113
         return Table(str(path), ["onset"], [], [])  # FSL's empty condition
-    text = read_text(path, MAX_BYTES)
+    text = read_text(path)
     if table := afni_table(text, path, turn, notes):
         return table
     table = parse_table(text, path, (*_ONSET, *_DURATION, *TYPE_NAMES), bare=True)
@@ -89,7 +88,7 @@ def _from_fsl(table: Table) -> Table:
 
 def _from_spm(path: Path) -> Table:
     """Cell arrays with an entry for each condition. One duration may stand for all its events."""
-    variables, rows = read_variables(path, _SPM, MAX_BYTES), []
+    variables, rows = read_variables(path, _SPM, SMALL_FILE), []
     try:
         for name, onsets, durations in zip(*(variables[key].ravel() for key in _SPM), strict=True):
             onsets, durations = (np.ravel(values).astype(float) for values in (onsets, durations))

@@ -14,7 +14,7 @@ from nonpipe.io.tables import MISSING, Table, read_table
 from nonpipe.study.comparison_design import Comparison
 from nonpipe.study.labels import label_finder, listed, natural
 from nonpipe.study.problems import once
-from nonpipe.study.records import Study
+from nonpipe.study.study import Study
 
 LABEL_COLUMNS = ("participant_id", "subject", "subject_id", "participant", "sub", "id")
 _NUMBER = re.compile(r"[-+−]?(\d+([.,]\d*)?|\.\d+)([eE][-+]?\d+)?")

@@ -9,8 +9,8 @@ import numpy as np
 from nonpipe.errors import InputError, Refusal
 from nonpipe.io.headers import Header, stem
 from nonpipe.io.matlab import read_variables
+from nonpipe.io.text import SMALL_FILE
 
-_MAX_BYTES = 16 * 2**20
 _SMOOTHED = re.compile(r"(desc|variant)-[^_]*((?<!un)smooth|AROMAnonaggr)|^s\d*w", re.IGNORECASE)
 _OTHER_VERSION = re.compile(r"_(desc|variant)-(?!preproc_)([^_]+)")
 
@@ -35,7 +35,7 @@ def check_preprocessing(header: Header, notes: list[str]) -> None:
 
 def _moves(path: Path) -> bool:
     with suppress(InputError, KeyError, TypeError, ValueError):
-        affines = np.asarray(read_variables(path, ["mat"], _MAX_BYTES)["mat"], dtype=float)
+        affines = np.asarray(read_variables(path, ["mat"], SMALL_FILE)["mat"], dtype=float)
         if affines.ndim == 3:
             affines = affines[..., affines.any(axis=(0, 1))]  # zeros stand for the header's
             return bool(np.ptp(affines, axis=2).max() > 1e-3)

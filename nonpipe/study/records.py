@@ -1,4 +1,4 @@
-"""What is known of a study once its headers and small files are read."""
+"""What is known of a subject once its headers and small files are read."""
 
 from dataclasses import dataclass, field
 
@@ -6,8 +6,6 @@ import numpy as np
 
 from nonpipe.brain.trials import covered
 from nonpipe.io.images import image_files
-from nonpipe.spaces.grid import MNI
-from nonpipe.study.comparison_design import Comparison
 
 FSAVERAGE = "fsaverage"
 
@@ -125,34 +123,3 @@ class Subject:
     @classmethod
     def unusable(cls, label: str, problem: str) -> "Subject":
         return cls(label, [], 0.0, 0.0, None, problem, [])
-
-
-@dataclass(frozen=True)
-class Study:
-    """The selected subjects of one task in one space.
-
-    Attributes
-    ----------
-    task, space : labels of letters and digits, for file names
-    task_name : the task as the user wrote it
-    unselected : labels of the subjects that the input holds besides
-    aligned : whether the subjects share a space, so that their maps can be summed
-    notes : what the user should know
-    choices : those of the notes that say which files were taken, whichever subjects are selected
-    space_code : NIfTI's, for the maps
-    comparisons : between the subjects
-    format : of the runs and the maps: nifti, gifti or cifti
-    """
-
-    task: str
-    task_name: str
-    space: str | None
-    subjects: list[Subject]
-    unselected: list[str]
-    aligned: bool
-    simulated: bool
-    notes: list[str]
-    choices: list[str] = field(default_factory=list)
-    space_code: int = MNI
-    comparisons: list[Comparison] = field(default_factory=list)
-    format: str = "nifti"

@@ -7,13 +7,12 @@ from pathlib import Path
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
 from nonpipe.io.tables import MISSING, plain_name, read_table
-from nonpipe.io.text import encoding_note
+from nonpipe.io.text import SMALL_FILE, encoding_note
 from nonpipe.study.labels import listed
 from nonpipe.study.listing import Listing
 from nonpipe.study.named_runs import NamedRun, list_runs
 
 COLUMNS = ("subject", "bold", "events", "mask", "confounds", "t_r", "mesh")
-MAX_BYTES = 16 * 2**20
 
 
 def list_sheet(settings: Settings) -> Listing:
@@ -44,7 +43,7 @@ def unused_columns(listing: Listing, settings: Settings) -> list[str]:
 
 def _read_rows(path: Path) -> tuple[dict[int, dict[str, str]], list[str]]:
     """Each row by its line, with an empty cell for no value; and the names of further columns."""
-    table = read_table(path, COLUMNS, max_bytes=MAX_BYTES)
+    table = read_table(path, COLUMNS, max_bytes=SMALL_FILE)
     columns = {
         name: table.text(name) if table.has(name) or name in COLUMNS[:2] else [""] * len(table.rows)
         for name in COLUMNS

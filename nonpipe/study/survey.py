@@ -15,9 +15,10 @@ from nonpipe.study.listing import Listing, is_standard
 from nonpipe.study.meshes import NILEARN, TEMPLATEFLOW, template_of
 from nonpipe.study.participants import with_comparisons
 from nonpipe.study.problems import Problems, once
-from nonpipe.study.records import Study, Subject
+from nonpipe.study.records import Subject
 from nonpipe.study.series import format_of, require_one_kind
 from nonpipe.study.sheet import list_sheet, unused_columns
+from nonpipe.study.study import Study
 from nonpipe.study.subject import read_subject
 
 

@@ -4,7 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from nonpipe.brain.predicted import analytic, cut_windows, effective_period, modulation, predict
+from nonpipe.brain.signal.predicted import (
+    analytic,
+    cut_windows,
+    effective_period,
+    modulation,
+    predict,
+)
 from nonpipe.brain.trials import FEW_TRIALS
 from nonpipe.study.events import Events
 from nonpipe.study.periodic import MIN_PERIOD

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from nonpipe.brain.comparison import LinearModel, compare_connectivity, compare_maps
+from nonpipe.brain.between_modules.comparison import compare_connectivity
+from nonpipe.stats.linear_model import LinearModel, compare_maps
 from tests.brain.test_connectivity import node_pairs, reference_correlations
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
-from nonpipe.brain.connectivity import connectivity, connectivity_test
-from nonpipe.brain.interlinks import highest_pairs
-from nonpipe.brain.pairs import NodePairs
-from nonpipe.brain.residuals import lag_residuals, smoothness
+from nonpipe.brain.between_modules.connectivity import connectivity, connectivity_test
+from nonpipe.brain.between_modules.interlinks import highest_pairs
+from nonpipe.brain.between_modules.pairs import NodePairs
+from nonpipe.brain.between_modules.residuals import lag_residuals, smoothness
 from nonpipe.brain.smoothing import smooth
 
 MODULES = np.repeat([1, 2, 3], [70, 50, 9])  # a module of several tiles, and one of less than one

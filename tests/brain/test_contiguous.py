@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
-from nonpipe.brain.contiguous import _excess_masses, contiguous_modules
-from nonpipe.brain.gap import leave_gap
 from nonpipe.brain.modules import Modules
+from nonpipe.brain.percolation.contiguous import _excess_masses, contiguous_modules
+from nonpipe.brain.percolation.gap import leave_gap
 from nonpipe.errors import Excluded
 from nonpipe.spaces import Grid
 

@@ -6,14 +6,14 @@ import pytest
 from scipy import stats
 from scipy.spatial.distance import cdist
 
-from nonpipe.brain.centrality import baseline_order, betweenness
-from nonpipe.brain.conditions import condition_means, phase_contrast
-from nonpipe.brain.matching import match_modules, matched_dice
-from nonpipe.brain.reduction import contract, nearest_hub, peaks
-from nonpipe.brain.reliability import agreement, between_subjects
-from nonpipe.brain.resampling import resample
-from nonpipe.brain.significance import sum_p_values, t_test
+from nonpipe.brain.percolation.matching import match_modules, matched_dice
+from nonpipe.brain.ranking.centrality import baseline_order, betweenness
+from nonpipe.brain.ranking.reduction import contract, nearest_hub, peaks
+from nonpipe.brain.signal.conditions import condition_means, phase_contrast
 from nonpipe.non import Network
+from nonpipe.stats.permutation import sum_p_values, t_test
+from nonpipe.stats.reliability import agreement, between_subjects
+from nonpipe.stats.resampling import resample
 
 
 @pytest.fixture

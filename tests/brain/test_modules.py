@@ -4,7 +4,7 @@ from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
 from nonpipe.brain.correlation import phase_correlation
 from nonpipe.brain.modules import atlas_modules, percolation_modules
-from nonpipe.brain.tree import spanning_tree
+from nonpipe.brain.percolation.tree import spanning_tree
 from nonpipe.errors import Excluded
 
 

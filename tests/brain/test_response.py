@@ -2,14 +2,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from nonpipe.brain.mean_response import MeanResponse
-from nonpipe.brain.response import (
-    discoveries,
-    expected_window,
-    filter_voxels,
-    in_window,
-    response_p_values,
-)
+from nonpipe.brain.response import expected_window, filter_voxels, in_window, response_p_values
+from nonpipe.brain.signal.mean_response import MeanResponse
+from nonpipe.stats.fdr import discoveries
 
 
 def noise(trials, voxels):

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from nonpipe.brain.amplitude import without_amplitude
-from nonpipe.brain.connectors import connector_strength
+from nonpipe.brain.between_modules.amplitude import without_amplitude
+from nonpipe.brain.between_modules.connectors import connector_strength
+from nonpipe.brain.between_modules.surrogate import surrogate
 from nonpipe.brain.couplings.model import Couplings
-from nonpipe.brain.resampling import surrogate
 
 MODULES = np.repeat([1, 2], 100)
 

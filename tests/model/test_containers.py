@@ -155,7 +155,7 @@ class Seen(Exception):
 def phases(monkeypatch):
     """A function of the estimator's arguments: the first subject's record, and its scan."""
     from nonpipe.model import estimator
-    from nonpipe.stages import phase
+    from nonpipe.stages.subject import phase
 
     def stop(study, asked, _):
         raise Seen(study.subjects[0], *phase.run(study.subjects[0], asked.phase)[:2])

@@ -17,7 +17,7 @@ from nonpipe.report.summary import Summary
 from nonpipe.report.viewer import viewer_data
 from nonpipe.spaces import Grid
 from nonpipe.spaces.grid import MNI, SCANNER
-from nonpipe.stages.phase import Scan
+from nonpipe.stages.subject.phase import Scan
 
 
 def box(voxel_size, extent=(180, 216, 180)):

@@ -4,10 +4,11 @@ import pytest
 
 from benchmarks.validation.subjects import InMemory, settings, simulate
 from nonpipe.errors import Excluded
-from nonpipe.group import cohort, contrasts, group_filter
 from nonpipe.simulate import Design
-from nonpipe.stages import controls, filter, modules
-from nonpipe.stages.result import SubjectResult, warnings_of
+from nonpipe.stages.comparisons import within_subjects
+from nonpipe.stages.subject import controls, filter, group_filter, modules
+from nonpipe.stages.subject.result import SubjectResult, warnings_of
+from nonpipe.stages.summed import cohort
 
 DESIGN = Design(voxel_size=5, trials=24, condition_delays=(0, 1))
 
@@ -26,7 +27,9 @@ def heard(subject, **changes):
         return str(reason)
     notes = warnings_of(SubjectResult(modules=partition), asked.modules, asked.network)
     records = {"1": InMemory((*subject, filtered, nodes))}
-    conditions, _ = contrasts.run(cohort.run(records, True), records, asked.conditions, 100, 0)
+    conditions, _ = within_subjects.run(
+        cohort.run(records, True), records, asked.conditions, 100, 0
+    )
     return " ".join(notes + conditions.notes)
 
 

@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 
 from benchmarks.validation.subjects import InMemory, records_of, settings, simulate, truth_of
-from nonpipe.group import cohort, group_filter, group_modules, group_response
 from nonpipe.simulate import Design
 from nonpipe.spaces import Grid
-from nonpipe.stages import filter, modules, phase
-from nonpipe.stages.result import SubjectResult, warnings_of
+from nonpipe.stages.network import voxels as group_response
+from nonpipe.stages.subject import filter, group_filter, group_modules, modules, phase
+from nonpipe.stages.subject.result import SubjectResult, warnings_of
+from nonpipe.stages.summed import cohort
 
 DESIGN = Design(voxel_size=6, trials=24)
 ASKED = settings()

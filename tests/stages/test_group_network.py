@@ -9,12 +9,14 @@ import pytest
 from nonpipe.config import layers
 from nonpipe.errors import Excluded
 from nonpipe.export.names import Outputs
-from nonpipe.group import comparisons, group_response, network_modules
-from nonpipe.group.group_network import GroupNetwork
 from nonpipe.io import store
-from nonpipe.model import in_process
+from nonpipe.model.in_process.network import network_stages
 from nonpipe.simulate import Design, simulate_study
-from nonpipe.stages import filter, modules, phase
+from nonpipe.stages.comparisons import between_subjects
+from nonpipe.stages.network import modules as network_modules
+from nonpipe.stages.network import voxels
+from nonpipe.stages.network.ranking import GroupNetwork
+from nonpipe.stages.subject import filter, modules, phase
 from nonpipe.study.comparison_design import Comparison
 from nonpipe.study.survey import find_study
 from tests.running import only, volume
@@ -52,7 +54,7 @@ def records(folder):
 
 @pytest.fixture(scope="module")
 def response(records):
-    return group_response.run(records, 0.001)
+    return voxels.run(records, 0.001)
 
 
 @pytest.fixture(scope="module")
@@ -94,14 +96,14 @@ def test_a_weak_subject_takes_part_but_not_one_with_wrong_onsets_or_no_data(reco
     late = first_stages(tmp_path / "late", replace(DESIGN, seed=21), delay)
     store.save_exclusion(tmp_path / "cut.npz", Excluded("its image is cut short"))
     others = {"weak": weak, "late": late, "cut": store.Records([tmp_path / "cut.npz"])}
-    selected = group_response.run(others | records, 0.001)
+    selected = voxels.run(others | records, 0.001)
     assert selected.labels == ["weak", *records]
     reasons = dict(zip(selected.left_out, selected.reasons, strict=True))
     assert "cut short" in reasons["cut"]
     assert "with the onsets moved by" in reasons["late"]
 
     # Neither of them costs two sound subjects their modules.
-    few = group_response.run(others | {label: records[label] for label in "01"}, 0.001)
+    few = voxels.run(others | {label: records[label] for label in "01"}, 0.001)
     assert few.labels == ["weak", "0", "1"]
     assert network_modules.run(few, SETTINGS.modules, 3000).modules.max() == 3
 
@@ -114,12 +116,12 @@ def test_one_short_field_of_view_removes_no_region(records, response, tmp_path):
         nibabel.Nifti1Image(kept, mask.affine).to_filename(path)
 
     short = {"short": first_stages(tmp_path / "short", replace(DESIGN, seed=22), crop)} | records
-    selected = group_response.run(short, 0.001)
+    selected = voxels.run(short, 0.001)
     assert (
         np.mean(short["short"].load(phase.Scan).columns(selected.space, selected.voxels) < 0) > 0.2
     )
     assert np.isin(response.voxels, selected.voxels).mean() > 0.97
-    nodes, *_, network, _ = in_process.network_stages(selected, short, SETTINGS, OUTPUTS)
+    nodes, *_, network, _ = network_stages(selected, short, SETTINGS, OUTPUTS)
     assert nodes.modules.max() == 3
     assert network.k_in.mean() == pytest.approx(5, abs=0.02)
 
@@ -132,9 +134,9 @@ def test_one_short_field_of_view_removes_no_region(records, response, tmp_path):
 def test_every_setting_is_used(records, change):
     def probability(**changes):
         asked = replace(SETTINGS.group_network, **{"resamples": 10} | changes)
-        response = group_response.run(records, asked.fdr)
+        response = voxels.run(records, asked.fdr)
         settings = replace(SETTINGS, group_network=asked)
-        stages = in_process.network_stages(response, records, settings, OUTPUTS)
+        stages = network_stages(response, records, settings, OUTPUTS)
         return next(r for r in stages if isinstance(r, GroupNetwork)).probability.tolist()
 
     assert probability(**change) != probability()
@@ -143,7 +145,9 @@ def test_every_setting_is_used(records, change):
 def test_a_later_response_in_one_group_is_found_there_in_seconds(records, response, planted):
     later = [[float(k >= 4)] for k in range(8)]
     design = Comparison("group", ["early", "late"], list(records), later, [])
-    notes, differences = comparisons.run(response, store.Records([]), records, [design], 500, 0)
+    notes, differences = between_subjects.run(
+        response, store.Records([]), records, [design], 500, 0
+    )
     assert [test.measure for test in differences] == ["phase", "amplitude"]
     assert "have no subject-level influence map" in notes.lines[0]
     truth, delay = volume(planted).ravel()[differences[0].voxels], differences[0]

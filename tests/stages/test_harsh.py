@@ -14,12 +14,11 @@ from benchmarks.validation.subjects import (
     study,
     truth_of,
 )
-from nonpipe.brain.matching import matched_dice
-from nonpipe.brain.significance import sum_p_values
+from nonpipe.brain.percolation.matching import matched_dice
 from nonpipe.errors import Excluded
-from nonpipe.group import group_modules
 from nonpipe.simulate import Design
-from nonpipe.stages import filter, modules, phase
+from nonpipe.stages.subject import filter, group_modules, modules, phase
+from nonpipe.stats.permutation import sum_p_values
 from nonpipe.study.survey import find_study
 
 SMALL = Design.harsh(subjects=10, voxel_size=4, module_scale=0.7, amplitude=2, trials=30)

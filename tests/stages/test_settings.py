@@ -11,10 +11,11 @@ from nonpipe.config.schema import SCHEMAS
 from nonpipe.export import group_map
 from nonpipe.export.names import Outputs
 from nonpipe.export.writer import Writer
-from nonpipe.model import in_process
+from nonpipe.model.in_process.subject import analyse
+from nonpipe.model.in_process.summed import analyse_group
 from nonpipe.simulate import Design, simulate_study
-from nonpipe.stages import controls, couplings, filter, links, modules, phase, sweep_subject
-from nonpipe.stages.result import gather
+from nonpipe.stages.subject import controls, couplings, filter, links, modules, phase, sweep
+from nonpipe.stages.subject.result import gather
 from nonpipe.study.survey import find_study
 from nonpipe.theory.realisations import rare_inputs
 from tests.running import only, tables
@@ -88,12 +89,12 @@ ELSEWHERE |= {
 def analyse(s, folder):
     """One subject through every stage, and eight copies of it as a group."""
     study = find_study(s)
-    (records,) = in_process.analyse(study, s, folder).values()
+    (records,) = analyse(study, s, folder).values()
     result = gather(records)
     assert result.reason is None
     rule = s.network, s.influence, s.map.top_fraction, s.seed
-    variants = sweep_subject.run(result.nodes, [result.couplings], s.sweep, *rule)
-    group = in_process.analyse_group(study, s, dict.fromkeys("abcdefgh", records), folder)
+    variants = sweep.run(result.nodes, [result.couplings], s.sweep, *rule)
+    group = analyse_group(study, s, dict.fromkeys("abcdefgh", records), folder)
     writer = Writer(folder, Outputs.of(study))
     group_map.run([{"subject": "a"}], group, s.evidence.reliability, s.conditions.contrasts, writer)
     maps = {name: content for name, content in tables(folder).items() if name.startswith("group")}

@@ -7,13 +7,13 @@ import pytest
 from nilearn.glm.first_level import compute_regressor
 
 from benchmarks.validation.subjects import InMemory, real_designs, settings
-from nonpipe.brain.matching import matched_dice
-from nonpipe.brain.predicted import predict
+from nonpipe.brain.percolation.matching import matched_dice
+from nonpipe.brain.signal.predicted import predict
 from nonpipe.errors import Excluded
-from nonpipe.group.contrasts import responses
 from nonpipe.io.images import read_map
 from nonpipe.simulate import Design, simulate_study
-from nonpipe.stages import filter, modules, phase
+from nonpipe.stages.comparisons.within_subjects import responses
+from nonpipe.stages.subject import filter, modules, phase
 from nonpipe.study.survey import find_study
 from tests.running import only
 from tests.study.tiny import BRAIN, T_R, Tiny, save, write_events

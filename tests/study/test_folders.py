@@ -10,7 +10,7 @@ import pytest
 from nonpipe.errors import InputError
 from nonpipe.io.store import rebuild
 from nonpipe.run.checks import accept_study
-from nonpipe.study.records import Study
+from nonpipe.study.study import Study
 from tests.study.tiny import (
     BRAIN,
     ONSETS,

@@ -11,7 +11,7 @@ import pytest
 
 from nonpipe.config import layers
 from nonpipe.errors import InputError
-from nonpipe.stages import phase
+from nonpipe.stages.subject import phase
 from nonpipe.study.motion import MOTION
 from nonpipe.study.survey import find_study
 

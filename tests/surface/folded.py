@@ -9,7 +9,7 @@ from nibabel import cifti2, gifti
 
 from nonpipe.config import layers
 from nonpipe.spaces import Surface
-from nonpipe.stages import phase
+from nonpipe.stages.subject import phase
 from nonpipe.study.survey import find_study
 from tests.study.tiny import ONSETS, PERIOD, T_R, VOLUMES, write_events
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from nilearn.datasets import load_fsaverage, load_fsaverage_data
 from nilearn.surface import InMemoryMesh, SurfaceImage
 
-from nonpipe.brain.matching import matched_dice
+from nonpipe.brain.percolation.matching import matched_dice
 from nonpipe.model import InfluenceModel
 from nonpipe.report.brains import INFLUENCE, draw_glass
 from nonpipe.report.surface_backdrop import SurfaceBackdrop

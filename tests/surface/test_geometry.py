@@ -5,8 +5,8 @@ import pytest
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import cdist
 
-from nonpipe.brain.geodesic import balls, mesh_graph
-from nonpipe.brain.residuals import far_pairs
+from nonpipe.brain.between_modules.residuals import far_pairs
+from nonpipe.spaces.geodesic import balls, mesh_graph
 from tests.surface.folded import ACROSS, ALONG, FLAT, N, add_subject, mesh, scan, sheets
 
 EVERY = np.arange(2 * N)

@@ -8,7 +8,7 @@ import subprocess
 import pytest
 
 from nonpipe.io.store import Records
-from nonpipe.stages.phase import Scan
+from nonpipe.stages.subject.phase import Scan
 from tests.running import (
     BIN,
     ROOT,

@@ -2,10 +2,10 @@ from nonpipe.run.server import run_as_job
 
 run_as_job(snakemake)
 
-from nonpipe.group import connectivity
-from nonpipe.group.network_modules import GroupNodes
-from nonpipe.group.network_responses import Lags
 from nonpipe.io import store
+from nonpipe.stages.network import connectivity
+from nonpipe.stages.network.latencies import Lags
+from nonpipe.stages.network.modules import GroupNodes
 
 inputs, params = snakemake.input, snakemake.params
 nodes, lags = store.load(inputs.nodes, GroupNodes), store.load(inputs.responses, Lags)

@@ -4,9 +4,9 @@ run_as_job(snakemake)
 
 from nonpipe.brain.couplings.model import Couplings
 from nonpipe.io import store
-from nonpipe.stages import connector
-from nonpipe.stages.modules import Nodes
-from nonpipe.stages.phase import Scan
+from nonpipe.stages.subject import connector
+from nonpipe.stages.subject.modules import Nodes
+from nonpipe.stages.subject.phase import Scan
 
 strength = connector.run(
     scan=store.load(snakemake.input.phase, Scan),

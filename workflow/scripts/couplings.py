@@ -3,9 +3,9 @@ from nonpipe.run.server import run_as_job
 run_as_job(snakemake)
 
 from nonpipe.io import store
-from nonpipe.stages import couplings
-from nonpipe.stages.modules import Nodes
 from nonpipe.stages.seeds import subject_seed
+from nonpipe.stages.subject import couplings
+from nonpipe.stages.subject.modules import Nodes
 
 inputs, params = snakemake.input, snakemake.params
 nodes = store.load(inputs.modules, Nodes)

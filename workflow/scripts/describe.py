@@ -2,11 +2,10 @@ from nonpipe.run.server import run_as_job
 
 run_as_job(snakemake)
 
-from nonpipe.export.names import Outputs
 from nonpipe.export.writer import Writer
 from nonpipe.run import describe
 
 params = snakemake.params
-writer = Writer(params.folder, Outputs(**params.outputs))
+writer = Writer.for_rule(params)
 describe.run(params.settings, params.current, params.unselected, writer)
 writer.save_receipt(snakemake.output.receipt)

@@ -3,9 +3,9 @@ from nonpipe.run.server import run_as_job
 run_as_job(snakemake)
 
 from nonpipe.io import store
-from nonpipe.stages import filter
-from nonpipe.stages.filter import GroupMask
-from nonpipe.stages.phase import Scan, TimeSeries, Trials
+from nonpipe.stages.subject import filter
+from nonpipe.stages.subject.filter import GroupMask
+from nonpipe.stages.subject.phase import Scan, TimeSeries, Trials
 
 inputs, params = snakemake.input, snakemake.params
 scan, trials, time_series = (store.load(inputs.phase, kind) for kind in (Scan, Trials, TimeSeries))

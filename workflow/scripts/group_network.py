@@ -3,13 +3,13 @@ from nonpipe.run.server import run_as_job
 run_as_job(snakemake)
 
 from nonpipe.brain.couplings.model import Couplings
-from nonpipe.group import group_network
-from nonpipe.group.network_modules import GroupNodes
-from nonpipe.group.network_responses import Lags
 from nonpipe.io import store
+from nonpipe.stages.network import ranking
+from nonpipe.stages.network.latencies import Lags
+from nonpipe.stages.network.modules import GroupNodes
 
 inputs, params = snakemake.input, snakemake.params
-network = group_network.run(
+network = ranking.run(
     nodes=store.load(inputs.nodes, GroupNodes),
     lags=store.load(inputs.responses, Lags),
     couplings=store.load(inputs.couplings, Couplings),

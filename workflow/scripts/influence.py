@@ -5,9 +5,9 @@ run_as_job(snakemake)
 from nonpipe.brain.couplings.model import Couplings
 from nonpipe.brain.links import Links
 from nonpipe.io import store
-from nonpipe.stages import influence
-from nonpipe.stages.modules import Nodes
 from nonpipe.stages.seeds import subject_seed
+from nonpipe.stages.subject import influence
+from nonpipe.stages.subject.modules import Nodes
 
 inputs, params = snakemake.input, snakemake.params
 influencers = influence.run(

@@ -4,8 +4,8 @@ run_as_job(snakemake)
 
 from nonpipe.brain.couplings.model import Couplings
 from nonpipe.io import store
-from nonpipe.stages import links
-from nonpipe.stages.modules import Nodes
+from nonpipe.stages.subject import links
+from nonpipe.stages.subject.modules import Nodes
 
 inputs, params = snakemake.input, snakemake.params
 nodes = store.load(inputs.modules, Nodes)

@@ -4,10 +4,10 @@ run_as_job(snakemake)
 
 from nonpipe.brain.modules import Modules
 from nonpipe.io import store
-from nonpipe.stages import modules
-from nonpipe.stages.filter import FilteredVoxels
-from nonpipe.stages.modules import SharedModules
-from nonpipe.stages.phase import Scan, Trials
+from nonpipe.stages.subject import modules
+from nonpipe.stages.subject.filter import FilteredVoxels
+from nonpipe.stages.subject.modules import SharedModules
+from nonpipe.stages.subject.phase import Scan, Trials
 
 inputs, params = snakemake.input, snakemake.params
 scan, filtered = store.load(inputs.phase, Scan), store.load(inputs.filter, FilteredVoxels)

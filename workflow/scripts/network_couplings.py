@@ -2,11 +2,10 @@ from nonpipe.run.server import run_as_job
 
 run_as_job(snakemake)
 
-from nonpipe.group import network_couplings
-from nonpipe.group.network_responses import PooledCorrelation
 from nonpipe.io import store
+from nonpipe.stages.network import couplings
+from nonpipe.stages.network.latencies import PooledCorrelation
 
 inputs, params = snakemake.input, snakemake.params
 correlations = store.load_all([inputs.responses], PooledCorrelation)
-couplings = network_couplings.run(correlations, params.couplings, params.seed)
-store.save(snakemake.output.record, couplings)
+store.save(snakemake.output.record, couplings.run(correlations, params.couplings, params.seed))

@@ -2,15 +2,15 @@ from nonpipe.run.server import run_as_job
 
 run_as_job(snakemake)
 
-from nonpipe.group import network_regions
-from nonpipe.group.connectivity import Connectivity
-from nonpipe.group.group_network import GroupNetwork
-from nonpipe.group.group_response import GroupResponse
-from nonpipe.group.network_modules import GroupNodes
 from nonpipe.io import store
+from nonpipe.stages.network import regions
+from nonpipe.stages.network.connectivity import Connectivity
+from nonpipe.stages.network.modules import GroupNodes
+from nonpipe.stages.network.ranking import GroupNetwork
+from nonpipe.stages.network.voxels import GroupResponse
 
 inputs, params = snakemake.input, snakemake.params
-regions = network_regions.run(
+top_regions = regions.run(
     response=store.load(inputs.response, GroupResponse),
     nodes=store.load(inputs.nodes, GroupNodes),
     network=store.load(inputs.network, GroupNetwork),
@@ -18,4 +18,4 @@ regions = network_regions.run(
     atlas=params.atlas,
     adult_mni=params.adult_mni,
 )
-store.save(snakemake.output.record, regions)
+store.save(snakemake.output.record, top_regions)

@@ -4,7 +4,7 @@ run_as_job(snakemake)
 
 from nonpipe.io import store
 from nonpipe.io.files import read_json
-from nonpipe.stages import phase
+from nonpipe.stages.subject import phase
 from nonpipe.study.records import Subject
 
 inputs, params = snakemake.input, snakemake.params

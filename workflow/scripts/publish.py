@@ -5,7 +5,6 @@ run_as_job(snakemake)
 from pathlib import Path
 
 from nonpipe.export import publish
-from nonpipe.export.names import Outputs
 from nonpipe.export.writer import Writer
 from nonpipe.io import store
 from nonpipe.io.files import read_json
@@ -13,7 +12,7 @@ from nonpipe.run.progress import subject_done
 from nonpipe.study.records import Subject
 
 inputs, params = snakemake.input, snakemake.params
-writer = Writer(params.folder, Outputs(**params.outputs))
+writer = Writer.for_rule(params)
 subject = store.rebuild(Subject, read_json(inputs.runs))
 records = store.Records(inputs.records)
 facts = publish.run(subject, records, params.modules, params.network, params.conditions, writer)

@@ -2,12 +2,12 @@ from nonpipe.run.server import run_as_job
 
 run_as_job(snakemake)
 
-from nonpipe.group import regions
-from nonpipe.group.cohort import Cohort
-from nonpipe.group.group_influence import InfluenceMap
-from nonpipe.group.module_matching import MatchedModules
-from nonpipe.group.significance import Significance
 from nonpipe.io import store
+from nonpipe.stages.summed import regions
+from nonpipe.stages.summed.cohort import Cohort
+from nonpipe.stages.summed.influence import InfluenceMap
+from nonpipe.stages.summed.matching import MatchedModules
+from nonpipe.stages.summed.significance import Significance
 
 inputs, params = snakemake.input, snakemake.params
 top_regions = regions.run(

@@ -2,7 +2,6 @@ from nonpipe.run.server import run_as_job
 
 run_as_job(snakemake)
 
-from nonpipe.export.names import Outputs
 from nonpipe.export.writer import Writer
 from nonpipe.io import store
 from nonpipe.io.files import read_json
@@ -10,7 +9,7 @@ from nonpipe.report import report
 from nonpipe.report.mni_template import MniTemplate
 
 inputs, params = snakemake.input, snakemake.params
-writer = Writer(params.folder, Outputs(**params.outputs))
+writer = Writer.for_rule(params)
 facts = report.run(
     published=[read_json(path) for path in inputs.published],
     scans=[read_json(path) for path in inputs.scan_figures],

@@ -3,10 +3,10 @@ from nonpipe.run.server import run_as_job
 run_as_job(snakemake)
 
 from nonpipe.io import store
-from nonpipe.stages import steadiness
-from nonpipe.stages.filter import FilteredVoxels
-from nonpipe.stages.modules import SharedModules
-from nonpipe.stages.phase import Scan
+from nonpipe.stages.subject import steadiness
+from nonpipe.stages.subject.filter import FilteredVoxels
+from nonpipe.stages.subject.modules import SharedModules
+from nonpipe.stages.subject.phase import Scan
 
 inputs, params = snakemake.input, snakemake.params
 scan, filtered = store.load(inputs.phase, Scan), store.load(inputs.filter, FilteredVoxels)

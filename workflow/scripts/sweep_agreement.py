@@ -2,10 +2,10 @@ from nonpipe.run.server import run_as_job
 
 run_as_job(snakemake)
 
-from nonpipe.group import sweep_agreement
-from nonpipe.group.cohort import Cohort
 from nonpipe.io import store
+from nonpipe.stages.summed import sweep
+from nonpipe.stages.summed.cohort import Cohort
 
 cohort = store.load(snakemake.input.cohort, Cohort)
 records = store.by_subject(snakemake.input.subjects)
-store.save(snakemake.output.record, *sweep_agreement.run(cohort, records))
+store.save(snakemake.output.record, *sweep.run(cohort, records))

@@ -4,12 +4,12 @@ run_as_job(snakemake)
 
 from nonpipe.brain.couplings.model import Couplings
 from nonpipe.io import store
-from nonpipe.stages import sweep_subject
-from nonpipe.stages.modules import Nodes
 from nonpipe.stages.seeds import subject_seed
+from nonpipe.stages.subject import sweep
+from nonpipe.stages.subject.modules import Nodes
 
 inputs, params = snakemake.input, snakemake.params
-variants = sweep_subject.run(
+variants = sweep.run(
     nodes=store.load(inputs.modules, Nodes),
     fits=store.load_all(inputs.fits, Couplings),
     sweep=params.sweep,

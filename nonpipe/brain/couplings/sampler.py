@@ -8,7 +8,7 @@ too slowly when couplings are strong; the other moves reach the larger scales.
 import numpy as np
 
 from nonpipe._jit import kernel
-from nonpipe.brain.tree import find_root
+from nonpipe.brain.percolation.tree import find_root
 
 LANES = 16
 _CLUSTERS_EVERY = 8  # steps; a cluster move costs about as much as these together

@@ -1,0 +1,1 @@
+"""Coupling between modules: its measures, its surrogate null and its tests."""

@@ -1,0 +1,1 @@
+"""What `modules.py` builds on, and what is done with its modules afterwards."""

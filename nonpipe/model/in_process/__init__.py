@@ -1,0 +1,1 @@
+"""The workflow's stages, one after the other in this process."""

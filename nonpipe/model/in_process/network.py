@@ -1,0 +1,57 @@
+"""The stages of `network.smk`, and the comparisons between subjects."""
+
+from pathlib import Path
+from typing import Any
+
+from nonpipe.config.settings import Settings
+from nonpipe.errors import Excluded
+from nonpipe.export.names import Outputs
+from nonpipe.io import store
+from nonpipe.stages.comparisons import between_subjects
+from nonpipe.stages.network import (
+    connectivity,
+    couplings,
+    latencies,
+    modules,
+    ranking,
+    regions,
+    voxels,
+)
+from nonpipe.study.study import Study
+from nonpipe.study.survey import has_network
+
+
+def analyse_network(
+    study: Study, s: Settings, records: dict[str, store.Records], folder: Path
+) -> tuple[store.Records, store.Records]:
+    """Returns the network's records, and the comparisons'."""
+    paths = [folder / f"{name}.npz" for name in ("response", "network", "comparisons")]
+    response, network = None, store.Records(paths[: 1 + has_network(study, s)])
+    try:
+        store.save(paths[0], response := voxels.run(records, s.group_network.fdr))
+        if has_network(study, s):
+            store.save(paths[1], *network_stages(response, records, s, Outputs.of(study)))
+    except Excluded as reason:
+        store.save_exclusion(paths[bool(response)], reason)
+    if response:
+        test = study.comparisons, s.evidence.flips, s.seed
+        notes, differences = between_subjects.run(response, network, records, *test)
+        store.save(paths[2], notes, *differences)
+    return network, store.Records(paths[::2])
+
+
+def network_stages(
+    response: voxels.GroupResponse,
+    records: dict[str, store.Records],
+    s: Settings,
+    outputs: Outputs,
+) -> list[Any]:
+    nodes = modules.run(response, s.modules, s.group_network.max_nodes)
+    lags, correlations = latencies.run(response, nodes, records)
+    tested = connectivity.run(nodes, lags, s.evidence.flips, s.seed)
+    fit = couplings.run(correlations, s.couplings, s.seed)
+    rule = s.network, s.influence, s.map.top_fraction, s.group_network.resamples, s.seed
+    network = ranking.run(nodes, lags, fit, *rule)
+    atlas = s.report.atlas or s.modules.atlas
+    top = regions.run(response, nodes, network, tested, atlas, outputs.in_adult_mni)
+    return [nodes, lags, tested, fit, network, top]

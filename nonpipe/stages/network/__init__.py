@@ -1,0 +1,1 @@
+"""The rules of `network.smk`: one network for the group, from all subjects' trials."""

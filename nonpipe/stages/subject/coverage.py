@@ -1,0 +1,67 @@
+"""Keep one short field of view, or one small mask, from cutting down the group's voxels."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+
+import numpy as np
+
+from nonpipe.brain.signal.mean_response import MeanResponse
+from nonpipe.errors import Excluded
+from nonpipe.io.store import Records
+from nonpipe.stages.subject.filter import LACKING
+from nonpipe.stages.subject.phase import Scan, Trials
+from nonpipe.stats.fdr import discoveries
+
+_FDR = 0.001
+_OUTLIER = 3  # times the share of the responsive voxels that the median subject lacks
+
+
+def reference_scan(scans: Iterable[tuple[str, Scan]]) -> tuple[str, Scan]:
+    """The label and the scan whose space the group takes.
+
+    That is the first, unless another's grid holds more of the brain.
+    """
+    scans = iter(scans)
+    reference, best = next(scans)
+    for label, scan in scans:
+        if (
+            not scan.space.matches(best.space)
+            and _outside(scan, best) > _outside(best, scan) + 0.01
+        ):
+            reference, best = label, scan
+    return reference, best
+
+
+def pooled_scans(records: dict[str, Records]) -> tuple[Scan, dict[str, Scan]]:
+    """The reference scan, and those from which a group's voxel filter or modules are found.
+
+    That takes the voxels that all of them cover. So a subject is left out if it lacks far more of
+    the responsive voxels than the others do. It still gets the result, as far as it covers it.
+    """
+    scans = {}
+    for label, subject in records.items():
+        with suppress(Excluded):
+            scans[label] = subject.load(Scan)
+    if not scans:
+        raise Excluded("no subject has usable runs. `nonpipe check` gives each subject's reason")
+    _, reference = reference_scan(scans.items())
+    space = reference.space
+    covered = np.array([scan.mask(space).ravel() for scan in scans.values()])
+    if (covered == covered[0]).all():
+        return reference, scans
+    response = MeanResponse(space.size)
+    for (label, scan), voxels in zip(scans.items(), map(np.flatnonzero, covered), strict=True):
+        if len(voxels):
+            z = records[label].load(Trials).unpack()
+            response.add(z[:, scan.columns(space, voxels)], voxels)
+    mostly_covered = np.flatnonzero(2 * response.count >= len(scans))
+    responsive = mostly_covered[discoveries(response.fixed_effects()[mostly_covered], _FDR)]
+    lacking = 1 - covered[:, responsive if len(responsive) else mostly_covered].mean(axis=1)
+    max_lacking = max(LACKING, _OUTLIER * np.quantile(lacking, 0.5, method="lower"))
+    kept = (label for label, share in zip(scans, lacking, strict=True) if not share > max_lacking)
+    return reference, {label: scans[label] for label in kept}
+
+
+def _outside(scan: Scan, other: Scan) -> float:
+    """The share of a scan's brain that lies outside the other's space."""
+    return float(np.mean(scan.space.nearest(other.space, scan.voxels) < 0))
