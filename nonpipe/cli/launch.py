@@ -4,7 +4,6 @@ import argparse
 import gc
 import os
 import sys
-import threading
 from itertools import takewhile
 from pathlib import Path
 
@@ -15,7 +14,7 @@ from nonpipe.cli.options import between
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
 from nonpipe.export.names import REPORT, SNAKEMAKE_REPORT
-from nonpipe.run import interrupt, lock, progress
+from nonpipe.run import engine, interrupt, lock, progress
 from nonpipe.run.server import start_server
 from nonpipe.run.workflow_config import pack
 
@@ -74,10 +73,10 @@ def run_workflow(target: str, settings: Settings, arguments: argparse.Namespace)
 
 
 def _snakemake(argv: list[str]) -> int:
-    gc.disable()  # collecting takes a good part of these imports' time, and of the exit's
-    from snakemake.cli import main
-
+    gc.disable()  # collecting takes a good part of the time of Snakemake's imports
+    main = engine.command_line()
     gc.freeze()
+    gc.set_threshold(3_000_000)  # or it takes a third of the time to plan a large study
     gc.enable()
     sys.argv[1:] = argv  # the workflow looks at some options itself
     try:
@@ -85,9 +84,7 @@ def _snakemake(argv: list[str]) -> int:
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else 1
     finally:
-        for thread in threading.enumerate():
-            if isinstance(thread, threading.Timer):  # its limit on jobs would hold up the exit
-                thread.cancel()
+        gc.freeze()  # which spares the exit a last collection
     return 0
 
 
@@ -117,11 +114,9 @@ def _profile_flags() -> list[str]:
 
 def _display_flags() -> list[str]:
     """Snakemake's options for it. Its full output still goes to its log."""
-    from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
-
     from nonpipe.run import display
 
-    LoggerPluginRegistry().register_plugin("snakemake_logger_plugin_nonpipe", display)
+    engine.register_logger("nonpipe", display)
     os.environ[progress.QUIET] = "1"
     return ["--logger", "nonpipe"]
 

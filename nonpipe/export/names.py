@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from nonpipe.spaces.grid import MNI, SCANNER
 from nonpipe.study.study import Study
@@ -12,6 +12,7 @@ CONFIG = "config.yaml"
 REPORT = "report.html"
 SNAKEMAKE_REPORT = "snakemake_report.html"
 DEMO = "sourcedata/simulated"
+ANY_LABEL = "[A-Za-z0-9]+"
 
 SUBJECT_FILES = {
     "phase": "desc-phase_statmap.nii.gz",
@@ -51,6 +52,20 @@ NETWORK_FILES = {
     "influence": "stat-influence_statmap.nii.gz",
     "probability": "stat-probability_statmap.nii.gz",
 }
+SCAN_FIGURES = ("phase", "timing", "filter", "modules", "percolation", "couplings")
+NETWORK_FIGURES = ("influence", "network", "removal")
+GROUP_FIGURES = (
+    "network",
+    "connectivity",
+    "probability",
+    "excess",
+    "connector",
+    "modules",
+    "shares",
+    "reduced",
+    "reliability",
+    "sweep",
+)
 # For each format, of a map of numbers and of one of labels.
 _ENDINGS = {
     "nifti": (".nii.gz", ".nii.gz"),
@@ -109,11 +124,16 @@ class Outputs:
         folder, slash, name = path.rpartition("/")
         return folder + slash + name.replace(f"task-{self.task}", f"task-{self.task}{side}", 1)
 
-    def _with_sidecars(self, paths: list[str]) -> list[str]:
-        sides = dict.fromkeys(["", *self._sides])
-        return [
-            f"{self._of_side(path.partition('.')[0], side)}.*" for path in paths for side in sides
-        ]
+    def forms(self, path: str) -> list[str]:
+        """Every file that an output can consist of, in any format, with the sidecars."""
+        if path.endswith(".png"):
+            return [path.removesuffix("png") + kind for kind in ("png", "svg", "pdf")]
+        files = [path]
+        if path.endswith(".nii.gz"):
+            files = [
+                f for format in _ENDINGS for f in replace(self, format=format).image_files(path)
+            ]
+        return files + [f"{file.partition('.')[0]}.json" for file in files]
 
     def subject(self, label: str, name: str) -> str:
         return f"sub-{label}/func/sub-{label}_{self.entities}_{SUBJECT_FILES[name]}"
@@ -138,8 +158,7 @@ class Outputs:
         return f"{place}{self.entities}_desc-{name}_figure.png"
 
     def figure_files(self, label: str | None, names: Sequence[str]) -> list[str]:
-        """Glob patterns for some figures, in every format."""
-        return self._with_sidecars([self.figure(label, name) for name in names])
+        return [self.figure(label, name) for name in names]
 
     def condition(self, label: str | None, condition: str, stat: str) -> str:
         """A map of one condition, for a subject or, with no label, for the group."""
@@ -155,35 +174,38 @@ class Outputs:
         return f"group/sweep/{self.entities}_desc-{label}_statmap.nii.gz"
 
     def subject_files(self, label: str) -> list[str]:
-        """Glob patterns for all of a subject's maps and tables, with their sidecars."""
+        """A subject's maps and tables. Here and below, * stands for a label."""
         paths = [self.subject(label, name) for name in SUBJECT_FILES]
-        return self._with_sidecars([*paths, self.condition(label, "*", "*")])
+        return [*paths, self.condition(label, "*", "*")]
 
     def group_files(self) -> list[str]:
         """Likewise for the group, except for its sweep."""
         paths = [self.group(name) for name in GROUP_FILES if name != "sweep"]
-        return self._with_sidecars([*paths, self.condition(None, "*", "*"), self.contrast(*"***")])
+        return [*paths, self.condition(None, "*", "*"), self.contrast(*"***")]
 
     def network_files(self) -> list[str]:
-        return self._with_sidecars([self.network(name) for name in NETWORK_FILES])
+        return [self.network(name) for name in NETWORK_FILES]
 
     def comparison_files(self) -> list[str]:
-        return self._with_sidecars([self.comparisons_table, self.comparison(*"***")])
+        return [self.comparisons_table, self.comparison(*"***")]
 
     def sweep_files(self) -> list[str]:
-        return self._with_sidecars([self.group("sweep"), self.variant("*", "")])
+        return [self.group("sweep"), self.variant("*", "")]
+
+    def all_files(self) -> list[str]:
+        """Every map, table and figure of this task and space."""
+        paths = [*self.subject_files("*"), *self.group_files(), *self.sweep_files()]
+        paths += [*self.network_files(), *self.comparison_files()]
+        paths += self.figure_files("*", SCAN_FIGURES + NETWORK_FIGURES)
+        paths += self.figure_files(None, GROUP_FIGURES)
+        return [*paths, self.subjects_table, self.subjects_table_of(self.space)]
 
     def requestable(self) -> str:
-        """A regular expression for the maps, tables and figures, which rules may ask for."""
-        patterns = [*self.subject_files("*"), *self.group_files(), *self.sweep_files()]
-        patterns += [*self.network_files(), *self.comparison_files()]
-        patterns += [*self.figure_files("*", "*"), *self.figure_files(None, "*")]
-        patterns += self._with_sidecars([self.subjects_table, self.subjects_table_of(self.space)])
-        kinds = (
-            r"\.(?:nii\.gz|(?:func|label)\.gii|d(?:scalar|label)\.nii|tsv|json|graphml|png|svg|pdf)"
-        )
-        stems = dict.fromkeys(re.escape(pattern.removesuffix(".*")) for pattern in patterns)
-        return "(?:" + "|".join(stems).replace(r"\*", "[A-Za-z0-9]+") + ")" + kinds
+        """A regular expression for those files, which rules may ask for."""
+        forms = [form.partition(".") for path in self.all_files() for form in self.forms(path)]
+        stems = "|".join(dict.fromkeys(re.escape(stem) for stem, _, _ in forms))
+        endings = "|".join(dict.fromkeys(re.escape(ending) for _, _, ending in forms))
+        return rf"(?:{stems})\.(?:{endings})".replace(r"\*", ANY_LABEL)
 
 
 def labels_for(names: Sequence[str]) -> list[str]:

@@ -10,19 +10,20 @@ import numpy as np
 from nonpipe import __version__
 from nonpipe.export.descriptions import COLUMNS, FILES, ON_A_SURFACE, timed
 from nonpipe.export.names import Outputs, labels_for
+from nonpipe.export.ownership import published_files
 from nonpipe.io.files import whole, write_json, write_table
 from nonpipe.io.maps import write_image
 from nonpipe.spaces import Space
 
-_WITHDRAWN = "work/withdrawn"
+WITHDRAWN = "work/withdrawn"
 
 
 def withdraw(folder: Path, files: Iterable[str | Path]) -> None:
     """Move published files into the work folder. They are kept, as their input may be gone."""
     for file in list(files):
-        (folder / _WITHDRAWN / file).parent.mkdir(parents=True, exist_ok=True)
+        (folder / WITHDRAWN / file).parent.mkdir(parents=True, exist_ok=True)
         with suppress(FileNotFoundError):
-            (folder / file).replace(folder / _WITHDRAWN / file)
+            (folder / file).replace(folder / WITHDRAWN / file)
 
 
 class Writer:
@@ -48,10 +49,9 @@ class Writer:
         """From the `params` of a rule that publishes."""
         return cls(params.folder, Outputs(**params.outputs))
 
-    def clear(self, patterns: Iterable[str]) -> None:
+    def clear(self, names: Iterable[str]) -> None:
         """Withdraw what an earlier job published, since this one may have less to write."""
-        stale = (path for pattern in patterns for path in self.folder.glob(pattern))
-        withdraw(self.folder, (path.relative_to(self.folder) for path in stale))
+        withdraw(self.folder, published_files(self.folder, self.outputs, names))
 
     def save_receipt(self, path: str, **facts: Any) -> None:
         """List the files that were written, with the job's `facts` for the rules that follow."""
@@ -61,9 +61,9 @@ class Writer:
     def image(self, path: str, kind: str, array: np.ndarray, space: Space, **facts: Any) -> None:
         origin = f"nonpipe {__version__}" + ", from simulated data" * self.outputs.simulated
         files = self.outputs.image_files(path)
-        write_image([self.folder / f for f in files], array, space, self.outputs.space_code, origin)
-        for file in files:
+        for file in files:  # first, since the sidecar shows whose an image is
             self._describe(file, kind, facts)
+        write_image([self.folder / f for f in files], array, space, self.outputs.space_code, origin)
 
     def conditions(
         self,

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields, is_dataclass
 from inspect import isabstract
 from pathlib import Path
 from typing import Any, TypeVar, get_args, get_origin
+from zipfile import BadZipFile
 
 import numpy as np
 
@@ -13,6 +14,14 @@ from nonpipe.io.files import whole
 
 Record = TypeVar("Record")
 _REASON = "excluded"
+
+
+class DamagedRecord(Exception):
+    """A file of records has changed since it was written."""
+
+    def __init__(self, path: str | Path) -> None:
+        super().__init__(f"{path}: is damaged.")
+        self.path = Path(path)
 
 
 def save(path: str | Path, *records: Any) -> None:
@@ -93,15 +102,23 @@ def _flatten(key: str, value: Any) -> Iterator[tuple[str, Any]]:
 
 
 def _read(path: str | Path, kind: type[Record]) -> list[Record]:
+    try:
+        records = _arrays(path, kind.__name__)
+    except (BadZipFile, EOFError, ValueError) as error:
+        raise DamagedRecord(path) from error
+    return [rebuild(kind, plain) for plain in records.values()]
+
+
+def _arrays(path: str | Path, kind: str) -> dict[str, Any]:
     records: dict[str, Any] = {}
     with np.load(path) as stored:
         if _REASON in stored:
             raise Excluded(stored[_REASON].item())
         for key in stored:
             name, *parents, field = key.split(".")
-            if name == kind.__name__:
+            if name == kind:
                 owner, array = records, stored[key]
                 for parent in parents:
                     owner = owner.setdefault(parent, {})
                 owner[field] = array if array.ndim else array.item()
-    return [rebuild(kind, plain) for plain in records.values()]
+    return records

@@ -27,7 +27,7 @@ class InMemoryWriter(Writer):
         """Those of some images that were written, each under its name in `paths`."""
         return {name: self.images[path] for name, path in paths.items() if path in self.images}
 
-    def clear(self, patterns: Iterable[str]) -> None:
+    def clear(self, names: Iterable[str]) -> None:
         """There are no files."""
 
     def image(self, path: str, kind: str, array: np.ndarray, space: Space, **facts: Any) -> None:

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
+from nonpipe.export.names import NETWORK_FIGURES
 from nonpipe.export.writer import Writer
 from nonpipe.io.store import Records
 from nonpipe.report import brains
@@ -27,11 +28,9 @@ from nonpipe.stages.subject.influence import Influencers
 from nonpipe.stages.subject.modules import Nodes
 from nonpipe.stages.subject.result import gather
 
-_NAMES = ("influence", "network", "removal")
-
 
 def run(label: str, records: Records, formats: list[str], writer: Writer) -> None:
-    writer.clear(writer.outputs.figure_files(label, _NAMES))
+    writer.clear(writer.outputs.figure_files(label, NETWORK_FIGURES))
     result = gather(records)
     scan, nodes, links = result.scan, result.nodes, result.links
     influencers = result.influencers

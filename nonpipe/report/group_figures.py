@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
+from nonpipe.export.names import GROUP_FIGURES
 from nonpipe.export.writer import Writer
 from nonpipe.report import brains
 from nonpipe.report.backdrop import AnyBackdrop
@@ -38,10 +39,7 @@ def draw_group(summary: Summary, formats: Sequence[str], writer: Writer) -> None
     def figure(name: str, size: tuple[float, float], title: str) -> AbstractContextManager[Figure]:
         return published(writer, outputs.figure(None, name), size, title, formats)
 
-    pictures = [
-        outputs.group("picture").removesuffix("png") + kind for kind in ("png", "svg", "pdf")
-    ]
-    writer.clear([*outputs.figure_files(None, "*"), *pictures])
+    writer.clear([*outputs.figure_files(None, GROUP_FIGURES), outputs.group("picture")])
     if measures := _reliabilities(summary):
         with figure("reliability", CHART, "Split-half reliability") as fig:
             _reliability(chart_axes(fig, left=0.42), measures)

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from nonpipe.brain.couplings.model import Couplings
 from nonpipe.brain.modules import Modules
+from nonpipe.export.names import SCAN_FIGURES
 from nonpipe.export.writer import Writer
 from nonpipe.io.store import Records
 from nonpipe.report import brains
@@ -27,13 +28,11 @@ from nonpipe.stages.subject.phase import TimeSeries
 from nonpipe.stages.subject.result import gather
 from nonpipe.study.records import Subject
 
-_NAMES = ("phase", "timing", "filter", "modules", "percolation", "couplings")
-
 
 def run(subject: Subject, records: Records, formats: list[str], writer: Writer) -> None:
     """Draw the available results. For an excluded subject, they help to diagnose the cause."""
     label = subject.label
-    writer.clear(writer.outputs.figure_files(label, _NAMES))
+    writer.clear(writer.outputs.figure_files(label, SCAN_FIGURES))
     result = gather(records)
     if not (scan := result.scan):
         return

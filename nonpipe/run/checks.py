@@ -1,6 +1,5 @@
 """Whether a run may start: on its study, or on the demo, and in its output folder."""
 
-from contextlib import suppress
 from pathlib import Path
 from statistics import median
 
@@ -9,6 +8,7 @@ from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
 from nonpipe.export.names import DESCRIPTION
 from nonpipe.io.files import read_json
+from nonpipe.run import receipts
 from nonpipe.simulate.design import SPACE, TASK, Design
 from nonpipe.study.atlas import atlas_refusals
 from nonpipe.study.labels import pick
@@ -114,8 +114,14 @@ def check_output_folder(settings: Settings) -> None:
         # BIDS sets derivatives/NAME aside for results; the rest of a data set is not ours.
         if folder.is_relative_to(root) and root / "derivatives" not in folder.parents:
             raise _overlap(folder, "lies in", root)
-    with suppress(OSError, ValueError, LookupError, TypeError):
-        if read_json(folder / DESCRIPTION)["GeneratedBy"][0]["Name"] == "nonpipe":
-            return
-    if (folder / DESCRIPTION).exists():
+    if (folder / DESCRIPTION).exists() and not _is_described_as_ours(folder):
         raise InputError(f"{folder}: holds another data set. Choose another output_dir.")
+
+
+def _is_described_as_ours(folder: Path) -> bool:
+    try:
+        return bool(read_json(folder / DESCRIPTION)["GeneratedBy"][0]["Name"] == "nonpipe")
+    except ValueError:  # a description that was cut short is written again
+        return (folder / receipts.OF_THE_FOLDER).exists()
+    except (OSError, LookupError, TypeError):
+        return False

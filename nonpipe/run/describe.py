@@ -2,20 +2,22 @@
 
 import shutil
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from nonpipe import __version__
-from nonpipe.config.layers import resolve
 from nonpipe.config.schema import to_yaml
 from nonpipe.config.settings import Settings
 from nonpipe.export.names import CONFIG, DESCRIPTION, REPORT, SNAKEMAKE_REPORT
-from nonpipe.export.writer import Writer, withdraw
-from nonpipe.io.files import read_json, write_json, write_text
+from nonpipe.export.ownership import published_files, sidecar, tasks_and_spaces
+from nonpipe.export.writer import WITHDRAWN, Writer, withdraw
+from nonpipe.io.files import write_json, write_text
 from nonpipe.run import receipts
 from nonpipe.run.digests import method_digest
+from nonpipe.run.earlier_formats import matching_subjects
 
+_METHODS = "MethodDigests"  # of each task and space; kept here, since users may delete work/
 _IGNORE, _CIFTI = ".bidsignore", ["*.dlabel.nii", "*_mask.json"]
 _NOT_BIDS = [CONFIG, REPORT, SNAKEMAKE_REPORT, "figures", "work", "logs", "group", "theory"]
 _NOT_BIDS += ["*_statmap.*", "*_nodes.*", "*_edges.*", "*.graphml", "*_hemi-*"]
@@ -23,23 +25,17 @@ _NOT_BIDS += ["*_statmap.*", "*_nodes.*", "*_edges.*", "*.graphml", "*_hemi-*"]
 
 def run(settings: Settings, current: dict[str, str], unselected: list[str], writer: Writer) -> None:
     """`current` holds the fingerprint of each receipt that this study would have, by its path."""
-    folder, outputs, method = writer.folder, writer.outputs, method_digest(settings)
-    unselected_folders = {f"sub-{label}" for label in unselected}
-    for path, receipt in receipts.find(folder).items():
-        receipt = _from_format_1(receipt, folder) if "basis" in receipt else receipt
-        receipt |= receipts.read_provenance(folder, path)  # format 2 has the method in the receipt
-        *_, task, owner, _ = "", *Path(path).parts
-        if task != outputs.entities:  # other tasks stay, but a simulation not beside real data
-            stale = receipt["simulated"] and not outputs.simulated
-        elif owner in unselected_folders:
-            stale = receipt.get("method") != method
-        else:
-            stale = receipt.get("fingerprint", "") != current.get(path)
-        if stale:
-            withdraw(folder, receipt["files"])
-            (folder / path).unlink()
-        elif task != outputs.entities and outputs.subjects_table in receipt["files"]:
-            _keep_subjects_table(folder / path, task.partition("_space-")[2], writer)
+    folder, outputs = writer.folder, writer.outputs
+    methods = receipts.read(folder / DESCRIPTION).get(_METHODS, {})
+    method = method_digest(settings, outputs.format)
+    if outputs.entities in methods:
+        staying = set(unselected) if methods[outputs.entities] == method else set()
+    else:
+        staying = matching_subjects(unselected, settings, folder, outputs)
+    staying = {f"sub-{label}" for label in staying}
+    listed = _withdraw_by_receipts(current, staying, writer)
+    _withdraw_unlisted(listed, staying, writer)
+    _remove_empty_folders(folder)
 
     description = {
         "Name": "Collective influence maps" + " of simulated data" * outputs.simulated,
@@ -47,6 +43,7 @@ def run(settings: Settings, current: dict[str, str], unselected: list[str], writ
         "DatasetType": "derivative",
         "GeneratedBy": [{"Name": "nonpipe", "Version": __version__}],
         "Simulated": outputs.simulated,
+        _METHODS: methods | {outputs.entities: method},
     }
     write_json(folder / DESCRIPTION, description)
     data = "simulated data" if outputs.simulated else "this study"
@@ -56,9 +53,54 @@ def run(settings: Settings, current: dict[str, str], unselected: list[str], writ
     writer.files += [DESCRIPTION, CONFIG, _IGNORE]
 
 
-def _keep_subjects_table(path: Path, space: str, writer: Writer) -> None:
+def _withdraw_by_receipts(current: dict[str, str], staying: set[str], writer: Writer) -> set[str]:
+    """Return the files of the receipts that remain. `staying` are unselected subjects' folders."""
+    folder, outputs, listed = writer.folder, writer.outputs, set()
+    for path, receipt in receipts.find(folder).items():
+        *_, task, owner, _ = "", *Path(path).parts
+        if task != outputs.entities:  # other tasks stay, but a simulation not beside real data
+            about = receipt.get("basis", {}).get("about", receipt)  # format 1 has a basis
+            stale = about.get("simulated") and not outputs.simulated
+        else:
+            stale = owner not in staying and not receipts.is_current(
+                folder, path, current.get(path)
+            )
+        if stale:
+            withdraw(folder, receipt["files"])
+            (folder / path).unlink()
+            continue
+        if task != outputs.entities and outputs.subjects_table in receipt["files"]:
+            _keep_subjects_table(folder / path, receipt, task.partition("_space-")[2], writer)
+        listed.update(receipt["files"])
+    return listed
+
+
+def _withdraw_unlisted(listed: set[str], staying: set[str], writer: Writer) -> None:
+    """The results whose receipts are lost, as when `work/` has been deleted."""
+    folder, outputs = writer.folder, writer.outputs
+    stale = {*published_files(folder, outputs, outputs.all_files()), REPORT}
+    stale = {path for path in stale if path.partition("/")[0] not in staying}
+    others = tasks_and_spaces(folder) - {(outputs.task, outputs.space)}
+    for task, space in () if outputs.simulated else others:
+        other = replace(outputs, task=task, space=space)
+        files = set(published_files(folder, other, other.all_files())) - listed
+        if any(sidecar(folder, path).get("Simulated") for path in files):
+            stale |= files
+    withdraw(folder, (path for path in stale - listed if (folder / path).exists()))
+
+
+def _remove_empty_folders(folder: Path) -> None:
+    """Those that have lost their last result."""
+    for withdrawn in sorted(folder.glob(f"{WITHDRAWN}/**/"), reverse=True):
+        place = withdrawn.relative_to(folder / WITHDRAWN)
+        if place.parts and place.parts[0] != "work":
+            with suppress(OSError):
+                (folder / place).rmdir()
+
+
+def _keep_subjects_table(path: Path, receipt: dict[str, Any], space: str, writer: Writer) -> None:
     """Give another space's table a name of its own, before this run takes the common one."""
-    receipt, table = read_json(path), Path(writer.outputs.subjects_table_of(space))
+    table = Path(writer.outputs.subjects_table_of(space))
     if str(table) not in receipt["files"]:
         for copy in (table, table.with_suffix(".json")):
             common = Path(writer.outputs.subjects_table).with_suffix(copy.suffix)
@@ -66,11 +108,3 @@ def _keep_subjects_table(path: Path, space: str, writer: Writer) -> None:
                 shutil.copyfile(writer.folder / common, writer.folder / copy)
             receipt["files"].append(str(copy))
         write_json(path, receipt)
-
-
-def _from_format_1(receipt: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """Version 0.1.0 kept one set of settings for the whole folder."""
-    path = folder / "work/study.json"
-    settings = resolve([(str(path), read_json(path)["settings"] if path.exists() else {})])
-    simulated = receipt["basis"].get("about", {}).get("simulated")
-    return receipt | {"method": method_digest(settings), "simulated": simulated}

@@ -5,17 +5,21 @@ import json
 import re
 from dataclasses import asdict
 from functools import cache
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
 from nonpipe.bundle import PACKAGE
+from nonpipe.config.schema import SCHEMAS
 from nonpipe.config.settings import Settings
 
 IMPORT = re.compile(r"^\s*from nonpipe([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 # Settings count by their values, and the frame of a job does not shape its result.
 _UNHASHED = {PACKAGE / "config/settings.py", PACKAGE / "run/server.py", PACKAGE / "run/progress.py"}
-_NOT_THE_METHOD = {"input_dir", "events_dir", "samples", "output_dir", "select"}
-_NOT_THE_METHOD |= {"sweep", "report", "theory", "group_network", "participants", "surface"}
+# The settings, or sections, that leave a subject's maps and tables as they are.
+_NOT_THE_METHOD = {"input_dir", "events_dir", "samples", "output_dir", "evidence.flips"}
+_NOT_THE_METHOD |= {"select.subjects", "select.task", "select.space"}
+_NOT_THE_METHOD |= {"sweep", "report", "theory", "group_network", "participants"}
 
 
 def digest(content: Any) -> str:
@@ -28,14 +32,15 @@ def file_stamp(path: str | Path | None) -> list[int] | None:
     return [status.st_size, status.st_mtime_ns] if status else None
 
 
-def method_digest(settings: Settings) -> str:
-    """Of the settings that shape a subject's files, once its runs are chosen."""
-    shaping = {k: v for k, v in asdict(settings).items() if k not in _NOT_THE_METHOD}
-    del shaping["evidence"]["flips"]
-    for section, key in ("err", "test"), ("network", "fill"):  # which version 0.2.0 did not have
-        if shaping[section][key] == getattr(getattr(Settings(), section), key):
-            del shaping[section][key]
-    return digest([shaping, file_stamp(settings.modules.atlas)])
+def method_digest(settings: Settings, format: str) -> str:
+    """Of all that shapes a subject's results in one task and space, besides its data.
+
+    Only settings that differ from their defaults count, so that a new setting changes no digest.
+    """
+    keys = (key for key in SCHEMAS if not {key, key.partition(".")[0]} & _NOT_THE_METHOD)
+    values = {key: attrgetter(key)(settings) for key in sorted(keys)}
+    changed = {key: value for key, value in values.items() if value != SCHEMAS[key]["default"]}
+    return digest([changed, format, bool(settings.events_dir), file_stamp(settings.modules.atlas)])
 
 
 def source_files(script: Path) -> set[Path]:

@@ -46,7 +46,7 @@ class LogHandler(LogHandlerBase):
         self.planned: Counter[str] = Counter()
         self.finished: Counter[str] = Counter()
         self.meter: Meter | None = None
-        self.failed, self.reason = False, ""
+        self.failed = False
 
     def emit(self, record: Any) -> None:
         event = getattr(record, "event", None)
@@ -59,11 +59,11 @@ class LogHandler(LogHandlerBase):
             self._show(record.rule_name)
         elif event == LogEvent.JOB_FINISHED:
             self._finish(self.rules.get(record.job_id, ""))
-        elif hasattr(record, "scheduler_reason"):
-            self.reason = record.getMessage()
         elif event == LogEvent.GROUP_ERROR:
             names = ", ".join(sorted({job["rule_name"] for job in record.job_error_info}))
-            self._fail(f"a group of jobs of the rules {names}", self.reason, record.aux_logs)
+            # Snakemake passes on no reason for a group. The scheduler's own log has it.
+            logs = record.aux_logs or [log for job in record.job_error_info for log in job["log"]]
+            self._fail(f"a group of jobs of the rules {names}", None, logs)
         elif event == LogEvent.JOB_ERROR:  # the job has printed its cause, unless on a cluster
             if not record.indent:  # which marks the members of a group
                 self._fail(f"a job of the rule {record.rule_name}", record.rule_msg, record.log)
@@ -73,7 +73,7 @@ class LogHandler(LogHandlerBase):
             say(record.getMessage().strip())
 
     def _fail(self, what: str, reason: str | None, logs: list[str]) -> None:
-        self.failed, self.reason = True, ""
+        self.failed = True
         reason = (reason or "").partition("For further error details")[0].strip()
         where = f"See {' and '.join(logs)}" * bool(logs)
         say(" ".join(filter(None, [f"{what} failed.", reason, where])))

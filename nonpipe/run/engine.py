@@ -1,20 +1,57 @@
-"""All that nonpipe takes from Snakemake's own objects, which may change with its releases."""
+"""Every use of Snakemake's own objects, which may change with its releases.
 
-from collections.abc import Iterable
-from functools import lru_cache
-from itertools import product
+Nothing of Snakemake is replaced or switched off. Only `Engine.force` and `Engine.unblock_until`
+write to it, and they change which of this workflow's jobs are selected.
+
+Snakemake is imported late, since the command starts its job server first.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from inspect import signature
 from pathlib import Path
-from subprocess import CalledProcessError
+from types import ModuleType, SimpleNamespace
 from typing import Any
 
-from snakemake import common, dag, rules, sourcecache
-from snakemake.jobs import GroupJob
-from snakemake.logging import logger
-from snakemake.script import PythonScript
+from nonpipe.bundle import WORKFLOW
 
-from nonpipe.run import interrupt
-from nonpipe.run.progress import say
-from nonpipe.run.server import run_on_server
+
+class Rule:
+    """What a fingerprint needs of one of Snakemake's rules."""
+
+    def __init__(self, rule: Any) -> None:
+        self._rule = rule
+
+    @property
+    def script(self) -> Path:
+        """A module may come from a URL. Its scripts are then those of the installed package."""
+        beside = Path(str(self._rule.basedir), self._rule.script)
+        return beside if beside.is_file() else WORKFLOW / "scripts" / beside.name
+
+    @property
+    def fixed_outputs(self) -> list[str]:
+        return [] if self._rule.wildcard_names else list(map(str, self._rule.output))
+
+    def wildcards_for(self, path: str) -> dict[str, str] | None:
+        """None if the rule does not make that file."""
+        matches = (output.match(path) for output in self._rule.output)
+        return next((match.groupdict() for match in matches if match), None)
+
+    def params(self, wildcards: dict[str, str]) -> dict[str, Any]:
+        """As in Snakemake, a function of more than the wildcards is derived, and does not count."""
+
+        def value(param: Any) -> Any:
+            if not callable(param):
+                return param
+            is_derived = len(signature(param).parameters) > 1
+            return None if is_derived else param(SimpleNamespace(**wildcards))
+
+        return {name: value(param) for name, param in self._rule.params.items()}
+
+    def inputs(self, wildcards: dict[str, str]) -> list[str]:
+        """All but `described`, which only orders the jobs."""
+        files = self._rule.expand_input(wildcards)[0]
+        return [str(file) for file in files if file != files.get("described")]
 
 
 class Engine:
@@ -28,11 +65,15 @@ class Engine:
         # A cluster's job loads the workflow again, and must not plan the run anew.
         self.is_main: bool = workflow.is_main_process
         self.cores: int | None = workflow.resource_settings.cores
-        methods = workflow.deployment_settings.deployment_method
-        self.uses_conda = "CONDA" in {method.name for method in methods}
-        # A path as the rules get it: after a module's `prefix:`, or in a default storage.
-        self.modify_path = workflow.modifier.modify_path
+        methods = {method.name for method in workflow.deployment_settings.deployment_method}
+        self.uses_conda = "CONDA" in methods
+        self.isolates_jobs = bool(methods - {"CONDA"})  # in containers or environment modules
         self.change_directory = workflow.workdir
+
+    def local_path(self, path: str) -> str | None:
+        """A path as the rules get it, after a module's `prefix:`. None in a default storage."""
+        modified = self._workflow.modifier.modify_path(path)
+        return None if "storage_object" in getattr(modified, "flags", {}) else str(modified)
 
     def mode(self) -> str | None:
         """local, remote or touch. None if nothing may be written, as in a dry run or --dag."""
@@ -45,9 +86,10 @@ class Engine:
         """Those of the command line. They show whether a sweep is asked for."""
         return list(self._workflow.dag_settings.targets)
 
-    def rules(self) -> list[Any]:
-        """Their script, params, inputs and outputs make up the fingerprints."""
-        return list(self._workflow.rules)
+    def rules_with(self, provenance: Callable[..., Any]) -> list[Rule]:
+        """Those that have this function as their param `provenance`."""
+        rules = self._workflow.rules
+        return [Rule(rule) for rule in rules if rule.params.get("provenance") == provenance]
 
     def force(self, paths: Iterable[str]) -> None:
         """Rerun the jobs of these outputs, if the run includes them. No directive can say so."""
@@ -57,39 +99,60 @@ class Engine:
         """Whether --forcerun names one of `rules`."""
         return rule.rule in self._workflow.dag.forcerules
 
+    def unblock_until(self) -> None:
+        """Let --until name two rules, of which one needs the other. Call it once jobs are chosen.
+
+        Snakemake starts no job that waits for one named by --until, and ends with "Out of jobs".
+        By now the later jobs have been dropped, so the earlier rule need not stay named.
+        """
+        dag = self._workflow.dag
+        for job in filter(dag.in_until, list(dag.needrun_jobs())):
+            if any(map(dag.needrun, dag.depending[job])):
+                dag.untilrules.discard(job.rule.name)
+                dag.untilfiles.difference_update(job.output)
+
     def finished_outputs(self) -> list[str]:
         """What --touch has marked as up to date, without running a script."""
         return [path for job in self._workflow.dag.finished_jobs for path in job.output]
 
 
-def _log_group_error(job: Any, msg: str | None = None, **more: Any) -> None:
-    """Snakemake drops the scheduler's reason where the job that failed is a group."""
-    if msg:
-        logger.error(msg, extra={"scheduler_reason": True})
-    _snakemakes_log_error(job, msg, **more)
+def parsed(path: Path) -> dict[str, Any] | None:
+    """A config as Snakemake reads it. None where it cannot, as with tabs or in UTF-16."""
+    from snakemake.common.configfile import load_configfile
+
+    with suppress(Exception):
+        return dict(load_configfile(path))
+    return None
 
 
-def _execute_script(script: Any, fname: str, edit: bool = False) -> None:
-    """Starting an interpreter only to hand a script to the server takes longer than most jobs."""
-    apart = ("conda_env", "container_img", "env_modules", "shadow_dir", "bench_record")
-    plain = "run_as_job(" in script.source and not any(getattr(script, name) for name in apart)
-    if (status := run_on_server(fname, script.threads) if plain else None) is None:
-        _snakemakes_execute(script, fname, edit)
-    elif status:
-        if status < 0 and not interrupt.happened.is_set():
-            say(
-                f"the job {script.rulename} was killed, perhaps for lack of memory. "
-                "Use fewer cores, or lower modules.max_voxels."
-            )
-        raise CalledProcessError(status, fname)
+def merged(configs: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
+    """As Snakemake lays each config over those before it."""
+    from snakemake.utils import update_config
+
+    config: dict[str, Any] = {}
+    for later in configs:
+        update_config(config, later)
+    return config
 
 
-_snakemakes_execute, PythonScript.execute_script = PythonScript.execute_script, _execute_script
-_snakemakes_log_error, GroupJob.log_error = GroupJob.log_error, _log_group_error
+# The functions below serve the command, whose process runs no other workflow.
 
-# Snakemake repeats these for each job, with the same result. That takes a third of a large dry run.
-for _module, _name in product((common, rules, sourcecache), ("parse_uri", "get_function_params")):
-    if _function := getattr(_module, _name, None):
-        setattr(_module, _name, lru_cache(1024)(_function))
-if _processor := getattr(dag, "ScriptProcessor", None):  # a missing script still fails its job
-    _processor.process_job = lambda *_: None
+
+def command_line() -> Callable[[list[str]], None]:
+    """The function behind the command `snakemake`."""
+    from snakemake.cli import main
+
+    return main
+
+
+def register_logger(name: str, plugin: ModuleType) -> None:
+    """Make `--logger NAME` available."""
+    from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
+
+    LoggerPluginRegistry().register_plugin(f"snakemake_logger_plugin_{name}", plugin)
+
+
+def let_jobs_ignore_interrupts() -> None:
+    from snakemake.shell import shell
+
+    shell.prefix("set -euo pipefail; trap '' INT; ")

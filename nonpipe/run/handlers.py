@@ -1,13 +1,11 @@
 """What happens before a run's first job and after its last."""
 
 import atexit
-import os
 from dataclasses import asdict
 from pathlib import Path
 
-from nonpipe.bundle import PACKAGE
 from nonpipe.export.names import REPORT
-from nonpipe.io.files import PARTIAL, read_json, write_json
+from nonpipe.io.files import PARTIAL, write_json
 from nonpipe.run import lock, receipts
 from nonpipe.run.plan import Plan
 from nonpipe.run.progress import each_once, refusing, saved_plan, say, say_last
@@ -19,14 +17,11 @@ def take_folder(plan: Plan) -> None:
         lock.claim(plan.folder, f"{plan.root}work")
         write_json(saved_plan(plan.folder), asdict(plan))
     atexit.register(saved_plan(plan.folder).unlink, missing_ok=True)
-    if PACKAGE.parent.name != "site-packages":  # jobs must run the copy that has been hashed
-        paths = [str(PACKAGE.parent), os.environ.get("PYTHONPATH")]
-        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
 
 
 def clear_leftovers(folder: Path) -> None:
     """Those of a run that was killed."""
-    for path in {*folder.rglob(f"{PARTIAL}*"), *folder.glob("work/plan*")} - {saved_plan(folder)}:
+    for path in list(folder.rglob(f"{PARTIAL}*")):
         path.unlink()
 
 
@@ -39,12 +34,12 @@ def introduce(plan: Plan) -> None:
 
 def conclude(plan: Plan, subjects: list[str], group: list[str], report: str) -> None:
     """From the receipts of those three, say how each subject fared. Fail if there is no map."""
-    done, group_receipts = (
-        [read_json(p) for p in paths if Path(p).exists()] for paths in (subjects, group)
+    done, group_receipts, reports = (
+        list(filter(None, map(receipts.read, paths))) for paths in (subjects, group, [report])
     )
     rows = [receipt["row"] for receipt in done]
     reasons = [f"sub-{r['subject']} is excluded: {r['reason']}" for r in rows if r["reason"]]
-    where = [f"the report is {plan.folder / REPORT}"] * Path(report).exists()
+    where = [f"the report is {plan.folder / REPORT}"] * len(reports)
     lines = reasons + [note for receipt in group_receipts for note in receipt["notes"]]
     if len(reasons) == len(subjects) and all(receipt["reason"] for receipt in group_receipts):
         for path in subjects:  # so that the study is not taken for finished next time
@@ -55,4 +50,4 @@ def conclude(plan: Plan, subjects: list[str], group: list[str], report: str) -> 
     if done:
         kind, mapped = "simulated " * plan.study.simulated, len(done) - len(reasons)
         lines.append(f"{mapped} of {len(subjects)} {kind}subjects have a map, in {plan.folder}")
-    say_last(lines + (read_json(report)["finding"] if where else []) + where)
+    say_last(lines + (reports[0]["finding"] if reports else []) + where)

@@ -4,15 +4,15 @@ import signal
 import threading
 from contextlib import suppress
 
+from nonpipe.run.engine import let_jobs_ignore_interrupts
+
 happened = threading.Event()
 
 
 def end_jobs_quietly() -> None:
     """Have the jobs ignore it, and end them from here. That loses no more than their own work."""
-    from snakemake.shell import shell
-
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-        shell.prefix("set -euo pipefail; trap '' INT; ")
+        let_jobs_ignore_interrupts()
         signal.signal(signal.SIGINT, _end_jobs)
 
 

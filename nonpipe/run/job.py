@@ -23,7 +23,13 @@ def execute(script: str, snakemake: Any) -> int:
             for output in provenance["fingerprints"]:
                 receipts.provenance_file(folder, output).unlink(missing_ok=True)
             _run(script, snakemake.output.get("record"))
-            receipts.write_provenance(**provenance)
+            receipts.write_provenance(folder, provenance["fingerprints"])
+    except store.DamagedRecord as error:
+        log.exception("Failed")
+        damaged = error.path.resolve().relative_to(folder).as_posix()
+        receipts.provenance_file(folder, damaged).unlink(missing_ok=True)
+        progress.say(f"{error.path}: is damaged. Run the same command again, to compute it anew.")
+        return 1
     except Exception as error:
         log.exception("Failed")
         if not isinstance(error, InputError | OSError):

@@ -1,8 +1,5 @@
 """The plan of a run: its settings and its subjects. Making one changes nothing on disk."""
 
-import atexit
-import gc
-import os
 import re
 import sys
 from dataclasses import dataclass, replace
@@ -19,7 +16,7 @@ from nonpipe.io.store import rebuild
 from nonpipe.run.checks import accept_study
 from nonpipe.run.digests import file_stamp
 from nonpipe.run.engine import Engine
-from nonpipe.run.progress import RUN, refusing, saved_plan
+from nonpipe.run.progress import refusing, saved_plan
 from nonpipe.run.workflow_config import check_report_option, settings_from
 from nonpipe.study.atlas import atlas_files, names_table
 from nonpipe.study.records import Subject
@@ -61,21 +58,17 @@ class Plan:
 
 
 def load_plan(config: dict[str, Any], engine: Engine) -> Plan:
-    gc.set_threshold(3_000_000)  # or collecting takes a third of the time to plan a large study
-    atexit.register(gc.freeze)  # and the last collection a tenth
     with refusing():
         settings = settings_from(config, engine.config_files)
         prefix = _prefix(Path(settings.output_dir), engine)
-        work = engine.modify_path(f"{prefix}work")
-        if "storage_object" in getattr(work, "flags", {}):
+        if not (work := engine.local_path(f"{prefix}work")):
             raise InputError(
                 "nonpipe writes into output_dir itself, and cannot use a storage provider. Take "
                 "default-storage-provider out of the profile, and let all nodes reach output_dir."
             )
         folder = Path(work).resolve().parent
-        if engine.is_main:
-            os.environ[RUN] = os.environ.get(RUN) or os.urandom(6).hex()
-        elif saved_plan(folder).exists():  # a cluster's job must see the study that the run saw
+        if not engine.is_main and saved_plan(folder).exists():
+            # A cluster's job must see the study that the run saw.
             return rebuild(Plan, read_json(saved_plan(folder)))
         check_report_option(sys.argv, folder)
         settings = replace(settings, output_dir=str(folder))

@@ -11,7 +11,6 @@ from nonpipe.errors import InputError
 from nonpipe.io.files import read_json
 from nonpipe.study.labels import listed
 
-RUN = "NONPIPE_RUN"  # names this run to its jobs
 QUIET = "NONPIPE_QUIET"  # set while the command shows the progress in place of Snakemake
 closing_lines: list[str] = []  # which it then prints last
 
@@ -54,8 +53,8 @@ def refusing() -> Iterator[None]:
 
 
 def saved_plan(folder: Path) -> Path:
-    """Each run has its own, so that a second one cannot replace it."""
-    return folder / f"work/plan-{os.environ.get(RUN)}.json"
+    """That of the run which holds the folder's lock."""
+    return folder / "work/plan.json"
 
 
 def subject_done(folder: Path, receipt: Path) -> None:

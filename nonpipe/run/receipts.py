@@ -9,22 +9,43 @@ from typing import Any
 
 from nonpipe.io.files import read_json, write_json
 
+OF_THE_FOLDER = "work/folder.receipt.json"
+
+
+def read(path: str | Path) -> dict[str, Any]:
+    """A receipt, or other JSON of ours. It is empty if the file is missing or damaged."""
+    try:
+        content = read_json(path)
+    except (FileNotFoundError, ValueError):
+        return {}
+    return content if isinstance(content, dict) else {}
+
 
 def find(folder: Path) -> dict[str, dict[str, Any]]:
-    """Every receipt in an output folder, by its path from there."""
+    """Every undamaged receipt in an output folder, by its path from there."""
     paths = sorted([*folder.glob("work/*.receipt.json"), *folder.glob("work/*/*/*.receipt.json")])
-    return {path.relative_to(folder).as_posix(): read_json(path) for path in paths}
+    found = {path.relative_to(folder).as_posix(): read(path) for path in paths}
+    return {path: receipt for path, receipt in found.items() if "files" in receipt}
 
 
 def provenance_file(folder: Path, output: str) -> Path:
     return folder / "work/provenance" / f"{output.removeprefix('work/')}.txt"
 
 
-def read_provenance(folder: Path, output: str) -> dict[str, str]:
-    path = provenance_file(folder, output)
-    return read_json(path) if path.exists() else {}
-
-
-def write_provenance(folder: Path, fingerprints: dict[str, str], method: str) -> None:
+def write_provenance(folder: Path, fingerprints: dict[str, str]) -> None:
     for output, fingerprint in fingerprints.items():
-        write_json(provenance_file(folder, output), {"fingerprint": fingerprint, "method": method})
+        provenance = {"fingerprint": fingerprint, "extent": _extent(folder / output)}
+        write_json(provenance_file(folder, output), provenance)
+
+
+def is_current(folder: Path, output: str, fingerprint: str | None) -> bool:
+    """Whether an output was made with this fingerprint, and has not been cut short since."""
+    expected = {"fingerprint": fingerprint, "extent": _extent(folder / output)}
+    return read(provenance_file(folder, output)) == expected
+
+
+def _extent(path: Path) -> int:
+    """A record's size. A receipt may be amended, so it only counts whether that can be read."""
+    if path.name.endswith(".receipt.json"):
+        return int("files" in read(path))
+    return path.stat().st_size if path.is_file() else 0

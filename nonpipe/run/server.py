@@ -1,7 +1,7 @@
 """A process that has made the jobs' imports, and runs each local job in a fork of itself.
 
-Most jobs take less time than importing their libraries does. Where there is no server, as on a
-cluster, a job runs in its own process.
+Most jobs take less time than importing their libraries does. Snakemake starts each script as
+usual, and `run_as_job` hands it over. Where there is no server, as on a cluster, it runs in place.
 """
 
 import atexit
@@ -25,22 +25,28 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-VARIABLE = "NONPIPE_JOB_SERVER"  # holds the socket's path; the user may set it to off
+from nonpipe.bundle import PACKAGE
+
 # What a whole run needs, in its order. A module's `warm_up` loads what each fork would load.
 _MODULES = ["run.job", "run.describe", "export.publish", "brain.influence", "report.canvas"]
-_MODULES += ["stages.couplings", "report.report"]
+_MODULES += ["stages.subject.couplings", "report.report"]
 # glibc then reuses the memory of freed arrays, and takes new memory in huge pages.
 _MALLOC = {
     "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1:glibc.malloc.mmap_threshold=0x2000000:"
     "glibc.malloc.trim_threshold=0x8000000"
 }
-_in_frame = threading.Event()
+_in_frame, _in_fork = threading.Event(), threading.Event()
+_addresses: list[str] = []
+
+
+def address() -> str | None:
+    """The socket of the server that this process has started."""
+    return _addresses[0] if _addresses else None
 
 
 def start_server(whole_run: bool = False) -> None:
     """It ends with this process, however that dies. Only on Linux is a fork safe after BLAS."""
-    address = os.environ.get(VARIABLE, "")
-    if sys.platform != "linux" or address == "off" or Path(address).is_socket():
+    if sys.platform != "linux" or os.environ.get("NONPIPE_JOB_SERVER") == "off" or address():
         return
     with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
         folder = tempfile.mkdtemp(prefix="nonpipe-")  # which only this user can enter
@@ -58,7 +64,7 @@ def start_server(whole_run: bool = False) -> None:
         )
         atexit.register(server.wait)
         atexit.register(server.terminate)
-        os.environ[VARIABLE] = path
+        _addresses.append(path)
 
 
 def run_as_job(snakemake: Any) -> None:
@@ -66,28 +72,45 @@ def run_as_job(snakemake: Any) -> None:
 
     A script calls this before its other imports, so that the frame logs their errors too.
     """
+    if _in_frame.is_set():
+        return
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # no traceback
+    provenance = snakemake.params.provenance
+    if not _in_fork.is_set():
+        if provenance["server"] and Path(provenance["server"]).is_socket():
+            sys.exit(_run_on_server(provenance["server"], snakemake))
+        _restart_with(provenance["package"])
     from nonpipe.run.job import execute
 
-    if not _in_frame.is_set():
-        _in_frame.set()
-        if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-            signal.signal(signal.SIGINT, signal.SIG_DFL)  # no traceback
-        sys.exit(execute(sys.argv[0], snakemake))
+    _in_frame.set()
+    sys.exit(execute(sys.argv[0], snakemake))
 
 
-def run_on_server(script: str, threads: int) -> int | None:
-    """The exit status of a script that Snakemake has written, or −1 if it was killed.
+def _restart_with(package: Path) -> None:
+    """A checkout's jobs must run its code, which was hashed, though another copy is installed."""
+    paths = os.environ.get("PYTHONPATH", "").split(os.pathsep)
+    if package != PACKAGE and paths[0] != str(package.parent):
+        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(package.parent), *paths]))
+        os.execv(sys.executable, [sys.executable, *sys.argv])
 
-    None if there is no server.
-    """
-    if not Path(address := os.environ.get(VARIABLE, "off")).is_socket():
-        return None
-    interruptible = signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    with socket.socket(socket.AF_UNIX) as connection:
-        connection.connect(address)
-        environment = os.environ | _thread_limits(threads)
-        connection.sendall(pickle.dumps([script, Path.cwd(), environment, threads, interruptible]))
-        return status[0] if (status := connection.recv(1)) else -1
+
+def _run_on_server(server: str, snakemake: Any) -> int:
+    """Return the exit status."""
+    interruptible = signal.getsignal(signal.SIGINT) is signal.SIG_DFL
+    request = [sys.argv[0], Path.cwd(), dict(os.environ), snakemake.threads, interruptible]
+    with suppress(ConnectionError), socket.socket(socket.AF_UNIX) as connection:
+        connection.connect(server)
+        connection.sendall(pickle.dumps(request))
+        if status := connection.recv(1):
+            return status[0]
+    from nonpipe.run.progress import say
+
+    say(
+        f"the job {snakemake.rule} was killed, perhaps for lack of memory. "
+        "Use fewer cores, or lower modules.max_voxels."
+    )
+    return 1
 
 
 def _thread_limits(count: int) -> dict[str, str]:
@@ -142,6 +165,7 @@ def _work(
         os._exit(1)
 
     gc.enable()
+    _in_fork.set()
     os.environ.update(environment)
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     signal.signal(signal.SIGINT, signal.SIG_DFL if interruptible else signal.SIG_IGN)

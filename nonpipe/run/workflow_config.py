@@ -3,7 +3,6 @@
 import argparse
 import json
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ from nonpipe.config.layers import Layer, read_layer, resolve
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
 from nonpipe.export.names import REPORT
+from nonpipe.run.engine import merged, parsed
 
 PACKED = "packed_settings"  # the key under which the command hands Snakemake its settings
 _USUAL = Path("config/config.yaml")
@@ -28,36 +28,23 @@ def default_file() -> Path:
     return _USUAL if _USUAL.exists() else ROOT / _USUAL
 
 
-def parsed(path: Path) -> dict[str, Any] | None:
-    """A config as Snakemake reads it. None where it cannot, as with tabs or in UTF-16."""
-    from snakemake.common.configfile import load_configfile
-
-    with suppress(Exception):
-        return dict(load_configfile(path))
-    return None
-
-
 def settings_from(config: Mapping[str, Any], files: list[Path]) -> Settings:
     """`files` are those that went into `config`, in their order.
 
     Snakemake has read the subject 010 as 8 and the task `no` as false, so what came from a file
     is read again as text.
     """
-    from snakemake.utils import update_config
-
     if PACKED in config:
         return resolve([("the command line", json.loads(bytes.fromhex(config[PACKED][1:])))])
-    merged: dict[str, Any] = {}
-    for path in files:
-        update_config(merged, parsed(path) or {})
+    from_files = merged(parsed(path) or {} for path in files)
     # A workflow that uses this one as a module may hand over one section of its own config.
-    section = next((k for k, v in merged.items() if v == config and v), None)
+    section = next((k for k, v in from_files.items() if v == config and v), None)
     layers: list[Layer] = [] if parsed(default_file()) else [read_layer(default_file())]
     for source, text in map(read_layer, files):
         if "'<<'" in str(text):  # only Snakemake's reader expands YAML's merge keys
             text = parsed(Path(source)) or {}
         layers.append((source, _within(text.get(section, {}) if section else text, config)))
-    overrides = _beyond(config, merged[section] if section else merged)
+    overrides = _beyond(config, from_files[section] if section else from_files)
     return resolve([*layers, ("--config", overrides)])
 
 

@@ -11,7 +11,7 @@ from nonpipe.config.schema import SCHEMAS
 from nonpipe.export import group_map
 from nonpipe.export.names import Outputs
 from nonpipe.export.writer import Writer
-from nonpipe.model.in_process.subject import analyse
+from nonpipe.model.in_process import subject as in_process
 from nonpipe.model.in_process.summed import analyse_group
 from nonpipe.simulate import Design, simulate_study
 from nonpipe.stages.subject import controls, couplings, filter, links, modules, phase, sweep
@@ -89,7 +89,7 @@ ELSEWHERE |= {
 def analyse(s, folder):
     """One subject through every stage, and eight copies of it as a group."""
     study = find_study(s)
-    (records,) = analyse(study, s, folder).values()
+    (records,) = in_process.analyse(study, s, folder).values()
     result = gather(records)
     assert result.reason is None
     rule = s.network, s.influence, s.map.top_fraction, s.seed

@@ -35,7 +35,7 @@ def begin(wildcards):
         begun.append(True)
         if mode := engine.mode():
             handlers.take_folder(plan)
-        if mode == "local":
+        if mode == "local" and not engine.isolates_jobs:
             start_server()
         if mode == "touch":
             atexit.register(fingerprints.accept_touched)
@@ -90,7 +90,7 @@ def after_describe(name):
 
     def description(wildcards):
         begin(wildcards)
-        maker, path = getattr(rules, name), f"{OUT}work/folder.receipt.json"
+        maker, path = getattr(rules, name), OUT + receipts.OF_THE_FOLDER
         return path if is_forced(maker, maker.output.receipt.format(**wildcards)) else ancient(path)
 
     return description
@@ -111,7 +111,7 @@ def publishers(wildcards):
         makers += [rules.report] * is_figure
         makers += [rules.sweep_group] * bool(re.search("[/_]sweep[/.]", file))
     paths = [path for r in makers for path in expand(r.output.receipt, label=label and label[1])]
-    outdated.update(path for path in paths if not Path(path).exists())  # as after a crash
+    outdated.update(path for path in paths if not receipts.read(path))  # as after a crash
     engine.force(outdated)
     before = [local(path) for receipt in paths for path in fingerprints.inputs(receipt)]
     forced = any(map(is_forced, makers, paths))

@@ -11,7 +11,7 @@ rule describe:
     input:
         begin,
     output:
-        receipt=f"{OUT}work/folder.receipt.json",
+        receipt=OUT + receipts.OF_THE_FOLDER,
     log:
         f"{OUT}logs/describe.log",
     priority: 6

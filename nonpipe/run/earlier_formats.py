@@ -1,0 +1,79 @@
+"""Whether a subject's results from an earlier release match the present settings.
+
+Since format 4, the dataset description has the digest of each task's method. Format 3 kept one in
+each output's provenance, and format 2 in each receipt. Those omit the selection of runs and events,
+which the saved config has. Of format 1, and without `work/`, only that config is known.
+"""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from nonpipe.config.layers import Layer, read_layer, resolve
+from nonpipe.config.settings import Settings
+from nonpipe.errors import InputError
+from nonpipe.export.names import CONFIG, Outputs
+from nonpipe.export.ownership import published_files
+from nonpipe.run import receipts
+from nonpipe.run.digests import digest, file_stamp, method_digest
+
+# What a release did where it had no setting yet.
+_BEFORE_THE_SETTING: Layer = (
+    "an earlier release",
+    {
+        "err": {"test": "circular"},
+        "network": {"fill": False},
+        "modules": {"percolation": "all_pairs", "gap": 0},
+        "couplings": {"centre": False, "quick_halves": False},
+    },
+)
+_DIGESTED = ["seed", "design", "phase", "err", "modules", "couplings", "network", "influence"]
+_DIGESTED += ["map", "evidence", "conditions"]
+
+
+def matching_subjects(
+    labels: list[str], settings: Settings, folder: Path, outputs: Outputs
+) -> set[str]:
+    """Those of `labels` whose results the `settings` would give too."""
+    if not (saved := _saved_settings(folder)):
+        return set()
+    method, matching = method_digest(settings, outputs.format), set()
+    same_method = method_digest(saved, outputs.format) == method
+    selected_as_saved = replace(settings, select=saved.select, surface=saved.surface)
+    same_selection = method_digest(selected_as_saved, outputs.format) == method
+    for label in labels:
+        path = f"work/{outputs.entities}/sub-{label}/subject.receipt.json"
+        if stored := receipts.read(receipts.provenance_file(folder, path)).get("method"):
+            same = same_selection and stored == _earlier_digest(settings, "hotelling", True)
+        elif stored := receipts.read(folder / path).get("method"):
+            as_then = (settings.err.test, settings.network.fill) == ("circular", False)
+            same = same_selection and as_then
+            same = same and stored == _earlier_digest(settings, "circular", False)
+        else:
+            same = same_method
+        if same and not _has_other_format(folder, outputs, label):
+            matching.add(label)
+    return matching
+
+
+def _saved_settings(folder: Path) -> Settings | None:
+    try:
+        return resolve([_BEFORE_THE_SETTING, read_layer(folder / CONFIG)])
+    except InputError:
+        return None
+
+
+def _earlier_digest(settings: Settings, test: str, fill: bool) -> str:
+    """As formats 2 and 3 had it. Each left out the `test` and the `fill` that it had by default."""
+    shaping: dict[str, Any] = {key: asdict(settings)[key] for key in _DIGESTED}
+    del shaping["evidence"]["flips"]
+    for section, key, default in ("err", "test", test), ("network", "fill", fill):
+        if shaping[section][key] == default:
+            del shaping[section][key]
+    return digest([shaping, file_stamp(settings.modules.atlas)])
+
+
+def _has_other_format(folder: Path, outputs: Outputs, label: str) -> bool:
+    phase = outputs.subject(label, "phase")
+    images = {path for path in published_files(folder, outputs, [phase]) if ".json" not in path}
+    return bool(images - set(outputs.image_files(phase)))
