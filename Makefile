@@ -4,7 +4,7 @@ READY := .venv/.ready
 # Jobs start much faster from cached bytecode, which container images often switch off.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo test test-all test-versions kernels lint docs pictures format settings
+.PHONY: install demo test test-slow test-all test-versions kernels lint docs pictures format settings
 
 demo: $(READY)  ## simulate a small study and run everything into results/
 	@$(BIN)/nonpipe demo results --configfile config/config.yaml
@@ -15,8 +15,10 @@ test: $(READY)  ## lint, types and all but the slowest tests
 	@$(MAKE) --no-print-directory -j 2 kernels lint docs
 	$(BIN)/pytest -n 2 --dist loadgroup --durations 10 -m "not slow"
 
-test-all: test  ## and then those too
-	$(BIN)/pytest -n 2 --dist loadgroup -m slow
+test-slow: $(READY)  ## those: earlier releases' folders, kills, reruns, the wheel and the estimator
+	$(BIN)/pytest -n 2 --dist loadgroup --durations 10 -m slow
+
+test-all: test test-slow
 
 test-versions: $(READY)  ## the demo on the lowest and on the newest version of each dependency
 	scripts/check_versions.sh $(BIN)/uv $(PYTHON)

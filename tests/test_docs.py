@@ -47,7 +47,7 @@ def test_the_readme_and_the_site_list_every_page():
 
 
 def test_only_the_page_on_upgrading_names_a_release():
-    naming = [page.name for page in PAGES if re.search(r"\b0\.[12]\.0\b", page.read_text())]
+    naming = [page.name for page in PAGES if re.search(r"\b0\.[123]\.0\b", page.read_text())]
     assert naming == ["upgrading.md"]
 
 
@@ -74,6 +74,7 @@ def test_each_yaml_example_is_a_valid_config():
         assert layers.resolve([("", yaml.safe_load(block))]) != layers.resolve()
 
 
+@pytest.mark.slow
 def test_every_command_runs(tmp_path, monkeypatch):
     """In one folder, on two subjects. `make` and SLURM only show what they would do."""
     monkeypatch.setenv("PATH", f"{BIN}{os.pathsep}{os.environ['PATH']}")

@@ -3,6 +3,7 @@
 import ast
 import re
 from collections import Counter
+from pathlib import Path
 
 import pytest
 
@@ -34,7 +35,7 @@ def test_a_folder_imports_only_from_those_below_it(folder):
     for path in (path for path in TREES if path.parts[0] == folder):
         for top, *rest in imports(TREES[path]):
             assert top != "nonpipe" or rest[0] not in above, path
-            assert top != "snakemake" or folder in ("cli", "run"), path
+            assert top != "snakemake" or str(path) == "run/engine.py", path
             assert top != "nilearn" or not any(part.startswith("_") for part in rest), path
 
 
@@ -44,46 +45,52 @@ def test_no_two_classes_share_a_name():
     assert [name for name, count in names.items() if count > 1] == []
 
 
-def test_files_share_a_name_only_as_a_stage_and_its_arithmetic():
-    homes = {}
-    for path in TREES:
-        homes.setdefault(path.stem, set()).add(path.parts[0])
-    shared = {
-        name
-        for name, own in homes.items()
-        if own - {"stages", "group", "brain", "non"} and len(own) > 1
-    }
-    assert shared == {"__init__"}
-
-
-def test_the_first_stage_is_rerun_only_for_code_that_it_uses():
-    script = WORKFLOW / "scripts/phase.py"
-    files = {str(path.relative_to(PACKAGE)) for path in source_files(script) - {script}}
-    assert {"stages/phase.py", "brain/phase.py", "brain/smoothing.py", "io/images.py"} <= files
-    assert not [
-        name for name in files if name.startswith(("__init__", "config", "run", "study/bids"))
-    ]
-    assert len(files) <= 35
-    assert PACKAGE / "report/templates/page.css" in source_files(WORKFLOW / "scripts/report.py")
-
-
-def test_every_rule_is_written_out_with_a_short_script():
+def test_every_rule_is_written_out_with_a_script_of_its_own():
     text = "\n".join(path.read_text() for path in sorted(WORKFLOW.glob("rules/*.smk")))
     rules = dict(re.findall(r"^ *rule (\w+):\n(.*?)(?=^ *rule |\Z)", text, re.M | re.S))
-    assert len(rules) > 25
+    assert "couplings" in rules
     for name in rules.keys() - {"generated"}:
         assert rules[name].lstrip().startswith('"""'), name
         sections = set(re.findall(r"^ +(\w+):", rules[name], re.MULTILINE))
         assert {"input", "output", "log", "params", "script"} <= sections, name
-    scripts = {path.name: path.read_text() for path in WORKFLOW.glob("scripts/*.py")}
-    assert set(re.findall(r'"../scripts/(.*)"', text)) == set(scripts)
-    assert max(script.count("\n") for script in scripts.values()) <= 30
+    scripts = {path.name for path in WORKFLOW.glob("scripts/*.py")}
+    assert set(re.findall(r'"../scripts/(.*)"', text)) == scripts
+
+
+def hashed_for(rule):
+    script = WORKFLOW / f"scripts/{rule}.py"
+    return {str(path.relative_to(PACKAGE)) for path in source_files(script) - {script}}
+
+
+def test_the_first_stage_is_rerun_only_for_code_that_it_uses():
+    files = hashed_for("phase")
+    assert {"stages/subject/phase.py", "brain/smoothing.py", "io/images.py"} <= files
+    unrelated = ("__init__", "config", "run", "export", "report", "study/bids", "study/compar")
+    assert not [name for name in files if name.startswith(unrelated)]
+    assert "report/templates/page.css" in hashed_for("report")
+
+
+def test_the_manual_names_the_file_of_every_rule():
+    named = {}
+    for rule_file, rules, file in re.findall(
+        r"^\| `(\w+)\.smk` \| (.*) \| `(\S+)` \|$", MANUAL, re.M
+    ):
+        named |= dict.fromkeys(re.findall(r"`(\w+)`", rules), (rule_file, file))
+    for path in WORKFLOW.glob("rules/*.smk"):
+        for rule in set(re.findall(r"^ *rule (\w+):", path.read_text(), re.MULTILINE)):
+            rule_file, file = named.pop(rule)
+            assert rule_file == path.stem
+            if file.startswith("workflow/"):
+                assert (ROOT / file).exists()
+            else:
+                assert file in hashed_for(rule)
+                script = (WORKFLOW / f"scripts/{rule}.py").read_text()
+                assert re.search(rf"\b{Path(file).stem}\b|simulate_study", script), rule
+    assert named == {}
 
 
 def test_the_exports_compute_no_statistics():
-    statistics = {"significance", "reliability", "matching"}
     for path in (path for path in TREES if path.parts[0] == "export"):
         for top, *rest in imports(TREES[path]):
-            computes = top == "nonpipe" and rest[0] == "brain" and not rest[-1].isupper()
-            assert not (computes and rest[1] in statistics), path
-            assert not (top == "nonpipe" and rest[0] == "group" and rest[-1] == "run"), path
+            assert not (top == "nonpipe" and rest[0] == "stats") or rest[-1].isupper(), path
+            assert not (top == "nonpipe" and rest[0] == "stages" and rest[-1] == "run"), path

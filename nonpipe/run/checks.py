@@ -8,7 +8,6 @@ from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
 from nonpipe.export.names import DESCRIPTION
 from nonpipe.io.files import read_json
-from nonpipe.run import receipts
 from nonpipe.simulate.design import SPACE, TASK, Design
 from nonpipe.study.atlas import atlas_refusals
 from nonpipe.study.labels import pick
@@ -122,6 +121,6 @@ def _is_described_as_ours(folder: Path) -> bool:
     try:
         return bool(read_json(folder / DESCRIPTION)["GeneratedBy"][0]["Name"] == "nonpipe")
     except ValueError:  # a description that was cut short is written again
-        return (folder / receipts.OF_THE_FOLDER).exists()
+        return (folder / "work/run.lock").exists()
     except (OSError, LookupError, TypeError):
         return False

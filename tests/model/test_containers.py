@@ -11,9 +11,12 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from nilearn.image import get_data
 
-from nonpipe.errors import Excluded, InputError
+from nonpipe.config import layers
+from nonpipe.errors import Excluded, InputError, Unavailable
 from nonpipe.model import InfluenceModel
+from nonpipe.model.in_process.subject import analyse
 from nonpipe.simulate import Design, simulate_study
+from nonpipe.study.survey import find_study
 from tests.running import only
 from tests.study.tiny import AFFINE, BRAIN, ONSETS, PEAK, Tiny, motion, signal
 
@@ -227,3 +230,12 @@ def test_runs_that_no_name_tells_apart_get_a_note(files):
     model, notes = fit(images, files[1], t_r=1.5)
     assert model.subjects_.n_trials.tolist() == [28]
     assert "No file name gives the subject of run_imgs[0], run_imgs[1]," in notes
+
+
+def test_a_file_that_is_unavailable_fails_the_fit_and_excludes_nobody(tmp_path):
+    tiny = Tiny(tmp_path / "study")
+    settings = layers.resolve([("", {"input_dir": str(tiny.root)})])
+    study = find_study(settings)
+    tiny.first.bold.unlink()
+    with pytest.raises(Unavailable, match=r"bold\.nii\.gz"):
+        analyse(study, settings, tmp_path)

@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 from nonpipe.simulate import Design, simulate_study
-from tests.running import ROOT, nonpipe, published, rows, snakemake, tables, volume
+from tests.running import ROOT, published, rows, snakemake, tables, volume
 
 pytestmark = pytest.mark.slow
 
@@ -27,6 +27,27 @@ def old(release, tmp_path_factory):
     return folder / "study", folder / "out"
 
 
+def restoring(release, folder):
+    """Config files with the settings that the manual gives to bring back a release's results."""
+    manual = (ROOT / "docs/upgrading.md").read_text()
+    sections = re.findall(r"^## From version (\S+)\n(.*?)(?=^## |\Z)", manual, re.M | re.S)
+    assert release.version in dict(sections)
+    since = "".join(text for version, text in sections if version >= release.version)
+    paths = []
+    for number, block in enumerate(re.findall("```yaml(.*?)```", since, re.DOTALL)):
+        paths.append(folder / f"{number}.yaml")
+        paths[-1].write_text(block)
+    return paths
+
+
+def tables_and_maps(folder):
+    """A map's header names the version, so its values are compared."""
+    return {
+        name: volume(folder / name).tobytes() if name.endswith(".nii.gz") else content
+        for name, content in tables(folder).items()
+    }
+
+
 def uncorrected(table):
     """Its cells, but for the excess and the connector map, which have been corrected."""
     kept = (row for row in rows(table) if row.get("map") not in ("excess", "connector"))
@@ -36,14 +57,12 @@ def uncorrected(table):
 
 def test_a_rerun_with_its_config_gives_its_files_columns_and_values(release, old, tmp_path):
     out, first = shutil.copytree(old[1], tmp_path / "out"), release.version == "0.1.0"
-    # The manual gives the settings that bring back a release's results, from the latest back.
-    manual = (ROOT / "docs/upgrading.md").read_text()
-    configs = [out / "config.yaml"]
-    for number, block in enumerate(re.findall("```yaml(.*?)```", manual, re.DOTALL)[: 1 + first]):
-        configs.append(tmp_path / f"{number}.yaml")
-        configs[-1].write_text(block)
+    configs = [out / "config.yaml", *restoring(release, tmp_path)]
     snakemake("--configfile", *configs, "--config", f"output_dir={out}")
     assert set(published(old[1])) <= set(published(out))
+    if release.version == "0.3.0":  # nothing has been corrected since
+        assert [name for name in published(old[1]) if "excess" in name or "connector" in name]
+        assert tables_and_maps(old[1]) == tables_and_maps(out)
     for name in published(old[1]):
         before, after = old[1] / name, out / name
         if name.endswith(".tsv") and not first:
@@ -65,10 +84,28 @@ def test_a_rerun_with_its_config_gives_its_files_columns_and_values(release, old
             assert json.loads(before.read_text()).keys() <= json.loads(after.read_text()).keys()
 
 
-def test_the_results_of_a_subject_that_is_not_rerun_stay(release, old, tmp_path):
+def describe(study, out, configs):
+    """Start a run of the subject 01 alone."""
+    given = ["--configfile", *configs, "--config", "select={subjects: ['01']}"]
+    snakemake("--until", "describe", *given, f"input_dir={study}", f"output_dir={out}")
+
+
+@pytest.mark.parametrize("work", ["kept", "deleted"])
+def test_the_results_of_a_subject_that_is_not_rerun_stay(release, old, tmp_path, work):
     out = shutil.copytree(old[1], tmp_path / "out")
-    chosen = ["--participant-label", "01", "--configfile", out / "config.yaml"]
-    nonpipe("run", old[0], out, "participant", *chosen, "--", "--until", "describe")
+    if work == "deleted":
+        shutil.rmtree(out / "work")
+    describe(old[0], out, [old[1] / "config.yaml", *restoring(release, tmp_path)])
     assert release.version not in (out / "config.yaml").read_text()
     assert tables(out / "sub-02") == tables(old[1] / "sub-02") != {}
     assert tables(out / "work/withdrawn/group") == tables(old[1] / "group")
+
+
+def test_they_are_withdrawn_under_new_defaults_or_other_events(release, old, tmp_path):
+    out, configs = shutil.copytree(old[1], tmp_path / "out"), [old[1] / "config.yaml"]
+    if not restoring(release, tmp_path):
+        configs.append(tmp_path / "events.yaml")
+        configs[-1].write_text("select: {trial_types: [condition1, condition2]}")
+    describe(old[0], out, configs)
+    assert not (out / "sub-02").exists()
+    assert tables(out / "work/withdrawn/sub-02") == tables(old[1] / "sub-02")

@@ -36,7 +36,11 @@ for command in sys.argv[1:]:
     with contextlib.suppress(SystemExit):
         main([command, "--help"])
 """
-COUNTS = {"0.1.0": {"settings": 47, "rules": 25}, "0.2.0": {"settings": 60, "rules": 30}}
+COUNTS = {
+    "0.1.0": {"settings": 47, "rules": 25},
+    "0.2.0": {"settings": 60, "rules": 30},
+    "0.3.0": {"settings": 71, "rules": 49},
+}
 
 
 @pytest.mark.parametrize("page", ["python", "networks"])

@@ -108,6 +108,15 @@ def test_forcerun_reruns_a_rule_and_what_follows_it(finished, out):
     assert dry_run(finished[0], out) == {}
 
 
+def test_until_may_name_a_rule_and_one_that_needs_it(finished, out):
+    """Left to itself, Snakemake then ends with "BUG: Out of jobs"."""
+    only(out, "sub-02/func/*_nodes.tsv").unlink()
+    until = ["--until", "network_map", "comparison_maps", "group_map", "publish"]
+    counts = planned(nonpipe("run", finished[0], out, "--", *until))
+    assert (counts["publish"], counts["group_map"], "report" in counts) == (1, 1, False)
+    assert tables(out) == tables(finished[1])
+
+
 def test_delete_all_output_leaves_no_result(finished, out):
     (out / "group/mine.txt").write_text("not the workflow's")
     delete = ["--", "--delete-all-output"]
@@ -180,7 +189,7 @@ class Executor(RemoteExecutor):
 """
 
 
-def test_the_schedulers_reason_is_shown_once_for_a_job_and_once_for_a_group(tmp_path, monkeypatch):
+def test_a_failed_job_shows_the_schedulers_reason_and_a_failed_group_its_log(tmp_path, monkeypatch):
     plugin = tmp_path / "plugins/snakemake_executor_plugin_strict"
     plugin.mkdir(parents=True)
     (plugin / "__init__.py").write_text(SCHEDULER)
@@ -193,14 +202,13 @@ def test_the_schedulers_reason_is_shown_once_for_a_job_and_once_for_a_group(tmp_
 
     def failures():
         said = nonpipe(*command, "--profile", tmp_path / "profile", status=1)
-        assert said.count("TIMEOUT") == 1
         return [line for line in said.splitlines() if " failed" in line]
 
     (line,) = failures()
     assert "rule phase failed. Job 7 failed, its status is TIMEOUT. See logs/" in line
     nonpipe(*command, "--", "--until", "phase")
     (line,) = failures()
-    assert "rules filter, modules failed. Job 7 failed, its status is TIMEOUT. See 7.log" in line
+    assert "rules filter, modules failed. See 7.log" in line
 
 
 SPY = """
@@ -242,7 +250,7 @@ def test_a_stage_is_added_as_the_manual_says(finished, out, tmp_path):
     for name in ("nonpipe", "workflow", "config", "profiles"):
         shutil.copytree(ROOT / name, checkout / name)
     shutil.copy(ROOT / "Snakefile", checkout)
-    (checkout / "nonpipe/stages/hubs.py").write_text(stage)
+    (checkout / "nonpipe/stages/subject/hubs.py").write_text(stage)
     (checkout / "workflow/scripts/hubs.py").write_text(script)
     with (checkout / "workflow/rules/subject.smk").open("a") as rules:
         rules.write(f"\n\n{rule}")

@@ -9,6 +9,8 @@ import nibabel
 import numpy as np
 import pytest
 
+from nonpipe.export.names import Outputs
+from nonpipe.export.ownership import published_files
 from tests.report.browsing import opened
 from tests.running import (
     BIN,
@@ -220,3 +222,14 @@ def test_the_top_regions_have_anatomical_names(demo):
     names = {row["name"].partition("_")[0] for row in rows(only(demo, "group/*_regions.tsv"))}
     assert {"Cingulum", "Precuneus", "Calcarine"} <= names
     assert "Tzourio-Mazoyer" in (demo / "report.html").read_text("utf-8")
+
+
+def test_every_result_is_recognised_by_its_name(demo):
+    outputs = Outputs("simulated", "MNI152NLin2009cAsym", "simulated", True)
+    recognised = published_files(demo, outputs, outputs.all_files())
+    assert set(published(demo)) - set(recognised) == {
+        ".bidsignore",
+        "config.yaml",
+        "dataset_description.json",
+        "report.html",
+    }
