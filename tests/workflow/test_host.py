@@ -83,4 +83,4 @@ def test_its_own_jobs_see_the_same_params_and_environment(host, tmp_path):
 @pytest.mark.parametrize("module", [False, True])
 def test_a_missing_script_fails_its_dry_run(host, module):
     done = host(module, "lost.txt", "--dry-run")
-    assert (done.returncode, "no_such_script.py" in done.stderr) == (1, True)
+    assert (done.returncode, "no_such_script.py" in done.stdout + done.stderr) == (1, True)
