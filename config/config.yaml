@@ -1,4 +1,4 @@
-input_dir: null             # BIDS or fMRIPrep folder. null simulates the demo study.
+input_dir: null             # BIDS, fMRIPrep or XCP-D folder. null simulates the demo study.
 events_dir: null            # Raw BIDS folder, if input_dir has no events.
 samples: null               # Sample sheet, used instead of input_dir.
 output_dir: results         # Output folder.
@@ -11,6 +11,8 @@ select:
   space: null               # Space of the images. null prefers a standard space.
   resolution: null          # The res- label (den- for surfaces), if there are several.
   raw: false                # Use the raw images even if an fMRIPrep folder exists.
+  atlas: null               # The atlas- or seg- label of parcel time series, if there are several.
+  denoising: null           # The desc- label of parcel time series, if there are several.
   trial_types: null         # Trial types that make up the task. null detects them.
   type_column: null         # Events column that holds the trial types. null detects it.
   rows: {}                  # Filter on any events column, as in {hand: left, rating: any}.
@@ -79,6 +81,19 @@ group_network:
   fdr: 0.001                # False discovery rate for the group mean response.
   max_nodes: 3000           # Maximum nodes in the group network. The largest modules keep their strongest voxels.
   resamples: 200            # Bootstrap resamples of the subjects, for the influencer probability.
+
+parcels:
+  atlas: null               # Label image, or a name such as schaefer200. With images, it adds the parcel analysis.
+  table: null               # Table of the parcels: index, name, network, x, y, z. null uses the atlas's own.
+  only: false               # Skip the voxel analyses, even if the images have events.
+  orientation: auto         # Layout of time series files: auto, volumes_in_rows or parcels_in_rows.
+  band: [0.01, 0.1]         # Frequency band of the phases: [low, high] in Hz.
+  regress_task: true        # Regress out the predicted response to the events, if there are any.
+  modules: auto             # Source of the modules: the atlas's networks, or the data. auto prefers networks.
+  couplings: gaussian       # Estimator of the couplings between parcels: gaussian or montecarlo.
+  k_in: [3, 4, 5, 6, 7]     # Mean within-module degrees over which the influence is averaged.
+  k_out: [0.5, 1, 1.5, 2, 2.5]  # Mean between-module degrees over which the influence is averaged.
+  splits: 3                 # Random splits of the subjects for the reliability. Each needs one surrogate per subject.
 
 participants:
   table: null               # Table with one row per subject. null uses participants.tsv or the sample sheet.

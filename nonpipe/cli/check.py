@@ -6,13 +6,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from nonpipe.cli import options
+from nonpipe.cli.columns import run_table, short_name
 from nonpipe.config.settings import Settings
 
 if TYPE_CHECKING:
+    from nonpipe.study.parcels.records import ParcelSubject
     from nonpipe.study.records import Run, Subject
     from nonpipe.study.study import Study
 
-_WIDTH = 80  # columns
 _PER_RUN = ("subject", "volumes", "trials")  # these stay in the table even if all runs agree
 _NETWORK_MINIMUM, _NETWORK_GOOD_POWER = 2, 16  # subjects
 
@@ -32,19 +33,25 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
 
 
 def execute(arguments: argparse.Namespace) -> int:
+    from nonpipe.cli.check_parcels import describe_parcels
     from nonpipe.run.checks import review
     from nonpipe.run.progress import each_once
 
     settings = options.read_settings(arguments, **options.study_settings(arguments))
     survey = review(settings)
     study, problems = survey.study, survey.problems
-    notes = study.notes + each_once([(s.label, note) for s in study.subjects for note in s.notes])
-    usable = sum(not subject.problem for subject in study.subjects)
+    in_parcels = study.parcels.subjects if study.parcels else []
+    subjects: list[Subject | ParcelSubject] = [*study.subjects, *in_parcels]
+    warnings = dict.fromkeys((s.label, note) for s in subjects for note in s.notes)
+    notes = study.notes + each_once(list(warnings))
+    rows = [_row(study, subject, run) for subject in study.subjects for run in subject.runs]
+    usable = len({subject.label for subject in subjects if not subject.problem})
     verdict = f"{usable} of {len(study.subjects)} subjects pass the checks (task {study.task})."
     if survey.refusals:
         verdict += " `nonpipe run` would refuse this study."
     parts = [
-        *(_table(study) if usable else []),
+        *(run_table(rows, _PER_RUN) if rows else []),
+        *(describe_parcels(study.parcels, settings) if study.parcels else []),
         _files(study) if arguments.files else [],
         [f"note: {note}" for note in notes],
         [f"problem: {problem}" for problem in problems],
@@ -52,7 +59,7 @@ def execute(arguments: argparse.Namespace) -> int:
             "\n  covariate ".join([f"comparison by {design.summary}", *design.covariate_ranges])
             for design in study.comparisons
         ],
-        _group_network(study, settings) + _summed_map_test(study, settings) if usable else [],
+        _group_network(study, settings) + _summed_map_test(study, settings) if rows else [],
         [verdict],
     ]
     text = "\n\n".join("\n".join(lines) for lines in parts if lines)
@@ -61,30 +68,13 @@ def execute(arguments: argparse.Namespace) -> int:
     return 2 if survey.refusals else 0
 
 
-def _table(study: "Study") -> list[list[str]]:
-    """Two blocks of lines: what all runs share, and a table of the rest."""
-    rows = [_row(study, subject, run) for subject in study.subjects for run in subject.runs]
-    names = [row["run"].split("_") for row in rows]
-    entities = [part for part in names[0] if "-" in part and all(part in name for name in names)]
-    for row, name in zip(rows, names, strict=True):
-        row["run"] = "_".join(part for part in name if part not in entities) or "n/a"
-    columns = [key for key in rows[0] if key in _PER_RUN or len({row[key] for row in rows}) > 1]
-    shared = [
-        f"{key} {value}"
-        for key, value in rows[0].items()
-        if key not in columns and (key, value) != ("run", "n/a")
-    ]
-    table = [columns, *([row[key] for key in columns] for row in rows)]
-    return [_wrapped("All runs:", entities + shared), _aligned(table)]
-
-
 def _row(study: "Study", subject: "Subject", run: "Run") -> dict[str, str]:
     whole, logged = int(run.covered(subject.period).sum()), len(run.onsets)
     start = f", from {run.start_time:g} s" if run.start_time else ""
     skipped = f" ({len(run.skipped)} skipped)" if run.skipped else ""
     return {
         "subject": subject.label,
-        "run": _short(Path(run.bold[0]).name),
+        "run": short_name(Path(run.bold[0]).name),
         "space": study.space or "n/a",
         "TR": f"{run.t_r:g} s ({run.t_r_source}){start}",
         "volumes": f"{run.shape[3]}{skipped}",
@@ -97,7 +87,10 @@ def _row(study: "Study", subject: "Subject", run: "Run") -> dict[str, str]:
 
 
 def _files(study: "Study") -> list[str]:
-    inputs = (run.inputs for subject in study.subjects for run in subject.runs)
+    runs = [run for subject in study.subjects for run in subject.runs]
+    if study.parcels and not study.has_voxels:
+        runs = [source.run for subject in study.parcels.subjects for source in subject.runs]
+    inputs = (run.inputs for run in runs)
     return [f"{kind.lower():10}{path}" for files in inputs for kind, path in files.items() if path]
 
 
@@ -138,24 +131,3 @@ def _summed_map_test(study: "Study", settings: Settings) -> list[str]:
 
 def _sample_size(subjects: int, minimum: int, which: str = "") -> str:
     return f"{'enough' if subjects >= minimum else 'too few'} subjects ({subjects}{which})"
-
-
-def _wrapped(title: str, items: list[str]) -> list[str]:
-    """A list after its title, with line breaks only between items."""
-    lines = [title]
-    for item in [f"{item};" for item in items[:-1]] + items[-1:]:
-        if len(lines[-1]) + 1 + len(item) > _WIDTH:
-            lines.append(" " * len(title))
-        lines[-1] += f" {item}"
-    return lines
-
-
-def _short(name: str) -> str:
-    """A BIDS name without the subject, the space, the hemisphere and the suffix."""
-    shared = ("sub-", "space-", "hemi-", "desc-", "bold.")
-    return "_".join(part for part in name.split("_") if not part.startswith(shared)) or name
-
-
-def _aligned(rows: list[list[str]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

@@ -13,7 +13,9 @@ from nonpipe.errors import InputError
 
 
 def add_study(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", help="a BIDS or fMRIPrep folder, or a sample sheet")
+    parser.add_argument(
+        "input", help="a BIDS, fMRIPrep, XCP-D or giga_connectome folder, or a sample sheet"
+    )
     parser.add_argument(
         "--participant-label",
         "--participant_label",

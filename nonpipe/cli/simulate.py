@@ -13,7 +13,7 @@ from nonpipe.simulate.design import Design
 def add_parser(commands: Any) -> argparse.ArgumentParser:
     parser: argparse.ArgumentParser = commands.add_parser(
         "simulate",
-        help="write a simulated study as an fMRIPrep folder",
+        help="write a simulated study as an fMRIPrep or XCP-D folder",
         description="Write a simulated study as an fMRIPrep folder, with its ground truth.",
         formatter_class=argparse.ArgumentDefaultsHelpFormatter,
     )
@@ -77,6 +77,13 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
     add(
         "--surface", choices=["gifti", "cifti"], help="write the runs on fsaverage5, in this format"
     )
+    add(
+        "--parcels",
+        type=between(int, 30, 2000),
+        metavar="N",
+        help="write a resting study of N parcels as an XCP-D folder; of the other options, only "
+        "--subjects, --seed, --coupling none, --t-r and --volumes apply",
+    )
     add("--events", metavar="FILE", help="an events file to simulate, in place of --trials")
     add(
         "--t-r",
@@ -103,6 +110,32 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
 
 
 def execute(arguments: argparse.Namespace) -> int:
+    (_in_parcels if arguments.parcels else _in_images)(arguments)
+    print(f"Simulated {arguments.subjects} subjects in {arguments.output}")
+    return 0
+
+
+def _in_parcels(arguments: argparse.Namespace) -> None:
+    from nonpipe.simulate.parcels import ParcelDesign, simulate_parcels
+
+    if arguments.events or arguments.surface or arguments.harsh or arguments.coupling == "even":
+        raise InputError(
+            "--parcels writes resting time series. Leave out --events, --surface, --harsh and "
+            "--coupling even."
+        )
+    usual = ParcelDesign()
+    design = ParcelDesign(
+        subjects=arguments.subjects,
+        parcels=arguments.parcels,
+        volumes=arguments.volumes or round(usual.volumes * usual.t_r / arguments.t_r),
+        t_r=arguments.t_r,
+        connectors=usual.connectors * (arguments.coupling != "none"),
+        seed=arguments.seed,
+    )
+    simulate_parcels(Path(arguments.output), design)
+
+
+def _in_images(arguments: argparse.Namespace) -> None:
     from nonpipe.simulate import simulate_study
     from nonpipe.simulate.task import with_events
 
@@ -118,5 +151,3 @@ def execute(arguments: argparse.Namespace) -> int:
     elif arguments.trial_types:
         raise InputError("--trial-types chooses among the types of --events. Give that file too.")
     simulate_study(arguments.output, design)
-    print(f"Simulated {design.subjects} subjects in {arguments.output}")
-    return 0

@@ -19,6 +19,7 @@ from nonpipe.io.yaml_text import MAX_BYTES, parse_yaml
 Layer = tuple[str, Mapping[str, Any]]  # where some settings came from, and the settings
 
 _PATHS = [key for key, schema in SCHEMAS.items() if "format" in schema]
+_NAME = re.compile("[A-Za-z0-9]+")
 # In YAML's double quotes, a path such as "C:\temp" becomes one with control characters.
 _INVALID_CHARACTERS = re.compile(r"[\x00-\x1f\ud800-\udc7f\udd00-\udfff]")
 
@@ -77,6 +78,8 @@ def resolve(layers: Iterable[Layer] = ()) -> Settings:
             "modules.max_voxels is below modules.min_size. Raise modules.max_voxels, or lower "
             "modules.min_size."
         )
+    if not problems and values["parcels.band"] != sorted(values["parcels.band"]):
+        problems.append("parcels.band starts above its end. Write it as [0.01, 0.1].")
     if not problems and values["input_dir"] and values["samples"]:
         problems.append("input_dir and samples are both set. Set one of them to null.")
     for name, weights in ({} if problems else values["conditions.contrasts"]).items():
@@ -90,7 +93,8 @@ def resolve(layers: Iterable[Layer] = ()) -> Settings:
 
     settings: dict[str, Any] = {}
     for key, value in values.items():
-        if key in _PATHS and value is not None:
+        is_name = key == "parcels.atlas" and _NAME.fullmatch(str(value))
+        if key in _PATHS and value is not None and not is_name:
             value = _absolute(value, follow=key.endswith("_dir"))
         section, _, name = key.rpartition(".")
         (settings.setdefault(section, {}) if section else settings)[name] = value

@@ -48,6 +48,16 @@ class SelectSettings:
         "Use the raw images even if an fMRIPrep folder exists.",
         "Use it only if they are already preprocessed.",
     )
+    atlas: str | None = setting(
+        None,
+        "The atlas- or seg- label of parcel time series, if there are several.",
+        "Use `4S156Parcels`, for example.",
+    )
+    denoising: str | None = setting(
+        None,
+        "The desc- label of parcel time series, if there are several.",
+        "Use `denoiseSimple`, for example.",
+    )
     trial_types: list[str] | None = setting(
         None,
         "Trial types that make up the task. null detects them.",
@@ -380,6 +390,78 @@ class GroupNetworkSettings:
 
 
 @dataclass(frozen=True)
+class ParcelsSettings:
+    atlas: str | None = setting(
+        None,
+        "Label image, or a name such as schaefer200. With images, it adds the parcel analysis.",
+        "Set it for resting-state images. With time series, it gives coordinates and maps.",
+        path=True,
+    )
+    table: str | None = setting(
+        None,
+        "Table of the parcels: index, name, network, x, y, z. null uses the atlas's own.",
+        "Set it if the atlas names no networks, or to leave parcels out.",
+        path=True,
+    )
+    only: bool = setting(False, "Skip the voxel analyses, even if the images have events.", "")
+    orientation: Literal["auto", "volumes_in_rows", "parcels_in_rows"] = setting(
+        "auto",
+        "Layout of time series files: auto, volumes_in_rows or parcels_in_rows.",
+        "Set it if `check` finds the orientation ambiguous.",
+    )
+    band: list[float] = setting(
+        [0.01, 0.1],
+        "Frequency band of the phases: [low, high] in Hz.",
+        "Use the band of any earlier filter. A run must last for 1 / low seconds.",
+        gt=0,
+        le=25,
+        min_items=2,
+        max_items=2,
+        unique=True,
+    )
+    regress_task: bool = setting(
+        True,
+        "Regress out the predicted response to the events, if there are any.",
+        "Use `false` to keep the evoked response.",
+    )
+    modules: Literal["auto", "networks", "data"] = setting(
+        "auto",
+        "Source of the modules: the atlas's networks, or the data. auto prefers networks.",
+        "Use `data` if the networks do not suit your population.",
+    )
+    couplings: Literal["gaussian", "montecarlo"] = setting(
+        "gaussian",
+        "Estimator of the couplings between parcels: gaussian or montecarlo.",
+        "`montecarlo` is exact, but far slower.",
+    )
+    k_in: list[float] = setting(
+        [3, 4, 5, 6, 7],
+        "Mean within-module degrees over which the influence is averaged.",
+        "",
+        gt=0,
+        le=1000,
+        min_items=1,
+        unique=True,
+    )
+    k_out: list[float] = setting(
+        [0.5, 1, 1.5, 2, 2.5],
+        "Mean between-module degrees over which the influence is averaged.",
+        "",
+        ge=0,
+        le=1000,
+        min_items=1,
+        unique=True,
+    )
+    splits: int = setting(
+        3,
+        "Random splits of the subjects for the reliability. Each needs one surrogate per subject.",
+        "Use `10` for a more precise estimate.",
+        ge=1,
+        le=100,
+    )
+
+
+@dataclass(frozen=True)
 class ParticipantsSettings:
     table: str | None = setting(
         None,
@@ -486,7 +568,7 @@ class TheorySettings:
 class Settings:
     input_dir: str | None = setting(
         None,
-        "BIDS or fMRIPrep folder. null simulates the demo study.",
+        "BIDS, fMRIPrep or XCP-D folder. null simulates the demo study.",
         "`nonpipe run` sets it. With `snakemake`, set it yourself.",
         path=True,
     )
@@ -522,6 +604,7 @@ class Settings:
     map: MapSettings = field(default_factory=MapSettings)
     evidence: EvidenceSettings = field(default_factory=EvidenceSettings)
     group_network: GroupNetworkSettings = field(default_factory=GroupNetworkSettings)
+    parcels: ParcelsSettings = field(default_factory=ParcelsSettings)
     participants: ParticipantsSettings = field(default_factory=ParticipantsSettings)
     conditions: ConditionsSettings = field(default_factory=ConditionsSettings)
     sweep: SweepSettings = field(default_factory=SweepSettings)

@@ -1,5 +1,6 @@
 """The description of each published file and column, for the sidecars."""
 
+from nonpipe.export.parcel_descriptions import PARCEL_COLUMNS, PARCEL_DESCRIPTIONS
 from nonpipe.stats.permutation import ALPHA
 
 FILES = {
@@ -260,3 +261,5 @@ COLUMNS["network_edges"] = COLUMNS["edges"] | {
     "coupling": "Maximum-entropy coupling J of a within-module link, from all subjects' trials.",
     "r": "Residual correlation of a between-module link, averaged over subjects.",
 }
+FILES |= PARCEL_DESCRIPTIONS
+COLUMNS |= PARCEL_COLUMNS

@@ -52,6 +52,21 @@ NETWORK_FILES = {
     "influence": "stat-influence_statmap.nii.gz",
     "probability": "stat-probability_statmap.nii.gz",
 }
+PARCEL_FILES = {
+    "nodes": "nodes.tsv",
+    "values": "values.tsv",
+    "edges": "edges.tsv",
+    "subjects": "subjects.tsv",
+    "reliability": "reliability.tsv",
+    "graph": "network.graphml",
+    "modules": "desc-modules_dseg.nii.gz",
+    "module_table": "desc-modules_dseg.tsv",
+    "influence": "stat-influence_statmap.nii.gz",
+    "pfwe": "stat-pfwe_statmap.nii.gz",
+    "excess": "stat-excess_statmap.nii.gz",
+    "spatial_pfwe": "stat-pfwespatial_statmap.nii.gz",
+}
+PARCEL_FIGURES = ("parcels", "parcelexcess", "parcelranks", "parcelnetwork", "parcelmatrix")
 SCAN_FIGURES = ("phase", "timing", "filter", "modules", "percolation", "couplings")
 NETWORK_FIGURES = ("influence", "network", "removal")
 GROUP_FIGURES = (
@@ -144,6 +159,12 @@ class Outputs:
     def network(self, name: str) -> str:
         return f"group/network/{self.entities}_{NETWORK_FILES[name]}"
 
+    def parcels(self, name: str) -> str:
+        return f"group/parcels/{self.entities}_{PARCEL_FILES[name]}"
+
+    def parcel_matrix(self, label: str) -> str:
+        return f"sub-{label}/func/sub-{label}_{self.entities}_stat-phasecorrelation_relmat.tsv"
+
     def comparison(self, column: str, measure: str, stat: str) -> str:
         rest = f"contrast-{column}_desc-{measure}_stat-{stat}_statmap.nii.gz"
         return f"group/comparisons/{self.entities}_{rest}"
@@ -186,6 +207,9 @@ class Outputs:
     def network_files(self) -> list[str]:
         return [self.network(name) for name in NETWORK_FILES]
 
+    def parcel_files(self) -> list[str]:
+        return [self.parcels(name) for name in PARCEL_FILES]
+
     def comparison_files(self) -> list[str]:
         return [self.comparisons_table, self.comparison(*"***")]
 
@@ -197,7 +221,8 @@ class Outputs:
         paths = [*self.subject_files("*"), *self.group_files(), *self.sweep_files()]
         paths += [*self.network_files(), *self.comparison_files()]
         paths += self.figure_files("*", SCAN_FIGURES + NETWORK_FIGURES)
-        paths += self.figure_files(None, GROUP_FIGURES)
+        paths += [*self.parcel_files(), self.parcel_matrix("*")]
+        paths += self.figure_files(None, GROUP_FIGURES + PARCEL_FIGURES)
         return [*paths, self.subjects_table, self.subjects_table_of(self.space)]
 
     def requestable(self) -> str:

@@ -96,6 +96,12 @@ class Writer:
         }
         self._describe(path, kind, facts | described)
 
+    def matrix(self, path: str, kind: str, names: list[str], values: np.ndarray) -> None:
+        """A square table, with the `names` above its columns and before its rows."""
+        corner = "name" if "name" not in names else ""
+        write_table(self.folder / path, {corner: names} | dict(zip(names, values.T, strict=True)))
+        self._describe(path, kind, {})
+
     def group_table(self, name: str, kind: str, columns: Mapping[str, Any], **facts: Any) -> None:
         self.table(self.outputs.group(name), kind, columns, **facts)
         self.tables[name] = rows_of(columns)

@@ -4,7 +4,8 @@ NiBabel parses their XML. Its loader is not used, since it rejects a pixdim of 0
 atlases.
 """
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -82,8 +83,30 @@ def read_volumes(header: Header) -> Iterator[np.ndarray]:
         yield from values[:, start : start + _BLOCK].T.copy()
 
 
+def read_parcel_series(path: str | Path) -> tuple[np.ndarray, list[str], float, float]:
+    """The (volumes, parcels) values, the parcels' names, and the TR and start in seconds."""
+    raw, rows, names = _parsed(str(path), _parcel_axes)
+    shape, dtype = raw["dim"][5:7].tolist(), raw.get_data_dtype()
+    if shape != [len(rows), len(names)]:
+        raise corrupt(str(path), "its XML does not match its data")
+    with reading(path):
+        data = Path(path).read_bytes()[max(int(raw["vox_offset"]), 0) :]
+    if not 0 < shape[0] * shape[1] * dtype.itemsize <= len(data):
+        raise corrupt(str(path), "it ends before its last parcel")
+    slope, inter = raw.get_slope_inter()
+    with np.errstate(over="ignore", invalid="ignore"):
+        values = np.frombuffer(data, dtype, shape[0] * shape[1]).astype(float)
+        values = values.reshape(shape, order="F") * (slope or 1) + (inter or 0)
+    timed = rows.unit == "SECOND"
+    return values, names, float(rows.step) * timed, float(rows.start) * timed
+
+
 def _read(path: str) -> tuple[Any, Any, Surface]:
     """The NIfTI-2 header, the axis along the rows, and the locations."""
+    return _parsed(path, _axes)
+
+
+def _parsed(path: str, axes: Callable[[bytes], tuple[Any, Any]]) -> tuple[Any, Any, Any]:
     require_file(path)
     if is_compressed(path):
         raise Refusal(
@@ -100,7 +123,7 @@ def _read(path: str) -> tuple[Any, Any, Surface]:
         raw.get_slope_inter()
         if raw.get_data_dtype().kind not in "iuf":
             raise ValueError("its values are not real numbers")
-        return raw, *_axes(xml)
+        return raw, *axes(xml)
     except Refusal as cause:
         raise Refusal(f"{path}: {cause}") from None
     except Exception as error:  # a damaged header can raise nearly anything
@@ -116,8 +139,7 @@ def _xml(extensions: bytes, order: str) -> bytes:
     )
 
 
-@lru_cache(maxsize=4)  # a study's runs often have the same, and parsing it takes a while
-def _axes(xml: bytes) -> tuple[Any, Surface]:
+def _both_axes(xml: bytes) -> tuple[Any, Any]:
     if b'Version="1' in xml.partition(b"<CIFTI")[2][:100].partition(b">")[0]:
         raise Refusal(
             "is a CIFTI-1 file. Convert it with `wb_command -file-convert -cifti-version-convert "
@@ -125,12 +147,32 @@ def _axes(xml: bytes) -> tuple[Any, Surface]:
         )
     if b"<!ENTITY" in xml:
         raise ValueError("it defines XML entities")
+    if re.search(
+        rb"""SeriesExponent\s*=\s*["'][^"']*\d{3}|IndexCount\s*=\s*["'][^"']*\d{8}""", xml
+    ):
+        raise ValueError("its XML holds an impossible number")
     parser: Any = Cifti2Parser()
     parser.parse(string=xml)
-    rows, models = map(parser.header.get_axis, (0, 1))
+    return parser.header.get_axis(0), parser.header.get_axis(1)
+
+
+@lru_cache(maxsize=4)
+def _parcel_axes(xml: bytes) -> tuple[Any, list[str]]:
+    rows, parcels = _both_axes(xml)
+    if not isinstance(parcels, cifti2.ParcelsAxis):
+        raise Refusal("holds vertices, and not parcels. List it in the column bold.")
+    if not isinstance(rows, cifti2.SeriesAxis):
+        raise Refusal("holds maps or a matrix, and not time series. Give the .ptseries.nii.")
+    return rows, parcels.name.tolist()
+
+
+@lru_cache(maxsize=4)  # a study's runs often have the same, and parsing it takes a while
+def _axes(xml: bytes) -> tuple[Any, Surface]:
+    rows, models = _both_axes(xml)
     if not isinstance(models, cifti2.BrainModelAxis):
         raise Refusal(
-            "holds parcels, and not vertices. Give a dense file, such as the run's .dtseries.nii."
+            "holds parcels, and not vertices. Give a dense file, such as the run's .dtseries.nii. "
+            "In a sample sheet, parcel time series go in the column timeseries."
         )
     present, inverse = np.unique(models.name, return_inverse=True)
     present = np.char.replace(present, "CIFTI_STRUCTURE_", "").tolist()

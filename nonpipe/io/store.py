@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from inspect import isabstract
 from pathlib import Path
+from types import NoneType
 from typing import Any, TypeVar, get_args, get_origin
 from zipfile import BadZipFile
 
@@ -76,6 +77,8 @@ def by_subject(paths: Sequence[str]) -> dict[str, Records]:
 
 def rebuild(kind: Any, plain: Any) -> Any:
     """The reverse of `dataclasses.asdict`, for a dataclass or a list of them."""
+    if NoneType in get_args(kind) and plain is not None:
+        kind = get_args(kind)[0]
     if isabstract(kind):  # its subclasses differ in their fields
         kind = next(
             subclass

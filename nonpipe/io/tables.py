@@ -142,7 +142,7 @@ def parse_table(text: str, path: str | Path, expect: Collection[str], bare: bool
     elif bare:
         start = next((k for k, line in enumerate(lines) if _is_content(line)), len(lines))
         sample = list(islice(filter(str.strip, islice(lines, start, None)), _TOP))
-        separator, names = _bare_separator(sample), []
+        separator, names = bare_separator(sample), []
     else:
         raise InputError(
             f"{path}: has no header with a column named {' or '.join(list(expect)[:3])}. "
@@ -151,7 +151,7 @@ def parse_table(text: str, path: str | Path, expect: Collection[str], bare: bool
 
     rows, numbers, short, width = [], [], [], len(names)
     skip = int(bool(names) and _has_row_names(lines[start - 1 : start + _TOP], separator))
-    for number, cells in _rows(lines[start:], separator):
+    for number, cells in split_rows(lines[start:], separator):
         if any(cells := cells[skip:]):
             width = width or len(cells)
             if len(cells) != width:
@@ -164,7 +164,7 @@ def parse_table(text: str, path: str | Path, expect: Collection[str], bare: bool
 
 def _has_row_names(lines: list[str], separator: str) -> bool:
     """R's write.table puts a name before each row, and none above them in the header."""
-    header, *rows = (cells for _, cells in _rows(lines, separator) if any(cells))
+    header, *rows = (cells for _, cells in split_rows(lines, separator) if any(cells))
     if not rows or any(len(row) != len(header) + 1 for row in rows) or not any(r[-1] for r in rows):
         return False
     names = [row[0] for row in rows]
@@ -185,7 +185,7 @@ def _find_header(
     for place in top:
         line = lines[place].removeprefix("# ")
         for separator in sorted(_SEPARATORS, key=lambda s: s == " " or s not in line):
-            names = next(_rows([line], separator))[1]
+            names = next(split_rows([line], separator))[1]
             if hits := len(expect.intersection(map(plain_name, names))):
                 if hits > 1 and separator != " ":
                     return place, separator, names
@@ -196,16 +196,16 @@ def _find_header(
     return min(candidates)[2:] if candidates else None
 
 
-def _bare_separator(sample: list[str]) -> str:
+def bare_separator(sample: list[str]) -> str:
     words = [line.split() for line in sample]
     decimals = all(len(row) > 1 and all(map(_NUMBER.fullmatch, row)) for row in words)
     for separator in () if decimals else _SEPARATORS[:-1]:
-        if 2 * sum(len(cells) > 1 for _, cells in _rows(sample, separator)) > len(sample):
+        if 2 * sum(len(cells) > 1 for _, cells in split_rows(sample, separator)) > len(sample):
             return separator
     return " "
 
 
-def _rows(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+def split_rows(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
     """Each row's first line, counted from 1, and its cells without padding."""
     if separator == " ":
         lines = [" ".join(line.split()) for line in lines]

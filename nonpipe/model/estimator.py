@@ -1,6 +1,7 @@
 """`InfluenceModel`."""
 
 import warnings
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -14,11 +15,33 @@ from threadpoolctl import threadpool_limits
 from nonpipe.config import layers
 from nonpipe.config.settings import Settings
 from nonpipe.errors import Excluded, InputError
-from nonpipe.export import comparison_maps, group_map, network_map, publish
-from nonpipe.export.names import GROUP_FILES, NETWORK_FILES, SUBJECT_FILES, Outputs, labels_for
-from nonpipe.model.frames import store_participants
-from nonpipe.model.given import as_file, list_arguments, with_argument_names
+from nonpipe.export import (
+    comparison_maps,
+    group_map,
+    network_map,
+    parcel_map,
+    parcel_matrix,
+    publish,
+)
+from nonpipe.export.names import (
+    GROUP_FILES,
+    NETWORK_FILES,
+    PARCEL_FILES,
+    SUBJECT_FILES,
+    Outputs,
+    labels_for,
+)
+from nonpipe.io.time_series import VOLUMES_IN_ROWS
+from nonpipe.model.frames import store_parcels, store_participants
+from nonpipe.model.given import (
+    as_file,
+    as_image_file,
+    holds_tables,
+    list_arguments,
+    with_argument_names,
+)
 from nonpipe.model.in_process.network import analyse_network
+from nonpipe.model.in_process.parcels import analyse_parcels, correlate
 from nonpipe.model.in_process.subject import analyse
 from nonpipe.model.in_process.summed import analyse_group
 from nonpipe.model.memory import InMemoryWriter
@@ -27,9 +50,13 @@ from nonpipe.report.summary import Summary
 from nonpipe.report.trust import doubts
 from nonpipe.run.checks import review
 from nonpipe.run.progress import each_once
+from nonpipe.spaces import Space
 from nonpipe.stages.comparisons.between_subjects import MEASURES
 from nonpipe.stages.subject.phase import Scan
+from nonpipe.stats.permutation import ALPHA
 from nonpipe.study.listing import Listing
+from nonpipe.study.parcels.named_atlases import is_name
+from nonpipe.study.study import Study
 from nonpipe.study.survey import has_network
 
 
@@ -47,6 +74,11 @@ class InfluenceModel(BaseEstimator):
         Brain mask, for all runs or for each run. By default it is computed from the data.
     settings : dict or path, optional
         Workflow settings, such as ``{"network": {"k_in": 4}}``, or the path of a config file.
+    atlas_img : image, path or str, optional
+        The atlas of the parcel analysis, as a label image or a name such as ``"schaefer200"``.
+    parcels : pandas.DataFrame, list of str or path, optional
+        The table of the parcels, with any of the columns ``index``, ``name``, ``network``, ``x``,
+        ``y`` and ``z``. A list gives only their names.
 
     Attributes
     ----------
@@ -66,8 +98,9 @@ class InfluenceModel(BaseEstimator):
         One row per node, for all subjects. The column ``subject`` holds the subject label.
     edges_ : pandas.DataFrame
         One row per link, for all subjects. The column ``subject`` holds the subject label.
-    subjects_ : pandas.DataFrame
-        One row per subject. The column ``reason`` says why a subject was excluded.
+    subjects_ : pandas.DataFrame or None
+        One row per subject. The column ``reason`` says why a subject was excluded. None if only
+        parcels are analysed.
     regions_ : pandas.DataFrame or None
         The peaks of the summed influence map. None if there is no such map.
     networks_ : dict of str to nonpipe.non.Network
@@ -89,6 +122,24 @@ class InfluenceModel(BaseEstimator):
     comparisons_ : pandas.DataFrame or None
         The peak of each comparison, and the direction of a positive effect. None if there are no
         comparisons.
+    parcel_nodes_ : pandas.DataFrame or None
+        One row per parcel, with its influence, its confidence interval and both tests. This and
+        the following tables are None if there is no parcel analysis.
+    parcel_values_ : pandas.DataFrame or None
+        The influence and the connectivity of each parcel in each subject.
+    parcel_edges_ : pandas.DataFrame or None
+        The most frequent links between parcels.
+    parcel_modules_ : pandas.DataFrame or None
+        One row per module of parcels.
+    parcel_reliability_ : pandas.DataFrame or None
+        The split-half reliability, and the agreement with the map under other modules.
+    parcel_subjects_ : pandas.DataFrame or None
+        The quality measures of each subject in the parcel analysis.
+    parcel_correlations_ : dict of str to pandas.DataFrame
+        Each subject's phase correlation between parcels, by subject label.
+    parcel_maps_ : dict of str to image
+        The maps ``"influence"``, ``"pfwe"``, ``"excess"``, ``"spatial_pfwe"`` and ``"modules"``,
+        if there is an atlas image.
 
     Notes
     -----
@@ -97,9 +148,15 @@ class InfluenceModel(BaseEstimator):
     """
 
     def __init__(
-        self, t_r: float | None = None, mask_img: Any = None, settings: Any = None
+        self,
+        t_r: float | None = None,
+        mask_img: Any = None,
+        settings: Any = None,
+        atlas_img: Any = None,
+        parcels: Any = None,
     ) -> None:
         self.t_r, self.mask_img, self.settings = t_r, mask_img, settings
+        self.atlas_img, self.parcels = atlas_img, parcels
 
     def fit(
         self,
@@ -115,20 +172,23 @@ class InfluenceModel(BaseEstimator):
 
         Parameters
         ----------
-        run_imgs : 4-D image, SurfaceImage, Cifti2Image, path or list of these
+        run_imgs : 4-D image, SurfaceImage, Cifti2Image, array, DataFrame, path or list of these
             The preprocessed BOLD runs. An image is analysed as it is in memory, including any
             edits. It keeps the name and the sidecar of the file that it was loaded from.
+            An array or a DataFrame holds parcel time series, with a row for each volume.
         events : pandas.DataFrame, path or list of these, optional
             The task events, for all runs or for each run, with the BIDS columns ``onset``,
-            ``duration`` and ``trial_type``. A named index is treated as a column. Without events,
-            set ``design.period`` and ``design.first_onset``.
+            ``duration`` and ``trial_type``. A named index is treated as a column. The parcel
+            analysis needs none. For voxels without events, set ``design.period`` and
+            ``design.first_onset``.
         confounds : pandas.DataFrame, array, path or list of these, optional
             Nuisance regressors for each run, with one row per volume. The setting
             ``phase.confounds`` selects the columns. By default, unnamed columns are all used.
         subjects : str or list of str, optional
             The subject label, for all runs or for each run. Runs with the same label are pooled.
             The label also determines the subject's random seed, as in the workflow. By default it
-            is read from each BIDS file name, or else it is ``"01"``.
+            is read from each BIDS file name, or else it is ``"01"``. Unlabelled time series are
+            numbered, as one subject each.
         participants : pandas.DataFrame or path, optional
             The subject variables for ``participants.compare``. The subject labels are in the
             column ``participant_id`` or ``subject``, or else in the index.
@@ -151,13 +211,12 @@ class InfluenceModel(BaseEstimator):
         with TemporaryDirectory() as scratch, threadpool_limits(1):
             folder, notes = Path(scratch).resolve(), list[str]()
             try:
-                table = as_file(participants, folder / "participants[]", store_participants)
-                settings = self._resolved(table)
+                settings = self._resolved(run_imgs, participants, folder)
                 self._fit(list_arguments(given, folder, settings), settings, folder, notes)
             except (InputError, Excluded) as error:
                 raise type(error)(with_argument_names(str(error), folder)) from None
             finally:  # a note may say why every subject was excluded
-                for note in notes:
+                for note in dict.fromkeys(notes):
                     warnings.warn(with_argument_names(note, folder), stacklevel=2)
         return self
 
@@ -169,6 +228,7 @@ class InfluenceModel(BaseEstimator):
         name : str, default="influence"
             A key of ``maps_``, or a key of ``network_maps_`` with the prefix ``network_``.
             For a group, ``"network_probability"`` shows the influencer probability.
+            ``"parcels"`` shows the influence of the parcels, and is the default without voxels.
 
         Returns
         -------
@@ -180,6 +240,8 @@ class InfluenceModel(BaseEstimator):
         from nonpipe.report import backdrop, brains, canvas, mni_template
 
         check_is_fitted(self)
+        if name == "parcels" or (name == "influence" and not self._arrays):
+            return self._plot_parcels()
         scan = self._scan
         array = scan.space.resample(*self._arrays[name]).astype(float)
         array = -np.log10(array) if name.endswith("pfwe") else array
@@ -194,27 +256,89 @@ class InfluenceModel(BaseEstimator):
                 brains.draw_glass(figure, anatomy, array, brains.INFLUENCE, label)
         return figure
 
-    def _resolved(self, table: str) -> Settings:
-        given = self.settings or {}
+    def _plot_parcels(self) -> Any:
+        from matplotlib import pyplot
+
+        from nonpipe.report import brains, canvas, mni_template, parcel_figures
+
+        nodes = self.parcel_nodes_
+        if nodes is None or nodes["x"].isna().any():
+            raise InputError("There are no parcels with coordinates. Pass atlas_img or parcels.")
+        positions, values = nodes[["x", "y", "z"]].to_numpy(), nodes["influence"].to_numpy()
+        ringed, mni = nodes["p_fwe"].to_numpy() < ALPHA, mni_template.run()
+        with canvas.styled():
+            figure = pyplot.figure(figsize=canvas.LARGE_BRAIN, dpi=150)
+            parcel_figures.draw_markers(
+                figure, positions, values, ringed, brains.INFLUENCE, "influence", mni
+            )
+        return figure
+
+    def _resolved(self, run_imgs: Any, participants: Any, folder: Path) -> Settings:
+        given, atlas = self.settings or {}, self.atlas_img
         layer = layers.read_layer(given) if isinstance(given, str | Path) else ("settings", given)
-        files: dict[str, Any] = dict.fromkeys(["samples", "input_dir", "events_dir"])
-        files |= {"participants.table": table} if table else {}
-        return layers.resolve([layer, ("the arguments", files)])
+        if not (isinstance(atlas, str) and is_name(atlas)):
+            atlas = as_image_file(atlas, folder / "atlas_img[]")
+        files = {
+            "participants.table": as_file(
+                participants, folder / "participants[]", store_participants
+            ),
+            "parcels.table": as_file(self.parcels, folder / "parcels[]", store_parcels),
+            "parcels.atlas": atlas,
+        }
+        arguments: dict[str, Any] = dict.fromkeys(["samples", "input_dir", "events_dir"])
+        arguments |= {key: value for key, value in files.items() if value}
+        usual = {"parcels.orientation": VOLUMES_IN_ROWS} if holds_tables(run_imgs) else {}
+        return layers.resolve([("the arguments", usual), layer, ("the arguments", arguments)])
 
     def _fit(self, listing: Listing, s: Settings, folder: Path, notes: list[str]) -> None:
         study = review(s, listing).accepted()
         outputs = Outputs(
             study.task, study.space, study.task_name, False, study.space_code, (), study.format
         )
-        records, writer = analyse(study, s, folder), InMemoryWriter(folder, outputs)
+        writer, failures = InMemoryWriter(folder, outputs), []
+        notes += study.notes
+        self._arrays: dict[str, tuple[np.ndarray, Space]] = {}
+        self._keep(writer, [], alone=False)
+        self._keep_network(writer, [])
+        analyses = [self._fit_parcels] * bool(study.parcels) + [self._fit_voxels] * study.has_voxels
+        for analysis in analyses:
+            try:
+                analysis(study, s, writer, notes)
+            except Excluded as reason:
+                failures.append(str(reason))
+        if len(failures) == len(analyses):
+            raise Excluded("\n".join(failures))
+        notes += failures
+        self._keep_parcels(writer, [subject.label for subject in study.subjects])
+
+    def _fit_parcels(
+        self, study: Study, s: Settings, writer: InMemoryWriter, notes: list[str]
+    ) -> None:
+        assert study.parcels
+        parcels, records = study.parcels.parcels, correlate(study.parcels, s, writer.folder)
+        published = [
+            parcel_matrix.run(subject, parcels.names, records[subject.label], writer)
+            for subject in study.parcels.subjects
+        ]
+        rows, reasons = _rows_and_reasons(published, notes)
+        group = parcel_map.run(
+            rows, parcels, analyse_parcels(parcels, records, s, writer.folder), writer
+        )
+        writer.tables.clear()
+        if group["reason"]:
+            raise Excluded("\n".join(reasons))
+        notes += reasons + group["notes"]
+
+    def _fit_voxels(
+        self, study: Study, s: Settings, writer: InMemoryWriter, notes: list[str]
+    ) -> None:
+        folder, outputs = writer.folder, writer.outputs
+        records = analyse(study, s, folder)
         published = [
             publish.run(subject, records[subject.label], s.modules, s.network, s.conditions, writer)
             for subject in study.subjects
         ]
-        rows = [receipt["row"] for receipt in published]
-        warned = [(r["row"]["subject"], text) for r in published for text in r["warnings"]]
-        notes += study.notes + each_once(warned)
-        reasons = [f"sub-{r['subject']} is excluded: {r['reason']}" for r in rows if r["reason"]]
+        rows, reasons = _rows_and_reasons(published, notes)
         labels = [row["subject"] for row in rows if not row["reason"]]
         statistics = analyse_group(study, s, records, folder)
         group = group_map.run(
@@ -258,11 +382,7 @@ class InfluenceModel(BaseEstimator):
         self.maps_ = self.subject_maps_[labels[0]] if alone else of_group
         self.influence_img_, self.modules_img_ = map(self.maps_.get, ("influence", "modules"))
         self.nodes_, self.edges_ = stacked("nodes"), stacked("edges")
-        self.subjects_ = writer.frames[outputs.subjects_table]
-        reasons = self.subjects_["reason"]
-        self.subjects_["reason"] = reasons.map(
-            lambda r: with_argument_names(r, writer.folder), "ignore"
-        )
+        self.subjects_ = _subjects_table(writer, outputs.subjects_table)
         self.regions_ = writer.frames.get(outputs.group("regions"))
         self.networks_ = {
             label: Network.from_edges(
@@ -290,3 +410,31 @@ class InfluenceModel(BaseEstimator):
                 }
                 if maps := writer.named(paths):
                     self.comparison_maps_.setdefault(column, {})[measure] = maps
+
+    def _keep_parcels(self, writer: InMemoryWriter, labels: list[str]) -> None:
+        outputs, frames = writer.outputs, writer.frames
+        self.parcel_nodes_ = frames.get(outputs.parcels("nodes"))
+        self.parcel_values_ = frames.get(outputs.parcels("values"))
+        self.parcel_edges_ = frames.get(outputs.parcels("edges"))
+        self.parcel_modules_ = frames.get(outputs.parcels("module_table"))
+        self.parcel_reliability_ = frames.get(outputs.parcels("reliability"))
+        self.parcel_subjects_ = _subjects_table(writer, outputs.parcels("subjects"))
+        paths = {label: outputs.parcel_matrix(label) for label in labels}
+        self.parcel_correlations_ = {k: frames[path] for k, path in paths.items() if path in frames}
+        self.parcel_maps_ = writer.named({name: outputs.parcels(name) for name in PARCEL_FILES})
+
+
+def _rows_and_reasons(
+    published: list[dict[str, Any]], notes: list[str]
+) -> tuple[list[dict[str, Any]], list[str]]:
+    """The subjects' rows, and why some are excluded. Their warnings are added to `notes`."""
+    rows = [receipt["row"] for receipt in published]
+    notes += each_once([(r["row"]["subject"], text) for r in published for text in r["warnings"]])
+    return rows, [f"sub-{r['subject']} is excluded: {r['reason']}" for r in rows if r["reason"]]
+
+
+def _subjects_table(writer: InMemoryWriter, path: str) -> Any:
+    if (table := writer.frames.get(path)) is not None:
+        named = partial(with_argument_names, folder=writer.folder)
+        table["reason"] = table["reason"].map(named, "ignore")
+    return table

@@ -71,3 +71,19 @@ def _write(frame: pandas.DataFrame, stem: Path) -> Path:
     path = stem.with_suffix(".tsv")
     frame.to_csv(path, sep="\t", index=False, na_rep="n/a")
     return path
+
+
+def store_series(series: Any, stem: Path) -> Path:
+    """A run's (volumes, parcels) table. A DataFrame's columns name the parcels."""
+    if isinstance(series, pandas.DataFrame):
+        single = [name for name, dtype in series.dtypes.items() if dtype in ("float16", "float32")]
+        return _write(series.astype(dict.fromkeys(single, float)), stem)  # to write every digit
+    np.save(path := stem.with_suffix(".npy"), series)
+    return path
+
+
+def store_parcels(parcels: Any, stem: Path) -> Path:
+    """A plain list holds the parcels' names."""
+    is_list = isinstance(parcels, list | tuple | np.ndarray) and np.ndim(parcels) == 1
+    names = is_list and all(isinstance(name, str) for name in parcels)
+    return _write(_with_index(_frame({"name": parcels} if names else parcels, stem), ""), stem)

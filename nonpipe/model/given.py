@@ -12,7 +12,8 @@ import pandas
 
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
-from nonpipe.model.frames import store_confounds, store_events
+from nonpipe.io.time_series import SUFFIXES
+from nonpipe.model.frames import store_confounds, store_events, store_series
 from nonpipe.model.stored_images import StoredImage, is_image, store_image
 from nonpipe.study.bids.inheritance import parse
 from nonpipe.study.labels import listed
@@ -22,7 +23,7 @@ from nonpipe.study.named_runs import NamedRun, list_runs
 _DEFAULT_LABEL = "01"
 # What is stored in the scratch folder is named after its argument, with a run's place in brackets.
 _STORED = re.compile(
-    r"(?<![\w/-])(run_imgs|mask_img|events|confounds|participants)(\[\d+\]|\[\])"
+    r"(?<![\w/-])(run_imgs|mask_img|events|confounds|participants|parcels|atlas_img)(\[\d+\]|\[\])"
     r"(?:_hemi-[LR]_data)?(?:\.[a-z]+)+(?:, line (\d+))?"
 )
 
@@ -38,12 +39,10 @@ def list_arguments(given: dict[str, Any], folder: Path, settings: Settings) -> L
             return [convert(given[name], folder / f"{name}[]")] * len(images)
         return [convert(value, folder / f"{name}[{k}]") for k, value in enumerate(values)]
 
-    bolds = [
-        _image(value, folder / f"run_imgs[{k}]", is_run=True) for k, value in enumerate(images)
-    ]
-    masks = for_each_run(
-        "mask_img", lambda value, stem: str(_image(value, stem).path) * _is_given(value)
-    )
+    if (series := any(map(_is_series, images))) and not all(map(_is_series, images)):
+        raise InputError("run_imgs: mixes images and time series. Give only one kind.")
+    bolds = [_run(value, folder / f"run_imgs[{k}]") for k, value in enumerate(images)]
+    masks = for_each_run("mask_img", as_image_file)
     events = for_each_run("events", lambda value, stem: as_file(value, stem, store_events))
     confounds = for_each_run("confounds", lambda value, stem: as_file(value, stem, store_confounds))
     labels, t_rs = for_each_run("subjects", _label), for_each_run("t_r", _seconds)
@@ -53,10 +52,14 @@ def list_arguments(given: dict[str, Any], folder: Path, settings: Settings) -> L
         edited = bold.edited_t_r if settings.design.t_r == "auto" else None
         t_r, source = (t_rs[k], "t_r") if t_rs[k] else (str(edited or ""), "the edited header")
         files = str(bold.path), events[k], masks[k], confounds[k], t_r, str(bold.mesh or "")
-        label = labels[k] or _DEFAULT_LABEL
+        label = labels[k] or (f"{k + 1:02}" if series else _DEFAULT_LABEL)
         runs.append(NamedRun(f"run_imgs[{k}]", label, *files, source, bold.origin))
-    listing = list_runs(runs, "the arguments", Path.cwd(), settings)
-    if runs[1:] and (unnamed := [run.where for k, run in enumerate(runs) if not labels[k]]):
+    listing = list_runs(runs, "the arguments", Path.cwd(), settings, series)
+    if (
+        runs[1:]
+        and not series
+        and (unnamed := [run.where for k, run in enumerate(runs) if not labels[k]])
+    ):
         listing.notes.append(
             f"No file name gives the subject of {listed(unnamed, 5)}, so each is treated as a run "
             f"of sub-{_DEFAULT_LABEL}. Pass their labels as subjects."
@@ -69,6 +72,17 @@ def as_file(value: Any, stem: Path, store: Callable[[Any, Path], Path]) -> str:
     if not _is_given(value):
         return ""
     return str(_absolute(value) if _is_path(value) else store(value, stem))
+
+
+def as_image_file(value: Any, stem: Path) -> str:
+    """The path of an image, or an empty text for none."""
+    return str(_image(value, stem).path) * _is_given(value)
+
+
+def holds_tables(run_imgs: Any) -> bool:
+    """Whether the runs are time series in memory, which have a row for each volume."""
+    runs = run_imgs if isinstance(run_imgs, list | tuple | pandas.Series) else [run_imgs]
+    return any(isinstance(run, pandas.DataFrame) or _is_numeric(run) for run in runs)
 
 
 def with_argument_names(message: str, folder: Path) -> str:
@@ -105,7 +119,9 @@ def _is_one(value: Any, name: str) -> bool:
     if name in ("subjects", "t_r"):
         return False
     if isinstance(value, np.ndarray) and value.dtype.kind not in "OSU":
-        return name != "confounds" or value.ndim < 3
+        return name not in ("confounds", "run_imgs") or value.ndim != 3
+    if name == "run_imgs":
+        return isinstance(value, pandas.DataFrame)
     if name not in ("events", "confounds"):
         return False
     if isinstance(value, pandas.DataFrame | Mapping):
@@ -138,6 +154,22 @@ def _is_given(value: Any) -> bool:
 
 def _absolute(path: Any) -> Path:
     return Path(os.fsdecode(path)).expanduser().absolute()
+
+
+def _is_numeric(value: Any) -> bool:
+    return isinstance(value, np.ndarray) and value.dtype.kind in "iuf"
+
+
+def _is_series(value: Any) -> bool:
+    if _is_path(value):
+        return os.fsdecode(value).lower().endswith(SUFFIXES)
+    return isinstance(value, pandas.DataFrame) or (_is_numeric(value) and value.ndim == 2)
+
+
+def _run(value: Any, stem: Path) -> StoredImage:
+    if _is_series(value) and not _is_path(value):
+        return StoredImage(store_series(value, stem))
+    return _image(value, stem, is_run=True)
 
 
 def _image(value: Any, stem: Path, is_run: bool = False) -> StoredImage:

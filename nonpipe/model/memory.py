@@ -40,6 +40,9 @@ class InMemoryWriter(Writer):
     def table(self, path: str, kind: str, columns: Mapping[str, Any], **facts: Any) -> None:
         self.frames[path] = pandas.DataFrame({name: list(cells) for name, cells in columns.items()})
 
+    def matrix(self, path: str, kind: str, names: list[str], values: np.ndarray) -> None:
+        self.frames[path] = pandas.DataFrame(values, names, names)
+
     def graph(
         self, path: str, kind: str, nodes: Mapping[str, Any], edges: Mapping[str, Any]
     ) -> None:
@@ -47,8 +50,11 @@ class InMemoryWriter(Writer):
 
 
 def _surface_image(hemispheres: list[Any], surface: Any) -> Any:
+    """An atlas has no mesh, so its maps stay a pair of GIFTI images."""
     from nilearn.surface import InMemoryMesh, SurfaceImage
 
+    if not len(surface.faces):
+        return tuple(hemispheres)
     left = surface.counts[0]
     on_the_left, (first, second) = surface.faces[:, 0] < left, np.split(surface.coordinates, [left])
     meshes = {

@@ -48,3 +48,11 @@ def _kept(path: str) -> str:
 
 def _uri(media_type: str, content: bytes) -> str:
     return f"data:{media_type};base64,{b64encode(content).decode()}"
+
+
+def previews(folder: Path, figures: list[str], shrink: int) -> dict[str, dict[str, Any]]:
+    """By the last label in each name: `phase` for …_desc-phase_figure.png."""
+    shown = (path for path in figures if path.endswith(".png"))
+    return {
+        path.rpartition("-")[2].partition("_")[0]: preview(folder, path, shrink) for path in shown
+    }

@@ -27,6 +27,10 @@ _REFERENCES = {
         "powerful approach to multiple testing. Journal of the Royal Statistical Society B 57, "
         "289–300."
     ),
+    "Blondel et al., 2008": (
+        "Blondel VD, Guillaume JL, Lambiotte R, Lefebvre E (2008). Fast unfolding of communities "
+        "in large networks. Journal of Statistical Mechanics, P10008."
+    ),
     "Freedman and Lane, 1983": (
         "Freedman D, Lane D (1983). A nonstochastic interpretation of reported significance "
         "levels. Journal of Business and Economic Statistics 1, 292–298."
@@ -38,6 +42,10 @@ _REFERENCES = {
     "Huh and Jhun, 2001": (
         "Huh MH, Jhun M (2001). Random permutation testing in multiple linear regression. "
         "Communications in Statistics: Theory and Methods 30, 2023–2032."
+    ),
+    "MacMahon and Garlaschelli, 2015": (
+        "MacMahon M, Garlaschelli D (2015). Community detection for correlation matrices. "
+        "Physical Review X 5, 021006."
     ),
     "Morone et al., 2017": (
         "Morone F, Roth K, Min B, Stanley HE, Makse HA (2017). Model of brain activation predicts "

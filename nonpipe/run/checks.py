@@ -10,11 +10,12 @@ from nonpipe.export.names import DESCRIPTION
 from nonpipe.io.files import read_json
 from nonpipe.simulate.design import SPACE, TASK, Design
 from nonpipe.study.atlas import atlas_refusals
+from nonpipe.study.findings import Survey
 from nonpipe.study.labels import pick
 from nonpipe.study.listing import Listing
 from nonpipe.study.records import Subject
 from nonpipe.study.study import Study
-from nonpipe.study.survey import Survey, compared, survey_study
+from nonpipe.study.survey import compared, survey_study
 
 _accepted: dict[str, Study] = {}
 
@@ -75,6 +76,11 @@ def review(settings: Settings, listing: Listing | None = None) -> Survey:
 def _survey_demo(settings: Settings) -> Survey:
     """The demo's subjects have no runs yet; the rule `runs` finds those later."""
     labels, select = Design().labels, settings.select
+    if settings.parcels.atlas or settings.parcels.table or settings.parcels.only:
+        raise InputError(
+            "input_dir is not set, so the input is the demo study, which has no parcels. Set "
+            "input_dir. `nonpipe simulate FOLDER --parcels 100` writes a study to try."
+        )
     try:
         chosen = pick(select.subjects or labels, labels, "select.subjects", "sub")
         pick([select.task or TASK], [TASK], "select.task", "task")
@@ -94,7 +100,9 @@ def _survey_demo(settings: Settings) -> Survey:
 def _check_apart(study: Study, settings: Settings) -> None:
     """Refuse to write among files that the settings name only by way of a sheet or a derivative."""
     output = Path(settings.output_dir)
-    homes = {Path(run.bold[0]).parent for subject in study.subjects for run in subject.runs}
+    runs = [run for subject in study.subjects for run in subject.runs]
+    runs += [r.run for s in study.parcels.subjects for r in s.runs] if study.parcels else []
+    homes = {Path(run.bold[0]).parent for run in runs}
     homes |= {Path(settings.samples).parent} if settings.samples else set()
     for home in sorted(path.resolve() for path in homes):
         if home == output or str(home).startswith(str(output / "sub-")):

@@ -19,6 +19,7 @@ _UNHASHED = {PACKAGE / "config/settings.py", PACKAGE / "run/server.py", PACKAGE 
 # The settings, or sections, that leave a subject's maps and tables as they are.
 _NOT_THE_METHOD = {"input_dir", "events_dir", "samples", "output_dir", "evidence.flips"}
 _NOT_THE_METHOD |= {"select.subjects", "select.task", "select.space"}
+_NOT_THE_METHOD |= {f"parcels.{key}" for key in ("modules", "couplings", "k_in", "k_out", "splits")}
 _NOT_THE_METHOD |= {"sweep", "report", "theory", "group_network", "participants"}
 
 
@@ -40,7 +41,8 @@ def method_digest(settings: Settings, format: str) -> str:
     keys = (key for key in SCHEMAS if not {key, key.partition(".")[0]} & _NOT_THE_METHOD)
     values = {key: attrgetter(key)(settings) for key in sorted(keys)}
     changed = {key: value for key, value in values.items() if value != SCHEMAS[key]["default"]}
-    return digest([changed, format, bool(settings.events_dir), file_stamp(settings.modules.atlas)])
+    files = filter(None, [settings.modules.atlas, settings.parcels.atlas, settings.parcels.table])
+    return digest([changed, format, bool(settings.events_dir), *map(file_stamp, files)])
 
 
 def source_files(script: Path) -> set[Path]:

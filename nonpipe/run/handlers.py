@@ -28,26 +28,35 @@ def clear_leftovers(folder: Path) -> None:
 def introduce(plan: Plan) -> None:
     study, count = plan.study, len(plan.subjects)
     subjects = f"{count} {'simulated ' * study.simulated}subject{'s' * (count > 1)}"
-    say(f"analysing {subjects} (task: {study.task_name}; space: {study.space or 'native'})")
+    space = study.space or ("native" if study.has_voxels else "not named")
+    say(f"analysing {subjects} (task: {study.task_name}; space: {space})")
     say(*study.notes)
 
 
-def conclude(plan: Plan, subjects: list[str], group: list[str], report: str) -> None:
-    """From the receipts of those three, say how each subject fared. Fail if there is no map."""
-    done, group_receipts, reports = (
-        list(filter(None, map(receipts.read, paths))) for paths in (subjects, group, [report])
-    )
-    rows = [receipt["row"] for receipt in done]
-    reasons = [f"sub-{r['subject']} is excluded: {r['reason']}" for r in rows if r["reason"]]
-    where = [f"the report is {plan.folder / REPORT}"] * len(reports)
-    lines = reasons + [note for receipt in group_receipts for note in receipt["notes"]]
-    if len(reasons) == len(subjects) and all(receipt["reason"] for receipt in group_receipts):
-        for path in subjects:  # so that the study is not taken for finished next time
+def conclude(plan: Plan, analyses: dict[str, tuple[list[str], list[str]]], report: str) -> None:
+    """Say how each subject fared. Fail if there is no map.
+
+    `analyses` holds the subjects' and the group's receipts, for parcels and for voxels.
+    """
+    warnings, lines, counts, has_map = [], [], [], False
+    for name, (subjects, group) in analyses.items():
+        done, of_group = (list(filter(None, map(receipts.read, p))) for p in (subjects, group))
+        rows, which = [receipt["row"] for receipt in done], f" in {name}" * (len(analyses) > 1)
+        excluded = [row for row in rows if row["reason"]]
+        warnings += [(r["row"]["subject"], text) for r in done for text in r["warnings"]]
+        lines += [f"sub-{row['subject']} is excluded{which}: {row['reason']}" for row in excluded]
+        lines += [note for receipt in of_group for note in receipt["notes"]]
+        has_map |= len(excluded) < len(subjects) or not all(r["reason"] for r in of_group)
+        kind, mapped = "simulated " * plan.study.simulated, len(done) - len(excluded)
+        count = f"{mapped} of {len(subjects)} {kind}subjects have a map{which}, in {plan.folder}"
+        counts += [count] * bool(done)
+    reported = receipts.read(report)
+    where = [f"the report is {plan.folder / REPORT}"] * bool(reported)
+    if not has_map:
+        for path in (path for subjects, _ in analyses.values() for path in subjects):
+            # so that the study is not taken for finished next time
             receipts.provenance_file(plan.folder, path.removeprefix(plan.root)).unlink(True)
         say("\n  ".join(["no map, since every subject was excluded:", *lines, *where]))
         raise SystemExit(2)
-    lines[:0] = each_once([(r["row"]["subject"], text) for r in done for text in r["warnings"]])
-    if done:
-        kind, mapped = "simulated " * plan.study.simulated, len(done) - len(reasons)
-        lines.append(f"{mapped} of {len(subjects)} {kind}subjects have a map, in {plan.folder}")
-    say_last(lines + (reports[0]["finding"] if reports else []) + where)
+    warned = each_once(list(dict.fromkeys(warnings)))
+    say_last(warned + lines + counts + reported.get("finding", []) + where)

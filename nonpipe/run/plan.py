@@ -19,6 +19,7 @@ from nonpipe.run.engine import Engine
 from nonpipe.run.progress import refusing, saved_plan
 from nonpipe.run.workflow_config import check_report_option, settings_from
 from nonpipe.study.atlas import atlas_files, names_table
+from nonpipe.study.parcels.records import Parcels, ParcelStudy, ParcelSubject
 from nonpipe.study.records import Subject
 from nonpipe.study.study import Study
 
@@ -34,7 +35,8 @@ class Plan:
     ----------
     prefix : what the rules put before a path in the output folder
     root : the same once Snakemake has applied a module's `prefix:`
-    stamps : the size and time of the users' files: each subject's by `sub-LABEL`, and the atlases'
+    stamps : the size and time of the users' files: each subject's by `sub-LABEL` and by
+        `parcels-LABEL`, and the atlases'
     """
 
     settings: Settings
@@ -55,6 +57,17 @@ class Plan:
     @cached_property
     def subjects(self) -> dict[str, Subject]:
         return {subject.label: subject for subject in self.study.subjects}
+
+    @cached_property
+    def parcel_study(self) -> ParcelStudy:
+        """That of a study without parcels excludes every subject, since its rules still exist."""
+        problem = "the study has no parcels. Set parcels.atlas."
+        unused = [ParcelSubject(label, [], problem=problem) for label in self.subjects]
+        return self.study.parcels or ParcelStudy(Parcels([], []), unused)
+
+    @cached_property
+    def parcel_subjects(self) -> dict[str, ParcelSubject]:
+        return {subject.label: subject for subject in self.parcel_study.subjects}
 
 
 def load_plan(config: dict[str, Any], engine: Engine) -> Plan:
@@ -82,6 +95,11 @@ def load_plan(config: dict[str, Any], engine: Engine) -> Plan:
         atlas = settings.report.atlas or settings.modules.atlas
         stamps["modules"] = list(map(file_stamp, atlas_files(settings.modules.atlas)))
         stamps["regions"] = [*map(file_stamp, [*atlas_files(atlas), atlas and names_table(atlas)])]
+        if study.parcels:
+            in_atlas = list(map(file_stamp, atlas_files(study.parcels.parcels.image)))
+            for own in study.parcels.subjects:
+                files = (file for source in own.runs for file in source.run.files)
+                stamps[f"parcels-{own.label}"] = [*map(file_stamp, files), *in_atlas]
         return Plan(settings, study, threads, prefix, work.removesuffix("work"), stamps)
 
 

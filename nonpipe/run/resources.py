@@ -10,6 +10,29 @@ _DEMO = (272_000, 40, 330)  # voxels, trials, volumes
 
 def needs(plan: Plan, rule: str, label: str | None) -> tuple[int, int]:
     """Megabytes and minutes: bounds, with a wide margin for slow nodes."""
+    estimate = _for_parcels if rule.startswith("parcel_") else _for_voxels
+    megabytes, minutes = estimate(plan, rule, label)
+    return ceil(_BASE_MB + megabytes), ceil(_BASE_MINUTES + minutes)
+
+
+def _for_parcels(plan: Plan, rule: str, label: str | None) -> tuple[float, float]:
+    count, settings = len(plan.parcel_study.parcels.names), plan.settings.parcels
+    matrix, samples = 8e-6 * count**2, 1 + 2 * settings.splits
+    if label and rule == "parcel_series":
+        shapes = [source.run.shape for source in plan.parcel_subjects[label].runs]
+        values = [(prod(shape[:3]), shape[3]) for shape in shapes]
+        held = 32 if plan.study.format == "nifti" else max((n for _, n in values), default=0)
+        megabytes = max((1e-5 * (size * held + 20 * count * n) for size, n in values), default=0)
+        return 4 * matrix + megabytes, sum(size * n for size, n in values) / 1e8
+    if label:
+        slowness = 50 if settings.couplings == "montecarlo" else 1
+        return (20 + samples) * matrix, slowness * samples * (count / 2000) ** 3
+    networks = len(plan.subjects) * samples * len(settings.k_in) * len(settings.k_out)
+    megabytes = (40 + samples) * matrix + 1e-4 * len(plan.subjects) * samples * count
+    return megabytes, (networks + 2000 * samples) * (count / 1000) ** 3 / 500
+
+
+def _for_voxels(plan: Plan, rule: str, label: str | None) -> tuple[float, float]:
     runs = (plan.subjects[label] if label else plan.study.subjects[0]).runs
     voxels, trials, volumes = _DEMO
     if runs := runs or next((s.runs for s in plan.study.subjects[:100] if s.runs), []):
@@ -25,7 +48,7 @@ def needs(plan: Plan, rule: str, label: str | None) -> tuple[int, int]:
     usual = (responses + 3e-5 * nodes**2, fits / 2)
     pairs = min(plan.settings.group_network.max_nodes, voxels) ** 2
     weighted = 2e-5 * subjects * trials * pairs**0.5 + 5e-5 * pairs, subjects * pairs / 3e8
-    megabytes, minutes = {
+    return {
         **dict.fromkeys(("network_responses", "network_couplings", "group_network"), weighted),
         "connectivity": (weighted[0], weighted[1] * plan.settings.evidence.flips / 5000),
         "phase": (2 * responses + (3e-4 + 8e-6 * volumes * held) * voxels, voxels * volumes / 1e8),
@@ -38,4 +61,3 @@ def needs(plan: Plan, rule: str, label: str | None) -> tuple[int, int]:
         "theory_random": ((1 + max(4, *theory.degrees)) * theory.module_size / 4000, simulation),
         "theory_rare": (7 * theory.module_size / 4000, simulation),
     }.get(rule, usual if label else (responses + 2e-5 * voxels * subjects, subjects / 20))
-    return ceil(_BASE_MB + megabytes), ceil(_BASE_MINUTES + minutes)

@@ -29,7 +29,11 @@ from nonpipe.bundle import PACKAGE
 
 # What a whole run needs, in its order. A module's `warm_up` loads what each fork would load.
 _MODULES = ["run.job", "run.describe", "export.publish", "brain.influence", "report.canvas"]
-_MODULES += ["stages.subject.couplings", "report.report"]
+_MODULES += ["stages.subject.couplings", "report.voxel_sections"]
+_FOR_PARCELS = [
+    "stages.parcels.couplings",
+    "stages.parcels.influence",
+]  # only once a job needs them
 # glibc then reuses the memory of freed arrays, and takes new memory in huge pages.
 _MALLOC = {
     "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1:glibc.malloc.mmap_threshold=0x2000000:"
@@ -136,8 +140,9 @@ def _serve(listener: socket.socket, preloads: Iterator[Any]) -> None:
             with suppress(Exception):  # the job will meet it again, and log it
                 for statement in IMPORT.finditer(Path(directory, script).read_text("utf-8")):
                     exec(statement[0].strip(), {})
-                for name in filter(lambda name: f"nonpipe.{name}" in sys.modules, _MODULES):
-                    _load(name)
+                for name in _MODULES + _FOR_PARCELS:
+                    if f"nonpipe.{name}" in sys.modules:
+                        _load(name)
             sys.stdout.flush()
             gc.freeze()  # or the fork's first collection would copy every page
             if not os.fork():

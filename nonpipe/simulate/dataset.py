@@ -45,12 +45,16 @@ def simulate_study(folder: str | Path, design: Design) -> None:
         If the folder already holds files.
     """
     folder = Path(folder)
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise InputError(f"{folder}: already holds files. Name a new or empty folder.")
+    require_empty(folder)
     if design.surface:
         write_study(folder, design, "fsaverage5", *cortex.head(design.surface == "cifti"))
     else:
         write_study(folder, design, SPACE, *_head(design.voxel_size))
+
+
+def require_empty(folder: Path) -> None:
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError(f"{folder}: already holds files. Name a new or empty folder.")
 
 
 def write_study(

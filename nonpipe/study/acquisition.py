@@ -9,6 +9,7 @@ from nonpipe.config.settings import DesignSettings
 from nonpipe.errors import Refusal
 from nonpipe.io.headers import Header, is_surface
 from nonpipe.io.sidecars import Field, read_fields
+from nonpipe.io.time_series import SeriesFile
 from nonpipe.study.listing import RunFiles
 
 _FIELDS = ("RepetitionTime", "StartTime", "VolumeTiming", "SliceTimingCorrected", "SliceTiming")
@@ -43,7 +44,7 @@ def read_sidecars(paths: list[Path], notes: list[str]) -> dict[str, Field]:
 
 
 def find_acquisition(
-    header: Header,
+    header: Header | SeriesFile,
     fields: dict[str, Field],
     files: RunFiles,
     design: DesignSettings,
@@ -98,7 +99,7 @@ def find_acquisition(
 
 
 def _first_time(
-    header: Header,
+    header: Header | SeriesFile,
     fields: dict[str, Field],
     t_r: float,
     slice_time_ref: float | str,
@@ -136,7 +137,7 @@ def _first_time(
     return 0.0
 
 
-def header_t_r(header: Header) -> float | None:
+def header_t_r(header: Header | SeriesFile) -> float | None:
     """None if the header holds a placeholder instead of a TR."""
     step, unit = header.time_step, header.time_unit
     if not step > 0 or unit not in _SECONDS or (step == 1 and unit == "unknown"):

@@ -14,7 +14,7 @@ from nonpipe.io.tables import read_table
 from nonpipe.io.text import encoding_note
 from nonpipe.spaces import Space, Surface
 
-_NO_REGION = re.compile(r"\?+|.*(unknown|medial.?wall).*", re.IGNORECASE)
+NO_REGION = re.compile(r"\?+|.*(unknown|medial.?wall).*", re.IGNORECASE)
 
 
 def atlas_refusals(
@@ -27,7 +27,7 @@ def atlas_refusals(
             try:
                 header = map_header(path, space)
                 notes += [note for note in repair_note(header) if note not in notes]
-                _check_labels(path)
+                check_labels(path)
                 notes += encoding_note(names_table(path), region_names(path).values())
                 if section == "modules":
                     _check_regions(path, space, aligned)
@@ -50,7 +50,7 @@ def read_atlas(atlas: str, space: Space | None) -> np.ndarray:
     atlas_space, labels = map_header(atlas, space).space, np.rint(read_map(atlas)).astype(int)
     if isinstance(atlas_space, Surface):
         labels += _right_offset(atlas) * ((atlas_space.structure == 1) & (labels > 0))
-        empty = [key for key, name in _stored_names(atlas).items() if _NO_REGION.fullmatch(name)]
+        empty = [key for key, name in stored_names(atlas).items() if NO_REGION.fullmatch(name)]
         labels[np.isin(labels, empty)] = 0
     return space.resample(labels, atlas_space) if space else labels
 
@@ -63,7 +63,7 @@ def _right_offset(atlas: str) -> int:
     return int(left.max()) if np.intersect1d(left, right).any() else 0
 
 
-def _stored_names(atlas: str) -> dict[int, str]:
+def stored_names(atlas: str) -> dict[int, str]:
     """Those in the label table of a surface atlas."""
     if not is_gifti(atlas):
         return cifti.label_names(atlas) if is_surface(atlas) else {}
@@ -72,7 +72,7 @@ def _stored_names(atlas: str) -> dict[int, str]:
         return right | left
     return {
         key + shift: name
-        + f" {side}" * (right.get(key) == left.get(key) and not _NO_REGION.fullmatch(name))
+        + f" {side}" * (right.get(key) == left.get(key) and not NO_REGION.fullmatch(name))
         for side, names, shift in (("L", left, 0), ("R", right, offset))
         for key, name in names.items()
         if key
@@ -81,13 +81,13 @@ def _stored_names(atlas: str) -> dict[int, str]:
 
 def region_names(atlas: str) -> dict[int, str]:
     if not names_table(atlas).exists():
-        return {key: name for key, name in _stored_names(atlas).items() if name}
+        return {key: name for key, name in stored_names(atlas).items() if name}
     table = read_table(names_table(atlas), ["index", "name"])
     rows = zip(table.numbers("index"), table.text("name"), strict=True)
     return {int(index): name for index, name in rows if index.is_integer()}
 
 
-def _check_labels(path: str) -> None:
+def check_labels(path: str) -> None:
     labels = np.unique(read_map(path)).astype(float)
     if (np.abs(labels - np.rint(labels)) > 0.01).any() or labels.min() < 0 or labels.max() > 2**31:
         raise InputError(

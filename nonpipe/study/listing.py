@@ -51,6 +51,8 @@ class Listing:
     cohorts : for each subject, the cohort of the template that it is in
     tables : those that may hold the subjects' variables
     unused : the columns of a sample sheet that describe no run
+    series : whether the runs are files of parcel time series, and not images
+    atlas, atlas_image, atlas_table : the label and the files of those series' atlas in their folder
     """
 
     task: str
@@ -63,6 +65,10 @@ class Listing:
     cohorts: dict[str, str]
     tables: list[Path]
     unused: list[str] = field(default_factory=list)
+    series: bool = False
+    atlas: str = ""
+    atlas_image: Path | None = None
+    atlas_table: Path | None = None
 
 
 def is_standard(space: str | None) -> bool:

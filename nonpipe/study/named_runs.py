@@ -41,9 +41,15 @@ class NamedRun:
     origin: Path | None = None
 
 
-def list_runs(named: list[NamedRun], source: object, folder: Path, settings: Settings) -> Listing:
-    """`source` stands for the whole list in messages. Paths are relative to `folder`."""
-    _check_entries(named, source, settings)
+def list_runs(
+    named: list[NamedRun], source: object, folder: Path, settings: Settings, series: bool = False
+) -> Listing:
+    """`source` stands for the whole list in messages. Paths are relative to `folder`.
+
+    With `series`, each run's `bold` is a file of parcel time series.
+    """
+    column = "timeseries" if series else "bold"
+    _check_entries(named, source, column, settings)
     labels, notes, problems = (
         subject_labels((run.subject for run in named), source),
         [],
@@ -60,9 +66,9 @@ def list_runs(named: list[NamedRun], source: object, folder: Path, settings: Set
             continue
         before, owner = first_use.setdefault(os.path.normpath(run.bold), (run.where, label))
         if before != run.where:
-            repeat = f"{source}, {run.where}: names the same bold as {before}."
+            repeat = f"{source}, {run.where}: names the same {column} as {before}."
             (problems if owner == label else notes).append(f"{repeat} Give each run once.")
-        runs[label].append(partial(_files, folder, run, folder_at))
+        runs[label].append(partial(_files, folder, run, folder_at, series))
     images = [
         (labels[run.subject], parse(run.origin or folder / run.bold.partition(";")[0]))
         for run in named
@@ -70,6 +76,9 @@ def list_runs(named: list[NamedRun], source: object, folder: Path, settings: Set
     spaces = {image.entities.get("space") for _, image in images}
     if len(spaces - {None}) > 1:
         problems.append(f"{source}: mixes the spaces {listed(spaces - {None})}. List one of them.")
+    atlases = {image.entities.get(key) for _, image in images for key in ("seg", "atlas")} - {None}
+    if series and len(atlases) > 1:
+        problems.append(f"{source}: mixes the atlases {listed(atlases)}. List one of them.")
     if problems:
         raise InputError("\n".join(problems))
     space = settings.select.space or (spaces.pop() if len(spaces) == 1 else None)
@@ -79,16 +88,20 @@ def list_runs(named: list[NamedRun], source: object, folder: Path, settings: Set
     _check_chunks([image for _, image in images])
     faults = dict.fromkeys(mixed, mixed_cohorts(source))
     task = settings.select.task or TASK
-    return Listing(task, space, dict(runs), faults, aligned, False, notes, cohorts, [])
+    return Listing(
+        task, space, dict(runs), faults, aligned, False, notes, cohorts, [], series=series
+    )
 
 
-def _check_entries(named: list[NamedRun], source: object, settings: Settings) -> None:
+def _check_entries(named: list[NamedRun], source: object, column: str, settings: Settings) -> None:
     select = settings.select
     bids_only: dict[str, object] = {
         "events_dir": settings.events_dir,
         "select.sessions": select.sessions,
         "select.resolution": select.resolution,
         "select.raw": select.raw,
+        "select.atlas": select.atlas,
+        "select.denoising": select.denoising,
     }
     problems = [
         f"{source}: {key} is for BIDS folders, and does not apply to a list of runs. Remove the "
@@ -99,7 +112,7 @@ def _check_entries(named: list[NamedRun], source: object, settings: Settings) ->
     problems += [
         f"{source}, {run.where}: has no {name}. Fill it in for every run."
         for run in named
-        for name, value in (("subject", run.subject), ("bold", run.bold))
+        for name, value in (("subject", run.subject), (column, run.bold))
         if not value
     ]
     if problems:
@@ -122,7 +135,9 @@ def _check_chunks(images: list[BidsFile]) -> None:
         refuse_chunks([part.path for part in parts], [part.entities for part in parts])
 
 
-def _files(folder: Path, run: NamedRun, folder_at: Callable[[Path], Folder]) -> RunFiles:
+def _files(
+    folder: Path, run: NamedRun, folder_at: Callable[[Path], Folder], series: bool
+) -> RunFiles:
     def resolved(cell: str) -> str:
         if os.path.lexists(folder / cell):
             return cell
@@ -142,7 +157,7 @@ def _files(folder: Path, run: NamedRun, folder_at: Callable[[Path], Folder]) -> 
         if part.strip()
         for path in _event_files(folder, resolved(part.strip()))
     ]
-    bold = expand(folder, resolved(run.bold))
+    bold = [folder / resolved(run.bold)] if series else expand(folder, resolved(run.bold))
     first, notes = run.origin or bold[0], list[str]()
     beside = visible(first.parent)
     adjacent_sidecars = [first.parent / name for name in beside if name == f"{stem(first)}.json"]
@@ -153,7 +168,7 @@ def _files(folder: Path, run: NamedRun, folder_at: Callable[[Path], Folder]) -> 
         events=events,
         mask=image(run.mask),
         mesh=image(run.mesh),
-        confounds=confounds or realignment_file(first, beside, notes),
+        confounds=confounds or (None if series else realignment_file(first, beside, notes)),
         notes=notes,
         t_r=float(run.t_r) if run.t_r else None,
         t_r_source=run.t_r_source,

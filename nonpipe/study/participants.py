@@ -53,6 +53,9 @@ def with_comparisons(study: Study, settings: Settings, tables: list[Path]) -> St
     if not asked.compare:
         unused = "participants.covariates is not used, since participants.compare is empty."
         return replace(study, notes=study.notes + [unused] * bool(asked.covariates))
+    if not study.has_voxels:
+        unused = "participants.compare is not used, since it applies to the voxel analyses only."
+        return replace(study, notes=[*study.notes, unused])
     if not study.aligned:
         raise InputError(
             "participants.compare is set, but the subjects are in native space. Normalise the "

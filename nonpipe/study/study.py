@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from nonpipe.spaces.grid import MNI
 from nonpipe.study.comparison_design import Comparison
+from nonpipe.study.parcels.records import ParcelStudy
 from nonpipe.study.records import Subject
 
 
@@ -22,6 +23,8 @@ class Study:
     space_code : NIfTI's, for the maps
     comparisons : between the subjects
     format : of the runs and the maps: nifti, gifti or cifti
+    has_voxels : whether the voxel analyses run. If not, every one of `subjects` says why.
+    parcels : what the parcel analysis takes, if it runs
     """
 
     task: str
@@ -36,3 +39,5 @@ class Study:
     space_code: int = MNI
     comparisons: list[Comparison] = field(default_factory=list)
     format: str = "nifti"
+    has_voxels: bool = True
+    parcels: ParcelStudy | None = None

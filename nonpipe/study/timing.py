@@ -113,9 +113,10 @@ def _from_settings(run: Run, design: DesignSettings) -> Events:
     period, first = design.period, design.first_onset
     if period == "auto" or first is None:
         raise InputError(
-            f"{run.bold[0]}: has no events. The method needs a task, and does not suit "
-            "resting-state runs. Add an events file, set events_dir to the raw data set, or set "
-            "design.period and design.first_onset."
+            f"{run.bold[0]}: has no events, which the voxel analysis needs. For a resting-state "
+            "study or a film, set parcels.atlas, for example to schaefer200. For a task, add an "
+            "events file, set events_dir to the raw data set, or set design.period and "
+            "design.first_onset."
         )
     if first >= run.end:
         raise Refusal(
@@ -147,5 +148,6 @@ def _advice(runs: list[Run], run_events: list[Events | None], design: DesignSett
         return f"These types would work alone: {listed(alone)}. Set select.trial_types to one."
     return (
         f"None of its types would work alone ({listed(types, 8)}), so this design gives no map. "
-        "If another column distinguishes its events, see select.type_column and select.rows."
+        "If another column distinguishes its events, see select.type_column and select.rows. "
+        "The parcel analysis takes any design: set parcels.atlas."
     )

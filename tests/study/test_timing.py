@@ -122,7 +122,7 @@ def test_durations_in_milliseconds_are_refused(tiny, period):
 
 def test_a_run_with_no_events(tiny, clean):
     tiny.first.events.unlink()
-    with pytest.raises(InputError, match=r"has no events\. The method needs a task"):
+    with pytest.raises(InputError, match=r"has no events, .* set parcels\.atlas"):
         tiny.study()
     assert "design.first_onset" in tiny.problem(design__period=12)
     tiny.first.events.write_text("onset\tduration\n")

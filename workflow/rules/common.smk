@@ -1,6 +1,7 @@
 # The names and the functions that the rules share.
 
 import atexit
+import json
 import re
 import sys
 from dataclasses import asdict
@@ -18,7 +19,10 @@ OUT = plan.prefix  # the output folder, with its slash
 WORK = f"{OUT}work/{plan.outputs.entities}"
 LOGS = f"{OUT}logs/{plan.outputs.entities}"
 OUTPUTS = asdict(plan.outputs)  # from which a script names the files that it publishes
+HAS_VOXELS, HAS_PARCELS = plan.study.has_voxels, bool(plan.study.parcels)
 HAS_NETWORK = has_network(plan.study, settings)
+PARCELS = plan.parcel_study.parcels
+NEEDS_TEMPLATE = plan.outputs.in_adult_mni or bool(PARCELS.positions)
 
 fingerprints = Fingerprints(plan, engine)
 provenance = fingerprints.provenance
@@ -53,6 +57,17 @@ def all_subjects(*patterns):
     return lambda wildcards: for_subjects(*patterns)
 
 
+def parcel_subject(wildcards):
+    """As text, which a job can read without importing anything."""
+    return json.dumps(plan.parcel_subjects[wildcards.label], default=vars)
+
+
+def subject_receipts():
+    """The patterns of the receipts that each subject of this study has."""
+    in_voxels = rules.publish.output + rules.scan_figures.output + rules.figures.output
+    return in_voxels * HAS_VOXELS + rules.parcel_matrix.output * HAS_PARCELS
+
+
 def fits(version, wanted):
     """A subject's couplings for one version of its trials, if the settings ask for them."""
     return expand(rules.controls.output, version=version, allow_missing=True) if wanted else []
@@ -62,7 +77,7 @@ def fits(version, wanted):
 def sweep_is_wanted():
     """Once a sweep has been asked for, it is kept up to date with the rest."""
     asked = any(name.endswith("sweep") for name in engine.targets())
-    return asked or Path(rules.sweep_group.output.receipt).exists()
+    return HAS_VOXELS and (asked or Path(rules.sweep_group.output.receipt).exists())
 
 
 def is_about_the_study():
@@ -71,9 +86,10 @@ def is_about_the_study():
 
 def current_receipts(wildcards):
     """The fingerprint that each of this study's receipts must have."""
-    paths = for_subjects(rules.publish.output, rules.scan_figures.output, rules.figures.output)
-    paths += rules.group_map.output + rules.sweep_group.output + rules.report.output
-    paths += rules.network_map.output * HAS_NETWORK + rules.comparison_maps.output
+    paths = for_subjects(*subject_receipts()) + rules.report.output
+    in_voxels = rules.group_map.output + rules.sweep_group.output + rules.comparison_maps.output
+    paths += in_voxels * HAS_VOXELS + rules.network_map.output * HAS_NETWORK
+    paths += rules.parcel_map.output * HAS_PARCELS
     return fingerprints.by_output(paths) if (plan.folder / "work").exists() else {}
 
 
@@ -103,7 +119,9 @@ def publishers(wildcards):
     label, is_figure = re.match("sub-([^/]+)/", file), file.endswith(("html", "png", "svg", "pdf"))
     if label and label[1] not in plan.subjects:
         sys.exit(f"nonpipe: {file}: sub-{label[1]} is not among the selected subjects.")
-    if label:
+    if re.search("^group/parcels/|_relmat[.]|_desc-parcel", file) or not HAS_VOXELS:
+        makers = [rules.parcel_matrix if label else rules.report if is_figure else rules.parcel_map]
+    elif label:
         makers = [rules.publish] + [rules.scan_figures, rules.figures] * is_figure
     else:
         by_folder = {"network": rules.network_map, "comparisons": rules.comparison_maps}

@@ -238,6 +238,58 @@ rule sweep_group:
         "../scripts/sweep_group.py"
 
 
+rule parcel_matrix:
+    """Write a subject's phase correlation between parcels, or the reason that it has none."""
+    input:
+        series=rules.parcel_series.output.record,
+        described=after_describe("parcel_matrix"),
+    output:
+        receipt=f"{WORK}/sub-{{label}}/parcels.receipt.json",
+    log:
+        f"{LOGS}/sub-{{label}}/parcel_matrix.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("parcel_matrix"),
+        runtime=minutes("parcel_matrix"),
+    params:
+        subject=parcel_subject,
+        names=lambda wildcards: PARCELS.names,
+        folder=plan.folder,
+        outputs=OUTPUTS,
+        provenance=provenance,
+    script:
+        "../scripts/parcel_matrix.py"
+
+
+rule parcel_map:
+    """Write the group's tables, maps and network of parcels."""
+    input:
+        published=all_subjects(rules.parcel_matrix.output),
+        records=[
+            rules.parcel_cohort.output.record,
+            rules.parcel_influence.output.record,
+            rules.parcel_statistics.output.record,
+        ],
+        described=after_describe("parcel_map"),
+    output:
+        receipt=f"{WORK}/group/parcels.receipt.json",
+    log:
+        f"{LOGS}/group/parcel_map.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("parcel_map"),
+        runtime=minutes("parcel_map"),
+    params:
+        parcels=lambda wildcards: PARCELS,
+        folder=plan.folder,
+        outputs=OUTPUTS,
+        provenance=provenance,
+    script:
+        "../scripts/parcel_map.py"
+
+
 rule mni_template:
     """Load the MNI template, for the background of the group's figures."""
     input:
@@ -260,16 +312,18 @@ rule mni_template:
 rule report:
     """Draw the group's figures, and write the report."""
     input:
-        published=all_subjects(rules.publish.output),
-        scan_figures=all_subjects(rules.scan_figures.output),
-        figures=all_subjects(rules.figures.output),
-        cohort=rules.cohort.output.record,
-        group=rules.group_map.output.receipt,
+        parcel_subjects=all_subjects(rules.parcel_matrix.output) if HAS_PARCELS else [],
+        parcels=rules.parcel_map.output + rules.parcel_cohort.output if HAS_PARCELS else [],
+        published=all_subjects(rules.publish.output) if HAS_VOXELS else [],
+        scan_figures=all_subjects(rules.scan_figures.output) if HAS_VOXELS else [],
+        figures=all_subjects(rules.figures.output) if HAS_VOXELS else [],
+        cohort=rules.cohort.output if HAS_VOXELS else [],
+        group=rules.group_map.output if HAS_VOXELS else [],
         response=rules.group_response.output if HAS_NETWORK else [],
         network=rules.network_map.output if HAS_NETWORK else [],
         comparisons=rules.comparison_maps.output if plan.study.comparisons else [],
         sweep=lambda wildcards: rules.sweep_group.output if sweep_is_wanted() else [],
-        template=rules.mni_template.output.record if plan.outputs.in_adult_mni else [],
+        template=rules.mni_template.output.record if NEEDS_TEMPLATE else [],
         described=after_describe("report"),
     output:
         receipt=f"{WORK}/group/report.receipt.json",
@@ -286,6 +340,7 @@ rule report:
             settings, output_dir="", select=Settings().select, theory=Settings().theory
         ),
         notes=lambda wildcards: plan.study.notes,
+        parcels=lambda wildcards: PARCELS,
         folder=plan.folder,
         outputs=OUTPUTS,
         provenance=provenance,

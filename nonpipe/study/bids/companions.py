@@ -27,7 +27,7 @@ def run_files(forms: list[BidsFile], folder: Folder, event_folders: list[Folder]
     # A derivative's own sidecars come last, so that they win over those of its raw data set.
     sources = sorted(event_folders, key=lambda source: source is folder)
     sidecars = [path for source in sources for path in inherited_sidecars(image, source)]
-    events = _events(image, event_folders, notes)
+    events = find_events(image, event_folders, notes)
     return RunFiles(
         [image.path],
         sidecars,
@@ -56,7 +56,7 @@ def refuse_chunks(paths: list[Path], entities: list[dict[str, str]]) -> None:
         )
 
 
-def _events(image: BidsFile, sources: list[Folder], notes: list[str]) -> Path | None:
+def find_events(image: BidsFile, sources: list[Folder], notes: list[str]) -> Path | None:
     def preference(file: BidsFile) -> tuple[int, bool]:
         return -len(file.entities), file.extension == ".tsv"
 

@@ -26,11 +26,18 @@ def find_folders(
         raise InputError(
             "\n".join(images.unreadable)
             or f"{given.root}: holds no sub-*/[ses-*/]func/*_bold.nii[.gz]. Give the top of a "
-            "BIDS or fMRIPrep folder, or list the runs in a sample sheet (`nonpipe init`)."
+            "BIDS, fMRIPrep or XCP-D folder, or list the runs in a sample sheet (`nonpipe init`)."
         )
     if raw_images and _is_derived(images):
         notes.append(f"select.raw is not used, since {images.root} holds preprocessed images.")
     notes += images.unreadable
+    return images, event_sources(images, given, events_dir, notes)
+
+
+def event_sources(
+    images: Folder, given: Folder, events_dir: str | None, notes: list[str]
+) -> list[Folder]:
+    """The folders to search for the events of the runs in `images`, which lies in `given`."""
     if events_dir:
         raw = Folder(_existing(events_dir, "events_dir", "the raw BIDS folder"))
         folders = [raw, images]
@@ -40,7 +47,7 @@ def find_folders(
         raw, folders = images, [images]
     if raw is not images or images is not given:
         notes.append(f"The images are from {images.root}, and the events from {raw.root}.")
-    return images, folders
+    return folders
 
 
 def _existing(path: str, key: str, what: str) -> Path:
@@ -134,7 +141,7 @@ def _raw_of(images: Folder, given: Folder, notes: list[str]) -> Folder | None:
     places = [*map(Folder, studies), *_linked(root), *_raw_places(root)]
     beside = [Folder(root.parent / name) for name in _RAW_NAMES[:3]]
     places += [*(place for study in studies for place in _raw_places(study)), *beside]
-    if not (_is_derived(images) or above):
+    if images.images and not (_is_derived(images) or above):
         places = places[: len(studies)] if images is not given else _raw_places(root)
     distinct = {os.path.realpath(f.root): f for f in reversed(places)}
     distinct.pop(os.path.realpath(root), None)

@@ -31,28 +31,24 @@ def list_dataset(settings: Settings) -> Listing:
     )
     select = settings.select
     images = _volumes_or_surfaces(_well_named(folder, notes), select)
-    task = _choose_task(images, select.task, folder.root)
-    images = [image for image in images if image.entities["task"] == task]
-    if select.sessions:
-        sessions = pick(select.sessions, _labels(images, "ses"), "select.sessions", "ses")
-        images = [image for image in images if image.entities.get("ses") in sessions]
-    labels = subject_labels(sorted(_labels(images, "sub")), folder.root)
+    task, images = of_task_and_sessions(images, select, folder.root)
+    labels = subject_labels(sorted(entity_labels(images, "sub")), folder.root)
     if without_runs := {name for f in event_folders for name in f.subjects} - labels.keys():
         notes.append(
             f"These subjects have no usable run of the task {task}: {listed(without_runs)}. Check "
             "their folders and file names."
         )
 
-    space = _choose_space(images, select.space, notes)
+    space = choose_space(images, select.space, notes)
     images = [image for image in images if image.entities.get("space") == space]
     form = f"the space {space}"
     if select.resolution:
         key = "den" if is_surface(images[0].path) else "res"
-        res = pick([select.resolution], _labels(images, key), "select.resolution", key)[0]
+        res = pick([select.resolution], entity_labels(images, key), "select.resolution", key)[0]
         images = [image for image in images if image.entities.get(key) == res]
         form += f" at resolution {res}"
     cohorts = _choose_cohorts(images, notes)
-    mixed = {name for name in _labels(images, "sub") if name not in cohorts}
+    mixed = {name for name in entity_labels(images, "sub") if name not in cohorts}
     images = [i for i in images if cohorts.get(i.entities["sub"]) == i.entities.get("cohort", "")]
     runs: dict[str, list[Finder]] = defaultdict(list)
     for forms in _by_run(images, notes):
@@ -72,13 +68,28 @@ def list_dataset(settings: Settings) -> Listing:
             "first, for example with fMRIPrep."
         )
     cohorts = {labels[name]: cohort for name, cohort in cohorts.items()}
-    places = dict.fromkeys(source.root / "participants.tsv" for source in (*event_folders, folder))
-    tables = [path for path in places if path.is_symlink() or path.exists()]
-    kind = is_standard(space), _simulated(folder)
+    tables = participants_tables([*event_folders, folder])
+    kind = is_standard(space), is_simulated(folder)
     return Listing(task, space, dict(runs), faults, *kind, notes, cohorts, tables)
 
 
-def _labels(images: list[BidsFile], key: str) -> set[str]:
+def of_task_and_sessions(
+    files: list[BidsFile], select: SelectSettings, root: Path
+) -> tuple[str, list[BidsFile]]:
+    task = _choose_task(files, select.task, root)
+    files = [file for file in files if file.entities["task"] == task]
+    if select.sessions:
+        sessions = pick(select.sessions, entity_labels(files, "ses"), "select.sessions", "ses")
+        files = [file for file in files if file.entities.get("ses") in sessions]
+    return task, files
+
+
+def participants_tables(folders: list[Folder]) -> list[Path]:
+    places = dict.fromkeys(folder.root / "participants.tsv" for folder in folders)
+    return [path for path in places if path.is_symlink() or path.exists()]
+
+
+def entity_labels(images: list[BidsFile], key: str) -> set[str]:
     return {image.entities[key] for image in images if key in image.entities}
 
 
@@ -120,16 +131,16 @@ def _volumes_or_surfaces(images: list[BidsFile], select: SelectSettings) -> list
 
 
 def _choose_task(images: list[BidsFile], asked: str | None, root: Path) -> str:
-    tasks = _labels(images, "task")
+    tasks = entity_labels(images, "task")
     chosen = pick([asked], tasks, "select.task", "task") if asked else sorted(tasks)
     if len(chosen) > 1:
         raise InputError(f"{root}: its tasks are {listed(tasks)}. Set select.task to one of them.")
     return chosen[0]
 
 
-def _choose_space(images: list[BidsFile], asked: str | None, notes: list[str]) -> str | None:
+def choose_space(images: list[BidsFile], asked: str | None, notes: list[str]) -> str | None:
     """By a fixed order and not by a count, so that a new subject does not tip the choice."""
-    spaces = _labels(images, "space")
+    spaces = entity_labels(images, "space")
     if asked:
         return pick([asked], spaces, "select.space", "space")[0]
     ranked = sorted(spaces, key=lambda s: (not is_standard(s), not s.startswith("MNI"), s))
@@ -202,7 +213,7 @@ def _preference(image: BidsFile) -> tuple[Any, ...]:
     )
 
 
-def _simulated(folder: Folder) -> bool:
+def is_simulated(folder: Folder) -> bool:
     with suppress(InputError, KeyError):
         fields = read_fields([folder.root / "dataset_description.json"], ("Simulated",))
         return fields["Simulated"].value is True

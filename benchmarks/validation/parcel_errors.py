@@ -1,0 +1,84 @@
+"""The family-wise error of the two tests of parcels on null studies, and their power.
+
+Each study has a brain of its own. The first test's nulls have modules alone. The second's also have
+one of five decays with distance, and parcels that differ in noise.
+
+    python -m benchmarks.validation.parcel_errors module|spatial|planted SUBJECTS STUDIES [data]
+"""
+
+import sys
+from multiprocessing import Pool
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from nonpipe.brain.parcels.analytic import analytic_signal, continuous_correlation
+from nonpipe.config.layers import resolve
+from nonpipe.io import store
+from nonpipe.model.in_process.parcels import analyse_parcels
+from nonpipe.simulate.parcels import DECAYS, ParcelBrain, ParcelDesign
+from nonpipe.stages.parcels.group_map import ParcelMap
+from nonpipe.stages.parcels.series import ParcelCorrelation
+from nonpipe.stats.permutation import ALPHA
+from nonpipe.study.parcels.records import Parcels
+
+SHAPES = [name for name in DECAYS if name != "none"]
+FIRST_SEED = 1000
+
+
+def analyse(matrices, parcels, **settings):
+    """The group's records, from the subjects' matrices C."""
+    with TemporaryDirectory() as folder, threadpool_limits(1):
+        records = {}
+        for label, matrix in enumerate(matrices):
+            path = Path(folder, f"{label}.npz")
+            store.save(path, ParcelCorrelation(matrix.astype("f4"), 0, 0, 0.0, False, False, []))
+            records[str(label)] = store.Records([path])
+        settings = {"evidence.reliability": False, "evidence.flips": 1000} | settings
+        group = analyse_parcels(parcels, records, resolve([("", settings)]), Path(folder))
+        return group.load(ParcelMap)
+
+
+def study(kind, subjects, number, modules):
+    design = ParcelDesign(
+        connectors=3 * (kind == "planted"),
+        decay="none" if kind == "module" else SHAPES[number % len(SHAPES)],
+        noise_spread=0.5 * (kind != "module"),
+        seed=FIRST_SEED * subjects + number,
+    )
+    brain, usable = ParcelBrain(design), np.ones(design.volumes, dtype=bool)
+    how = design.t_r, (0.01, 0.1), np.empty((design.volumes, 0)), usable
+    with threadpool_limits(1):
+        signals = (analytic_signal(brain.series(subject), *how) for subject in range(subjects))
+        matrices = list(map(continuous_correlation, signals))
+    indices = list(range(1, design.parcels + 1))
+    names, networks = list(map(str, indices)), list(map(str, brain.modules))
+    parcels = Parcels(indices, names, networks, brain.positions.tolist() * (kind != "module"))
+    found = analyse(matrices, parcels, **{"parcels.modules": modules, "seed": number})
+    return found.p_module < ALPHA, found.p_spatial < ALPHA, brain.connectors
+
+
+def main(kind, subjects, studies, modules="networks"):
+    with Pool(2) as pool:
+        results = pool.starmap(
+            study, [(kind, int(subjects), k, modules) for k in range(int(studies))], 1
+        )
+    title = f"{studies} studies of {subjects} subjects, modules from the {modules}:"
+    if kind == "planted":
+        first, second = (np.mean([r[test][r[2]] for r in results]) for test in (0, 1))
+        others = np.mean([np.delete(r[1], r[2]).any() for r in results])
+        print(
+            title, f"{first:.0%} of the connectors lead their module, {second:.0%} have an excess"
+        )
+        print(f"  another parcel has an excess in {others:.0%} of the studies")
+        return
+    errors = np.array([result[kind == "spatial"].any() for result in results])
+    print(title, f"the {kind} test errs in {errors.sum()} ({errors.mean():.1%})")
+    for start, shape in enumerate(SHAPES * (kind == "spatial")):
+        print(f"  {shape}: {errors[start :: len(SHAPES)].sum()}")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,150 @@
+"""The problem of `gaussian.py` for a few hundred nodes, by a proximal Newton method.
+
+There Θ can be inverted whole, and each Newton step is found by coordinate descent, after Hsieh et
+al. (2014). For parcels that is several times as fast. It does not suit thousands of voxels.
+
+The diagonal d is treated as the coupling to one more node, whose phase is fixed at 0.
+"""
+
+import numpy as np
+from scipy.linalg.lapack import dpotrf, dpotri
+
+from nonpipe._jit import kernel
+from nonpipe.brain.couplings.gaussian import spread_of
+from nonpipe.brain.couplings.model import Couplings, rms
+
+_TOLERANCE = 1e-3  # of a slope, in units of the square root of its curvature
+_STEPS, _HALVINGS, _SWEEPS = 200, 40, 4
+_PARTNERS = 4  # the pairs that each node starts with, and gains on average in a step
+_RESERVE = 10  # pairs for each node
+
+
+def fit_newton(correlation: np.ndarray, modules: np.ndarray, ridge: float) -> Couplings:
+    """The nodes may be in any order."""
+    n = len(modules)
+    first, second = np.triu_indices(n + 1, 1)
+    costs = np.pad(2.0 * spread_of(correlation).astype(float), (0, 1), constant_values=1)
+    cost, is_pair = costs[first, second], second < n
+    between = is_pair & (modules[first] != np.append(modules, 0)[second])
+    penalty = ridge * between
+
+    def objective(live: np.ndarray, values: np.ndarray) -> tuple[float, np.ndarray]:
+        """With the Cholesky factor of Θ. All couplings but the `live` ones are 0."""
+        theta = _precision(first[live], second[live], values, n)
+        factor, failed = dpotrf(theta.T, lower=True, clean=False, overwrite_a=True)
+        log_det = -np.inf if failed else 2 * np.log(factor.diagonal()).sum()
+        return cost[live] @ values + penalty[live] @ values**2 - log_det, factor
+
+    # Start from each node's best partners, with a weak d on every node to hold all together.
+    count = min(_PARTNERS, n - 1)
+    bar = np.append(np.partition(costs[:n, :n], count, axis=1)[:, count], 0)
+    near = cost <= np.maximum(bar[first], bar[second])
+    j = np.where(is_pair, near * np.where(between, 0.1, 0.3 / cost), 1 / n)
+    value, factor = objective(np.flatnonzero(j), j[j > 0])
+    for _ in range(_STEPS):
+        covariance = _padded(dpotri(factor, lower=True)[0].T)
+        variance, slope, violation = _slopes(covariance, first, second, j, cost, penalty)
+        if violation.max() <= _TOLERANCE:
+            break
+        new = np.flatnonzero((j == 0) & (violation > _TOLERANCE))
+        new = new[np.argsort(-violation[new], kind="stable")[: _PARTNERS * n]]
+        live = np.union1d(np.flatnonzero(j), new)
+        of_live = (values[live] for values in (first, second, j, slope, variance, penalty))
+        step = _newton_step(covariance.astype(np.float32), *of_live)
+        for length in 0.5 ** np.arange(_HALVINGS):
+            trial = np.maximum(j[live] + length * step, 0)
+            trial_value, trial_factor = objective(live, trial)
+            if trial_value <= value + 1e-4 * length * (slope[live] @ step):
+                j[live], value, factor = trial, trial_value, trial_factor
+                break
+        else:
+            break
+
+    pairs, coupled = np.column_stack([first, second]).astype(np.int32), is_pair & (j > 0)
+    spare = np.flatnonzero(is_pair & ~between & ~coupled)
+    return Couplings(
+        pairs=pairs[coupled],
+        values=j[coupled],
+        observed=1 - cost[coupled] / 2,
+        fitted=1 - variance[coupled] / 2,
+        residual=rms(slope[coupled] / 2),
+        sampling_error=0.0,
+        converged=bool(violation.max() <= _TOLERANCE),
+        reserve=pairs[spare[np.argsort(slope[spare] / cost[spare], kind="stable")[: _RESERVE * n]]],
+    )
+
+
+@kernel
+def _precision(first: np.ndarray, second: np.ndarray, j: np.ndarray, n: int) -> np.ndarray:
+    theta = np.zeros((n, n))
+    for e in range(len(j)):
+        a, b = first[e], second[e]
+        theta[a, a] += j[e]
+        if b < n:
+            theta[b, b] += j[e]
+            theta[a, b] = theta[b, a] = -j[e]
+    return theta
+
+
+@kernel
+def _padded(upper: np.ndarray) -> np.ndarray:
+    """A symmetric matrix from its upper triangle, with zeros for the fixed node."""
+    n = len(upper)
+    matrix = np.zeros((n + 1, n + 1))
+    for a in range(n):
+        for b in range(a, n):
+            matrix[a, b] = matrix[b, a] = upper[a, b]
+    return matrix
+
+
+@kernel
+def _slopes(
+    covariance: np.ndarray,
+    first: np.ndarray,
+    second: np.ndarray,
+    j: np.ndarray,
+    cost: np.ndarray,
+    penalty: np.ndarray,
+) -> np.ndarray:
+    """For each pair, the variance of φ_a − φ_b, the slope, and how far it is from the optimum."""
+    rows, diagonal = np.empty((3, len(j))), np.diag(covariance)
+    variance, slope, violation = rows
+    for e in range(len(j)):
+        a, b = first[e], second[e]
+        variance[e] = diagonal[a] + diagonal[b] - 2 * covariance[a, b]
+        slope[e] = cost[e] + 2 * penalty[e] * j[e] - variance[e]
+        unit = np.sqrt(variance[e] ** 2 + 2 * penalty[e])
+        violation[e] = abs(min(slope[e] / unit, j[e] * unit))
+    return rows
+
+
+@kernel
+def _newton_step(
+    covariance: np.ndarray,
+    first: np.ndarray,
+    second: np.ndarray,
+    j: np.ndarray,
+    slope: np.ndarray,
+    variance: np.ndarray,
+    penalty: np.ndarray,
+) -> np.ndarray:
+    """Minimise the quadratic model of the objective, one pair at a time, keeping J ≥ 0."""
+    n, step = len(covariance), np.zeros(len(j))
+    moved = np.zeros((n, n), np.float32)  # the change of Θ so far, times the covariance
+    column = np.empty(n, np.float32)
+    for _ in range(_SWEEPS):
+        for e in range(len(j)):
+            a, b, change = np.uint32(first[e]), np.uint32(second[e]), np.float32(0)
+            for k in range(n):
+                column[k] = covariance[a, k] - covariance[b, k]
+            for k in range(n):
+                change += column[k] * (moved[k, a] - moved[k, b])
+            pull = slope[e] + change + 2 * penalty[e] * step[e]
+            move = max(-pull / (variance[e] ** 2 + 2 * penalty[e]), -j[e] - step[e])
+            if move != 0:
+                step[e] += move
+                for k in range(n):
+                    moved[a, k] += np.float32(move) * column[k]
+                for k in range(n):
+                    moved[b, k] -= np.float32(move) * column[k]
+    return step

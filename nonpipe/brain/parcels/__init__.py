@@ -1,0 +1,1 @@
+"""The steps of the parcel analysis that the voxel analysis does not share."""

@@ -1,0 +1,67 @@
+"""A phase at every volume: that of the analytic signal in a frequency band.
+
+A run is expanded in discrete cosines, which mirrors it at both ends. The cosines inside the band
+are kept, and each is completed by its sine. Regressors are expanded likewise and removed from the
+coefficients, so that neither step can bring back what the other has removed.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from nonpipe.brain.signal.predicted import predict
+from nonpipe.stats.regression import regress_out
+
+_TASK_SHARE = 1 / 3  # of a run's degrees of freedom, which its trial types may take
+
+
+def cosine_orders(volumes: int, t_r: float, band: Sequence[float]) -> np.ndarray:
+    """Those inside the band. Their number is the run's degrees of freedom."""
+    frequencies = np.round(np.arange(volumes) / (2 * volumes * t_r), 9)
+    return np.flatnonzero((frequencies >= band[0]) & (frequencies <= band[1]))
+
+
+def analytic_signal(
+    series: np.ndarray,
+    t_r: float,
+    band: Sequence[float],
+    regressors: np.ndarray,
+    usable: np.ndarray,
+) -> np.ndarray:
+    """(usable volumes, parcels) complex, without a linear trend and the `regressors`.
+
+    Censored volumes are interpolated for the filter, so that their values cannot spread.
+    """
+    n = len(series)
+    volumes, kept = np.arange(n), np.flatnonzero(usable)
+    basis = np.exp(1j * np.pi * np.outer(volumes + 0.5, cosine_orders(n, t_r, band)) / n)
+
+    def coefficients(columns: np.ndarray) -> np.ndarray:
+        if len(kept) < n:
+            columns = np.column_stack([np.interp(volumes, kept, x[kept]) for x in columns.T])
+        return basis.real.T @ (columns - columns[0])  # a constant then gives exactly 0
+
+    nuisance = coefficients(np.column_stack([volumes, regressors]))
+    return np.asarray(basis[usable] @ regress_out(nuisance, coefficients(series).T).T)
+
+
+def task_regressors(
+    times: np.ndarray, events: Sequence[tuple[float, float, str]], degrees: float
+) -> np.ndarray:
+    """The predicted response to each trial type, and its derivative: (volumes, columns).
+
+    Where the types would take too many of the run's `degrees` of freedom, they share one response.
+    """
+    types = sorted({kind for _, _, kind in events})
+    groups = [[event[:2] for event in events if event[2] == kind] for kind in types]
+    if types and 2 * len(types) > _TASK_SHARE * degrees:
+        groups = [[event[:2] for event in events]]
+    responses = [predict(times, *np.transpose(group)) for group in groups]
+    return np.reshape([*responses, *map(np.gradient, responses)], (2 * len(groups), len(times))).T
+
+
+def continuous_correlation(z: np.ndarray) -> np.ndarray:
+    """C_ij, the mean over volumes of cos(φ_i − φ_j), from an analytic signal."""
+    unit = z / np.maximum(np.abs(z), np.finfo(float).tiny)
+    vectors = np.vstack([unit.real, unit.imag])
+    return np.asarray(vectors.T @ vectors / len(z))

@@ -1,0 +1,51 @@
+"""What `nonpipe check` shows of the parcel analysis."""
+
+from collections import Counter
+from pathlib import Path
+
+from nonpipe.cli.columns import run_table, short_name, wrapped
+from nonpipe.config.settings import Settings
+from nonpipe.stats.permutation import MIN_SUBJECTS
+from nonpipe.study.parcels.modules import module_source
+from nonpipe.study.parcels.records import ParcelRun, ParcelStudy
+
+
+def describe_parcels(study: ParcelStudy, settings: Settings) -> list[list[str]]:
+    """Blocks of lines: the parcels with their modules, and then the runs."""
+    parcels, (low, high) = study.parcels, settings.parcels.band
+    facts = [
+        f"{len(parcels.names)} from {parcels.source}",
+        f"{parcels.names[0]} to {parcels.names[-1]}",
+        f"{'with' if parcels.positions else 'without'} coordinates",
+        f"band {low:g} to {high:g} Hz",
+    ]
+    modules = ["from the data"]
+    if module_source(parcels, settings.parcels.modules) == "networks":
+        modules = [f"{name} ({size})" for name, size in Counter(parcels.networks).most_common()]
+    usable = sum(not subject.problem for subject in study.subjects)
+    if not settings.evidence.significance:
+        spatial = "turned off by evidence.significance"
+    elif not parcels.positions:
+        spatial = "not possible without coordinates"
+    else:
+        spatial = f"{'enough' if usable >= MIN_SUBJECTS else 'too few'} subjects ({usable})"
+    about = [*wrapped("Parcels:", facts), *wrapped("Modules:", modules)]
+    rows = [_row(subject.label, run) for subject in study.subjects for run in subject.runs]
+    runs = run_table(rows, ("subject", "volumes")) if rows else []
+    return [[*about, f"Test against position: {spatial}."], *runs]
+
+
+def _row(label: str, source: ParcelRun) -> dict[str, str]:
+    run = source.run
+    row = {
+        "subject": label,
+        "run": short_name(Path(run.bold[0]).name),
+        "TR": f"{run.t_r:g} s ({run.t_r_source})",
+        "volumes": f"{run.shape[3]}" + f" ({len(run.skipped)} censored)" * bool(run.skipped),
+        "events": str(len(run.events) or "none"),
+        "confounds": str(len(run.confound_columns) or "none"),
+    }
+    if source.places:
+        row["orientation"] = f"{'parcels' if source.transposed else 'volumes'} in rows"
+        row["missing parcels"] = str(len(source.missing) or "none")
+    return row

@@ -1,0 +1,162 @@
+"""Write the group's tables, maps and network of parcels."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from nonpipe.errors import Excluded
+from nonpipe.export.writer import Writer, rows_of
+from nonpipe.io.images import map_header
+from nonpipe.io.store import Records, load_all
+from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
+from nonpipe.stages.parcels.group_map import Agreement, FrequentLinks, ParcelMap
+from nonpipe.stages.parcels.influence import ParcelValues
+from nonpipe.stats.permutation import ALPHA, MIN_SUBJECTS
+from nonpipe.study.atlas import read_atlas
+from nonpipe.study.labels import listed
+from nonpipe.study.parcels.records import Parcels
+from nonpipe.study.series import format_of
+
+
+def run(
+    rows: list[dict[str, Any]], parcels: Parcels, records: Records, writer: Writer
+) -> dict[str, Any]:
+    """`rows` are the subjects' own. Return what the report and the console say of the result."""
+    writer.clear(writer.outputs.parcel_files())
+    try:
+        cohort = records.load(ParcelCohort)
+    except Excluded as reason:
+        _table("subjects", {key: [row[key] for row in rows] for key in rows[0]}, writer)
+        return {"subjects": [], "reason": str(reason), "notes": []}
+    values, result = records.load(ParcelValues), records.load(ParcelMap)
+    modules = records.load(Sample).modules
+    similarity = dict(zip(cohort.labels, values.similarity.tolist(), strict=True))
+    rows = [row | {"similarity": similarity.get(row["subject"])} for row in rows]
+    _table("subjects", {key: [row[key] for row in rows] for key in rows[0]}, writer)
+    writer.common |= {"Atlas": parcels.source, "Subjects": cohort.labels, "Modules": cohort.source}
+
+    nodes = _nodes(parcels, np.take(cohort.module_names, modules - 1), result)
+    _table("nodes", nodes, writer)
+    _table("module_table", _modules(cohort.module_names, modules, result), writer, "parcel_modules")
+    by_subject = {
+        "subject": np.repeat(cohort.labels, len(modules)),
+        "name": parcels.names * len(cohort.labels),
+        "influence": values.influence[0].ravel(),
+        "connectivity": values.connectivity.ravel(),
+    }
+    writer.table(writer.outputs.parcels("values"), "parcel_values", by_subject)
+    if agreements := load_all(records.paths, Agreement):
+        _table("reliability", _reliability(agreements), writer, OtherModules=cohort.other_source)
+    _write_network(nodes, modules, records.load(FrequentLinks), writer)
+    if parcels.image:
+        _write_maps(parcels, modules, result, writer)
+    facts = {"subjects": cohort.labels, "reason": None, "notes": _notes(cohort, values, parcels)}
+    return facts | {"source": cohort.source, "other_source": cohort.other_source}
+
+
+def _table(
+    name: str, columns: dict[str, Any], writer: Writer, kind: str = "", **facts: Any
+) -> None:
+    writer.table(writer.outputs.parcels(name), kind or f"parcel_{name}", columns, **facts)
+    writer.tables[name] = rows_of(columns)
+
+
+def _nodes(parcels: Parcels, modules: np.ndarray, result: ParcelMap) -> dict[str, Any]:
+    positions = np.array(parcels.positions or np.full((len(modules), 3), np.nan), dtype=float)
+    return {
+        "index": parcels.indices,
+        "name": parcels.names,
+        "module": modules,
+        **dict(zip("xyz", positions.T, strict=True)),
+        "n_subjects": result.n_subjects,
+        "influence": result.influence,
+        "lower": result.lower,
+        "upper": result.upper,
+        "p_fwe": result.p_module,
+        "excess": result.excess,
+        "p_fwe_spatial": result.p_spatial,
+    }
+
+
+def _modules(names: list[str], modules: np.ndarray, result: ParcelMap) -> dict[str, Any]:
+    members = [(modules == k) & (result.n_subjects > 0) for k in range(1, len(names) + 1)]
+
+    def significant(p_values: np.ndarray) -> list[int | None]:
+        is_tested = np.isfinite(p_values).any()
+        return [int(np.sum(p_values[own] < ALPHA)) if is_tested else None for own in members]
+
+    return {
+        "index": range(1, len(names) + 1),
+        "name": names,
+        "n_parcels": np.sum(members, axis=1),
+        "influence": [result.influence[own].mean() if own.any() else np.nan for own in members],
+        "n_significant": significant(result.p_module),
+        "n_significant_spatial": significant(result.p_spatial),
+    }
+
+
+def _reliability(agreements: list[Agreement]) -> dict[str, Any]:
+    return {
+        "map": [each.map for each in agreements],
+        "comparison": [each.comparison for each in agreements],
+        "r": [np.nanmean(each.correlations) for each in agreements],
+        "lowest": [np.nanmin(each.correlations) for each in agreements],
+        "highest": [np.nanmax(each.correlations) for each in agreements],
+        "n_splits": [
+            len(each.correlations) if each.comparison == "split_half" else None
+            for each in agreements
+        ],
+    }
+
+
+def _write_network(
+    nodes: dict[str, Any], modules: np.ndarray, links: FrequentLinks, writer: Writer
+) -> None:
+    first, second = links.pairs.T
+    edges = {
+        "source": first,
+        "target": second,
+        "kind": np.where(modules[first] == modules[second], "intra", "inter"),
+        "frequency": links.frequency,
+        "correlation": links.correlation,
+    }
+    writer.graph(writer.outputs.parcels("graph"), "parcel_graph", nodes, edges)
+    names = np.array(nodes["name"])
+    _table("edges", edges | {"source": names[first], "target": names[second]}, writer)
+
+
+def _write_maps(parcels: Parcels, modules: np.ndarray, result: ParcelMap, writer: Writer) -> None:
+    """On the atlas's own grid or vertices, and in its format."""
+    atlas, outputs = str(parcels.image), writer.outputs
+    space, places = map_header(atlas).space, parcels.places_of(read_atlas(atlas, None))
+    maps = {
+        "modules": (np.where(result.n_subjects > 0, modules, 0), 0),
+        "influence": (result.influence, 0),
+        "pfwe": (result.p_module, 1),
+        "excess": (result.excess, 0),
+        "spatial_pfwe": (result.p_spatial, 1),
+    }
+    writer.outputs = replace(outputs, format=format_of(atlas))
+    for name, (values, outside) in maps.items():
+        if np.isfinite(values).any():
+            array = np.append(np.nan_to_num(values, nan=outside), outside)[places]
+            writer.image(outputs.parcels(name), f"parcel_{name}", array, space)
+    writer.outputs = outputs
+
+
+def _notes(cohort: ParcelCohort, values: ParcelValues, parcels: Parcels) -> list[str]:
+    notes, n = [], len(cohort.labels)
+    if parcels.positions and n < MIN_SUBJECTS:
+        notes.append(
+            f"The parcels' influence is not tested against their position, since that needs "
+            f"{MIN_SUBJECTS} subjects."
+        )
+    if failed := np.compress(~values.converged, cohort.labels).tolist():
+        notes.append(
+            f"The couplings between parcels did not converge in these subjects: "
+            f"{listed(failed, 8)}. Look for parcels with identical time series."
+        )
+    if absent := np.compress(np.isnan(values.influence[0]).all(axis=0), parcels.names).tolist():
+        notes.append(f"No subject has a signal in these parcels: {listed(absent, 8)}.")
+    return notes

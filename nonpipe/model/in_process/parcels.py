@@ -1,0 +1,55 @@
+"""The stages of `parcels.smk`."""
+
+from pathlib import Path
+
+from nonpipe.config.settings import Settings
+from nonpipe.errors import Excluded, InputError, Unavailable
+from nonpipe.io import store
+from nonpipe.stages.parcels import cohort, couplings, group_map, influence, series
+from nonpipe.stages.seeds import subject_seed
+from nonpipe.study.parcels.records import Parcels, ParcelStudy
+
+
+def correlate(study: ParcelStudy, s: Settings, folder: Path) -> dict[str, store.Records]:
+    """Each subject's record, which is kept in `folder` so that a group fits into memory."""
+    records = {}
+    for subject in study.subjects:
+        path = folder / f"{subject.label}-parcels.npz"
+        try:
+            store.save(path, series.run(subject, study.parcels, s.parcels.band))
+        except Unavailable:
+            raise
+        except (Excluded, InputError) as reason:
+            store.save_exclusion(path, reason)
+        records[subject.label] = store.Records([path])
+    return records
+
+
+def analyse_parcels(
+    parcels: Parcels, records: dict[str, store.Records], s: Settings, folder: Path
+) -> store.Records:
+    """The group's records, from the subjects' correlations."""
+    path, asked = folder / "parcels.npz", s.parcels
+    splits = asked.splits * s.evidence.reliability
+    try:
+        members, samples = cohort.run(
+            records, parcels, asked.modules, splits, s.evidence.significance, s.seed
+        )
+    except Excluded as reason:
+        store.save_exclusion(path, reason)
+        return store.Records([path])
+    fitted = {}
+    for label in members.labels:
+        own, fits = records[label], folder / f"{label}-parcel-fits.npz"
+        how = asked.couplings, s.couplings.ridge, subject_seed(s.seed, label)
+        correlation = own.load(series.ParcelCorrelation)
+        store.save(fits, *couplings.run(label, correlation, members, samples, *how))
+        fitted[label] = store.Records([*own.paths, fits])
+    rule = influence.RankingRule(
+        asked.k_in, asked.k_out, s.influence.radius, s.influence.stop_fraction, s.map.top_fraction
+    )
+    values = influence.run(members, samples, fitted, rule, s.seed)
+    result, agreements = group_map.run(values, samples, s.evidence.flips, s.seed)
+    links = group_map.frequent_links(members, samples[0].modules, values, asked.k_in, asked.k_out)
+    store.save(path, members, samples[0], values, result, links, *agreements)
+    return store.Records([path])

@@ -1,0 +1,115 @@
+"""The methods paragraph of the parcel analysis. It says only what was done in this run."""
+
+from collections.abc import Sequence
+
+from nonpipe import __version__
+from nonpipe.config.settings import Settings
+from nonpipe.report.parcel_trust import OTHER_MODULES
+from nonpipe.report.summary import Receipt
+from nonpipe.report.wording import counted
+from nonpipe.stages.parcels.cohort import N_PARTITIONS, PARTITION_SUBJECTS
+from nonpipe.study.parcels.records import Parcels
+
+
+def parcel_paragraph(
+    group: Receipt, subjects: list[Receipt], parcels: Parcels, settings: Settings
+) -> str:
+    included = [subject for subject in subjects if not subject["row"]["reason"]]
+    excluded = len(subjects) - len(included)
+    return (
+        f"Collective influence (CI; Morone et al., 2017) was computed with nonpipe {__version__} "
+        f"for {len(parcels.names)} parcels ({parcels.source}) in "
+        f"{counted(len(included), 'simulated ' * group['simulated'] + 'subject')}. "
+        + f"Another {counted(excluded, 'subject')} had to be excluded. " * bool(excluded)
+        + _phases(included, len(parcels.names), settings)
+        + _networks(group, settings)
+        + _statistics(group, settings)
+    ).strip()
+
+
+def _phases(subjects: list[Receipt], count: int, settings: Settings) -> str:
+    rows, (low, high) = [subject["row"] for subject in subjects], settings.parcels.band
+    removed = ["a linear trend"]
+    removed += ["the confounds"] * any(subject["confounds"] for subject in subjects)
+    removed += ["the predicted response to the events with its derivative"] * any(
+        subject["task"] for subject in subjects
+    )
+    return (
+        f"Each parcel's mean time series was filtered to {low:g}–{high:g} Hz. Within that band, "
+        f"{_joined(removed)} {'were' if removed[1:] else 'was'} regressed out. "
+        + "Censored volumes were interpolated for the filter, and then discarded. "
+        * any(row["n_censored"] for row in rows)
+        + "Parcels without a signal in a subject were left out for that subject. "
+        * any(row["n_parcels"] < count for row in rows)
+        + "The phase was taken from the analytic signal. The phase correlation of two parcels was "
+        "the mean cosine of their phase difference over all volumes"
+        + (" of all runs. " if any(row["n_runs"] > 1 for row in rows) else ". ")
+    )
+
+
+def _networks(group: Receipt, settings: Settings) -> str:
+    parcels, count = settings.parcels, len(group["tables"]["module_table"])
+    if group["source"] == "networks":
+        modules = f"The modules were the atlas's {count} networks. "
+        penalty = f", with a ridge penalty of {settings.couplings.ridge:g} between modules"
+    else:
+        penalty = ""
+        modules = (
+            "Modules were found by Louvain community detection (Blondel et al., 2008) in the mean "
+            "phase correlation, after removing its leading eigenvector (MacMahon and Garlaschelli, "
+            f"2015). All subjects together gave {count} modules. To average over the uncertainty "
+            f"of the modules, each network used one of {N_PARTITIONS} partitions, each from "
+            f"{PARTITION_SUBJECTS} subjects drawn with replacement. "
+        )
+    estimator = {
+        "gaussian": "in its small-angle (Gaussian) limit",
+        "montecarlo": "by Monte Carlo sampling",
+    }[parcels.couplings]
+    return (
+        f"{modules}A pairwise maximum-entropy model with non-negative couplings was fitted to each "
+        f"subject {estimator}{penalty}. The strongest couplings were retained as links, at each "
+        f"combination of a mean degree of {_numbers(parcels.k_in)} within modules and "
+        f"{_numbers(parcels.k_out)} between them. Each network was analysed as a robust network of "
+        "networks, by iteratively removing the input of the parcel with the highest CI (radius "
+        f"{settings.influence.radius}). The first {100 * settings.map.top_fraction:g}% of the "
+        "parcels received a normalised influence, R_CI, that decreases linearly with rank from 1 "
+        "to 0. A subject's influence was its mean R_CI over the networks. "
+    )
+
+
+def _statistics(group: Receipt, settings: Settings) -> str:
+    if len(group["subjects"]) < 2:
+        return ""
+    nodes, count = group["tables"]["nodes"], f"{settings.evidence.flips:,}"
+    text = (
+        "The group map was the mean over subjects, with 95% percentile bootstrap confidence "
+        "intervals. Whether a parcel led its module was tested by permuting each subject's values "
+        f"within the modules ({count} permutations). "
+    )
+    if any(row["p_fwe_spatial"] is not None for row in nodes):
+        text += (
+            "For a spatial null, the mean phase correlation was modelled from each pair's modules, "
+            "its Euclidean distance and a noise factor for each parcel. Each subject's surrogate "
+            "had this model in place of the group mean, and was analysed like the data. The excess "
+            "over the surrogates was tested against the standard error of the influence, by a "
+            f"multiplier bootstrap ({count} resamples). "
+        )
+    text += (
+        "P-values were one-sided, and corrected for the family-wise error over parcels by the "
+        "step-down maximum statistic (Westfall and Young, 1993). "
+    )
+    if group["other_source"]:
+        text += (
+            f"Reliability was the correlation between the maps of two halves of the subjects, in "
+            f"{counted(settings.parcels.splits, 'random split')}. The map was also compared with "
+            f"that under {OTHER_MODULES[group['other_source']]}."
+        )
+    return text
+
+
+def _numbers(values: Sequence[float]) -> str:
+    return _joined([f"{value:g}" for value in sorted(values)], "or")
+
+
+def _joined(words: list[str], conjunction: str = "and") -> str:
+    return f" {conjunction} ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

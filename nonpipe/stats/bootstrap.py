@@ -1,0 +1,56 @@
+"""The bootstrap over subjects, for (subjects, variables) values in which NaN is a missing one."""
+
+from itertools import chain
+
+import numpy as np
+
+from nonpipe.stats.permutation import ALPHA, BATCH, step_down
+
+_RESAMPLES = 2000
+_PRIOR_DEGREES = 4  # the weight of the median variance, since a sparse variable's is often near 0
+
+
+def column_means(values: np.ndarray) -> np.ndarray:
+    """Over the first axis, without the missing values; NaN where all are missing."""
+    counts = np.sum(~np.isnan(values), axis=0)
+    return np.asarray(np.nansum(values, axis=0) / np.where(counts, counts, np.nan))
+
+
+def mean_interval(values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """The lower and the upper end of each mean's 95% percentile interval; NaN for one subject."""
+    n, present = len(values), ~np.isnan(values)
+    draws = rng.multinomial(n, np.full(n, 1 / n), _RESAMPLES).astype(float)
+    counts = draws @ present
+    means = draws @ np.nan_to_num(values) / np.where(counts, counts, np.nan)
+    ends, enough = np.full((2, values.shape[1]), np.nan), present.sum(axis=0) > 1
+    if enough.any():
+        ends[:, enough] = np.nanquantile(means[:, enough], [ALPHA / 2, 1 - ALPHA / 2], axis=0)
+    return ends
+
+
+def excess_p_values(
+    values: np.ndarray, recentred: np.ndarray, resamples: int, rng: np.random.Generator
+) -> np.ndarray:
+    """One-sided, FWE-corrected p that the mean of `values` exceeds that of `recentred`.
+
+    `recentred` are the same subjects' values after their mean has been moved to the null
+    hypothesis. The differences share that move, so they are not independent. Their mean is
+    therefore judged against the standard error of the values themselves, by a multiplier bootstrap.
+    """
+    counts = np.sum(~np.isnan(values), axis=0)
+    residuals = np.nan_to_num(np.vstack([x - column_means(x) for x in (values, recentred)]))
+    squares, degrees = np.sum(residuals**2, axis=0), 2 * (counts - 1)
+    variance = (squares + _PRIOR_DEGREES * np.median(squares / degrees)) / (
+        degrees + _PRIOR_DEGREES
+    )
+    observed = column_means(values - recentred) / np.sqrt(np.maximum(variance, 1e-20) / counts)
+    unit = residuals / np.sqrt(np.maximum(squares, 1e-20))
+
+    def drawn(count: int) -> np.ndarray:
+        """With the tails of Student's t, since the variance is estimated."""
+        scale = rng.chisquare(degrees + _PRIOR_DEGREES, (count, len(degrees)))
+        normal = rng.normal(size=(count, len(unit))) @ unit
+        return np.asarray(normal / np.sqrt(scale / (degrees + _PRIOR_DEGREES)))
+
+    sizes = np.diff([*range(1, resamples, BATCH), resamples])
+    return step_down(chain([observed[None]], map(drawn, sizes)))

@@ -1,0 +1,1 @@
+"""Parcels, their atlases and their time series, as users and their tools store them."""

@@ -1,0 +1,144 @@
+"""List the parcel time series of an XCP-D or giga_connectome folder, and find its atlas."""
+
+from collections import defaultdict
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from nonpipe.config.settings import Settings
+from nonpipe.errors import InputError
+from nonpipe.io.headers import EXTENSIONS
+from nonpipe.study.bids.companions import find_events, inherited_sidecars
+from nonpipe.study.bids.inheritance import BidsFile, Folder, parse
+from nonpipe.study.bids.layout import event_sources
+from nonpipe.study.bids.selection import (
+    choose_space,
+    entity_labels,
+    is_simulated,
+    of_task_and_sessions,
+    participants_tables,
+)
+from nonpipe.study.labels import listed, natural, pick, subject_labels
+from nonpipe.study.listing import Finder, Listing, RunFiles
+from nonpipe.study.parcels.named_atlases import is_name, schaefer_size
+
+_EXTENSIONS = (".tsv", ".ptseries.nii")  # by preference
+_FORMS = ("den", "res", "stat", "atlas", "seg")  # files that differ only in these are one run
+_JOINED = {"run", "dir"}  # XCP-D concatenates runs across these
+
+
+def atlas_of(file: BidsFile) -> str:
+    """The label of the atlas in a file's name, or an empty text."""
+    return file.entities.get("seg") or file.entities.get("atlas", "")
+
+
+def series_in(folder: Folder) -> list[BidsFile]:
+    return [
+        file
+        for subject, file in folder.files("timeseries")
+        if atlas_of(file) and file.extension in _EXTENSIONS and "task" in file.entities
+        if file.entities.get("sub") == subject and file.entities.get("stat", "mean") == "mean"
+    ]
+
+
+def matching_atlases(name: str | None, files: list[BidsFile]) -> list[str]:
+    """The folder's atlases that a value of `parcels.atlas` names."""
+    if not (name and is_name(name)):
+        return []
+    size = schaefer_size(name)
+    return [
+        label
+        for label in sorted(set(map(atlas_of, files)))
+        if label.lower() == name.lower() or (size and size == schaefer_size(label))
+    ]
+
+
+def list_series(folder: Folder, settings: Settings) -> Listing:
+    notes, select = [*folder.unreadable], settings.select
+    task, files = of_task_and_sessions(series_in(folder), select, folder.root)
+    labels = subject_labels(sorted(entity_labels(files, "sub")), folder.root)
+    atlas = _choose_atlas(files, settings, folder.root)
+    files = [file for file in files if atlas_of(file) == atlas]
+    space = choose_space(files, select.space, notes)
+    files = [file for file in files if file.entities.get("space") == space]
+    files = _of_one_denoising(files, select.denoising, folder.root)
+    sources = event_sources(folder, folder, settings.events_dir, notes)
+    runs: dict[str, list[Finder]] = defaultdict(list)
+    for file in _each_run_once(files):
+        runs[labels[file.entities["sub"]]].append(partial(_run_files, file, folder, sources))
+    faults = {
+        label: f"{folder.root / f'sub-{name}'}: has no time series in the atlas {atlas} like those "
+        "of the other subjects. Extract them in the same way."
+        for name, label in labels.items()
+        if label not in runs
+    }
+    tables = participants_tables([*sources, folder])
+    listing = Listing(
+        task, space, dict(runs), faults, True, is_simulated(folder), notes, {}, tables
+    )
+    image, table = _atlas_files(folder.root, atlas, space)
+    return replace(listing, series=True, atlas=atlas, atlas_image=image, atlas_table=table)
+
+
+def _choose_atlas(files: list[BidsFile], settings: Settings, root: Path) -> str:
+    known, name = set(map(atlas_of, files)), settings.parcels.atlas
+    if settings.select.atlas:
+        return pick([settings.select.atlas], known, "select.atlas", "atlas")[0]
+    if name and is_name(name) and not matching_atlases(name, files):
+        raise InputError(
+            f"{root}: its time series are in the atlases {listed(known)}, and not in {name}. "
+            "Change parcels.atlas, or choose among them with select.atlas."
+        )
+    if len(chosen := matching_atlases(name, files) or list(known)) > 1:
+        raise InputError(f"{root}: its atlases are {listed(chosen)}. Set select.atlas to one.")
+    return chosen[0]
+
+
+def _of_one_denoising(files: list[BidsFile], asked: str | None, root: Path) -> list[BidsFile]:
+    known = entity_labels(files, "desc")
+    if asked:
+        chosen = pick([asked], known, "select.denoising", "desc")[0]
+        return [file for file in files if file.entities.get("desc") == chosen]
+    if len(known) > 1:
+        raise InputError(
+            f"{root}: its time series were denoised in several ways: {listed(known)}. Set "
+            "select.denoising to one."
+        )
+    return files
+
+
+def _each_run_once(files: list[BidsFile]) -> list[BidsFile]:
+    """One form of each run, and no concatenation of runs that lie beside it."""
+    runs: dict[frozenset[tuple[str, str]], BidsFile] = {}
+    for file in sorted(files, key=lambda f: (_EXTENSIONS.index(f.extension), f.path.name)):
+        runs.setdefault(frozenset(i for i in file.entities.items() if i[0] not in _FORMS), file)
+    joined = {
+        frozenset(item for item in run if item[0] not in keys)
+        for run in runs
+        for keys in ({"run"}, {"dir"}, _JOINED)
+        if keys <= {key for key, _ in run}
+    }
+    kept = (file for run, file in runs.items() if run not in joined)
+    return sorted(kept, key=lambda file: natural(str(file.path)))
+
+
+def _run_files(file: BidsFile, folder: Folder, sources: list[Folder]) -> RunFiles:
+    notes: list[str] = []
+    ordered = sorted(sources, key=lambda source: source is folder)
+    sidecars = [path for source in ordered for path in inherited_sidecars(file, source)]
+    events = find_events(file, sources, notes)
+    return RunFiles([file.path], sidecars, [events] if events else [], None, None, notes=notes)
+
+
+def _atlas_files(root: Path, atlas: str, space: str | None) -> tuple[Path | None, Path | None]:
+    """The image and the table that XCP-D has copied into its folder."""
+    places = (root / "atlases", root / "sourcedata/atlases")
+    paths = [path for place in places for path in sorted(place.glob("*/*_dseg.*"))]
+    files = [
+        file
+        for file in map(parse, [*paths, *sorted(root.glob("*_dseg.*"))])
+        if atlas_of(file) == atlas
+        if file.entities.get("space", file.entities.get("tpl", space)) == space or not space
+    ]
+    images = (file.path for file in files if file.extension in (*EXTENSIONS, ".dlabel.nii"))
+    return next(images, None), next((file.path for file in files if file.extension == ".tsv"), None)

@@ -1,0 +1,66 @@
+"""What is known of a study's parcels and their runs before any job starts."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from nonpipe.study.records import Run
+
+
+@dataclass(frozen=True)
+class Parcels:
+    """The parcels of an atlas, in the order of their indices.
+
+    Attributes
+    ----------
+    networks, positions : each one's network, and its centre in mm; empty where they are not known
+    image : the atlas's label image, if there is one
+    source : the name of the atlas or of the table, for people
+    """
+
+    indices: list[int]
+    names: list[str]
+    networks: list[str] = field(default_factory=list)
+    positions: list[list[float]] = field(default_factory=list)
+    image: str | None = None
+    source: str = ""
+
+    def places_of(self, labels: np.ndarray) -> np.ndarray:
+        """For each value of a label image, its place among the parcels, or −1."""
+        return np.where(np.isin(labels, self.indices), np.searchsorted(self.indices, labels), -1)
+
+
+@dataclass(frozen=True)
+class ParcelRun:
+    """A run of images, or a file of time series. Its `run` has events, but no trials.
+
+    Attributes
+    ----------
+    places : for each series in the file, its place among the parcels, or −1; empty for images
+    transposed : whether the file has a row for each parcel
+    dropped : the volumes of the run that the file lacks
+    missing : the places of the parcels that the file lacks, or has no signal for
+    """
+
+    run: Run
+    places: list[int] = field(default_factory=list)
+    transposed: bool = False
+    dropped: list[int] = field(default_factory=list)
+    missing: list[int] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class ParcelSubject:
+    """A subject with a `problem` is excluded, and has no runs."""
+
+    label: str
+    runs: list[ParcelRun]
+    mean_fd: float | None = None
+    problem: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class ParcelStudy:
+    parcels: Parcels
+    subjects: list[ParcelSubject]

@@ -1,0 +1,77 @@
+"""A subject's runs for the parcel analysis, and whether they suit its frequency band."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from nonpipe.config.settings import ParcelsSettings, Settings
+from nonpipe.errors import Refusal
+from nonpipe.study.listing import Finder
+from nonpipe.study.parcels.catalogue import Catalogue
+from nonpipe.study.parcels.records import ParcelRun, ParcelSubject
+from nonpipe.study.parcels.series_runs import series_run
+from nonpipe.study.parcels.signals import missing_note
+from nonpipe.study.problems import Problems, once
+from nonpipe.study.runs import Draft, mean_displacement, with_events
+
+
+def from_images(
+    label: str, drafts: list[Draft], settings: ParcelsSettings, problems: Problems
+) -> ParcelSubject:
+    runs = [ParcelRun(replace(d.run, events=d.events.rows if d.events else [])) for d in drafts]
+    steps = [step for draft in drafts for step in draft.displacement]
+    return _subject(label, runs, steps, settings, problems)
+
+
+def from_series(
+    label: str, finders: list[Finder], catalogue: Catalogue, settings: Settings, problems: Problems
+) -> ParcelSubject:
+    files = list(filter(None, [problems.attempt(finder) for finder in finders]))
+    if not settings.parcels.regress_task:
+        files = [replace(run, events=[]) for run in files]
+    runs, steps = [], []
+    for run, events in with_events(files, settings, problems):
+        problems.notes += run.notes
+        if found := problems.attempt(series_run, run, events, catalogue, settings, problems.notes):
+            runs.append(found[0])
+            steps += found[1]
+    missing = sorted({place for run in runs for place in run.missing})
+    problems.notes += missing_note(catalogue.parcels, missing)
+    return _subject(label, runs, steps, settings.parcels, problems)
+
+
+def _subject(
+    label: str,
+    runs: list[ParcelRun],
+    displacement: list[float],
+    settings: ParcelsSettings,
+    problems: Problems,
+) -> ParcelSubject:
+    if not settings.regress_task:
+        runs = [replace(r, run=replace(r.run, events=[], event_files=[])) for r in runs]
+    reasons = [problems.attempt(_too_short, run, settings.band) for run in runs]
+    if all(reasons):
+        problems.faults += [reason for reason in reasons if reason]
+    else:
+        problems.notes += [f"A run is left out. {reason}" for reason in reasons if reason]
+    if faults := once(problems.refusals + problems.faults):
+        return ParcelSubject(label, [], None, " ".join(faults), once(problems.notes))
+    runs = [run for run, reason in zip(runs, reasons, strict=True) if not reason]
+    return ParcelSubject(label, runs, mean_displacement(displacement), None, once(problems.notes))
+
+
+def _too_short(source: ParcelRun, band: list[float]) -> str:
+    """Why a run cannot be used, or an empty text. It must last for the band's slowest period."""
+    run, (low, high) = source.run, band
+    if high > (nyquist := 0.5 / run.t_r) + 1e-9:
+        raise Refusal(
+            f"{run.bold[0]}: parcels.band ends at {high:g} Hz, which is above the Nyquist "
+            f"frequency of {nyquist:.3g} Hz at a TR of {run.t_r:g} s. Lower parcels.band, or "
+            "check the TR."
+        )
+    if (duration := run.t_r * run.usable.sum()) * low >= 1 - 1e-9:
+        return ""
+    return (
+        f"{Path(run.bold[0])}: has {duration:g} s of uncensored data, which is too short for a "
+        f"band that starts at {low:g} Hz. It needs {1 / low:g} s. Raise the start of "
+        "parcels.band, or check the TR."
+    )

@@ -1,0 +1,127 @@
+"""The parcels and the subjects of a study's parcel analysis, from time series or from images."""
+
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from nonpipe.config.settings import Settings
+from nonpipe.errors import InputError, Refusal
+from nonpipe.io.headers import Header
+from nonpipe.io.images import map_header
+from nonpipe.spaces import Space, Surface
+from nonpipe.study.listing import Listing, is_standard
+from nonpipe.study.meshes import find_anatomy
+from nonpipe.study.parcels.catalogue import Catalogue, read_catalogue
+from nonpipe.study.parcels.layout import catalogue_from
+from nonpipe.study.parcels.modules import module_notes, module_source
+from nonpipe.study.parcels.named_atlases import is_name, schaefer_size
+from nonpipe.study.parcels.records import Parcels, ParcelStudy, ParcelSubject
+from nonpipe.study.parcels.series_runs import open_series
+from nonpipe.study.parcels.subjects import from_series
+from nonpipe.study.problems import Problems
+from nonpipe.study.runs import Draft
+from nonpipe.study.surfaces import with_anatomy
+
+
+def survey_series(
+    listing: Listing, labels: list[str], settings: Settings, notes: list[str]
+) -> tuple[ParcelStudy, dict[str, Problems]]:
+    """Raises `InputError` if the parcels themselves cannot be determined."""
+    catalogue = _catalogue_of_series(listing, settings, notes)
+    _check_modules(catalogue.parcels, settings, notes)
+    subjects, problems = [], {}
+    for label in labels:
+        if fault := listing.faults.get(label):
+            subjects.append(ParcelSubject(label, [], problem=fault))
+            problems[label] = Problems([fault])
+        else:
+            own = problems[label] = Problems()
+            subjects.append(from_series(label, listing.runs[label], catalogue, settings, own))
+    return ParcelStudy(catalogue.parcels, subjects), problems
+
+
+def parcels_for_images(
+    first: Draft, space: str | None, aligned: bool, settings: Settings, notes: list[str]
+) -> Parcels:
+    """`first` is a run of the study, and `space` the label of its space."""
+    atlas = str(settings.parcels.atlas)
+    if not aligned:
+        raise InputError(
+            f"parcels.atlas: {atlas} cannot fit subjects that are each in native space. Normalise "
+            "the images first, or extract each subject's time series and list those."
+        )
+    is_adult_mni = not space or (is_standard(space) and "MNI" in space.upper())
+    is_adult_mni &= "Infant" not in str(space) and "Pediatric" not in str(space)
+    if is_name(atlas) and (isinstance(first.header.space, Surface) or not is_adult_mni):
+        raise InputError(
+            f"parcels.atlas: named atlases are volumes in adult MNI space, and the runs are not. "
+            f"In place of {atlas}, give the path of a label image in the space of the runs."
+        )
+
+    def locate(header: Header) -> Space:
+        map_header(header.path, first.header.space)
+        if isinstance(header.space, Surface):
+            return with_anatomy(header.space, first.run.meshes, None)
+        return header.space
+
+    catalogue = read_catalogue(settings.parcels, locate, notes)
+    assert catalogue
+    _check_modules(catalogue.parcels, settings, notes)
+    return catalogue.parcels
+
+
+def _catalogue_of_series(listing: Listing, settings: Settings, notes: list[str]) -> Catalogue:
+    """No choice here depends on `select.subjects`."""
+    finders = [finder for label in sorted(listing.runs) for finder in listing.runs[label]]
+
+    def locate(header: Header) -> Space | None:
+        if not isinstance(header.space, Surface):
+            return header.space
+        with suppress(InputError):  # the series need no mesh; only their coordinates do
+            beside_a_run = replace(header, path=str(finders[0]().bold[0]))
+            meshes = find_anatomy(beside_a_run, None, settings.surface, []).meshes
+            return with_anatomy(header.space, meshes, None)
+        return None
+
+    own = listing.atlas_image, listing.atlas_table
+    asked = settings.parcels
+    if (
+        asked.atlas
+        and asked.atlas.lower() == listing.atlas.lower()
+        and not schaefer_size(asked.atlas)
+    ):
+        asked = replace(asked, atlas=None)  # it has only chosen among the folder's atlases
+    if catalogue := read_catalogue(asked, locate, notes, *own):
+        return catalogue
+    if size := schaefer_size(listing.atlas):
+        name = f"schaefer{size[0]}" + "x17" * (size[1] == 17)
+        notes.append(f"For the parcels' names and coordinates, set parcels.atlas to {name}.")
+    errors = []
+    for finder in finders:
+        try:
+            path = finder().bold[0]
+            catalogue = catalogue_from(open_series(path), asked.orientation, notes)
+        except Refusal:
+            raise
+        except InputError as error:
+            errors.append(error)
+            continue
+        source = listing.atlas or Path(path).name
+        return replace(catalogue, parcels=replace(catalogue.parcels, source=source))
+    raise errors[0]
+
+
+def _check_modules(parcels: Parcels, settings: Settings, notes: list[str]) -> None:
+    if module_source(parcels, settings.parcels.modules) == "networks":
+        if len(set(parcels.networks)) < 2:
+            raise InputError(
+                f"{parcels.source}: names fewer than two networks, but parcels.modules is "
+                "networks. Add a column network to parcels.table, or set parcels.modules to data."
+            )
+        notes += module_notes(parcels.networks)
+    if not parcels.positions and settings.evidence.significance:
+        notes.append(
+            "The parcels have no coordinates, so their influence is not tested against their "
+            "position. Add the columns x, y and z to parcels.table, or give the atlas's image"
+            + (" and surface.mesh." if parcels.image else " as parcels.atlas.")
+        )

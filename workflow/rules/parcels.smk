@@ -1,0 +1,128 @@
+# The method on parcels: a network for each subject, and the mean of their influence.
+
+from dataclasses import replace
+
+
+rule parcel_series:
+    """Compute a subject's phase correlation between parcels, over all of its volumes."""
+    input:
+        begin,
+    output:
+        record=f"{WORK}/sub-{{label}}/parcel_series.npz",
+    log:
+        f"{LOGS}/sub-{{label}}/parcel_series.log",
+    priority: 4
+    conda:
+        environment
+    resources:
+        mem_mb=memory("parcel_series"),
+        runtime=minutes("parcel_series"),
+    params:
+        subject=parcel_subject,
+        files=lambda wildcards: plan.stamps.get(f"parcels-{wildcards.label}"),
+        parcels=lambda wildcards: replace(PARCELS, networks=[], positions=[]),
+        band=settings.parcels.band,
+        provenance=provenance,
+    script:
+        "../scripts/parcel_series.py"
+
+
+rule parcel_cohort:
+    """Find the modules and the spatial null, for all subjects and for random halves of them."""
+    input:
+        subjects=all_subjects(rules.parcel_series.output),
+    output:
+        record=f"{WORK}/group/parcel_cohort.npz",
+    log:
+        f"{LOGS}/group/parcel_cohort.log",
+    priority: 4
+    conda:
+        environment
+    resources:
+        mem_mb=memory("parcel_cohort"),
+        runtime=minutes("parcel_cohort"),
+    params:
+        parcels=lambda wildcards: PARCELS,
+        modules=settings.parcels.modules,
+        splits=settings.parcels.splits * settings.evidence.reliability,
+        spatial=settings.evidence.significance,
+        seed=settings.seed,
+        provenance=provenance,
+    script:
+        "../scripts/parcel_cohort.py"
+
+
+rule parcel_couplings:
+    """Infer the maximum-entropy couplings of a subject's parcels, and of its surrogates."""
+    input:
+        series=rules.parcel_series.output.record,
+        cohort=rules.parcel_cohort.output.record,
+    output:
+        record=f"{WORK}/sub-{{label}}/parcel_couplings.npz",
+    log:
+        f"{LOGS}/sub-{{label}}/parcel_couplings.log",
+    priority: 2
+    conda:
+        environment
+    resources:
+        mem_mb=memory("parcel_couplings"),
+        runtime=minutes("parcel_couplings"),
+    params:
+        method=settings.parcels.couplings,
+        ridge=settings.couplings.ridge,
+        seed=settings.seed,
+        provenance=provenance,
+    script:
+        "../scripts/parcel_couplings.py"
+
+
+rule parcel_influence:
+    """Link and rank each subject's parcels at every density, and average their R_CI."""
+    input:
+        cohort=rules.parcel_cohort.output.record,
+        subjects=all_subjects(rules.parcel_series.output, rules.parcel_couplings.output),
+    output:
+        record=f"{WORK}/group/parcel_influence.npz",
+    log:
+        f"{LOGS}/group/parcel_influence.log",
+    priority: 2
+    conda:
+        environment
+    threads: 4
+    resources:
+        mem_mb=memory("parcel_influence"),
+        runtime=minutes("parcel_influence"),
+    params:
+        k_in=settings.parcels.k_in,
+        k_out=settings.parcels.k_out,
+        radius=settings.influence.radius,
+        stop_fraction=settings.influence.stop_fraction,
+        top_fraction=settings.map.top_fraction,
+        seed=settings.seed,
+        provenance=provenance,
+    script:
+        "../scripts/parcel_influence.py"
+
+
+rule parcel_statistics:
+    """Average the influence over the subjects, test it, and estimate its reliability."""
+    input:
+        cohort=rules.parcel_cohort.output.record,
+        influence=rules.parcel_influence.output.record,
+    output:
+        record=f"{WORK}/group/parcel_statistics.npz",
+    log:
+        f"{LOGS}/group/parcel_statistics.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("parcel_statistics"),
+        runtime=minutes("parcel_statistics"),
+    params:
+        k_in=settings.parcels.k_in,
+        k_out=settings.parcels.k_out,
+        permutations=settings.evidence.flips,
+        seed=settings.seed,
+        provenance=provenance,
+    script:
+        "../scripts/parcel_statistics.py"

@@ -1,0 +1,17 @@
+from nonpipe.run.server import run_as_job
+
+run_as_job(snakemake)
+
+from nonpipe.io import store
+from nonpipe.stages.parcels import cohort
+
+params = snakemake.params
+members, samples = cohort.run(
+    records=store.by_subject(snakemake.input.subjects),
+    parcels=params.parcels,
+    asked=params.modules,
+    splits=params.splits,
+    spatial=params.spatial,
+    seed=params.seed,
+)
+store.save(snakemake.output.record, members, *samples)
