@@ -3,7 +3,9 @@
 Each study has a brain of its own. The first test's nulls have modules alone. The second's also have
 one of five decays with distance, and parcels that differ in noise.
 
-    python -m benchmarks.validation.parcel_errors module|spatial|planted SUBJECTS STUDIES [data]
+    python -m benchmarks.validation.parcel_errors KIND SUBJECTS STUDIES [data]
+
+KIND is module, spatial, or planted=0.5 for three connectors of that amplitude.
 """
 
 import sys
@@ -43,7 +45,8 @@ def analyse(matrices, parcels, **settings):
 
 def study(kind, subjects, number, modules):
     design = ParcelDesign(
-        connectors=3 * (kind == "planted"),
+        connectors=3 * kind.startswith("planted"),
+        coupling=float(kind.partition("=")[2] or 1),
         decay="none" if kind == "module" else SHAPES[number % len(SHAPES)],
         noise_spread=0.5 * (kind != "module"),
         seed=FIRST_SEED * subjects + number,
@@ -66,7 +69,7 @@ def main(kind, subjects, studies, modules="networks"):
             study, [(kind, int(subjects), k, modules) for k in range(int(studies))], 1
         )
     title = f"{studies} studies of {subjects} subjects, modules from the {modules}:"
-    if kind == "planted":
+    if kind.startswith("planted"):
         first, second = (np.mean([r[test][r[2]] for r in results]) for test in (0, 1))
         others = np.mean([np.delete(r[1], r[2]).any() for r in results])
         print(

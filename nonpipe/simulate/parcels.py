@@ -1,7 +1,8 @@
 """A simulated resting study in parcels, whose connectors are known.
 
 A parcel's signal is the sum of its module's, a spatially smooth field and its own noise. The
-modules are correlated as wholes. Connectors in different modules share one more signal.
+modules are correlated as wholes. A connector also carries the signals of five parcels in other
+modules.
 """
 
 from dataclasses import dataclass
@@ -29,6 +30,7 @@ DECAYS = {
 }
 _CENTRE, _RADII = np.array([0, -17, 10]), np.array([62, 80, 58])  # mm, of the brain
 _SLOWNESS = 6.0  # seconds, the time constant of the signals
+_PARTNERS = 5
 _ATLAS = "Simulated"
 
 
@@ -39,7 +41,7 @@ class ParcelDesign:
     Attributes
     ----------
     connectors : their number, each in another module
-    coupling : the variance of the signal that they share, where a module's is about 0.5
+    coupling : the amplitude of their partners' signal in them, relative to that of their own
     decay : a key of `DECAYS`
     noise_spread : the SD of the logarithm of the parcels' noise levels
     """
@@ -50,7 +52,7 @@ class ParcelDesign:
     volumes: int = 240
     t_r: float = 1.5
     connectors: int = 3
-    coupling: float = 0.6
+    coupling: float = 1.0
     decay: str = "exponential"
     noise_spread: float = 0.5
     seed: int = 0
@@ -79,7 +81,16 @@ class ParcelBrain:
         self.connectors = np.array(
             [np.where(self.modules == module, oddness, np.inf).argmin() for module in largest], int
         )
-        self.covariance[np.ix_(self.connectors, self.connectors)] += design.coupling
+        mixing = np.eye(design.parcels)
+        for connector in self.connectors:
+            others = np.flatnonzero(self.modules != self.modules[connector])
+            partners = rng.choice(others, _PARTNERS, replace=False)
+            ratio = (
+                self.covariance[connector, connector]
+                / self.covariance[np.ix_(partners, partners)].sum()
+            )
+            mixing[connector, partners] = design.coupling * np.sqrt(ratio)
+        self.covariance = mixing @ self.covariance @ mixing.T
 
     @cached_property
     def _mixing(self) -> np.ndarray:

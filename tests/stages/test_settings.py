@@ -79,10 +79,11 @@ CHANGES = {
 # Tests below, of the workflow or of the study hold the results of these.
 ELSEWHERE = {"samples", "output_dir", "modules.scope", "select.raw", "report.figure_formats"}
 ELSEWHERE |= {"err.scope", "design.first_onset", "couplings.quick_halves", "network.fill"}
+ELSEWHERE |= {"select.atlas", "select.denoising"}
 ELSEWHERE |= {
     key
     for key in SCHEMAS
-    if key.startswith(("theory.", "surface.", "group_network.", "participants."))
+    if key.startswith(("theory.", "surface.", "group_network.", "participants.", "parcels."))
 }
 
 

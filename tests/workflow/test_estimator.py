@@ -134,6 +134,7 @@ WITHOUT_EVENTS = {
 OF_THE_WORKFLOW = ("input_dir", "events_dir", "samples", "output_dir", "select.sessions")
 OF_THE_WORKFLOW += ("select.resolution", "select.raw", "sweep.", "theory.", "report.figure_formats")
 OF_THE_WORKFLOW += ("surface.",)  # and these choose a mesh; see tests/surface
+OF_THE_WORKFLOW += ("select.atlas", "select.denoising", "parcels.")  # see tests/parcels
 CASES = {"pooled": POOLED, "apart": APART, "without events": WITHOUT_EVENTS}
 
 

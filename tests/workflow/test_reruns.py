@@ -79,6 +79,9 @@ ELSEWHERE += (
     "design.onset_unit",
     "theory.",
     "surface.",
+    "select.atlas",
+    "select.denoising",
+    "parcels.",  # in tests/parcels
     "participants.",  # in test_demo.py, whose study is large enough
 )
 NETWORK = ["group_response", "network_modules", "connectivity", "network_couplings"]

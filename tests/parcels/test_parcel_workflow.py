@@ -1,0 +1,216 @@
+"""The parcel analysis through the workflow and the estimator, on a simulated and a real study."""
+
+import os
+import shutil
+import warnings
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.metrics import adjusted_rand_score
+
+from nonpipe.config.schema import SCHEMAS
+from nonpipe.export.names import Outputs
+from nonpipe.export.ownership import published_files
+from nonpipe.io import store
+from nonpipe.model import InfluenceModel
+from nonpipe.simulate.parcels import ParcelBrain, ParcelDesign
+from nonpipe.stages.parcels import cohort
+from nonpipe.stages.parcels.series import ParcelCorrelation
+from nonpipe.study.parcels.records import Parcels
+from tests.parcels.stored import BRAIN, NAMES, T_R, TABLE, sheet
+from tests.running import dry_run, nonpipe, only, published, tables, volume
+
+pytestmark = pytest.mark.xdist_group("parcels")
+SPACE = "MNI152NLin2009cAsym"
+COLUMNS = "index name module x y z n_subjects influence lower upper p_fwe excess p_fwe_spatial"
+RULES = ["series", "cohort", "couplings", "influence", "statistics", "map"]
+# A changed value for each key, and the first of those rules that it reruns.
+CHANGES = {
+    "parcels.band": ([0.02, 0.2], "series"),
+    "parcels.modules": ("data", "cohort"),
+    "parcels.splits": (1, "cohort"),
+    "evidence.reliability": (False, "cohort"),
+    "evidence.significance": (False, "cohort"),
+    "seed": (1, "cohort"),
+    "parcels.couplings": ("montecarlo", "couplings"),
+    "couplings.ridge": (3, "couplings"),
+    "parcels.k_in": ([4], "influence"),
+    "parcels.k_out": ([1, 2], "influence"),
+    "influence.radius": (1, "influence"),
+    "influence.stop_fraction": (0.9, "influence"),
+    "map.top_fraction": (0.3, "influence"),
+    "evidence.flips": (200, "statistics"),
+}
+OF_THE_INPUT = {
+    f"parcels.{key}" for key in ("atlas", "table", "only", "orientation", "regress_task")
+}
+
+
+def table(folder, name):
+    path = only(folder, f"group/parcels/*_{name}.tsv")
+    return pd.read_csv(path, sep="\t", dtype={"subject": str}, na_values="n/a")
+
+
+def fitted(runs, **arguments):
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        return InfluenceModel(**{"t_r": T_R} | arguments).fit(runs)
+
+
+@pytest.fixture(scope="module")
+def done(tmp_path_factory):
+    """A simulated study of 16 subjects, of which one lacks a parcel, and its results."""
+    folder = tmp_path_factory.mktemp("parcels")
+    nonpipe("simulate", folder / "study", "--parcels", 100, "--subjects", 16)
+    path = only(folder, "study/sub-02/func/*.tsv")
+    pd.read_csv(path, sep="\t").assign(Parcel7="n/a").to_csv(path, sep="\t", index=False)
+    nonpipe("run", folder / "study", folder / "out")
+    return folder / "study", folder / "out"
+
+
+def test_the_planted_connectors_are_found_by_both_tests(done):
+    nodes, truth = table(done[1], "nodes"), pd.read_csv(done[0] / "truth/connectors.tsv", sep="\t")
+    assert list(nodes) == COLUMNS.split()
+    assert set(nodes.query("p_fwe_spatial < 0.05")["name"]) == set(truth["name"])
+    assert set(nodes.query("p_fwe < 0.05")["name"]) >= set(truth["name"])
+    assert nodes.eval("lower <= influence <= upper").all()
+
+
+def test_the_tables_the_maps_and_the_graph_agree(done):
+    study, out = done
+    nodes, values = table(out, "nodes").set_index("name"), table(out, "values")
+    assert list(values) == ["subject", "name", "influence", "connectivity"]
+    assert values[values["influence"].isna()].iloc[:, :2].values.tolist() == [["02", "Parcel7"]]
+    by_parcel = values.groupby("name", sort=False)["influence"]
+    assert by_parcel.mean().tolist() == pytest.approx(nodes["influence"].tolist(), abs=1e-6)
+    assert by_parcel.count().tolist() == nodes["n_subjects"].tolist()
+
+    matrix = pd.read_csv(only(out, "sub-01/func/*_relmat.tsv"), sep="\t", index_col=0)
+    others = nodes["module"] != nodes["module"].iloc[0]
+    assert values["connectivity"][0] == pytest.approx(matrix.iloc[0][others].mean(), abs=1e-6)
+
+    labels = volume(only(study, "atlases/*/*.nii.gz")).astype(int)
+    for name, column, outside in ("influence", "influence", 0), ("pfwespatial", "p_fwe_spatial", 1):
+        image = volume(only(out, f"group/parcels/*-{name}_statmap.nii.gz"))
+        assert np.allclose(image, np.r_[outside, nodes[column]][labels], atol=1e-6)
+    graph = nx.read_graphml(only(out, "group/parcels/*.graphml"))
+    assert (len(graph), graph.number_of_edges()) == (100, len(table(out, "edges")))
+    outputs = Outputs("rest", SPACE, "rest", True)
+    assert len(set(published(out)) - set(published_files(out, outputs, outputs.all_files()))) == 4
+
+
+def test_the_report_leads_with_the_parcels_and_says_what_was_done(done):
+    page = (done[1] / "report.html").read_text("utf-8")
+    assert page.count("<figure>") == 5
+    for text in ("replicates at r =", "atlas&#39;s 6 networks", "a linear trend was regressed out"):
+        assert text in page
+    assert "sub-02: These parcels are missing" in page
+    assert not [word for word in ("voxel", "Censored volumes", "Louvain") if word in page]
+
+
+def test_every_key_is_pinned():
+    assert {key for key in SCHEMAS if key.startswith("parcels.")} <= {*CHANGES, *OF_THE_INPUT}
+
+
+@pytest.mark.parametrize("key", CHANGES)
+def test_a_changed_key_reruns_only_what_follows_it(done, key):
+    value, first = CHANGES[key]
+    counts = dry_run(*done, "--set", f"{key}={value}")
+    assert [rule for rule in RULES if f"parcel_{rule}" in counts] == RULES[RULES.index(first) :]
+
+
+def test_each_key_changes_the_result():
+    runs, parcels = [BRAIN.series(k) for k in range(5)], pd.DataFrame(TABLE)
+
+    def result(settings):
+        model = fitted(runs, parcels=parcels, settings=settings)
+        return model.parcel_nodes_.to_csv(), str(model.parcel_reliability_)
+
+    usual = result({})
+    assert [key for key, (value, _) in CHANGES.items() if result({key: value}) == usual] == []
+
+
+def test_the_estimator_gives_the_workflows_numbers_from_frames_arrays_and_paths(done):
+    study, out = done
+    paths = sorted(study.glob("sub-*/func/*.tsv"))
+    frames = [pd.read_csv(path, sep="\t", float_precision="round_trip") for path in paths]
+    atlas = {
+        "atlas_img": only(study, "atlases/*/*.nii.gz"),
+        "parcels": only(study, "atlases/*/*.tsv"),
+    }
+    for runs in (frames, np.array(frames), paths):
+        model = fitted(runs, **atlas)
+        for name in ("nodes", "values", "reliability"):
+            own, written = getattr(model, f"parcel_{name}_"), table(out, name)
+            pd.testing.assert_frame_equal(own, written, check_dtype=False, atol=1e-6)
+    assert model.parcel_correlations_["02"]["Parcel7"].isna().all()
+    assert (model.influence_img_, len(model.plot().axes)) == (None, 2)
+
+
+def test_one_array_needs_no_table():
+    model = fitted(BRAIN.series(0))
+    assert model.parcel_nodes_["influence"].sum() == pytest.approx(2.5)
+    assert model.parcel_nodes_[["p_fwe", "lower", "excess"]].isna().all(axis=None)
+    assert fitted(BRAIN.series(0), parcels=NAMES).parcel_nodes_["name"].tolist() == NAMES
+
+
+def test_modules_from_the_data_are_the_planted_ones():
+    brain = ParcelBrain(ParcelDesign(parcels=60, modules=3, decay="none", connectors=0))
+    model = fitted([brain.series(k) for k in range(12)])
+    assert adjusted_rand_score(model.parcel_nodes_["module"], brain.modules) > 0.9
+    assert model.parcel_reliability_["comparison"].tolist() == ["split_half", "other_modules"]
+
+
+def test_a_half_gets_its_modules_and_its_surrogates_from_its_own_subjects(tmp_path):
+    parcels = Parcels(TABLE["index"], NAMES, [], BRAIN.positions.tolist())
+
+    def samples(first):
+        records = {}
+        for label, subject in enumerate([first, *range(1, 10)]):
+            matrix = np.corrcoef(BRAIN.series(subject).T)
+            store.save(tmp_path / str(label), ParcelCorrelation(matrix, 0, 0, 0, False, False, []))
+            records[str(label)] = store.Records([tmp_path / str(label)])
+        return cohort.run(records, parcels, "data", splits=1, spatial=True, seed=0)[1]
+
+    for before, after in zip(samples(0), samples(99), strict=True):
+        assert np.array_equal(before.offset, after.offset) != before.members[0]
+        assert np.array_equal(before.partitions, after.partitions) != before.members[0]
+
+
+def test_names_stay_text_and_excluded_subjects_are_named(tmp_path):
+    names = ["<img src=x onerror=alert(1)>", "=1+1", "name", *NAMES[3:]]
+    parcels = {"name": names, "network": [r"$\frac<b>" if m == 1 else "=B" for m in BRAIN.modules]}
+    for k in range(2):
+        np.save(tmp_path / f"{k}.npy", BRAIN.series(k)[: 120 - 90 * k, : 30 - k])
+    given = sheet(tmp_path, "0.npy", "1.npy", table=parcels)
+    command = [given["samples"], tmp_path / "out", "--set", f"parcels.table={tmp_path}/parcels.tsv"]
+    assert "sub-2 is excluded" in nonpipe("run", *command)
+    page = (tmp_path / "out/report.html").read_text("utf-8")
+    assert "&lt;img src=x" in page
+    assert "<img src=x" not in page
+    assert table(tmp_path / "out", "nodes")["name"][1] == "'=1+1"
+    assert table(tmp_path / "out", "subjects")["status"].tolist() == ["ok", "excluded"]
+
+
+@pytest.mark.slow
+def test_a_rerun_on_other_cores_gives_the_same_tables(done, tmp_path):
+    out = shutil.copytree(done[1], tmp_path / "out")
+    nonpipe("run", done[0], out, "--cores", 1, "--", "--forcerun", "parcel_cohort")
+    assert tables(out) == tables(done[1])
+    nonpipe("run", done[0], out, "participant", "--participant-label", "01")
+    assert set(tables(out)) == {name for name in tables(done[1]) if name.startswith("sub-")}
+
+
+@pytest.mark.slow
+def test_the_real_film_replicates_between_samples_of_16(tmp_path):
+    film = Path(os.environ.get("NONPIPE_TEST_DATA", "")) / "film"
+    if not film.exists():
+        pytest.skip("set NONPIPE_TEST_DATA to the folder that holds the real study, film/")
+    nonpipe("run", film / "samples.tsv", tmp_path, "--set", f"parcels.table={film}/parcels.tsv")
+    values = table(tmp_path, "values")["influence"].to_numpy().reshape(80, 268)
+    rng = np.random.default_rng(0)
+    samples = (values[rng.permutation(80)[:32]].reshape(2, 16, -1) for _ in range(100))
+    assert np.mean([np.corrcoef(both.mean(axis=1))[0, 1] for both in samples]) >= 0.7
+    assert (table(tmp_path, "nodes")["p_fwe_spatial"] < 0.05).sum() > 5
