@@ -74,7 +74,7 @@ map:
 evidence:
   reliability: true         # Estimate split-half reliability across trials and across subjects.
   significance: true        # Test influence against each subject's surrogate data.
-  flips: 5000               # Number of permutations (sign flips) for FWE-corrected p-values.
+  flips: 5000               # Number of permutations for FWE-corrected p-values.
 
 group_network:
   enabled: true             # Estimate a group network if two or more subjects share a space.

@@ -18,7 +18,16 @@ from tests.running import BIN, ROOT, call, forked, planned
 pytestmark = pytest.mark.xdist_group("manual")
 PAGES = [*sorted(ROOT.glob("*.md")), ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
 # The pages with commands. Each may use what those before it have made.
-IN_ORDER = ["install", "tutorial", "interpreting", "inputs", "clusters", "networks", "README"]
+IN_ORDER = [
+    "install",
+    "tutorial",
+    "interpreting",
+    "inputs",
+    "parcels",
+    "clusters",
+    "networks",
+    "README",
+]
 
 
 def blocks(page, language):
@@ -89,7 +98,13 @@ def test_every_command_runs(tmp_path, monkeypatch):
     said = call("bash", "-ec", commands, cwd=tmp_path)
     assert "betweenness" in said
     assert said.count("In the group network of 2 subjects") >= 3
-    for path in ("maps/report.html", "surface-maps/report.html", "figure2/theory", "removal.svg"):
+    for path in (
+        "maps/report.html",
+        "surface-maps/report.html",
+        "rest-maps/report.html",
+        "figure2/theory",
+        "removal.svg",
+    ):
         assert (tmp_path / path).exists()
     assert "r_ci" in call(sys.executable, "-c", blocks("docs/python.md", "python")[0], cwd=tmp_path)
 

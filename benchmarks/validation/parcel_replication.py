@@ -31,7 +31,7 @@ def compare(first, second, parcels, modules):
 
 def main(sheet, size, pairs, *changes):
     settings, size = resolve([("", {"samples": sheet}), *map(parse_assignment, changes)]), int(size)
-    study, rng = find_study(settings).parcels, np.random.default_rng(2)
+    study, rng = find_study(settings).parcels, np.random.default_rng(3)
     with threadpool_limits(1):
         matrices = [
             series.run(s, study.parcels, settings.parcels.band).matrix for s in study.subjects

@@ -352,7 +352,7 @@ class EvidenceSettings:
     )
     flips: int = setting(
         5000,
-        "Number of permutations (sign flips) for FWE-corrected p-values.",
+        "Number of permutations for FWE-corrected p-values.",
         "Use at least `10000` for p-values below 0.001.",
         ge=100,
         le=10**6,

@@ -135,7 +135,7 @@ def test_each_key_changes_the_result():
 def test_the_estimator_gives_the_workflows_numbers_from_frames_arrays_and_paths(done):
     study, out = done
     paths = sorted(study.glob("sub-*/func/*.tsv"))
-    frames = [pd.read_csv(path, sep="\t", float_precision="round_trip") for path in paths]
+    frames = [pd.read_csv(path, sep="\t") for path in paths]
     atlas = {
         "atlas_img": only(study, "atlases/*/*.nii.gz"),
         "parcels": only(study, "atlases/*/*.tsv"),

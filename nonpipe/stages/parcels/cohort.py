@@ -16,7 +16,7 @@ from nonpipe.study.parcels.modules import SMALL_MODULE, module_source, numbered
 from nonpipe.study.parcels.records import Parcels
 
 # Modules from the data are uncertain, so each network takes those of a few random subjects.
-N_PARTITIONS, PARTITION_SUBJECTS = 50, 6
+N_PARTITIONS, PARTITION_SUBJECTS = 100, 4
 _HIGHEST = 0.99  # of a surrogate's C
 
 
