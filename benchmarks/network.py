@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 from measuring import measure, nonpipe
+from nonpipe.study.comparison_design import Comparison
 from pipeline import compare, repeated
 
 from nonpipe.config import layers
@@ -21,7 +22,6 @@ from nonpipe.io.store import Records
 from nonpipe.model.in_process.network import analyse_network
 from nonpipe.simulate import Design, simulate_study
 from nonpipe.stages.network.modules import GroupNodes
-from nonpipe.study.comparison_design import Comparison
 from nonpipe.study.survey import find_study
 
 

@@ -16,8 +16,8 @@ import numpy as np
 from designs import HARSH, HELD_OUT, REAL_NOISE
 from subjects import real_designs, row, settings, shuffled, study
 
-from nonpipe.stages.comparisons import within_subjects
-from nonpipe.stats.permutation import sum_p_values
+from nonpipe.stages.comparisons import contrasts
+from nonpipe.stats.sums import sum_p_values
 
 RAPID, UNEVEN = "ds000164_stroop", "ds000157_passiveimageviewing"
 RELEASED = {"modules__percolation": "all_pairs", "modules__gap": 0}
@@ -30,7 +30,7 @@ def any_significant(design, changes, real=None, surrogate=None):
     null = replace(design, coupling="none", condition_delays=(0, 0), module_scale=0.8)
     cohort, excess, records = study(null, asked, real, surrogate)
     p_values = [sum_p_values(maps, 5000, 0) for maps in (excess.influence, excess.connector)]
-    _, tests = within_subjects.run(cohort, records, asked.conditions, 5000, 0)
+    _, tests = contrasts.run(cohort, records, asked.conditions, 5000, 0)
     p_values += [test.p_values for test in tests] or [np.ones(1)] * 2
     return [p.min() < 0.05 for p in p_values]
 

@@ -14,12 +14,12 @@ from multiprocessing import Pool
 
 import numpy as np
 from designs import HARSH, REAL_NOISE
+from nonpipe.study.comparison_design import Comparison
 from subjects import InMemory, records_of, row, settings, simulate, with_networks
 
 from nonpipe.stages.comparisons import between_subjects
 from nonpipe.stages.network import connectivity, latencies, modules, voxels
 from nonpipe.stages.summed import cohort, significance
-from nonpipe.study.comparison_design import Comparison
 
 NULL = {"coupling": "none", "even_part": 0.4, "module_scale": 0.8, "amplitude": 1.5}
 COARSE = replace(HARSH, voxel_size=4, trials=20, **NULL)

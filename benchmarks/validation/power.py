@@ -13,7 +13,7 @@ from scipy.spatial.distance import cdist
 from subjects import auc, row, settings, study, truth_of
 
 from nonpipe.simulate import Design
-from nonpipe.stats.permutation import sum_p_values
+from nonpipe.stats.sums import sum_p_values
 
 
 def power(name, design, real=None, method="gaussian"):

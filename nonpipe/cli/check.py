@@ -36,6 +36,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from nonpipe.cli.check_parcels import describe_parcels
     from nonpipe.run.checks import review
     from nonpipe.run.progress import each_once
+    from nonpipe.study.comparisons.phrases import covariate_ranges, summary
 
     settings = options.read_settings(arguments, **options.study_settings(arguments))
     survey = review(settings)
@@ -56,7 +57,7 @@ def execute(arguments: argparse.Namespace) -> int:
         [f"note: {note}" for note in notes],
         [f"problem: {problem}" for problem in problems],
         [
-            "\n  covariate ".join([f"comparison by {design.summary}", *design.covariate_ranges])
+            "\n  covariate ".join([f"comparison by {summary(design)}", *covariate_ranges(design)])
             for design in study.comparisons
         ],
         _group_network(study, settings) + _summed_map_test(study, settings) if rows else [],

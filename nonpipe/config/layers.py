@@ -82,12 +82,13 @@ def resolve(layers: Iterable[Layer] = ()) -> Settings:
         problems.append("parcels.band starts above its end. Write it as [0.01, 0.1].")
     if not problems and values["input_dir"] and values["samples"]:
         problems.append("input_dir and samples are both set. Set one of them to null.")
-    for name, weights in ({} if problems else values["conditions.contrasts"]).items():
-        if abs(sum(weights)) > 1e-6 or not any(weights):
-            problems.append(
-                f"conditions.contrasts: the weights of {name} are {weights}. "
-                "Give weights that sum to 0, since a phase has no natural zero."
-            )
+    for key in () if problems else ("conditions.contrasts", "participants.contrasts"):
+        problems += [
+            f"{key}: the weights of {name} are {weights}. Give weights that sum to 0, since only "
+            "differences are tested."
+            for name, weights in values[key].items()
+            if abs(sum(weights)) > 1e-6 or not any(weights)
+        ]
     if problems:
         raise InputError("\n".join(problems))
 

@@ -471,15 +471,43 @@ class ParticipantsSettings:
     )
     compare: list[str] = setting(
         [],
-        "Columns to test between subjects: two groups, or a continuous variable.",
+        "Columns to test between subjects: groups, or a continuous variable.",
         "Each column of `[diagnosis, score]` is tested separately.",
         unique=True,
     )
     covariates: list[str] = setting(
         [],
-        "Covariates of each comparison, as in [age, sex].",
-        "",
+        "Covariates of each comparison, as in [age, sex, mean_fd].",
+        "`mean_fd` is computed from the confounds, unless the table has that column.",
         unique=True,
+    )
+    within: Literal["session", "task", "condition"] | None = setting(
+        None,
+        "Factor to test within subjects: session, task or condition. null pools the runs.",
+        "Use `session` for a treatment study.",
+    )
+    levels: list[str] | None = setting(
+        None,
+        "Levels of that factor, in the order of the weights. null takes all, sorted by name.",
+        "",
+        min_items=2,
+        unique=True,
+    )
+    contrasts: dict[str, list[float]] = setting(
+        {},
+        "Named weights of the levels that sum to 0, as in {linear: [-1, 0, 1]}.",
+        "",
+        min_items=2,
+    )
+    reference: dict[str, str] = setting(
+        {},
+        "Reference levels, as in {arm: placebo, session: pre}. The default is the first by name.",
+        "Set it to choose the sign of an effect.",
+    )
+    family: str | None = setting(
+        None,
+        "Column that identifies related subjects, who are permuted together.",
+        "Set it for twins and siblings.",
     )
 
 

@@ -1,5 +1,6 @@
 """The description of each published file and column, for the sidecars."""
 
+from nonpipe.export.comparison_descriptions import COMPARISON_COLUMNS, COMPARISON_DESCRIPTIONS
 from nonpipe.export.parcel_descriptions import PARCEL_COLUMNS, PARCEL_DESCRIPTIONS
 from nonpipe.stats.permutation import ALPHA
 
@@ -41,7 +42,7 @@ FILES = {
     "peak": "Mean time to peak in one condition, in seconds.",
     "amplitude": "Amplitude of one condition's mean sinusoid, in % of the voxel's mean signal.",
     "contrast_effect": "Weighted sum of the conditions, averaged over subjects, in seconds or %.",
-    "contrast_t": "One-sample t statistic of the contrast across subjects.",
+    "contrast_t": "One-sample t statistic of the contrast across subjects. It is NaN in untested voxels.",
     "contrast_pfwe": (
         "Two-sided, FWE-corrected p-value of the contrast. It is 1 in untested voxels."
     ),
@@ -76,25 +77,6 @@ FILES = {
         "reliability across subjects (r). Interpret the map only where the connectivity is "
         "significant."
     ),
-    "comparison_effect": (
-        "The difference between two groups, or the slope on a continuous variable, adjusted for "
-        "the Covariates. The field Positive gives the direction of the effect."
-    ),
-    "comparison_pfwe": (
-        "Two-sided, FWE-corrected p-value of the effect. It is 1 in untested voxels."
-    ),
-    "comparisons": "The most significant voxel of each comparison between subjects.",
-}
-# What is compared between subjects, and its unit.
-COMPARED = {
-    "connectivity": (
-        "The correlation with nodes of other modules. A node's effect is the mean of its pairs' "
-        "effects, each weighted by its fourth power.",
-        "r",
-    ),
-    "influence": ("The subject's R_CI, smoothed.", "R_CI"),
-    "phase": ("The latency of the mean response. A higher value is later.", "s"),
-    "amplitude": ("The amplitude of the mean response, in % of the voxel's mean signal.", "%"),
 }
 # The descriptions that differ when the phase is measured against the predicted response.
 _PREDICTED = {
@@ -228,20 +210,6 @@ COLUMNS = {
             "the sample, averaged over four splits."
         ),
     },
-    "comparisons": {
-        "contrast": "The column by which the subjects are compared.",
-        "measure": "connectivity, influence, phase or amplitude.",
-        "positive": "Meaning of a positive effect.",
-        "n_subjects": "Number of subjects in the comparison.",
-        "n_significant": f"Number of voxels with an FWE-corrected p below {ALPHA}.",
-        "effect": (
-            "Effect at the peak voxel, which has the lowest p-value. The unit is r for the "
-            "connectivity, R_CI for the influence, s for the phase and % for the amplitude. For a "
-            "continuous variable, it is the slope per unit."
-        ),
-        "p_fwe": "FWE-corrected p-value at the peak voxel.",
-        **{axis: f"Position of the peak voxel {_MM}." for axis in "xyz"},
-    },
 }
 COLUMNS["network_modules"] = COLUMNS["modules"] | {
     "n_voxels_uncut": "Number of voxels before the node limits and modules.gap are applied.",
@@ -261,5 +229,5 @@ COLUMNS["network_edges"] = COLUMNS["edges"] | {
     "coupling": "Maximum-entropy coupling J of a within-module link, from all subjects' trials.",
     "r": "Residual correlation of a between-module link, averaged over subjects.",
 }
-FILES |= PARCEL_DESCRIPTIONS
-COLUMNS |= PARCEL_COLUMNS
+FILES |= PARCEL_DESCRIPTIONS | COMPARISON_DESCRIPTIONS
+COLUMNS |= PARCEL_COLUMNS | COMPARISON_COLUMNS

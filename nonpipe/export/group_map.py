@@ -10,7 +10,7 @@ from nonpipe.export.names import labels_for
 from nonpipe.export.notes import too_few_subjects
 from nonpipe.export.writer import Writer, rows_of
 from nonpipe.io.store import Records, load_all
-from nonpipe.stages.comparisons.within_subjects import Conditions, Contrast
+from nonpipe.stages.comparisons.contrasts import Conditions, Contrast
 from nonpipe.stages.summed.cohort import Cohort
 from nonpipe.stages.summed.influence import InfluenceMap
 from nonpipe.stages.summed.matching import MatchedModules
@@ -162,14 +162,19 @@ def _write_contrasts(
     for contrast in contrasts:
         name, measure, t, p = contrast.name, contrast.measure, contrast.t, contrast.p_values
         condition_weights = dict(zip(conditions.names, weights[name], strict=True))
-        for stat, values, fill in (("effect", contrast.effect, 0), ("t", t, 0), ("pfwe", p, 1)):
+        for stat, values, fill in (
+            ("effect", contrast.effect, 0),
+            ("t", t, np.nan),
+            ("pfwe", p, 1),
+        ):
             path = writer.outputs.contrast(tags[name], measure, stat)
-            array = cohort.image(values, conditions.voxels, fill)
+            array = cohort.image(np.nan_to_num(values, nan=fill), conditions.voxels, fill)
             writer.image(path, f"contrast_{stat}", array, cohort.stored, Weights=condition_weights)
-        best = np.abs(t).argmax()
+        best = np.abs(t if np.isfinite(t).all() else contrast.effect).argmax()
         peaks.append(conditions.voxels[best])
         place = cohort.space.world(np.array(peaks[-1:]))[0].round(1)
-        rows.append((name, measure, np.count_nonzero(p < ALPHA), t[best], p[best], *place))
+        count = np.count_nonzero(p < ALPHA) if np.isfinite(p).all() else None
+        rows.append((name, measure, count, t[best], p[best], *place))
     columns = ("contrast", "measure", "n_significant", "t", "p_fwe", "x", "y", "z")
     table = dict(zip(columns, zip(*rows, strict=True), strict=True))
     table |= cohort.space.structure_columns(np.array(peaks))

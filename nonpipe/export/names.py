@@ -66,6 +66,8 @@ PARCEL_FILES = {
     "excess": "stat-excess_statmap.nii.gz",
     "spatial_pfwe": "stat-pfwespatial_statmap.nii.gz",
 }
+COMPARISON_TABLES = ("comparisons", "clusters", "values", "parcels")
+COMPARISON_FIGURES = ("comparison*",)
 PARCEL_FIGURES = ("parcels", "parcelexcess", "parcelranks", "parcelnetwork", "parcelmatrix")
 SCAN_FIGURES = ("phase", "timing", "filter", "modules", "percolation", "couplings")
 NETWORK_FIGURES = ("influence", "network", "removal")
@@ -169,9 +171,8 @@ class Outputs:
         rest = f"contrast-{column}_desc-{measure}_stat-{stat}_statmap.nii.gz"
         return f"group/comparisons/{self.entities}_{rest}"
 
-    @property
-    def comparisons_table(self) -> str:
-        return f"group/comparisons/{self.entities}_comparisons.tsv"
+    def comparison_table(self, name: str) -> str:
+        return f"group/comparisons/{self.entities}_{name}.tsv"
 
     def figure(self, label: str | None, name: str) -> str:
         """A figure of a subject or, with no label, of the group."""
@@ -211,7 +212,7 @@ class Outputs:
         return [self.parcels(name) for name in PARCEL_FILES]
 
     def comparison_files(self) -> list[str]:
-        return [self.comparisons_table, self.comparison(*"***")]
+        return [*map(self.comparison_table, COMPARISON_TABLES), self.comparison(*"***")]
 
     def sweep_files(self) -> list[str]:
         return [self.group("sweep"), self.variant("*", "")]
@@ -222,7 +223,7 @@ class Outputs:
         paths += [*self.network_files(), *self.comparison_files()]
         paths += self.figure_files("*", SCAN_FIGURES + NETWORK_FIGURES)
         paths += [*self.parcel_files(), self.parcel_matrix("*")]
-        paths += self.figure_files(None, GROUP_FIGURES + PARCEL_FIGURES)
+        paths += self.figure_files(None, GROUP_FIGURES + PARCEL_FIGURES + COMPARISON_FIGURES)
         return [*paths, self.subjects_table, self.subjects_table_of(self.space)]
 
     def requestable(self) -> str:

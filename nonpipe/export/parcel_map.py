@@ -127,9 +127,6 @@ def _write_network(
 
 
 def _write_maps(parcels: Parcels, modules: np.ndarray, result: ParcelMap, writer: Writer) -> None:
-    """On the atlas's own grid or vertices, and in its format."""
-    atlas, outputs = str(parcels.image), writer.outputs
-    space, places = map_header(atlas).space, parcels.places_of(read_atlas(atlas, None))
     maps = {
         "modules": (np.where(result.n_subjects > 0, modules, 0), 0),
         "influence": (result.influence, 0),
@@ -137,11 +134,27 @@ def _write_maps(parcels: Parcels, modules: np.ndarray, result: ParcelMap, writer
         "excess": (result.excess, 0),
         "spatial_pfwe": (result.p_spatial, 1),
     }
-    writer.outputs = replace(outputs, format=format_of(atlas))
     for name, (values, outside) in maps.items():
         if np.isfinite(values).any():
-            array = np.append(np.nan_to_num(values, nan=outside), outside)[places]
-            writer.image(outputs.parcels(name), f"parcel_{name}", array, space)
+            path = writer.outputs.parcels(name)
+            write_atlas_map(path, f"parcel_{name}", values, outside, parcels, writer)
+
+
+def write_atlas_map(
+    path: str,
+    kind: str,
+    values: np.ndarray,
+    outside: float,
+    parcels: Parcels,
+    writer: Writer,
+    **facts: Any,
+) -> None:
+    """A value for each parcel, on the atlas's own grid or vertices and in its format."""
+    atlas, outputs = str(parcels.image), writer.outputs
+    places = parcels.places_of(read_atlas(atlas, None))
+    array = np.append(np.nan_to_num(values, nan=outside), outside)[places]
+    writer.outputs = replace(outputs, format=format_of(atlas))
+    writer.image(path, kind, array, map_header(atlas).space, **facts)
     writer.outputs = outputs
 
 

@@ -14,7 +14,7 @@ from nonpipe.export.descriptions import COLUMNS, timed
 from nonpipe.export.network_tables import edge_table, module_table, node_table
 from nonpipe.export.writer import Writer
 from nonpipe.io.store import Records
-from nonpipe.stages.comparisons.within_subjects import in_order, responses
+from nonpipe.stages.comparisons.contrasts import in_order, responses
 from nonpipe.stages.subject.influence import Influencers
 from nonpipe.stages.subject.modules import Nodes
 from nonpipe.stages.subject.phase import Scan

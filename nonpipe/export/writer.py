@@ -91,9 +91,8 @@ class Writer:
 
     def table(self, path: str, kind: str, columns: Mapping[str, Any], **facts: Any) -> None:
         write_table(self.folder / path, columns)
-        described = {
-            name: {"Description": (ON_A_SURFACE | COLUMNS[kind])[name]} for name in columns
-        }
+        known = ON_A_SURFACE | COLUMNS[kind]  # the `facts` describe any others
+        described = {name: facts.get(name) or {"Description": known[name]} for name in columns}
         self._describe(path, kind, facts | described)
 
     def matrix(self, path: str, kind: str, names: list[str], values: np.ndarray) -> None:
@@ -142,4 +141,9 @@ class Writer:
 def rows_of(columns: Mapping[str, Any]) -> list[dict[str, Any]]:
     """Rows of plain Python values, with None for NaN."""
     cells = zip(*(np.asarray(column).tolist() for column in columns.values()), strict=True)
-    return [{k: v if v == v else None for k, v in zip(columns, r, strict=True)} for r in cells]
+    return [{k: _plain(v) for k, v in zip(columns, row, strict=True)} for row in cells]
+
+
+def _plain(value: Any) -> Any:
+    value = value.item() if isinstance(value, np.generic) else value
+    return value if value == value else None

@@ -24,13 +24,14 @@ from nonpipe.export import (
     publish,
 )
 from nonpipe.export.names import (
+    COMPARISON_TABLES,
     GROUP_FILES,
     NETWORK_FILES,
     PARCEL_FILES,
     SUBJECT_FILES,
     Outputs,
-    labels_for,
 )
+from nonpipe.io.store import Records
 from nonpipe.io.time_series import VOLUMES_IN_ROWS
 from nonpipe.model.frames import store_parcels, store_participants
 from nonpipe.model.given import (
@@ -40,6 +41,7 @@ from nonpipe.model.given import (
     list_arguments,
     with_argument_names,
 )
+from nonpipe.model.in_process.comparisons import compare_parcels, compare_voxels
 from nonpipe.model.in_process.network import analyse_network
 from nonpipe.model.in_process.parcels import analyse_parcels, correlate
 from nonpipe.model.in_process.subject import analyse
@@ -51,11 +53,11 @@ from nonpipe.report.trust import doubts
 from nonpipe.run.checks import review
 from nonpipe.run.progress import each_once
 from nonpipe.spaces import Space
-from nonpipe.stages.comparisons.between_subjects import MEASURES
 from nonpipe.stages.subject.phase import Scan
 from nonpipe.stats.permutation import ALPHA
 from nonpipe.study.listing import Listing
 from nonpipe.study.parcels.named_atlases import is_name
+from nonpipe.study.parcels.records import Parcels
 from nonpipe.study.study import Study
 from nonpipe.study.survey import has_network
 
@@ -117,11 +119,18 @@ class InfluenceModel(BaseEstimator):
     network_regions_ : pandas.DataFrame or None
         The peaks of the influencer probability. None if there is no group network.
     comparison_maps_ : dict
-        The ``"effect"`` and ``"pfwe"`` maps of each between-subject comparison, by column and by
-        measure, as in ``comparison_maps_["diagnosis"]["phase"]["pfwe"]``.
+        The ``"effect"``, ``"t"`` or ``"F"``, and ``"pfwe"`` maps of each comparison, by contrast
+        and by measure, as in ``comparison_maps_["diagnosis"]["phase"]["pfwe"]``. The measures of
+        parcels are ``"parcelinfluence"`` and ``"parcelconnectivity"``.
     comparisons_ : pandas.DataFrame or None
-        The peak of each comparison, and the direction of a positive effect. None if there are no
-        comparisons.
+        The peak of each comparison, and its direction. This and the next three tables are None
+        if there are no comparisons.
+    comparison_clusters_ : pandas.DataFrame or None
+        Every significant cluster or parcel, with its means, its effect and its p-value.
+    comparison_values_ : pandas.DataFrame or None
+        Each subject's value in each of those, and in each influencer region.
+    comparison_parcels_ : pandas.DataFrame or None
+        Each comparison in each parcel.
     parcel_nodes_ : pandas.DataFrame or None
         One row per parcel, with its influence, its confidence interval and both tests. This and
         the following tables are None if there is no parcel analysis.
@@ -165,6 +174,8 @@ class InfluenceModel(BaseEstimator):
         confounds: Any = None,
         subjects: Any = None,
         participants: Any = None,
+        sessions: Any = None,
+        tasks: Any = None,
     ) -> "InfluenceModel":
         """Run the analysis. Notes and subject exclusions are issued as warnings.
 
@@ -192,6 +203,9 @@ class InfluenceModel(BaseEstimator):
         participants : pandas.DataFrame or path, optional
             The subject variables for ``participants.compare``. The subject labels are in the
             column ``participant_id`` or ``subject``, or else in the index.
+        sessions, tasks : str or list of str, optional
+            The session and the task of each run, for ``participants.within``. By default they
+            are read from each BIDS file name.
 
         Returns
         -------
@@ -207,6 +221,7 @@ class InfluenceModel(BaseEstimator):
         """
         given = {"run_imgs": run_imgs, "events": events, "confounds": confounds}
         given |= {"subjects": subjects, "mask_img": self.mask_img, "t_r": self.t_r}
+        given |= {"sessions": sessions, "tasks": tasks}
         # With one thread, results match the workflow's to the last digit.
         with TemporaryDirectory() as scratch, threadpool_limits(1):
             folder, notes = Path(scratch).resolve(), list[str]()
@@ -299,21 +314,30 @@ class InfluenceModel(BaseEstimator):
         notes += study.notes
         self._arrays: dict[str, tuple[np.ndarray, Space]] = {}
         self._keep(writer, [], alone=False)
-        self._keep_network(writer, [])
+        self._keep_network(writer)
         analyses = [self._fit_parcels] * bool(study.parcels) + [self._fit_voxels] * study.has_voxels
+        compared = {}
         for analysis in analyses:
             try:
-                analysis(study, s, writer, notes)
+                compared[analysis] = analysis(study, s, writer, notes)
             except Excluded as reason:
                 failures.append(str(reason))
         if len(failures) == len(analyses):
             raise Excluded("\n".join(failures))
         notes += failures
         self._keep_parcels(writer, [subject.label for subject in study.subjects])
+        of_voxels, of_parcels = (
+            compared.get(key, Records([])) for key in (self._fit_voxels, self._fit_parcels)
+        )
+        parcels = study.parcels.parcels if study.parcels else Parcels([], [])
+        facts = comparison_maps.run(of_voxels, of_parcels, s.participants.compare, parcels, writer)
+        notes += facts["notes"]
+        self._keep_comparisons(writer, facts["tests"])
 
     def _fit_parcels(
         self, study: Study, s: Settings, writer: InMemoryWriter, notes: list[str]
-    ) -> None:
+    ) -> Records:
+        """Return the records of its comparisons."""
         assert study.parcels
         parcels, records = study.parcels.parcels, correlate(study.parcels, s, writer.folder)
         published = [
@@ -321,17 +345,18 @@ class InfluenceModel(BaseEstimator):
             for subject in study.parcels.subjects
         ]
         rows, reasons = _rows_and_reasons(published, notes)
-        group = parcel_map.run(
-            rows, parcels, analyse_parcels(parcels, records, s, writer.folder), writer
-        )
+        statistics = analyse_parcels(parcels, records, s, writer.folder)
+        group = parcel_map.run(rows, parcels, statistics, writer)
         writer.tables.clear()
         if group["reason"]:
             raise Excluded("\n".join(reasons))
         notes += reasons + group["notes"]
+        return compare_parcels(study, s, statistics, writer.folder)
 
     def _fit_voxels(
         self, study: Study, s: Settings, writer: InMemoryWriter, notes: list[str]
-    ) -> None:
+    ) -> Records:
+        """Return the records of its comparisons."""
         folder, outputs = writer.folder, writer.outputs
         records = analyse(study, s, folder)
         published = [
@@ -344,19 +369,19 @@ class InfluenceModel(BaseEstimator):
         group = group_map.run(
             rows, statistics, s.evidence.reliability, s.conditions.contrasts, writer
         )
-        members = []
+        members, compared = [], Records([])
         if has_network(study, s) or study.comparisons:
-            network, compared = analyse_network(study, s, records, folder)
+            network = analyse_network(study, s, records, folder)
         if has_network(study, s):
             facts = network_map.run(network, statistics, writer)
             members = facts["subjects"]
             notes += facts["notes"]
         if study.comparisons:
-            notes += comparison_maps.run(compared, s.participants.compare, writer)["notes"]
+            compared = compare_voxels(study, s, records, network, folder)
         if not (labels or members):
             raise Excluded("\n".join(reasons))
         self._keep(writer, labels, alone=len(rows) == 1)
-        self._keep_network(writer, s.participants.compare)
+        self._keep_network(writer)
         self._scan = records[(labels or members)[0]].load(Scan)
         drawn = self.maps_ | {f"network_{key}": image for key, image in self.network_maps_.items()}
         paths = {id(image): path for path, image in writer.images.items()}
@@ -364,6 +389,7 @@ class InfluenceModel(BaseEstimator):
         self._adult_mni = outputs.in_adult_mni
         summary = Summary(published, group["mapped"], group["tested"], [], None, {}, writer.tables)
         notes += reasons + group["notes"] * (len(rows) > 1) + doubts(summary, s)
+        return compared
 
     def _keep(self, writer: InMemoryWriter, labels: list[str], alone: bool) -> None:
         outputs = writer.outputs
@@ -392,7 +418,7 @@ class InfluenceModel(BaseEstimator):
             for label in labels
         }
 
-    def _keep_network(self, writer: InMemoryWriter, columns: list[str]) -> None:
+    def _keep_network(self, writer: InMemoryWriter) -> None:
         outputs = writer.outputs
         self.network_maps_ = writer.named({name: outputs.network(name) for name in NETWORK_FILES})
         nodes, edges, self.network_regions_ = (
@@ -401,15 +427,18 @@ class InfluenceModel(BaseEstimator):
         self.network_nodes_, self.network_edges_, self.group_network_ = nodes, edges, None
         if nodes is not None and edges is not None:
             self.group_network_ = Network.from_edges(edges[["source", "target"]], nodes["module"])
-        self.comparisons_ = writer.frames.get(outputs.comparisons_table)
+
+    def _keep_comparisons(self, writer: InMemoryWriter, tests: list[dict[str, Any]]) -> None:
+        frames = {
+            name: writer.frames.get(writer.outputs.comparison_table(name))
+            for name in COMPARISON_TABLES
+        }
+        self.comparisons_, self.comparison_clusters_ = frames["comparisons"], frames["clusters"]
+        self.comparison_values_, self.comparison_parcels_ = frames["values"], frames["parcels"]
         self.comparison_maps_: dict[str, dict[str, dict[str, Any]]] = {}
-        for column, tag in zip(columns, labels_for(columns), strict=True):
-            for measure in MEASURES:
-                paths = {
-                    stat: outputs.comparison(tag, measure, stat) for stat in ("effect", "pfwe")
-                }
-                if maps := writer.named(paths):
-                    self.comparison_maps_.setdefault(column, {})[measure] = maps
+        for test in tests:
+            if maps := writer.named(test["maps"]):
+                self.comparison_maps_.setdefault(test["contrast"], {})[test["description"]] = maps
 
     def _keep_parcels(self, writer: InMemoryWriter, labels: list[str]) -> None:
         outputs, frames = writer.outputs, writer.frames

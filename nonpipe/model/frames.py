@@ -10,8 +10,8 @@ from pandas.api.types import is_bool_dtype, is_numeric_dtype, is_timedelta64_dty
 
 from nonpipe.errors import InputError
 from nonpipe.io.tables import plain_name
+from nonpipe.study.comparisons.variables import LABEL_COLUMNS
 from nonpipe.study.motion import unnamed_columns
-from nonpipe.study.participants import LABEL_COLUMNS
 
 
 def store_events(events: Any, stem: Path) -> Path:

@@ -47,13 +47,14 @@ def list_arguments(given: dict[str, Any], folder: Path, settings: Settings) -> L
     confounds = for_each_run("confounds", lambda value, stem: as_file(value, stem, store_confounds))
     labels, t_rs = for_each_run("subjects", _label), for_each_run("t_r", _seconds)
     labels = [value or _named_subject(bold) for value, bold in zip(labels, bolds, strict=True)]
-    runs = []
+    sessions, tasks, runs = for_each_run("sessions", _label), for_each_run("tasks", _label), []
     for k, bold in enumerate(bolds):
         edited = bold.edited_t_r if settings.design.t_r == "auto" else None
         t_r, source = (t_rs[k], "t_r") if t_rs[k] else (str(edited or ""), "the edited header")
         files = str(bold.path), events[k], masks[k], confounds[k], t_r, str(bold.mesh or "")
         label = labels[k] or (f"{k + 1:02}" if series else _DEFAULT_LABEL)
-        runs.append(NamedRun(f"run_imgs[{k}]", label, *files, source, bold.origin))
+        levels = sessions[k], tasks[k]
+        runs.append(NamedRun(f"run_imgs[{k}]", label, *files, source, bold.origin, *levels))
     listing = list_runs(runs, "the arguments", Path.cwd(), settings, series)
     if (
         runs[1:]
@@ -116,7 +117,7 @@ def _is_one(value: Any, name: str) -> bool:
         return True
     if isinstance(value, np.ndarray) and not value.ndim:
         return True
-    if name in ("subjects", "t_r"):
+    if name in ("subjects", "sessions", "tasks", "t_r"):
         return False
     if isinstance(value, np.ndarray) and value.dtype.kind not in "OSU":
         return name not in ("confounds", "run_imgs") or value.ndim != 3

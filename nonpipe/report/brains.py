@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, Normalize, to_rgba_array
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
 from numpy.lib.stride_tricks import sliding_window_view
 
 from nonpipe.report.backdrop import AnyBackdrop, Backdrop
@@ -27,13 +27,17 @@ Views = tuple[Axes, list[Callable[[np.ndarray], np.ndarray]]]
 
 
 def draw_glass(
-    figure: Figure, backdrop: AnyBackdrop, array: np.ndarray, colours: ListedColormap, label: str
+    figure: FigureBase,
+    backdrop: AnyBackdrop,
+    array: np.ndarray,
+    colours: ListedColormap,
+    label: str,
 ) -> None:
     """A maximum intensity projection of the positive values."""
     _draw_scaled(figure, backdrop, _project(array, np.max), colours, label)
 
 
-def draw_mask(figure: Figure, backdrop: AnyBackdrop, mask: np.ndarray) -> None:
+def draw_mask(figure: FigureBase, backdrop: AnyBackdrop, mask: np.ndarray) -> None:
     """The thickness of a mask along each line of sight."""
     if isinstance(backdrop, SurfaceBackdrop):
         _draw_surface(figure, backdrop, EXCESS(0.5 * mask, alpha=1.0 * mask, bytes=True))
@@ -67,7 +71,7 @@ def draw_network(
 
 
 def draw_phase(
-    figure: Figure,
+    figure: FigureBase,
     backdrop: AnyBackdrop,
     peak: np.ndarray,
     period: float,
@@ -92,7 +96,7 @@ def _project(array: np.ndarray, reduce: Callable[..., np.ndarray]) -> list[np.nd
 
 
 def _draw_scaled(
-    figure: Figure,
+    figure: FigureBase,
     backdrop: AnyBackdrop,
     views: list[np.ndarray],
     colours: ListedColormap,
@@ -106,7 +110,7 @@ def _draw_scaled(
         _colour_bar(figure, scale, label)
 
 
-def _draw_surface(figure: Figure, backdrop: SurfaceBackdrop, colours: np.ndarray) -> Views:
+def _draw_surface(figure: FigureBase, backdrop: SurfaceBackdrop, colours: np.ndarray) -> Views:
     """`colours` has the 8-bit RGBA of each location."""
     axes = figure.add_axes((0.01, 0.07, 0.88, 0.85), aspect="equal")
     axes.set_axis_off()
@@ -123,7 +127,7 @@ def _draw_surface(figure: Figure, backdrop: SurfaceBackdrop, colours: np.ndarray
 
 
 def _draw_views(
-    figure: Figure, backdrop: AnyBackdrop, views: list[np.ndarray], glass: bool = True
+    figure: FigureBase, backdrop: AnyBackdrop, views: list[np.ndarray], glass: bool = True
 ) -> Views:
     """Draw 8-bit RGBA views side by side. They share one axes in mm, which is far quicker."""
     if isinstance(backdrop, SurfaceBackdrop):
@@ -163,5 +167,5 @@ def _draw_brain(axes: Axes, relief: np.ndarray, box: tuple[float, float, float, 
     axes.contour(blurred, [0.5], origin="lower", extent=box, colors=GREY, linewidths=0.6)
 
 
-def _colour_bar(figure: Figure, scale: ScalarMappable, label: str) -> None:
+def _colour_bar(figure: FigureBase, scale: ScalarMappable, label: str) -> None:
     figure.colorbar(scale, figure.add_axes((0.9, 0.16, 0.014, 0.66)), label=label)

@@ -112,3 +112,9 @@ def module_legend(figure: Figure, count: int) -> None:
         figure.text(x, place[1], str(module), ha="right", size=7)
         figure.text(x - 0.07 / width, place[1], "●", ha="right", color=MODULE_COLOURS[module - 1])
     figure.text(place[0] - count * 0.22 / width, place[1], "module", ha="right", size=7)
+
+
+def as_text(name: str, longest: int = 22) -> str:
+    """A user's name, short enough for an axis, and never read as a formula."""
+    short = name if len(name) <= longest else name[: longest - 1] + "…"
+    return short.replace("$", r"\$")

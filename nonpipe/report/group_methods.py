@@ -1,4 +1,4 @@
-"""The methods paragraphs of the group network and of the comparisons between subjects."""
+"""The methods paragraph of the group network."""
 
 from pathlib import Path
 
@@ -50,19 +50,4 @@ def network_paragraph(settings: Settings, network: Receipt, modules: list[Row]) 
         f"{network['fwhm']:.0f} mm. A significant influencer region was defined as a peak with a "
         f"probability of at least {MIN_PROBABILITY} and significant connectivity (p < {ALPHA}, "
         "FWE-corrected)."
-    )
-
-
-def comparisons_paragraph(settings: Settings, designs: list[str]) -> str:
-    return (
-        f"Subjects were compared by a linear model for each variable ({'; '.join(designs)}). "
-        "Subjects with a missing value were excluded. "
-        "The phase and amplitude of the mean response and the smoothed R_CI were compared in "
-        "the voxels that responded on average. The between-module correlations of the group "
-        "network were also compared. For these, a node's statistic was the sum of the fourth "
-        "powers of its pairs' effects. Except for R_CI, each subject was weighted by the inverse "
-        "of its residual variance, pooled over voxels. Two-sided p-values were obtained from "
-        f"{settings.evidence.flips:,} permutations of the variable. Except for R_CI, the "
-        "covariates were first regressed out of it. "
-        f"Within each map, they were {FWE_CORRECTION}."
     )

@@ -64,6 +64,14 @@ _REFERENCES = {
         "Westfall PH, Young SS (1993). Resampling-Based Multiple Testing: Examples and Methods for "
         "p-Value Adjustment. Wiley, New York."
     ),
+    "Winkler et al., 2014": (
+        "Winkler AM, Ridgway GR, Webster MA, Smith SM, Nichols TE (2014). Permutation inference "
+        "for the general linear model. NeuroImage 92, 381–397."
+    ),
+    "Winkler et al., 2015": (
+        "Winkler AM, Webster MA, Vidaurre D, Nichols TE, Smith SM (2015). Multi-level block "
+        "permutation. NeuroImage 123, 253–268."
+    ),
 }
 FWE_CORRECTION = (
     "corrected for the family-wise error (FWE) with the step-down maximum statistic "

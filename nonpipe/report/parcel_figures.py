@@ -8,12 +8,12 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.collections import LineCollection
 from matplotlib.colors import Colormap, to_rgba_array
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
 
 from nonpipe.export.writer import Writer
 from nonpipe.report.brains import EXCESS, INFLUENCE
-from nonpipe.report.canvas import GREY, LARGE_BRAIN, MODULE_COLOURS, published
+from nonpipe.report.canvas import GREY, LARGE_BRAIN, MODULE_COLOURS, as_text, published
 from nonpipe.report.mni_template import MniTemplate
 from nonpipe.report.summary import Row
 from nonpipe.stats.permutation import ALPHA
@@ -21,7 +21,6 @@ from nonpipe.stats.permutation import ALPHA
 _SQUARE = (4.4, 3.6)  # inches
 _LEAST_INSIDE = 0.8  # of the parcels' centres, for the template's outline to be drawn
 _GAP = 12  # mm between two views
-_LONGEST_NAME = 22  # characters
 
 
 @dataclass(frozen=True)
@@ -57,7 +56,7 @@ def draw_parcels(
     drawn = _Drawn(
         columns,
         np.array([names.index(row["module"]) for row in nodes]),
-        [_as_text(name) for name in names],
+        [as_text(name) for name in names],
         np.resize(to_rgba_array(palette), (len(names), 4)),
     )
     positions = np.column_stack([columns[axis] for axis in "xyz"])
@@ -81,7 +80,7 @@ def draw_parcels(
 
 
 def draw_markers(
-    figure: Figure,
+    figure: FigureBase,
     positions: np.ndarray,
     values: np.ndarray,
     ringed: np.ndarray,
@@ -199,9 +198,3 @@ def _matrix(figure: Figure, drawn: _Drawn, mean: np.ndarray) -> None:
     axes.set_yticks(starts + sizes / 2 - 0.5, [drawn.module_names[k] for k in present], size=6)
     axes.set_xticks([])
     figure.colorbar(image, figure.add_axes((0.86, 0.2, 0.02, 0.56)))
-
-
-def _as_text(name: str) -> str:
-    """Short enough for an axis, and never read as a formula."""
-    short = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
-    return short.replace("$", r"\$")

@@ -19,14 +19,19 @@ _TEMPLATES = Path(__file__).with_name("templates")
 def run(
     parcels: dict[str, Any] | None,
     voxels: dict[str, Any] | None,
+    sections: dict[str, dict[str, Any] | None],
     settings: Settings,
     writer: Writer,
 ) -> dict[str, Any]:
-    """From what each analysis shows, if it has run. Return the console's lines, under `finding`."""
+    """From what each analysis and each further section shows, if it has run.
+
+    Return the console's lines, under `finding`.
+    """
     outputs = writer.outputs
     page = _page(outputs.format).render(
         voxels or {"summary": None, "conditions": []},
         parcels=parcels,
+        **sections,
         study=outputs,
         version=__version__,
         alpha=ALPHA,
@@ -34,7 +39,8 @@ def run(
     )
     write_text(writer.folder / REPORT, page)
     writer.files.append(REPORT)
-    return {"finding": [line for part in (parcels, voxels) if part for line in part["finding"]]}
+    parts = parcels, voxels, *sections.values()
+    return {"finding": [line for part in parts if part for line in part["finding"]]}
 
 
 def _page(format: str) -> Template:
@@ -49,6 +55,7 @@ def _page(format: str) -> Template:
         lstrip_blocks=True,
     )
     environment.filters |= {
-        f.__name__: f for f in (wording.counted, wording.fixed, wording.p_value)
+        f.__name__: f
+        for f in (wording.counted, wording.fixed, wording.p_value, wording.significant)
     }
     return environment.get_template("page.html")

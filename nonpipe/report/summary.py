@@ -34,7 +34,7 @@ class Summary:
         `NETWORK_FILES` after `network_`
     tables : likewise
     network : the receipt of the group network, if there is one
-    designs : of the comparisons between subjects, in words
+    compared : for each significant comparison, its absolute statistic at the significant voxels
     """
 
     subjects: list[Receipt]
@@ -45,7 +45,7 @@ class Summary:
     maps: dict[str, np.ndarray]
     tables: dict[str, list[Row]]
     network: Receipt | None = None
-    designs: list[str] = field(default_factory=list)
+    compared: dict[str, np.ndarray] = field(default_factory=dict)
 
     @property
     def included(self) -> list[Row]:
@@ -88,29 +88,40 @@ def summarise(
     subjects: list[Receipt],
     group: list[Receipt],
     network: Receipt | None,
+    comparisons: list[dict[str, Any]],
     records: Records,
     response: Records,
     notes: list[str],
     template: MniTemplate | None,
 ) -> Summary:
-    """`group` holds the receipt of the group's map, and those of any sweep and comparisons."""
+    """`group` holds the receipt of the group's map, and that of any sweep."""
     receipts, mapped = ([network, *group] if network else group), group[0]["mapped"]
     network = network if network and network["subjects"] else None
     images = {name: outputs.group(name) for name in GROUP_FILES}
     images |= {f"network_{name}": outputs.network(name) for name in NETWORK_FILES}
     images = {name: outputs.image_files(p)[0] for name, p in images.items() if ".nii" in p}
     written = {path for receipt in receipts for path in receipt["files"]}
-    backdrop, maps = None, {}
+    backdrop, maps, compared = None, {}, {}
     if mapped or network:
         members = records.load(Cohort) if mapped else response.load(GroupResponse)
         scan = members.first
         maps = {k: read_map(folder / p, scan.space) for k, p in images.items() if p in written}
+        for test in (t for t in comparisons if t["analysis"] == "voxels" and "cluster" in t):
+            *_, statistic, p_values = (
+                read_map(folder / outputs.image_files(path)[0], scan.space)
+                for path in test["maps"].values()
+            )
+            is_shown = (p_values > 0) & (p_values < ALPHA)
+            compared[layer_name(test)] = np.where(is_shown, np.abs(statistic), 0)
         backdrop = group_backdrop(scan, members.reference, node_voxels(maps), template)
     tables = {name: rows for receipt in receipts for name, rows in receipt["tables"].items()}
     notes = notes + [note for receipt in receipts for note in receipt.get("notes", [])]
-    designs = [design for receipt in group for design in receipt.get("designs", [])]
     tested = group[0]["tested"]
-    return Summary(subjects, mapped, tested, notes, backdrop, maps, tables, network, designs)
+    return Summary(subjects, mapped, tested, notes, backdrop, maps, tables, network, compared)
+
+
+def layer_name(test: dict[str, Any]) -> str:
+    return f"{test['measure'].capitalize()} by {test['contrast']} ({'F' if test['omnibus'] else '|t|'})"
 
 
 def node_voxels(maps: dict[str, np.ndarray]) -> np.ndarray:

@@ -36,18 +36,6 @@ def network_verdict(summary: Summary) -> str | None:
     )
 
 
-def comparisons_verdict(summary: Summary) -> str | None:
-    """Which comparisons between subjects are significant, if any were made."""
-    if not (rows := summary.tables.get("comparisons")):
-        return None
-    names = [f"{row['measure']} by {row['contrast']}" for row in rows if row["n_significant"]]
-    return (
-        f"Of {counted(len(rows), 'comparison')} between subjects, {len(names) or 'none'} "
-        f"{'have' if names[1:] else 'has'} significant voxels (p < {ALPHA}, FWE-corrected within "
-        f"each){': ' * bool(names)}{', '.join(names)}."
-    )
-
-
 def verdict(summary: Summary, settings: Settings) -> str:
     """What the summed CI map shows."""
     n = len(summary.tested)

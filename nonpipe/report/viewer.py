@@ -44,6 +44,7 @@ def viewer_data(summary: Summary, backdrop: Backdrop) -> dict[str, Any]:
         layers.append(_layer(f"{key.title()} above 0", maps[key], EXCESS, backdrop))
         if (shown := summary.significant(key)).any():
             layers.append(_layer(f"{key.title()} at p < {ALPHA}", shown, EXCESS, backdrop))
+    layers += [_layer(name, shown, EXCESS, backdrop) for name, shown in summary.compared.items()]
     nodes = node_voxels(maps)
     readout = {
         "Group network": _NETWORK_VALUES,

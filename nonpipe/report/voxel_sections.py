@@ -27,6 +27,7 @@ def run(
     networks: list[Receipt],
     group: list[Receipt],
     network: Receipt | None,
+    comparisons: list[dict[str, Any]],
     records: Records,
     response: Records,
     notes: list[str],
@@ -37,8 +38,9 @@ def run(
     """Return the variables of the templates, with the lines for the console under `finding`.
 
     The first three arguments hold the receipts of each subject's maps and figures. `group` holds
-    that of the group's maps, and those of any sweep and comparisons. `network` is that of the group
-    network, if one is sought. `records` holds the cohort, and `response` the group's response.
+    that of the group's maps, and that of any sweep. `network` is that of the group network, if
+    one is sought, and `comparisons` are the tests of theirs.
+    `records` holds the cohort, and `response` the group's response.
     """
     folder, outputs, shrink = (
         writer.folder,
@@ -46,7 +48,7 @@ def run(
         SHRINK + (len(published) > _MANY_SUBJECTS),
     )
     summary = summarise(
-        folder, outputs, published, group, network, records, response, notes, template
+        folder, outputs, published, group, network, comparisons, records, response, notes, template
     )
     draw_group(summary, settings.report.figure_formats, writer)
     subjects = [
@@ -56,7 +58,6 @@ def run(
     paths = {name: outputs.group(name) for name in GROUP_FILES if name != "reduced"}
     paths |= {"network_regions": outputs.network("regions")}
     paths |= {"network_modules": outputs.network("module_table")}
-    paths |= {"comparisons": outputs.comparisons_table}
     tables = {name: path for name, path in paths.items() if name in summary.tables}
     tables["subjects"] = outputs.subjects_table
     excluded: dict[str, list[str]] = {}
@@ -66,13 +67,12 @@ def run(
     in_format = partial(wording.for_format, format=outputs.format)
     sentences = (
         trust.network_verdict(summary),
-        trust.comparisons_verdict(summary),
         trust.verdict(summary, settings),
     )
-    leading, compared, verdict = (sentence and in_format(sentence) for sentence in sentences)
+    leading, verdict = (sentence and in_format(sentence) for sentence in sentences)
     doubts = list(map(in_format, trust.doubts(summary, settings)))
     # The console prints the notes itself, and with too few subjects the verdict is one of them.
-    verdicts = [text for text in (leading, compared, verdict) if text and text not in summary.notes]
+    verdicts = [text for text in (leading, verdict) if text and text not in summary.notes]
     return dict(
         finding=[*verdicts, *doubts],
         summary=summary,
@@ -83,7 +83,6 @@ def run(
         ),
         min_probability=MIN_PROBABILITY,
         network_verdict=leading,
-        comparisons_verdict=compared,
         verdict=verdict,
         notes=[note for note in summary.notes if note != verdict],
         doubts=doubts,
@@ -106,7 +105,7 @@ def _methods(
 ) -> dict[str, Any] | None:
     simulated = outputs.simulated
     timings = [subject["timing"] for subject in subjects if not subject["reason"]]
-    texts, total = dict.fromkeys(("paragraph", "network", "comparisons"), ""), len(subjects)
+    texts, total = dict.fromkeys(("paragraph", "network"), ""), len(subjects)
     if timings:
         tested = len(summary.tested) if summary.mapped else None
         texts["paragraph"] = methods.methods_paragraph(settings, timings, total, tested, simulated)
@@ -117,8 +116,6 @@ def _methods(
         )
         modules = summary.tables["network_modules"]
         texts["network"] = opening + group_methods.network_paragraph(settings, network, modules)
-    if summary.designs:
-        texts["comparisons"] = group_methods.comparisons_paragraph(settings, summary.designs)
     if not timings:
         return None
     if outputs.format != "nifti":

@@ -33,5 +33,10 @@ def fixed(value: float | None, decimals: int = 2) -> str:
     return f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
 
 
+def significant(value: float | None) -> str:
+    """To three significant digits."""
+    return "–" if value is None else f"{value:.3g}".replace("-", "−")
+
+
 def p_value(p: float | None) -> str:
     return "< 0.001" if p is not None and p < 0.001 else fixed(p, 3)

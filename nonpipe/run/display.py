@@ -30,7 +30,8 @@ _COSTS = {
     "parcel phases": {"parcel_series": 2, "parcel_matrix": 2},
     "parcel couplings": {"parcel_cohort": 10, "parcel_couplings": 4},
     "parcel influence": {"parcel_influence": 40, "parcel_statistics": 8, "parcel_map": 4},
-    "comparisons": {"comparisons": 30, "comparison_maps": 2},
+    "comparisons": {"level_influence": 30, "comparisons": 30, "comparison_maps": 2}
+    | {"parcel_levels": 20, "parcel_comparisons": 10},
     "report": {"report": 50},
     "realisations": {"theory_random": 50, "theory_rare": 100},
     "figure": {"theory_figure": 1},

@@ -33,10 +33,13 @@ def introduce(plan: Plan) -> None:
     say(*study.notes)
 
 
-def conclude(plan: Plan, analyses: dict[str, tuple[list[str], list[str]]], report: str) -> None:
+def conclude(
+    plan: Plan, analyses: dict[str, tuple[list[str], list[str]]], further: list[str], report: str
+) -> None:
     """Say how each subject fared. Fail if there is no map.
 
     `analyses` holds the subjects' and the group's receipts, for parcels and for voxels.
+    The `further` receipts have only notes.
     """
     warnings, lines, counts, has_map = [], [], [], False
     for name, (subjects, group) in analyses.items():
@@ -50,6 +53,7 @@ def conclude(plan: Plan, analyses: dict[str, tuple[list[str], list[str]]], repor
         kind, mapped = "simulated " * plan.study.simulated, len(done) - len(excluded)
         count = f"{mapped} of {len(subjects)} {kind}subjects have a map{which}, in {plan.folder}"
         counts += [count] * bool(done)
+    lines += [note for path in further for note in receipts.read(path).get("notes", [])]
     reported = receipts.read(report)
     where = [f"the report is {plan.folder / REPORT}"] * bool(reported)
     if not has_map:

@@ -27,6 +27,9 @@ def _for_parcels(plan: Plan, rule: str, label: str | None) -> tuple[float, float
     if label:
         slowness = 50 if settings.couplings == "montecarlo" else 1
         return (20 + samples) * matrix, slowness * samples * (count / 2000) ** 3
+    if rule == "parcel_comparisons":
+        tests = len(plan.subjects) * count * len(plan.study.comparisons)
+        return 200 + 1e-3 * len(plan.subjects) * count, tests * plan.settings.evidence.flips / 1e9
     networks = len(plan.subjects) * samples * len(settings.k_in) * len(settings.k_out)
     megabytes = (40 + samples) * matrix + 1e-4 * len(plan.subjects) * samples * count
     return megabytes, (networks + 2000 * samples) * (count / 1000) ** 3 / 500
@@ -48,6 +51,9 @@ def _for_voxels(plan: Plan, rule: str, label: str | None) -> tuple[float, float]
     usual = (responses + 3e-5 * nodes**2, fits / 2)
     pairs = min(plan.settings.group_network.max_nodes, voxels) ** 2
     weighted = 2e-5 * subjects * trials * pairs**0.5 + 5e-5 * pairs, subjects * pairs / 3e8
+    designs = plan.study.comparisons
+    levels = max((len(design.within.levels) for design in designs), default=1)
+    tests = 2 * levels * len(designs) * plan.settings.evidence.flips / 5000
     return {
         **dict.fromkeys(("network_responses", "network_couplings", "group_network"), weighted),
         "connectivity": (weighted[0], weighted[1] * plan.settings.evidence.flips / 5000),
@@ -58,6 +64,8 @@ def _for_voxels(plan: Plan, rule: str, label: str | None) -> tuple[float, float]
         "group_modules": (responses * (1 + subjects / 4), subjects * (0.05 + percolation[1])),
         "couplings": (1e-4 * nodes**2, 5 * (nodes / 3000) ** 2),
         "controls": (1e-4 * nodes**2, fits * 5 * (nodes / 3000) ** 2),
+        "level_influence": (responses + 1e-4 * nodes**2, levels * 5 * (nodes / 3000) ** 2),
+        "comparisons": (weighted[0] + 2e-5 * voxels * subjects, tests * (1 + weighted[1])),
         "theory_random": ((1 + max(4, *theory.degrees)) * theory.module_size / 4000, simulation),
         "theory_rare": (7 * theory.module_size / 4000, simulation),
     }.get(rule, usual if label else (responses + 2e-5 * voxels * subjects, subjects / 20))

@@ -1,122 +1,175 @@
-"""Compare subjects by a linear model, with FWE-corrected p-values from permutations.
+"""A linear model across subjects, and its estimates with robust standard errors."""
 
-Each subject is weighted by the inverse of its residual variance, pooled over all locations. That
-studentises the test for groups of unequal variance, without the noise of a variance that a few
-subjects give at one location. The weights do not depend on the variable that is tested.
-
-What is permuted is that variable, residualised on the covariates (the Smith procedure). Each copy
-is made orthogonal to the covariates again, so the statistic is a weighted sum over subjects.
-"""
-
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from nonpipe.stats.permutation import BATCH, step_down
+from nonpipe.stats.permutation import ALPHA
 
-_ROUNDS, _SCALINGS = 10, 3
-_MIN_VARIANCE = 0.05  # of the subjects' median, so that no subject outweighs all the others
+_TINY = 1e-9
 
 
 @dataclass(frozen=True)
 class LinearModel:
-    """The `tested` variable of each subject, and the (subjects, columns) `covariates`."""
+    """The (subjects, columns) regressors that are `tested`, and the `nuisance` beside them.
+
+    Attributes
+    ----------
+    nuisance : holds the constant, unless that is what is tested
+    families : a number for each subject; those who share one are not independent
+    strata : likewise; subjects are exchanged only with those of their own stratum
+    """
 
     tested: np.ndarray
-    covariates: np.ndarray
+    nuisance: np.ndarray
+    families: np.ndarray
+    strata: np.ndarray
 
-    @property
-    def nuisance(self) -> np.ndarray:
-        """An orthonormal basis of the constant and the covariates."""
-        centred = self.covariates - self.covariates.mean(axis=0)
-        scaled = centred / np.maximum(np.linalg.norm(centred, axis=0), 1e-300)
-        basis, sizes, _ = np.linalg.svd(np.c_[np.ones(len(scaled)), scaled], full_matrices=False)
-        return np.asarray(basis[:, sizes > 1e-8])
+    @classmethod
+    def of_mean(cls, n: int) -> "LinearModel":
+        """The one-sample model of `n` independent subjects."""
+        return cls(np.ones((n, 1)), np.empty((n, 0)), np.arange(n), np.zeros(n, dtype=int))
 
-    @property
-    def adjusted(self) -> np.ndarray:
-        """The part of the tested variable that the covariates do not explain."""
-        return _residualise(self.tested, self.nuisance)
+    def among(self, rows: np.ndarray) -> "LinearModel":
+        return replace(
+            self,
+            tested=self.tested[rows],
+            nuisance=self.nuisance[rows],
+            families=self.families[rows],
+            strata=self.strata[rows],
+        )
+
+    @cached_property
+    def nuisance_basis(self) -> np.ndarray:
+        return _orthonormal(self.nuisance, self.nuisance)
+
+    @cached_property
+    def tested_basis(self) -> np.ndarray:
+        """Of the part of the tested columns that the nuisance does not explain."""
+        return _orthonormal(residualise(self.tested, self.nuisance_basis), self.tested)
+
+    @cached_property
+    def basis(self) -> np.ndarray:
+        return np.hstack([self.tested_basis, self.nuisance_basis])
 
     @property
     def effect_weights(self) -> np.ndarray:
-        """Their product with the subjects' values is the least-squares slope."""
-        return np.asarray(self.adjusted / np.sum(self.adjusted**2))
+        """Their product with the subjects' values is the slope on the one tested column."""
+        (adjusted,) = residualise(self.tested, self.nuisance_basis).T
+        return np.asarray(adjusted / np.sum(adjusted**2))
+
+    @property
+    def freedom(self) -> np.ndarray:
+        """One minus each subject's leverage: the share of its variance that is left as residual."""
+        return np.asarray(np.maximum(1 - np.sum(self.basis**2, axis=1), _TINY))
+
+    @property
+    def variance_weights(self) -> np.ndarray:
+        """Their product with the squared residuals is what chance adds to the tested variance."""
+        return np.asarray(np.sum(self.tested_basis**2, axis=1) / self.freedom)
+
+    @property
+    def is_estimable(self) -> bool:
+        return self.tested_basis.shape[1] == self.tested.shape[1]
+
+    def decisive(self) -> np.ndarray:
+        """The subjects of each family without which the effect could not be estimated."""
+        leverage = np.bincount(self.families, np.sum(self.basis**2, axis=1))
+        candidates = np.flatnonzero(leverage > 1 - 1e-6)
+        needed = [k for k in candidates if not self.among(self.families != k).is_estimable]
+        return np.flatnonzero(np.isin(self.families, needed))
 
 
-def compare_maps(
-    maps: np.ndarray,
-    model: LinearModel,
-    permutations: int,
-    rng: np.random.Generator,
-    ranks: bool = False,
-) -> tuple[np.ndarray, np.ndarray]:
-    """The effect at each location of (subjects, locations) `maps`, and its two-sided p-value.
+@dataclass(frozen=True)
+class Estimate:
+    """For each location. An F test has no `effect`, `lower` or `upper`, which are then NaN.
 
-    Maps of `ranks` are not weighted. Their spread does not grow with a subject's noise, and they
-    are so sparse that a small study's weights would follow single voxels. For them the variable is
-    permuted as it is (Draper and Stoneman). A map that is 0 in most subjects can fit two groups
-    by chance, but not the graded values of an adjusted variable, so that null would be too narrow.
+    Attributes
+    ----------
+    lower, upper : the ends of the effect's confidence interval
+    statistic : t, or F where several columns or components are tested
+    scale : the residual standard deviation
+    cohens_f : the root of the ratio of the explained to the residual sum of squares
     """
-    residuals, deviations = _residualise(maps.astype(float), model.nuisance), np.ones(len(maps))
 
-    def whitened() -> np.ndarray:
-        """The weighted residuals, of unit length at each location."""
-        return _unit(
-            _residualise(residuals / deviations[:, None], _weighted_basis(model, deviations))
-        )
-
-    # The lengths depend on the weights, and the weights on the lengths.
-    for _ in range(0 if ranks else _SCALINGS):
-        scaled = whitened() * deviations[:, None]
-        deviations = residual_deviations(scaled @ scaled.T, model)
-    # A partial correlation rises with t, and so gives the same p-values.
-    values, variable = whitened(), model.tested if ranks else model.adjusted
-    batches = permuted_regressors(variable, model, deviations, permutations, BATCH, rng)
-    return model.effect_weights @ maps, step_down(np.abs(batch.T @ values) for batch in batches)
+    effect: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    statistic: np.ndarray
+    scale: np.ndarray
+    cohens_f: np.ndarray
 
 
-def residual_deviations(products: np.ndarray, model: LinearModel) -> np.ndarray:
-    """Each subject's relative residual SD, from the subjects' matrix of inner products."""
-    deviations = np.ones(len(products))
-    # Until the weights settle, noisy subjects inflate the residuals of the others.
-    for _ in range(_ROUNDS):
-        maker = _residualise(np.eye(len(products)), _weighted_basis(model, deviations))
-        squares = np.diag(maker @ (products / np.outer(deviations, deviations)) @ maker)
-        variances = deviations**2 * squares / np.maximum(np.diag(maker), 1e-9)
-        if not (usual := np.median(variances)) > 0:
-            break
-        deviations = np.sqrt(np.maximum(variances / usual, _MIN_VARIANCE))
-    return deviations
+def estimate(values: np.ndarray, model: LinearModel) -> Estimate:
+    """From (subjects, components, locations) `values`. Each location uses the subjects it has.
+
+    No variance is pooled over subjects. For two groups the statistic is Welch's t, and for more it
+    is Brown and Forsythe's F. A location whose effect cannot be estimated gets NaN.
+    """
+    results = np.full((6, values.shape[2]), np.nan)
+    for rows, columns in patterns(values):
+        if rows.sum() > 1 and (own := model.among(rows)).is_estimable and not len(own.decisive()):
+            results[:, columns] = _estimate(values[rows][:, :, columns].astype(float), own)
+    return Estimate(*results)
 
 
-def _weighted_basis(model: LinearModel, deviations: np.ndarray) -> np.ndarray:
-    return np.asarray(np.linalg.qr(model.nuisance / deviations[:, None])[0])
+def patterns(values: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+    """The sets of subjects that have a value, each as a mask, with the locations of each set."""
+    present = np.isfinite(values).all(axis=1)
+    if present.all():
+        return [(present.all(axis=1), np.arange(present.shape[1]))]
+    masks, which = np.unique(present, axis=1, return_inverse=True)
+    return [(mask, np.flatnonzero(which == k)) for k, mask in enumerate(masks.T)]
 
 
-def permuted_regressors(
-    variable: np.ndarray,
-    model: LinearModel,
-    deviations: np.ndarray,
-    count: int,
-    size: int,
-    rng: np.random.Generator,
-) -> Iterator[np.ndarray]:
-    """Batches of (subjects, permutations) unit regressors. The very first is not permuted."""
-    basis = _weighted_basis(model, deviations)
-    for start in range(0, count, size):
-        copies = rng.permuted(np.tile(variable, (min(size, count - start), 1)), axis=1)
-        if not start:
-            copies[0] = variable
-        yield _unit(_residualise((copies / deviations).T, basis))
+def residualise(values: np.ndarray, basis: np.ndarray) -> np.ndarray:
+    """Along the first axis. The columns of `basis` are orthonormal."""
+    return np.asarray(values - np.tensordot(basis, np.tensordot(basis.T, values, 1), 1))
 
 
-def _unit(columns: np.ndarray) -> np.ndarray:
-    """Each of unit length, or 0 where nothing but rounding error is left of it."""
-    lengths = np.linalg.norm(columns, axis=0)
-    return np.asarray(columns / np.where(lengths > 1e-9 * lengths.max(), lengths, np.inf))
+def _estimate(values: np.ndarray, model: LinearModel) -> list[np.ndarray]:
+    from scipy.special import stdtrit
+
+    residuals, (n, components, _) = residualise(values, model.basis), values.shape
+    rounding = _TINY**2 * np.sum(values**2, axis=(0, 1)) + 1e-300
+    explained = np.sum(np.tensordot(model.tested_basis.T, values, 1) ** 2, axis=(0, 1))
+    explained[explained < rounding] = 0
+    squares = np.sum(residuals**2, axis=1)
+    scale = np.sqrt(squares.sum(axis=0) / components / max(n - model.basis.shape[1], 1))
+    cohens_f = np.sqrt(explained / (squares.sum(axis=0) + rounding))
+    if components * model.tested.shape[1] > 1:
+        f = explained / (model.variance_weights @ squares + rounding)
+        return [*[np.full(len(f), np.nan)] * 3, f, scale, cohens_f]
+    effect = model.effect_weights @ values[:, 0] * (explained > 0)
+    error, degrees = _standard_error(residuals[:, 0], model)
+    margin = stdtrit(degrees, 1 - ALPHA / 2) * error
+    t = effect / np.sqrt(error**2 + rounding * np.sum(model.effect_weights**2))
+    return [effect, effect - margin, effect + margin, t, scale, cohens_f]
 
 
-def _residualise(values: np.ndarray, basis: np.ndarray) -> np.ndarray:
-    return np.asarray(values - basis @ (basis.T @ values))
+def _standard_error(residuals: np.ndarray, model: LinearModel) -> tuple[np.ndarray, float]:
+    """The sandwich estimate over families, and its degrees of freedom (Bell and McCaffrey)."""
+    basis, weights = model.basis, model.effect_weights
+    _, families, sizes = np.unique(model.families, return_inverse=True, return_counts=True)
+    scaled = weights / np.sqrt(model.freedom)
+    for members in (families == family for family in np.flatnonzero(sizes > 1)):
+        free, axes = np.linalg.eigh(np.eye(members.sum()) - basis[members] @ basis[members].T)
+        scaled[members] = axes @ (axes.T @ weights[members] / np.sqrt(np.maximum(free, _TINY)))
+
+    def by_family(columns: np.ndarray) -> np.ndarray:
+        sums = np.zeros((len(sizes), columns.shape[1]))
+        np.add.at(sums, families, scaled[:, None] * columns)
+        return sums
+
+    own, shared = np.bincount(families, scaled**2), by_family(basis)
+    lengths = np.sum(shared**2, axis=1)
+    spread = own @ own - 2 * own @ lengths + np.sum((shared.T @ shared) ** 2)
+    return np.linalg.norm(by_family(residuals), axis=0), np.sum(own - lengths) ** 2 / spread
+
+
+def _orthonormal(columns: np.ndarray, before: np.ndarray) -> np.ndarray:
+    """A basis of `columns`, without what is only rounding error of the columns `before`."""
+    scaled = columns / np.maximum(np.linalg.norm(before, axis=0), 1e-300)
+    basis, sizes, _ = np.linalg.svd(scaled, full_matrices=False)
+    return np.asarray(basis[:, sizes > 1e-7])

@@ -1,45 +1,16 @@
-"""FWE-corrected p-values, from the maximum statistic under sign flipping of the subjects.
+"""FWE-corrected p-values, from the maximum of a statistic under permutations.
 
 The maximum steps down, after Westfall and Young: a voxel is judged against those that score no
 higher. The family-wise error is the same, but one strong region no longer hides the others.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 
 ALPHA = 0.05  # the significance level of every test
 MIN_SUBJECTS = 5  # with fewer there are too few flips for any p to fall below it
 BATCH = 256  # permutations
-
-
-def sum_p_values(maps: np.ndarray, flips: int, seed: int) -> np.ndarray:
-    """One-sided, FWE-corrected p that the sum of (subjects, voxels) `maps` is above 0."""
-    return _corrected(maps, lambda sums: sums, flips, seed)
-
-
-def t_test(maps: np.ndarray, flips: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
-    """One-sample t of (subjects, voxels) `maps`, and its two-sided, FWE-corrected p."""
-    n, squares = len(maps), np.sum(np.square(maps, dtype=float), axis=0)
-
-    def t(sums: np.ndarray) -> np.ndarray:
-        return sums * np.sqrt((n - 1) / np.maximum(n * squares - sums**2, 1e-30))
-
-    return t(maps.sum(axis=0)), _corrected(maps, lambda sums: np.abs(t(sums)), flips, seed)
-
-
-def _corrected(
-    maps: np.ndarray, statistic: Callable[[np.ndarray], np.ndarray], flips: int, seed: int
-) -> np.ndarray:
-    """Every flip is tried where there are at most `flips`. The first leaves the signs alone."""
-    n, maps = len(maps), np.asarray(maps, dtype=float)
-    if 2**n <= flips:
-        flipped = np.arange(2**n)[:, None] >> np.arange(n) & 1
-    else:
-        flipped = np.random.default_rng(seed).integers(2, size=(flips, n))
-        flipped[0] = 0
-    batches = np.array_split(1.0 - 2 * flipped, -(-len(flipped) // BATCH))
-    return step_down(statistic(signs @ maps) for signs in batches)
 
 
 def step_down(batches: Iterable[np.ndarray]) -> np.ndarray:
@@ -49,6 +20,8 @@ def step_down(batches: Iterable[np.ndarray]) -> np.ndarray:
     """
     reached, count = 0, 0
     for batch in batches:
+        if not np.isfinite(batch).all():
+            raise FloatingPointError("A test statistic is not finite.")
         if not count:
             order = np.argsort(batch[0], kind="stable")
             observed, precision = batch[0, order], np.sqrt(np.finfo(batch.dtype).eps) / 10

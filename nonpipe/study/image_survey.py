@@ -44,7 +44,7 @@ def survey_images(study: Study, listing: Listing, settings: Settings) -> Survey:
         if in_parcels:
             problems = parcel_problems[label]
             problems.attempt(require_one_kind, [draft.header for draft in drafts])
-            parcel_subjects.append(from_images(label, drafts, settings.parcels, problems))
+            parcel_subjects.append(from_images(label, drafts, settings, problems))
         if not subjects[-1].problem or (in_parcels and not parcel_subjects[-1].problem):
             first_runs[label] = drafts[0]
 

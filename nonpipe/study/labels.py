@@ -79,6 +79,11 @@ def label_finder(known: Collection[str]) -> Callable[[str], tuple[list[str], boo
     return find
 
 
+def level_key(name: str) -> str:
+    """A session's or a task's name as it is compared: `ses-01` is `1`."""
+    return _loose(_bare(_bare(name, "ses"), "task"))
+
+
 def look_alikes(names: Iterable[str], wanted: Collection[str]) -> list[str]:
     """Those `names` that may be a `wanted` one, with other punctuation or a typo."""
 

@@ -17,6 +17,7 @@ class RunFiles:
     ----------
     t_r, t_r_source : a TR in seconds that overrides all others, and its source
     origin : where `bold` is a copy of an edited image, the file that it was loaded from
+    session, task : their names; empty where there are none
     """
 
     bold: list[Path]
@@ -29,6 +30,8 @@ class RunFiles:
     mesh: Path | None = None
     t_r_source: str = "the sheet"
     origin: Path | None = None
+    session: str = ""
+    task: str = ""
 
     @property
     def name(self) -> str:

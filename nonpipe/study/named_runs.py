@@ -4,7 +4,7 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from nonpipe.io.headers import is_gifti, stem
 from nonpipe.io.images import image_files
 from nonpipe.study.bids.companions import inherited_sidecars, refuse_chunks
 from nonpipe.study.bids.inheritance import BidsFile, Folder, parse, visible
-from nonpipe.study.labels import listed, subject_labels
+from nonpipe.study.labels import level_key, listed, pick, subject_labels
 from nonpipe.study.listing import Finder, Listing, RunFiles, is_standard, mixed_cohorts
 from nonpipe.study.motion import realignment_file
 from nonpipe.study.series import expand, matches
@@ -39,6 +39,8 @@ class NamedRun:
     mesh: str
     t_r_source: str = "the sheet"
     origin: Path | None = None
+    session: str = ""
+    task: str = ""
 
 
 def list_runs(
@@ -50,6 +52,7 @@ def list_runs(
     """
     column = "timeseries" if series else "bold"
     _check_entries(named, source, column, settings)
+    named = _of_sessions(_with_levels(_of_task(named, settings), folder), settings)
     labels, notes, problems = (
         subject_labels((run.subject for run in named), source),
         [],
@@ -93,11 +96,42 @@ def list_runs(
     )
 
 
+def _with_levels(named: list[NamedRun], folder: Path) -> list[NamedRun]:
+    """A BIDS name gives a run's session and task, unless the list does. Each has one spelling."""
+    spellings: dict[tuple[str, str], str] = {}
+
+    def spelt(kind: str, name: str) -> str:
+        name = re.sub(r"^(ses|task)-|(?<=\d)\.0$", "", name)
+        return spellings.setdefault((kind, level_key(name)), name)
+
+    files = (parse(run.origin or folder / run.bold.partition(";")[0]) for run in named)
+    return [
+        replace(
+            run,
+            session=spelt("session", run.session or file.session),
+            task=spelt("task", run.task or file.entities.get("task", "")),
+        )
+        for run, file in zip(named, files, strict=True)
+    ]
+
+
+def _of_task(named: list[NamedRun], settings: Settings) -> list[NamedRun]:
+    """`select.task` chooses among the listed tasks if it is one of them. Otherwise it only names."""
+    asked = settings.select.task
+    return [run for run in named if asked and level_key(run.task) == level_key(asked)] or named
+
+
+def _of_sessions(named: list[NamedRun], settings: Settings) -> list[NamedRun]:
+    if not (asked := settings.select.sessions):
+        return named
+    sessions = pick(asked, {run.session for run in named} - {""}, "select.sessions", "ses")
+    return [run for run in named if run.session in sessions]
+
+
 def _check_entries(named: list[NamedRun], source: object, column: str, settings: Settings) -> None:
     select = settings.select
     bids_only: dict[str, object] = {
         "events_dir": settings.events_dir,
-        "select.sessions": select.sessions,
         "select.resolution": select.resolution,
         "select.raw": select.raw,
         "select.atlas": select.atlas,
@@ -173,6 +207,8 @@ def _files(
         t_r=float(run.t_r) if run.t_r else None,
         t_r_source=run.t_r_source,
         origin=run.origin,
+        session=run.session,
+        task=run.task,
     )
 
 

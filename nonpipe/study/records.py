@@ -30,6 +30,8 @@ class Run:
     meshes : of a surface: the midthickness, or the white and pial surfaces around it
     mesh_source : where those are from, in words
     cortex : of GIFTI data: a map that is 0 on the medial wall, or `FSAVERAGE`
+    session, task : their names; empty where there are none
+    mean_fd : mean framewise displacement in mm, where it is known
     """
 
     bold: list[str]
@@ -49,6 +51,9 @@ class Run:
     meshes: list[str] = field(default_factory=list)
     mesh_source: str = ""
     cortex: str | None = None
+    session: str = ""
+    task: str = ""
+    mean_fd: float | None = None
 
     @property
     def times(self) -> np.ndarray:
@@ -79,6 +84,12 @@ class Run:
         return files | (
             {"Mesh": "; ".join(self.meshes), "Cortex": self.cortex} if self.meshes else {}
         )
+
+    def levels(self, within: str) -> set[str]:
+        """Its session, its task or its conditions."""
+        if within == "condition":
+            return set(self.conditions) - {""} or {kind for _, _, kind in self.events}
+        return {getattr(self, within)}
 
     def covered(self, period: float) -> np.ndarray:
         """For each of the `onsets`, whether the run holds the whole trial."""

@@ -125,6 +125,9 @@ def _draft(
         skipped=confounds.skipped if confounds else [],
         t_r_source=acquisition.source,
         event_files=[str(path) for path in files.events],
+        session=files.session,
+        task=files.task,
+        mean_fd=mean_displacement(confounds.displacement if confounds else []),
         **asdict(anatomy),
     )
     if events and not len(events.onsets):  # a template with a header alone

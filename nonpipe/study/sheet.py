@@ -12,7 +12,7 @@ from nonpipe.study.labels import listed
 from nonpipe.study.listing import Listing
 from nonpipe.study.named_runs import NamedRun, list_runs
 
-COLUMNS = ("subject", "bold", "events", "mask", "confounds", "t_r", "mesh")
+COLUMNS = ("subject", "bold", "events", "mask", "confounds", "t_r", "mesh", "session", "task")
 SERIES = "timeseries"  # in place of bold
 
 
@@ -31,14 +31,14 @@ def list_sheet(settings: Settings) -> Listing:
 
 def unused_columns(listing: Listing, settings: Settings) -> list[str]:
     """A note on the sheet's columns that neither describe a run nor enter a comparison."""
-    compared = map(plain_name, [*settings.participants.compare, *settings.participants.covariates])
-    used = set(compared)
+    asked = settings.participants
+    used = set(map(plain_name, [*asked.compare, *asked.covariates, asked.family or ""]))
     if not (unused := [name for name in listing.unused if plain_name(name) not in used]):
         return []
     return [
         f"{listing.tables[0].name}: the columns {listed(unused)} are not used. A sheet's columns "
-        f"are {', '.join(COLUMNS)}, {SERIES}, and those named in participants.compare or "
-        "covariates. Check their spelling. All rows of a subject are pooled."
+        f"are {', '.join(COLUMNS)}, {SERIES}, and those named under participants. Check "
+        "their spelling."
     ]
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from nonpipe.spaces.grid import MNI
-from nonpipe.study.comparison_design import Comparison
+from nonpipe.study.comparisons.design import Comparison
 from nonpipe.study.parcels.records import ParcelStudy
 from nonpipe.study.records import Subject
 
@@ -21,7 +21,8 @@ class Study:
     notes : what the user should know
     choices : those of the notes that say which files were taken, whichever subjects are selected
     space_code : NIfTI's, for the maps
-    comparisons : between the subjects
+    comparisons : between the subjects, and within them
+    families : each subject's, where `participants.family` gives one
     format : of the runs and the maps: nifti, gifti or cifti
     has_voxels : whether the voxel analyses run. If not, every one of `subjects` says why.
     parcels : what the parcel analysis takes, if it runs
@@ -41,3 +42,4 @@ class Study:
     format: str = "nifti"
     has_voxels: bool = True
     parcels: ParcelStudy | None = None
+    families: dict[str, str] = field(default_factory=dict)

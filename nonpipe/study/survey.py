@@ -10,13 +10,13 @@ from nonpipe.errors import InputError
 from nonpipe.io.images import map_header
 from nonpipe.study.bids.inheritance import Folder
 from nonpipe.study.bids.selection import list_dataset
+from nonpipe.study.comparisons.planning import with_comparisons
 from nonpipe.study.findings import Survey, with_problems
 from nonpipe.study.image_survey import space_code, survey_images
 from nonpipe.study.labels import pick, safe_label
 from nonpipe.study.listing import Listing
 from nonpipe.study.parcels.derivatives import list_series, matching_atlases, series_in
 from nonpipe.study.parcels.survey import survey_series
-from nonpipe.study.participants import with_comparisons
 from nonpipe.study.records import Subject
 from nonpipe.study.series import format_of
 from nonpipe.study.sheet import list_sheet, unused_columns

@@ -11,9 +11,9 @@ from nonpipe.brain.ranking.centrality import baseline_order, betweenness
 from nonpipe.brain.ranking.reduction import contract, nearest_hub, peaks
 from nonpipe.brain.signal.conditions import condition_means, phase_contrast
 from nonpipe.non import Network
-from nonpipe.stats.permutation import sum_p_values, t_test
 from nonpipe.stats.reliability import agreement, between_subjects
 from nonpipe.stats.resampling import resample
+from nonpipe.stats.sums import sum_p_values
 
 
 @pytest.fixture

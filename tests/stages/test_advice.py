@@ -5,7 +5,7 @@ import pytest
 from benchmarks.validation.subjects import InMemory, settings, simulate
 from nonpipe.errors import Excluded
 from nonpipe.simulate import Design
-from nonpipe.stages.comparisons import within_subjects
+from nonpipe.stages.comparisons import contrasts
 from nonpipe.stages.subject import controls, filter, group_filter, modules
 from nonpipe.stages.subject.result import SubjectResult, warnings_of
 from nonpipe.stages.summed import cohort
@@ -27,9 +27,7 @@ def heard(subject, **changes):
         return str(reason)
     notes = warnings_of(SubjectResult(modules=partition), asked.modules, asked.network)
     records = {"1": InMemory((*subject, filtered, nodes))}
-    conditions, _ = within_subjects.run(
-        cohort.run(records, True), records, asked.conditions, 100, 0
-    )
+    conditions, _ = contrasts.run(cohort.run(records, True), records, asked.conditions, 100, 0)
     return " ".join(notes + conditions.notes)
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from benchmarks.validation.subjects import InMemory, settings
-from nonpipe.stages.comparisons import within_subjects
-from nonpipe.stages.comparisons.within_subjects import responses
+from nonpipe.stages.comparisons import contrasts
+from nonpipe.stages.comparisons.contrasts import responses
 from nonpipe.stages.subject import filter, modules, phase
 from nonpipe.stages.summed import cohort
 from tests.study.tiny import BRAIN, T_R, VOLUMES, Tiny, save, write_events
@@ -38,6 +38,6 @@ def test_a_contrast_counts_each_subjects_seconds_by_its_own_period(tmp_path):
         filtered = filter.run(scan, trials, asked.err)
         nodes = modules.Nodes(filtered.voxels, None, np.ones_like(filtered.voxels), None, None)
         held[str(period)] = InMemory((scan, trials, filtered, nodes))
-    _, (delay, _) = within_subjects.run(cohort.run(held, True), held, asked.conditions, 100, 0)
+    _, (delay, _) = contrasts.run(cohort.run(held, True), held, asked.conditions, 100, 0)
     assert delay.effect.mean() == pytest.approx(1, abs=0.03)
     assert np.median(delay.t) > 20  # so the two subjects agree

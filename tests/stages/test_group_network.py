@@ -5,6 +5,7 @@ from dataclasses import replace
 import nibabel
 import numpy as np
 import pytest
+from nonpipe.study.comparison_design import Comparison
 
 from nonpipe.config import layers
 from nonpipe.errors import Excluded
@@ -17,7 +18,6 @@ from nonpipe.stages.network import modules as network_modules
 from nonpipe.stages.network import voxels
 from nonpipe.stages.network.ranking import GroupNetwork
 from nonpipe.stages.subject import filter, modules, phase
-from nonpipe.study.comparison_design import Comparison
 from nonpipe.study.survey import find_study
 from tests.running import only, volume
 

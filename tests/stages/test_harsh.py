@@ -18,7 +18,7 @@ from nonpipe.brain.percolation.matching import matched_dice
 from nonpipe.errors import Excluded
 from nonpipe.simulate import Design
 from nonpipe.stages.subject import filter, group_modules, modules, phase
-from nonpipe.stats.permutation import sum_p_values
+from nonpipe.stats.sums import sum_p_values
 from nonpipe.study.survey import find_study
 
 SMALL = Design.harsh(subjects=10, voxel_size=4, module_scale=0.7, amplitude=2, trials=30)

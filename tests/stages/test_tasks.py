@@ -12,7 +12,7 @@ from nonpipe.brain.signal.predicted import predict
 from nonpipe.errors import Excluded
 from nonpipe.io.images import read_map
 from nonpipe.simulate import Design, simulate_study
-from nonpipe.stages.comparisons.within_subjects import responses
+from nonpipe.stages.comparisons.contrasts import responses
 from nonpipe.stages.subject import filter, modules, phase
 from nonpipe.study.survey import find_study
 from tests.running import only

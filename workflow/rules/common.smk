@@ -87,7 +87,8 @@ def is_about_the_study():
 def current_receipts(wildcards):
     """The fingerprint that each of this study's receipts must have."""
     paths = for_subjects(*subject_receipts()) + rules.report.output
-    in_voxels = rules.group_map.output + rules.sweep_group.output + rules.comparison_maps.output
+    in_voxels = rules.group_map.output + rules.sweep_group.output
+    paths += rules.comparison_maps.output
     paths += in_voxels * HAS_VOXELS + rules.network_map.output * HAS_NETWORK
     paths += rules.parcel_map.output * HAS_PARCELS
     return fingerprints.by_output(paths) if (plan.folder / "work").exists() else {}
@@ -119,13 +120,14 @@ def publishers(wildcards):
     label, is_figure = re.match("sub-([^/]+)/", file), file.endswith(("html", "png", "svg", "pdf"))
     if label and label[1] not in plan.subjects:
         sys.exit(f"nonpipe: {file}: sub-{label[1]} is not among the selected subjects.")
-    if re.search("^group/parcels/|_relmat[.]|_desc-parcel", file) or not HAS_VOXELS:
+    if file.startswith("group/comparisons/"):
+        makers = [rules.comparison_maps]
+    elif re.search("^group/parcels/|_relmat[.]|_desc-parcel", file) or not HAS_VOXELS:
         makers = [rules.parcel_matrix if label else rules.report if is_figure else rules.parcel_map]
     elif label:
         makers = [rules.publish] + [rules.scan_figures, rules.figures] * is_figure
     else:
-        by_folder = {"network": rules.network_map, "comparisons": rules.comparison_maps}
-        makers = [by_folder.get(Path(file).parent.name, rules.group_map)]
+        makers = [rules.network_map if file.startswith("group/network/") else rules.group_map]
         makers += [rules.report] * is_figure
         makers += [rules.sweep_group] * bool(re.search("[/_]sweep[/.]", file))
     paths = [path for r in makers for path in expand(r.output.receipt, label=label and label[1])]

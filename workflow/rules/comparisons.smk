@@ -1,4 +1,7 @@
-# Differences between conditions within the subjects, and differences between the subjects.
+# Differences between the subjects, and between their sessions, tasks or conditions.
+
+WITHIN = settings.participants.within
+LEVELS = sorted({level for design in plan.study.comparisons for level in design.within.levels})
 
 
 rule contrasts:
@@ -17,6 +20,7 @@ rule contrasts:
         runtime=minutes("contrasts"),
     params:
         conditions=settings.conditions,
+        families=lambda wildcards: plan.study.families,
         flips=settings.evidence.flips,
         seed=settings.seed,
         provenance=provenance,
@@ -24,13 +28,40 @@ rule contrasts:
         "../scripts/contrasts.py"
 
 
+rule level_influence:
+    """Infer, link and rank a subject's network at each level of participants.within."""
+    input:
+        phase=rules.phase.output.record,
+        modules=rules.modules.output.record,
+    output:
+        record=f"{WORK}/sub-{{label}}/level_influence.npz",
+    log:
+        f"{LOGS}/sub-{{label}}/level_influence.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("level_influence"),
+        runtime=minutes("level_influence"),
+    params:
+        within=WITHIN,
+        levels=lambda wildcards: LEVELS,
+        couplings=settings.couplings,
+        network=settings.network,
+        influence=settings.influence,
+        top_fraction=settings.map.top_fraction,
+        seed=settings.seed,
+        provenance=provenance,
+    script:
+        "../scripts/level_influence.py"
+
+
 rule comparisons:
-    """Test the effect of each variable in participants.compare, by permutation."""
+    """Test each design under participants in voxels, by permutation."""
     input:
         response=rules.group_response.output.record,
-        network=rules.network_modules.output + rules.network_responses.output if HAS_NETWORK else [],
+        network=rules.network_modules.output + rules.network_responses.output + rules.network_regions.output if HAS_NETWORK else [],
         subjects=all_subjects(
-            rules.phase.output, rules.filter.output, rules.modules.output, rules.influence.output
+            rules.phase.output, rules.filter.output, rules.modules.output, rules.level_influence.output if WITHIN else rules.influence.output
         ),
     output:
         record=f"{WORK}/group/comparisons.npz",
@@ -43,8 +74,64 @@ rule comparisons:
         runtime=minutes("comparisons"),
     params:
         designs=lambda wildcards: plan.study.comparisons,
+        within=WITHIN,
+        atlas=lambda wildcards: settings.report.atlas or settings.modules.atlas,
+        atlas_files=plan.stamps["regions"],
+        adult_mni=plan.outputs.in_adult_mni,
         permutations=settings.evidence.flips,
         seed=settings.seed,
         provenance=provenance,
     script:
         "../scripts/comparisons.py"
+
+
+rule parcel_levels:
+    """Link and rank each subject's parcels at each level of participants.within."""
+    input:
+        cohort=rules.parcel_cohort.output.record,
+        subjects=all_subjects(rules.parcel_series.output, rules.parcel_couplings.output),
+    output:
+        record=f"{WORK}/group/parcel_levels.npz",
+    log:
+        f"{LOGS}/group/parcel_levels.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("parcel_levels"),
+        runtime=minutes("parcel_levels"),
+    params:
+        k_in=settings.parcels.k_in,
+        k_out=settings.parcels.k_out,
+        radius=settings.influence.radius,
+        stop_fraction=settings.influence.stop_fraction,
+        top_fraction=settings.map.top_fraction,
+        seed=settings.seed,
+        provenance=provenance,
+    script:
+        "../scripts/parcel_levels.py"
+
+
+rule parcel_comparisons:
+    """Test each design under participants in parcels, by permutation."""
+    input:
+        cohort=rules.parcel_cohort.output.record,
+        influence=rules.parcel_influence.output.record,
+        statistics=rules.parcel_statistics.output.record,
+        levels=rules.parcel_levels.output if WITHIN else [],
+    output:
+        record=f"{WORK}/group/parcel_comparisons.npz",
+    log:
+        f"{LOGS}/group/parcel_comparisons.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("parcel_comparisons"),
+        runtime=minutes("parcel_comparisons"),
+    params:
+        names=lambda wildcards: PARCELS.names,
+        designs=lambda wildcards: plan.study.comparisons,
+        permutations=settings.evidence.flips,
+        seed=settings.seed,
+        provenance=provenance,
+    script:
+        "../scripts/parcel_comparisons.py"

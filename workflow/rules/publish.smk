@@ -194,9 +194,10 @@ rule network_map:
 
 
 rule comparison_maps:
-    """Write the maps of the comparisons between subjects."""
+    """Write the maps and tables of the comparisons."""
     input:
-        records=[rules.group_response.output.record, rules.comparisons.output.record],
+        voxels=rules.group_response.output + rules.comparisons.output if HAS_VOXELS else [],
+        parcels=rules.parcel_comparisons.output if HAS_PARCELS else [],
         described=after_describe("comparison_maps"),
     output:
         receipt=f"{WORK}/group/comparisons.receipt.json",
@@ -209,6 +210,7 @@ rule comparison_maps:
         runtime=minutes("comparison_maps"),
     params:
         columns=lambda wildcards: settings.participants.compare,
+        parcels=lambda wildcards: PARCELS,
         folder=plan.folder,
         outputs=OUTPUTS,
         provenance=provenance,

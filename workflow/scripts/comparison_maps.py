@@ -8,5 +8,11 @@ from nonpipe.io import store
 
 inputs, params = snakemake.input, snakemake.params
 writer = Writer.for_rule(params)
-facts = comparison_maps.run(store.Records(inputs.records), params.columns, writer)
+facts = comparison_maps.run(
+    store.Records(inputs.voxels),
+    store.Records(inputs.parcels),
+    params.columns,
+    params.parcels,
+    writer,
+)
 writer.save_receipt(snakemake.output.receipt, **facts)

@@ -10,4 +10,4 @@ from nonpipe.study.parcels.records import ParcelSubject
 
 params = snakemake.params
 subject = store.rebuild(ParcelSubject, json.loads(params.subject))
-store.save(snakemake.output.record, series.run(subject, params.parcels, params.band))
+store.save(snakemake.output.record, *series.run(subject, params.parcels, params.band))

@@ -5,19 +5,21 @@ run_as_job(snakemake)
 from nonpipe.export.writer import Writer
 from nonpipe.io import store
 from nonpipe.io.files import read_json
-from nonpipe.report import parcel_section, report, voxel_sections
+from nonpipe.report import comparison_section, parcel_section, report, voxel_sections
 from nonpipe.report.mni_template import MniTemplate
 
 inputs, params = snakemake.input, snakemake.params
 writer, settings, voxels, parcels = Writer.for_rule(params), params.settings, None, None
 template = store.load(inputs.template, MniTemplate) if inputs.template else None
+compared = read_json(inputs.comparisons[0]) if inputs.comparisons else None
 if inputs.group:
     voxels = voxel_sections.run(
         published=[read_json(path) for path in inputs.published],
         scans=[read_json(path) for path in inputs.scan_figures],
         networks=[read_json(path) for path in inputs.figures],
-        group=[read_json(path) for path in [*inputs.group, *inputs.sweep, *inputs.comparisons]],
+        group=[read_json(path) for path in [*inputs.group, *inputs.sweep]],
         network=read_json(inputs.network[0]) if inputs.network else None,
+        comparisons=compared["tests"] if compared else [],
         records=store.Records(inputs.cohort),
         response=store.Records(inputs.response),
         notes=params.notes,
@@ -36,4 +38,7 @@ if inputs.parcels:
         writer=writer,
         template=template,
     )
-writer.save_receipt(snakemake.output.receipt, **report.run(parcels, voxels, settings, writer))
+context = voxels and voxels["summary"], params.parcels, settings, writer, template
+sections = {"comparisons": compared and comparison_section.run(compared, *context)}
+facts = report.run(parcels, voxels, sections, settings, writer)
+writer.save_receipt(snakemake.output.receipt, **facts)

@@ -1,4 +1,4 @@
-"""The stages of `network.smk`, and the comparisons between subjects."""
+"""The stages of `network.smk`."""
 
 from pathlib import Path
 from typing import Any
@@ -7,7 +7,6 @@ from nonpipe.config.settings import Settings
 from nonpipe.errors import Excluded
 from nonpipe.export.names import Outputs
 from nonpipe.io import store
-from nonpipe.stages.comparisons import between_subjects
 from nonpipe.stages.network import (
     connectivity,
     couplings,
@@ -23,9 +22,9 @@ from nonpipe.study.survey import has_network
 
 def analyse_network(
     study: Study, s: Settings, records: dict[str, store.Records], folder: Path
-) -> tuple[store.Records, store.Records]:
-    """Returns the network's records, and the comparisons'."""
-    paths = [folder / f"{name}.npz" for name in ("response", "network", "comparisons")]
+) -> store.Records:
+    """The group's response, and its network if it is to have one."""
+    paths = [folder / f"{name}.npz" for name in ("response", "network")]
     response, network = None, store.Records(paths[: 1 + has_network(study, s)])
     try:
         store.save(paths[0], response := voxels.run(records, s.group_network.fdr))
@@ -33,11 +32,7 @@ def analyse_network(
             store.save(paths[1], *network_stages(response, records, s, Outputs.of(study)))
     except Excluded as reason:
         store.save_exclusion(paths[bool(response)], reason)
-    if response:
-        test = study.comparisons, s.evidence.flips, s.seed
-        notes, differences = between_subjects.run(response, network, records, *test)
-        store.save(paths[2], notes, *differences)
-    return network, store.Records(paths[::2])
+    return network
 
 
 def network_stages(

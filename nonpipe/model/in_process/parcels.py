@@ -5,6 +5,7 @@ from pathlib import Path
 from nonpipe.config.settings import Settings
 from nonpipe.errors import Excluded, InputError, Unavailable
 from nonpipe.io import store
+from nonpipe.stages.comparisons import parcel_levels
 from nonpipe.stages.parcels import cohort, couplings, group_map, influence, series
 from nonpipe.stages.seeds import subject_seed
 from nonpipe.study.parcels.records import Parcels, ParcelStudy
@@ -16,7 +17,7 @@ def correlate(study: ParcelStudy, s: Settings, folder: Path) -> dict[str, store.
     for subject in study.subjects:
         path = folder / f"{subject.label}-parcels.npz"
         try:
-            store.save(path, series.run(subject, study.parcels, s.parcels.band))
+            store.save(path, *series.run(subject, study.parcels, s.parcels.band))
         except Unavailable:
             raise
         except (Excluded, InputError) as reason:
@@ -43,7 +44,8 @@ def analyse_parcels(
         own, fits = records[label], folder / f"{label}-parcel-fits.npz"
         how = asked.couplings, s.couplings.ridge, subject_seed(s.seed, label)
         correlation = own.load(series.ParcelCorrelation)
-        store.save(fits, *couplings.run(label, correlation, members, samples, *how))
+        levels = store.load_all(own.paths, series.LevelCorrelation)
+        store.save(fits, *couplings.run(label, correlation, levels, members, samples, *how))
         fitted[label] = store.Records([*own.paths, fits])
     rule = influence.RankingRule(
         asked.k_in, asked.k_out, s.influence.radius, s.influence.stop_fraction, s.map.top_fraction
@@ -51,5 +53,8 @@ def analyse_parcels(
     values = influence.run(members, samples, fitted, rule, s.seed)
     result, agreements = group_map.run(values, samples, s.evidence.flips, s.seed)
     links = group_map.frequent_links(members, samples[0].modules, values, asked.k_in, asked.k_out)
-    store.save(path, members, samples[0], values, result, links, *agreements)
+    found = [members, samples[0], values, result, links, *agreements]
+    if s.participants.within:
+        found.append(parcel_levels.run(members, samples[0], fitted, rule, s.seed))
+    store.save(path, *found)
     return store.Records([path])

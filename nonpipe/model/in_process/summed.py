@@ -6,7 +6,7 @@ from nonpipe.config.settings import Settings
 from nonpipe.errors import Excluded
 from nonpipe.export.names import Outputs
 from nonpipe.io import store
-from nonpipe.stages.comparisons import within_subjects
+from nonpipe.stages.comparisons import contrasts
 from nonpipe.stages.summed import cohort, influence, matching, regions, significance
 from nonpipe.study.study import Study
 
@@ -27,8 +27,8 @@ def analyse_group(
     matched = matching.run(members, records)
     atlas, adult_mni = s.report.atlas or s.modules.atlas, Outputs.of(study).in_adult_mni
     top = regions.run(members, records, total, matched, tests, atlas, adult_mni)
-    conditions, effects = within_subjects.run(
-        members, records, s.conditions, s.evidence.flips, s.seed
+    conditions, effects = contrasts.run(
+        members, records, s.conditions, s.evidence.flips, s.seed, study.families
     )
     store.save(path, members, total, matched, top, conditions, *effects, *[tests] * bool(tests))
     return store.Records([path])

@@ -1,1 +1,1 @@
-"""The rules of `comparisons.smk`: differences between subjects, and between conditions."""
+"""The rules of `comparisons.smk`: differences between subjects, and within them."""

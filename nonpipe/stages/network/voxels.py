@@ -17,6 +17,7 @@ from nonpipe.spaces import Space
 from nonpipe.stages.subject.coverage import reference_scan
 from nonpipe.stages.subject.filter import (
     FilteredVoxels,
+    half_width,
     onset_shifts,
     require_onsets,
     require_response,
@@ -39,6 +40,7 @@ class GroupResponse:
     voxels : of that upright space, in ascending order
     mean : the complex mean response at each; its angle counts from the centre of the ERR
     neighbours, spread : the (pairs, 2) voxels that are adjacent, and their 1 − C over all trials
+    unresponsive : those of the subjects left out whose data have no fault
     """
 
     labels: list[str]
@@ -51,6 +53,7 @@ class GroupResponse:
     mean: np.ndarray
     neighbours: np.ndarray
     spread: np.ndarray
+    unresponsive: list[str]
 
     @property
     def space(self) -> Space:
@@ -85,7 +88,7 @@ class _Candidates:
 
 def run(records: dict[str, Records], fdr: float) -> GroupResponse:
     """Raise `Excluded` if fewer than two subjects are included, or if no voxel responds."""
-    left_out = dict(_unusable(records))
+    left_out, unresponsive = dict(_unusable(records)), list[str]()
     while True:
         taking_part = {
             label: subject for label, subject in records.items() if label not in left_out
@@ -98,12 +101,15 @@ def run(records: dict[str, Records], fdr: float) -> GroupResponse:
             (k, subject.load(Scan)) for k, subject in taking_part.items()
         )
         candidates = _candidates(taking_part, first.space, fdr)
-        if not (failed := dict(_unresponsive(taking_part, first.space, candidates.voxels))):
+        if not (failed := list(_unresponsive(taking_part, first.space, candidates.voxels))):
             break
-        left_out |= failed  # and the voxels are selected again without them
+        # The voxels are then selected again without them.
+        left_out |= {label: reason for label, reason, _ in failed}
+        unresponsive += [label for label, _, is_sound in failed if is_sound]
     n_trials = sum(subject.load(Scan).n_trials for subject in taking_part.values())
     subjects = list(taking_part), n_trials, list(left_out), list(left_out.values()), reference
-    return GroupResponse(*subjects, first, *_selected(taking_part, first.space, candidates, fdr))
+    selected = _selected(taking_part, first.space, candidates, fdr)
+    return GroupResponse(*subjects, first, *selected, unresponsive)
 
 
 def _unusable(records: dict[str, Records]) -> Iterator[tuple[str, str]]:
@@ -116,8 +122,7 @@ def _unusable(records: dict[str, Records]) -> Iterator[tuple[str, str]]:
 
 def _reach(window: list[float], scan: Scan) -> float:
     """Half the width of the ERR, in radians."""
-    start, end = window
-    return np.pi * (end - start if end > start else (end - start) % scan.period) / scan.period
+    return 2 * np.pi * half_width(window, scan) / scan.period
 
 
 def _candidates(records: dict[str, Records], space: Space, fdr: float) -> _Candidates:
@@ -138,17 +143,19 @@ def _candidates(records: dict[str, Records], space: Space, fdr: float) -> _Candi
 
 def _unresponsive(
     records: dict[str, Records], space: Space, voxels: np.ndarray
-) -> Iterator[tuple[str, str]]:
+) -> Iterator[tuple[str, str, bool]]:
+    """Each such subject, the reason, and whether its onsets fit."""
     for label, subject in records.items():
         scan, window = subject.load(Scan), subject.load(FilteredVoxels).window.tolist()
         columns = scan.columns(space, voxels)
-        columns = columns[columns >= 0]
+        columns, is_sound = columns[columns >= 0], False
         try:
             if time_series := subject.find(TimeSeries):
                 require_onsets(onset_shifts(scan, time_series, columns, window))
+            is_sound = True
             require_response(scan, subject.load(Trials).unpack()[:, columns], window)
         except Excluded as reason:
-            yield label, str(reason)
+            yield label, str(reason), is_sound
 
 
 def _selected(

@@ -8,7 +8,7 @@ from nonpipe.brain.couplings.infer import infer_couplings
 from nonpipe.brain.couplings.model import Couplings
 from nonpipe.brain.couplings.newton import fit_newton
 from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
-from nonpipe.stages.parcels.series import ParcelCorrelation
+from nonpipe.stages.parcels.series import LevelCorrelation, ParcelCorrelation
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class ParcelFit:
 
     Attributes
     ----------
-    kind : data; surrogate; or other, for the data under the cohort's other modules
+    kind : data; surrogate; level; or other, for the data under the cohort's other modules
     sample : the place of the sample whose surrogate it is, and otherwise 0
     """
 
@@ -29,6 +29,7 @@ class ParcelFit:
 def run(
     label: str,
     correlation: ParcelCorrelation,
+    levels: list[LevelCorrelation],
     cohort: ParcelCohort,
     samples: list[Sample],
     method: str,
@@ -40,20 +41,25 @@ def run(
     def fit(matrix: np.ndarray, source: str, partitions: np.ndarray) -> Couplings:
         """Modules from the data vary between networks, so the fit then assumes none."""
         modules = partitions[0, present] if source == "networks" else np.ones_like(present)
-        matrix = matrix[np.ix_(present, present)].astype(float)
+        matrix = matrix.astype(float)
         if method == "gaussian":
             return fit_newton(matrix, modules, float(ridge))
         return infer_couplings(matrix, modules, method, ridge, seed)
 
-    matrix = correlation.matrix
+    own = np.ix_(present, present)
+    matrix = correlation.matrix[own]
     fits = [ParcelFit("data", 0, fit(matrix, cohort.source, samples[0].partitions))]
     if cohort.other_source:
         other = fit(matrix, cohort.other_source, cohort.other_partitions)
         fits.append(ParcelFit("other", 0, other))
     for number, sample in enumerate(samples):
         if sample.members[place] and sample.offset.size:
-            surrogate = fit(sample.surrogate(matrix), cohort.source, sample.partitions)
+            surrogate = fit(
+                sample.surrogate(correlation.matrix)[own], cohort.source, sample.partitions
+            )
             fits.append(ParcelFit("surrogate", number, surrogate))
+    for level in levels:
+        fits.append(ParcelFit("level", 0, fit(level.matrix, cohort.source, samples[0].partitions)))
     return fits
 
 

@@ -119,15 +119,20 @@ def _measure(
         values.other[place, present] = influence(other, cohort.other_partitions)
 
     matrix, mean = (m[np.ix_(present, present)] for m in (correlation.matrix, cohort.mean))
-    apart = np.not_equal.outer(*[samples[0].modules[present]] * 2)
-    partners = np.where(apart.any(axis=1), apart.sum(axis=1), np.nan)
-    values.connectivity[place, present] = np.sum(matrix * apart, axis=1, dtype=float) / partners
+    values.connectivity[place, present] = between_modules(matrix, samples[0].modules[present])
     if (n := len(cohort.labels)) > 1:
         pairs = np.triu_indices(len(present), 1)
         values.similarity[place] = agreement(matrix[pairs], n * mean[pairs] - matrix[pairs])
     values.converged[place] = data.converged
     first, second = present[np.vstack([graph.edges for graph in graphs])].T
     return np.asarray(first * len(cohort.mean) + second)
+
+
+def between_modules(matrix: np.ndarray, modules: np.ndarray) -> np.ndarray:
+    """Each parcel's connectivity: its mean C with the parcels of other modules."""
+    apart = np.not_equal.outer(modules, modules)
+    partners = np.where(apart.any(axis=1), apart.sum(axis=1), np.nan)
+    return np.asarray(np.sum(matrix * apart, axis=1, dtype=float) / partners)
 
 
 def warm_up() -> None:

@@ -12,7 +12,7 @@ from nonpipe.brain.parcels.analytic import (
 )
 from nonpipe.errors import Excluded
 from nonpipe.study.confounds import read_confounds
-from nonpipe.study.parcels.records import Parcels, ParcelSubject
+from nonpipe.study.parcels.records import ParcelRun, Parcels, ParcelSubject
 from nonpipe.study.parcels.signals import has_signal, missing_note, read_signals
 
 _MIN_DEGREES = 10  # of freedom, in all of a subject's runs
@@ -43,11 +43,23 @@ class ParcelCorrelation:
         return np.flatnonzero(~np.isnan(self.matrix.diagonal()))
 
 
-def run(subject: ParcelSubject, parcels: Parcels, band: list[float]) -> ParcelCorrelation:
+@dataclass(frozen=True)
+class LevelCorrelation:
+    """C in one level of `participants.within`, between the parcels that the subject has."""
+
+    level: str
+    matrix: np.ndarray
+    n_volumes: int
+
+
+def run(
+    subject: ParcelSubject, parcels: Parcels, band: list[float]
+) -> tuple[ParcelCorrelation, *tuple[LevelCorrelation, ...]]:
     """The runs are pooled. A parcel without signal in any one of them is left out."""
     if subject.problem:
         raise Excluded(subject.problem)
     signals, degrees, present = [], 0.0, np.ones(len(parcels.names), dtype=bool)
+    by_level: dict[str, list[np.ndarray]] = {}
     for source in subject.runs:
         run, series = source.run, read_signals(source, parcels)
         present &= has_signal(series[run.usable])
@@ -59,6 +71,8 @@ def run(subject: ParcelSubject, parcels: Parcels, band: list[float]) -> ParcelCo
             degrees += left
             series = np.where(present & np.isfinite(series), series, 0)
             signals.append(analytic_signal(series, run.t_r, band, regressors, run.usable))
+            for level, volumes in _level_volumes(source).items():
+                by_level.setdefault(level, []).append(signals[-1][volumes[run.usable]])
     first = subject.runs[0].run.bold[0]
     if degrees < _MIN_DEGREES:
         raise Excluded(
@@ -81,7 +95,7 @@ def run(subject: ParcelSubject, parcels: Parcels, band: list[float]) -> ParcelCo
     ] * (len(signals) < len(runs))
     if not subject.runs[0].places:  # those of time series have been named before the run
         notes += missing_note(parcels, np.flatnonzero(~present).tolist())
-    return ParcelCorrelation(
+    pooled = ParcelCorrelation(
         matrix=matrix,
         n_volumes=len(z),
         n_censored=sum(len(run.skipped) for run in runs),
@@ -90,3 +104,17 @@ def run(subject: ParcelSubject, parcels: Parcels, band: list[float]) -> ParcelCo
         confounds=any(run.confound_columns for run in runs),
         notes=notes,
     )
+    stacked = {level: np.vstack(parts)[:, present] for level, parts in by_level.items()}
+    return pooled, *(
+        LevelCorrelation(level, continuous_correlation(own).astype(np.float32), len(own))
+        for level, own in stacked.items()
+        if degrees * len(own) / len(z) >= _MIN_DEGREES
+    )
+
+
+def _level_volumes(source: ParcelRun) -> dict[str, np.ndarray]:
+    """For each level, which of the run's volumes belong to it."""
+    times, found = source.run.times, dict[str, np.ndarray]()
+    for start, end, level in source.epochs:
+        found[level] = found.get(level, False) | ((times >= start) & (times < end))
+    return found

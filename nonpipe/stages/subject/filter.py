@@ -127,3 +127,13 @@ def usual_window(scan: Scan) -> Sequence[float]:
     if scan.reference == "predicted":
         return -scan.period / 3, scan.period / 3
     return expected_window(scan.period, scan.block_duration)
+
+
+def half_width(window: Sequence[float] | np.ndarray, scan: Scan) -> float:
+    """Of the ERR, in seconds."""
+    start, end = window
+    return float(end - start if end > start else (end - start) % scan.period) / 2
+
+
+def window_centre(window: Sequence[float] | np.ndarray, scan: Scan) -> float:
+    return float(window[0]) + half_width(window, scan)

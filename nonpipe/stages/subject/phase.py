@@ -37,6 +37,7 @@ class Scan:
     reference : of the phase, sinusoid or predicted
     types : the conditions that have a response of their own
     brightness : each voxel's smoothed mean signal, over the mean of the brain
+    sessions, tasks : of each trial
     """
 
     stored: Space
@@ -53,10 +54,17 @@ class Scan:
     reference: str = "sinusoid"
     types: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=str))
     brightness: np.ndarray | float = 1.0
+    sessions: np.ndarray | str = ""
+    tasks: np.ndarray | str = ""
 
     @property
     def n_trials(self) -> int:
         return len(self.conditions)
+
+    def levels(self, within: str | None) -> np.ndarray:
+        """Each trial's session, task or condition. Without `within`, all are empty texts."""
+        kinds = {"session": self.sessions, "task": self.tasks, "condition": self.conditions}
+        return np.broadcast_to(kinds[within] if within else "", self.n_trials)
 
     def onto(
         self, space: Space, voxels: np.ndarray, values: np.ndarray, fill: float = 0
@@ -201,6 +209,8 @@ def run(subject: Subject, settings: PhaseSettings) -> tuple[Scan, Trials, TypeFi
         reference=subject.reference,
         types=np.array(types or sorted({*conditions} - {""}), dtype=str),
         brightness=np.maximum(brightness[0].real, _MIN_BRIGHTNESS),
+        sessions=np.array([model.run.session for model in models for _ in model.conditions]),
+        tasks=np.array([model.run.task for model in models for _ in model.conditions]),
     )
     return scan, Trials.pack(z), TypeFits(by_type), time_series
 

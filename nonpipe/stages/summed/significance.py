@@ -9,8 +9,8 @@ from nonpipe.config.settings import EvidenceSettings
 from nonpipe.io.store import Records
 from nonpipe.stages.summed.cohort import Cohort
 from nonpipe.stages.summed.excess import over_surrogates
-from nonpipe.stats.permutation import sum_p_values
 from nonpipe.stats.reliability import between_subjects
+from nonpipe.stats.sums import sum_p_values
 from nonpipe.study.labels import listed
 
 

@@ -35,6 +35,8 @@ def run_files(forms: list[BidsFile], folder: Folder, event_folders: list[Folder]
         _mask(image, folder, notes),
         _confounds(image, folder, notes),
         notes=notes,
+        session=image.session,
+        task=image.entities["task"],
     )
 
 

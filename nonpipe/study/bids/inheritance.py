@@ -28,6 +28,12 @@ class BidsFile:
     suffix: str
     extension: str
 
+    @property
+    def session(self) -> str:
+        """From its name, or else from its folder. Empty where it has none."""
+        folder = self.path.parent.parent.name
+        return self.entities.get("ses") or folder[4:] * folder.startswith("ses-")
+
 
 def parse(path: Path) -> BidsFile:
     *parts, last = path.name.split("_")

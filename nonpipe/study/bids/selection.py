@@ -31,7 +31,7 @@ def list_dataset(settings: Settings) -> Listing:
     )
     select = settings.select
     images = _volumes_or_surfaces(_well_named(folder, notes), select)
-    task, images = of_task_and_sessions(images, select, folder.root)
+    task, images = of_task_and_sessions(images, settings, folder.root)
     labels = subject_labels(sorted(entity_labels(images, "sub")), folder.root)
     if without_runs := {name for f in event_folders for name in f.subjects} - labels.keys():
         notes.append(
@@ -74,10 +74,16 @@ def list_dataset(settings: Settings) -> Listing:
 
 
 def of_task_and_sessions(
-    files: list[BidsFile], select: SelectSettings, root: Path
+    files: list[BidsFile], settings: Settings, root: Path
 ) -> tuple[str, list[BidsFile]]:
-    task = _choose_task(files, select.task, root)
-    files = [file for file in files if file.entities["task"] == task]
+    """Tasks that are compared are all kept, and their names are joined."""
+    select, asked = settings.select, settings.participants
+    if asked.within == "task" and not select.task:
+        known = entity_labels(files, "task")
+        tasks = pick(asked.levels or known, known, "participants.levels", "task")
+    else:
+        tasks = [_choose_task(files, select.task, root)]
+    task, files = "+".join(tasks), [file for file in files if file.entities["task"] in tasks]
     if select.sessions:
         sessions = pick(select.sessions, entity_labels(files, "ses"), "select.sessions", "ses")
         files = [file for file in files if file.entities.get("ses") in sessions]
@@ -86,7 +92,10 @@ def of_task_and_sessions(
 
 def participants_tables(folders: list[Folder]) -> list[Path]:
     places = dict.fromkeys(folder.root / "participants.tsv" for folder in folders)
-    return [path for path in places if path.is_symlink() or path.exists()]
+    places |= dict.fromkeys(folder.root / "sessions.tsv" for folder in folders)
+    tables = [path for path in places if path.is_symlink() or path.exists()]
+    by_subject = (sorted(folder.root.glob("sub-*/sub-*_sessions.tsv")) for folder in folders)
+    return tables + next(filter(None, by_subject), [])
 
 
 def entity_labels(images: list[BidsFile], key: str) -> set[str]:
@@ -134,7 +143,10 @@ def _choose_task(images: list[BidsFile], asked: str | None, root: Path) -> str:
     tasks = entity_labels(images, "task")
     chosen = pick([asked], tasks, "select.task", "task") if asked else sorted(tasks)
     if len(chosen) > 1:
-        raise InputError(f"{root}: its tasks are {listed(tasks)}. Set select.task to one of them.")
+        raise InputError(
+            f"{root}: its tasks are {listed(tasks)}. Set select.task to one of them. To compare "
+            "them, set participants.within to task."
+        )
     return chosen[0]
 
 
@@ -172,7 +184,7 @@ def _choose_cohorts(images: list[BidsFile], notes: list[str]) -> dict[str, str]:
 
 
 def _run_of(image: BidsFile) -> tuple[str, Path]:
-    keys = sorted(image.entities.keys() - {"sub", "task", *_FORMS})
+    keys = sorted(image.entities.keys() - {"sub", *_FORMS})
     return "_".join(f"{name}-{image.entities[name]}" for name in keys), image.path.parent
 
 

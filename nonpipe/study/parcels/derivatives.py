@@ -55,7 +55,7 @@ def matching_atlases(name: str | None, files: list[BidsFile]) -> list[str]:
 
 def list_series(folder: Folder, settings: Settings) -> Listing:
     notes, select = [*folder.unreadable], settings.select
-    task, files = of_task_and_sessions(series_in(folder), select, folder.root)
+    task, files = of_task_and_sessions(series_in(folder), settings, folder.root)
     labels = subject_labels(sorted(entity_labels(files, "sub")), folder.root)
     atlas = _choose_atlas(files, settings, folder.root)
     files = [file for file in files if atlas_of(file) == atlas]
@@ -127,7 +127,8 @@ def _run_files(file: BidsFile, folder: Folder, sources: list[Folder]) -> RunFile
     ordered = sorted(sources, key=lambda source: source is folder)
     sidecars = [path for source in ordered for path in inherited_sidecars(file, source)]
     events = find_events(file, sources, notes)
-    return RunFiles([file.path], sidecars, [events] if events else [], None, None, notes=notes)
+    files = RunFiles([file.path], sidecars, [events] if events else [], None, None, notes=notes)
+    return replace(files, session=file.session, task=file.entities["task"])
 
 
 def _atlas_files(root: Path, atlas: str, space: str | None) -> tuple[Path | None, Path | None]:

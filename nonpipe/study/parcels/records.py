@@ -40,6 +40,7 @@ class ParcelRun:
     transposed : whether the file has a row for each parcel
     dropped : the volumes of the run that the file lacks
     missing : the places of the parcels that the file lacks, or has no signal for
+    epochs : the start, the end and the level of `participants.within` of each stretch of it
     """
 
     run: Run
@@ -47,6 +48,7 @@ class ParcelRun:
     transposed: bool = False
     dropped: list[int] = field(default_factory=list)
     missing: list[int] = field(default_factory=list)
+    epochs: list[tuple[float, float, str]] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

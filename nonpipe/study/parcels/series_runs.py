@@ -24,6 +24,7 @@ from nonpipe.study.parcels.layout import arrange
 from nonpipe.study.parcels.records import ParcelRun
 from nonpipe.study.parcels.signals import has_signal, placed
 from nonpipe.study.records import Run
+from nonpipe.study.runs import mean_displacement
 
 # giga_connectome's
 _RATE, _MEAN_FD = "SamplingFrequency", "MeanFramewiseDisplacement"
@@ -61,6 +62,7 @@ def series_run(
         fields["RepetitionTime"] = Field(round(1 / rate, 6), extra[_RATE].path)
     acquisition = find_acquisition(file, fields, files, settings.design, notes)
     confounds = _confounds(files, len(series), settings, notes)
+    displacement = confounds.displacement or [_number(extra, _MEAN_FD)] * (_MEAN_FD in extra)
     run = Run(
         bold=[str(path)],
         shape=[series.shape[1], 1, 1, len(series)],
@@ -74,6 +76,9 @@ def series_run(
         skipped=sorted({*outliers, *blank, *confounds.skipped}),
         t_r_source=acquisition.source,
         event_files=list(map(str, files.events)),
+        session=files.session,
+        task=files.task,
+        mean_fd=mean_displacement(displacement),
     )
     if scrubbed := _number(extra, _SCRUBBED):
         notes.append(
@@ -83,7 +88,6 @@ def series_run(
     elif events and len(events.onsets):
         run = replace(run, events=in_seconds(events, run, settings.design.onset_unit, notes).rows)
     missing = np.flatnonzero(~has_signal(series[run.usable])).tolist()
-    displacement = confounds.displacement or [_number(extra, _MEAN_FD)] * (_MEAN_FD in extra)
     return ParcelRun(run, places, transposed, dropped, missing), displacement
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from nonpipe.config.settings import ParcelsSettings, Settings
+from nonpipe.config.settings import Settings
 from nonpipe.errors import Refusal
 from nonpipe.study.listing import Finder
 from nonpipe.study.parcels.catalogue import Catalogue
@@ -11,11 +11,14 @@ from nonpipe.study.parcels.records import ParcelRun, ParcelSubject
 from nonpipe.study.parcels.series_runs import series_run
 from nonpipe.study.parcels.signals import missing_note
 from nonpipe.study.problems import Problems, once
+from nonpipe.study.records import Run
 from nonpipe.study.runs import Draft, mean_displacement, with_events
+
+HAEMODYNAMIC_DELAY = 5.0  # seconds, by which a condition's volumes follow its events
 
 
 def from_images(
-    label: str, drafts: list[Draft], settings: ParcelsSettings, problems: Problems
+    label: str, drafts: list[Draft], settings: Settings, problems: Problems
 ) -> ParcelSubject:
     runs = [ParcelRun(replace(d.run, events=d.events.rows if d.events else [])) for d in drafts]
     steps = [step for draft in drafts for step in draft.displacement]
@@ -26,7 +29,7 @@ def from_series(
     label: str, finders: list[Finder], catalogue: Catalogue, settings: Settings, problems: Problems
 ) -> ParcelSubject:
     files = list(filter(None, [problems.attempt(finder) for finder in finders]))
-    if not settings.parcels.regress_task:
+    if not (settings.parcels.regress_task or settings.participants.within == "condition"):
         files = [replace(run, events=[]) for run in files]
     runs, steps = [], []
     for run, events in with_events(files, settings, problems):
@@ -36,19 +39,21 @@ def from_series(
             steps += found[1]
     missing = sorted({place for run in runs for place in run.missing})
     problems.notes += missing_note(catalogue.parcels, missing)
-    return _subject(label, runs, steps, settings.parcels, problems)
+    return _subject(label, runs, steps, settings, problems)
 
 
 def _subject(
     label: str,
     runs: list[ParcelRun],
     displacement: list[float],
-    settings: ParcelsSettings,
+    settings: Settings,
     problems: Problems,
 ) -> ParcelSubject:
-    if not settings.regress_task:
+    if within := settings.participants.within:
+        runs = [replace(source, epochs=_epochs(source.run, within)) for source in runs]
+    if not settings.parcels.regress_task:
         runs = [replace(r, run=replace(r.run, events=[], event_files=[])) for r in runs]
-    reasons = [problems.attempt(_too_short, run, settings.band) for run in runs]
+    reasons = [problems.attempt(_too_short, run, settings.parcels.band) for run in runs]
     if all(reasons):
         problems.faults += [reason for reason in reasons if reason]
     else:
@@ -57,6 +62,15 @@ def _subject(
         return ParcelSubject(label, [], None, " ".join(faults), once(problems.notes))
     runs = [run for run, reason in zip(runs, reasons, strict=True) if not reason]
     return ParcelSubject(label, runs, mean_displacement(displacement), None, once(problems.notes))
+
+
+def _epochs(run: Run, within: str) -> list[tuple[float, float, str]]:
+    if within != "condition":
+        return [(run.start_time, run.end, getattr(run, within))]
+    return [
+        (onset + HAEMODYNAMIC_DELAY, onset + HAEMODYNAMIC_DELAY + max(duration, run.t_r), kind)
+        for onset, duration, kind in run.events
+    ]
 
 
 def _too_short(source: ParcelRun, band: list[float]) -> str:

@@ -1,6 +1,6 @@
 """The group's phase and amplitude in each condition, and contrasts between conditions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,9 @@ from nonpipe.io.text import canonical
 from nonpipe.stages.subject.filter import FilteredVoxels
 from nonpipe.stages.subject.phase import Scan, Trials, TypeFits
 from nonpipe.stages.summed.cohort import Cohort
-from nonpipe.stats.permutation import ALPHA, MIN_SUBJECTS, t_test
+from nonpipe.stats.comparison import ONE_LEVEL, map_p_values
+from nonpipe.stats.linear_model import LinearModel, estimate
+from nonpipe.stats.permutation import ALPHA, MIN_SUBJECTS
 from nonpipe.study.labels import natural
 
 _MAX_CONDITIONS = 12  # more trial types than this name stimuli rather than conditions
@@ -41,7 +43,10 @@ class Conditions:
 
 @dataclass(frozen=True)
 class Contrast:
-    """The test of a contrast in one `measure`, phase or amplitude, at the conditions' voxels."""
+    """The test of a contrast in one `measure`, phase or amplitude, at the conditions' voxels.
+
+    With too few subjects for a test, `t` and the `p_values` are NaN.
+    """
 
     name: str
     measure: str
@@ -74,7 +79,12 @@ def responses(
 
 
 def run(
-    cohort: Cohort, records: dict[str, Records], settings: ConditionsSettings, flips: int, seed: int
+    cohort: Cohort,
+    records: dict[str, Records],
+    settings: ConditionsSettings,
+    flips: int,
+    seed: int,
+    families: dict[str, str] | None = None,
 ) -> tuple[Conditions, list[Contrast]]:
     types = {label: records[label].load(Scan).types for label in cohort.labels}
     all_types, notes = np.concatenate(list(types.values())), []
@@ -95,10 +105,15 @@ def run(
         )
     if not (names and complete):
         return Conditions(names, [], np.empty(0), np.empty(0), np.empty(0), "", notes), []
-    if contrasts and len(complete) <= MIN_SUBJECTS:
+    related = [(families or {}).get(label, f" {label}") for label in complete]
+    model = LinearModel.of_mean(len(complete))
+    model = (
+        replace(model, families=np.unique(related, return_inverse=True)[1]) if families else model
+    )
+    if contrasts and len(set(related)) <= MIN_SUBJECTS:
         notes.append(
             "Too few subjects to test contrasts. The two-sided permutation test needs "
-            f"{MIN_SUBJECTS + 1} subjects to reach p < {ALPHA}."
+            f"{MIN_SUBJECTS + 1} unrelated subjects to reach p < {ALPHA}."
         )
 
     voxels, means, periods, references = _responding(cohort, records), [], [], set()
@@ -114,12 +129,22 @@ def run(
             phase_contrast(p, weights, period) for p, period in zip(phase, periods, strict=True)
         ]
         for measure, maps in (("phase", np.array(delays)), ("amplitude", weights @ amplitude)):
-            tests.append(Contrast(name, measure, maps.mean(axis=0), *t_test(maps, flips, seed)))
+            tests.append(
+                Contrast(name, measure, maps.mean(axis=0), *_test(maps, model, flips, seed))
+            )
     # Where the references differ, the study's own notes say so.
     peak = _mean_time(phase, periods, scan.reference) if len(references) == 1 else np.empty(0)
     return Conditions(
         names, complete, voxels, peak, amplitude.mean(0), scan.reference, notes
     ), tests
+
+
+def _test(maps: np.ndarray, model: LinearModel, flips: int, seed: int) -> np.ndarray:
+    """The t statistics and their p-values."""
+    if len(set(model.families)) <= MIN_SUBJECTS:
+        return np.full((2, maps.shape[1]), np.nan)
+    p_values = map_p_values(maps[:, None], model, ONE_LEVEL, flips, seed)
+    return np.array([estimate(maps[:, None], model).statistic, p_values])
 
 
 def _mean_time(phase: np.ndarray, periods: list[float], reference: str) -> np.ndarray:

@@ -1,0 +1,210 @@
+"""Test one measure under one design, in voxels or in parcels, and describe what is significant."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from nonpipe.stats.comparison import map_p_values
+from nonpipe.stats.linear_model import Estimate, estimate, residualise
+from nonpipe.stats.permutation import ALPHA
+from nonpipe.study.comparisons.design import POOLED, Comparison
+from nonpipe.study.labels import listed
+
+Cell = tuple[str, str]  # a subject's label, and a level
+Maps = dict[Cell, np.ndarray]
+_NOISY = 4  # times the median subject's residual SD
+_UNEQUAL = 1.5  # times as much data in one level as in another
+
+
+@dataclass(frozen=True)
+class Clusters:
+    """The significant clusters, by rising p. Each parcel is a cluster of its own.
+
+    Attributes
+    ----------
+    peaks : each one's most significant place among the tested locations
+    values, estimate : each one's mean as (subjects, levels, clusters), and the model's fit to it
+    """
+
+    peaks: np.ndarray
+    sizes: np.ndarray
+    names: list[str]
+    values: np.ndarray
+    estimate: Estimate
+
+
+@dataclass(frozen=True)
+class Difference:
+    """The test of a `measure` at the `locations` of an `analysis`, which is voxels or parcels."""
+
+    design: Comparison
+    analysis: str
+    measure: str
+    locations: np.ndarray
+    n_subjects: np.ndarray
+    estimate: Estimate
+    p_values: np.ndarray
+    peak: int
+    clusters: Clusters
+
+
+@dataclass(frozen=True)
+class RegionValues:
+    """A measure in the influencer regions, as (cells, regions). A cell is a subject at a level."""
+
+    analysis: str
+    measure: str
+    numbers: np.ndarray
+    names: list[str]
+    subjects: list[str]
+    levels: list[str]
+    values: np.ndarray
+
+
+@dataclass(frozen=True)
+class ComparisonNotes:
+    """Who was left out of a comparison, and which comparisons could not be made."""
+
+    lines: list[str]
+
+
+@dataclass(frozen=True)
+class Locations:
+    """Where a measure is defined.
+
+    Attributes
+    ----------
+    neighbours : the (pairs, 2) places among the `indices` that are adjacent
+    names : gives those of some indices
+    """
+
+    analysis: str
+    indices: np.ndarray
+    neighbours: np.ndarray
+    names: Callable[[np.ndarray], list[str]]
+
+    def among(self, kept: np.ndarray) -> "Locations":
+        pairs = (np.cumsum(kept) - 1)[self.neighbours[kept[self.neighbours].all(axis=1)]]
+        return Locations(self.analysis, self.indices[kept], pairs, self.names)
+
+
+def with_data(
+    design: Comparison, cells: Collection[Cell], what: str, notes: list[str]
+) -> Comparison | None:
+    """The design in the subjects that have a measure at all of its levels, if it can be tested."""
+    levels = design.within.levels
+    own = design.among({k for k in design.labels if all((k, level) in cells for level in levels)})
+    if fault := own.fault():
+        notes.append(f"The {what} is not compared by {design.name}: {fault}.")
+        return None
+    if lacking := {*design.labels} - {*own.labels}:
+        where = "" if levels == [POOLED] else f" in one of {', '.join(levels)}"
+        notes.append(
+            f"The {what} could not be estimated{where} for these subjects, so they are left out "
+            f"of its comparison: {listed(lacking)}."
+        )
+    return own
+
+
+def cells_of(design: Comparison) -> list[Cell]:
+    return list(product(design.labels, design.within.levels))
+
+
+def compare(
+    design: Comparison,
+    measure: str,
+    maps: Maps,
+    locations: Locations,
+    permutations: int,
+    seed: int,
+    notes: list[str],
+) -> Difference | None:
+    """A voxel is tested if every subject covers it, and a parcel if half of them have it."""
+    what, least = f"{measure} of {locations.analysis}", 1 if locations.analysis == "voxels" else 0.5
+    if not (own := with_data(design, maps, what, notes)):
+        return None
+    model, shape = own.model, (len(own.labels), len(own.within.levels), -1)
+    values = np.reshape([maps[cell] for cell in cells_of(own)], shape).astype(float)
+    tested = np.isfinite(values).all(axis=1).mean(axis=0) >= least
+    tested[tested] = np.isfinite(estimate(own.contrast @ values[..., tested], model).statistic)
+    if not is_covered(tested, what, own, notes):
+        return None
+    values = values[..., tested]
+    # R_CI is 0 in most subjects at some locations, where a bootstrap would fail.
+    groups = np.array(own.values) if own.groups and measure != "influence" else None
+    p_values = map_p_values(values, model, own.contrast, permutations, seed, groups)
+    if measure != "influence" and (noisy := _noisy(own, values)):
+        notes.append(
+            f"The {what} is far noisier in {listed(noisy)} than in the other subjects, which "
+            "lowers the power of its comparison. Check their data."
+        )
+    return described(own, measure, values, p_values, locations.among(tested))
+
+
+def is_covered(tested: np.ndarray, what: str, design: Comparison, notes: list[str]) -> bool:
+    """Whether any location is tested. Those that are not get a note."""
+    if not tested.any():
+        notes.append(
+            f"The {what} was not tested by {design.name}, since too few of its subjects cover "
+            "the same locations. Check their masks."
+        )
+    elif not tested.all():
+        notes.append(
+            f"The {what} is not tested at {np.sum(~tested)} of its {len(tested)} locations, which "
+            "too few subjects cover."
+        )
+    return bool(tested.any())
+
+
+def described(
+    design: Comparison, measure: str, values: np.ndarray, p_values: np.ndarray, where: Locations
+) -> Difference:
+    """From the (subjects, levels, locations) `values` that were tested."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    fit = estimate(design.contrast @ values, design.model)
+    order = np.lexsort((-np.abs(fit.statistic), p_values))
+    side = np.where(p_values < ALPHA, np.sign(fit.statistic), np.nan)
+    first, second = where.neighbours[np.equal(*side[where.neighbours.T])].T
+    links = coo_array((np.ones(len(first)), (first, second)), (len(side),) * 2)
+    component = connected_components(links, directed=False)[1]
+    significant = order[p_values[order] < ALPHA]
+    peaks = significant[np.sort(np.unique(component[significant], return_index=True)[1])]
+    members = [component == component[peak] for peak in peaks]
+    means = np.empty((*values.shape[:2], len(peaks)))
+    for number, inside in enumerate(members):
+        means[..., number] = values[..., inside].mean(axis=2)
+    clusters = Clusters(
+        peaks=peaks,
+        sizes=np.array([inside.sum() for inside in members], dtype=int),
+        names=where.names(where.indices[peaks]) if len(peaks) else [],
+        values=means,
+        estimate=estimate(design.contrast @ means, design.model),
+    )
+    counts = np.isfinite(values).all(axis=1).sum(axis=0)
+    return Difference(
+        design, where.analysis, measure, where.indices, counts, fit, p_values, order[0], clusters
+    )
+
+
+def unequal_levels(amounts: dict[Cell, float], unit: str) -> list[str]:
+    """A note if the levels differ in their amount of data, on which the influence depends."""
+    levels = {level: [v for (_, k), v in amounts.items() if k == level] for _, level in amounts}
+    usual = sorted((float(np.median(values)), level) for level, values in levels.items())
+    if not usual or usual[-1][0] < _UNEQUAL * usual[0][0]:
+        return []
+    ends = " and ".join(f"{amount:.0f} in {level}" for amount, level in (usual[0], usual[-1]))
+    return [
+        f"The levels differ in their number of {unit} ({ends}). Noise alone changes the "
+        "influence, so interpret its differences between these levels with caution."
+    ]
+
+
+def _noisy(design: Comparison, values: np.ndarray) -> list[str]:
+    model, complete = design.model, np.isfinite(values).all(axis=(0, 1))
+    residuals = residualise(design.contrast @ values[..., complete], model.basis)
+    spread = np.sqrt(np.sum(residuals**2, axis=(1, 2)) / model.freedom)
+    return list(np.compress(spread > _NOISY * np.median(spread), design.labels))

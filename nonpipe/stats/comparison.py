@@ -1,0 +1,150 @@
+"""The permutation test of a linear model, with FWE-corrected p-values.
+
+The nuisance is regressed out, its residuals are rearranged, and the whole model is fitted again
+(the Freedman–Lane procedure). The statistic is robust to unequal variances at each location.
+A result must hold under each kind of rearrangement, so either kind's assumption is enough.
+Neither holds for small or skewed groups of unequal variance, which must also pass a bootstrap.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import chain
+
+import numpy as np
+
+from nonpipe._jit import kernel
+from nonpipe.stats.linear_model import LinearModel, patterns, residualise
+from nonpipe.stats.permutation import ALPHA, BATCH, step_down
+from nonpipe.stats.rearrangements import Rearranged, permuted, rearrangements, resampled
+
+ONE_LEVEL = np.ones((1, 1))
+_BLOCK = 128  # locations, so that their values stay in the cache
+_LEVENE = 100  # permutations
+_FLOOR = 1e-7  # of a location's variance; below it, residuals are only rounding error
+
+
+def map_p_values(
+    maps: np.ndarray,
+    model: LinearModel,
+    contrast: np.ndarray,
+    count: int,
+    seed: int,
+    groups: np.ndarray | None = None,
+) -> np.ndarray:
+    """Two-sided, at each location of (subjects, levels, locations) `maps`.
+
+    `contrast` is (components, levels). A missing value counts as a residual of 0.
+    `groups` numbers each subject's group, where the groups' variances may differ.
+    """
+    residuals, contrast = _standardised(maps, model, contrast), contrast / np.linalg.norm(contrast)
+    p_values = corrected(partial(_statistic, residuals, model), model, contrast, count, BATCH, seed)
+    values = (contrast @ residuals).reshape(len(maps), -1)
+    if groups is not None and _variances_differ(values, model, seed):
+        errors = residualise(residuals, model.basis) / np.sqrt(model.freedom)[:, None, None]
+        unchanged = next(permuted(model, contrast, 1, 1, seed))
+        draws = resampled(model, groups, contrast, count - 1, BATCH, seed)
+        null = map(partial(_statistic, errors.astype(np.float32), model), draws)
+        in_bootstrap = step_down(chain([_statistic(residuals, model, unchanged)], null))
+        p_values = np.maximum(p_values, in_bootstrap)
+    return p_values
+
+
+def corrected(
+    statistic: Callable[[Rearranged], np.ndarray],
+    model: LinearModel,
+    contrast: np.ndarray,
+    count: int,
+    batch: int,
+    seed: int,
+) -> np.ndarray:
+    """The highest p-value over the kinds, for a `statistic` that gives (batch, locations)."""
+    kinds = rearrangements(model, contrast, count, batch, seed)
+    return np.asarray(np.max([step_down(map(statistic, batches)) for batches in kinds], axis=0))
+
+
+def _standardised(maps: np.ndarray, model: LinearModel, contrast: np.ndarray) -> np.ndarray:
+    """Without the nuisance, and of unit variance at each location that has any."""
+    residuals = np.zeros(maps.shape, dtype=np.float32)
+    for rows, columns in patterns(maps):
+        values = maps[rows][:, :, columns].astype(float)
+        rounding = 1e-9 * np.abs(values).max(axis=(0, 1))
+        if not contrast.sum(axis=1).round(9).any():
+            values -= values.mean(axis=1, keepdims=True)
+        left = residualise(values, model.among(rows).nuisance_basis)
+        spread = np.sqrt(np.mean(left**2, axis=(0, 1)))
+        scaled = left / np.where(spread > rounding, spread, np.inf)
+        residuals[np.ix_(rows, range(maps.shape[1]), columns)] = scaled
+    return residuals
+
+
+def _variances_differ(values: np.ndarray, model: LinearModel, seed: int) -> bool:
+    """Levene's test by permutation, summed over the locations of (subjects, locations) `values`."""
+    tested, sums = model.tested_basis, []
+    for rows in next(permuted(model, ONE_LEVEL, _LEVENE, _LEVENE, seed)).rows:
+        sizes = np.abs(residualise(values[rows], model.basis)) / np.sqrt(model.freedom)[:, None]
+        sums.append(np.sum((tested.T @ sizes) ** 2))
+    return bool(np.mean(np.greater_equal(sums, sums[0] * (1 - 1e-9))) <= ALPHA)
+
+
+def _statistic(data: np.ndarray, model: LinearModel, batch: Rearranged) -> np.ndarray:
+    weights, basis, shares = (
+        np.array(array, np.float32, order="C")
+        for array in (batch.weights, model.basis, model.variance_weights)
+    )
+    rows = np.ascontiguousarray(batch.rows)
+    return _robust_f(data, rows, weights, basis, model.tested.shape[1], shares)
+
+
+@kernel
+def _robust_f(
+    data: np.ndarray,
+    rows: np.ndarray,
+    weights: np.ndarray,
+    basis: np.ndarray,
+    tested: int,
+    shares: np.ndarray,
+) -> np.ndarray:
+    """The sum of squares of the first `tested` columns of `basis`, over what chance would give.
+
+    Chance is estimated with the subjects' `shares`, and from the pooled residuals. The larger
+    estimate counts, since a small group's variance is often far too low.
+    """
+    (n, levels, size), columns = data.shape, basis.shape[1]
+    result, share = np.empty((len(rows), size), np.float32), tested / max(n - columns, 1)
+    for start in range(0, size, _BLOCK):
+        width = min(_BLOCK, size - start)
+        block = np.zeros((n, levels, _BLOCK), np.float32)
+        block[:, :, :width] = data[:, :, start : start + width]
+        y, fit = np.empty((n, _BLOCK), np.float32), np.empty((columns, _BLOCK), np.float32)
+        sums = np.empty((3, _BLOCK), np.float32)
+        for draw in range(len(rows)):
+            sums[:] = 0
+            for component in range(weights.shape[2]):
+                y[:], fit[:] = 0, 0
+                for i in range(n):
+                    for level in range(levels):
+                        _add(y[i], weights[draw, i, component, level], block[rows[draw, i], level])
+                    for j in range(columns):
+                        _add(fit[j], basis[i, j], y[i])
+                for j in range(tested):
+                    _add_square(sums[0], np.float32(1), fit[j])
+                for i in range(n):
+                    for j in range(columns):
+                        _add(y[i], -basis[i, j], fit[j])
+                    _add_square(sums[1], shares[i], y[i])
+                    _add_square(sums[2], np.float32(share), y[i])
+            for v in range(width):
+                result[draw, start + v] = sums[0, v] / max(sums[1, v], sums[2, v], _FLOOR)
+    return result
+
+
+@kernel
+def _add(total: np.ndarray, weight: np.float32, values: np.ndarray) -> None:
+    for v in range(_BLOCK):
+        total[v] += weight * values[v]
+
+
+@kernel
+def _add_square(total: np.ndarray, weight: np.float32, values: np.ndarray) -> None:
+    for v in range(_BLOCK):
+        total[v] += weight * values[v] * values[v]

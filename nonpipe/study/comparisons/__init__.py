@@ -1,0 +1,1 @@
+"""From the subjects' variables and the settings to the designs that are tested."""

@@ -1,0 +1,172 @@
+"""The design of one comparison, and what can be wrong with it."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from nonpipe.stats.linear_model import LinearModel
+from nonpipe.study.labels import listed
+
+_COLLINEAR = 1e-5  # the fraction of a column's variance that the others leave unexplained
+_MIN_DEGREES_OF_FREEDOM = 2
+_MIN_STRATUM = 4  # subjects on average; finer strata would leave too few permutations
+POOLED = ""  # the one level of a subject whose runs are pooled
+
+
+@dataclass(frozen=True)
+class LevelWeights:
+    """How a subject's measures at its `levels` are combined. Without a `name`, they are averaged.
+
+    `weights` has one row, or for an F test one row for each component.
+    """
+
+    name: str = ""
+    levels: list[str] = field(default_factory=lambda: [POOLED])
+    weights: list[list[float]] = field(default_factory=lambda: [[1.0]])
+
+    @property
+    def pair(self) -> tuple[str, str] | None:
+        """The reference and the other level, if the one is subtracted from the other."""
+        return (self.levels[0], self.levels[1]) if self.weights == [[-1, 1]] else None
+
+    @property
+    def formula(self) -> str:
+        if self.pair:
+            return " minus ".join(reversed(self.pair))
+        if self.weights[1:]:
+            return f"the differences between {', '.join(self.levels)}"
+        terms = zip(self.weights[0], self.levels, strict=True)
+        return "the sum " + " ".join(f"{w:+g} × {level}" for w, level in terms).replace(" -", " −")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One test, in the subjects with complete data.
+
+    Attributes
+    ----------
+    column : of `participants.compare`; empty where only the levels are tested
+    groups : its categories, with the reference first; empty for a continuous variable
+    values : for each subject, its place among the `groups`, or its value
+    covariates, regressors : a name, and each subject's value, for each column of the nuisance
+    families : a number for each subject; empty where all are unrelated
+    group : the place of the one group that is tested against the reference; 0 for all groups
+    """
+
+    column: str
+    groups: list[str]
+    labels: list[str]
+    values: list[float]
+    covariates: list[str]
+    regressors: list[list[float]]
+    families: list[int] = field(default_factory=list)
+    group: int = 0
+    within: LevelWeights = field(default_factory=LevelWeights)
+
+    @property
+    def name(self) -> str:
+        between = f"{self.column}[{self.groups[self.group]}]" if self.group else self.column
+        return ":".join(filter(None, [between, self.within.name]))
+
+    @property
+    def contrast(self) -> np.ndarray:
+        return np.array(self.within.weights, dtype=float)
+
+    @property
+    def is_omnibus(self) -> bool:
+        """Whether it is an F test, which has no direction."""
+        return len(self.within.weights) > 1 or (len(self.groups) > 2 and not self.group)
+
+    @property
+    def pair(self) -> tuple[str, str]:
+        """The reference and the other group."""
+        return self.groups[0], self.groups[self.group or 1]
+
+    @property
+    def covariate_matrix(self) -> np.ndarray:
+        return np.reshape(self.regressors, (len(self.labels), len(self.covariates)))
+
+    @property
+    def model(self) -> LinearModel:
+        n, values, others = len(self.labels), np.array(self.values), self.covariate_matrix
+        families = np.array(self.families or range(n), dtype=int)
+        if not self.column:
+            return replace(LinearModel.of_mean(n), nuisance=others, families=families)
+        tested = values[:, None] - values.mean()
+        if self.groups:
+            tested = np.equal.outer(values, range(1, len(self.groups))) * 1.0
+        if self.group:
+            others = np.hstack([np.delete(tested, self.group - 1, axis=1), others])
+            tested = tested[:, [self.group - 1]]
+        nuisance = np.column_stack([np.ones(n), others - others.mean(axis=0)])
+        return LinearModel(tested, nuisance, families, _strata(others))
+
+    def among(self, labels: Collection[str]) -> "Comparison":
+        rows = [k for k, label in enumerate(self.labels) if label in labels]
+        return replace(
+            self,
+            labels=[self.labels[k] for k in rows],
+            values=[self.values[k] for k in rows],
+            regressors=[self.regressors[k] for k in rows],
+            families=[self.families[k] for k in rows] if self.families else [],
+        )
+
+    def fault(self) -> str | None:
+        """Why it cannot be tested in these subjects, and the remedy."""
+        n, others = len(self.labels), self.covariate_matrix
+        if self.column and n > 1 and not np.ptp(self.values):
+            return f"{self.column} is constant in the {n} subjects. Compare another column"
+        fitted = others.shape[1] + (max(len(self.groups), 2) if self.column else 1)
+        if n < (needed := fitted + _MIN_DEGREES_OF_FREEDOM):
+            return (
+                f"{n} subjects have complete data, but comparing {self.name} needs {needed}. "
+                "Add subjects or values, or name fewer covariates"
+            )
+        for value, group in enumerate(self.groups):
+            if (size := self.values.count(value)) < 2:
+                return (
+                    f"{'only one' if size else 'no'} subject has the {self.column} {group!r}. A "
+                    "group needs two subjects, so check its spelling, add subjects or write n/a"
+                )
+        model, names = self.model, ", ".join(dict.fromkeys(self.covariates))
+        if any(_is_explained(column, model.nuisance) for column in model.tested.T):
+            return (
+                f"{self.name} is collinear with the covariates ({names}), so its effect cannot "
+                "be separated from theirs. Change participants.covariates"
+            )
+        if len(decisive := model.decisive()):
+            given = f", given the covariates ({names})" * bool(names)
+            return (
+                f"the effect of {self.name} rests on one {'family' if self.families else 'subject'}"
+                f" ({listed(np.take(self.labels, decisive), 5)}){given}, so it cannot be told from "
+                "chance. Add subjects, or change participants.covariates"
+            )
+        return None
+
+    def redundant_covariate(self) -> str | None:
+        """A covariate that adds nothing to those before it, and the remedy."""
+        others = self.covariate_matrix - self.covariate_matrix.mean(axis=0)
+        for k, name in enumerate(self.covariates):
+            if not np.ptp(others[:, k]) or _is_explained(others[:, k], others[:, :k]):
+                before = ", ".join(dict.fromkeys(self.covariates[:k]))
+                cause = f"collinear with {before}" if np.ptp(others[:, k]) else "constant"
+                return f"the covariate {name} is {cause}. Take it out of participants.covariates"
+        return None
+
+
+def _strata(columns: np.ndarray) -> np.ndarray:
+    """The combinations of the categorical columns. Permutations within those are exact."""
+    strata = np.zeros(len(columns), dtype=int)
+    for column in columns.T:
+        categories, places = np.unique(column, return_inverse=True)
+        finer = np.unique(2 * strata + places, return_inverse=True)[1]
+        if len(categories) == 2 and _MIN_STRATUM * (finer.max() + 1) <= len(columns):
+            strata = finer
+    return strata
+
+
+def _is_explained(values: np.ndarray, others: np.ndarray) -> bool:
+    others = others / np.maximum(np.linalg.norm(others, axis=0), 1e-300)
+    residuals = values - others @ np.linalg.lstsq(others, values)[0]
+    return bool(residuals @ residuals <= _COLLINEAR * (values @ values))

@@ -1,0 +1,72 @@
+"""A comparison in words."""
+
+import numpy as np
+
+from nonpipe.study.comparisons.design import POOLED, Comparison
+
+
+def summary(design: Comparison) -> str:
+    """The design in a sentence."""
+    values, within = design.values, design.within
+    sizes = [f"{name} (n = {values.count(k)})" for k, name in enumerate(design.groups)]
+    if not design.column:
+        text = f"{within.formula} (n = {len(values)})"
+    elif len(sizes) > 2 and not design.group:
+        text = f"any difference between {', '.join(sizes)}"
+    elif sizes:
+        text = f"{sizes[design.group or 1]} minus {sizes[0]}"
+    else:
+        text = f"the slope, from {min(values):g} to {max(values):g} (n = {len(values)})"
+    if design.column and within.name:
+        text += f", in {within.formula}"
+    elif within.levels != [POOLED] and design.column:
+        text += f", in the mean of {', '.join(within.levels)}"
+    adjusted = ", ".join(dict.fromkeys(design.covariates))
+    text += f", adjusted for {adjusted}" * bool(adjusted)
+    return f"{design.name}: {text}" + f", in {len({*design.families})} families" * bool(
+        design.families
+    )
+
+
+def positive(design: Comparison) -> str | None:
+    """What an effect above 0 means. An F test has no direction."""
+    within = design.within
+    if design.is_omnibus:
+        return None
+    if not design.column:
+        return " > ".join(reversed(within.pair)) if within.pair else f"{within.formula} > 0"
+    between = f"increases with {design.column}"
+    between = " > ".join(reversed(design.pair)) if design.groups else between
+    return between + f", in {within.formula}" * bool(within.name)
+
+
+def observed(design: Comparison, effect: float) -> str:
+    """What was found, as the rest of a sentence whose subject is the measure."""
+    within, higher = design.within, "higher" if effect > 0 else "lower"
+    if not design.is_omnibus and not effect:
+        return "does not differ"
+    if not design.column:
+        if within.pair:
+            return f"is {higher} in {within.pair[1]} than in {within.pair[0]}"
+        if design.is_omnibus:
+            return f"differs between {', '.join(within.levels)}"
+        return f"is {'above' if effect > 0 else 'below'} 0 in {within.formula}"
+    if design.is_omnibus:
+        groups = design.pair if design.group else design.groups
+        text = f"differs between {', '.join(groups)}" if groups else f"varies with {design.column}"
+    elif design.groups:
+        text = f"is {higher} in {design.pair[1]} than in {design.pair[0]}"
+    else:
+        text = f"{'increases' if effect > 0 else 'decreases'} with {design.column}"
+    return text + f", in {within.formula}" * bool(within.name)
+
+
+def covariate_ranges(design: Comparison) -> list[str]:
+    """How each covariate was read."""
+    ranges = []
+    for name in dict.fromkeys(design.covariates):
+        values = design.covariate_matrix[:, np.equal(design.covariates, name)]
+        numeric = f"from {values.min():g} to {values.max():g}"
+        kind = numeric if len(np.unique(values)) > 2 else f"{values.shape[1] + 1} categories"
+        ranges.append(f"{name}: {kind}")
+    return ranges

@@ -1,0 +1,20 @@
+from nonpipe.run.server import run_as_job
+
+run_as_job(snakemake)
+
+from nonpipe.io import store
+from nonpipe.stages.comparisons import parcel_levels
+from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
+from nonpipe.stages.parcels.influence import RankingRule
+
+inputs, params = snakemake.input, snakemake.params
+values = parcel_levels.run(
+    cohort=store.load(inputs.cohort, ParcelCohort),
+    sample=store.Records([inputs.cohort]).load(Sample),
+    records=store.by_subject(inputs.subjects),
+    rule=RankingRule(
+        params.k_in, params.k_out, params.radius, params.stop_fraction, params.top_fraction
+    ),
+    seed=params.seed,
+)
+store.save(snakemake.output.record, values)
