@@ -14,14 +14,15 @@ from pathlib import Path
 
 import numpy as np
 from measuring import measure, nonpipe
-from nonpipe.study.comparison_design import Comparison
 from pipeline import compare, repeated
 
 from nonpipe.config import layers
 from nonpipe.io.store import Records
+from nonpipe.model.in_process.comparisons import compare_voxels
 from nonpipe.model.in_process.network import analyse_network
 from nonpipe.simulate import Design, simulate_study
 from nonpipe.stages.network.modules import GroupNodes
+from nonpipe.study.comparisons.design import Comparison
 from nonpipe.study.survey import find_study
 
 
@@ -31,10 +32,12 @@ def stages_alone(scratch, count):
     homes, labels = sorted(scratch.glob("out16/work/task*/sub-*")), list(map(str, range(count)))
     stages = ("phase", "filter", "modules", "influence")
     records = {k: Records([homes[int(k) % 16] / f"{name}.npz" for name in stages]) for k in labels}
-    values = np.random.default_rng(0).normal(size=(count, 2)).tolist()
-    study = replace(find_study(settings), comparisons=[Comparison("x", [], labels, values, ["y"])])
+    score, age = np.random.default_rng(0).normal(size=(2, count))
+    design = Comparison("x", [], labels, score.tolist(), ["y"], age[:, None].tolist())
+    study = replace(find_study(settings), comparisons=[design])
     start = time.perf_counter()
-    network, _ = analyse_network(study, settings, records, scratch)
+    network = analyse_network(study, settings, records, scratch)
+    compare_voxels(study, settings, records, network, scratch)
     print(len(network.load(GroupNodes).voxels), time.perf_counter() - start)
 
 

@@ -97,8 +97,13 @@ parcels:
 
 participants:
   table: null               # Table with one row per subject. null uses participants.tsv or the sample sheet.
-  compare: []               # Columns to test between subjects: two groups, or a continuous variable.
-  covariates: []            # Covariates of each comparison, as in [age, sex].
+  compare: []               # Columns to test between subjects: groups, or a continuous variable.
+  covariates: []            # Covariates of each comparison, as in [age, sex, mean_fd].
+  within: null              # Factor to test within subjects: session, task or condition. null pools the runs.
+  levels: null              # Levels of that factor, in the order of the weights. null takes all, sorted by name.
+  contrasts: {}             # Named weights of the levels that sum to 0, as in {linear: [-1, 0, 1]}.
+  reference: {}             # Reference levels, as in {arm: placebo, session: pre}. The default is the first by name.
+  family: null              # Column that identifies related subjects, who are permuted together.
 
 conditions:
   order: null               # Trial types in the order of the contrast weights. null sorts them by name.

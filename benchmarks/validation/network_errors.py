@@ -3,8 +3,8 @@
 python benchmarks/validation/network_errors.py LOCALIZER [SUBJECTS STUDIES [FIRST_SEED]]
 
 Each study has its own seed, anatomy and noise. Its modules touch, and share 40% of their delay's
-variance evenly. A quarter of its subjects are patients, who are older and have noisier scans. Age
-delays the response of one module, so it confounds the diagnosis; and so it does a score.
+variance evenly. A quarter of its subjects have noisier scans, and the subjects differ in the
+delay of one module.
 """
 
 import sys
@@ -14,10 +14,8 @@ from multiprocessing import Pool
 
 import numpy as np
 from designs import HARSH, REAL_NOISE
-from nonpipe.study.comparison_design import Comparison
-from subjects import InMemory, records_of, row, settings, simulate, with_networks
+from subjects import records_of, row, settings, simulate, with_networks
 
-from nonpipe.stages.comparisons import between_subjects
 from nonpipe.stages.network import connectivity, latencies, modules, voxels
 from nonpipe.stages.summed import cohort, significance
 
@@ -29,7 +27,6 @@ KINDS = {  # the design, whether its noise is real, and the FWHM of an earlier s
     "Real noise": (replace(REAL_NOISE, **NULL | {"module_scale": 0.7, "amplitude": 2}), True, 0),
 }
 COLUMNS = ["connectivity", "excess", "connector"]
-COLUMNS += [f"{name}: {m}" for name in ("diagnosis", "score") for m in between_subjects.MEASURES]
 
 
 def lowest_p_values(kind, subjects, seed, localizer):
@@ -38,7 +35,6 @@ def lowest_p_values(kind, subjects, seed, localizer):
     asked, labels = settings(evidence__flips=500), [str(number) for number in range(subjects)]
     patient = np.arange(subjects) < max(subjects // 4, 3)
     age = rng.normal(size=subjects) + 1.5 * patient
-    score = age + rng.normal(size=subjects)
     records = {}
     for number, label in enumerate(labels):
         noise = design.noise * (1.5 if patient[number] else 1)
@@ -53,14 +49,6 @@ def lowest_p_values(kind, subjects, seed, localizer):
     summed = with_networks(records)
     released = significance.run(cohort.run(summed, True), summed, asked.evidence, seed)
     tests |= {"excess": released.excess, "connector": released.connector}
-    designs = [
-        Comparison("diagnosis", ["control", "patient"], labels, np.c_[patient, age], ["age"]),
-        Comparison("score", [], labels, np.c_[score, age], ["age"]),
-    ]
-    _, differences = between_subjects.run(
-        response, InMemory((nodes, lags)), records, designs, 500, seed
-    )
-    tests |= {f"{own.design.column}: {own.measure}": own for own in differences}
     return [tests[name].p_values.min() if name in tests else np.nan for name in COLUMNS]
 
 

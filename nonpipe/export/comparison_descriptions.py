@@ -17,8 +17,8 @@ COMPARISON_DESCRIPTIONS = {
     "comparison_F": "The F statistic for unequal variances. It is NaN where it was not tested.",
     "comparison_pfwe": "Two-sided, FWE-corrected p-value. It is 1 where it was not tested.",
     "comparisons": "The most significant voxel or parcel of each comparison.",
-    "comparison_clusters": f"Every significant cluster of voxels, and every significant parcel. {SELECTION}",
-    "comparison_values": "Each subject's value in each significant cluster and each influencer region.",
+    "comparison_clusters": f"Every significant cluster of voxels or parcel. {SELECTION}",
+    "comparison_values": "Each subject's value in each significant cluster and influencer region.",
     "comparison_parcels": "Each comparison in each parcel, whether or not it is significant.",
 }
 # What is compared, and its unit.

@@ -42,7 +42,7 @@ FILES = {
     "peak": "Mean time to peak in one condition, in seconds.",
     "amplitude": "Amplitude of one condition's mean sinusoid, in % of the voxel's mean signal.",
     "contrast_effect": "Weighted sum of the conditions, averaged over subjects, in seconds or %.",
-    "contrast_t": "One-sample t statistic of the contrast across subjects. It is NaN in untested voxels.",
+    "contrast_t": "One-sample t statistic of the contrast across subjects; NaN where untested.",
     "contrast_pfwe": (
         "Two-sided, FWE-corrected p-value of the contrast. It is 1 in untested voxels."
     ),

@@ -30,7 +30,8 @@ def draw_comparison(
         f"{test['measure'].capitalize()} of {test['analysis']} by {as_text(test['contrast'], 50)}"
     )
     with published(writer, writer.outputs.figure(None, name), _SIZE, title, formats) as figure:
-        left, right = figure.subfigures(1, 2, width_ratios=(2.4, 1), facecolor="none")
+        grid = figure.add_gridspec(1, 2, width_ratios=(2.4, 1))
+        left, right = (figure.add_subfigure(grid[k], facecolor="none") for k in (0, 1))
         label = "F" if test["omnibus"] else "|t|"
         if test["analysis"] == "parcels" and positions:
             values = np.zeros(len(positions))

@@ -90,7 +90,7 @@ def _paragraph(receipt: Receipt, settings: Settings) -> str:
         for analysis in ("parcels", "voxels")
     }
     sentences = [
-        f"Subjects were compared by a linear model for each design ({'; '.join(receipt['designs'])}).",
+        f"A linear model was fitted for each design ({'; '.join(receipt['designs'])}).",
         "Subjects with a missing value were excluded from the tests that needed it.",
         *(f"The measures in {k} were {', '.join(v)}." for k, v in measures.items() if v),
     ]
@@ -113,8 +113,8 @@ def _paragraph(receipt: Receipt, settings: Settings) -> str:
         f"Two-sided p-values were obtained from {settings.evidence.flips:,} permutations and as "
         "many sign flips of the residuals (Freedman and Lane, 1983; Winkler et al., 2014), and the "
         "higher p-value was kept.",
-        "Where the groups' variances differed, measures other than R_CI also had to pass a "
-        "bootstrap within the groups.",
+        "Where the groups' variances differed, a result also had to pass a bootstrap within the "
+        "groups.",
         *["Families were rearranged as wholes (Winkler et al., 2015)."] * bool(asked.family),
         f"Within each map, the p-values were {FWE_CORRECTION}.",
     ]

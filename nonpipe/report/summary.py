@@ -121,7 +121,8 @@ def summarise(
 
 
 def layer_name(test: dict[str, Any]) -> str:
-    return f"{test['measure'].capitalize()} by {test['contrast']} ({'F' if test['omnibus'] else '|t|'})"
+    statistic = "F" if test["omnibus"] else "|t|"
+    return f"{test['measure'].capitalize()} by {test['contrast']} ({statistic})"
 
 
 def node_voxels(maps: dict[str, np.ndarray]) -> np.ndarray:

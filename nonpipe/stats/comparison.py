@@ -73,7 +73,7 @@ def _standardised(maps: np.ndarray, model: LinearModel, contrast: np.ndarray) ->
         left = residualise(values, model.among(rows).nuisance_basis)
         spread = np.sqrt(np.mean(left**2, axis=(0, 1)))
         scaled = left / np.where(spread > rounding, spread, np.inf)
-        residuals[np.ix_(rows, range(maps.shape[1]), columns)] = scaled
+        residuals[np.ix_(rows, np.arange(maps.shape[1]), columns)] = scaled
     return residuals
 
 

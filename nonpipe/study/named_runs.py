@@ -116,7 +116,7 @@ def _with_levels(named: list[NamedRun], folder: Path) -> list[NamedRun]:
 
 
 def _of_task(named: list[NamedRun], settings: Settings) -> list[NamedRun]:
-    """`select.task` chooses among the listed tasks if it is one of them. Otherwise it only names."""
+    """`select.task` chooses among the listed tasks if it is one of them, and else only names."""
     asked = settings.select.task
     return [run for run in named if asked and level_key(run.task) == level_key(asked)] or named
 

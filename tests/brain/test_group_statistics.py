@@ -11,6 +11,8 @@ from nonpipe.brain.ranking.centrality import baseline_order, betweenness
 from nonpipe.brain.ranking.reduction import contract, nearest_hub, peaks
 from nonpipe.brain.signal.conditions import condition_means, phase_contrast
 from nonpipe.non import Network
+from nonpipe.stats.comparison import ONE_LEVEL, map_p_values
+from nonpipe.stats.linear_model import LinearModel, estimate
 from nonpipe.stats.reliability import agreement, between_subjects
 from nonpipe.stats.resampling import resample
 from nonpipe.stats.sums import sum_p_values
@@ -39,9 +41,9 @@ def test_p_values_are_those_of_trying_every_flip(rng):
     maps = rng.normal(0.5, 1, (6, 30))
     flipped = np.array(list(product((1, -1), repeat=6)))[:, :, None] * maps
     np.testing.assert_allclose(sum_p_values(maps, 100, 0), stepped_down(flipped.sum(axis=1)))
-    all_t = stats.ttest_1samp(flipped, 0, axis=1).statistic
-    t, p = t_test(maps, 100, 0)
-    np.testing.assert_allclose(t, all_t[0])
+    all_t, model = stats.ttest_1samp(flipped, 0, axis=1).statistic, LinearModel.of_mean(6)
+    np.testing.assert_allclose(estimate(maps[:, None], model).statistic, all_t[0])
+    p = map_p_values(maps[:, None], model, ONE_LEVEL, 100, 0)
     np.testing.assert_allclose(p, stepped_down(np.abs(all_t)))
 
 

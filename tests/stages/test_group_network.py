@@ -5,7 +5,6 @@ from dataclasses import replace
 import nibabel
 import numpy as np
 import pytest
-from nonpipe.study.comparison_design import Comparison
 
 from nonpipe.config import layers
 from nonpipe.errors import Excluded
@@ -13,11 +12,12 @@ from nonpipe.export.names import Outputs
 from nonpipe.io import store
 from nonpipe.model.in_process.network import network_stages
 from nonpipe.simulate import Design, simulate_study
-from nonpipe.stages.comparisons import between_subjects
+from nonpipe.stages.comparisons import voxels as comparisons
 from nonpipe.stages.network import modules as network_modules
 from nonpipe.stages.network import voxels
 from nonpipe.stages.network.ranking import GroupNetwork
 from nonpipe.stages.subject import filter, modules, phase
+from nonpipe.study.comparisons.design import Comparison
 from nonpipe.study.survey import find_study
 from tests.running import only, volume
 
@@ -143,14 +143,44 @@ def test_every_setting_is_used(records, change):
 
 
 def test_a_later_response_in_one_group_is_found_there_in_seconds(records, response, planted):
-    later = [[float(k >= 4)] for k in range(8)]
-    design = Comparison("group", ["early", "late"], list(records), later, [])
-    notes, differences = between_subjects.run(
-        response, store.Records([]), records, [design], 500, 0
+    later = [float(k >= 4) for k in range(8)]
+    design = Comparison("group", ["early", "late"], list(records), later, [], [[]] * 8)
+    notes, differences, _ = comparisons.run(
+        response, store.Records([]), records, [design], None, 500, 0
     )
     assert [test.measure for test in differences] == ["phase", "amplitude"]
-    assert "have no subject-level influence map" in notes.lines[0]
-    truth, delay = volume(planted).ravel()[differences[0].voxels], differences[0]
-    assert delay.effect[truth == 1].mean() == pytest.approx(1.5, abs=0.4)
-    assert abs(delay.effect[truth > 1].mean()) < 0.4
+    assert "The influence of voxels is not compared" in notes.lines[0]
+    truth, delay = volume(planted).ravel()[differences[0].locations], differences[0]
+    assert delay.estimate.effect[truth == 1].mean() == pytest.approx(1.5, abs=0.4)
+    assert abs(delay.estimate.effect[truth > 1].mean()) < 0.4
     assert set(truth[delay.p_values < 0.05]) - {0} == {1}
+
+
+def compared(records):
+    """The second half of the subjects against the first."""
+    second = [float(2 * k >= len(records)) for k in range(len(records))]
+    design = Comparison("group", ["a", "b"], list(records), second, [], [[]] * len(records))
+    response = voxels.run(records, 0.001)
+    notes, found, _ = comparisons.run(response, store.Records([]), records, [design], None, 500, 0)
+    return " ".join(notes.lines), {test.measure: test for test in found}
+
+
+def test_longer_events_with_the_same_images_are_no_difference_in_latency(records, tmp_path):
+    def lengthen(func):
+        (path := only(func, "*_events.tsv")).write_text(path.read_text().replace("\t0.2", "\t2.2"))
+
+    designs = {f"long{k}": replace(DESIGN, seed=k, condition_delays=(0,)) for k in range(4)}
+    longer = {k: first_stages(tmp_path / k, design, lengthen) for k, design in designs.items()}
+    assert longer["long0"].load(phase.Scan).block_duration == pytest.approx(2.2)
+    _, found = compared({k: records[k] for k in "0123"} | longer)
+    assert np.abs(found["phase"].estimate.effect).max() < 0.05
+
+
+def test_patients_who_do_not_respond_are_named_and_lower_the_amplitude(records, tmp_path):
+    designs = {f"flat{k}": replace(DESIGN, seed=30 + k, amplitude=0) for k in range(2)}
+    notes, found = compared(
+        records | {k: first_stages(tmp_path / k, d) for k, d in designs.items()}
+    )
+    assert "are included in the comparisons of phase and amplitude: flat0, flat1" in notes
+    assert len(found["amplitude"].design.labels) == 10
+    assert found["amplitude"].estimate.effect.mean() < -0.1

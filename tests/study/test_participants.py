@@ -5,6 +5,7 @@ import shutil
 import pytest
 
 from nonpipe.errors import InputError
+from nonpipe.study.comparisons import phrases
 from tests.running import forked
 from tests.study.tiny import Tiny, write_table
 
@@ -33,10 +34,11 @@ def study_with(seven, asked=ASKED, **changes):
 
 def test_the_design_has_each_subjects_own_values(seven):
     diagnosis, score = study_with(seven).comparisons
-    assert diagnosis.matrix.T.tolist() == [[1, 0, 1, 0, 1, 0, 0], COLUMNS["age"]]
-    assert diagnosis.positive == "patient > control"
-    assert score.matrix[:, 0].tolist() == COLUMNS["score"]
-    assert score.positive == "increases with score"
+    assert diagnosis.values == [1, 0, 1, 0, 1, 0, 0]
+    assert diagnosis.covariate_matrix.T.tolist() == [COLUMNS["age"]]
+    assert phrases.positive(diagnosis) == "patient > control"
+    assert score.values == COLUMNS["score"]
+    assert phrases.positive(score) == "increases with score"
 
 
 @pytest.mark.parametrize("spelling", ["sub-{:02d}", "{:02d}", "{}", "{}.0"])
@@ -93,7 +95,7 @@ def test_a_short_row_and_a_mistyped_label_get_a_note(seven):
 def test_a_covariate_may_have_several_levels(seven):
     asked = {"participants__compare": ["score"], "participants__covariates": ["site"]}
     (score,) = study_with(seven, asked, site=list("abcabca")).comparisons
-    assert score.matrix[:3, 1:].tolist() == [[0, 0], [1, 0], [0, 1]]
+    assert score.covariate_matrix[:3].tolist() == [[0, 0], [1, 0], [0, 1]]
 
 
 @pytest.mark.parametrize(
@@ -102,7 +104,6 @@ def test_a_covariate_may_have_several_levels(seven):
         ({"diagnosis": ["patient"] * 7}, "diagnosis is constant"),
         ({"age": [30] * 7}, "the covariate age is constant"),
         ({"age": [2 * value + 1 for value in COLUMNS["score"]]}, "score is collinear"),
-        ({"diagnosis": list("abcabca")}, "more than two levels (a, b, c)"),
         ({"diagnosis": ["Old", "old", *"yyyyy"]}, "line 3: the levels 'Old' and 'old'"),
         ({"diagnosis": ["a b", "ab", *"yyyyy"]}, "differ only in case or spaces"),
         ({"diagnosis": list("abbbbbb")}, "only one subject has the diagnosis 'a'"),

@@ -179,13 +179,13 @@ def test_changed_participants_rerun_only_the_comparisons_and_the_report(demo, tm
         "total",
     }
     assert "left out of the comparison by age: 08" in said
-    assert "Of 8 comparisons between subjects" in said
-    assert len(list(out.glob("group/comparisons/*_statmap.nii.gz"))) == 16
+    assert "Of 8 comparisons, " in said
+    assert len(list(out.glob("group/comparisons/*_statmap.nii.gz"))) == 24
     sidecar = only(out, "group/comparisons/*contrast-diagnosis_desc-phase_stat-effect*.json")
     assert json.loads(sidecar.read_text())["Positive"] == f"well > {level}"
     with opened(out / "report.html") as page:
-        assert page.locator("#comparisons td", has_text=f"well > {level}").count() == 4
-        assert "Subjects were compared by a linear model" in page.inner_text("#methods")
+        assert page.locator("#comparisons td", has_text=f"in well than in {level}").count() >= 4
+        assert "A linear model was fitted for each design" in page.inner_text("#methods")
 
     people["age"][-1] = 3
     write_table(tmp_path / "people.tsv", people)

@@ -59,9 +59,18 @@ rule comparisons:
     """Test each design under participants in voxels, by permutation."""
     input:
         response=rules.group_response.output.record,
-        network=rules.network_modules.output + rules.network_responses.output + rules.network_regions.output if HAS_NETWORK else [],
+        network=(
+            rules.network_modules.output
+            + rules.network_responses.output
+            + rules.network_regions.output
+            if HAS_NETWORK
+            else []
+        ),
         subjects=all_subjects(
-            rules.phase.output, rules.filter.output, rules.modules.output, rules.level_influence.output if WITHIN else rules.influence.output
+            rules.phase.output,
+            rules.filter.output,
+            rules.modules.output,
+            rules.level_influence.output if WITHIN else rules.influence.output,
         ),
     output:
         record=f"{WORK}/group/comparisons.npz",

@@ -35,7 +35,7 @@ def connectivity_p_values(
 
 
 def node_values(pairs: NodePairs, weights: np.ndarray, floor: float = -np.inf) -> np.ndarray:
-    """(rows, nodes) each row's mean r over a node's pairs, weighted by max(r @ `weights`, `floor`)⁴.
+    """(rows, nodes) the mean r over a node's pairs, weighted by max(r @ `weights`, `floor`)⁴.
 
     `weights` is (rows, columns), and the powers are summed over its columns.
     """

@@ -132,8 +132,7 @@ def compare(
     if not is_covered(tested, what, own, notes):
         return None
     values = values[..., tested]
-    # R_CI is 0 in most subjects at some locations, where a bootstrap would fail.
-    groups = np.array(own.values) if own.groups and measure != "influence" else None
+    groups = np.array(own.values) if own.groups else None
     p_values = map_p_values(values, model, own.contrast, permutations, seed, groups)
     if measure != "influence" and (noisy := _noisy(own, values)):
         notes.append(

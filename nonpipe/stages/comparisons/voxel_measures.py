@@ -45,15 +45,8 @@ def measure(
         own = records[label]
         scan = own.load(Scan)
         columns = scan.columns(response.space, response.voxels)
-        levels = trial_levels[label] = scan.levels(within)
-        if within == "condition" and scan.reference == "predicted":
-            names = scan.types.tolist()
-            direction, amplitude = responses(scan, own, names, columns) if names else ([], [])
-        else:
-            found, counts = np.unique(levels, return_counts=True)
-            names = found[counts >= _MIN_FOR_A_MEAN].tolist()
-            direction, raw = condition_means(own.load(Trials).unpack()[:, columns], levels, names)
-            amplitude = scan.percent_change(raw, columns)
+        trial_levels[label] = scan.levels(within)
+        names, direction, amplitude = _responses(scan, own, within, columns)
         turn = np.exp(-2j * np.pi * (expected - _origin(scan)) / scan.period)
         values = {
             "phase": {
@@ -83,6 +76,22 @@ def pairs_by_cell(
     return cells, replace(pairs, residuals=[row[0] for row in rows], loadings=loadings)
 
 
+def _responses(
+    scan: Scan, records: Records, within: str | None, columns: np.ndarray
+) -> tuple[list[str], np.ndarray, np.ndarray]:
+    """A subject's levels, and at each its phase as a direction and its amplitude in %."""
+    if within == "condition" and scan.reference == "predicted":
+        names = scan.types.tolist()
+        if not names:
+            return [], np.empty(0), np.empty(0)
+        return names, *responses(scan, records, names, columns)
+    levels = scan.levels(within)
+    found, counts = np.unique(levels, return_counts=True)
+    names = found[counts >= _MIN_FOR_A_MEAN].tolist()
+    direction, amplitude = condition_means(records.load(Trials).unpack()[:, columns], levels, names)
+    return names, direction, scan.percent_change(amplitude, columns)
+
+
 def _origin(scan: Scan) -> float:
     """Seconds from an event's onset to the zero of the phase, but for a constant.
 
@@ -102,7 +111,7 @@ def _group_latency(response: GroupResponse, records: dict[str, Records]) -> np.n
 
 
 def _influence(scan: Scan, records: Records, within: str | None) -> dict[str, np.ndarray]:
-    """R_CI by level in the subject's brain. It is smoothed, as the ranking picks scattered nodes."""
+    """R_CI by level in the subject's brain, smoothed because the ranking picks scattered nodes."""
     with suppress(Excluded):
         voxels = records.load(Nodes).voxels
         if within:

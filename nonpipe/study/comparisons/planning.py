@@ -28,6 +28,7 @@ from nonpipe.study.problems import once
 from nonpipe.study.study import Study
 
 _MAX_GROUPS = 12
+_SMALL = 8  # subjects in a group
 _FEW = 6  # independent subjects; with fewer, sign flips cannot give a two-sided p below ALPHA
 
 
@@ -125,7 +126,7 @@ def _unused_settings(settings: Settings) -> Iterator[str]:
     if not (asked.compare or asked.within) and asked.covariates:
         yield "participants.covariates is not used, since participants.compare is empty."
     if not asked.within and (asked.levels or asked.contrasts):
-        yield "participants.levels and participants.contrasts are not used without participants.within."
+        yield "participants.levels and participants.contrasts need participants.within."
     known = {plain_name(name) for name in (*asked.compare, asked.within or "")}
     if unknown := [name for name in asked.reference if plain_name(name) not in known]:
         raise InputError(
@@ -158,7 +159,7 @@ def _design(
     notes: list[str],
 ) -> Comparison:
     """The comparison of those `labels` that have complete data."""
-    name = ":".join(filter(None, [tested and tested.name, weights.name]))
+    name = ":".join(filter(None, [tested.name if tested else "", weights.name]))
     changing = [v for v in people.covariates if any(people.varies(v, k, weights) for k in labels)]
     averaged = [v.name for v in changing if not people.by_level and v.name != MEAN_FD]
     if tested and any(people.varies(tested, label, weights) for label in labels):
@@ -184,7 +185,7 @@ def _design(
         lacking = {k for k in labels for level in weights.levels if v.of(k, [level]) is None}
         keep(lacking, f"a value of {v.name} at a level")
 
-    groups, values = [], [0.0] * len(labels)
+    groups, values = list[str](), [0.0] * len(labels)
     if tested:
         cells = [people.value(tested, label, weights) for label in labels]
         groups, values = _coded(tested, cells, reference_of(tested.name, settings))
@@ -263,6 +264,12 @@ def _cautions(designs: list[Comparison], motion: Variable, by_level: bool) -> It
         yield (
             f"With fewer than {_FEW} unrelated subjects, no p-value of these comparisons can fall "
             f"below {ALPHA}: {', '.join(few)}."
+        )
+    sizes = {d.column: np.bincount(np.array(d.values, dtype=int)) for d in designs if d.groups}
+    if uneven := [k for k, n in sizes.items() if n.min() < _SMALL and n.max() >= 2 * n.min()]:
+        yield (
+            f"A group of {', '.join(uneven)} has fewer than {_SMALL} subjects, and another has at "
+            "least twice as many. If the small group varies more, that alone can be significant."
         )
     moving = [
         design.name

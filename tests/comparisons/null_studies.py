@@ -1,0 +1,104 @@
+"""Designs in which nothing differs with the tested variable, but much else does.
+
+Each takes the subjects' maps and returns a design and the maps as that design's study has them.
+`benchmarks/validation/comparison_errors.py` runs them on real subjects.
+"""
+
+import numpy as np
+
+from nonpipe.stages.comparisons.differences import Locations, cells_of, compare
+from nonpipe.study.comparisons.design import Comparison, LevelWeights
+
+CHANGE = LevelWeights("session", ["pre", "post"], [[-1.0, 1.0]])
+
+
+def design(values, covariates=(), groups="ab", families=(), **more):
+    columns = np.reshape(covariates, (-1, len(values))).T
+    labels, names = list(map(str, range(len(values)))), ["c"] * columns.shape[1]
+    values, families = np.array(values, dtype=float).tolist(), list(families)
+    return Comparison("x", list(groups), labels, values, names, columns.tolist(), families, **more)
+
+
+def difference(asked, maps, measure, permutations=200, seed=0, notes=None):
+    """`maps` has a row for each subject and level."""
+    where = Locations("parcels", np.arange(maps.shape[1]), np.empty((0, 2), int), list)
+    rows = dict(zip(cells_of(asked), maps, strict=True))
+    return compare(asked, measure, rows, where, permutations, seed, [] if notes is None else notes)
+
+
+def _shifted(maps, covariate, rng):
+    """A covariate changes each location's values by a factor, which keeps zeros and skew."""
+    return maps * np.exp(np.outer(covariate, rng.normal(0, 0.4, maps.shape[1])))
+
+
+def _site(maps, rng, crossing):
+    group = np.arange(len(maps)) % 2
+    site = np.where(np.arange(len(maps)) < crossing, 1 - group, group)
+    return design(group, site), _shifted(maps, site, rng)
+
+
+def site_in_three_of_four(maps, rng):
+    return _site(maps, rng, len(maps) // 4)
+
+
+def site_but_for_two(maps, rng):
+    return _site(maps, rng, 2)
+
+
+def age_two_sd_apart(maps, rng):
+    group = np.arange(len(maps)) % 2
+    age = rng.normal(size=len(maps)) + 2 * group
+    return design(group, age), maps + np.outer(age, rng.normal(size=maps.shape[1]) * maps.std(0))
+
+
+def variance_in_a_fifth(maps, rng, mean):
+    """The smaller group has twice the SD there, around the same `mean`."""
+    group = np.arange(len(maps)) < len(maps) // 4
+    return design(group), mean + (maps - mean) * (1 + np.outer(group, rng.random(len(mean)) < 0.2))
+
+
+def skewed_score(maps, rng):
+    return design(rng.lognormal(size=len(maps)), groups=""), maps
+
+
+def twins(maps, rng):
+    """Twins share their group, and their values at half of the locations."""
+    families = np.arange(len(maps)) // 2
+    shared = np.where(rng.random(maps.shape[1]) < 0.5, maps[2 * families], maps)
+    return design(families % 2, families=families), shared
+
+
+def one_noisy_subject(maps, rng):
+    noisy = maps + 10 * maps.std(axis=0) * rng.normal(size=maps.shape[1])
+    return design(np.arange(len(maps)) < len(maps) // 4), np.r_[noisy[:1], maps[1:]]
+
+
+def motion(maps, rng):
+    """Patients move ten times as much, and mean_fd is a covariate."""
+    group = np.arange(len(maps)) % 2
+    mean_fd = 0.05 * rng.lognormal(0, 0.5, len(maps)) * 10**group
+    return design(group, mean_fd), maps + np.outer(mean_fd, 3 * maps.std(axis=0))
+
+
+def three_groups(maps, rng):
+    group = np.searchsorted([0.2, 0.5], np.arange(len(maps)) / len(maps), "right")
+    return design(group, rng.normal(size=len(maps)) + group, "abc"), maps
+
+
+def paired(maps, rng):
+    labels = list(map(str, range(len(maps) // 2)))
+    return Comparison(
+        "", [], labels, [0.0] * len(labels), [], [[]] * len(labels), [], 0, CHANGE
+    ), maps
+
+
+def mixed(maps, rng):
+    """The groups differ, and so do the sessions, but the change is the same in both groups."""
+    group = np.arange(len(maps) // 2) < len(maps) // 6
+    effects = rng.normal(size=(2, maps.shape[1])) * maps.std(axis=0)
+    moved = np.c_[group.repeat(2), np.arange(len(maps)) % 2] @ effects
+    return design(group, within=CHANGE), maps + moved
+
+
+NULL_STUDIES = [site_in_three_of_four, site_but_for_two, age_two_sd_apart, skewed_score, twins]
+NULL_STUDIES += [one_noisy_subject, motion, three_groups, paired, mixed]
