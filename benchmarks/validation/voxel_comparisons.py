@@ -1,10 +1,11 @@
 """The family-wise error of the comparisons of voxels, in null studies of 16 simulated subjects.
 
-    python -m benchmarks.validation.voxel_comparisons [POOLS]
+    python -m benchmarks.validation.voxel_comparisons POOLS [networks]
 
 Each pool has its own anatomy, and 56 subjects in two conditions that do not differ. Half of them
 have events that are listed as 2 s longer, half come from a noisier scanner, and eight do not
-respond. Each case draws 50 studies from each pool.
+respond. Each case draws 50 studies from each pool. Influence and connectivity take most of the
+time, and are compared only if `networks` is given.
 """
 
 import sys
@@ -18,7 +19,6 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from benchmarks.validation.subjects import InMemory, records_of, settings, simulate
-from nonpipe.errors import Excluded
 from nonpipe.io import store
 from nonpipe.simulate import Design
 from nonpipe.stages.comparisons import level_influence
@@ -27,6 +27,7 @@ from nonpipe.stages.network import latencies, modules, voxels
 from nonpipe.stages.subject.modules import Nodes
 from nonpipe.study.comparisons.design import Comparison, LevelWeights
 
+WITH_NETWORKS = "networks" in sys.argv
 BASE = Design.harsh(voxel_size=6, trials=40, amplitude=1.5, condition_delays=(0, 0))
 LEVELS = ["0", "1"]
 MEAN, CHANGE = LevelWeights("", LEVELS, [[0.5, 0.5]]), LevelWeights("c", LEVELS, [[-1.0, 1.0]])
@@ -42,6 +43,12 @@ CASES = {
     "paired": [[(RESPONDS, 16)]],
     "mixed": [[(RESPONDS, 10)], [(RESPONDS, 6)]],
 }
+
+
+class Stored(store.Records):
+    """A record that is missing counts as an exclusion."""
+
+    load = InMemory.load
 
 
 def drawn(case, rng):
@@ -62,13 +69,12 @@ def subject_records(seed, number, s, path):
     noise, amplitude = BASE.noise * (1 + IS_NOISY[number] / 2), BASE.amplitude * RESPONDS[number]
     scan, *rest = simulate(replace(BASE, seed=seed, noise=noise, amplitude=amplitude), number)
     scan = replace(scan, block_duration=scan.block_duration + 2 * IS_LONG[number])
-    found, levels = records_of((scan, *rest), s, seed << 16 | number), []
+    found, levels = records_of((scan, *rest), s, seed << 16 | number, WITH_NETWORKS), []
     if nodes := found.find(Nodes):
         rule = s.couplings, s.network, s.influence, s.map.top_fraction, number
         levels = level_influence.run(scan, nodes, "condition", LEVELS, *rule)
     store.save(path, *found.records, *levels)
-    store.save_exclusion(end := path.with_suffix(".end"), Excluded("it has no network"))
-    return store.Records([path] if nodes else [path, end])
+    return Stored([path])
 
 
 def one_pool(seed):
@@ -76,8 +82,10 @@ def one_pool(seed):
     with TemporaryDirectory() as folder:
         records = {str(k): subject_records(seed, int(k), s, Path(folder, str(k))) for k in SUBJECTS}
         response = voxels.run(records, s.group_network.fdr)
-        nodes = modules.run(response, s.modules, s.group_network.max_nodes)
-        network = InMemory((nodes, latencies.run(response, nodes, records)[0]))
+        network = InMemory(())
+        if WITH_NETWORKS:
+            nodes = modules.run(response, s.modules, s.group_network.max_nodes)
+            network = InMemory((nodes, latencies.run(response, nodes, records)[0]))
         designs = [drawn(case, rng) for case in CASES for _ in range(50)]
         _, found, _ = comparisons.run(response, network, records, designs, "condition", 200, seed)
     return [(f.design.column or "paired", f.measure, f.p_values.min() < 0.05) for f in found]
@@ -85,6 +93,6 @@ def one_pool(seed):
 
 if __name__ == "__main__":
     with Pool(2, threadpool_limits, [1]) as pool:
-        pools = pool.map(one_pool, range(5000, 5000 + int((sys.argv[1:] or [8])[0])), 1)
+        pools = pool.map(one_pool, range(5000, 5000 + int(sys.argv[1])), 1)
     table = pd.DataFrame([row for rows in pools for row in rows], columns=["case", "measure", "p"])
     print(table.pivot_table("p", "case", "measure", lambda own: f"{own.sum()} of {len(own)}"))
