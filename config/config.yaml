@@ -3,6 +3,7 @@ events_dir: null            # Raw BIDS folder, if input_dir has no events.
 samples: null               # Sample sheet, used instead of input_dir.
 output_dir: results         # Output folder.
 seed: 0                     # Random seed.
+lesions: null               # Virtual lesions by name: a list of parcels, a sphere or the path of a mask.
 
 select:
   subjects: null            # Subject labels. null selects all.

@@ -37,11 +37,13 @@ def execute(arguments: argparse.Namespace) -> int:
     from nonpipe.run.checks import review
     from nonpipe.run.progress import each_once
     from nonpipe.study.comparisons.phrases import covariate_ranges, summary
+    from nonpipe.study.labels import listed
 
     settings = options.read_settings(arguments, **options.study_settings(arguments))
     survey = review(settings)
     study, problems = survey.study, survey.problems
     in_parcels = study.parcels.subjects if study.parcels else []
+    names = study.parcels.parcels.names if study.parcels else []
     subjects: list[Subject | ParcelSubject] = [*study.subjects, *in_parcels]
     warnings = dict.fromkeys((s.label, note) for s in subjects for note in s.notes)
     notes = study.notes + each_once(list(warnings))
@@ -59,6 +61,11 @@ def execute(arguments: argparse.Namespace) -> int:
         [
             "\n  covariate ".join([f"comparison by {summary(design)}", *covariate_ranges(design)])
             for design in study.comparisons
+        ],
+        [
+            f"lesion {lesion.name}: {listed([names[k] for k in lesion.parcels], 8)}"
+            for lesion in study.lesions
+            if lesion.parcels
         ],
         _group_network(study, settings) + _summed_map_test(study, settings) if rows else [],
         [verdict],

@@ -19,6 +19,7 @@ from nonpipe.io.yaml_text import MAX_BYTES, parse_yaml
 Layer = tuple[str, Mapping[str, Any]]  # where some settings came from, and the settings
 
 _PATHS = [key for key, schema in SCHEMAS.items() if "format" in schema]
+_SPHERE = "{centre: [-42, 34, 28], radius: 10}"
 _NAME = re.compile("[A-Za-z0-9]+")
 # In YAML's double quotes, a path such as "C:\temp" becomes one with control characters.
 _INVALID_CHARACTERS = re.compile(r"[\x00-\x1f\ud800-\udc7f\udd00-\udfff]")
@@ -89,6 +90,8 @@ def resolve(layers: Iterable[Layer] = ()) -> Settings:
             for name, weights in values[key].items()
             if abs(sum(weights)) > 1e-6 or not any(weights)
         ]
+    if not problems and values["lesions"]:
+        values["lesions"] = {k: _lesion(k, v, problems) for k, v in values["lesions"].items()}
     if problems:
         raise InputError("\n".join(problems))
 
@@ -102,7 +105,24 @@ def resolve(layers: Iterable[Layer] = ()) -> Settings:
     return rebuild(Settings, settings)
 
 
+def _lesion(name: str, given: Any, problems: list[str]) -> Any:
+    """A list of parcels, a sphere or a mask's absolute path."""
+    if isinstance(given, dict):
+        given = {key.lower().replace("center", "centre"): value for key, value in given.items()}
+        centre, radius = given.get("centre"), given.get("radius")
+        has_centre = isinstance(centre, list) and len(centre) == 3
+        if not (has_centre and isinstance(radius, int | float) and radius > 0 and len(given) == 2):
+            problems.append(f"lesions: {name} is no sphere. Give it in mm, as in {_SPHERE}.")
+    elif not given or _INVALID_CHARACTERS.search("".join(given)):
+        problems.append(f"lesions: {name} is {reprlib.repr(given)}. Give {_advice('lesions', 0)}.")
+    elif isinstance(given, str):
+        return _absolute(given, follow=False)
+    return given
+
+
 def _advice(key: str, given: Any) -> str:
+    if key == "lesions":
+        return f"each lesion a name, and a list of parcels, a mask's path or {_SPHERE}"
     if key in _PATHS:
         return "a path, in single quotes if it holds a backslash"
     hint = ", without a comma" if isinstance(given, str) and THOUSANDS.fullmatch(given) else ""

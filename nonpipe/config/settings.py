@@ -620,6 +620,11 @@ class Settings:
         ge=0,
         le=2**32 - 1,
     )
+    lesions: dict[str, list[str] | dict[str, list[float] | float] | str] | None = setting(
+        None,
+        "Virtual lesions by name: a list of parcels, a sphere or the path of a mask.",
+        "Use `{target: {centre: [-42, 34, 28], radius: 10}}`, for example.",
+    )
     select: SelectSettings = field(default_factory=SelectSettings)
     surface: SurfaceSettings = field(default_factory=SurfaceSettings)
     design: DesignSettings = field(default_factory=DesignSettings)

@@ -10,6 +10,7 @@ from typing import Any
 
 NULLS = ("", "~", "null", "Null", "NULL", "None")
 THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")  # or decimals: it is ambiguous
+IMAGE = re.compile(r"\.(nii|img|hdr|gii|mgz)(\.gz)?$", re.IGNORECASE)
 _BOUNDS = {
     "minimum": "at least",
     "exclusiveMinimum": "above",
@@ -63,6 +64,6 @@ def typed(value: Any, rule: Mapping[str, Any]) -> Any:
         except ValueError:
             return text
         return text if not math.isfinite(number) else int(number) if number % 1 == 0 else number
-    if "array" in by_kind:
+    if "array" in by_kind and not ("string" in by_kind and IMAGE.search(text)):
         return typed([part.strip() for part in text.split(",")], rule)
     return text

@@ -1,6 +1,12 @@
 """The description of each published file and column, for the sidecars."""
 
 from nonpipe.export.comparison_descriptions import COMPARISON_COLUMNS, COMPARISON_DESCRIPTIONS
+from nonpipe.export.hub_descriptions import (
+    HUB_COLUMNS,
+    HUB_DESCRIPTIONS,
+    HUB_TABLES,
+    REGION_COLUMNS,
+)
 from nonpipe.export.parcel_descriptions import PARCEL_COLUMNS, PARCEL_DESCRIPTIONS
 from nonpipe.stats.permutation import ALPHA
 
@@ -229,5 +235,11 @@ COLUMNS["network_edges"] = COLUMNS["edges"] | {
     "coupling": "Maximum-entropy coupling J of a within-module link, from all subjects' trials.",
     "r": "Residual correlation of a between-module link, averaged over subjects.",
 }
-FILES |= PARCEL_DESCRIPTIONS | COMPARISON_DESCRIPTIONS
-COLUMNS |= PARCEL_COLUMNS | COMPARISON_COLUMNS
+FILES |= PARCEL_DESCRIPTIONS | COMPARISON_DESCRIPTIONS | HUB_DESCRIPTIONS
+COLUMNS |= PARCEL_COLUMNS | COMPARISON_COLUMNS | HUB_TABLES
+COLUMNS["network_regions"] |= REGION_COLUMNS
+COLUMNS["network_nodes"] |= HUB_COLUMNS
+for _table in ("parcel_nodes", "parcel_values"):
+    COLUMNS[_table] |= {
+        k: f"{v} It is averaged like the influence." for k, v in HUB_COLUMNS.items()
+    }

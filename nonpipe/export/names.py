@@ -46,6 +46,7 @@ NETWORK_FILES = {
     "nodes": "nodes.tsv",
     "edges": "edges.tsv",
     "regions": "regions.tsv",
+    "hubs": "hubs.tsv",
     "graph": "network.graphml",
     "connectivity": "stat-connectivity_statmap.nii.gz",
     "pfwe": "stat-pfwe_statmap.nii.gz",
@@ -58,6 +59,8 @@ PARCEL_FILES = {
     "edges": "edges.tsv",
     "subjects": "subjects.tsv",
     "reliability": "reliability.tsv",
+    "hubs": "hubs.tsv",
+    "attack": "attack.tsv",
     "graph": "network.graphml",
     "modules": "desc-modules_dseg.nii.gz",
     "module_table": "desc-modules_dseg.tsv",
@@ -69,6 +72,8 @@ PARCEL_FILES = {
 COMPARISON_TABLES = ("comparisons", "clusters", "values", "parcels")
 COMPARISON_FIGURES = ("comparison*",)
 PARCEL_FIGURES = ("parcels", "parcelexcess", "parcelranks", "parcelnetwork", "parcelmatrix")
+HUB_FIGURES = ("parcelattack", "parcelhubs")
+LESION_FIGURES = ("lesion*",)
 SCAN_FIGURES = ("phase", "timing", "filter", "modules", "percolation", "couplings")
 NETWORK_FIGURES = ("influence", "network", "removal")
 GROUP_FIGURES = (
@@ -174,6 +179,13 @@ class Outputs:
     def comparison_table(self, name: str) -> str:
         return f"group/comparisons/{self.entities}_{name}.tsv"
 
+    def lesion_table(self, name: str) -> str:
+        return f"group/lesions/{self.entities}_{name}.tsv"
+
+    def lesion(self, name: str, analysis: str) -> str:
+        rest = f"lesion-{name}_desc-{analysis}_stat-cutoff_statmap.nii.gz"
+        return f"group/lesions/{self.entities}_{rest}"
+
     def figure(self, label: str | None, name: str) -> str:
         """A figure of a subject or, with no label, of the group."""
         place = "group/figures/" if label is None else f"sub-{label}/figures/sub-{label}_"
@@ -214,16 +226,20 @@ class Outputs:
     def comparison_files(self) -> list[str]:
         return [*map(self.comparison_table, COMPARISON_TABLES), self.comparison(*"***")]
 
+    def lesion_files(self) -> list[str]:
+        return [*map(self.lesion_table, ("lesions", "parcels")), self.lesion("*", "*")]
+
     def sweep_files(self) -> list[str]:
         return [self.group("sweep"), self.variant("*", "")]
 
     def all_files(self) -> list[str]:
         """Every map, table and figure of this task and space."""
         paths = [*self.subject_files("*"), *self.group_files(), *self.sweep_files()]
-        paths += [*self.network_files(), *self.comparison_files()]
+        paths += [*self.network_files(), *self.comparison_files(), *self.lesion_files()]
         paths += self.figure_files("*", SCAN_FIGURES + NETWORK_FIGURES)
         paths += [*self.parcel_files(), self.parcel_matrix("*")]
         paths += self.figure_files(None, GROUP_FIGURES + PARCEL_FIGURES + COMPARISON_FIGURES)
+        paths += self.figure_files(None, HUB_FIGURES + LESION_FIGURES)
         return [*paths, self.subjects_table, self.subjects_table_of(self.space)]
 
     def requestable(self) -> str:

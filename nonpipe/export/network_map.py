@@ -7,15 +7,18 @@ import numpy as np
 
 from nonpipe.brain.between_modules.residuals import least_distance
 from nonpipe.brain.couplings.model import Couplings
+from nonpipe.brain.ranking.centrality import HUB_MEASURES
 from nonpipe.errors import Excluded
 from nonpipe.export.network_tables import edge_table, module_table, node_table
 from nonpipe.export.writer import Writer, rows_of
 from nonpipe.io.store import Records
 from nonpipe.spaces import Space
+from nonpipe.stages.hub_agreement import HubAgreement
 from nonpipe.stages.network.connectivity import Connectivity
 from nonpipe.stages.network.modules import GroupNodes
 from nonpipe.stages.network.ranking import GroupNetwork
 from nonpipe.stages.network.regions import InfluencerRegions
+from nonpipe.stages.network.robustness import Robustness
 from nonpipe.stages.network.voxels import GroupResponse
 from nonpipe.stages.summed.cohort import Cohort
 from nonpipe.stages.summed.significance import Significance
@@ -35,6 +38,7 @@ def run(records: Records, summed: Records, writer: Writer) -> dict[str, Any]:
         return {"subjects": [], "notes": [note], "reason": str(reason)}
     network, connectivity = records.load(GroupNetwork), records.load(Connectivity)
     regions, scan, outputs = records.load(InfluencerRegions), response.first, writer.outputs
+    robustness, agreement = records.load(Robustness), records.load(HubAgreement)
     left_out = dict(zip(response.left_out, response.reasons, strict=True))
     writer.common |= {"Subjects": response.labels, "LeftOut": left_out}
 
@@ -58,16 +62,23 @@ def run(records: Records, summed: Records, writer: Writer) -> dict[str, Any]:
         "connectivity": connectivity.values,
         "p_fwe": connectivity.p_values,
         "probability": network.probability,
+        **dict(zip(HUB_MEASURES, robustness.hubs, strict=True)),
     }
+    node_columns |= {k: node_columns[k].astype(int) for k in ("degree", "k_out", "k_core")}
     edges, modules = _edges(nodes, network), _modules(nodes, network, connectivity, regions)
     peaks = _regions(response.space, nodes, network, connectivity, regions)
+    peaks |= {"damage": robustness.damage, "persistence": robustness.persistence}
+    hubs = {"measure": HUB_MEASURES, "r": agreement.correlations}
+    table("hubs", "hubs", hubs)
     table("nodes", "network_nodes", node_columns)
     table("edges", "network_edges", edges)
     table("module_table", "network_modules", modules)
     table("regions", "network_regions", peaks)
     writer.graph(outputs.network("graph"), "network_graph", node_columns, edges)
     writer.tables |= {"network_modules": rows_of(modules), "network_regions": rows_of(peaks)}
+    writer.tables["network_hubs"] = rows_of(hubs)
     return {
+        "is_hub": agreement.is_hub.tolist(),
         "subjects": response.labels,
         "reason": None,
         "notes": _notes(left_out, network, records.load(Couplings)),
@@ -147,7 +158,12 @@ def _notes(left_out: dict[str, str], network: GroupNetwork, couplings: Couplings
         notes.append("The group network's within-module couplings did not converge.")
     if (network.intralinks.kept < network.intralinks.wanted).any():
         notes.append(f"The group network reaches a k_in of only {network.k_in.mean():.2f}.")
-    if len(network.interlinks.pairs) < network.wanted_interlinks:
+    if not len(network.interlinks.pairs):
+        notes.append(
+            "The group network has no links between its modules, so it has no influencer "
+            "probability and no regions. Raise network.k_out."
+        )
+    elif len(network.interlinks.pairs) < network.wanted_interlinks:
         notes.append(
             f"The group network reaches a k_out of only {network.k_out.mean():.2f}, since too few "
             f"positively correlated pairs lie at least "

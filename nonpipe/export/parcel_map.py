@@ -5,12 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from nonpipe.brain.ranking.centrality import HUB_MEASURES
 from nonpipe.errors import Excluded
 from nonpipe.export.writer import Writer, rows_of
 from nonpipe.io.images import map_header
 from nonpipe.io.store import Records, load_all
+from nonpipe.stages.hub_agreement import HubAgreement
 from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
 from nonpipe.stages.parcels.group_map import Agreement, FrequentLinks, ParcelMap
+from nonpipe.stages.parcels.hubs import RANKINGS, Attacks, ParcelHubs
 from nonpipe.stages.parcels.influence import ParcelValues
 from nonpipe.stats.permutation import ALPHA, MIN_SUBJECTS
 from nonpipe.study.atlas import read_atlas
@@ -36,7 +39,9 @@ def run(
     _table("subjects", {key: [row[key] for row in rows] for key in rows[0]}, writer)
     writer.common |= {"Atlas": parcels.source, "Subjects": cohort.labels, "Modules": cohort.source}
 
+    hubs, agreement = records.load(ParcelHubs), records.load(HubAgreement)
     nodes = _nodes(parcels, np.take(cohort.module_names, modules - 1), result)
+    nodes |= dict(zip(HUB_MEASURES, hubs.means, strict=True))
     _table("nodes", nodes, writer)
     _table("module_table", _modules(cohort.module_names, modules, result), writer, "parcel_modules")
     by_subject = {
@@ -44,6 +49,7 @@ def run(
         "name": parcels.names * len(cohort.labels),
         "influence": values.influence[0].ravel(),
         "connectivity": values.connectivity.ravel(),
+        **{name: hubs.values[:, k].ravel() for k, name in enumerate(HUB_MEASURES)},
     }
     writer.table(writer.outputs.parcels("values"), "parcel_values", by_subject)
     if agreements := load_all(records.paths, Agreement):
@@ -51,7 +57,13 @@ def run(
     _write_network(nodes, modules, records.load(FrequentLinks), writer)
     if parcels.image:
         _write_maps(parcels, modules, result, writer)
-    facts = {"subjects": cohort.labels, "reason": None, "notes": _notes(cohort, values, parcels)}
+    facts: dict[str, Any] = {"subjects": cohort.labels, "reason": None}
+    facts["notes"] = _notes(cohort, values, parcels)
+    _table("hubs", {"measure": HUB_MEASURES, "r": agreement.correlations}, writer, "hubs")
+    facts |= {"top": agreement.top.tolist(), "is_hub": agreement.is_hub.tolist()}
+    if attacks := records.find(Attacks):
+        _table("attack", _attacks(attacks), writer)
+        facts |= {"judged_at": attacks.judged_at, "lead": attacks.lead.tolist()}
     return facts | {"source": cohort.source, "other_source": cohort.other_source}
 
 
@@ -107,6 +119,17 @@ def _reliability(agreements: list[Agreement]) -> dict[str, Any]:
             len(each.correlations) if each.comparison == "split_half" else None
             for each in agreements
         ],
+    }
+
+
+def _attacks(attacks: Attacks) -> dict[str, Any]:
+    return {
+        "ranking": np.repeat(RANKINGS, len(attacks.q)),
+        "q": np.tile(attacks.q, len(RANKINGS)),
+        "g": attacks.g[0].ravel(),
+        "se": attacks.error[0].ravel(),
+        "g_plain": attacks.g[1].ravel(),
+        "se_plain": attacks.error[1].ravel(),
     }
 
 

@@ -18,6 +18,7 @@ from nonpipe.errors import Excluded, InputError
 from nonpipe.export import (
     comparison_maps,
     group_map,
+    lesion_maps,
     network_map,
     parcel_map,
     parcel_matrix,
@@ -118,6 +119,8 @@ class InfluenceModel(BaseEstimator):
         One row per link of the group network. None if there is no group network.
     network_regions_ : pandas.DataFrame or None
         The peaks of the influencer probability. None if there is no group network.
+    network_hubs_ : pandas.DataFrame or None
+        The correlation of the group network's influence with each other hub measure.
     comparison_maps_ : dict
         The ``"effect"``, ``"t"`` or ``"F"``, and ``"pfwe"`` maps of each comparison, by contrast
         and by measure, as in ``comparison_maps_["diagnosis"]["phase"]["pfwe"]``. The measures of
@@ -142,6 +145,10 @@ class InfluenceModel(BaseEstimator):
         One row per module of parcels.
     parcel_reliability_ : pandas.DataFrame or None
         The split-half reliability, and the agreement with the map under other modules.
+    parcel_hubs_ : pandas.DataFrame or None
+        The correlation of the influence with each other hub measure.
+    parcel_attack_ : pandas.DataFrame or None
+        The attacks on held-out subjects, by influence and by the other measures.
     parcel_subjects_ : pandas.DataFrame or None
         The quality measures of each subject in the parcel analysis.
     parcel_correlations_ : dict of str to pandas.DataFrame
@@ -149,6 +156,12 @@ class InfluenceModel(BaseEstimator):
     parcel_maps_ : dict of str to image
         The maps ``"influence"``, ``"pfwe"``, ``"excess"``, ``"spatial_pfwe"`` and ``"modules"``,
         if there is an atlas image.
+    lesions_ : pandas.DataFrame or None
+        The damage and the p-value of each lesion of the setting ``lesions``.
+    lesion_parcels_ : pandas.DataFrame or None
+        The parcels that each lesion takes, and how often it cuts off each of the others.
+    lesion_maps_ : dict
+        What each lesion cuts off, by its name and then by ``"parcels"`` or ``"network"``.
 
     Notes
     -----
@@ -316,28 +329,33 @@ class InfluenceModel(BaseEstimator):
         self._keep(writer, [], alone=False)
         self._keep_network(writer)
         analyses = [self._fit_parcels] * bool(study.parcels) + [self._fit_voxels] * study.has_voxels
-        compared = {}
+        done = {}
         for analysis in analyses:
             try:
-                compared[analysis] = analysis(study, s, writer, notes)
+                done[analysis] = analysis(study, s, writer, notes)
             except Excluded as reason:
                 failures.append(str(reason))
         if len(failures) == len(analyses):
             raise Excluded("\n".join(failures))
         notes += failures
         self._keep_parcels(writer, [subject.label for subject in study.subjects])
-        of_voxels, of_parcels = (
-            compared.get(key, Records([])) for key in (self._fit_voxels, self._fit_parcels)
-        )
+        absent = Records([]), Records([])
+        of_voxels, of_parcels = (done.get(k, absent) for k in (self._fit_voxels, self._fit_parcels))
         parcels = study.parcels.parcels if study.parcels else Parcels([], [])
-        facts = comparison_maps.run(of_voxels, of_parcels, s.participants.compare, parcels, writer)
+        columns, names = s.participants.compare, [lesion.name for lesion in study.lesions]
+        facts = comparison_maps.run(of_voxels[0], of_parcels[0], columns, parcels, writer)
         notes += facts["notes"]
+        lesioned: dict[str, Any] = {"shown": [], "notes": []}
+        if names:
+            lesioned = lesion_maps.run(of_voxels[1], of_parcels[1], names, parcels, writer)
+        notes += lesioned["notes"]
+        self._keep_lesions(writer, lesioned["shown"])
         self._keep_comparisons(writer, facts["tests"])
 
     def _fit_parcels(
         self, study: Study, s: Settings, writer: InMemoryWriter, notes: list[str]
-    ) -> Records:
-        """Return the records of its comparisons."""
+    ) -> tuple[Records, Records]:
+        """Return the records of its comparisons, and those of its lesions."""
         assert study.parcels
         parcels, records = study.parcels.parcels, correlate(study.parcels, s, writer.folder)
         published = [
@@ -345,18 +363,18 @@ class InfluenceModel(BaseEstimator):
             for subject in study.parcels.subjects
         ]
         rows, reasons = _rows_and_reasons(published, notes)
-        statistics = analyse_parcels(parcels, records, s, writer.folder)
+        statistics = analyse_parcels(parcels, records, s, writer.folder, study.lesions)
         group = parcel_map.run(rows, parcels, statistics, writer)
         writer.tables.clear()
         if group["reason"]:
             raise Excluded("\n".join(reasons))
         notes += reasons + group["notes"]
-        return compare_parcels(study, s, statistics, writer.folder)
+        return compare_parcels(study, s, statistics, writer.folder), statistics
 
     def _fit_voxels(
         self, study: Study, s: Settings, writer: InMemoryWriter, notes: list[str]
-    ) -> Records:
-        """Return the records of its comparisons."""
+    ) -> tuple[Records, Records]:
+        """Return the records of its comparisons, and those of its lesions."""
         folder, outputs = writer.folder, writer.outputs
         records = analyse(study, s, folder)
         published = [
@@ -369,7 +387,7 @@ class InfluenceModel(BaseEstimator):
         group = group_map.run(
             rows, statistics, s.evidence.reliability, s.conditions.contrasts, writer
         )
-        members, compared = [], Records([])
+        members, compared, network = [], Records([]), Records([])
         if has_network(study, s) or study.comparisons:
             network = analyse_network(study, s, records, folder)
         if has_network(study, s):
@@ -389,7 +407,7 @@ class InfluenceModel(BaseEstimator):
         self._adult_mni = outputs.in_adult_mni
         summary = Summary(published, group["mapped"], group["tested"], [], None, {}, writer.tables)
         notes += reasons + group["notes"] * (len(rows) > 1) + doubts(summary, s)
-        return compared
+        return compared, network
 
     def _keep(self, writer: InMemoryWriter, labels: list[str], alone: bool) -> None:
         outputs = writer.outputs
@@ -424,6 +442,7 @@ class InfluenceModel(BaseEstimator):
         nodes, edges, self.network_regions_ = (
             writer.frames.get(outputs.network(name)) for name in ("nodes", "edges", "regions")
         )
+        self.network_hubs_ = writer.frames.get(outputs.network("hubs"))
         self.network_nodes_, self.network_edges_, self.group_network_ = nodes, edges, None
         if nodes is not None and edges is not None:
             self.group_network_ = Network.from_edges(edges[["source", "target"]], nodes["module"])
@@ -440,6 +459,14 @@ class InfluenceModel(BaseEstimator):
             if maps := writer.named(test["maps"]):
                 self.comparison_maps_.setdefault(test["contrast"], {})[test["description"]] = maps
 
+    def _keep_lesions(self, writer: InMemoryWriter, shown: list[dict[str, Any]]) -> None:
+        self.lesions_ = writer.frames.get(writer.outputs.lesion_table("lesions"))
+        self.lesion_parcels_ = writer.frames.get(writer.outputs.lesion_table("parcels"))
+        self.lesion_maps_: dict[str, dict[str, Any]] = {}
+        for own in shown:
+            if maps := writer.named({own["analysis"]: own["map"]}):
+                self.lesion_maps_.setdefault(own["lesion"], {}).update(maps)
+
     def _keep_parcels(self, writer: InMemoryWriter, labels: list[str]) -> None:
         outputs, frames = writer.outputs, writer.frames
         self.parcel_nodes_ = frames.get(outputs.parcels("nodes"))
@@ -447,6 +474,8 @@ class InfluenceModel(BaseEstimator):
         self.parcel_edges_ = frames.get(outputs.parcels("edges"))
         self.parcel_modules_ = frames.get(outputs.parcels("module_table"))
         self.parcel_reliability_ = frames.get(outputs.parcels("reliability"))
+        self.parcel_hubs_ = frames.get(outputs.parcels("hubs"))
+        self.parcel_attack_ = frames.get(outputs.parcels("attack"))
         self.parcel_subjects_ = _subjects_table(writer, outputs.parcels("subjects"))
         paths = {label: outputs.parcel_matrix(label) for label in labels}
         self.parcel_correlations_ = {k: frames[path] for k, path in paths.items() if path in frames}

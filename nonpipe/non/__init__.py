@@ -3,6 +3,7 @@
 from nonpipe.non.activation import states
 from nonpipe.non.generators import erdos_renyi, scale_free
 from nonpipe.non.influence import Ranking, rank
+from nonpipe.non.lesions import damage
 from nonpipe.non.network import Network
 from nonpipe.non.passing import Messages, messages
 from nonpipe.non.percolation import giant_curve, q_rand
@@ -14,6 +15,7 @@ __all__ = [
     "Network",
     "Ranking",
     "cost",
+    "damage",
     "erdos_renyi",
     "giant_curve",
     "largest_eigenvalue",

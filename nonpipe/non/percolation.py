@@ -42,7 +42,7 @@ def giant_curve(
         lasts = last_message_steps(network, nodes, model)[1]
         n_leaving = np.bincount(lasts[lasts >= 0], minlength=len(nodes) + 1)
         return np.cumsum(n_leaving[::-1])[::-1] / network.n_nodes
-    return _giant_sizes(network, nodes, model) / network.n_nodes
+    return giant_sizes(network, nodes, model) / network.n_nodes
 
 
 def q_rand(
@@ -99,10 +99,11 @@ def stop_size(network: Network, stop_fraction: float) -> int:
 
 def n_to_break(network: Network, order: np.ndarray, limit: int, model: str = "robust") -> int:
     """Count the removals along `order` that break the network: one more than all, if none do."""
-    return int(np.count_nonzero(_giant_sizes(network, order, model) > limit))
+    return int(np.count_nonzero(giant_sizes(network, order, model) > limit))
 
 
-def _giant_sizes(network: Network, order: np.ndarray, model: str) -> np.ndarray:
+def giant_sizes(network: Network, order: np.ndarray, model: str) -> np.ndarray:
+    """`giant_curve` in nodes, without its checks."""
     if model == "catastrophic":
         lasts = last_message_steps(network, order, model)[1]
     else:

@@ -56,6 +56,14 @@ def draw_modules(figure: Figure, backdrop: AnyBackdrop, labels: np.ndarray) -> V
     return _draw_views(figure, backdrop, views)
 
 
+def draw_labels(
+    figure: Figure, backdrop: AnyBackdrop, labels: np.ndarray, colours: list[str]
+) -> None:
+    """The highest label along each line of sight. The `colours` are those of 1, 2 …"""
+    palette = np.rint(255 * to_rgba_array(["none", *colours])).astype(np.uint8)
+    _draw_views(figure, backdrop, [palette[view] for view in _project(labels, np.max)])
+
+
 def draw_network(
     figure: Figure, backdrop: AnyBackdrop, labels: np.ndarray, links: np.ndarray, hubs: np.ndarray
 ) -> None:

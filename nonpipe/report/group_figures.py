@@ -99,9 +99,9 @@ def _draw_network(
         brains.draw_glass(
             fig, backdrop, summary.significant_connectivity, brains.EXCESS, "connectivity"
         )
-    with figure("probability", LARGE_BRAIN, "Influencer probability") as fig:
-        probability = summary.maps["network_probability"]
-        brains.draw_glass(fig, backdrop, probability, brains.INFLUENCE, "probability")
+    if (probability := summary.maps["network_probability"]).any():
+        with figure("probability", LARGE_BRAIN, "Influencer probability") as fig:
+            brains.draw_glass(fig, backdrop, probability, brains.INFLUENCE, "probability")
 
 
 def _shares(axes: Axes, modules: list[Row]) -> None:

@@ -5,8 +5,8 @@ from pathlib import Path
 from nonpipe.brain.percolation.gap import gap_in_mm
 from nonpipe.config.settings import Settings
 from nonpipe.report.methods import FWE_CORRECTION
-from nonpipe.report.summary import MIN_PROBABILITY, Receipt, Row
-from nonpipe.stages.network.ranking import TOP_SHARE
+from nonpipe.report.summary import Receipt, Row
+from nonpipe.stages.network.ranking import MIN_PROBABILITY, TOP_SHARE
 from nonpipe.stats.permutation import ALPHA
 
 

@@ -6,7 +6,7 @@ from nonpipe import __version__
 from nonpipe.config.settings import Settings
 from nonpipe.report.parcel_trust import OTHER_MODULES
 from nonpipe.report.summary import Receipt
-from nonpipe.report.wording import counted
+from nonpipe.report.wording import counted, joined
 from nonpipe.stages.parcels.cohort import N_PARTITIONS, PARTITION_SUBJECTS
 from nonpipe.study.parcels.records import Parcels
 
@@ -36,7 +36,7 @@ def _phases(subjects: list[Receipt], count: int, settings: Settings) -> str:
     )
     return (
         f"Each parcel's mean time series was filtered to {low:g}–{high:g} Hz. Within that band, "
-        f"{_joined(removed)} {'were' if removed[1:] else 'was'} regressed out. "
+        f"{joined(removed)} {'were' if removed[1:] else 'was'} regressed out. "
         + "Censored volumes were interpolated for the filter, and then discarded. "
         * any(row["n_censored"] for row in rows)
         + "Parcels without a signal in a subject were left out for that subject. "
@@ -108,8 +108,4 @@ def _statistics(group: Receipt, settings: Settings) -> str:
 
 
 def _numbers(values: Sequence[float]) -> str:
-    return _joined([f"{value:g}" for value in sorted(values)], "or")
-
-
-def _joined(words: list[str], conjunction: str = "and") -> str:
-    return f" {conjunction} ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+    return joined([f"{value:g}" for value in sorted(values)], "or")

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from nonpipe.config.settings import Settings
-from nonpipe.export.names import PARCEL_FIGURES
+from nonpipe.export.names import HUB_FIGURES, PARCEL_FIGURES
 from nonpipe.export.writer import Writer
 from nonpipe.io.store import Records
+from nonpipe.report import hubs
 from nonpipe.report.inline import SHRINK, previews, table_uri
 from nonpipe.report.methods import references
 from nonpipe.report.mni_template import MniTemplate
@@ -34,14 +35,17 @@ def run(
 ) -> dict[str, Any]:
     """From the group's and the subjects' receipts. `finding` holds the lines for the console."""
     outputs, tables, before = writer.outputs, group["tables"], len(writer.files)
-    writer.clear(outputs.figure_files(None, PARCEL_FIGURES))
+    writer.clear(outputs.figure_files(None, PARCEL_FIGURES + HUB_FIGURES))
     nodes = [row for row in tables.get("nodes", []) if row["n_subjects"]]
     nodes.sort(key=lambda row: -row["influence"])
-    paragraph = ""
+    paragraph, among_hubs, attacks = "", [], hubs.attack_verdicts(group)
     if nodes:
         mean = np.asarray(records.load(ParcelCohort).mean)
         draw_parcels(tables, mean, template, settings.report.figure_formats, writer)
-        paragraph = parcel_paragraph(group, subjects, parcels, settings)
+        hubs.draw_hubs(group, settings.report.figure_formats, writer)
+        paragraph = parcel_paragraph(group, subjects, parcels, settings) + hubs.hub_methods(group)
+        top = [parcels.names[place] for place in group["top"]]
+        among_hubs = [hubs.correlations(tables["hubs"]), hubs.without_degree(group["is_hub"], top)]
     outliers = outlying_subjects(tables["subjects"])
     doubts = [
         f"The phase correlations of these subjects are unlike the others': {listed(outliers, 8)}. "
@@ -54,6 +58,8 @@ def run(
         "finding": [sentence, *(lead for lead, _ in points if "r =" in lead), *doubts],
         "verdict": sentence,
         "trust": points,
+        "hubs": among_hubs,
+        "attacks": attacks,
         "atlas": parcels.source,
         "count": len(parcels.names),
         "included": len(group["subjects"]),

@@ -12,11 +12,11 @@ from nonpipe.io.images import read_map
 from nonpipe.io.store import Records
 from nonpipe.report.backdrop import AnyBackdrop, group_backdrop
 from nonpipe.report.mni_template import MniTemplate
+from nonpipe.stages.network.ranking import MIN_PROBABILITY
 from nonpipe.stages.network.voxels import GroupResponse
 from nonpipe.stages.summed.cohort import Cohort
 from nonpipe.stats.permutation import ALPHA
 
-MIN_PROBABILITY = 0.5  # the lowest probability of a significant influencer region
 TESTS = {"excess": "pfwe", "connector": "connector_pfwe"}  # each tested map, and its p-values
 Row = dict[str, Any]
 Receipt = dict[str, Any]

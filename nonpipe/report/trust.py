@@ -7,11 +7,13 @@ import numpy as np
 from nonpipe.brain.trials import FEW_TRIALS
 from nonpipe.config.settings import Settings
 from nonpipe.export.notes import too_few_subjects
-from nonpipe.report.summary import MIN_PROBABILITY, TESTS, Summary
-from nonpipe.report.wording import counted, fixed, p_value, span
+from nonpipe.report.summary import TESTS, Row, Summary
+from nonpipe.report.wording import counted, fixed, joined, p_value, span
+from nonpipe.stages.network.ranking import MIN_PROBABILITY
 from nonpipe.stats.permutation import ALPHA, MIN_SUBJECTS
 
 _MANY_TRIALS = 160  # with fewer, simulated studies get many or most of their links wrong
+_TOO_MANY = 0.5  # of the nodes, for their significance to set any apart
 _MIN_DICE = 0.5  # below it, odd and even trials disagree on most of the modules' voxels
 _MIN_RELIABILITY = 0.2  # split-half correlation of a map
 
@@ -29,11 +31,16 @@ def network_verdict(summary: Summary) -> str | None:
         )
     return (
         f"In the group network of {n} subjects, between-module connectivity is significant in "
-        f"{counted(sum(counts), 'voxel')}, in {len(counts)} of the {len(modules)} modules "
+        f"{counted(sum(counts), 'voxel')} ({_significant_share(modules):.0%} of its nodes), in "
+        f"{len(counts)} of the {len(modules)} modules "
         f"(p < {ALPHA}, FWE-corrected). The network has "
         f"{counted(len(summary.influencer_regions), 'significant influencer region')} "
         f"(p < {ALPHA} and probability ≥ {MIN_PROBABILITY})."
     )
+
+
+def _significant_share(modules: list[Row]) -> float:
+    return float(sum(m["n_significant"] for m in modules) / sum(m["n_voxels"] for m in modules))
 
 
 def verdict(summary: Summary, settings: Settings) -> str:
@@ -66,6 +73,13 @@ def verdict(summary: Summary, settings: Settings) -> str:
 def doubts(summary: Summary, settings: Settings) -> list[str]:
     """A warning for each result of this run that makes a map uninterpretable."""
     reasons, total = [], len(summary.subjects)
+    modules = summary.tables.get("network_modules")
+    if modules and (share := _significant_share(modules)) > _TOO_MANY:
+        reasons.append(
+            f"Do not single out a region by its p-value: the connectivity is significant in "
+            f"{share:.0%} of the group network's nodes. That shows only that the modules are not "
+            "coupled as mere wholes. Compare the regions by their probability and their damage."
+        )
     if (dice := summary.column_values("module_dice")) and median(dice) < _MIN_DICE:
         pooling = summary.mapped[1:] and settings.modules.scope == "subject"
         reasons.append(
@@ -150,8 +164,7 @@ def _reliability(summary: Summary) -> tuple[str, str]:
         for row in rows
         if row["between_subjects"] is not None
     ]:
-        listed = " and ".join(filter(None, [", ".join(maps[:-1]), maps[-1]]))
-        sentences.append(f"Split-half reliability across subjects is {listed}.")
+        sentences.append(f"Split-half reliability across subjects is {joined(maps)}.")
     lead = (
         "Single-subject maps are too noisy to interpret."
         if summary.mapped[1:]

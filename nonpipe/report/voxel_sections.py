@@ -8,14 +8,15 @@ from nonpipe.config.settings import Settings
 from nonpipe.export.names import GROUP_FILES, Outputs
 from nonpipe.export.writer import Writer
 from nonpipe.io.store import Records
-from nonpipe.report import group_methods, methods, trust, wording
+from nonpipe.report import group_methods, hubs, methods, trust, wording
 from nonpipe.report.backdrop import Backdrop
 from nonpipe.report.departures import departures
 from nonpipe.report.group_figures import draw_group
 from nonpipe.report.inline import SHRINK, previews, table_uri
 from nonpipe.report.mni_template import MniTemplate
-from nonpipe.report.summary import MIN_PROBABILITY, Receipt, Summary, summarise
+from nonpipe.report.summary import Receipt, Summary, summarise
 from nonpipe.report.viewer import viewer_data
+from nonpipe.stages.network.ranking import MIN_PROBABILITY
 from nonpipe.stats.permutation import MIN_SUBJECTS
 
 _MANY_SUBJECTS = 40  # with more, their previews are smaller
@@ -83,6 +84,9 @@ def run(
         ),
         min_probability=MIN_PROBABILITY,
         network_verdict=leading,
+        network_hubs=summary.network
+        and f"{hubs.correlations(summary.tables['network_hubs'])} "
+        + hubs.without_degree(summary.network["is_hub"]),
         verdict=verdict,
         notes=[note for note in summary.notes if note != verdict],
         doubts=doubts,

@@ -15,7 +15,7 @@ from nonpipe.study.labels import pick
 from nonpipe.study.listing import Listing
 from nonpipe.study.records import Subject
 from nonpipe.study.study import Study
-from nonpipe.study.survey import compared, survey_study
+from nonpipe.study.survey import compared, lesioned, survey_study
 
 _accepted: dict[str, Study] = {}
 
@@ -94,7 +94,8 @@ def _survey_demo(settings: Settings) -> Survey:
         "`nonpipe run`, or set input_dir or samples in the config."
     ]
     study = Study(TASK, TASK, SPACE, subjects, sorted({*labels} - {*chosen}), True, True, notes)
-    return compared(Survey(study, atlas_refusals(settings, None, True, notes), {}), settings, [])
+    survey = Survey(study, atlas_refusals(settings, None, True, notes), {})
+    return lesioned(compared(survey, settings, []), settings)
 
 
 def _check_apart(study: Study, settings: Settings) -> None:

@@ -26,10 +26,12 @@ _COSTS = {
     "subjects' maps, figures": {"publish": 2, "scan_figures": 11, "figures": 8},
     "group maps": {"cohort": 2, "significance": 4, "regions": 3, "contrasts": 1, "group_map": 2},
     "group network": {"group_response": 8, "connectivity": 12, "network_couplings": 50}
-    | {"group_network": 25, "network_map": 4},
+    | {"group_network": 25, "network_robustness": 15, "network_map": 4},
     "parcel phases": {"parcel_series": 2, "parcel_matrix": 2},
     "parcel couplings": {"parcel_cohort": 10, "parcel_couplings": 4},
     "parcel influence": {"parcel_influence": 40, "parcel_statistics": 8, "parcel_map": 4},
+    "hub measures": {"parcel_hubs": 40},
+    "lesions": {"parcel_lesions": 40, "network_lesions": 5, "lesion_maps": 2},
     "comparisons": {"level_influence": 30, "comparisons": 30, "comparison_maps": 2}
     | {"parcel_levels": 20, "parcel_comparisons": 10},
     "report": {"report": 50},

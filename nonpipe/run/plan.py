@@ -36,7 +36,7 @@ class Plan:
     prefix : what the rules put before a path in the output folder
     root : the same once Snakemake has applied a module's `prefix:`
     stamps : the size and time of the users' files: each subject's by `sub-LABEL` and by
-        `parcels-LABEL`, and the atlases'
+        `parcels-LABEL`, the atlases' and the lesions'
     """
 
     settings: Settings
@@ -95,6 +95,8 @@ def load_plan(config: dict[str, Any], engine: Engine) -> Plan:
         atlas = settings.report.atlas or settings.modules.atlas
         stamps["modules"] = list(map(file_stamp, atlas_files(settings.modules.atlas)))
         stamps["regions"] = [*map(file_stamp, [*atlas_files(atlas), atlas and names_table(atlas)])]
+        masks = (file for own in study.lesions for file in atlas_files(own.mask or own.atlas))
+        stamps["lesions"] = list(map(file_stamp, masks))
         if study.parcels:
             in_atlas = list(map(file_stamp, atlas_files(study.parcels.parcels.image)))
             for own in study.parcels.subjects:

@@ -30,6 +30,10 @@ def _for_parcels(plan: Plan, rule: str, label: str | None) -> tuple[float, float
     if rule == "parcel_comparisons":
         tests = len(plan.subjects) * count * len(plan.study.comparisons)
         return 200 + 1e-3 * len(plan.subjects) * count, tests * plan.settings.evidence.flips / 1e9
+    if rule in ("parcel_hubs", "parcel_lesions"):
+        work = count / 1000 + len(plan.study.lesions)
+        networks = len(plan.subjects) * len(settings.k_in) * len(settings.k_out)
+        return 10 * matrix + 1e-3 * len(plan.subjects) * (count + 50), networks * count * work / 2e5
     networks = len(plan.subjects) * samples * len(settings.k_in) * len(settings.k_out)
     megabytes = (40 + samples) * matrix + 1e-4 * len(plan.subjects) * samples * count
     return megabytes, (networks + 2000 * samples) * (count / 1000) ** 3 / 500
@@ -56,6 +60,7 @@ def _for_voxels(plan: Plan, rule: str, label: str | None) -> tuple[float, float]
     tests = 2 * levels * len(designs) * plan.settings.evidence.flips / 5000
     return {
         **dict.fromkeys(("network_responses", "network_couplings", "group_network"), weighted),
+        **dict.fromkeys(("network_robustness", "network_lesions"), weighted),
         "connectivity": (weighted[0], weighted[1] * plan.settings.evidence.flips / 5000),
         "phase": (2 * responses + (3e-4 + 8e-6 * volumes * held) * voxels, voxels * volumes / 1e8),
         "filter": (responses, 0),

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from nonpipe.spaces.grid import MNI
 from nonpipe.study.comparisons.design import Comparison
+from nonpipe.study.lesions import Lesion
 from nonpipe.study.parcels.records import ParcelStudy
 from nonpipe.study.records import Subject
 
@@ -23,6 +24,7 @@ class Study:
     space_code : NIfTI's, for the maps
     comparisons : between the subjects, and within them
     families : each subject's, where `participants.family` gives one
+    lesions : those of the settings
     format : of the runs and the maps: nifti, gifti or cifti
     has_voxels : whether the voxel analyses run. If not, every one of `subjects` says why.
     parcels : what the parcel analysis takes, if it runs
@@ -43,3 +45,4 @@ class Study:
     has_voxels: bool = True
     parcels: ParcelStudy | None = None
     families: dict[str, str] = field(default_factory=dict)
+    lesions: list[Lesion] = field(default_factory=list)

@@ -14,6 +14,7 @@ from nonpipe.study.comparisons.planning import with_comparisons
 from nonpipe.study.findings import Survey, with_problems
 from nonpipe.study.image_survey import space_code, survey_images
 from nonpipe.study.labels import pick, safe_label
+from nonpipe.study.lesions import find_lesion
 from nonpipe.study.listing import Listing
 from nonpipe.study.parcels.derivatives import list_series, matching_atlases, series_in
 from nonpipe.study.parcels.survey import survey_series
@@ -85,7 +86,7 @@ def _survey(listing: Listing, settings: Settings) -> Survey:
         has_voxels=False,
     )
     survey = (_of_series if listing.series else survey_images)(study, listing, settings)
-    return compared(survey, settings, listing.tables)
+    return lesioned(compared(survey, settings, listing.tables), settings)
 
 
 def _of_series(study: Study, listing: Listing, settings: Settings) -> Survey:
@@ -107,6 +108,23 @@ def compared(survey: Survey, settings: Settings, tables: list[Path]) -> Survey:
         return replace(survey, study=with_comparisons(survey.study, settings, tables))
     except InputError as error:
         return replace(survey, refusals=survey.refusals + str(error).splitlines())
+
+
+def lesioned(survey: Survey, settings: Settings) -> Survey:
+    """`survey` with the lesions of the settings, or with what is wrong with those."""
+    study, lesions = survey.study, []
+    parcels = study.parcels.parcels if study.parcels else None
+    for name, given in (settings.lesions or {}).items():
+        try:
+            lesions.append(find_lesion(name, given, parcels, study.has_voxels, study.notes))
+        except InputError as error:
+            survey.refusals.append(f"lesions: {name}: {error}")
+    if lesions and not (parcels or has_network(study, settings)):
+        study.notes.append(
+            "The lesions are not tested, since they need parcels or a group network."
+        )
+        return survey
+    return replace(survey, study=replace(study, lesions=lesions))
 
 
 def _file_label(text: str) -> str:

@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from sklearn.metrics import adjusted_rand_score
 
+from nonpipe.brain.ranking.centrality import HUB_MEASURES
 from nonpipe.config.schema import SCHEMAS
 from nonpipe.export.names import Outputs
 from nonpipe.export.ownership import published_files
@@ -21,7 +22,7 @@ from nonpipe.stages.parcels import cohort
 from nonpipe.stages.parcels.series import ParcelCorrelation
 from nonpipe.study.parcels.records import Parcels
 from tests.parcels.stored import BRAIN, NAMES, T_R, TABLE, sheet
-from tests.running import dry_run, nonpipe, only, published, tables, volume
+from tests.running import dry_run, nonpipe, only, planned, published, tables, volume
 
 pytestmark = pytest.mark.xdist_group("parcels")
 SPACE = "MNI152NLin2009cAsym"
@@ -72,7 +73,7 @@ def done(tmp_path_factory):
 
 def test_the_planted_connectors_are_found_by_both_tests(done):
     nodes, truth = table(done[1], "nodes"), pd.read_csv(done[0] / "truth/connectors.tsv", sep="\t")
-    assert list(nodes) == COLUMNS.split()
+    assert list(nodes) == [*COLUMNS.split(), *HUB_MEASURES]
     assert set(nodes.query("p_fwe_spatial < 0.05")["name"]) == set(truth["name"])
     assert set(nodes.query("p_fwe < 0.05")["name"]) >= set(truth["name"])
     assert nodes.eval("lower <= influence <= upper").all()
@@ -81,7 +82,7 @@ def test_the_planted_connectors_are_found_by_both_tests(done):
 def test_the_tables_the_maps_and_the_graph_agree(done):
     study, out = done
     nodes, values = table(out, "nodes").set_index("name"), table(out, "values")
-    assert list(values) == ["subject", "name", "influence", "connectivity"]
+    assert list(values) == ["subject", "name", "influence", "connectivity", *HUB_MEASURES]
     assert values[values["influence"].isna()].iloc[:, :2].values.tolist() == [["02", "Parcel7"]]
     by_parcel = values.groupby("name", sort=False)["influence"]
     assert by_parcel.mean().tolist() == pytest.approx(nodes["influence"].tolist(), abs=1e-6)
@@ -103,11 +104,67 @@ def test_the_tables_the_maps_and_the_graph_agree(done):
 
 def test_the_report_leads_with_the_parcels_and_says_what_was_done(done):
     page = (done[1] / "report.html").read_text("utf-8")
-    assert page.count("<figure>") == 5
+    assert page.count("<figure>") == 7
     for text in ("replicates at r =", "atlas&#39;s 6 networks", "a linear trend was regressed out"):
         assert text in page
     assert "sub-02: These parcels are missing" in page
     assert not [word for word in ("voxel", "Censored volumes", "Louvain") if word in page]
+
+
+def test_influence_damages_held_out_subjects_more_than_chance(done):
+    attack = table(done[1], "attack").set_index(["q", "ranking"])
+    assert attack.loc[0]["g"].nunique() == 1
+    assert (attack["g"] <= attack["g_plain"]).all()
+    at_the_top = attack.loc[0.15]
+    assert at_the_top["g"]["ci"] + 3 * at_the_top["se"]["ci"] < at_the_top["g"]["random"]
+    said = (
+        f"by influence leaves {at_the_top['g']['ci']:.1%} of the parcels connected. That is better"
+    )
+    assert said in (done[1] / "report.html").read_text("utf-8")
+
+
+def test_a_lesion_of_the_connectors_is_significant_and_reruns_nothing_else(done, tmp_path):
+    out, nodes = shutil.copytree(done[1], tmp_path / "out"), table(done[1], "nodes")
+    planted = nodes[
+        nodes["name"].isin(pd.read_csv(done[0] / "truth/connectors.tsv", sep="\t")["name"])
+    ]
+    # A decoy is the nearest parcel of the same module.
+    decoys = []
+    for _, row in planted.iterrows():
+        others = nodes[(nodes["module"] == row["module"]) & (nodes["name"] != row["name"])]
+        decoys.append(
+            others["name"][
+                ((others[[*"xyz"]] - row[[*"xyz"]]) ** 2).sum(axis=1).astype(float).idxmin()
+            ]
+        )
+    lesions = {"<b>real": planted["name"].tolist(), "decoys": decoys}
+    lesions["ball"] = {"centre": planted[[*"xyz"]].values[0].tolist(), "radius": 8}
+    said = nonpipe("run", done[0], out, "--verbose", "--set", f"lesions={lesions}")
+    assert set(planned(said)) == {
+        "describe",
+        "parcel_lesions",
+        "lesion_maps",
+        "report",
+        "all",
+        "total",
+    }
+
+    found = pd.read_csv(only(out, "group/lesions/*_lesions.tsv"), sep="\t")
+    assert list(found) == ["lesion", "n_nodes", "damage", "expected", "p", "analysis"]
+    assert found["n_nodes"].tolist() == [3, 3, 1]
+    assert (found["p"] < 0.05).tolist() == [True, False, True]
+    assert volume(only(out, "group/lesions/*lesion-breal_*.nii.gz")).max() > 0.1
+    page = (out / "report.html").read_text("utf-8")
+    assert "not clinical advice" in page
+    assert "<b>real" not in page
+
+    runs = sorted(done[0].glob("sub-*/func/*.tsv"))
+    atlas = {
+        "atlas_img": only(done[0], "atlases/*/*.nii.gz"),
+        "parcels": only(done[0], "atlases/*/*.tsv"),
+    }
+    model = fitted(runs, **atlas, settings={"lesions": lesions, "evidence.reliability": False})
+    pd.testing.assert_frame_equal(model.lesions_, found, check_dtype=False, atol=1e-6)
 
 
 def test_every_key_is_pinned():
@@ -142,7 +199,7 @@ def test_the_estimator_gives_the_workflows_numbers_from_frames_arrays_and_paths(
     }
     for runs in (frames, np.array(frames), paths):
         model = fitted(runs, **atlas)
-        for name in ("nodes", "values", "reliability"):
+        for name in ("nodes", "values", "reliability", "hubs", "attack"):
             own, written = getattr(model, f"parcel_{name}_"), table(out, name)
             pd.testing.assert_frame_equal(own, written, check_dtype=False, atol=1e-6)
     assert model.parcel_correlations_["02"]["Parcel7"].isna().all()

@@ -26,7 +26,7 @@ from tests.running import (
     snakemake,
     volume,
 )
-from tests.study.tiny import write_table
+from tests.study.tiny import save, write_table
 
 pytestmark = pytest.mark.xdist_group("demo")
 LABELS = [f"{number:02d}" for number in range(1, 9)]
@@ -192,6 +192,33 @@ def test_changed_participants_rerun_only_the_comparisons_and_the_report(demo, tm
     assert "comparisons" in planned(forked("nonpipe", "demo", out, "--set", *asked, "--", "-n"))
     nonpipe("demo", out, "--", "--until", "describe")
     assert not list(out.glob("group/comparisons/*"))
+
+
+def test_a_lesion_of_a_connector_zone_is_significant_and_that_of_its_decoy_is_not(demo, tmp_path):
+    out, lesions = shutil.copytree(demo, tmp_path / "out"), {}
+    for kind in ("zones", "decoys"):
+        truth = nibabel.load(only(demo, f"sourcedata/simulated/truth/*{kind}_dseg.nii.gz"))
+        for module in (1, 2, 3):
+            lesions[f"{kind}{module}"] = str(path := tmp_path / f"{kind}{module}.nii.gz")
+            save(path, truth.get_fdata() == module, truth.affine)
+    lesions["outside"] = {"centre": [60, 0, -40], "radius": 5}
+    said = nonpipe("demo", out, "--verbose", "--set", f"lesions={lesions}")
+    assert set(planned(said)) == {
+        "describe",
+        "network_lesions",
+        "lesion_maps",
+        "report",
+        "all",
+        "total",
+    }
+    assert "The lesion outside touches no node" in said
+    p_values = {row["lesion"]: row["p"] for row in rows(only(out, "group/lesions/*_lesions.tsv"))}
+    assert p_values.pop("outside") == "n/a"
+    assert [name for name, p in p_values.items() if float(p) < 0.05] == [
+        "zones1",
+        "zones2",
+        "zones3",
+    ]
 
 
 def test_the_output_is_valid_bids(demo):

@@ -88,7 +88,7 @@ def current_receipts(wildcards):
     """The fingerprint that each of this study's receipts must have."""
     paths = for_subjects(*subject_receipts()) + rules.report.output
     in_voxels = rules.group_map.output + rules.sweep_group.output
-    paths += rules.comparison_maps.output
+    paths += rules.comparison_maps.output + rules.lesion_maps.output
     paths += in_voxels * HAS_VOXELS + rules.network_map.output * HAS_NETWORK
     paths += rules.parcel_map.output * HAS_PARCELS
     return fingerprints.by_output(paths) if (plan.folder / "work").exists() else {}
@@ -122,6 +122,8 @@ def publishers(wildcards):
         sys.exit(f"nonpipe: {file}: sub-{label[1]} is not among the selected subjects.")
     if file.startswith("group/comparisons/"):
         makers = [rules.comparison_maps]
+    elif file.startswith("group/lesions/"):
+        makers = [rules.lesion_maps]
     elif re.search("^group/parcels/|_relmat[.]|_desc-parcel", file) or not HAS_VOXELS:
         makers = [rules.parcel_matrix if label else rules.report if is_figure else rules.parcel_map]
     elif label:

@@ -161,3 +161,33 @@ rule network_regions:
         provenance=provenance,
     script:
         "../scripts/network_regions.py"
+
+
+rule network_robustness:
+    """Compute other hub measures, and each region's damage and persistence."""
+    input:
+        records=[
+            rules.group_response.output.record,
+            rules.network_modules.output.record,
+            rules.network_responses.output.record,
+            rules.network_couplings.output.record,
+            rules.group_network.output.record,
+            rules.network_regions.output.record,
+        ],
+    output:
+        record=f"{WORK}/group/network_robustness.npz",
+    log:
+        f"{LOGS}/group/network_robustness.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("network_robustness"),
+        runtime=minutes("network_robustness"),
+    params:
+        network=settings.network,
+        radius=settings.influence.radius,
+        sweep=settings.sweep,
+        seed=settings.seed,
+        provenance=provenance,
+    script:
+        "../scripts/network_robustness.py"

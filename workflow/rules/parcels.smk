@@ -126,3 +126,29 @@ rule parcel_statistics:
         provenance=provenance,
     script:
         "../scripts/parcel_statistics.py"
+
+
+rule parcel_hubs:
+    """Compute other hub measures, and attack held-out subjects' networks in the order of each."""
+    input:
+        cohort=rules.parcel_cohort.output.record,
+        influence=rules.parcel_influence.output.record,
+        subjects=all_subjects(rules.parcel_series.output, rules.parcel_couplings.output),
+    output:
+        record=f"{WORK}/group/parcel_hubs.npz",
+    log:
+        f"{LOGS}/group/parcel_hubs.log",
+    conda:
+        environment
+    threads: 4
+    resources:
+        mem_mb=memory("parcel_hubs"),
+        runtime=minutes("parcel_hubs"),
+    params:
+        k_in=settings.parcels.k_in,
+        k_out=settings.parcels.k_out,
+        top_fraction=settings.map.top_fraction,
+        seed=settings.seed,
+        provenance=provenance,
+    script:
+        "../scripts/parcel_hubs.py"

@@ -169,6 +169,7 @@ rule network_map:
             rules.network_couplings.output.record,
             rules.group_network.output.record,
             rules.network_regions.output.record,
+            rules.network_robustness.output.record,
         ],
         summed=(
             rules.significance.output + rules.cohort.output
@@ -216,6 +217,31 @@ rule comparison_maps:
         provenance=provenance,
     script:
         "../scripts/comparison_maps.py"
+
+
+rule lesion_maps:
+    """Write the lesions' table, and maps of what each cuts off."""
+    input:
+        network=rules.network_lesions.input + rules.network_lesions.output if HAS_NETWORK else [],
+        parcels=rules.parcel_lesions.output if HAS_PARCELS else [],
+        described=after_describe("lesion_maps"),
+    output:
+        receipt=f"{WORK}/group/lesions.receipt.json",
+    log:
+        f"{LOGS}/group/lesion_maps.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("lesion_maps"),
+        runtime=minutes("lesion_maps"),
+    params:
+        names=list(settings.lesions or ()),
+        parcels=lambda wildcards: PARCELS,
+        folder=plan.folder,
+        outputs=OUTPUTS,
+        provenance=provenance,
+    script:
+        "../scripts/lesion_maps.py"
 
 
 rule sweep_group:
@@ -272,6 +298,7 @@ rule parcel_map:
             rules.parcel_cohort.output.record,
             rules.parcel_influence.output.record,
             rules.parcel_statistics.output.record,
+            rules.parcel_hubs.output.record,
         ],
         described=after_describe("parcel_map"),
     output:
@@ -324,6 +351,7 @@ rule report:
         response=rules.group_response.output if HAS_NETWORK else [],
         network=rules.network_map.output if HAS_NETWORK else [],
         comparisons=rules.comparison_maps.output if plan.study.comparisons else [],
+        lesions=rules.lesion_maps.output if plan.study.lesions else [],
         sweep=lambda wildcards: rules.sweep_group.output if sweep_is_wanted() else [],
         template=rules.mni_template.output.record if NEEDS_TEMPLATE else [],
         described=after_describe("report"),

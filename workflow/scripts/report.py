@@ -5,7 +5,13 @@ run_as_job(snakemake)
 from nonpipe.export.writer import Writer
 from nonpipe.io import store
 from nonpipe.io.files import read_json
-from nonpipe.report import comparison_section, parcel_section, report, voxel_sections
+from nonpipe.report import (
+    comparison_section,
+    lesion_section,
+    parcel_section,
+    report,
+    voxel_sections,
+)
 from nonpipe.report.mni_template import MniTemplate
 
 inputs, params = snakemake.input, snakemake.params
@@ -39,6 +45,11 @@ if inputs.parcels:
         template=template,
     )
 context = voxels and voxels["summary"], params.parcels, settings, writer, template
-sections = {"comparisons": compared and comparison_section.run(compared, *context)}
+sections = {
+    "comparisons": compared and comparison_section.run(compared, *context),
+    "lesions": lesion_section.run(read_json(inputs.lesions[0]), *context)
+    if inputs.lesions
+    else None,
+}
 facts = report.run(parcels, voxels, sections, settings, writer)
 writer.save_receipt(snakemake.output.receipt, **facts)

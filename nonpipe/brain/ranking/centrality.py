@@ -1,4 +1,4 @@
-"""Rankings by other centrality measures, as baselines for collective influence."""
+"""Other centrality measures, as baselines for collective influence."""
 
 import numpy as np
 
@@ -6,6 +6,10 @@ from nonpipe._jit import kernel
 from nonpipe.non import Network, rank
 
 BASELINES = ("degree", "betweenness", "hda")
+HUB_MEASURES = (
+    *("degree", "k_out", "strength", "participation"),
+    *("within_module_z", "betweenness", "k_core"),
+)
 
 
 def baseline_order(network: Network, baseline: str, stop_fraction: float, seed: int) -> np.ndarray:
@@ -17,35 +21,80 @@ def baseline_order(network: Network, baseline: str, stop_fraction: float, seed: 
     return np.lexsort((np.random.default_rng(seed).random(len(score)), -score))
 
 
+def hub_measures(network: Network, weights: np.ndarray) -> np.ndarray:
+    """(`HUB_MEASURES`, nodes). Only the strength uses the (nodes, nodes) `weights`.
+
+    Participation and the within-module z-score follow Guimerà and Amaral (2005).
+    Betweenness is a share of all pairs of other nodes.
+    """
+    n, degree = network.n_nodes, network.k_in + network.k_out
+    source, target = np.repeat(np.arange(n), degree), network.indices
+    modules = np.unique(network.modules, return_inverse=True)[1]
+    sizes = np.bincount(modules)
+    links = np.bincount(source * len(sizes) + modules[target], minlength=n * len(sizes))
+    shares = links.reshape(n, -1) / np.maximum(degree, 1)[:, None]
+    centred = network.k_in - (np.bincount(modules, network.k_in) / sizes)[modules]
+    spread = np.sqrt(np.bincount(modules, centred**2) / sizes)[modules]
+    return np.array(
+        [
+            degree,
+            network.k_out,
+            np.bincount(source, weights[source, target], n),
+            (1 - np.sum(shares**2, axis=1)) * (degree > 0),
+            centred / np.where(spread > 0, spread, np.inf),
+            betweenness(network) / max((n - 1) * (n - 2) / 2, 1),
+            _core_numbers(network.indptr, network.indices),
+        ]
+    )
+
+
 def betweenness(network: Network) -> np.ndarray:
     """For each node, its share of the shortest paths of each pair of other nodes, summed."""
-    edges = network.edges().astype(np.int64)  # NetworkX took 75 times as long, at 3,000 nodes
-    ends = np.concatenate([edges, edges[:, ::-1]])
-    ends = ends[np.argsort(ends[:, 0], kind="stable")]
-    starts = np.searchsorted(ends[:, 0], np.arange(network.n_nodes + 1))
-    return _brandes(starts, np.ascontiguousarray(ends[:, 1]))
+    # NetworkX is too slow by two orders of magnitude for the thousands of networks of a study.
+    return _brandes(network.indptr.astype(np.uint32), network.indices.astype(np.uint32))
 
 
 @kernel
 def _brandes(starts: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
+    """Each search lists the steps of its shortest paths. It has no branches to mispredict."""
     n = len(starts) - 1
-    total, queue = np.zeros(n), np.empty(n, dtype=np.int64)
+    total, paths, share = np.zeros(n), np.empty(n), np.empty(n)
+    queue, distance = np.empty(n + 1, np.uint32), np.empty(n, np.int32)
+    nearer, farther = np.empty((2, len(neighbours) + 1), np.uint32)
     for source in range(n):
-        distance, paths, share = np.full(n, -1), np.zeros(n), np.zeros(n)
+        distance[:], paths[:], share[:] = n, 0, 0
         queue[0], distance[source], paths[source] = source, 0, 1
-        head, tail = 0, 1
+        head, tail, steps = np.uint64(0), np.uint64(1), np.uint64(0)
         while head < tail:
             node = queue[head]
-            head += 1
-            for other in neighbours[starts[node] : starts[node + 1]]:
-                if distance[other] < 0:
-                    distance[other], queue[tail] = distance[node] + 1, other
-                    tail += 1
-                if distance[other] == distance[node] + 1:
-                    paths[other] += paths[node]
-        for node in queue[tail - 1 : 0 : -1]:
-            for other in neighbours[starts[node] : starts[node + 1]]:
-                if distance[other] == distance[node] - 1:
-                    share[other] += paths[other] / paths[node] * (1 + share[node])
-            total[node] += share[node] / 2
+            head, reach = head + np.uint64(1), distance[node] + 1
+            for k in range(starts[node], starts[node + 1]):
+                other = neighbours[k]
+                known = distance[other]
+                queue[tail], nearer[steps], farther[steps] = other, node, other
+                tail, steps = tail + np.uint64(known == n), steps + np.uint64(known >= reach)
+                distance[other] = min(known, reach)
+        for step in range(steps):
+            paths[farther[step]] += paths[nearer[step]]
+        for node in queue[:tail]:
+            share[node] = 1 / paths[node]
+        for node, other in zip(nearer[:steps][::-1], farther[:steps][::-1]):  # noqa: B905
+            share[node] += share[other]
+        for node in queue[1:tail]:
+            total[node] += (share[node] - 1 / paths[node]) * paths[node] / 2
     return total
+
+
+@kernel
+def _core_numbers(starts: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
+    """Peel off the nodes of degree k or less, for k = 0, 1, 2 …"""
+    degree = starts[1:] - starts[:-1]
+    core, k = np.full(len(degree), -1), 0
+    while (core < 0).any():
+        peeled = np.flatnonzero((core < 0) & (degree <= k))
+        for node in peeled:
+            core[node] = k
+            for other in neighbours[starts[node] : starts[node + 1]]:
+                degree[other] -= 1
+        k += len(peeled) == 0
+    return core

@@ -1,4 +1,4 @@
-"""The stages of `network.smk`."""
+"""The stages of `network.smk`, and the lesions of the group network."""
 
 from pathlib import Path
 from typing import Any
@@ -7,6 +7,7 @@ from nonpipe.config.settings import Settings
 from nonpipe.errors import Excluded
 from nonpipe.export.names import Outputs
 from nonpipe.io import store
+from nonpipe.stages.lesions import in_network
 from nonpipe.stages.network import (
     connectivity,
     couplings,
@@ -14,6 +15,7 @@ from nonpipe.stages.network import (
     modules,
     ranking,
     regions,
+    robustness,
     voxels,
 )
 from nonpipe.study.study import Study
@@ -24,12 +26,15 @@ def analyse_network(
     study: Study, s: Settings, records: dict[str, store.Records], folder: Path
 ) -> store.Records:
     """The group's response, and its network if it is to have one."""
-    paths = [folder / f"{name}.npz" for name in ("response", "network")]
-    response, network = None, store.Records(paths[: 1 + has_network(study, s)])
+    paths = [folder / f"{name}.npz" for name in ("response", "network", "robustness")]
+    response, network = None, store.Records(paths if has_network(study, s) else paths[:1])
     try:
         store.save(paths[0], response := voxels.run(records, s.group_network.fdr))
         if has_network(study, s):
             store.save(paths[1], *network_stages(response, records, s, Outputs.of(study)))
+            rule = s.network, s.influence.radius, s.sweep, s.seed
+            found = robustness.run(network, *rule)
+            store.save(paths[2], *found, *in_network.run(network, study.lesions, s.seed))
     except Excluded as reason:
         store.save_exclusion(paths[bool(response)], reason)
     return network

@@ -1,13 +1,17 @@
 """The stages of `parcels.smk`."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from nonpipe.config.settings import Settings
 from nonpipe.errors import Excluded, InputError, Unavailable
 from nonpipe.io import store
 from nonpipe.stages.comparisons import parcel_levels
-from nonpipe.stages.parcels import cohort, couplings, group_map, influence, series
+from nonpipe.stages.lesions import in_parcels
+from nonpipe.stages.parcels import cohort, couplings, group_map, hubs, influence, series
+from nonpipe.stages.parcels.networks import CohortNetworks
 from nonpipe.stages.seeds import subject_seed
+from nonpipe.study.lesions import Lesion
 from nonpipe.study.parcels.records import Parcels, ParcelStudy
 
 
@@ -27,7 +31,11 @@ def correlate(study: ParcelStudy, s: Settings, folder: Path) -> dict[str, store.
 
 
 def analyse_parcels(
-    parcels: Parcels, records: dict[str, store.Records], s: Settings, folder: Path
+    parcels: Parcels,
+    records: dict[str, store.Records],
+    s: Settings,
+    folder: Path,
+    lesions: Sequence[Lesion] = (),
 ) -> store.Records:
     """The group's records, from the subjects' correlations."""
     path, asked = folder / "parcels.npz", s.parcels
@@ -54,6 +62,9 @@ def analyse_parcels(
     result, agreements = group_map.run(values, samples, s.evidence.flips, s.seed)
     links = group_map.frequent_links(members, samples[0].modules, values, asked.k_in, asked.k_out)
     found = [members, samples[0], values, result, links, *agreements]
+    networks = CohortNetworks(members.labels, samples[0], fitted, (asked.k_in, asked.k_out), s.seed)
+    found += hubs.run(networks, values.influence[0], s.map.top_fraction)
+    found += in_parcels.run(networks, values.influence[0], parcels.positions, list(lesions))
     if s.participants.within:
         found.append(parcel_levels.run(members, samples[0], fitted, rule, s.seed))
     store.save(path, *found)

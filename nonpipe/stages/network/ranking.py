@@ -1,5 +1,6 @@
 """Link the group's nodes, rank them by CI-NoN, and bootstrap the influencer probability."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,7 @@ from nonpipe.stages.network.modules import GroupNodes
 from nonpipe.stats.reliability import agreement, split_halves
 
 TOP_SHARE = 0.02  # of the nodes; later removals cut each module's lattice at arbitrary places
+MIN_PROBABILITY = 0.5  # of an influencer region
 _SPLITS = 4  # of the subjects into halves, which share as many resamples as the whole group has
 
 
@@ -27,6 +29,7 @@ class GroupNetwork:
     ----------
     k_in, k_out, ranks, r_ci : of each node; rank 0 is never removed
     probability : the share of resamples in which a top influencer lies within `radius` mm
+        It is NaN in a network without interlinks.
     split_half : the lower of that share in two halves of the subjects, averaged over splits
     reliability : split-half reliability of the probability map
     """
@@ -57,18 +60,17 @@ def run(
     """The resamples keep the nodes and the intralinks of the whole group."""
     n, rng = len(lags.trials), np.random.default_rng(seed)
     halves = split_halves(n, _SPLITS, rng).reshape(-1, n)
-    weights = [np.full((1, n), 1 / n), _bootstrap(np.ones(n), resamples, rng)]
-    weights += [_bootstrap(half, -(-resamples // len(halves)), rng) for half in halves]
+    weights = [np.full((1, n), 1 / n), bootstrap_weights(np.ones(n), resamples, rng)]
+    weights += [bootstrap_weights(half, -(-resamples // len(halves)), rng) for half in halves]
     all_subjects, *resampled = highest_pairs(lags.pairs(nodes), np.vstack(weights), network.k_out)
     intralinks = choose_links(couplings, nodes.modules, network.k_in, 0, network.fill)
 
-    def linked(interlinks: Interlinks) -> Network:
-        return Network.from_edges(np.vstack([intralinks.pairs, interlinks.pairs]), nodes.modules)
-
-    graph, count = linked(all_subjects), max(round(TOP_SHARE * len(nodes.modules)), 1)
+    graph = linked(intralinks, all_subjects, nodes)
     ranked = rank_nodes(graph, influence.radius, influence.stop_fraction, influence.rank_by, seed)
-    tops = (first_removed(linked(links), count, influence.radius, seed) for links in resampled)
-    near = np.array([lags.near[top].any(axis=0) for top in tops])
+    graphs = (linked(intralinks, links, nodes) for links in resampled)
+    near = near_the_top(graphs, lags, influence.radius, seed)
+    if not len(all_subjects.pairs):  # every resample is then the same network
+        near = np.full(near.shape, np.nan)
     by_half = near[resamples:].reshape(_SPLITS, 2, -1, len(nodes.modules)).mean(axis=2)
     return GroupNetwork(
         intralinks=intralinks,
@@ -85,7 +87,17 @@ def run(
     )
 
 
-def _bootstrap(members: np.ndarray, resamples: int, rng: np.random.Generator) -> np.ndarray:
+def linked(intralinks: Links, interlinks: Interlinks, nodes: GroupNodes) -> Network:
+    return Network.from_edges(np.vstack([intralinks.pairs, interlinks.pairs]), nodes.modules)
+
+
+def near_the_top(graphs: Iterable[Network], lags: Lags, radius: int, seed: int) -> np.ndarray:
+    """(graphs, nodes) whether a top influencer lies within one FWHM."""
+    count = max(round(TOP_SHARE * len(lags.near)), 1)
+    return np.array([lags.near[first_removed(g, count, radius, seed)].any(axis=0) for g in graphs])
+
+
+def bootstrap_weights(members: np.ndarray, resamples: int, rng: np.random.Generator) -> np.ndarray:
     """(resamples, subjects) weights that sum to 1, on the subjects that are `members`."""
     size = np.count_nonzero(members)
     return np.asarray(rng.multinomial(size, members / size, resamples) / size)

@@ -17,6 +17,17 @@ from nonpipe.stages.seeds import subject_seed
 from nonpipe.stats.reliability import agreement
 
 
+def subject_graphs(
+    couplings: Couplings,
+    partitions: np.ndarray,
+    k_in: Sequence[float],
+    k_out: Sequence[float],
+    seed: int,
+) -> list[Graph]:
+    rng = np.random.default_rng([seed, 0])
+    return list(graphs_at_densities(couplings, partitions, k_in, k_out, rng))
+
+
 @dataclass(frozen=True)
 class RankingRule:
     """The settings that turn couplings into influence."""
@@ -28,8 +39,7 @@ class RankingRule:
     top_fraction: float
 
     def graphs(self, couplings: Couplings, partitions: np.ndarray, seed: int) -> list[Graph]:
-        rng = np.random.default_rng([seed, 0])
-        return list(graphs_at_densities(couplings, partitions, self.k_in, self.k_out, rng))
+        return subject_graphs(couplings, partitions, self.k_in, self.k_out, seed)
 
     def influence(self, graphs: list[Graph], seed: int) -> np.ndarray:
         rng = np.random.default_rng([seed, 1])

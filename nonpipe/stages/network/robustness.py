@@ -1,0 +1,78 @@
+"""The group network's hub measures, and what becomes of its regions in a lesion and in a sweep."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nonpipe.brain.between_modules.interlinks import highest_pairs
+from nonpipe.brain.couplings.model import Couplings
+from nonpipe.brain.links import choose_links
+from nonpipe.brain.ranking.centrality import hub_measures
+from nonpipe.config.settings import NetworkSettings, SweepSettings
+from nonpipe.io.store import Records
+from nonpipe.non.lesions import damages
+from nonpipe.stages.hub_agreement import HubAgreement, hub_agreement
+from nonpipe.stages.network import ranking
+from nonpipe.stages.network.latencies import Lags
+from nonpipe.stages.network.modules import GroupNodes
+from nonpipe.stages.network.regions import InfluencerRegions
+from nonpipe.stages.network.voxels import GroupResponse
+
+LESION_RADIUS = 10  # mm
+_RESAMPLES = 20  # for each threshold
+
+
+@dataclass(frozen=True)
+class Robustness:
+    """The `hubs` as (`HUB_MEASURES`, nodes), and two values for each region.
+
+    Attributes
+    ----------
+    damage : of the lesion of the nodes around its peak
+    persistence : the share of the sweep's thresholds at which its peak is an influencer
+    """
+
+    hubs: np.ndarray
+    damage: np.ndarray
+    persistence: np.ndarray
+
+
+def run(
+    records: Records, settings: NetworkSettings, radius: int, sweep: SweepSettings, seed: int
+) -> tuple[Robustness, HubAgreement]:
+    """`records` are those of the group network's earlier stages."""
+    space, nodes = records.load(GroupResponse).space, records.load(GroupNodes)
+    lags, network = records.load(Lags), records.load(ranking.GroupNetwork)
+    peaks = records.load(InfluencerRegions).peaks
+    graph = ranking.linked(network.intralinks, network.interlinks, nodes)
+    hubs = hub_measures(graph, lags.residuals.T @ lags.residuals / len(lags.trials))
+    damage = persistence = np.full(len(peaks), np.nan)
+    if len(peaks):
+        distances = space.distances(nodes.voxels[peaks], nodes.voxels, LESION_RADIUS)
+        damage = damages(graph, distances <= LESION_RADIUS)
+    variants = [(replace(settings, k_in=k), radius) for k in sweep.k_in]
+    variants += [(replace(settings, k_out=k), radius) for k in sweep.k_out if k]
+    variants += [(settings, other) for other in sweep.radius]
+    if len(peaks) and variants:
+        probability = _probabilities(nodes, lags, records.load(Couplings), variants, seed)
+        persistence = np.mean(probability[:, peaks] >= ranking.MIN_PROBABILITY, axis=0)
+    agreement = hub_agreement(network.r_ci, hubs, ranking.TOP_SHARE)
+    return Robustness(hubs, damage, persistence), agreement
+
+
+def _probabilities(
+    nodes: GroupNodes,
+    lags: Lags,
+    couplings: Couplings,
+    variants: list[tuple[NetworkSettings, int]],
+    seed: int,
+) -> np.ndarray:
+    """(variants, nodes) the influencer probability."""
+    everyone, rng, found = np.ones(len(lags.trials)), np.random.default_rng(seed), []
+    weights, pairs = ranking.bootstrap_weights(everyone, _RESAMPLES, rng), lags.pairs(nodes)
+    interlinks = {k: highest_pairs(pairs, weights, k) for k in {own.k_out for own, _ in variants}}
+    for own, radius in variants:
+        intralinks = choose_links(couplings, nodes.modules, own.k_in, 0, own.fill)
+        graphs = (ranking.linked(intralinks, links, nodes) for links in interlinks[own.k_out])
+        found.append(ranking.near_the_top(graphs, lags, radius, seed).mean(axis=0))
+    return np.array(found)

@@ -1,0 +1,100 @@
+"""Other hub measures of the parcels, and attacks by each on the networks of held-out subjects."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nonpipe.brain.ranking.centrality import HUB_MEASURES, hub_measures
+from nonpipe.non.percolation import giant_sizes
+from nonpipe.stages.hub_agreement import HubAgreement, hub_agreement
+from nonpipe.stages.parcels.networks import CohortNetworks, SubjectNetworks
+from nonpipe.stages.seeds import subject_seed
+from nonpipe.stats.bootstrap import column_means
+from nonpipe.stats.permutation import ALPHA
+
+RANKINGS = ("ci", "degree", "k_out", "strength", "participation", "betweenness", "random")
+FOLDS = 5
+_MODELS = ("robust", "modular")  # the paper's rule of activation, and plain removal
+
+
+@dataclass(frozen=True)
+class ParcelHubs:
+    """The `HUB_MEASURES` as (subjects, measures, parcels), averaged over the densities."""
+
+    values: np.ndarray
+    means: np.ndarray
+
+
+@dataclass(frozen=True)
+class Attacks:
+    """The largest active cluster, as a share of all parcels, after a share `q` has been removed.
+
+    Each array has a row for the paper's rule of activation, and one for plain removal.
+
+    Attributes
+    ----------
+    g, error : (2, `RANKINGS`, q), the mean over the subjects and its standard error
+    judged_at : the q at which the rankings are compared
+    lead : (2, `RANKINGS`), 1 where CI leaves significantly less there, −1 where it leaves more
+    """
+
+    q: np.ndarray
+    g: np.ndarray
+    error: np.ndarray
+    judged_at: float
+    lead: np.ndarray
+
+
+def run(
+    cohort: CohortNetworks, influence: np.ndarray, top_fraction: float
+) -> tuple[ParcelHubs, HubAgreement, *tuple[Attacks, ...]]:
+    """`influence` is (subjects, parcels). Attacks need two subjects."""
+
+    def measure(subject: SubjectNetworks) -> np.ndarray:
+        values = np.full((len(HUB_MEASURES), influence.shape[1]), np.nan)
+        by_density = [hub_measures(network, subject.matrix) for network in subject.networks]
+        values[:, subject.present] = np.mean(by_density, axis=0)
+        return values
+
+    values = np.array(list(cohort.map(measure)))
+    hubs = ParcelHubs(values, column_means(values))
+    agreement = hub_agreement(column_means(influence), hubs.means, top_fraction)
+    if len(values) < 2:
+        return hubs, agreement
+    rivals = values[:, [HUB_MEASURES.index(name) for name in RANKINGS[1:-1]]]
+    scores = np.concatenate([influence[:, None], rivals], axis=1)
+    return hubs, agreement, _attacks(cohort, scores, top_fraction)
+
+
+def _attacks(cohort: CohortNetworks, scores: np.ndarray, top_fraction: float) -> Attacks:
+    """Each subject is attacked in the order of the mean `scores` of the other folds."""
+    from scipy.special import stdtrit
+
+    n, rng = len(scores), np.random.default_rng(cohort.seed)
+    folds, ties = rng.permutation(n) % FOLDS, rng.permutation(scores.shape[2])
+    means = {fold: column_means(scores[folds != fold]) for fold in set(folds)}
+    trained = {label: means[fold] for label, fold in zip(cohort.labels, folds, strict=True)}
+    judged_at = round(min(top_fraction, 0.5), 6)
+    q = np.union1d(np.arange(51) / 100, [judged_at])
+
+    def attack(subject: SubjectNetworks) -> np.ndarray:
+        own = np.random.default_rng(subject_seed(cohort.seed, subject.label))
+        steps = np.rint(q * (size := len(subject.present))).astype(int)
+        orders = [
+            np.lexsort((ties[subject.present], -row[subject.present]))
+            for row in trained[subject.label]
+        ]
+        total = np.zeros((len(_MODELS), len(RANKINGS), len(q)))
+        for network in subject.networks:
+            for ranking, order in enumerate([*orders, own.permutation(size)]):
+                for row, model in enumerate(_MODELS):
+                    total[row, ranking] += giant_sizes(network, order[: steps[-1]], model)[steps]
+        return total / size / len(subject.networks)
+
+    g = np.array(list(cohort.map(attack)))
+    judged = g[..., np.searchsorted(q, judged_at)]
+    gain = judged - judged[..., :1]
+    critical = stdtrit(n - 1, 1 - ALPHA / 2 / (len(RANKINGS) - 1))
+    is_clear = np.abs(gain.mean(axis=0)) > critical * gain.std(axis=0, ddof=1) / np.sqrt(n)
+    lead = (np.sign(gain.mean(axis=0)) * is_clear).astype(int)
+    return Attacks(q, g.mean(axis=0), g.std(axis=0, ddof=1) / np.sqrt(n), judged_at, lead)
