@@ -35,6 +35,7 @@ phase:
   smoothing_fwhm: 7         # Smoothing FWHM in mm. 0 disables smoothing.
   confounds: auto           # Nuisance regressors: auto (motion, if available), none, tissue, global, or a list of columns.
   max_fd: null              # Framewise displacement in mm above which volumes are censored. null keeps all.
+  brain_mask: template      # For images without a mask: intensity takes the bright voxels. In MNI space, template also limits those to the template's brain.
 
 err:
   window: auto              # Expected response range: [start, end] in seconds, or auto.
@@ -49,7 +50,7 @@ modules:
   max_voxels: 1000          # Maximum nodes per module. Larger modules keep their strongest voxels.
   atlas: null               # Label image whose regions replace percolation.
   percolation: adjacent     # Voxel pairs for percolation: adjacent, or all_pairs as in the paper.
-  gap: auto                 # Nodes within this distance (mm) of another module are dropped. auto is the smoothing FWHM.
+  gap: auto                 # Nodes within this distance (mm) of another module are dropped. auto is the FWHM of all smoothing.
   scope: subject            # subject finds modules per subject. group pools all subjects' trials.
 
 couplings:

@@ -162,6 +162,12 @@ class PhaseSettings:
         "Use `0.5` or `0.9` for high-motion data.",
         gt=0,
     )
+    brain_mask: Literal["template", "intensity"] = setting(
+        "template",
+        "For images without a mask: intensity takes the bright voxels. In MNI space, template "
+        "also limits those to the template's brain.",
+        "Use `intensity` if the images are not aligned with the template.",
+    )
 
 
 @dataclass(frozen=True)
@@ -235,9 +241,9 @@ class ModulesSettings:
     )
     gap: Auto | float = setting(
         "auto",
-        "Nodes within this distance (mm) of another module are dropped. auto is the smoothing "
-        "FWHM.",
-        "For smoothed images, use the total FWHM. Smaller gaps invalidate p-values at borders.",
+        "Nodes within this distance (mm) of another module are dropped. auto is the FWHM of all "
+        "smoothing.",
+        "Smaller gaps invalidate p-values at borders.",
         ge=0,
         le=50,
     )

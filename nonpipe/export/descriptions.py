@@ -217,6 +217,9 @@ COLUMNS = {
         ),
     },
 }
+for _table in ("nodes", "regions", "network_regions"):
+    COLUMNS[_table]["tissue"] = "Tissue in the MNI template; n/a in other spaces and on surfaces."
+COLUMNS["modules"]["grey_matter"] = "Share of its nodes in the grey matter of the MNI template."
 COLUMNS["network_modules"] = COLUMNS["modules"] | {
     "n_voxels_uncut": "Number of voxels before the node limits and modules.gap are applied.",
     "location": "Anatomical label of the module's most central node.",

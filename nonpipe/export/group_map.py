@@ -16,6 +16,7 @@ from nonpipe.stages.summed.influence import InfluenceMap
 from nonpipe.stages.summed.matching import MatchedModules
 from nonpipe.stages.summed.regions import Regions
 from nonpipe.stages.summed.significance import Significance
+from nonpipe.stages.tissue import Tissue
 from nonpipe.stats.permutation import ALPHA, MIN_SUBJECTS
 
 
@@ -65,6 +66,12 @@ def run(
     notes = (significance.notes if significance else []) + conditions.notes
     if 0 < len(tested) < MIN_SUBJECTS:
         notes.append(too_few_subjects(len(tested), len(cohort.labels)))
+    if cohort.displaced:
+        notes.append(
+            f"The brains of these subjects lie partly outside those of the others: "
+            f"{', '.join(cohort.displaced)}. Check their registration, or leave them out with "
+            "select.subjects."
+        )
     if cohort.moved:
         moved, first = ", ".join(cohort.moved), cohort.reference
         notes.append(f"The maps of {moved} were resampled to the grid of subject {first}.")
@@ -131,6 +138,8 @@ def _write_regions(
         "n_subjects": influence.n_subjects[peaks],
         "p_fwe": regions.p_values,
     }
+    at_peaks = cohort.space, cohort.voxels[peaks], modules.commonest[peaks]
+    table["tissue"] = Tissue.of(*at_peaks, writer.outputs.in_adult_mni).names
     writer.group_table("regions", "regions", table)
     hubs = {key: table[key] for key in ("region", "module", "x", "y", "z", "r_ci")}
     writer.reduced_graph(writer.outputs.group("reduced"), hubs, regions.pairs, regions.counts)

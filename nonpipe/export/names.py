@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from nonpipe.spaces.grid import MNI, SCANNER
+from nonpipe.spaces.grid import SCANNER
+from nonpipe.study.listing import is_adult_mni
 from nonpipe.study.study import Study
 
 DESCRIPTION = "dataset_description.json"
@@ -122,7 +123,7 @@ class Outputs:
 
     @property
     def in_adult_mni(self) -> bool:
-        return self.space_code == MNI and not re.search("Infant|Pediatric", self.space or "")
+        return is_adult_mni(self.space, self.space_code)
 
     @property
     def subjects_table(self) -> str:

@@ -22,6 +22,7 @@ from nonpipe.stages.network.robustness import Robustness
 from nonpipe.stages.network.voxels import GroupResponse
 from nonpipe.stages.summed.cohort import Cohort
 from nonpipe.stages.summed.significance import Significance
+from nonpipe.stages.tissue import Tissue
 from nonpipe.stats.permutation import ALPHA
 
 
@@ -57,7 +58,7 @@ def run(records: Records, summed: Records, writer: Writer) -> dict[str, Any]:
     image("influence", network.r_ci)
     image("probability", network.probability, Radius=network.radius, SplitHalf=reliability)
 
-    node_columns = node_table(scan, nodes, network) | {
+    node_columns: dict[str, Any] = node_table(scan, nodes, network) | {
         "connector": _connector(response, nodes, summed),
         "connectivity": connectivity.values,
         "p_fwe": connectivity.p_values,
@@ -68,6 +69,9 @@ def run(records: Records, summed: Records, writer: Writer) -> dict[str, Any]:
     edges, modules = _edges(nodes, network), _modules(nodes, network, connectivity, regions)
     peaks = _regions(response.space, nodes, network, connectivity, regions)
     peaks |= {"damage": robustness.damage, "persistence": robustness.persistence}
+    tissue = Tissue.of(scan.space, nodes.voxels, nodes.modules, outputs.in_adult_mni)
+    node_columns["tissue"], modules["grey_matter"] = tissue.names, tissue.grey_share
+    peaks["tissue"] = [tissue.names[peak] for peak in regions.peaks]
     hubs = {"measure": HUB_MEASURES, "r": agreement.correlations}
     table("hubs", "hubs", hubs)
     table("nodes", "network_nodes", node_columns)
@@ -81,7 +85,9 @@ def run(records: Records, summed: Records, writer: Writer) -> dict[str, Any]:
         "is_hub": agreement.is_hub.tolist(),
         "subjects": response.labels,
         "reason": None,
-        "notes": _notes(left_out, network, records.load(Couplings)),
+        "notes": _notes(left_out, network, records.load(Couplings))
+        + tissue.warnings("the group network's"),
+        "smoothing": scan.total_fwhm,
         "fwhm": network.radius,
         "least_distance": distance,
         "reliability": reliability,

@@ -19,6 +19,7 @@ from nonpipe.stages.subject.influence import Influencers
 from nonpipe.stages.subject.modules import Nodes
 from nonpipe.stages.subject.phase import Scan
 from nonpipe.stages.subject.result import SubjectResult, gather, warnings_of
+from nonpipe.stages.tissue import Tissue
 from nonpipe.study.records import Subject
 
 _N_HUBS = 30  # influencers in the reduced network
@@ -37,7 +38,10 @@ def run(
     writer.clear(writer.outputs.subject_files(subject.label))
     writer.common["Notes"] += subject.notes
     writer.common["Inputs"] = [run.inputs for run in subject.runs]
-    _write_maps(subject.label, result, writer)
+    tissue = None
+    if (scan := result.scan) and (nodes := result.nodes):
+        tissue = Tissue.of(scan.space, nodes.voxels, nodes.modules, subject.in_mni)
+    _write_maps(subject.label, result, tissue, writer)
     facts: dict[str, Any] = {"row": _row(subject, result), "timing": None, "conditions": []}
     if scan := result.scan:
         if names := [name for name in in_order(scan.types, conditions) if name in scan.types]:
@@ -51,12 +55,14 @@ def run(
         if result.filtered:
             window = result.filtered.window.tolist()
             facts["timing"] = {"trials": scan.n_trials, "period": scan.period, "window": window}
-            facts["timing"] |= {"reference": scan.reference}
+            facts["timing"] |= {"reference": scan.reference, "fwhm": scan.total_fwhm}
+            facts["timing"]["confounds"] = [bool(run.confounds) for run in subject.runs]
             facts["conditions"] = scan.types.tolist()
-    return facts | {"warnings": subject.notes + warnings_of(result, modules, network)}
+    warnings = warnings_of(result, modules, network) + (tissue.warnings("its") if tissue else [])
+    return facts | {"warnings": subject.notes + warnings}
 
 
-def _write_maps(label: str, result: SubjectResult, writer: Writer) -> None:
+def _write_maps(label: str, result: SubjectResult, tissue: Tissue | None, writer: Writer) -> None:
     """Write the available maps. For an excluded subject, they help to diagnose the cause."""
     if not (scan := result.scan):
         return
@@ -78,7 +84,7 @@ def _write_maps(label: str, result: SubjectResult, writer: Writer) -> None:
         result.links,
         result.influencers,
     )
-    if not (nodes and modules and links and influencers and (fit := result.couplings)):
+    if not (nodes and tissue and modules and links and influencers and (fit := result.couplings)):
         return
     image("modules", nodes.voxels, nodes.modules)
     image("influence", nodes.voxels, influencers.r_ci)
@@ -89,13 +95,14 @@ def _write_maps(label: str, result: SubjectResult, writer: Writer) -> None:
     writer.table(
         outputs.subject(label, "module_table"),
         "modules",
-        module_table(nodes, modules.regions, modules.full_sizes, links, influencers),
+        module_table(nodes, modules.regions, modules.full_sizes, links, influencers)
+        | {"grey_matter": tissue.grey_share},
         JumpThresholds=modules.jumps.tolist(),
     )
     writer.reduced_graph(
         outputs.subject(label, "reduced"), *_reduced(scan, nodes, links, influencers)
     )
-    writer.table(outputs.subject(label, "nodes"), "nodes", table)
+    writer.table(outputs.subject(label, "nodes"), "nodes", table | {"tissue": tissue.names})
     writer.table(
         outputs.subject(label, "edges"),
         "edges",

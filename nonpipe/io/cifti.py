@@ -4,11 +4,11 @@ NiBabel parses their XML. Its loader is not used, since it rejects a pixdim of 0
 atlases.
 """
 
-import re
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import nibabel
 import numpy as np
@@ -18,6 +18,7 @@ from nibabel.cifti2.parse_cifti2 import Cifti2Parser
 from nonpipe.errors import Refusal
 from nonpipe.io.files import reading, require_file
 from nonpipe.io.headers import (
+    MAX_VERTICES,
     Header,
     check_length,
     check_size,
@@ -31,7 +32,11 @@ from nonpipe.spaces.grid import SCANNER
 from nonpipe.spaces.surface import CORTEX
 
 _HEADER, _EXTENSION = 544, 32  # the bytes before the extensions; the code of CIFTI's
+_MAX_BOX = 2**25  # voxels of the volume that holds the subcortex
 _MAX_XML = 64 * 2**20
+# NiBabel raises 10 to these, or makes arrays of these lengths, before anything is checked.
+_LIMITS = {"SeriesExponent": 12, "MeterExponent": 12, "AppliesToMatrixDimension": 2}
+_LIMITS |= dict.fromkeys(("NumberOfSeriesPoints", "SurfaceNumberOfVertices"), MAX_VERTICES)
 _BLOCK = 32  # volumes
 
 
@@ -147,13 +152,21 @@ def _both_axes(xml: bytes) -> tuple[Any, Any]:
         )
     if b"<!ENTITY" in xml:
         raise ValueError("it defines XML entities")
-    if re.search(
-        rb"""SeriesExponent\s*=\s*["'][^"']*\d{3}|IndexCount\s*=\s*["'][^"']*\d{8}""", xml
-    ):
-        raise ValueError("its XML holds an impossible number")
+    _check_numbers(xml)
     parser: Any = Cifti2Parser()
     parser.parse(string=xml)
     return parser.header.get_axis(0), parser.header.get_axis(1)
+
+
+def _check_numbers(xml: bytes) -> None:
+    locations = 0
+    for element in ElementTree.fromstring(xml).iter():
+        for name in _LIMITS.keys() & element.attrib.keys():
+            if max(abs(float(part)) for part in element.attrib[name].split(",")) > _LIMITS[name]:
+                raise ValueError(f"its {name} is impossible")
+        locations += abs(int(element.get("IndexCount", 0)))
+        if max(locations, abs(int(element.get("IndexOffset", 0)))) > len(xml) / 2:
+            raise ValueError("its IndexCount or IndexOffset exceeds the locations that it lists")
 
 
 @lru_cache(maxsize=4)
@@ -195,7 +208,7 @@ def _axes(xml: bytes) -> tuple[Any, Surface]:
     if subcortical.any():
         check_size("its volume", list(models.volume_shape))
         volume = Grid(tuple(map(int, models.volume_shape)), models.affine)
-        if not has_valid_affine(volume):
+        if volume.size > _MAX_BOX or not has_valid_affine(volume):
             raise ValueError("its affine does not describe voxels")
         index[subcortical] = np.ravel_multi_index(tuple(models.voxel[subcortical].T), volume.shape)
     return rows, Surface(

@@ -1,10 +1,9 @@
 """GIFTI files. Each holds one hemisphere, and the name of either stands for the pair."""
 
-import gzip
 import re
 import warnings
-import zlib
 from collections.abc import Iterator
+from math import prod
 from pathlib import Path
 from typing import Any
 
@@ -12,142 +11,163 @@ import nibabel
 import numpy as np
 
 from nonpipe.errors import InputError, Refusal
-from nonpipe.io.files import reading, require_file
-from nonpipe.io.headers import Header, check_size, corrupt, is_compressed
+from nonpipe.io.files import reading
+from nonpipe.io.gifti_outline import read_outline
+from nonpipe.io.headers import MAX_VERTICES, Header, check_size, corrupt
+from nonpipe.io.hemispheres import both_hemispheres
 from nonpipe.spaces import Surface
 from nonpipe.spaces.grid import SCANNER
 
-_SIDES = [("L", "R"), ("lh", "rh"), ("LH", "RH"), ("left", "right"), ("Left", "Right")]
-_SIDES += [("LEFT", "RIGHT"), ("l", "r")]
-_START = 2**22  # bytes in which the first array's values begin
-_NOT_MIDTHICKNESS = re.compile("sphere|infl|flat", re.IGNORECASE)
-
-
-def hemispheres(path: str | Path) -> tuple[Path, Path]:
-    """The left hemisphere's file and the right's, which differ only in a word such as L and R."""
-    path = Path(path)
-    for words in _SIDES:
-        for before in ("(?<=hemi-)", r"(?<![^\W_])"):
-            side = rf"{before}({'|'.join(words)})(?![^\W_])"
-            if re.search(side, path.name):
-                left, right = (path.with_name(re.sub(side, word, path.name)) for word in words)
-                return left, right
-    raise InputError(
-        f"{path}: its name does not say which hemisphere it holds. Give the two files names that "
-        "differ only in hemi-L and hemi-R, L and R, lh and rh, or left and right."
-    )
+_STEP = re.compile(r"(\+?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(ms|milli|s)?", re.IGNORECASE)
+_LONGEST_TR = 30  # seconds; a larger number is in milliseconds
+_STANDARD_SIZES = (642, 2562, 10242, 32492, 36002, 40962, 59292, 163842, 198812)  # vertices
+_NOT_ANATOMICAL = re.compile("spher|infl|flat|ellips", re.IGNORECASE)
+# A surface's area over that of its convex hull. Inflated templates have 1.00 to 1.07, and folded
+# ones 1.37 to 1.65.
+_LEAST_FOLDING = 1.12
 
 
 def read_header(path: str | Path) -> Header:
-    """From the start of each file, without parsing their values."""
-    left, right = _both(path)
-    (n_left, volumes, step), (n_right, others, _) = _sizes(left), _sizes(right)
+    left, right = both_hemispheres(path)
+    (n_left, volumes), (n_right, others) = _sizes(left), _sizes(right)
     if volumes != others:
         raise InputError(
             f"{left}: has {volumes} volumes, but {right.name} has {others}. Give the two "
             "hemispheres of one run."
         )
     check_size(path, [n_left + n_right, 1, 1, volumes])
+    meta = read_outline(left).meta
     return Header(
         path=str(left),
         space=Surface.of_hemispheres(n_left, n_right),
         volumes=volumes,
-        time_step=step,
+        time_step=_time_step(left) or _time_step(right),
         time_offset=0.0,
-        time_unit="msec",
+        time_unit="sec",
         space_code=SCANNER,
         data_path=str(left),
         offset=0,
         dtype=np.dtype(np.float32),
         slope=1.0,
         inter=0.0,
+        description=" ".join(v for k, v in meta.items() if re.search("space|template|mesh", k)),
     )
 
 
 def read_volumes(header: Header) -> Iterator[np.ndarray]:
+    """A vertex that a file's node index omits is 0."""
+    assert isinstance(header.space, Surface)
     sides = []
-    for path in _both(header.path):
-        arrays = [array.data for array in _load(path).darrays]
-        sides.append([row for array in arrays for row in array.reshape(len(array), -1).T])
-        if len(sides[-1]) != header.volumes or len({len(row) for row in sides[-1]}) > 1:
-            raise corrupt(str(path), "its data arrays do not match its header")
-    for left, right in zip(*sides, strict=True):
-        yield np.concatenate([left, right], dtype=np.float32, casting="unsafe")
+    for path, count in zip(both_hemispheres(header.path), header.space.counts, strict=True):
+        arrays = _load(path)
+        maps = (arrays[k] for k in read_outline(path).values)
+        rows = [row for array in maps for row in array.reshape(len(array), -1).T]
+        sides.append((rows, _node_index(path, arrays), count))
+    for volume in range(header.volumes):
+        parts = []
+        for rows, vertices, count in sides:
+            parts.append(np.zeros(count, dtype=np.float32))
+            with np.errstate(over="ignore", invalid="ignore"):
+                parts[-1][vertices] = rows[volume]
+        yield np.concatenate(parts)
 
 
 def label_names(path: str | Path) -> list[dict[int, str]]:
     """For each hemisphere."""
-    tables = (_load(file).labeltable.labels for file in _both(path))
+    tables = (_image(file).labeltable.labels for file in both_hemispheres(path))
     return [{label.key: getattr(label, "label", None) or "" for label in table} for table in tables]
+
+
+def has_mesh(path: str | Path) -> bool:
+    return all("TRIANGLE" in read_outline(file).intents for file in both_hemispheres(path))
 
 
 def read_mesh(path: str | Path) -> tuple[np.ndarray, np.ndarray, tuple[int, int]]:
     """Both hemispheres as one mesh: its coordinates, its faces, and each one's vertex count."""
-    if _NOT_MIDTHICKNESS.search(Path(path).name):
-        raise Refusal(
-            f"{path}: is a spherical, inflated or flat surface. Give the midthickness surface."
-        )
-    (left, first), (right, second) = map(_hemisphere_mesh, _both(path))
+    (left, first), (right, second) = map(_hemisphere_mesh, both_hemispheres(path))
     return np.vstack([left, right]), np.vstack([first, second + len(left)]), (len(left), len(right))
 
 
+def require_folded(path: str | Path) -> None:
+    """Judge a mesh by its metadata and its geometry."""
+    for file in both_hemispheres(path):
+        kind = read_outline(file).meta.get("geometrictype", "")
+        if _NOT_ANATOMICAL.search(kind) or _is_unfolded(*_hemisphere_mesh(file)):
+            raise Refusal(
+                f"{file}: is a spherical, inflated or flat surface. Give the midthickness surface."
+            )
+
+
+def _is_unfolded(points: np.ndarray, faces: np.ndarray) -> bool:
+    from scipy.spatial import ConvexHull
+
+    used = points[np.unique(faces)].astype(float)
+    extents = np.linalg.svd(used - used.mean(axis=0), compute_uv=False)
+    if len(used) < 4 or extents[-1] <= 1e-4 * extents[0]:
+        return True
+    first, second, third = points[faces.T].astype(float)
+    area = np.linalg.norm(np.cross(second - first, third - first), axis=1).sum() / 2
+    is_whole = len(faces) > 1.95 * len(used)  # the hull of a patch says nothing of its folds
+    return bool(is_whole and area < _LEAST_FOLDING * ConvexHull(used, qhull_options="QJ").area)
+
+
 def _hemisphere_mesh(path: Path) -> tuple[np.ndarray, np.ndarray]:
-    image = _load(path)
-    points, faces = (np.asarray(image.agg_data(kind)) for kind in ("pointset", "triangle"))
-    shaped = points.shape[1:] == faces.shape[1:] == (3,) and len(faces)
-    if not (shaped and np.isfinite(points).all() and 0 <= faces.min() <= faces.max() < len(points)):
+    arrays = dict(zip(read_outline(path).intents, _load(path), strict=True))
+    points, faces = (arrays.get(kind, np.empty(0)) for kind in ("POINTSET", "TRIANGLE"))
+    is_mesh = points.shape[1:] == faces.shape[1:] == (3,) and (np.abs(points) < 1e6).all()
+    if not (is_mesh and 0 <= faces.min() <= faces.max() < len(points)):
         raise InputError(f"{path}: holds no triangle mesh. Give a .surf.gii file.")
     return points.astype(np.float32), faces.astype(np.int32)
 
 
-def _both(path: str | Path) -> tuple[Path, Path]:
-    require_file(path)
-    for file in (pair := hemispheres(path)):
-        if not (file.exists() or file.is_symlink()):
-            raise InputError(f"{path}: its other hemisphere is missing. Add {file.name} beside it.")
-        require_file(file)
-    return pair
-
-
-def _sizes(path: Path) -> tuple[int, int, float]:
-    """The numbers of vertices and of volumes, and the time step in ms."""
-    start = _start(path)
-
-    def number(pattern: str, default: str | None = None) -> str:
-        if not (match := re.search(pattern, start)) and default is None:
-            raise corrupt(str(path), "it does not start as a GIFTI file does")
-        return match[1] if match else str(default)
-
-    if "NIFTI_INTENT_POINTSET" in start:
+def _sizes(path: Path) -> tuple[int, int]:
+    """The numbers of vertices and of volumes."""
+    outline = read_outline(path)
+    if not (shapes := [outline.shapes[k] for k in outline.values]):
         raise InputError(f"{path}: holds a mesh, and no values. Give a .func.gii or .label.gii.")
-    whole = r"""\s*=\s*["']\s*(\d{1,12})\s*["']"""
-    arrays, vertices = (int(number(name + whole)) for name in ("NumberOfDataArrays", "Dim0"))
-    columns = int(number("Dim1" + whole, "1")) if number("Dimensionality" + whole) != "1" else 1
-    step = number(r"TimeStep\W*</Name>\s*<Value>(?:<!\[CDATA\[)?\s*(\d+\.?\d*)", "0")
-    return vertices, arrays * columns, float(step)
+    if len({shape[0] for shape in shapes}) > 1 or shapes[0][0] > MAX_VERTICES:
+        raise corrupt(str(path), "its data arrays do not have the vertices of one mesh")
+    vertices, volumes = shapes[0][0], sum(prod(shape[1:]) for shape in shapes)
+    if "NODE_INDEX" in outline.intents:
+        check_size(path, [vertices, 1, 1, volumes])
+        listed, vertices = vertices, int(np.max(_node_index(path, _load(path)))) + 1  # type: ignore[call-overload]
+        if "POINTSET" in outline.intents:
+            vertices = max(vertices, outline.shapes[outline.intents.index("POINTSET")][0])
+        elif listed < vertices:  # the mesh's last vertices may be among those that it omits
+            vertices = next((n for n in _STANDARD_SIZES if 0.97 * n <= vertices <= n), vertices)
+    return vertices, volumes
 
 
-def _start(path: Path) -> str:
-    """The file's XML up to its first values. A truncated file is an error."""
-    with reading(path), path.open("rb") as file:
-        try:
-            start = (
-                gzip.GzipFile(fileobj=file).read(_START)
-                if is_compressed(str(path))
-                else file.read(_START)
-            )
-        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-            raise corrupt(str(path), error) from None
-        file.seek(max(path.stat().st_size - 256, 0))
-        if not is_compressed(str(path)) and b"</GIFTI>" not in file.read():
-            raise corrupt(str(path), "it does not end as a GIFTI file does")
-    if b"<!ENTITY" in start:
-        raise corrupt(str(path), "it defines XML entities")
-    return start.partition(b"</DataArray>")[0].decode("latin-1")
+def _node_index(path: Path, arrays: list[np.ndarray]) -> np.ndarray | slice:
+    """The vertex of each value."""
+    outline = read_outline(path)
+    if "NODE_INDEX" not in outline.intents:
+        return slice(None)
+    index = arrays[outline.intents.index("NODE_INDEX")].ravel()
+    is_valid = ((index >= 0) & (index < MAX_VERTICES)).all() and not (index % 1).any()
+    if not (is_valid and len(np.unique(index)) == len(index) == len(arrays[outline.values[0]])):
+        raise corrupt(str(path), "its node index does not list one vertex for each value")
+    return index.astype(int)
 
 
-def _load(path: Path) -> Any:
-    _start(path)
+def _time_step(path: Path) -> float:
+    """In seconds, or 0. Programs write either seconds or milliseconds."""
+    if not (step := _STEP.match(read_outline(path).meta.get("timestep", "").replace(",", "."))):
+        return 0.0
+    in_seconds = step[2].lower() == "s" if step[2] else float(step[1]) <= _LONGEST_TR
+    return float(step[1]) / (1 if in_seconds else 1000)
+
+
+def _load(path: Path) -> list[np.ndarray]:
+    arrays = [np.asarray(array.data) for array in _image(path).darrays]
+    are_real = all(array.dtype.kind in "iuf" for array in arrays)
+    if not are_real or [array.shape for array in arrays] != read_outline(path).shapes:
+        raise corrupt(str(path), "its data arrays do not match its header")
+    return arrays
+
+
+def _image(path: Path) -> Any:
+    read_outline(path)
     try:
         with warnings.catch_warnings(action="ignore"):
             return nibabel.GiftiImage.from_filename(path)

@@ -27,6 +27,7 @@ _SURFACE = re.compile(
     re.IGNORECASE,
 )
 MAX_VOXELS = 100_000_000  # in one volume
+MAX_VERTICES = 2_000_000  # of one hemisphere
 MAX_VOLUMES = 20_000
 MAX_VALUES = 20_000_000_000  # in one run
 _VOXEL_SIZES = 0.02, 50.0  # mm
@@ -50,6 +51,7 @@ class Header:
     data_path, offset, dtype, slope, inter : where the values lie, and how they are scaled
     normalised : whether it says that SPM normalised the image, as Analyze has no code for that
     repairs : the invalid fields that NiBabel corrected on reading, in its words
+    description : what it says of its origin
     """
 
     path: str
@@ -66,6 +68,7 @@ class Header:
     inter: float
     normalised: bool = False
     repairs: tuple[str, ...] = ()
+    description: str = ""
 
     @property
     def in_template(self) -> bool:
@@ -111,6 +114,7 @@ def read_header(path: str | Path) -> Header:
         inter=float(data.inter),
         normalised=_says_normalised(raw),
         repairs=tuple(dict.fromkeys(repairs)),
+        description=raw["descrip"].tobytes().partition(b"\0")[0].decode("latin-1"),
     )
     check_length(header)
     return header

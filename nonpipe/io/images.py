@@ -9,6 +9,7 @@ import numpy as np
 from nonpipe.errors import InputError
 from nonpipe.io import cifti, gifti
 from nonpipe.io.headers import Header, is_gifti, is_surface, open_values, read_header
+from nonpipe.io.hemispheres import hemispheres
 from nonpipe.spaces import Space, Surface
 
 
@@ -23,7 +24,7 @@ def image_files(path: str) -> list[str]:
     if path.endswith((".img", ".hdr")):
         return [path[:-4] + ending for ending in (".img", ".hdr", ".mat")]
     with suppress(InputError):
-        return list(map(str, gifti.hemispheres(path))) if is_gifti(path) else [path]
+        return list(map(str, hemispheres(path))) if is_gifti(path) else [path]
     return [path]
 
 

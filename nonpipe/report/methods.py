@@ -4,6 +4,7 @@ import platform
 from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from nonpipe import __version__
@@ -88,7 +89,7 @@ _FITS = {
 _DESIGNS = {"sinusoid": "periodic", "predicted": "non-periodic"}
 _ORIGINS = {"sinusoid": "trial onset", "predicted": "the predicted response"}
 _CONFOUNDS = {
-    "auto": "Motion parameters were regressed out where available. ",
+    "auto": "Motion parameters were regressed out. ",
     "none": "No confounds were regressed out. ",
     "tissue": "Motion parameters and the white matter and CSF signals were regressed out. ",
     "global": "Motion parameters and the white matter, CSF and global signals were regressed out. ",
@@ -114,7 +115,7 @@ def methods_paragraph(
     return (
         opening(settings, timings, total, simulated, "A network was estimated")
         + _filter(settings.err, [t["window"] for t in timings], references)
-        + _modules(settings.modules, settings.phase.smoothing_fwhm)
+        + _modules(settings.modules, _total_fwhm(timings, settings))
         + _network(settings.couplings, settings.network)
         + _influence(settings.influence, settings.map.top_fraction)
         + (_group(settings, tested, len(timings)) if tested is not None else "")
@@ -129,6 +130,7 @@ def opening(
     share = f"{len(timings)} of " if len(timings) < total else ""
     references = sorted({t["reference"] for t in timings}, reverse=True)
     periodic = references == ["sinusoid"]
+    adjusted = [has for timing in timings for has in timing.get("confounds", [True])]
     return (
         ("The data were simulated. " if simulated else "")
         + f"Collective influence (CI) was mapped (Morone et al., 2017) with nonpipe {__version__} "
@@ -136,7 +138,24 @@ def opening(
         f"{what} in {share}{counted(total, 'subject')}, from "
         f"{span(t['trials'] for t in timings)} "
         f"{'trials with a' if periodic else 'windows with an effective'} period of "
-        f"{span(t['period'] for t in timings)} s. " + _phase(settings.phase, references)
+        f"{span(t['period'] for t in timings)} s. " + _phase(settings.phase, references, adjusted)
+    )
+
+
+def _total_fwhm(timings: list[dict[str, Any]], settings: Settings) -> float:
+    """The subjects' median, with any earlier smoothing."""
+    return round(median(t.get("fwhm", settings.phase.smoothing_fwhm) for t in timings), 1)  # type: ignore[no-any-return]
+
+
+def contrasts_paragraph(rows: list[dict[str, Any]], settings: Settings) -> str:
+    """`rows` are those of the contrasts' table."""
+    if not (names := dict.fromkeys(row["contrast"] for row in rows if row["p_fwe"] is not None)):
+        return ""
+    weights = (f"{name}: {settings.conditions.contrasts[name]}" for name in names)
+    return (
+        f" Contrasts of the conditions' phases and amplitudes ({'; '.join(weights)}) were computed "
+        "in each subject. They were tested by two-sided one-sample t tests with sign-flip "
+        f"permutations, and {FWE_CORRECTION}."
     )
 
 
@@ -154,13 +173,17 @@ def references(paragraph: str) -> list[str]:
     return [work for citation, work in _REFERENCES.items() if citation in paragraph]
 
 
-def _phase(phase: PhaseSettings, references: list[str]) -> str:
+def _phase(phase: PhaseSettings, references: list[str], adjusted: list[bool]) -> str:
+    """`adjusted` says of each run whether it has confounds."""
     drift = {
         "run": "Drift slower than three periods was removed from each run. ",
         "trial": "A linear trend was removed from each trial. ",
     }[phase.detrend if "sinusoid" in references else "run"]
     named, fwhm = phase.confounds, phase.smoothing_fwhm
-    if isinstance(named, str) or not named:
+    if named == "auto" and not all(adjusted):
+        some = f"Motion parameters were regressed out in {sum(adjusted)} of {len(adjusted)} runs. "
+        confounds = some if any(adjusted) else _CONFOUNDS["none"]
+    elif isinstance(named, str) or not named:
         confounds = _CONFOUNDS[str(named or "none")]
     else:
         confounds = f"These confounds were regressed out: {', '.join(named)}. "

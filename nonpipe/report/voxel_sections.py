@@ -113,6 +113,9 @@ def _methods(
     if timings:
         tested = len(summary.tested) if summary.mapped else None
         texts["paragraph"] = methods.methods_paragraph(settings, timings, total, tested, simulated)
+        texts["paragraph"] += methods.contrasts_paragraph(
+            summary.tables.get("contrasts", []), settings
+        )
     if network := summary.network:
         timings = [entry["timing"] for entry in subjects if entry["subject"] in network["subjects"]]
         opening = methods.opening(

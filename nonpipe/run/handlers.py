@@ -28,7 +28,7 @@ def clear_leftovers(folder: Path) -> None:
 def introduce(plan: Plan) -> None:
     study, count = plan.study, len(plan.subjects)
     subjects = f"{count} {'simulated ' * study.simulated}subject{'s' * (count > 1)}"
-    space = study.space or ("native" if study.has_voxels else "not named")
+    space = study.space or ("not named" if study.aligned else "native")
     say(f"analysing {subjects} (task: {study.task_name}; space: {space})")
     say(*study.notes)
 

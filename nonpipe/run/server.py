@@ -30,10 +30,7 @@ from nonpipe.bundle import PACKAGE
 # What a whole run needs, in its order. A module's `warm_up` loads what each fork would load.
 _MODULES = ["run.job", "run.describe", "export.publish", "brain.influence", "report.canvas"]
 _MODULES += ["stages.subject.couplings", "report.voxel_sections"]
-_FOR_PARCELS = [
-    "stages.parcels.couplings",
-    "stages.parcels.influence",
-]  # only once a job needs them
+_ON_DEMAND = ["stages.parcels.couplings", "stages.parcels.influence", "stages.tissue"]
 # glibc then reuses the memory of freed arrays, and takes new memory in huge pages.
 _MALLOC = {
     "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1:glibc.malloc.mmap_threshold=0x2000000:"
@@ -140,7 +137,7 @@ def _serve(listener: socket.socket, preloads: Iterator[Any]) -> None:
             with suppress(Exception):  # the job will meet it again, and log it
                 for statement in IMPORT.finditer(Path(directory, script).read_text("utf-8")):
                     exec(statement[0].strip(), {})
-                for name in _MODULES + _FOR_PARCELS:
+                for name in _MODULES + _ON_DEMAND:
                     if f"nonpipe.{name}" in sys.modules:
                         _load(name)
             sys.stdout.flush()

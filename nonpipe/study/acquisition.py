@@ -12,7 +12,14 @@ from nonpipe.io.sidecars import Field, read_fields
 from nonpipe.io.time_series import SeriesFile
 from nonpipe.study.listing import RunFiles
 
-_FIELDS = ("RepetitionTime", "StartTime", "VolumeTiming", "SliceTimingCorrected", "SliceTiming")
+_FIELDS: tuple[str, ...] = (
+    "RepetitionTime",
+    "StartTime",
+    "VolumeTiming",
+    "SliceTimingCorrected",
+    "SliceTiming",
+)
+_FIELDS += ("SpatialReference",)
 _SPM_CORRECTED = re.compile(
     r"(s\d*)?w?([ru]a|a[ru])f|(s\d*)?wa[ru]?f"
 )  # the prefix a, among others

@@ -48,6 +48,7 @@ def atlas_files(atlas: str | None) -> list[str]:
 def read_atlas(atlas: str, space: Space | None) -> np.ndarray:
     """Each location's region, or 0."""
     atlas_space, labels = map_header(atlas, space).space, np.rint(read_map(atlas)).astype(int)
+    labels = np.maximum(labels, 0)  # FreeSurfer marks the medial wall with −1
     if isinstance(atlas_space, Surface):
         labels += _right_offset(atlas) * ((atlas_space.structure == 1) & (labels > 0))
         empty = [key for key, name in stored_names(atlas).items() if NO_REGION.fullmatch(name)]
@@ -60,7 +61,7 @@ def _right_offset(atlas: str) -> int:
     if not is_gifti(atlas):
         return 0
     left, right = np.split(read_map(atlas), map_header(atlas).space.counts[:1])  # type: ignore[attr-defined]
-    return int(left.max()) if np.intersect1d(left, right).any() else 0
+    return int(left.max()) if (np.intersect1d(left, right) > 0).any() else 0
 
 
 def stored_names(atlas: str) -> dict[int, str]:
@@ -75,7 +76,7 @@ def stored_names(atlas: str) -> dict[int, str]:
         + f" {side}" * (right.get(key) == left.get(key) and not NO_REGION.fullmatch(name))
         for side, names, shift in (("L", left, 0), ("R", right, offset))
         for key, name in names.items()
-        if key
+        if key > 0
     }
 
 
@@ -89,7 +90,8 @@ def region_names(atlas: str) -> dict[int, str]:
 
 def check_labels(path: str) -> None:
     labels = np.unique(read_map(path)).astype(float)
-    if (np.abs(labels - np.rint(labels)) > 0.01).any() or labels.min() < 0 or labels.max() > 2**31:
+    are_whole = (np.abs(labels - np.rint(labels)) <= 0.01).all() and np.abs(labels).max() <= 2**31
+    if not are_whole or np.count_nonzero(labels < 0) > 1:  # one may mark the background
         raise InputError(
             f"{path}: holds values that are not non-negative integers. Give a label image, not a "
             "probabilistic atlas. Save it without a scale factor, and resample it with "

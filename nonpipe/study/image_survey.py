@@ -6,11 +6,13 @@ from dataclasses import replace
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
 from nonpipe.io.headers import Header
+from nonpipe.spaces import Grid, Space
 from nonpipe.spaces.grid import MNI, SCANNER, TALAIRACH, TEMPLATE
 from nonpipe.study.atlas import atlas_refusals
+from nonpipe.study.duplicates import shared_images
 from nonpipe.study.findings import Survey, with_problems
 from nonpipe.study.labels import listed
-from nonpipe.study.listing import Listing, is_standard
+from nonpipe.study.listing import Listing, is_adult_mni, is_standard
 from nonpipe.study.meshes import NILEARN, TEMPLATEFLOW, template_of
 from nonpipe.study.parcels.records import ParcelStudy
 from nonpipe.study.parcels.subjects import from_images
@@ -32,6 +34,7 @@ def survey_images(study: Study, listing: Listing, settings: Settings) -> Survey:
             "to a label image, or to a name such as schaefer200."
         )
     subjects, parcel_subjects, first_runs = [], [], {}
+    all_runs = list[tuple[str, str, Header | None]]()
     voxel_problems, parcel_problems = dict[str, Problems](), dict[str, Problems]()
     for label in (subject.label for subject in study.subjects):
         own, drafts, complete = Problems(), list[Draft](), False
@@ -39,8 +42,12 @@ def survey_images(study: Study, listing: Listing, settings: Settings) -> Survey:
             own.faults.append(fault)
         else:
             drafts, complete = read_runs(listing.runs[label], settings, own)
+        all_runs += [(label, draft.run.bold[0], draft.header) for draft in drafts]
         voxel_problems[label], parcel_problems[label] = own, deepcopy(own)
-        subjects.append(read_subject(label, drafts, complete, settings, own))
+        in_mni = bool(drafts) and _is_mni_volume(listing.space, drafts[0].header)
+        subjects.append(
+            replace(read_subject(label, drafts, complete, settings, own), in_mni=in_mni)
+        )
         if in_parcels:
             problems = parcel_problems[label]
             problems.attempt(require_one_kind, [draft.header for draft in drafts])
@@ -57,6 +64,7 @@ def survey_images(study: Study, listing: Listing, settings: Settings) -> Survey:
         has_events = any(draft.events for draft in first_runs.values())
         cause = f" {stopped[0]}" if has_events else " The runs have no events."
         notes.append(f"Only parcels are analysed, and not voxels.{cause}")
+    notes += shared_images(all_runs)
     headers = [draft.header for draft in first_runs.values()]
     aligned = len(subjects) == 1 or _share_a_space(listing, first_runs, settings, notes)
     try:
@@ -116,7 +124,25 @@ def space_code(space: str | None, headers: list[Header]) -> int:
         return (
             MNI if "MNI" in space.upper() else TALAIRACH if space[:3].upper() == "TAL" else TEMPLATE
         )
-    return headers[0].space_code if headers and headers[0].in_template and not space else SCANNER
+    if space or not headers:
+        return SCANNER
+    if headers[0].in_template:
+        return headers[0].space_code
+    return MNI if all(_has_mni_box(header.space) for header in headers) else SCANNER
+
+
+def _is_mni_volume(space: str | None, header: Header) -> bool:
+    return isinstance(header.space, Grid) and is_adult_mni(space, space_code(space, [header]))
+
+
+def _has_mni_box(space: Space) -> bool:
+    """Whether a grid is like those to which SPM, FSL and AFNI normalise. No scanner writes one."""
+    if not isinstance(grid := space.upright(), Grid):
+        return False
+    (left, back, _), (right, front, top) = grid.world(np.array([0, grid.size - 1]))
+    is_upright = np.allclose(grid.affine[:3, :3], np.diag(grid.voxel_size), atol=1e-3)
+    is_centred = abs(left + right) <= 4 and abs(back + front + 36) <= 4
+    return is_upright and is_centred and 70 <= right <= 100 and 70 <= front <= 100 and top > 70
 
 
 def _mesh_code(sources: list[str]) -> int:

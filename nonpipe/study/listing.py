@@ -1,8 +1,11 @@
 """The files of a study, as a BIDS folder or a sample sheet lists them. None is opened yet."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
+
+from nonpipe.spaces.grid import MNI
 
 # Spaces that differ from one subject to the next, by BIDS and by fMRIPrep.
 _NATIVE_SPACES = {"t1w", "t2w", "anat", "individual", "subject", "session", "native", "fsnative"}
@@ -77,6 +80,11 @@ class Listing:
 def is_standard(space: str | None) -> bool:
     """Whether a space is the same for every subject."""
     return space is not None and space.lower() not in _NATIVE_SPACES
+
+
+def is_adult_mni(space: str | None, code: int) -> bool:
+    """From a space's label and its NIfTI code."""
+    return code == MNI and not re.search("Infant|Pediatric", space or "")
 
 
 def mixed_cohorts(source: object) -> str:

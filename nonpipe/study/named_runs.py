@@ -124,7 +124,12 @@ def _of_task(named: list[NamedRun], settings: Settings) -> list[NamedRun]:
 def _of_sessions(named: list[NamedRun], settings: Settings) -> list[NamedRun]:
     if not (asked := settings.select.sessions):
         return named
-    sessions = pick(asked, {run.session for run in named} - {""}, "select.sessions", "ses")
+    if not (known := {run.session for run in named} - {""}):
+        raise InputError(
+            "select.sessions is set, but no run has a session. Give each run its session, or "
+            "remove the setting."
+        )
+    sessions = pick(asked, known, "select.sessions", "ses")
     return [run for run in named if run.session in sessions]
 
 

@@ -32,6 +32,7 @@ class Run:
     cortex : of GIFTI data: a map that is 0 on the medial wall, or `FSAVERAGE`
     session, task : their names; empty where there are none
     mean_fd : mean framewise displacement in mm, where it is known
+    smoothed : whether its name or its header says so
     """
 
     bold: list[str]
@@ -54,6 +55,7 @@ class Run:
     session: str = ""
     task: str = ""
     mean_fd: float | None = None
+    smoothed: bool = False
 
     @property
     def times(self) -> np.ndarray:
@@ -116,6 +118,7 @@ class Subject:
     problem : the problem in its files that excludes it; it then has no runs
     notes : warnings about its files
     reference : of the phase, sinusoid or predicted
+    in_mni : whether its runs are volumes in an adult MNI space
     """
 
     label: str
@@ -126,6 +129,7 @@ class Subject:
     problem: str | None
     notes: list[str]
     reference: str = "sinusoid"
+    in_mni: bool = False
 
     @property
     def n_trials(self) -> int:

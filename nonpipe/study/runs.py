@@ -20,7 +20,7 @@ from nonpipe.study.labels import natural
 from nonpipe.study.listing import Finder, RunFiles
 from nonpipe.study.meshes import find_anatomy
 from nonpipe.study.onsets import in_seconds
-from nonpipe.study.preprocessing import check_preprocessing
+from nonpipe.study.preprocessing import check_preprocessing, says_smoothed
 from nonpipe.study.problems import Problems
 from nonpipe.study.records import Run
 from nonpipe.study.series import run_header
@@ -98,6 +98,8 @@ def _draft(
         header = replace(header, path=str(files.origin or header.path))
         problems.attempt(check_preprocessing, header, notes)
     fields = problems.attempt(read_sidecars, files.sidecars, notes)
+    if header and fields and (reference := fields.get("SpatialReference")):
+        header = replace(header, description=f"{header.description} {reference.value}")
     volumes = header.volumes if header else None
     confounds = problems.attempt(
         choose_confounds, files.confounds, bold, volumes, settings.phase, notes
@@ -128,6 +130,7 @@ def _draft(
         session=files.session,
         task=files.task,
         mean_fd=mean_displacement(confounds.displacement if confounds else []),
+        smoothed=says_smoothed(header),
         **asdict(anatomy),
     )
     if events and not len(events.onsets):  # a template with a header alone

@@ -12,7 +12,6 @@ import numpy as np
 
 from nonpipe.errors import InputError, Refusal, Unavailable
 from nonpipe.io.cifti import require_series
-from nonpipe.io.gifti import hemispheres
 from nonpipe.io.headers import (
     EXTENSIONS,
     Header,
@@ -22,6 +21,7 @@ from nonpipe.io.headers import (
     repair_note,
     stem,
 )
+from nonpipe.io.hemispheres import hemispheres
 from nonpipe.io.images import described, image_header, read_volumes
 from nonpipe.spaces import Space
 from nonpipe.study.labels import natural

@@ -9,7 +9,9 @@ from nonpipe.study.parcels.records import Parcels
 from tests.parcels.stored import resolved
 from tests.study.tiny import save
 
-LABELS = np.arange(1, 4).repeat(4)[:, None, None] * np.ones((12, 4, 4), dtype=np.int16)
+LABELS = np.arange(1, 4, dtype=np.int16).repeat(4)[:, None, None] * np.ones(
+    (12, 4, 4), dtype=np.int16
+)
 AFFINE = np.diag([2.0, 2, 2, 1])
 CENTRES = [[3, 3, 3], [11, 3, 3], [19, 3, 3]]
 

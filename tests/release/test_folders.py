@@ -40,12 +40,15 @@ def restoring(release, folder):
     return paths
 
 
-def tables_and_maps(folder):
-    """A map's header names the version, so its values are compared."""
-    return {
-        name: volume(folder / name).tobytes() if name.endswith(".nii.gz") else content
-        for name, content in tables(folder).items()
-    }
+def maps(folder):
+    """A header names the version, so the values are compared. The conditions' tests changed."""
+    names = (name for name in published(folder) if name.endswith(".nii.gz"))
+    return {name: volume(folder / name).tobytes() for name in names if not is_retested(name)}
+
+
+def is_retested(name):
+    """Two subjects are too few for a contrast's test, which no longer gives a statistic."""
+    return bool(re.search(r"contrast-.*stat-(t|pfwe)_|_contrasts.tsv", name))
 
 
 def uncorrected(table):
@@ -60,25 +63,27 @@ def test_a_rerun_with_its_config_gives_its_files_columns_and_values(release, old
     configs = [out / "config.yaml", *restoring(release, tmp_path)]
     snakemake("--configfile", *configs, "--config", f"output_dir={out}")
     assert set(published(old[1])) <= set(published(out))
-    if release.version == "0.3.0":  # nothing has been corrected since
+    if release.version == "0.3.0":  # these inputs were not misread
         assert [name for name in published(old[1]) if "excess" in name or "connector" in name]
-        assert tables_and_maps(old[1]) == tables_and_maps(out)
+        assert maps(old[1]) == maps(out)
     for name in published(old[1]):
         before, after = old[1] / name, out / name
         if name.endswith(".tsv") and not first:
-            assert before.read_text().split("\n")[0] == after.read_text().split("\n")[0], name
-            assert uncorrected(before) == uncorrected(after), name
+            assert after.read_text().startswith(before.read_text().split("\n")[0]), name
+            read = rows if release.version == "0.3.0" else uncorrected
+            for was, now in zip(read(before), read(after), strict=True):
+                assert was.items() <= now.items() or is_retested(name), name
         elif name.endswith(".tsv"):
             was, now = rows(before), rows(after)
             assert list(was[0]) == list(now[0])[: len(was[0])], name
             for a, b in zip(was, now, strict="reliability" not in name):
                 new = {"p_fwe"} | ({"name"} if "regions" in name else set())
-                corrected = a.get("map") == "excess" or a.get("measure") == "amplitude"
+                corrected = a.get("map") == "excess" or is_retested(name)
                 assert corrected or all(a[k] == b[k] for k in a if k not in new), name
         elif name.endswith(".nii.gz"):
             # The comparisons with the surrogate have been corrected, and so has the amplitude.
             corrected = name.startswith("group/task") and ("excess" in name or "pfwe" in name)
-            corrected |= "connector" in name or (first and "amplitude" in name)
+            corrected |= "connector" in name or is_retested(name) or (first and "amplitude" in name)
             assert corrected or (volume(before) == volume(after)).all(), name
         elif name.endswith(".json"):
             assert json.loads(before.read_text()).keys() <= json.loads(after.read_text()).keys()

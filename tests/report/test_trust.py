@@ -36,7 +36,7 @@ def test_the_verdict(summary, words):
 
 def test_an_influencer_region_is_significant_only_where_the_connectivity_is_significant():
     def said(significant, *regions):
-        modules = [{"n_significant": count, "p_fwe": 0.2} for count in significant]
+        modules = [{"n_significant": count, "p_fwe": 0.2, "n_voxels": 10} for count in significant]
         regions = [{"probability": probability, "p_fwe": p} for probability, p in regions]
         tables = {"network_modules": modules, "network_regions": regions}
         return network_verdict(replace(results(8), network={"subjects": "ab"}, tables=tables))
@@ -44,8 +44,15 @@ def test_an_influencer_region_is_significant_only_where_the_connectivity_is_sign
     assert network_verdict(results(8)) is None
     assert "no significant influencer region" in said([0, 0], (1, 0.2))
     words = said([3, 0, 4], (1, 0.2), (0.9, 0.01), (0.3, 0.01))
-    assert "in 7 voxels, in 2 of the 3 modules" in words
+    assert "in 7 voxels (23% of its nodes), in 2 of the 3 modules" in words
     assert "has 1 significant influencer region (" in words
+
+
+@pytest.mark.parametrize("count", [40, 60])
+def test_connectivity_that_is_significant_in_most_nodes_gets_a_warning(count):
+    tables = {"network_modules": [{"n_significant": count, "n_voxels": 100}]}
+    said = " ".join(doubts(replace(results(8), tables=tables), layers.resolve()))
+    assert ("Do not single out a region" in said) == (count > 50)
 
 
 def test_cautions_use_the_runs_own_numbers():

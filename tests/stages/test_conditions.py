@@ -40,4 +40,5 @@ def test_a_contrast_counts_each_subjects_seconds_by_its_own_period(tmp_path):
         held[str(period)] = InMemory((scan, trials, filtered, nodes))
     _, (delay, _) = contrasts.run(cohort.run(held, True), held, asked.conditions, 100, 0)
     assert delay.effect.mean() == pytest.approx(1, abs=0.03)
-    assert np.median(delay.t) > 20  # so the two subjects agree
+    assert delay.effect.std() < 0.05
+    assert np.isnan([delay.t, delay.p_values]).all()  # two subjects are too few for a test

@@ -184,3 +184,10 @@ def test_patients_who_do_not_respond_are_named_and_lower_the_amplitude(records, 
     assert "are included in the comparisons of phase and amplitude: flat0, flat1" in notes
     assert len(found["amplitude"].design.labels) == 10
     assert found["amplitude"].estimate.effect.mean() < -0.1
+
+
+def test_a_network_without_interlinks_has_no_probability_and_no_regions(records, response):
+    settings = replace(SETTINGS, network=replace(SETTINGS.network, k_out=0))
+    *_, network, regions = network_stages(response, records, settings, OUTPUTS)
+    assert np.isnan([*network.probability, network.reliability]).all()
+    assert not len(regions.peaks)

@@ -128,7 +128,9 @@ def test_a_faulty_sheet(tiny, lab, columns, cause):
 def test_nothing_is_passed_over_in_silence(tiny, lab):
     given = sheet(lab, bold=tiny.first.bold, confound="rp.txt")
     assert "the columns confound are not used" in tiny.notes(**given)
-    assert "select.sessions is for BIDS folders" in tiny.refusal(**given, select__sessions="1")
+    assert "select.sessions is set, but no run has a session" in tiny.refusal(
+        **given, select__sessions="1"
+    )
 
 
 def test_results_may_lie_below_the_sheet_but_not_beside_it(tiny, lab):

@@ -112,7 +112,8 @@ def test_the_three_modules_are_matched_in_every_subject(demo):
 
 def test_the_outputs_are_those_of_the_manual(demo):
     """Every file and column that the manual promises for this run, and no other."""
-    page = (ROOT / "docs/outputs.md").read_text().partition("## With comparisons")[0]
+    page = (ROOT / "docs/outputs.md").read_text().partition("## Comparisons")[0]
+    page = re.sub(r"## Parcels.*?(?=## )", "", page, flags=re.DOTALL)
     promised = dict(re.findall(r"^\| `(\S+)` \| (.*) \|$", page, re.MULTILINE))
     found = {}
     for name in published(demo):
@@ -184,7 +185,8 @@ def test_changed_participants_rerun_only_the_comparisons_and_the_report(demo, tm
     sidecar = only(out, "group/comparisons/*contrast-diagnosis_desc-phase_stat-effect*.json")
     assert json.loads(sidecar.read_text())["Positive"] == f"well > {level}"
     with opened(out / "report.html") as page:
-        assert page.locator("#comparisons td", has_text=f"in well than in {level}").count() >= 4
+        assert page.locator("#comparisons td", has_text="diagnosis").count() >= 4
+        assert f"well (n = 4) minus {level} (n = 4)" in page.inner_text("#comparisons")
         assert "A linear model was fitted for each design" in page.inner_text("#methods")
 
     people["age"][-1] = 3

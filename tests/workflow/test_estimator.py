@@ -50,7 +50,7 @@ def assert_same_results(model, out):
             expected = table(out, f"group/network/*_{name}.tsv")
             assert_same_table(getattr(model, f"network_{name}_"), expected)
     compared = list(out.glob("group/comparisons/*.nii.gz"))
-    assert len(compared) == 8 * len(model.comparison_maps_)
+    assert len(compared) == 12 * len(model.comparison_maps_)
     for path in compared:
         column, measure, stat = (part.partition("-")[2] for part in path.name.split("_")[-4:-1])
         found = model.comparison_maps_[column][measure][stat].get_fdata()
@@ -110,13 +110,14 @@ POOLED = {
     "evidence": {"flips": 100},
     "group_network": {"fdr": 0.01, "max_nodes": 150, "resamples": 20},
     "modules.percolation": "all_pairs",
+    "sweep": {"k_in": [3], "k_out": [2], "radius": [1]},
 }
 APART = {
     "select": {"trial_types": ["condition1"], "type_column": "trial_type"},
     "participants": {"table": "people.tsv", "compare": ["score"], "covariates": ["age"]},
     "select.rows": {"trial_type": "any"},
     "design": {"reference": "predicted", "onset_unit": "milliseconds"},
-    "phase": {"max_fd": 0.2},
+    "phase": {"max_fd": 0.2, "brain_mask": "intensity"},
     "couplings": {"method": "gaussian"},
     "influence": {"resamples": 2},
     "evidence": {"reliability": False, "significance": False},
@@ -132,9 +133,13 @@ WITHOUT_EVENTS = {
 }
 # These choose among the files of a BIDS folder, or shape what only the workflow writes.
 OF_THE_WORKFLOW = ("input_dir", "events_dir", "samples", "output_dir", "select.sessions")
-OF_THE_WORKFLOW += ("select.resolution", "select.raw", "sweep.", "theory.", "report.figure_formats")
+OF_THE_WORKFLOW += ("select.resolution", "select.raw", "theory.", "report.figure_formats")
 OF_THE_WORKFLOW += ("surface.",)  # and these choose a mesh; see tests/surface
 OF_THE_WORKFLOW += ("select.atlas", "select.denoising", "parcels.")  # see tests/parcels
+OF_THE_WORKFLOW += ("lesions",)  # likewise; and see tests/comparisons for these
+OF_THE_WORKFLOW += tuple(
+    f"participants.{key}" for key in ("within", "levels", "contrasts", "reference", "family")
+)
 CASES = {"pooled": POOLED, "apart": APART, "without events": WITHOUT_EVENTS}
 
 

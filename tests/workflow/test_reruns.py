@@ -28,6 +28,7 @@ RERUNS = {
     "design.slice_time_ref": (0.3, ALL),
     "design.period": (12, ["report"]),
     "design.t_r": (1.501, ALL),
+    "phase.brain_mask": ("intensity", ALL),
     "phase.detrend": ("trial", ALL),
     "phase.smoothing_fwhm": (6, ALL),
     "phase.confounds": ("none", ALL),
@@ -83,6 +84,7 @@ ELSEWHERE += (
     "select.denoising",
     "parcels.",  # in tests/parcels
     "participants.",  # in test_demo.py, whose study is large enough
+    "lesions",  # likewise
 )
 NETWORK = ["group_response", "network_modules", "connectivity", "network_couplings"]
 NETWORK += ["group_network", "network_regions", "network_map"]

@@ -11,7 +11,7 @@ from nonpipe.brain.influence import normalised_influence, ranks_of
 from nonpipe.non.small import removal_order
 
 
-class Graph(NamedTuple):
+class ParcelGraph(NamedTuple):
     edges: np.ndarray
     modules: np.ndarray
 
@@ -22,7 +22,7 @@ def graphs_at_densities(
     k_in: Sequence[float],
     k_out: Sequence[float],
     rng: np.random.Generator,
-) -> Iterator[Graph]:
+) -> Iterator[ParcelGraph]:
     """One for each pair of mean degrees, with the links that `choose_links` would keep.
 
     `partitions` is (partitions, nodes). If there are several, each graph draws one of them.
@@ -37,7 +37,7 @@ def graphs_at_densities(
             pool, place = _queues(*modules[pairs.T])
         ends = inside * np.bincount(modules).astype(float)
         ends[0] = between * len(modules)
-        yield Graph(pairs[place < np.round(ends / 2)[pool]], modules)
+        yield ParcelGraph(pairs[place < np.round(ends / 2)[pool]], modules)
 
 
 def _queues(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -50,7 +50,7 @@ def _queues(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarr
 
 
 def mean_r_ci(
-    graphs: Iterable[Graph],
+    graphs: Iterable[ParcelGraph],
     radius: int,
     stop_fraction: float,
     top_fraction: float,

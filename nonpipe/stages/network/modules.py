@@ -43,7 +43,7 @@ def run(response: GroupResponse, settings: ModulesSettings, max_nodes: int) -> G
         pooled = response.n_trials, response.space.dimensions
         modules = modules_of_spread(*links, amplitude, None, min_size, n, *pooled)
     world = response.space.world(response.voxels)
-    gap = gap_in_mm(settings.gap, response.first.smoothing_fwhm)
+    gap = gap_in_mm(settings.gap, response.first.total_fwhm)
     metric = response.space.metric(response.voxels, gap)
     # The gap comes between the two limits, so that it is left around the nodes that count.
     modules = _limited(modules, amplitude, settings.max_voxels, n, min_size)

@@ -5,7 +5,7 @@ responds, however weakly it does in each. A random-effects test then selects amo
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,7 +36,8 @@ class GroupResponse:
     labels : of the included subjects
     n_trials : of all of them
     left_out, reasons : the labels of the others, and why each is left out
-    reference, first : the label and the scan of the subject whose spaces the group takes
+    reference, first : the label and the scan of the subject whose spaces the group takes, with
+        the subjects' median of an earlier smoothing
     voxels : of that upright space, in ascending order
     mean : the complex mean response at each; its angle counts from the centre of the ERR
     neighbours, spread : the (pairs, 2) voxels that are adjacent, and their 1 − C over all trials
@@ -106,7 +107,9 @@ def run(records: dict[str, Records], fdr: float) -> GroupResponse:
         # The voxels are then selected again without them.
         left_out |= {label: reason for label, reason, _ in failed}
         unresponsive += [label for label, _, is_sound in failed if is_sound]
-    n_trials = sum(subject.load(Scan).n_trials for subject in taking_part.values())
+    scans = (subject.load(Scan) for subject in taking_part.values())
+    trials, smoothness = zip(*((scan.n_trials, scan.earlier_fwhm) for scan in scans), strict=True)
+    n_trials, first = sum(trials), replace(first, earlier_fwhm=float(np.median(smoothness)))
     subjects = list(taking_part), n_trials, list(left_out), list(left_out.values()), reference
     selected = _selected(taking_part, first.space, candidates, fdr)
     return GroupResponse(*subjects, first, *selected, unresponsive)

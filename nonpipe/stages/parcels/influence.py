@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from nonpipe.brain.couplings.model import Couplings
-from nonpipe.brain.parcels.densities import Graph, graphs_at_densities, mean_r_ci
+from nonpipe.brain.parcels.densities import ParcelGraph, graphs_at_densities, mean_r_ci
 from nonpipe.io.store import Records, load_all
 from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
 from nonpipe.stages.parcels.couplings import ParcelFit
@@ -23,7 +23,7 @@ def subject_graphs(
     k_in: Sequence[float],
     k_out: Sequence[float],
     seed: int,
-) -> list[Graph]:
+) -> list[ParcelGraph]:
     rng = np.random.default_rng([seed, 0])
     return list(graphs_at_densities(couplings, partitions, k_in, k_out, rng))
 
@@ -38,10 +38,10 @@ class RankingRule:
     stop_fraction: float
     top_fraction: float
 
-    def graphs(self, couplings: Couplings, partitions: np.ndarray, seed: int) -> list[Graph]:
+    def graphs(self, couplings: Couplings, partitions: np.ndarray, seed: int) -> list[ParcelGraph]:
         return subject_graphs(couplings, partitions, self.k_in, self.k_out, seed)
 
-    def influence(self, graphs: list[Graph], seed: int) -> np.ndarray:
+    def influence(self, graphs: list[ParcelGraph], seed: int) -> np.ndarray:
         rng = np.random.default_rng([seed, 1])
         return mean_r_ci(graphs, self.radius, self.stop_fraction, self.top_fraction, rng)
 
@@ -147,5 +147,5 @@ def between_modules(matrix: np.ndarray, modules: np.ndarray) -> np.ndarray:
 
 def warm_up() -> None:
     """Load the kernels of a ranking."""
-    graph = Graph(np.array([[0, 1], [1, 2]], dtype=np.int32), np.array([1, 1, 2]))
+    graph = ParcelGraph(np.array([[0, 1], [1, 2]], dtype=np.int32), np.array([1, 1, 2]))
     RankingRule([1], [1], 1, 0.1, 0.5).influence([graph], 0)

@@ -8,10 +8,12 @@ import numpy as np
 from nonpipe.brain.signal.mean_response import MeanResponse
 from nonpipe.errors import Excluded
 from nonpipe.io.store import Records
+from nonpipe.spaces import Grid, Space
 from nonpipe.stages.subject.filter import LACKING
 from nonpipe.stages.subject.phase import Scan, Trials
 from nonpipe.stats.fdr import discoveries
 
+_SHARED, _OFF_CENTRE = 0.9, 10  # of a brain's volume; mm
 _FDR = 0.001
 _OUTLIER = 3  # times the share of the responsive voxels that the median subject lacks
 
@@ -60,6 +62,28 @@ def pooled_scans(records: dict[str, Records]) -> tuple[Scan, dict[str, Scan]]:
     max_lacking = max(LACKING, _OUTLIER * np.quantile(lacking, 0.5, method="lower"))
     kept = (label for label, share in zip(scans, lacking, strict=True) if not share > max_lacking)
     return reference, {label: scans[label] for label in kept}
+
+
+def displaced_subjects(records: dict[str, Records], space: Space) -> list[str]:
+    """Those whose brain is off-centre, and lies partly outside the brain of most others.
+
+    A short field of view has only the first of these signs, and a generous mask only the second.
+    """
+    brains, centres, counts = {}, {}, np.zeros(space.size, dtype=np.int32)
+    for label, subject in records.items() if isinstance(space, Grid) else ():
+        with suppress(Excluded):
+            scan = subject.load(Scan)
+            counts += (mask := scan.mask(space).ravel())
+            brains[label] = np.packbits(mask), len(scan.voxels) * np.prod(scan.space.voxel_size)  # type: ignore[attr-defined]
+            centres[label] = scan.space.world(scan.voxels).mean(axis=0)
+    displaced = []
+    for label, (packed, volume) in brains.items() if len(brains) > 1 else ():
+        own = np.unpackbits(packed, count=space.size).astype(bool)
+        shared = np.sum(2 * (counts[own] - 1) >= len(brains) - 1) * np.prod(space.voxel_size)  # type: ignore[attr-defined]
+        usual = np.median([centre for other, centre in centres.items() if other != label], axis=0)
+        if shared < _SHARED * volume and np.linalg.norm(centres[label] - usual) > _OFF_CENTRE:
+            displaced.append(label)
+    return displaced
 
 
 def _outside(scan: Scan, other: Scan) -> float:

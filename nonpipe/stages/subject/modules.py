@@ -107,7 +107,7 @@ def find_modules(
         )
     else:
         modules = percolation_modules(np.angle(z), count, *sizes)
-    gap = gap_in_mm(settings.gap, scan.smoothing_fwhm)
+    gap = gap_in_mm(settings.gap, scan.total_fwhm)
     return leave_gap(modules, scan.space.metric(voxels, gap), gap, settings.min_size)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from nonpipe.brain.phase import HUGE, circular_mean, fit_harmonics, in_seconds
+from nonpipe.brain.signal.smoothness import earlier_fwhm
 from nonpipe.config.settings import PhaseSettings
 from nonpipe.errors import Excluded
 from nonpipe.spaces import Space
@@ -38,6 +39,7 @@ class Scan:
     types : the conditions that have a response of their own
     brightness : each voxel's smoothed mean signal, over the mean of the brain
     sessions, tasks : of each trial
+    earlier_fwhm : mm; the images' own smoothness, if they were smoothed before
     """
 
     stored: Space
@@ -56,6 +58,11 @@ class Scan:
     brightness: np.ndarray | float = 1.0
     sessions: np.ndarray | str = ""
     tasks: np.ndarray | str = ""
+    earlier_fwhm: float = 0
+
+    @property
+    def total_fwhm(self) -> float:
+        return float(np.hypot(self.smoothing_fwhm, self.earlier_fwhm))
 
     @property
     def n_trials(self) -> int:
@@ -177,7 +184,8 @@ def run(subject: Subject, settings: PhaseSettings) -> tuple[Scan, Trials, TypeFi
     cubes = space.cubes(voxels)
     fits = [_fit(model, space, voxels, cubes) for model in models]
     mean = np.mean([fit.mean for fit in fits], axis=0)
-    brain = computed_mask(mean, space) if mask is None else mask.flat[voxels]
+    in_template = subject.in_mni and settings.brain_mask == "template"
+    brain = computed_mask(mean, space, in_template) if mask is None else mask.flat[voxels]
     valid = np.logical_and.reduce([fit.valid for fit in fits])
     inside = np.flatnonzero(brain & valid)
     if not len(inside):
@@ -189,6 +197,9 @@ def run(subject: Subject, settings: PhaseSettings) -> tuple[Scan, Trials, TypeFi
     time_series = _time_series(subject, models, fits, cubes[inside])
     z, by_type, brightness = _pooled(fits, inside, len(types))
     del fits
+    geometry = space.neighbours(voxels[inside]), space.world(voxels[inside])
+    earlier = earlier_fwhm(z, *geometry, known=any(run.smoothed for run in subject.runs))
+    log.info("FWHM of an earlier smoothing: %g mm", earlier)
     smoothed = space.smooth(
         np.vstack([z, by_type, brightness]), voxels[inside], settings.smoothing_fwhm
     )
@@ -211,6 +222,7 @@ def run(subject: Subject, settings: PhaseSettings) -> tuple[Scan, Trials, TypeFi
         brightness=np.maximum(brightness[0].real, _MIN_BRIGHTNESS),
         sessions=np.array([model.run.session for model in models for _ in model.conditions]),
         tasks=np.array([model.run.task for model in models for _ in model.conditions]),
+        earlier_fwhm=earlier,
     )
     return scan, Trials.pack(z), TypeFits(by_type), time_series
 

@@ -61,6 +61,13 @@ def warnings_of(
                 "too many of their volumes are censored. If they are many, check the onsets "
                 "and phase.max_fd."
             )
+        if scan.earlier_fwhm:
+            gap = f" The gap between modules is therefore {scan.total_fwhm:.0f} mm."
+            notes.append(
+                f"Its images have a smoothness of {scan.earlier_fwhm:.0f} mm FWHM, so they were "
+                f"probably smoothed before.{gap * (asked.gap == 'auto')} Use unsmoothed images, or "
+                "lower phase.smoothing_fwhm."
+            )
         if scan.n_invalid:
             notes.append(
                 f"{scan.n_invalid} voxels were left out, because their time series are constant "

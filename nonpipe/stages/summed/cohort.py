@@ -8,7 +8,7 @@ import numpy as np
 from nonpipe.errors import Excluded
 from nonpipe.io.store import Records
 from nonpipe.spaces import Space
-from nonpipe.stages.subject.coverage import reference_scan
+from nonpipe.stages.subject.coverage import displaced_subjects, reference_scan
 from nonpipe.stages.subject.modules import Nodes
 from nonpipe.stages.subject.phase import Scan
 
@@ -23,6 +23,7 @@ class Cohort:
     voxels : those of `space` that are a node in any subject
     nodes : (subjects, voxels) each subject's node at the voxel, or −1
     moved : labels of the subjects that lie in another space
+    displaced : those of any whose brain lies away from the others'
     """
 
     labels: list[str]
@@ -31,6 +32,7 @@ class Cohort:
     voxels: np.ndarray
     nodes: np.ndarray
     moved: list[str]
+    displaced: list[str]
 
     @property
     def space(self) -> Space:
@@ -77,7 +79,7 @@ def run(records: dict[str, Records], aligned: bool) -> Cohort:
     if not voxels_of:
         raise Excluded(f"every subject is excluded ({reasons[0]})")
     reference, first = reference_scan((label, records[label].load(Scan)) for label in voxels_of)
-    placed, moved = {}, []
+    placed, moved, displaced = {}, [], displaced_subjects(records, first.space)
     for label, voxels in voxels_of.items():
         scan = records[label].load(Scan)
         node = scan.onto(first.space, voxels, np.arange(len(voxels), dtype=np.int32), -1).ravel()
@@ -88,4 +90,4 @@ def run(records: dict[str, Records], aligned: bool) -> Cohort:
     nodes = np.full((len(placed), len(voxels)), -1, dtype=np.int32)
     for row, (where, numbers) in zip(nodes, placed.values(), strict=True):
         row[np.searchsorted(voxels, where)] = numbers
-    return Cohort(list(placed), reference, first, voxels, nodes, moved)
+    return Cohort(list(placed), reference, first, voxels, nodes, moved, displaced)

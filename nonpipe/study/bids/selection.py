@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,12 +10,14 @@ from typing import Any
 from nonpipe.config.settings import SelectSettings, Settings
 from nonpipe.errors import InputError
 from nonpipe.io.headers import EXTENSIONS, is_gifti, is_surface
+from nonpipe.io.images import image_header
 from nonpipe.io.sidecars import read_fields
 from nonpipe.study.bids.companions import run_files
 from nonpipe.study.bids.inheritance import BidsFile, Folder
 from nonpipe.study.bids.layout import find_folders
 from nonpipe.study.labels import listed, natural, pick, subject_labels
 from nonpipe.study.listing import Finder, Listing, is_standard, mixed_cohorts
+from nonpipe.study.meshes import template_of
 
 _PREFERRED_SPACES = ["MNI152NLin2009cAsym", "MNI152NLin6Asym"]
 _PREFERRED_SPACES += ["fsLR", "fsaverage5", "fsaverage6", "fsaverage"]
@@ -30,7 +33,7 @@ def list_dataset(settings: Settings) -> Listing:
         str(settings.input_dir), settings.events_dir, settings.select.raw, notes
     )
     select = settings.select
-    images = _volumes_or_surfaces(_well_named(folder, notes), select)
+    images = _volumes_or_surfaces(_with_cifti_space(_well_named(folder, notes), select), select)
     task, images = of_task_and_sessions(images, settings, folder.root)
     labels = subject_labels(sorted(entity_labels(images, "sub")), folder.root)
     if without_runs := {name for f in event_folders for name in f.subjects} - labels.keys():
@@ -121,6 +124,23 @@ def _well_named(folder: Folder, notes: list[str]) -> list[BidsFile]:
     return images
 
 
+def _with_cifti_space(images: list[BidsFile], select: SelectSettings) -> list[BidsFile]:
+    """fMRIPrep 1.5 names no space for CIFTI. The setting gives one, or else the vertices do."""
+    unnamed = [i for i in images if i.extension == ".dtseries.nii" and "space" not in i.entities]
+    space = select.space and select.space.removeprefix("space-")
+    if unnamed and not space:
+        with suppress(InputError):  # which the run's own check reports
+            name, density = template_of(image_header(unnamed[0].path)) or ("", "")
+            space = name + {"10k": "5", "41k": "6"}.get(density, "") * (name == "fsaverage")
+    if not space or space.lower() in map(str.lower, entity_labels(images, "space")):
+        return images
+    paths = {image.path for image in unnamed}
+    return [
+        replace(image, entities=image.entities | {"space": space}) if image.path in paths else image
+        for image in images
+    ]
+
+
 def _volumes_or_surfaces(images: list[BidsFile], select: SelectSettings) -> list[BidsFile]:
     """The volumes, unless only the surfaces have the task and the space that are asked for."""
 
@@ -184,7 +204,7 @@ def _choose_cohorts(images: list[BidsFile], notes: list[str]) -> dict[str, str]:
 
 
 def _run_of(image: BidsFile) -> tuple[str, Path]:
-    keys = sorted(image.entities.keys() - {"sub", *_FORMS})
+    keys = ["task", *sorted(image.entities.keys() - {"sub", "task", *_FORMS})]
     return "_".join(f"{name}-{image.entities[name]}" for name in keys), image.path.parent
 
 
