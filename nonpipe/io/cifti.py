@@ -155,7 +155,10 @@ def _both_axes(xml: bytes) -> tuple[Any, Any]:
     _check_numbers(xml)
     parser: Any = Cifti2Parser()
     parser.parse(string=xml)
-    return parser.header.get_axis(0), parser.header.get_axis(1)
+    rows = parser.header.get_axis(0)
+    if isinstance(rows, cifti2.SeriesAxis) and rows.size < 1:
+        raise ValueError("it has no volumes")
+    return rows, parser.header.get_axis(1)
 
 
 def _check_numbers(xml: bytes) -> None:

@@ -130,7 +130,7 @@ def _sizes(path: Path) -> tuple[int, int]:
     vertices, volumes = shapes[0][0], sum(prod(shape[1:]) for shape in shapes)
     if "NODE_INDEX" in outline.intents:
         check_size(path, [vertices, 1, 1, volumes])
-        listed, vertices = vertices, int(np.max(_node_index(path, _load(path)))) + 1  # type: ignore[call-overload]
+        listed, vertices = vertices, int(_node_index(path, _load(path)).max()) + 1
         if "POINTSET" in outline.intents:
             vertices = max(vertices, outline.shapes[outline.intents.index("POINTSET")][0])
         elif listed < vertices:  # the mesh's last vertices may be among those that it omits
@@ -138,11 +138,11 @@ def _sizes(path: Path) -> tuple[int, int]:
     return vertices, volumes
 
 
-def _node_index(path: Path, arrays: list[np.ndarray]) -> np.ndarray | slice:
+def _node_index(path: Path, arrays: list[np.ndarray]) -> np.ndarray:
     """The vertex of each value."""
     outline = read_outline(path)
     if "NODE_INDEX" not in outline.intents:
-        return slice(None)
+        return np.arange(len(arrays[outline.values[0]]))
     index = arrays[outline.intents.index("NODE_INDEX")].ravel()
     is_valid = ((index >= 0) & (index < MAX_VERTICES)).all() and not (index % 1).any()
     if not (is_valid and len(np.unique(index)) == len(index) == len(arrays[outline.values[0]])):

@@ -1,13 +1,12 @@
 """What a GIFTI file says of itself and of its arrays, read without decoding their values."""
 
 import re
-import zlib
 from dataclasses import dataclass
 from functools import lru_cache
 from gzip import BadGzipFile
 from math import prod
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 from xml.etree import ElementTree
 
 from isal import igzip
@@ -18,6 +17,7 @@ from nonpipe.io.headers import corrupt, is_compressed
 
 _CHUNK, _MAX_XML = 2**20, 64 * 2**20  # bytes; the second is without the values
 _DATA = re.compile(rb"<Data\s*>")
+_DAMAGE: Any = (ValueError, LookupError, SyntaxError, BadGzipFile, EOFError, IsalError)
 _BEST_GZIP = 1032
 _NO_VALUES = ("POINTSET", "TRIANGLE", "NODE_INDEX")
 
@@ -61,9 +61,7 @@ def _outline(path: Path, size: int, mtime: int) -> GiftiOutline:
             shapes = [_shape(array, lengths, path) for array in arrays]
             if root.tag != "GIFTI" or not arrays:
                 raise ValueError("it has no GIFTI data arrays")
-        except (ValueError, LookupError, SyntaxError) as error:
-            raise corrupt(str(path), error) from None
-        except (BadGzipFile, EOFError, IsalError, zlib.error) as error:
+        except _DAMAGE as error:
             raise corrupt(str(path), error) from None
     entries = [(md.findtext("Name", ""), md.findtext("Value", "")) for md in root.iter("MD")]
     meta = {name.strip().lower(): value.strip() for name, value in entries[::-1] if value.strip()}

@@ -144,7 +144,7 @@ def opening(
 
 def _total_fwhm(timings: list[dict[str, Any]], settings: Settings) -> float:
     """The subjects' median, with any earlier smoothing."""
-    return round(median(t.get("fwhm", settings.phase.smoothing_fwhm) for t in timings), 1)  # type: ignore[no-any-return]
+    return round(median(t.get("fwhm", settings.phase.smoothing_fwhm) for t in timings), 1)
 
 
 def contrasts_paragraph(rows: list[dict[str, Any]], settings: Settings) -> str:

@@ -3,6 +3,8 @@
 from copy import deepcopy
 from dataclasses import replace
 
+import numpy as np
+
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
 from nonpipe.io.headers import Header
@@ -63,6 +65,7 @@ def survey_images(study: Study, listing: Listing, settings: Settings) -> Survey:
     elif first_runs and not settings.parcels.only:
         has_events = any(draft.events for draft in first_runs.values())
         cause = f" {stopped[0]}" if has_events else " The runs have no events."
+        cause = cause.partition(" The parcel analysis takes")[0]  # that advice has been taken
         notes.append(f"Only parcels are analysed, and not voxels.{cause}")
     notes += shared_images(all_runs)
     headers = [draft.header for draft in first_runs.values()]

@@ -22,7 +22,7 @@ def computed_mask(mean: np.ndarray, space: Space, in_template: bool) -> np.ndarr
     The eyes and the scalp are bright too, and only the MNI template tells them from the brain.
     """
     if mean.sum() <= np.abs(mean).sum() / 2:
-        bright = np.ones(mean.shape, dtype=bool)  # the data are demeaned
+        bright: np.ndarray = np.ones(mean.shape, dtype=bool)  # the data are demeaned
     else:
         bright = space.bright(mean.reshape(space.shape)).ravel()
     if not in_template:

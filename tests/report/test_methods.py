@@ -6,7 +6,7 @@ import yaml
 from nonpipe import __version__
 from nonpipe.config import layers
 from nonpipe.report.departures import departures
-from nonpipe.report.methods import methods_paragraph, references
+from nonpipe.report.methods import contrasts_paragraph, methods_paragraph, references
 from tests.running import ROOT
 
 TIMINGS = [
@@ -20,6 +20,19 @@ def resolved(*assignments):
 
 def paragraph(settings, tested=2):
     return methods_paragraph(settings, TIMINGS, total=3, tested=tested, simulated=False)
+
+
+def test_the_paragraph_says_what_was_regressed_out_and_which_contrasts_were_tested():
+    def said(*confounds):
+        timings = [TIMINGS[0] | {"confounds": confounds, "fwhm": 10.6}]
+        return methods_paragraph(resolved(), timings, 1, 1, False)
+
+    assert "No confounds were regressed out" in said(False, False)
+    assert "regressed out in 1 of 2 runs" in said(True, False)
+    assert "within 10.6 mm of another module" in said(True)
+    settings = resolved("conditions.contrasts={late: [-1, 1]}")
+    assert "(late: [-1, 1])" in contrasts_paragraph([{"contrast": "late", "p_fwe": 0.2}], settings)
+    assert not contrasts_paragraph([{"contrast": "late", "p_fwe": None}], settings)
 
 
 def test_the_paragraph_gives_the_design_and_the_version():

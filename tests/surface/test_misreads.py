@@ -203,6 +203,13 @@ def test_an_impossible_number_in_a_cifti_header_is_refused(tmp_path, name, numbe
         image_header(path)
 
 
+def test_a_negative_number_of_volumes_is_refused(tmp_path):
+    path = folded.save_cifti(tmp_path / "a.dtseries.nii", series())
+    path.write_bytes(with_xml(path, b'SeriesPoints="', b'SeriesPoints="-'))
+    with pytest.raises(InputError, match="it has no volumes"):
+        image_header(path)
+
+
 def with_xml(path, pattern, replacement):
     """The content of a CIFTI file, with the first match in its XML replaced."""
     content = path.read_bytes()

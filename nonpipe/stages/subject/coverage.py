@@ -69,19 +69,23 @@ def displaced_subjects(records: dict[str, Records], space: Space) -> list[str]:
 
     A short field of view has only the first of these signs, and a generous mask only the second.
     """
-    brains, centres, counts = {}, {}, np.zeros(space.size, dtype=np.int32)
-    for label, subject in records.items() if isinstance(space, Grid) else ():
+    if not isinstance(space, Grid):
+        return []
+    brains, sizes, centres, counts = {}, {}, {}, np.zeros(space.size, dtype=np.int32)
+    for label, subject in records.items():
         with suppress(Excluded):
             scan = subject.load(Scan)
+            assert isinstance(scan.space, Grid)
             counts += (mask := scan.mask(space).ravel())
-            brains[label] = np.packbits(mask), len(scan.voxels) * np.prod(scan.space.voxel_size)  # type: ignore[attr-defined]
+            ratio = np.prod(scan.space.voxel_size) / np.prod(space.voxel_size)
+            brains[label], sizes[label] = np.packbits(mask), len(scan.voxels) * ratio
             centres[label] = scan.space.world(scan.voxels).mean(axis=0)
     displaced = []
-    for label, (packed, volume) in brains.items() if len(brains) > 1 else ():
-        own = np.unpackbits(packed, count=space.size).astype(bool)
-        shared = np.sum(2 * (counts[own] - 1) >= len(brains) - 1) * np.prod(space.voxel_size)  # type: ignore[attr-defined]
+    for label, packed in brains.items() if len(brains) > 1 else ():
+        others = counts[np.unpackbits(packed, count=space.size).astype(bool)] - 1
+        is_outside = np.sum(2 * others >= len(brains) - 1) < _SHARED * sizes[label]
         usual = np.median([centre for other, centre in centres.items() if other != label], axis=0)
-        if shared < _SHARED * volume and np.linalg.norm(centres[label] - usual) > _OFF_CENTRE:
+        if is_outside and np.linalg.norm(centres[label] - usual) > _OFF_CENTRE:
             displaced.append(label)
     return displaced
 
