@@ -156,7 +156,7 @@ def _both_axes(xml: bytes) -> tuple[Any, Any]:
     parser: Any = Cifti2Parser()
     parser.parse(string=xml)
     rows = parser.header.get_axis(0)
-    if isinstance(rows, cifti2.SeriesAxis) and rows.size < 1:
+    if isinstance(rows, cifti2.SeriesAxis) and int(rows.size or 0) < 1:
         raise ValueError("it has no volumes")
     return rows, parser.header.get_axis(1)
 
