@@ -1,4 +1,4 @@
-"""Write a subject's phase correlation between parcels."""
+"""Write each subject's phase correlation between parcels."""
 
 from typing import Any
 
@@ -13,11 +13,16 @@ from nonpipe.study.parcels.records import ParcelSubject
 
 
 def run(
+    subjects: list[ParcelSubject], names: list[str], records: dict[str, Records], writer: Writer
+) -> list[dict[str, Any]]:
+    """Return each subject's row of the subjects table, and what the report says of it."""
+    writer.clear([writer.outputs.parcel_matrix(subject.label) for subject in subjects])
+    return [_publish(subject, names, records[subject.label], writer) for subject in subjects]
+
+
+def _publish(
     subject: ParcelSubject, names: list[str], records: Records, writer: Writer
 ) -> dict[str, Any]:
-    """Return the subject's row of the subjects table, and what the report says of it."""
-    path = writer.outputs.parcel_matrix(subject.label)
-    writer.clear([path])
     row: dict[str, Any] = dict.fromkeys(PARCEL_COLUMNS["parcel_subjects"])
     row |= {"subject": subject.label, "mean_fd": subject.mean_fd}
     try:
@@ -25,9 +30,14 @@ def run(
     except Excluded as reason:
         row |= {"status": "excluded", "reason": str(reason)}
         return {"row": row, "warnings": subject.notes, "task": False, "confounds": False}
-    writer.common["Notes"] += subject.notes + found.notes
-    writer.common["Inputs"] = [source.run.inputs for source in subject.runs]
-    writer.matrix(path, "parcel_matrix", names, found.matrix)
+    writer.matrix(
+        writer.outputs.parcel_matrix(subject.label),
+        "parcel_matrix",
+        names,
+        found.matrix,
+        Notes=writer.common["Notes"] + subject.notes + found.notes,
+        Inputs=[source.run.inputs for source in subject.runs],
+    )
     pairs = found.matrix[np.triu_indices(len(names), 1)]
     row |= {
         "status": "ok",

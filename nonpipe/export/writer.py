@@ -11,7 +11,7 @@ from nonpipe import __version__
 from nonpipe.export.descriptions import COLUMNS, FILES, ON_A_SURFACE, timed
 from nonpipe.export.names import Outputs, labels_for
 from nonpipe.export.ownership import published_files
-from nonpipe.io.files import whole, write_json, write_table
+from nonpipe.io.files import whole, write_json, write_matrix, write_table
 from nonpipe.io.maps import write_image
 from nonpipe.spaces import Space
 
@@ -95,11 +95,12 @@ class Writer:
         described = {name: facts.get(name) or {"Description": known[name]} for name in columns}
         self._describe(path, kind, facts | described)
 
-    def matrix(self, path: str, kind: str, names: list[str], values: np.ndarray) -> None:
+    def matrix(
+        self, path: str, kind: str, names: list[str], values: np.ndarray, **facts: Any
+    ) -> None:
         """A square table, with the `names` above its columns and before its rows."""
-        corner = "name" if "name" not in names else ""
-        write_table(self.folder / path, {corner: names} | dict(zip(names, values.T, strict=True)))
-        self._describe(path, kind, {})
+        write_matrix(self.folder / path, names, values)
+        self._describe(path, kind, facts)
 
     def group_table(self, name: str, kind: str, columns: Mapping[str, Any], **facts: Any) -> None:
         self.table(self.outputs.group(name), kind, columns, **facts)
@@ -134,7 +135,9 @@ class Writer:
 
     def _describe(self, path: str, kind: str, facts: dict[str, Any]) -> None:
         sidecar = f"{path.partition('.')[0]}.json"  # a label image and its table share one
-        write_json(self.folder / sidecar, {"Description": FILES[kind]} | facts | self.common)
+        write_json(
+            self.folder / sidecar, {"Description": FILES[kind]} | facts | self.common | facts
+        )
         self.files = list(dict.fromkeys([*self.files, path, sidecar]))
 
 

@@ -81,6 +81,19 @@ def write_table(path: str | Path, columns: Mapping[str, Iterable[Any]]) -> None:
     write_text(path, text.getvalue())
 
 
+def write_matrix(path: str | Path, names: list[str], values: Any) -> None:
+    """A square table of numbers. One format for each row is several times as fast as cells are."""
+    text, form = io.StringIO(), "\t".join(["%.7g"] * len(names)) + "\n"
+    csv.writer(text, delimiter="\t", lineterminator="\n").writerow(
+        map(_cell, ["name" if "name" not in names else "", *names])
+    )
+    heads = csv.writer(text, delimiter="\t", lineterminator="")
+    for name, row in zip(names, (values + 0.0).tolist(), strict=True):
+        heads.writerow([_cell(name), ""])
+        text.write((form % tuple(row)).replace("nan", "n/a"))
+    write_text(path, text.getvalue())
+
+
 def _cells(values: Iterable[Any]) -> Iterable[Any]:
     """A column of whole numbers or of plain words needs no look at each cell."""
     cells = values.tolist() if hasattr(values, "tolist") else list(values)

@@ -1,16 +1,17 @@
 """Records on disk: dataclasses of arrays in one .npz file, or the reason that there are none."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from inspect import isabstract
+from io import BytesIO
 from pathlib import Path
 from types import NoneType
-from typing import Any, TypeVar, get_args, get_origin
-from zipfile import BadZipFile
+from typing import IO, Any, TypeVar, get_args, get_origin
+from zipfile import BadZipFile, ZipFile, ZipInfo
 
 import numpy as np
 
-from nonpipe.errors import Excluded
+from nonpipe.errors import Excluded, InputError, Unavailable
 from nonpipe.io.files import whole
 
 Record = TypeVar("Record")
@@ -27,18 +28,38 @@ class DamagedRecord(Exception):
 
 def save(path: str | Path, *records: Any) -> None:
     """A record's fields are arrays, numbers, text, lists of those, or other records."""
-    arrays: dict[str, Any] = {}
-    for number, record in enumerate(records):
-        arrays.update(_flatten(f"{type(record).__name__}.{number}", record))
     with whole(path) as stream:
-        np.savez(stream, **arrays)
+        _write(stream, records)
 
 
 def save_exclusion(path: str | Path, reason: Exception) -> None:
     """Loading any record from this file then raises `Excluded`, with the same reason."""
-    arrays: dict[str, Any] = {_REASON: str(reason)}
     with whole(path) as stream:
-        np.savez(stream, **arrays)
+        _write(stream, reason)
+
+
+def save_batch(path: str | Path, labels: Iterable[str], work: Callable[[str], Any]) -> None:
+    """The records that `work` gives for each subject, or why it is excluded, in one .zip file."""
+    with whole(path) as stream, ZipFile(stream, "w") as batch:
+        for label in labels:
+            try:
+                content = work(label)
+            except Unavailable:  # the file may come back
+                raise
+            except (Excluded, InputError) as reason:
+                content = reason
+            _write(packed := BytesIO(), content)
+            batch.writestr(ZipInfo(label), packed.getvalue())
+
+
+def _write(stream: IO[bytes], content: Iterable[Any] | Exception) -> None:
+    arrays: dict[str, Any] = {}
+    if isinstance(content, Exception):
+        arrays[_REASON] = str(content)
+    else:
+        for number, record in enumerate(content):
+            arrays.update(_flatten(f"{type(record).__name__}.{number}", record))
+    np.savez(stream, **arrays)
 
 
 def load(path: str | Path, kind: type[Record]) -> Record:
@@ -75,6 +96,19 @@ def by_subject(paths: Sequence[str]) -> dict[str, Records]:
     return {label: Records(files) for label, files in folders.items()}
 
 
+def in_batches(paths: Sequence[str | Path]) -> dict[str, Records]:
+    """Each subject's records by its label, from files that `save_batch` has written."""
+    members: dict[str, list[Path]] = {}
+    for path in map(Path, paths):
+        try:
+            with ZipFile(path) as batch:
+                for label in batch.namelist():
+                    members.setdefault(label, []).append(path / label)
+        except BadZipFile as error:
+            raise DamagedRecord(path) from error
+    return {label: Records(files) for label, files in members.items()}
+
+
 def rebuild(kind: Any, plain: Any) -> Any:
     """The reverse of `dataclasses.asdict`, for a dataclass or a list of them."""
     if NoneType in get_args(kind) and plain is not None:
@@ -105,14 +139,19 @@ def _flatten(key: str, value: Any) -> Iterator[tuple[str, Any]]:
 
 
 def _read(path: str | Path, kind: type[Record]) -> list[Record]:
+    is_member = (parent := Path(path).parent).suffix == ".zip" and parent.is_file()
     try:
-        records = _arrays(path, kind.__name__)
+        if is_member:
+            with ZipFile(parent) as batch:
+                records = _arrays(BytesIO(batch.read(Path(path).name)), kind.__name__)
+        else:
+            records = _arrays(path, kind.__name__)
     except (BadZipFile, EOFError, ValueError) as error:
-        raise DamagedRecord(path) from error
+        raise DamagedRecord(parent if is_member else path) from error
     return [rebuild(kind, plain) for plain in records.values()]
 
 
-def _arrays(path: str | Path, kind: str) -> dict[str, Any]:
+def _arrays(path: str | Path | BytesIO, kind: str) -> dict[str, Any]:
     records: dict[str, Any] = {}
     with np.load(path) as stored:
         if _REASON in stored:

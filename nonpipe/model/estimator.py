@@ -358,10 +358,7 @@ class InfluenceModel(BaseEstimator):
         """Return the records of its comparisons, and those of its lesions."""
         assert study.parcels
         parcels, records = study.parcels.parcels, correlate(study.parcels, s, writer.folder)
-        published = [
-            parcel_matrix.run(subject, parcels.names, records[subject.label], writer)
-            for subject in study.parcels.subjects
-        ]
+        published = parcel_matrix.run(study.parcels.subjects, parcels.names, records, writer)
         rows, reasons = _rows_and_reasons(published, notes)
         statistics = analyse_parcels(parcels, records, s, writer.folder, study.lesions)
         group = parcel_map.run(rows, parcels, statistics, writer)

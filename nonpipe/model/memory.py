@@ -40,7 +40,9 @@ class InMemoryWriter(Writer):
     def table(self, path: str, kind: str, columns: Mapping[str, Any], **facts: Any) -> None:
         self.frames[path] = pandas.DataFrame({name: list(cells) for name, cells in columns.items()})
 
-    def matrix(self, path: str, kind: str, names: list[str], values: np.ndarray) -> None:
+    def matrix(
+        self, path: str, kind: str, names: list[str], values: np.ndarray, **facts: Any
+    ) -> None:
         self.frames[path] = pandas.DataFrame(values, names, names)
 
     def graph(

@@ -66,7 +66,8 @@ def _withdraw_by_receipts(current: dict[str, str], staying: set[str], writer: Wr
                 folder, path, current.get(path)
             )
         if stale:
-            withdraw(folder, receipt["files"])
+            kept = staying if task == outputs.entities else ()  # one receipt may serve many
+            withdraw(folder, (f for f in receipt["files"] if f.partition("/")[0] not in kept))
             (folder / path).unlink()
             continue
         if task != outputs.entities and outputs.subjects_table in receipt["files"]:

@@ -82,6 +82,7 @@ class Fingerprints:
         """The rule that makes a file in this study, and its wildcards."""
         for rule in self._rules:
             if (wildcards := rule.wildcards_for(path)) is not None:
-                label = wildcards.get("label")
-                return (rule, wildcards) if label is None or label in self._plan.subjects else None
+                known: dict[str, Any] = {"label": self._plan.subjects, "batch": self._plan.batches}
+                is_ours = all(wildcards[k] in known[k] for k in known.keys() & wildcards.keys())
+                return (rule, wildcards) if is_ours else None
         return None

@@ -44,14 +44,17 @@ def conclude(
     warnings, lines, counts, has_map = [], [], [], False
     for name, (subjects, group) in analyses.items():
         done, of_group = (list(filter(None, map(receipts.read, p))) for p in (subjects, group))
+        done = [own for receipt in done for own in receipt.get("each", [receipt])]
         rows, which = [receipt["row"] for receipt in done], f" in {name}" * (len(analyses) > 1)
         excluded = [row for row in rows if row["reason"]]
         warnings += [(r["row"]["subject"], text) for r in done for text in r["warnings"]]
         lines += [f"sub-{row['subject']} is excluded{which}: {row['reason']}" for row in excluded]
         lines += [note for receipt in of_group for note in receipt["notes"]]
-        has_map |= len(excluded) < len(subjects) or not all(r["reason"] for r in of_group)
+        has_map |= len(excluded) < len(plan.subjects) or not all(r["reason"] for r in of_group)
         kind, mapped = "simulated " * plan.study.simulated, len(done) - len(excluded)
-        count = f"{mapped} of {len(subjects)} {kind}subjects have a map{which}, in {plan.folder}"
+        count = (
+            f"{mapped} of {len(plan.subjects)} {kind}subjects have a map{which}, in {plan.folder}"
+        )
         counts += [count] * bool(done)
     lines += [note for path in further for note in receipts.read(path).get("notes", [])]
     reported = receipts.read(report)

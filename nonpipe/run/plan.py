@@ -23,6 +23,7 @@ from nonpipe.study.parcels.records import Parcels, ParcelStudy, ParcelSubject
 from nonpipe.study.records import Subject
 from nonpipe.study.study import Study
 
+_BATCH = 20  # subjects
 _FITS = 2  # the long ones of a subject's couplings: the data and its surrogate
 _SPECIAL = re.compile(r"""[{}<>'"\udc80-\udcff]""")  # Snakemake cannot have these in a path
 
@@ -68,6 +69,20 @@ class Plan:
     @cached_property
     def parcel_subjects(self) -> dict[str, ParcelSubject]:
         return {subject.label: subject for subject in self.parcel_study.subjects}
+
+    @cached_property
+    def batches(self) -> dict[str, list[str]]:
+        """The subjects whose parcels one job analyses, by the label of the first.
+
+        To start a job takes as long as to analyse a few hundred time series. Images, many parcels
+        and Monte Carlo fits take longer, and their subjects get jobs of their own.
+        """
+        study, labels = self.parcel_study, list(self.subjects)
+        are_series = any(source.places for own in study.subjects for source in own.runs)
+        size = 1
+        if are_series and self.settings.parcels.couplings == "gaussian":
+            size = max(min(_BATCH, round(4e8 / len(study.parcels.names) ** 3)), 1)
+        return {labels[k]: labels[k : k + size] for k in range(0, len(labels), size)}
 
 
 def load_plan(config: dict[str, Any], engine: Engine) -> Plan:

@@ -26,7 +26,9 @@ def _for_parcels(plan: Plan, rule: str, label: str | None) -> tuple[float, float
         return 4 * matrix + megabytes, sum(size * n for size, n in values) / 1e8
     if label:
         slowness = 50 if settings.couplings == "montecarlo" else 1
-        return (20 + samples) * matrix, slowness * samples * (count / 2000) ** 3
+        return (20 + samples) * matrix, len(plan.batches[label]) * slowness * samples * (
+            count / 2000
+        ) ** 3
     if rule == "parcel_comparisons":
         tests = len(plan.subjects) * count * len(plan.study.comparisons)
         return 200 + 1e-3 * len(plan.subjects) * count, tests * plan.settings.evidence.flips / 1e9

@@ -31,6 +31,7 @@ begun, outdated = [], set()
 
 wildcard_constraints:
     label="[A-Za-z0-9]+",
+    batch="[A-Za-z0-9]+",
 
 
 def begin(wildcards):
@@ -57,15 +58,22 @@ def all_subjects(*patterns):
     return lambda wildcards: for_subjects(*patterns)
 
 
-def parcel_subject(wildcards):
-    """As text, which a job can read without importing anything."""
-    return json.dumps(plan.parcel_subjects[wildcards.label], default=vars)
+def all_batches(*patterns):
+    return lambda wildcards: [
+        p for pattern in patterns for p in expand(pattern, batch=plan.batches)
+    ]
+
+
+def parcel_subjects(wildcards):
+    """Those of a batch, or all. As text, which a job can read without importing anything."""
+    labels = plan.batches[wildcards.batch] if hasattr(wildcards, "batch") else plan.subjects
+    return json.dumps([plan.parcel_subjects[label] for label in labels], default=vars)
 
 
 def subject_receipts():
-    """The patterns of the receipts that each subject of this study has."""
+    """The receipts that list the files of this study's subjects."""
     in_voxels = rules.publish.output + rules.scan_figures.output + rules.figures.output
-    return in_voxels * HAS_VOXELS + rules.parcel_matrix.output * HAS_PARCELS
+    return for_subjects(*in_voxels * HAS_VOXELS) + rules.parcel_matrix.output * HAS_PARCELS
 
 
 def fits(version, wanted):
@@ -86,7 +94,7 @@ def is_about_the_study():
 
 def current_receipts(wildcards):
     """The fingerprint that each of this study's receipts must have."""
-    paths = for_subjects(*subject_receipts()) + rules.report.output
+    paths = subject_receipts() + rules.report.output
     in_voxels = rules.group_map.output + rules.sweep_group.output
     paths += rules.comparison_maps.output + rules.lesion_maps.output
     paths += in_voxels * HAS_VOXELS + rules.network_map.output * HAS_NETWORK
@@ -152,11 +160,17 @@ def generated_files():
 
 def memory(rule):
     """Megabytes. A retry asks for more, here and in `minutes`."""
-    return lambda wildcards, attempt: attempt * needs(plan, rule, wildcards.get("label"))[0]
+    return (
+        lambda wildcards, attempt: attempt
+        * needs(plan, rule, wildcards.get("label") or wildcards.get("batch"))[0]
+    )
 
 
 def minutes(rule):
-    return lambda wildcards, attempt: attempt * needs(plan, rule, wildcards.get("label"))[1]
+    return (
+        lambda wildcards, attempt: attempt
+        * needs(plan, rule, wildcards.get("label") or wildcards.get("batch"))[1]
+    )
 
 
 def environment(wildcards):

@@ -98,7 +98,7 @@ rule parcel_levels:
     """Link and rank each subject's parcels at each level of participants.within."""
     input:
         cohort=rules.parcel_cohort.output.record,
-        subjects=all_subjects(rules.parcel_series.output, rules.parcel_couplings.output),
+        subjects=all_batches(rules.parcel_series.output, rules.parcel_couplings.output),
     output:
         record=f"{WORK}/group/parcel_levels.npz",
     log:

@@ -6,7 +6,7 @@ rule parcel_lesions:
     input:
         cohort=rules.parcel_cohort.output.record,
         influence=rules.parcel_influence.output.record,
-        subjects=all_subjects(rules.parcel_series.output, rules.parcel_couplings.output),
+        subjects=all_batches(rules.parcel_series.output, rules.parcel_couplings.output),
     output:
         record=f"{WORK}/group/parcel_lesions.npz",
     log:

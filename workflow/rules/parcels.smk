@@ -4,13 +4,13 @@ from dataclasses import replace
 
 
 rule parcel_series:
-    """Compute a subject's phase correlation between parcels, over all of its volumes."""
+    """Compute the phase correlation between parcels, for each subject of a batch."""
     input:
         begin,
     output:
-        record=f"{WORK}/sub-{{label}}/parcel_series.npz",
+        record=f"{WORK}/batch-{{batch}}/parcel_series.zip",
     log:
-        f"{LOGS}/sub-{{label}}/parcel_series.log",
+        f"{LOGS}/batch-{{batch}}/parcel_series.log",
     priority: 4
     conda:
         environment
@@ -18,8 +18,10 @@ rule parcel_series:
         mem_mb=memory("parcel_series"),
         runtime=minutes("parcel_series"),
     params:
-        subject=parcel_subject,
-        files=lambda wildcards: plan.stamps.get(f"parcels-{wildcards.label}"),
+        subjects=parcel_subjects,
+        files=lambda wildcards: [
+            plan.stamps.get(f"parcels-{k}") for k in plan.batches[wildcards.batch]
+        ],
         parcels=lambda wildcards: replace(PARCELS, networks=[], positions=[]),
         band=settings.parcels.band,
         provenance=provenance,
@@ -30,7 +32,7 @@ rule parcel_series:
 rule parcel_cohort:
     """Find the modules and the spatial null, for all subjects and for random halves of them."""
     input:
-        subjects=all_subjects(rules.parcel_series.output),
+        subjects=all_batches(rules.parcel_series.output),
     output:
         record=f"{WORK}/group/parcel_cohort.npz",
     log:
@@ -53,14 +55,14 @@ rule parcel_cohort:
 
 
 rule parcel_couplings:
-    """Infer the maximum-entropy couplings of a subject's parcels, and of its surrogates."""
+    """Infer the maximum-entropy couplings of a batch's subjects, and of their surrogates."""
     input:
         series=rules.parcel_series.output.record,
         cohort=rules.parcel_cohort.output.record,
     output:
-        record=f"{WORK}/sub-{{label}}/parcel_couplings.npz",
+        record=f"{WORK}/batch-{{batch}}/parcel_couplings.zip",
     log:
-        f"{LOGS}/sub-{{label}}/parcel_couplings.log",
+        f"{LOGS}/batch-{{batch}}/parcel_couplings.log",
     priority: 2
     conda:
         environment
@@ -80,7 +82,7 @@ rule parcel_influence:
     """Link and rank each subject's parcels at every density, and average their R_CI."""
     input:
         cohort=rules.parcel_cohort.output.record,
-        subjects=all_subjects(rules.parcel_series.output, rules.parcel_couplings.output),
+        subjects=all_batches(rules.parcel_series.output, rules.parcel_couplings.output),
     output:
         record=f"{WORK}/group/parcel_influence.npz",
     log:
@@ -133,7 +135,7 @@ rule parcel_hubs:
     input:
         cohort=rules.parcel_cohort.output.record,
         influence=rules.parcel_influence.output.record,
-        subjects=all_subjects(rules.parcel_series.output, rules.parcel_couplings.output),
+        subjects=all_batches(rules.parcel_series.output, rules.parcel_couplings.output),
     output:
         record=f"{WORK}/group/parcel_hubs.npz",
     log:

@@ -267,21 +267,21 @@ rule sweep_group:
 
 
 rule parcel_matrix:
-    """Write a subject's phase correlation between parcels, or the reason that it has none."""
+    """Write each subject's phase correlation between parcels, or the reason that it has none."""
     input:
-        series=rules.parcel_series.output.record,
+        series=all_batches(rules.parcel_series.output),
         described=after_describe("parcel_matrix"),
     output:
-        receipt=f"{WORK}/sub-{{label}}/parcels.receipt.json",
+        receipt=f"{WORK}/group/matrices.receipt.json",
     log:
-        f"{LOGS}/sub-{{label}}/parcel_matrix.log",
+        f"{LOGS}/group/parcel_matrix.log",
     conda:
         environment
     resources:
         mem_mb=memory("parcel_matrix"),
         runtime=minutes("parcel_matrix"),
     params:
-        subject=parcel_subject,
+        subjects=parcel_subjects,
         names=lambda wildcards: PARCELS.names,
         folder=plan.folder,
         outputs=OUTPUTS,
@@ -293,7 +293,7 @@ rule parcel_matrix:
 rule parcel_map:
     """Write the group's tables, maps and network of parcels."""
     input:
-        published=all_subjects(rules.parcel_matrix.output),
+        published=rules.parcel_matrix.output.receipt,
         records=[
             rules.parcel_cohort.output.record,
             rules.parcel_influence.output.record,
@@ -341,7 +341,7 @@ rule mni_template:
 rule report:
     """Draw the group's figures, and write the report."""
     input:
-        parcel_subjects=all_subjects(rules.parcel_matrix.output) if HAS_PARCELS else [],
+        parcel_subjects=rules.parcel_matrix.output if HAS_PARCELS else [],
         parcels=rules.parcel_map.output + rules.parcel_cohort.output if HAS_PARCELS else [],
         published=all_subjects(rules.publish.output) if HAS_VOXELS else [],
         scan_figures=all_subjects(rules.scan_figures.output) if HAS_VOXELS else [],

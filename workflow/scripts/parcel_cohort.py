@@ -7,7 +7,7 @@ from nonpipe.stages.parcels import cohort
 
 params = snakemake.params
 members, samples = cohort.run(
-    records=store.by_subject(snakemake.input.subjects),
+    records=store.in_batches(snakemake.input.subjects),
     parcels=params.parcels,
     asked=params.modules,
     splits=params.splits,

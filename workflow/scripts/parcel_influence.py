@@ -10,7 +10,7 @@ inputs, params = snakemake.input, snakemake.params
 values = influence.run(
     cohort=store.load(inputs.cohort, ParcelCohort),
     samples=store.load_all([inputs.cohort], Sample),
-    records=store.by_subject(inputs.subjects),
+    records=store.in_batches(inputs.subjects),
     rule=influence.RankingRule(
         params.k_in, params.k_out, params.radius, params.stop_fraction, params.top_fraction
     ),

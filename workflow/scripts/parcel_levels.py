@@ -11,7 +11,7 @@ inputs, params = snakemake.input, snakemake.params
 values = parcel_levels.run(
     cohort=store.load(inputs.cohort, ParcelCohort),
     sample=store.Records([inputs.cohort]).load(Sample),
-    records=store.by_subject(inputs.subjects),
+    records=store.in_batches(inputs.subjects),
     rule=RankingRule(
         params.k_in, params.k_out, params.radius, params.stop_fraction, params.top_fraction
     ),

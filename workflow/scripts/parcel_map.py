@@ -8,6 +8,6 @@ from nonpipe.io import store
 from nonpipe.io.files import read_json
 
 inputs, params = snakemake.input, snakemake.params
-writer, rows = Writer.for_rule(params), [read_json(path)["row"] for path in inputs.published]
+writer, rows = Writer.for_rule(params), [own["row"] for own in read_json(inputs.published)["each"]]
 facts = parcel_map.run(rows, params.parcels, store.Records(inputs.records), writer)
 writer.save_receipt(snakemake.output.receipt, **facts)

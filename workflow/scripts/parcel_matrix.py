@@ -10,6 +10,7 @@ from nonpipe.io import store
 from nonpipe.study.parcels.records import ParcelSubject
 
 params = snakemake.params
-writer, subject = Writer.for_rule(params), store.rebuild(ParcelSubject, json.loads(params.subject))
-facts = parcel_matrix.run(subject, params.names, store.Records([snakemake.input.series]), writer)
-writer.save_receipt(snakemake.output.receipt, **facts)
+subjects = store.rebuild(list[ParcelSubject], json.loads(params.subjects))
+writer, records = Writer.for_rule(params), store.in_batches(snakemake.input.series)
+each = parcel_matrix.run(subjects, params.names, records, writer)
+writer.save_receipt(snakemake.output.receipt, each=each)

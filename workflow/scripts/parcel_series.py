@@ -9,5 +9,11 @@ from nonpipe.stages.parcels import series
 from nonpipe.study.parcels.records import ParcelSubject
 
 params = snakemake.params
-subject = store.rebuild(ParcelSubject, json.loads(params.subject))
-store.save(snakemake.output.record, *series.run(subject, params.parcels, params.band))
+subjects = {
+    own.label: own for own in store.rebuild(list[ParcelSubject], json.loads(params.subjects))
+}
+store.save_batch(
+    snakemake.output.record,
+    subjects,
+    lambda label: series.run(subjects[label], params.parcels, params.band),
+)

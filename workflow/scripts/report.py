@@ -36,7 +36,7 @@ if inputs.group:
 if inputs.parcels:
     parcels = parcel_section.run(
         group=read_json(inputs.parcels[0]),
-        subjects=[read_json(path) for path in inputs.parcel_subjects],
+        subjects=read_json(inputs.parcel_subjects[0])["each"],
         records=store.Records(inputs.parcels[1:]),
         parcels=params.parcels,
         notes=params.notes,

@@ -46,9 +46,10 @@ def fit_newton(correlation: np.ndarray, modules: np.ndarray, ridge: float) -> Co
         variance, slope, violation = _slopes(covariance, first, second, j, cost, penalty)
         if violation.max() <= _TOLERANCE:
             break
-        new = np.flatnonzero((j == 0) & (violation > _TOLERANCE))
-        new = new[np.argsort(-violation[new], kind="stable")[: _PARTNERS * n]]
-        live = np.union1d(np.flatnonzero(j), new)
+        is_live = j > 0
+        new = np.flatnonzero(~is_live & (violation > _TOLERANCE))
+        is_live[new[_lowest(-violation[new], _PARTNERS * n)]] = True
+        live = np.flatnonzero(is_live)
         of_live = (values[live] for values in (first, second, j, slope, variance, penalty))
         step = _newton_step(covariance.astype(np.float32), *of_live)
         for length in 0.5 ** np.arange(_HALVINGS):
@@ -70,8 +71,15 @@ def fit_newton(correlation: np.ndarray, modules: np.ndarray, ridge: float) -> Co
         residual=rms(slope[coupled] / 2),
         sampling_error=0.0,
         converged=bool(violation.max() <= _TOLERANCE),
-        reserve=pairs[spare[np.argsort(slope[spare] / cost[spare], kind="stable")[: _RESERVE * n]]],
+        reserve=pairs[spare[_lowest(slope[spare] / cost[spare], _RESERVE * n)]],
     )
+
+
+def _lowest(values: np.ndarray, count: int) -> np.ndarray:
+    """The start of a stable argsort, without sorting the rest."""
+    bar = np.partition(values, count)[count] if len(values) > count else np.inf
+    low = np.flatnonzero(values <= bar)
+    return np.asarray(low[np.argsort(values[low], kind="stable")[:count]])
 
 
 @kernel

@@ -4,30 +4,23 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from nonpipe.config.settings import Settings
-from nonpipe.errors import Excluded, InputError, Unavailable
+from nonpipe.errors import Excluded
 from nonpipe.io import store
 from nonpipe.stages.comparisons import parcel_levels
 from nonpipe.stages.lesions import in_parcels
 from nonpipe.stages.parcels import cohort, couplings, group_map, hubs, influence, series
 from nonpipe.stages.parcels.networks import CohortNetworks
-from nonpipe.stages.seeds import subject_seed
 from nonpipe.study.lesions import Lesion
 from nonpipe.study.parcels.records import Parcels, ParcelStudy
 
 
 def correlate(study: ParcelStudy, s: Settings, folder: Path) -> dict[str, store.Records]:
     """Each subject's record, which is kept in `folder` so that a group fits into memory."""
-    records = {}
-    for subject in study.subjects:
-        path = folder / f"{subject.label}-parcels.npz"
-        try:
-            store.save(path, *series.run(subject, study.parcels, s.parcels.band))
-        except Unavailable:
-            raise
-        except (Excluded, InputError) as reason:
-            store.save_exclusion(path, reason)
-        records[subject.label] = store.Records([path])
-    return records
+    subjects, path = {own.label: own for own in study.subjects}, folder / "parcel-series.zip"
+    store.save_batch(
+        path, subjects, lambda k: series.run(subjects[k], study.parcels, s.parcels.band)
+    )
+    return store.in_batches([path])
 
 
 def analyse_parcels(
@@ -50,10 +43,8 @@ def analyse_parcels(
     fitted = {}
     for label in members.labels:
         own, fits = records[label], folder / f"{label}-parcel-fits.npz"
-        how = asked.couplings, s.couplings.ridge, subject_seed(s.seed, label)
-        correlation = own.load(series.ParcelCorrelation)
-        levels = store.load_all(own.paths, series.LevelCorrelation)
-        store.save(fits, *couplings.run(label, correlation, levels, members, samples, *how))
+        how = asked.couplings, s.couplings.ridge, s.seed
+        store.save(fits, *couplings.run(label, own, members, samples, *how))
         fitted[label] = store.Records([*own.paths, fits])
     rule = influence.RankingRule(
         asked.k_in, asked.k_out, s.influence.radius, s.influence.stop_fraction, s.map.top_fraction

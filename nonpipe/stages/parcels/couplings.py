@@ -7,8 +7,10 @@ import numpy as np
 from nonpipe.brain.couplings.infer import infer_couplings
 from nonpipe.brain.couplings.model import Couplings
 from nonpipe.brain.couplings.newton import fit_newton
+from nonpipe.io.store import Records, load_all
 from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
 from nonpipe.stages.parcels.series import LevelCorrelation, ParcelCorrelation
+from nonpipe.stages.seeds import subject_seed
 
 
 @dataclass(frozen=True)
@@ -28,14 +30,14 @@ class ParcelFit:
 
 def run(
     label: str,
-    correlation: ParcelCorrelation,
-    levels: list[LevelCorrelation],
+    records: Records,
     cohort: ParcelCohort,
     samples: list[Sample],
     method: str,
     ridge: float,
     seed: int,
 ) -> list[ParcelFit]:
+    correlation, seed = records.load(ParcelCorrelation), subject_seed(seed, label)
     present, place = correlation.present, cohort.labels.index(label)
 
     def fit(matrix: np.ndarray, source: str, partitions: np.ndarray) -> Couplings:
@@ -58,7 +60,7 @@ def run(
                 sample.surrogate(correlation.matrix)[own], cohort.source, sample.partitions
             )
             fits.append(ParcelFit("surrogate", number, surrogate))
-    for level in levels:
+    for level in load_all(records.paths, LevelCorrelation):
         fits.append(ParcelFit("level", 0, fit(level.matrix, cohort.source, samples[0].partitions)))
     return fits
 

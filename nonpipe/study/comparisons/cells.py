@@ -50,7 +50,9 @@ def interpret(column: Table, notes: list[str]) -> tuple[list[Value | None], dict
         marks |= {cell for cell in given if _code(cell) in _missing_codes(codes)}
         codes = [code for code in codes if code not in map(_code, marks)]
     if marks:
-        notes.append(f"{where} these entries are read as missing values: {listed(map(repr, marks))}.")
+        notes.append(
+            f"{where} these entries are read as missing values: {listed(map(repr, marks))}."
+        )
     rows = [["" if cell.lower() in MISSING or cell in marks else cell] for cell in cells]
     column = Table(column.path, [name], rows, column.lines)
     numeric = all(map(_NUMBER.fullmatch, codes))
