@@ -13,7 +13,7 @@ _COMMANDS = (run, check, demonstrate, init, simulate, theory, rank)
 def _parser() -> argparse.ArgumentParser:
     """Build the parser of all commands. The manual's reference is generated from it."""
     parser = argparse.ArgumentParser(
-        prog="nonpipe", description="Map the brain's collective influencers from task fMRI."
+        prog="nonpipe", description="Map the brain's collective influencers from fMRI."
     )
     parser.add_argument("--version", action="version", version=f"nonpipe {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")

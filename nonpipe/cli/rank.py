@@ -1,6 +1,8 @@
 """`nonpipe rank`: the influencers of any network, from files."""
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 import time
@@ -52,9 +54,10 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
     )
     add(
         "--radius",
-        type=between(int, 0, 10**6),
+        type=lambda text: text if text == "auto" else between(int, 0, 10**6)(text),
         metavar="L",
-        help="the radius of the ball over which CI is summed, in links (default: 3)",
+        help="the radius of the ball over which CI is summed, in links; auto takes the best of 1, "
+        "2 and 3, which helps in small graphs with hubs (default: 3)",
     )
     add(
         "--stop-fraction",
@@ -158,6 +161,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from nonpipe.io.graphs.thresholds import Degrees
 
     started = time.monotonic()
+    atexit.register(gc.freeze)  # or Python's last collection would walk all of numba
     _check_arguments(arguments)
     degrees = Degrees(arguments.mean_degree, arguments.k_in, arguments.k_out)
     network, names = read_network(
@@ -186,18 +190,16 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _rank(network: "Network", settings: dict[str, Any]) -> "Ranking":
+    import numpy as np
+
     from nonpipe.non import rank
-    from nonpipe.non.percolation import STOP_FRACTION, n_to_break, stop_size
     from nonpipe.run.meter import Meter
 
-    # The end is not known beforehand. Removal by the first degrees takes somewhat longer.
-    degrees, limit = (
-        network.k_in + network.k_out,
-        stop_size(network, settings.get("stop_fraction", STOP_FRACTION)),
-    )
-    order = (-degrees).argsort()
-    # A hub takes longer than any other node, so progress is counted in links.
-    costs, done = degrees[order[: n_to_break(network, order, limit)]], 0
+    # A hub takes longer than any other node, so progress is counted in links. The end is not known
+    # beforehand. A random graph breaks once its nodes' mean excess degree has fallen to 1.
+    degrees = np.sort(network.k_in + network.k_out).astype(float)
+    is_left = np.cumsum(degrees * (degrees - 1)) <= degrees.sum()
+    costs, done = degrees[~is_left][::-1].astype(int), 0
 
     def advance(count: int) -> None:
         nonlocal done
@@ -222,16 +224,17 @@ def _refine(
 
 def _columns(influencers: list[int], ranking: "Ranking", names: list[str]) -> dict[str, Any]:
     """A node that only the refinement took has no score."""
-    removed = ranking.removed.tolist()
+    import numpy as np
+
+    steps = np.full(len(names), -1)
+    steps[ranking.removed] = np.arange(len(ranking.removed))
+    steps = steps[influencers]
     scores, radii = (
-        dict(zip(removed, v.tolist(), strict=True)) for v in (ranking.scores, ranking.radii)
+        np.array([*values.tolist(), None], dtype=object)[steps].tolist()
+        for values in (ranking.scores, ranking.radii)
     )
-    return {
-        "rank": range(1, len(influencers) + 1),
-        "node": [names[node] for node in influencers],
-        "score": list(map(scores.get, influencers)),
-        "radius": list(map(radii.get, influencers)),
-    }
+    nodes = [names[node] for node in influencers]
+    return {"rank": range(1, len(nodes) + 1), "node": nodes, "score": scores, "radius": radii}
 
 
 def _plot(

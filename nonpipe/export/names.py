@@ -3,10 +3,13 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from nonpipe.spaces.grid import SCANNER
 from nonpipe.study.listing import is_adult_mni
-from nonpipe.study.study import Study
+
+if TYPE_CHECKING:  # every command imports this module, and most need no study
+    from nonpipe.study.study import Study
 
 DESCRIPTION = "dataset_description.json"
 CONFIG = "config.yaml"
@@ -113,7 +116,7 @@ class Outputs:
     format: str = "nifti"
 
     @classmethod
-    def of(cls, study: Study) -> "Outputs":
+    def of(cls, study: "Study") -> "Outputs":
         names = study.task, study.space, study.task_name
         return cls(*names, study.simulated, study.space_code, study.choices, study.format)
 

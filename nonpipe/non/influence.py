@@ -2,14 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from nonpipe.non._threads import Threads
 from nonpipe.non.network import Network, check_choice, check_count
-from nonpipe.non.percolation import STOP_FRACTION, n_to_break, stop_size
+from nonpipe.non.percolation import STOP_FRACTION, giant_sizes, n_to_break, stop_size
 from nonpipe.non.reinsertion import reinsert
 from nonpipe.non.removal import BY_K_IN, remove
+
+_AUTO = (3, 2, 1)  # radii
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +43,7 @@ class Ranking:
 def rank(
     network: Network,
     method: str = "ci",
-    radius: int = 3,
+    radius: int | Literal["auto"] = 3,
     stop_fraction: float = STOP_FRACTION,
     reinsertion: str = "size",
     seed: int = 0,
@@ -57,8 +60,11 @@ def rank(
         Remove the active node of highest collective influence, or that with most active
         intralinks, or any node at random. Scores are exact at every step. Ties go to the higher
         degree, and then by a seeded order.
-    radius : int
+    radius : int or "auto"
         The radius ℓ of the ball for "ci", in links. It falls by one whenever every CI is 0.
+        With "auto", the radii 1, 2 and 3 are tried, and the ranking with the least area under its
+        `giant_curve` is kept. Use it for a small graph with hubs, where a hub's ball of radius 3
+        holds nearly every node and so has almost no frontier.
     stop_fraction : float
         The network is broken when no cluster of active nodes holds more than this share of all
         nodes (or more than two nodes, if that is larger).
@@ -87,6 +93,10 @@ def rank(
     """
     check_choice(method, "method", ("ci", "hda", "random"))
     check_choice(reinsertion, "reinsertion", ("size", "clusters", "none"))
+    if radius == "auto":
+        others = stop_fraction, reinsertion, seed, progress, threads
+        tried = (rank(network, method, k, *others) for k in (_AUTO if method == "ci" else [0]))
+        return min(tried, key=lambda own: giant_sizes(network, own.influencers, "robust").sum())
     check_count(radius, "radius", 0)
     check_count(seed, "seed", 0)
     check_count(threads, "threads", 1)

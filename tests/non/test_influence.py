@@ -212,3 +212,15 @@ def test_import_is_light():
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "nonpipe.non.removal" in loaded
     assert not {"scipy.sparse", "scipy.linalg", "networkx", "tqdm"} & set(loaded)
+
+
+def test_an_automatic_radius_finds_the_hubs_of_a_graph_that_a_ball_of_three_links_fills():
+    graph = nx.barabasi_albert_graph(200, 2, seed=0)
+    graph.add_edges_from((0, node) for node in range(1, 200, 2))
+    network = Network.from_networkx(graph)
+
+    def area(radius):
+        ranking = rank(network, radius=radius, stop_fraction=0.1, reinsertion="none")
+        return giant_curve(network, ranking.removed).sum()
+
+    assert area("auto") == min(map(area, (1, 2, 3))) < area(3)

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from nonpipe._jit import kernel
 from nonpipe.errors import InputError
 from nonpipe.io.tables import parse_table, plain_name
 
@@ -173,17 +174,23 @@ def _whole_numbers(columns: tuple[Column, ...], lengths: np.ndarray) -> np.ndarr
     """The values, if all are numbers without a leading zero, and not far above their count."""
     if not len(lengths) or not 0 < lengths.min() <= lengths.max() <= len(str(len(lengths))):
         return None
-    parts = []
-    for column in columns:
-        digits = np.frombuffer(column.text, np.uint8) - np.uint8(ord("0"))
-        values = np.zeros(len(column.starts), np.int64)
-        for place in range(lengths.max()):
-            digit, inside = digits.take(column.starts + place, mode="clip"), place < column.lengths
-            if (digit[inside] > 9).any() or (place == 1 and not values[inside].all()):
-                return None
-            values = np.where(inside, 10 * values + digit, values)
-        parts.append(values)
-    return np.concatenate(parts)
+    parts = [_parsed(np.frombuffer(c.text, np.uint8), c.starts, c.lengths) for c in columns]
+    return None if any((part < 0).any() for part in parts) else np.concatenate(parts)
+
+
+@kernel
+def _parsed(text: np.ndarray, starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """Each cell's whole number. From the first cell that is none, they are −1."""
+    values = np.full(len(starts), -1)
+    for cell, start in enumerate(starts):
+        value = 0
+        for place in range(lengths[cell]):
+            digit = int(text[start + place]) - ord("0")
+            if not 0 <= digit <= 9 or (place and not value):
+                return values
+            value = 10 * value + digit
+        values[cell] = value
+    return values
 
 
 def _of_length(column: Column, length: int) -> np.ndarray:
