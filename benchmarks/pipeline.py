@@ -1,6 +1,6 @@
 """The whole pipeline: beside a GLM, run again, and with many subjects.
 
-    python benchmarks/pipeline.py STUDY [glm] [rerun] [subjects] [planning] [release]
+    python benchmarks/pipeline.py STUDY [glm] [rerun] [subjects] [engine] [planning] [release]
 
 STUDY comes from `nonpipe simulate`; its subjects are repeated as needed. Run `make demo` first, so
 that the kernels are compiled. The case `release` needs a clone with its history.
@@ -15,13 +15,19 @@ from pathlib import Path
 
 from measuring import measure, nonpipe
 
-RELEASE = "87b453d"  # version 0.2.0
+RELEASE = "dbe47e8"  # version 0.3.0
 GLM = """
 import sys, pandas
 from nilearn.glm.first_level import FirstLevelModel
 bold, mask, events = sys.argv[1:]
 model = FirstLevelModel(t_r=1.5, mask_img=mask, smoothing_fwhm=7)
 model.fit(bold, events=pandas.read_csv(events, sep="\\t")).compute_contrast("condition1")
+"""
+TIMED = """
+import atexit, sys, time
+from nonpipe.cli import main
+atexit.register(lambda: print(time.process_time()))
+sys.exit(main())
 """
 
 
@@ -58,6 +64,20 @@ def subjects(study, scratch):
     compare("64 subjects", many, "16", few)
 
 
+def engine(study, scratch):
+    """The processor time of the process in which Snakemake plans and schedules."""
+    quick = "--set", "couplings.method=gaussian", "group_network.enabled=false"
+    few, many = (
+        float(
+            measure(sys.executable, "-c", TIMED, *repeated(study, n, scratch), *quick)[2].split()[
+                -1
+            ]
+        )
+        for n in (6, 60)
+    )
+    print(f"60 subjects: {many:.1f} s. 6 subjects: {few:.1f} s. Ratio {many / few:.1f}")
+
+
 def planning(study, scratch):
     many, few = (nonpipe(*repeated(study, count, scratch), "--", "-n") for count in (1000, 100))
     compare("Dry run for 1,000 subjects", many, "For 100", few)
@@ -73,13 +93,9 @@ def release(study, scratch):
     def released(*arguments):
         return measure("env", f"PYTHONPATH={source}", sys.executable, "-Pm", "nonpipe", *arguments)
 
-    def current(*arguments):
-        """Without the group network, which the release does not have."""
-        return nonpipe(*arguments[:3], "--set", "group_network.enabled=false", *arguments[3:])
-
     released(*repeated(study, 1, scratch))  # which compiles its kernels
     few, many = repeated(study, 8, scratch), repeated(study, 1000, scratch)
-    for order in ((released, current), (current, released)):
+    for order in ((released, nonpipe), (nonpipe, released)):
         times = {}
         for run in order:
             fresh, again = run(*few), run(*few, "--set", "network.k_in=4")
@@ -87,12 +103,12 @@ def release(study, scratch):
             shutil.rmtree(few[-1])
             shutil.rmtree(many[-1])
         names = "8 subjects", "A changed k_in", "Dry run for 1,000 subjects"
-        for name, own, theirs in zip(names, times[current], times[released], strict=True):
+        for name, own, theirs in zip(names, times[nonpipe], times[released], strict=True):
             compare(name, own, "The release", theirs)
 
 
 if __name__ == "__main__":
-    for experiment in (glm, rerun, subjects, planning, release):
+    for experiment in (glm, rerun, subjects, engine, planning, release):
         if experiment.__name__ in sys.argv[2:] or len(sys.argv) == 2:
             with tempfile.TemporaryDirectory() as scratch:
                 experiment(Path(sys.argv[1]).resolve(), Path(scratch))

@@ -4,6 +4,7 @@ import argparse
 import gc
 import os
 import sys
+import threading
 from itertools import takewhile
 from pathlib import Path
 
@@ -17,6 +18,10 @@ from nonpipe.export.names import REPORT, SNAKEMAKE_REPORT
 from nonpipe.run import engine, interrupt, lock, progress
 from nonpipe.run.server import start_server
 from nonpipe.run.workflow_config import pack
+
+# For the rest of a run, Snakemake wakes its scheduler once in this timespan for each job that has
+# ended. With its default of 1 s, its work grows with the square of the number of jobs.
+_NO_RATE_LIMIT = "1000000/10m"
 
 
 def add_execution(parser: argparse.ArgumentParser) -> None:
@@ -45,6 +50,8 @@ def run_workflow(target: str, settings: Settings, arguments: argparse.Namespace)
         argv += ["--profile", _profile(arguments.profile)]
     if arguments.cores or not arguments.profile:
         argv += ["--cores", str(arguments.cores or "all")]
+    if not arguments.profile:
+        argv += ["--max-jobs-per-timespan", _NO_RATE_LIMIT]
     if quiet := set(arguments.snakemake_args) <= {"sweep"} and not arguments.verbose:
         argv += _display_flags()
     argv += [*_profile_flags(), "--workflow-profile", "none"]
@@ -84,6 +91,9 @@ def _snakemake(argv: list[str]) -> int:
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else 1
     finally:
+        for thread in threading.enumerate():
+            if isinstance(thread, threading.Timer):  # the exit would wait for the next waking
+                thread.cancel()
         gc.freeze()  # which spares the exit a last collection
     return 0
 
