@@ -12,6 +12,7 @@ import sys
 from multiprocessing import Pool
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -21,6 +22,7 @@ from nonpipe.config.layers import resolve
 from nonpipe.io import store
 from nonpipe.model.in_process.parcels import analyse_parcels
 from nonpipe.simulate.parcels import DECAYS, ParcelBrain, ParcelDesign
+from nonpipe.stages.parcels import hubs
 from nonpipe.stages.parcels.group_map import ParcelMap
 from nonpipe.stages.parcels.series import ParcelCorrelation
 from nonpipe.stats.permutation import ALPHA
@@ -39,7 +41,8 @@ def analyse(matrices, parcels, **settings):
             store.save(path, ParcelCorrelation(matrix.astype("f4"), 0, 0, 0.0, False, False, []))
             records[str(label)] = store.Records([path])
         settings = {"evidence.reliability": False, "evidence.flips": 1000} | settings
-        group = analyse_parcels(parcels, records, resolve([("", settings)]), Path(folder))
+        with patch.object(hubs, "run", return_value=()):  # no figure here needs them
+            group = analyse_parcels(parcels, records, resolve([("", settings)]), Path(folder))
         return group.load(ParcelMap)
 
 

@@ -86,6 +86,8 @@ def _statistics(group: Receipt, settings: Settings) -> str:
         "intervals. Whether a parcel led its module was tested by permuting each subject's values "
         f"within the modules ({count} permutations). "
     )
+    if group["source"] == "data":
+        text += "The result also had to hold under two of the partitions from fewer subjects. "
     if any(row["p_fwe_spatial"] is not None for row in nodes):
         text += (
             "For a spatial null, the mean phase correlation was modelled from each pair's modules, "

@@ -12,6 +12,8 @@ from nonpipe.stats.bootstrap import column_means, excess_p_values, mean_interval
 from nonpipe.stats.permutation import MIN_SUBJECTS
 from nonpipe.stats.reliability import agreement
 
+_OTHER_PARTITIONS = 2
+
 
 @dataclass(frozen=True)
 class ParcelMap:
@@ -74,7 +76,10 @@ def run(
     counts = np.sum(~np.isnan(influence), axis=0)
     p_module, p_spatial = np.full((2, len(counts)), np.nan)
     if len(influence) > 1:
-        p_values = block_leader_p_values(influence, samples[0].modules, permutations, rngs[0])
+        # A parcel that the data assign to the wrong module differs from it, and so would lead it.
+        likely = [samples[0].modules, *samples[0].partitions[1 : 1 + _OTHER_PARTITIONS]]
+        tests = [block_leader_p_values(influence, m, permutations, rngs[0]) for m in likely]
+        p_values = np.max(tests, axis=0)
         p_module[counts > 0] = p_values[counts > 0]
     if samples[0].offset.size and (tested := counts >= MIN_SUBJECTS).any():
         both = influence[:, tested], surrogate[:, tested]
