@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+REST := results/sourcedata/rest
 # Jobs start much faster from cached bytecode, which container images often switch off.
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: install demo test test-slow test-all test-versions kernels lint docs pictures format settings
 
-demo: $(READY)  ## simulate a small study and run everything into results/
+demo: $(READY)  ## simulate a task in voxels and a resting study in parcels, and analyse them
 	@$(BIN)/nonpipe demo results --configfile config/config.yaml
+	@test -d $(REST) || $(BIN)/nonpipe simulate $(REST) --parcels 100 --subjects 16
+	@$(BIN)/nonpipe run $(REST) results/derivatives/parcels --configfile config/config.yaml
 
 install: $(READY)  ## the tested versions of all dependencies, into .venv
 

@@ -1,6 +1,6 @@
 """Regenerate the pictures of docs/images/, but for the power curve of network_power.py.
 
-It needs Graphviz's dot, Chromium, and the real run in $NONPIPE_TEST_DATA/localizer. Give a folder
+It needs Graphviz's dot, Chromium, and the real data in $NONPIPE_TEST_DATA. Give a folder
 as its argument to keep the analyses there, so that a second call is quick.
 """
 
@@ -13,10 +13,9 @@ from pathlib import Path
 
 import nibabel
 import numpy as np
-import pandas
 from matplotlib import pyplot
 from matplotlib.colors import ListedColormap
-from nilearn import datasets, image, plotting
+from nilearn import image, plotting
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
@@ -48,47 +47,20 @@ def save(figure, name):
     figure.savefig(IMAGES / name, dpi=150, facecolor="white")
 
 
-def result(study, maps):
-    """A slice through the top influencer region of each module, with the planted zones."""
-    network = maps / "group/network"
-    regions = pandas.read_csv(only(network, "*_regions.tsv"), sep="\t")
-    peaks = regions.query("p_fwe < 0.05 and probability >= 0.5").drop_duplicates("module")
-    names = ("probability", "pfwe")
-    probability, p_values = (only(network, f"*stat-{name}_statmap.nii.gz") for name in names)
-    shown = image.math_img("a * (p < 0.05)", a=probability, p=p_values)
-    modules = only(network, "*modules_dseg.nii.gz")
-    figure = pyplot.figure(figsize=(9, 3.3))
-    for place, peak in enumerate(peaks.sort_values("y").itertuples()):
-        axes = figure.add_axes((0.9 * place / len(peaks), 0.1, 0.9 / len(peaks), 0.72))
-        view = plotting.plot_stat_map(
-            shown,
-            datasets.load_mni152_template(),
-            [peak.x],
-            display_mode="x",
-            axes=axes,
-            cmap="autumn",
-            vmin=0,
-            vmax=1,
-            colorbar=False,
-            black_bg=False,
-            annotate=False,
-            resampling_interpolation="nearest",
-        )
-        for module in np.unique(nibabel.load(modules).dataobj)[1:]:
-            inside = image.smooth_img(image.math_img(f"1.0 * (a == {module})", a=modules), 3)
-            view.add_contours(inside, levels=[0.5], colors=["#0072B2"], linewidths=1.1)
-        zones = image.math_img("1.0 * (a > 0)", a=only(study, "truth/*zones_dseg.nii.gz"))
-        view.add_contours(image.smooth_img(zones, 3), levels=[0.4], colors="k", linewidths=0.8)
-        axes.set_title(f"x = {peak.x:.0f} mm\nFWE-corrected p = {peak.p_fwe:.2g}", size=9)
-    scale = pyplot.cm.ScalarMappable(cmap="autumn")
-    figure.colorbar(
-        scale, figure.add_axes((0.91, 0.2, 0.015, 0.55)), label="Influencer probability"
-    )
+def result(maps):
+    """The film's own figure, with its credit."""
+    pixels = np.asarray(Image.open(only(maps, "group/figures/*desc-parcels_figure.png")))[60:]
+    figure = pyplot.figure(figsize=(9, 3.5))
+    axes = figure.add_axes((0, 0.11, 1, 0.89))
+    axes.imshow(pixels)
+    axes.set_axis_off()
     caption = (
-        "Simulated study of 16 subjects. Colour: voxels with significant between-module "
-        "connectivity. Blue: estimated modules. Black: planted zones."
+        "Influence in 80 adolescents who watched a film. A black ring marks a parcel that leads "
+        "its module (p < 0.05, FWE-corrected).\n"
+        "Data: Strike et al. (2023; OpenNeuro ds004146, CC0), "
+        "in the parcels that Schmälzle et al. (2024) extracted."
     )
-    figure.text(0.5, 0.03, caption, ha="center", size=8)
+    figure.text(0.5, 0.02, caption, ha="center", size=8)
     save(figure, "result.png")
 
 
@@ -144,16 +116,18 @@ def first_screen(maps):
 
 def main(folder):
     study, maps, real_maps = folder / "study", folder / "maps", folder / "real"
-    real = Path(os.environ["NONPIPE_TEST_DATA"], "localizer")
+    real, film = (Path(os.environ["NONPIPE_TEST_DATA"], name) for name in ("localizer", "film"))
     if not study.exists():
-        run("nonpipe", "simulate", study, "--harsh", "--subjects", 16)
+        run("nonpipe", "simulate", study, "--harsh", "--subjects", 1)
     run("nonpipe", "run", study, maps, "--set", "couplings.method=gaussian")
     run("nonpipe", "run", real, real_maps, "participant")
-    result(study, maps)
+    table = f"parcels.table={film}/parcels.tsv"
+    run("nonpipe", "run", film / "samples.tsv", folder / "film", "--set", table)
+    result(folder / "film")
     method(maps)
     localizer(real, real_maps)
     rules(maps)
-    first_screen(maps)
+    first_screen(folder / "film")
 
 
 if __name__ == "__main__":

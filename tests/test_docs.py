@@ -23,7 +23,6 @@ IN_ORDER = [
     "tutorial",
     "interpreting",
     "inputs",
-    "parcels",
     "clusters",
     "networks",
     "README",
@@ -85,23 +84,26 @@ def test_each_yaml_example_is_a_valid_config():
 
 @pytest.mark.slow
 def test_every_command_runs(tmp_path, monkeypatch):
-    """In one folder, on two subjects. `make` and SLURM only show what they would do."""
+    """In one folder, and images in two subjects. `make` and SLURM only show what they would do."""
     monkeypatch.setenv("PATH", f"{BIN}{os.pathsep}{os.environ['PATH']}")
     (tmp_path / "Snakefile").write_text(f'include: "{WORKFLOW}/Snakefile"')
     pages = (ROOT / ("README.md" if name == "README" else f"docs/{name}.md") for name in IN_ORDER)
     commands = "".join(block for page in pages for block in blocks(page, "sh"))
-    commands = re.sub(r"--subjects \d+", "--subjects 2", commands)
+    commands = re.sub(r"--subjects \d+(?!.*--parcels)", "--subjects 2", commands)
     commands = re.sub(
         r"^make ", f"make --dry-run -C {shlex.quote(str(ROOT))} ", commands, flags=re.M
     )
     commands = commands.replace("--profile slurm", "--profile slurm -- --dry-run")
     said = call("bash", "-ec", commands, cwd=tmp_path)
     assert "betweenness" in said
-    assert said.count("In the group network of 2 subjects") >= 3
+    assert "connectivity by arm:session" in said
+    assert "The damage exceeds that of random lesions for target" in said
+    assert said.count("In the group network of 2 subjects") >= 2
     for path in (
         "maps/report.html",
         "surface-maps/report.html",
         "rest-maps/report.html",
+        "trial-maps/group/lesions",
         "figure2/theory",
         "removal.svg",
     ):

@@ -8,6 +8,7 @@ import numpy as np
 from nonpipe._jit import kernel
 from nonpipe.brain.percolation.tree import Tree, find_root, spanning_tree
 from nonpipe.errors import Excluded
+from nonpipe.plurals import counted
 
 
 @dataclass(frozen=True)
@@ -128,7 +129,7 @@ def atlas_modules(phases: np.ndarray, atlas: np.ndarray, min_size: int, max_voxe
 def require_voxels(n: int, min_size: int) -> None:
     if n < 2 * min_size:
         raise Excluded(
-            f"no response to the task: {n} voxels pass the filter, "
+            f"no response to the task: {counted(n, 'voxel')} passed the filter, "
             f"and two modules need {2 * min_size}. Check the TR, the period and the onsets. "
             "Then compare the phase map with err.window"
         )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from nonpipe.cli import options
 from nonpipe.cli.columns import run_table, short_name
 from nonpipe.config.settings import Settings
+from nonpipe.plurals import counted
 
 if TYPE_CHECKING:
     from nonpipe.study.parcels.records import ParcelSubject
@@ -49,7 +50,8 @@ def execute(arguments: argparse.Namespace) -> int:
     notes = study.notes + each_once(list(warnings))
     rows = [_row(study, subject, run) for subject in study.subjects for run in subject.runs]
     usable = len({subject.label for subject in subjects if not subject.problem})
-    verdict = f"{usable} of {len(study.subjects)} subjects pass the checks (task {study.task})."
+    everyone, verb = counted(len(study.subjects), "subject"), "passes" if usable == 1 else "pass"
+    verdict = f"{usable} of {everyone} {verb} the checks (task {study.task})."
     if survey.refusals:
         verdict += " `nonpipe run` would refuse this study."
     parts = [

@@ -7,6 +7,7 @@ from typing import Any
 
 from nonpipe.cli.options import between
 from nonpipe.errors import InputError
+from nonpipe.plurals import counted
 from nonpipe.simulate.design import Design
 
 
@@ -84,6 +85,11 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
         help="write a resting study of N parcels as an XCP-D folder; of the other options, only "
         "--subjects, --seed, --coupling none, --t-r and --volumes apply",
     )
+    add(
+        "--treatment",
+        action="store_true",
+        help="with --parcels, write two sessions and two arms; a drug uncouples the connectors",
+    )
     add("--events", metavar="FILE", help="an events file to simulate, in place of --trials")
     add(
         "--t-r",
@@ -111,7 +117,7 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
 
 def execute(arguments: argparse.Namespace) -> int:
     (_in_parcels if arguments.parcels else _in_images)(arguments)
-    print(f"Simulated {arguments.subjects} subjects in {arguments.output}")
+    print(f"Simulated {counted(arguments.subjects, 'subject')} in {arguments.output}")
     return 0
 
 
@@ -131,6 +137,7 @@ def _in_parcels(arguments: argparse.Namespace) -> None:
         t_r=arguments.t_r,
         connectors=usual.connectors * (arguments.coupling != "none"),
         seed=arguments.seed,
+        treatment=arguments.treatment,
     )
     simulate_parcels(Path(arguments.output), design)
 
@@ -139,6 +146,8 @@ def _in_images(arguments: argparse.Namespace) -> None:
     from nonpipe.simulate import simulate_study
     from nonpipe.simulate.task import with_events
 
+    if arguments.treatment:
+        raise InputError("--treatment writes parcel time series. Add --parcels 100.")
     chosen = {key: value for key, value in vars(arguments).items() if key in vars(Design())}
     design = replace(
         (Design.harsh if arguments.harsh else Design)(**chosen),

@@ -16,8 +16,7 @@ from nonpipe.report.backdrop import AnyBackdrop, Backdrop
 from nonpipe.report.canvas import GREY, module_colours, module_legend
 from nonpipe.report.surface_backdrop import SurfaceBackdrop
 
-# Both darken monotonically, so they also read in greyscale. The slice viewer reverses them.
-# Their ends are trimmed, as they would vanish on a white page or on the viewer's black.
+# Both darken monotonically, so they also read in greyscale. Their pale ends are trimmed.
 INFLUENCE = ListedColormap(colormaps["inferno_r"](np.linspace(0.04, 0.78, 256)))
 EXCESS = ListedColormap(colormaps["viridis_r"](np.linspace(0.04, 0.88, 256)))
 _ENDS = ("PA", "LR", "LR")  # of each view: posterior and anterior, left and right
@@ -52,8 +51,9 @@ def draw_modules(figure: Figure, backdrop: AnyBackdrop, labels: np.ndarray) -> V
     palette = np.rint(255 * to_rgba_array(["none", *module_colours(modules)])).astype(np.uint8)
     counts = zip(*(_project(labels == module, np.sum) for module in modules), strict=True)
     views = [palette[np.where(np.any(count, 0), np.argmax(count, 0) + 1, 0)] for count in counts]
-    module_legend(figure, len(modules))
-    return _draw_views(figure, backdrop, views)
+    drawn = _draw_views(figure, backdrop, views)
+    module_legend(figure, labels)
+    return drawn
 
 
 def draw_labels(
@@ -72,10 +72,25 @@ def draw_network(
     for place in placings:
         ends, marks = place(links), place(hubs)
         axes.add_collection(LineCollection(list(ends), colors="k", lw=0.2, alpha=0.2, zorder=4))
-        axes.plot(*marks.T, "o", ms=7.5, mfc="white", mec="black", mew=0.6, zorder=5)
-        for number, (x, y) in reversed(list(enumerate(marks, start=1))):
-            if not (np.hypot(*(marks[: number - 1] - (x, y)).T) < _GAP).any():
-                axes.text(x, y, str(number), size=5.5, ha="center", va="center_baseline", zorder=6)
+        spaced = apart(marks, 0.021 * np.ptp(axes.get_xlim()))
+        axes.add_collection(LineCollection(list(np.stack([marks, spaced], 1)), colors="k", lw=0.5))
+        axes.collections[-1].set_zorder(4.5)
+        axes.plot(*spaced.T, "o", ms=7.5, mfc="white", mec="black", mew=0.6, zorder=5)
+        for number, (x, y) in enumerate(spaced, start=1):
+            axes.text(x, y, str(number), size=5.5, ha="center", va="center_baseline", zorder=6)
+
+
+def apart(points: np.ndarray, distance: float) -> np.ndarray:
+    """Move each point, along a spiral, until it lies `distance` from those before it."""
+    turns = np.arange(20 * len(points) + 1)
+    spiral = (
+        0.4 * distance * np.sqrt(turns)[:, None] * np.c_[np.cos(2.4 * turns), np.sin(2.4 * turns)]
+    )
+    placed = np.array(points, dtype=float)
+    for k in range(1, len(placed)):
+        gaps = np.linalg.norm((placed[k] + spiral)[:, None] - placed[:k], axis=2).min(axis=1)
+        placed[k] += spiral[np.argmax(gaps >= distance)]
+    return placed
 
 
 def draw_phase(
@@ -120,7 +135,9 @@ def _draw_scaled(
 
 def _draw_surface(figure: FigureBase, backdrop: SurfaceBackdrop, colours: np.ndarray) -> Views:
     """`colours` has the 8-bit RGBA of each location."""
-    axes = figure.add_axes((0.01, 0.07, 0.88, 0.85), aspect="equal")
+    if isinstance(figure, Figure):  # two rows of brains need more height than one does
+        figure.set_figheight(0.62 * figure.get_figwidth())
+    axes = figure.add_axes((0.01, 0.05, 0.88, 0.88), aspect="equal")
     axes.set_axis_off()
     views = backdrop.views(colours[:, 3] > 0)
     for view in views:

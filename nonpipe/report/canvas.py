@@ -18,7 +18,19 @@ from nonpipe.report.wording import for_format
 
 # Okabe and Ito's colours, which remain distinct in each common form of colour blindness.
 BLUE, VERMILION, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#666666"
-MODULE_COLOURS = (VERMILION, GREEN, BLUE, "#E69F00", "#CC79A7", "#56B4E9", "#F0E442", "#000000")
+MODULE_COLOURS: tuple[str, ...] = (
+    VERMILION,
+    GREEN,
+    BLUE,
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+    "#F0E442",
+    "#000000",
+)
+# Further modules take those of Tol's muted, light and dark schemes.
+MODULE_COLOURS += ("#332288", "#882255", "#999933", "#44AA99", "#AA4499", "#DDCC77", "#117733")
+MODULE_COLOURS += ("#CC6677", "#99DDFF", "#FFAABB", "#BBCC33", "#663333", "#225555", "#BBBBBB")
 CHART, BRAIN, LARGE_BRAIN = (3.1, 2.7), (6.2, 2.3), (7.2, 2.7)  # inches
 R_CI = "$R_{CI}$"
 _DPI = 300
@@ -96,22 +108,22 @@ def chart_axes(figure: Figure, left: float = 0.19) -> Axes:
 
 
 def module_colours(modules: np.ndarray) -> list[str]:
-    """The colour of each module, numbered from 1. Past eight modules, the colours repeat."""
+    """The colour of each module, numbered from 1. Past 22 modules, the colours repeat."""
     return [MODULE_COLOURS[(module - 1) % len(MODULE_COLOURS)] for module in modules]
 
 
-def module_legend(figure: Figure, count: int) -> None:
-    """Name the modules' colours along the bottom, unless they repeat."""
-    if count > len(MODULE_COLOURS):
-        figure.text(0.98, 0.02, f"{count} modules; colours repeat", ha="right", size=7)
-        return
+def module_legend(figure: Figure, modules: np.ndarray) -> None:
+    """Name the colours of the `modules` along the bottom, in as many rows as they need."""
     width, height = figure.get_size_inches()
-    place = (1 - 0.05 / width, 0.05 / height)
-    for module in range(count, 0, -1):
-        x = place[0] - (count - module) * 0.22 / width
-        figure.text(x, place[1], str(module), ha="right", size=7)
-        figure.text(x - 0.07 / width, place[1], "●", ha="right", color=MODULE_COLOURS[module - 1])
-    figure.text(place[0] - count * 0.22 / width, place[1], "module", ha="right", size=7)
+    numbers = np.unique(modules[modules > 0])[: len(MODULE_COLOURS)]
+    step = 0.22 if numbers.max(initial=0) < 10 else 0.27  # inches
+    per_row = min(len(numbers), int((width - 1.4) / step)) or 1
+    left, rows = width - 0.05 - per_row * step, -(-len(numbers) // per_row)
+    for place, (module, colour) in enumerate(zip(numbers, module_colours(numbers), strict=True)):
+        x, y = left + place % per_row * step, 0.05 + 0.11 * (rows - 1 - place // per_row)
+        figure.text((x + 0.03) / width, y / height, "●", color=colour)
+        figure.text((x + 0.13) / width, y / height, str(module), size=7)
+    figure.text(left / width, (0.11 * rows - 0.06) / height, "module", ha="right", size=7)
 
 
 def as_text(name: str, longest: int = 22) -> str:

@@ -7,12 +7,13 @@ from nonpipe.config.settings import Settings
 from nonpipe.export.comparison_descriptions import SELECTION
 from nonpipe.export.names import COMPARISON_FIGURES, COMPARISON_TABLES
 from nonpipe.export.writer import Writer
+from nonpipe.plurals import counted
 from nonpipe.report.comparison_figures import draw_comparison
 from nonpipe.report.inline import SHRINK, previews, table_uri
 from nonpipe.report.methods import FWE_CORRECTION, references
 from nonpipe.report.mni_template import MniTemplate
 from nonpipe.report.summary import Receipt, Row, Summary
-from nonpipe.report.wording import counted, for_format
+from nonpipe.report.wording import for_format
 from nonpipe.stats.permutation import ALPHA
 from nonpipe.study.parcels.records import Parcels
 from nonpipe.study.parcels.subjects import HAEMODYNAMIC_DELAY

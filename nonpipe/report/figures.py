@@ -86,7 +86,7 @@ def _network(
         linewidths=0.3 * influencers.r_ci[order],
         zorder=3,
     )
-    module_legend(figure, nodes.modules.max())
+    module_legend(figure, nodes.modules)
 
 
 def _removal(axes: Axes, influencers: Influencers) -> None:

@@ -11,6 +11,7 @@ from matplotlib.path import Path
 
 from nonpipe.export.names import GROUP_FIGURES
 from nonpipe.export.writer import Writer
+from nonpipe.plurals import counted
 from nonpipe.report import brains
 from nonpipe.report.backdrop import AnyBackdrop
 from nonpipe.report.canvas import (
@@ -60,7 +61,8 @@ def draw_group(summary: Summary, formats: Sequence[str], writer: Writer) -> None
             ("connector", "Connector map", "excess strength, summed"),
         ):
             shown = summary.significant(name)
-            title = f"{heading} at FWE-corrected p < {ALPHA}: {np.count_nonzero(shown):,} voxels"
+            voxels = counted(int(np.count_nonzero(shown)), "voxel")
+            title = f"{heading} at FWE-corrected p < {ALPHA}: {voxels}"
             with figure(name, LARGE_BRAIN, title) as fig:
                 brains.draw_glass(fig, backdrop, shown, brains.EXCESS, label)
     elif summary.tested:
@@ -94,7 +96,9 @@ def _draw_network(
         modules = summary.maps["network_modules"].astype(int)
         brains.draw_network(fig, backdrop, modules, links, np.reshape(hubs, (-1, 3)))
     count = np.count_nonzero(summary.significant_connectivity)
-    title = f"Between-module connectivity at FWE-corrected p < {ALPHA}: {count:,} voxels"
+    title = (
+        f"Between-module connectivity at FWE-corrected p < {ALPHA}: {counted(int(count), 'voxel')}"
+    )
     with figure("connectivity", LARGE_BRAIN, title) as fig:
         brains.draw_glass(
             fig, backdrop, summary.significant_connectivity, brains.EXCESS, "connectivity"
@@ -139,7 +143,7 @@ def _reduced(figure: Figure, regions: list[Row], edges: list[Row]) -> None:
     axes.scatter(places[:, 0], places[:, 1], areas, colours, edgecolors="white", zorder=3)
     for row, (x, y) in zip(regions, 1.19 * places, strict=True):
         axes.text(x, y, str(row["region"]), size=6.5, ha="center", va="center")
-    module_legend(figure, modules.max())
+    module_legend(figure, modules)
 
 
 def _reliabilities(summary: Summary) -> dict[str, list[float]]:

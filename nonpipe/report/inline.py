@@ -32,14 +32,23 @@ def keep_preview(folder: Path, path: str, figure: Image.Image) -> str:
 
 
 def preview(folder: Path, path: str, shrink: int) -> dict[str, Any]:
-    """A figure's `path`, and the `uri`, `width` and `height` of a copy `shrink` times smaller."""
+    """A figure's files, and the `uri`, `width` and `height` of a copy `shrink` times smaller."""
     with Image.open(folder / path) as figure:
         width, height = (ceil(length / shrink) for length in figure.size)
         if shrink == SHRINK:
             uri = _uri("image/webp", (folder / _kept(path)).read_bytes())
         else:
             uri = image_uri(figure.reduce(shrink), "webp", **_WEBP)
-    return {"path": path, "uri": uri, "width": width, "height": height}
+    kinds = [
+        kind for kind in ("png", "svg", "pdf") if (folder / path).with_suffix(f".{kind}").exists()
+    ]
+    return {
+        "stem": path.removesuffix("png"),
+        "kinds": kinds,
+        "uri": uri,
+        "width": width,
+        "height": height,
+    }
 
 
 def _kept(path: str) -> str:

@@ -18,7 +18,8 @@ from nonpipe.config.settings import (
     PhaseSettings,
     Settings,
 )
-from nonpipe.report.wording import counted, span
+from nonpipe.plurals import counted
+from nonpipe.report.wording import span
 
 _LIBRARIES = ("Snakemake", "NumPy", "SciPy", "Numba", "NiBabel", "Matplotlib", "Nilearn")
 # Keyed by their in-text citations.

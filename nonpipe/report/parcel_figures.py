@@ -5,14 +5,13 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.collections import LineCollection
 from matplotlib.colors import Colormap, to_rgba_array
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
 
 from nonpipe.export.writer import Writer
-from nonpipe.report.brains import EXCESS, INFLUENCE
+from nonpipe.report.brains import EXCESS, INFLUENCE, apart
 from nonpipe.report.canvas import GREY, LARGE_BRAIN, MODULE_COLOURS, as_text, published
 from nonpipe.report.mni_template import MniTemplate
 from nonpipe.report.summary import Row
@@ -52,12 +51,11 @@ def draw_parcels(
     nodes, names = tables["nodes"], [row["name"] for row in tables["module_table"]]
     numeric = nodes[0].keys() - {"name", "module"}
     columns = {key: np.array([row[key] for row in nodes], dtype=float) for key in numeric}
-    palette = MODULE_COLOURS if len(names) <= len(MODULE_COLOURS) else colormaps["tab20"](range(20))
     drawn = _Drawn(
         columns,
         np.array([names.index(row["module"]) for row in nodes]),
         [as_text(name) for name in names],
-        np.resize(to_rgba_array(palette), (len(names), 4)),
+        np.resize(to_rgba_array(MODULE_COLOURS), (len(names), 4)),
     )
     positions = np.column_stack([columns[axis] for axis in "xyz"])
     maps = {
@@ -178,11 +176,12 @@ def _network(figure: Figure, drawn: _Drawn, links: np.ndarray) -> None:
     sizes = 3 + 50 * influence / (influence.max() or 1)
     x, y = points.T
     axes.scatter(x[order], y[order], sizes, drawn.colours[modules[order]], ec="w", lw=0.3, zorder=3)
-    for rank, node in enumerate(order[np.argsort(-influence, kind="stable")[:5]], start=1):
+    top = order[np.argsort(-influence, kind="stable")[:5]]
+    for rank, at in enumerate(apart(points[top], 0.045 * np.ptp(x[order])), start=1):
         box = {"boxstyle": "circle,pad=0.15", "fc": "white", "lw": 0.4}
-        axes.text(x[node], y[node], str(rank), size=5, ha="center", va="center", bbox=box, zorder=4)
+        axes.text(at[0], at[1], str(rank), size=5, ha="center", va="center", bbox=box, zorder=4)
     handles = [Line2D([], [], marker="o", ls="", ms=4, color=colour) for colour in drawn.colours]
-    figure.legend(handles[:20], drawn.module_names[:20], loc="center right", fontsize=6)
+    figure.legend(handles[:22], drawn.module_names[:22], loc="center right", fontsize=6)
 
 
 def _matrix(figure: Figure, drawn: _Drawn, mean: np.ndarray) -> None:

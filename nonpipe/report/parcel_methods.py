@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 from nonpipe import __version__
 from nonpipe.config.settings import Settings
+from nonpipe.plurals import counted
 from nonpipe.report.parcel_trust import OTHER_MODULES
 from nonpipe.report.summary import Receipt
-from nonpipe.report.wording import counted, joined
+from nonpipe.report.wording import joined
 from nonpipe.stages.parcels.cohort import N_PARTITIONS, PARTITION_SUBJECTS
 from nonpipe.study.parcels.records import Parcels
 

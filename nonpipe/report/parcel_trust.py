@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from nonpipe.plurals import counted
 from nonpipe.report.summary import Receipt, Row
-from nonpipe.report.wording import counted, fixed
+from nonpipe.report.wording import fixed
 from nonpipe.stats.permutation import ALPHA
 
 OTHER_MODULES = {

@@ -115,9 +115,33 @@ def summarise(
             compared[layer_name(test)] = np.where(is_shown, np.abs(statistic), 0)
         backdrop = group_backdrop(scan, members.reference, node_voxels(maps), template)
     tables = {name: rows for receipt in receipts for name, rows in receipt["tables"].items()}
+    if network and mapped:
+        _number_modules_alike(maps, tables)
     notes = notes + [note for receipt in receipts for note in receipt.get("notes", [])]
     tested = group[0]["tested"]
     return Summary(subjects, mapped, tested, notes, backdrop, maps, tables, network, compared)
+
+
+def _number_modules_alike(maps: dict[str, np.ndarray], tables: dict[str, list[Row]]) -> None:
+    """Give each of the subjects' modules the number of the network's that it overlaps most.
+
+    Its number in the files stays in its row, as `stored`.
+    """
+    from scipy.optimize import linear_sum_assignment
+
+    own, theirs = (maps[name].astype(int) for name in ("modules", "network_modules"))
+    overlap = np.zeros((len(tables["module_table"]) + 1, theirs.max() + 1), dtype=int)
+    np.add.at(overlap, (own[own > 0], theirs[own > 0]), 1)
+    overlap[:, 0], numbers = 0, np.zeros(len(overlap), dtype=int)
+    rows, columns = linear_sum_assignment(overlap, maximize=True)
+    numbers[rows] = columns * (overlap[rows, columns] > 0)
+    unmatched = np.flatnonzero(numbers == 0)[1:]
+    numbers[unmatched] = theirs.max() + 1 + np.arange(len(unmatched))
+    maps["modules"] = numbers[own]
+    modules = (row | {"stored": row["index"]} for row in tables["module_table"])
+    renumbered = (row | {"index": int(numbers[row["index"]])} for row in modules)
+    tables["module_table"] = sorted(renumbered, key=lambda row: row["index"])
+    tables["regions"] = [row | {"module": int(numbers[row["module"]])} for row in tables["regions"]]
 
 
 def layer_name(test: dict[str, Any]) -> str:

@@ -7,8 +7,9 @@ import numpy as np
 from nonpipe.brain.trials import FEW_TRIALS
 from nonpipe.config.settings import Settings
 from nonpipe.export.notes import too_few_subjects
+from nonpipe.plurals import counted
 from nonpipe.report.summary import TESTS, Row, Summary
-from nonpipe.report.wording import counted, fixed, joined, p_value, span
+from nonpipe.report.wording import fixed, joined, p_value, span
 from nonpipe.stages.network.ranking import MIN_PROBABILITY
 from nonpipe.stats.permutation import ALPHA, MIN_SUBJECTS
 

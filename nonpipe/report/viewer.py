@@ -4,7 +4,7 @@ from math import ceil, sqrt
 from typing import Any
 
 import numpy as np
-from matplotlib.colors import Colormap, to_hex
+from matplotlib.colors import Colormap
 from PIL import Image
 
 from nonpipe.report.backdrop import Backdrop
@@ -13,10 +13,12 @@ from nonpipe.report.inline import image_uri
 from nonpipe.report.summary import TESTS, Summary, node_voxels
 from nonpipe.stats.permutation import ALPHA
 
-_ANATOMY_WHITE = 170  # of 255, so that the high end of a map is brighter than the anatomy
+_EMPTY = "No voxel is significant, so this map is empty."
+_UNTESTED = "This map is not thresholded by a test. It has peaks even where there is no effect."
 _NETWORK_VALUES = {
     "network_probability": "influencer probability",
-    "network_pfwe": "FWE-corrected p of the connectivity",
+    "network_connectivity": "connectivity",
+    "network_pfwe": "its FWE-corrected p",
 }
 _SUBJECT_VALUES = {
     "influence": "influence",
@@ -31,31 +33,32 @@ def viewer_data(summary: Summary, backdrop: Backdrop) -> dict[str, Any]:
     """The viewer's content, fit for JSON. `viewer.js` reads it."""
     maps, layers = summary.maps, []
     if summary.network:
-        probability = maps["network_probability"]
-        layers.append(_layer("Influencer probability", probability, INFLUENCE, backdrop))
+        probability, shown = maps["network_probability"], summary.significant_connectivity
+        significant = {
+            f"Influencer probability at p < {ALPHA}": (probability * (shown > 0), INFLUENCE),
+            f"Connectivity at p < {ALPHA}": (shown, EXCESS),
+        }
+        caution = _EMPTY * (not shown.any())
+        layers += [_layer(name, *how, backdrop, caution) for name, how in significant.items()]
         layers.append(
-            _layer(
-                f"Connectivity at p < {ALPHA}", summary.significant_connectivity, EXCESS, backdrop
-            )
+            _layer("All influencer probability", probability, INFLUENCE, backdrop, _UNTESTED)
         )
     ci_name = "CI" if summary.single_subject else "Summed CI"
-    layers.append(_layer(ci_name, maps["influence"], INFLUENCE, backdrop))
+    layers.append(_layer(ci_name, maps["influence"], INFLUENCE, backdrop, _UNTESTED))
     for key in TESTS if summary.tested else ():
-        layers.append(_layer(f"{key.title()} above 0", maps[key], EXCESS, backdrop))
+        layers.append(_layer(f"{key.title()} above 0", maps[key], EXCESS, backdrop, _UNTESTED))
         if (shown := summary.significant(key)).any():
             layers.append(_layer(f"{key.title()} at p < {ALPHA}", shown, EXCESS, backdrop))
     layers += [_layer(name, shown, EXCESS, backdrop) for name, shown in summary.compared.items()]
     nodes = node_voxels(maps)
+    anatomy = np.where(backdrop.anatomy > 0, 130 + 110 * backdrop.anatomy, 255)
     readout = {
         "Group network": _NETWORK_VALUES,
         "Single subject" if summary.single_subject else "Summed over subjects": _SUBJECT_VALUES,
     }
     return {
-        "anatomy": image_uri(
-            Image.fromarray(_sheet((_ANATOMY_WHITE * backdrop.anatomy).astype(np.uint8))), "png"
-        ),
+        "anatomy": image_uri(Image.fromarray(_sheet(anatomy.astype(np.uint8))), "png"),
         "layers": layers,
-        "table_layers": {"influencers": "Influencer probability", "regions": ci_name},
         "shape": backdrop.grid.shape,
         "affine": backdrop.grid.affine.tolist(),
         "voxels": [along.tolist() for along in backdrop.voxels],
@@ -71,22 +74,22 @@ def viewer_data(summary: Summary, backdrop: Backdrop) -> dict[str, Any]:
 
 
 def _at(array: np.ndarray, nodes: np.ndarray) -> list[float]:
-    return list(array.ravel()[nodes].astype(float).round(5).tolist())
+    return [float(f"{value:.3g}") for value in array.ravel()[nodes].tolist()]
 
 
 def _voxel(backdrop: Backdrop, region: dict[str, Any]) -> list[int]:
     return [round(index) for index in backdrop.indices(np.array([region[a] for a in "xyz"]))]
 
 
-def _layer(name: str, array: np.ndarray, colours: Colormap, backdrop: Backdrop) -> dict[str, Any]:
-    colours = colours.reversed()  # on a dark background, high values must be bright
+def _layer(
+    name: str, array: np.ndarray, colours: Colormap, backdrop: Backdrop, caution: str = ""
+) -> dict[str, Any]:
+    """Its sheet holds levels from 0 to 255, which the viewer thresholds and colours."""
     top = max(float(array.max()), 0)
     levels = np.ceil(255 * np.clip(array / (top or 1), 0, 1)).astype(np.uint8)
-    sheet = Image.fromarray(_sheet(backdrop.cells(levels)))
-    sheet.putpalette(colours(np.arange(256), bytes=True)[:, :3].tobytes())
-    sheet.info["transparency"] = 0
-    ramp = [to_hex(colours(level)) for level in np.linspace(0, 1, 9)]
-    return {"name": name, "sheet": image_uri(sheet, "png"), "top": top, "ramp": ramp}
+    sheet = image_uri(Image.fromarray(_sheet(backdrop.cells(levels))), "png")
+    palette = colours(np.arange(256), bytes=True)[:, :3].tolist()
+    return {"name": name, "sheet": sheet, "top": top, "palette": palette, "caution": caution}
 
 
 def _sheet(cells: np.ndarray) -> np.ndarray:

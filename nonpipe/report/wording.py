@@ -16,10 +16,6 @@ def for_format(text: str, format: str) -> str:
     return re.sub(r"\b([Vv])oxel(s?)\b", term, text) if format in _LOCATIONS else text
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def span(values: Iterable[float]) -> str:
     """One value, or the lowest and the highest where they differ."""
     ordered = sorted(values)

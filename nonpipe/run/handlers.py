@@ -6,6 +6,7 @@ from pathlib import Path
 
 from nonpipe.export.names import REPORT
 from nonpipe.io.files import PARTIAL, write_json
+from nonpipe.plurals import counted
 from nonpipe.run import lock, receipts
 from nonpipe.run.plan import Plan
 from nonpipe.run.progress import each_once, refusing, saved_plan, say, say_last
@@ -52,10 +53,10 @@ def conclude(
         lines += [note for receipt in of_group for note in receipt["notes"]]
         has_map |= len(excluded) < len(plan.subjects) or not all(r["reason"] for r in of_group)
         kind, mapped = "simulated " * plan.study.simulated, len(done) - len(excluded)
-        count = (
-            f"{mapped} of {len(plan.subjects)} {kind}subjects have a map{which}, in {plan.folder}"
-        )
-        counts += [count] * bool(done)
+        everyone = counted(len(plan.subjects), f"{kind}subject")
+        verb = "has" if mapped == 1 else "have"
+        if done:
+            counts.append(f"{mapped} of {everyone} {verb} a map{which}, in {plan.folder}")
     lines += [note for path in further for note in receipts.read(path).get("notes", [])]
     reported = receipts.read(report)
     where = [f"the report is {plan.folder / REPORT}"] * bool(reported)

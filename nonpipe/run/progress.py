@@ -9,6 +9,7 @@ from pathlib import Path
 
 from nonpipe.errors import InputError
 from nonpipe.io.files import read_json
+from nonpipe.plurals import counted
 from nonpipe.study.labels import listed
 
 QUIET = "NONPIPE_QUIET"  # set while the command shows the progress in place of Snakemake
@@ -61,4 +62,4 @@ def subject_done(folder: Path, receipt: Path) -> None:
     if QUIET not in os.environ:
         subjects = [name for name in read_json(saved_plan(folder))["stamps"] if name[:4] == "sub-"]
         done = sum((receipt.parents[1] / name / receipt.name).exists() for name in subjects)
-        say(f"{receipt.parent.name} is done: {done} of {len(subjects)} subjects")
+        say(f"{receipt.parent.name} is done: {done} of {counted(len(subjects), 'subject')}")

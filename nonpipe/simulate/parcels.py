@@ -5,8 +5,9 @@ modules are correlated as wholes. A connector also carries the signals of five p
 modules.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -44,6 +45,7 @@ class ParcelDesign:
     coupling : the amplitude of their partners' signal in them, relative to that of their own
     decay : a key of `DECAYS`
     noise_spread : the SD of the logarithm of the parcels' noise levels
+    treatment : whether there are two sessions, between which a drug uncouples the connectors
     """
 
     subjects: int = 16
@@ -56,6 +58,7 @@ class ParcelDesign:
     decay: str = "exponential"
     noise_spread: float = 0.5
     seed: int = 0
+    treatment: bool = False
 
 
 class ParcelBrain:
@@ -142,11 +145,21 @@ def simulate_parcels(folder: Path, design: ParcelDesign) -> None:
     write_image([image], labels.reshape(grid.shape), grid, MNI, "Simulated parcels")
     truth = {"index": brain.connectors + 1, "name": [names[k] for k in brain.connectors]}
     write_table(folder / "truth/connectors.tsv", truth)
-    for subject in range(design.subjects):
-        label = f"sub-{subject + 1:02}"
-        stem = f"{label}/func/{label}_task-rest_space-{SPACE}_seg-{_ATLAS}_stat-mean_timeseries"
-        write_table(folder / f"{stem}.tsv", dict(zip(names, brain.series(subject).T, strict=True)))
-        write_json(folder / f"{stem}.json", {"RepetitionTime": design.t_r})
+    subjects = [f"sub-{subject + 1:02}" for subject in range(design.subjects)]
+    arms, treated = (
+        np.resize(["placebo", "drug"], len(subjects)),
+        ParcelBrain(replace(design, coupling=0)),
+    )
+    sessions = ["ses-pre", "ses-post"] if design.treatment else [""]
+    for (visit, session), (k, label) in product(enumerate(sessions), enumerate(subjects)):
+        name = "_".join(filter(None, [label, session, f"task-rest_space-{SPACE}_seg-{_ATLAS}"]))
+        stem = folder / label / session / f"func/{name}_stat-mean_timeseries"
+        source = treated if visit and arms[k] == "drug" else brain
+        series = source.series(visit * len(subjects) + k)
+        write_table(f"{stem}.tsv", dict(zip(names, series.T, strict=True)))
+        write_json(f"{stem}.json", {"RepetitionTime": design.t_r})
+    if design.treatment:
+        write_table(folder / "participants.tsv", {"participant_id": subjects, "arm": arms})
     description = {"Name": "Simulated parcel time series", "BIDSVersion": "1.9.0"}
     maker = [{"Name": "nonpipe simulate", "Version": __version__}]
     facts = {"DatasetType": "derivative", "GeneratedBy": maker, "Simulated": True}

@@ -12,6 +12,7 @@ from nonpipe.io.headers import is_gifti, is_surface, repair_note, stem
 from nonpipe.io.images import image_files, map_header, read_map
 from nonpipe.io.tables import read_table
 from nonpipe.io.text import encoding_note
+from nonpipe.plurals import counted
 from nonpipe.spaces import Space, Surface
 
 NO_REGION = re.compile(r"\?+|.*(unknown|medial.?wall).*", re.IGNORECASE)
@@ -107,6 +108,6 @@ def _check_regions(path: str, space: Space | None, aligned: bool) -> None:
         )
     if (count := np.count_nonzero(np.unique(read_atlas(path, space)))) < 2:
         raise InputError(
-            f"{path}: has {count} regions within the images, and a network of "
+            f"{path}: has {counted(int(count), 'region')} within the images, and a network of "
             "networks needs two. Give a label image in the space of the runs."
         )

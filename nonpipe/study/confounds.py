@@ -11,6 +11,7 @@ import numpy as np
 from nonpipe.config.settings import PhaseSettings
 from nonpipe.errors import InputError
 from nonpipe.io.tables import Table, plain_name, read_table
+from nonpipe.plurals import counted
 from nonpipe.study.motion import AFNI_NAMES, DISPLACEMENT, MOTION, as_motion, unnamed_columns
 from nonpipe.study.records import Run
 
@@ -120,8 +121,8 @@ def _read(path: Path, wanted: list[str], volumes: int | None) -> Table:
         table = as_motion(replace(table, names=[]))
     if volumes is not None and len(table.rows) != volumes:
         raise InputError(
-            f"{path}: has {len(table.rows)} rows, but its run has {volumes} volumes. Give this "
-            "run's confounds, with one row per volume, or set phase.confounds to none."
+            f"{path}: has {counted(len(table.rows), 'row')}, but its run has {volumes} volumes. "
+            "Give this run's confounds, with one row per volume, or set phase.confounds to none."
         )
     return table
 

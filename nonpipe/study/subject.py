@@ -6,6 +6,7 @@ from pathlib import Path
 from nonpipe.brain.trials import MIN_TRIALS
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
+from nonpipe.plurals import counted
 from nonpipe.study.problems import Problems, once
 from nonpipe.study.records import Subject
 from nonpipe.study.runs import Draft, mean_displacement
@@ -30,8 +31,8 @@ def _pool(label: str, drafts: list[Draft], settings: Settings, notes: list[str])
     if timing.n_trials < MIN_TRIALS:
         censored = settings.phase.max_fd and any(run.skipped for run in runs)
         raise InputError(
-            f"{runs[0].bold[0]}: only {timing.n_trials} complete trials, but the method needs "
-            f"{MIN_TRIALS}. "
+            f"{runs[0].bold[0]}: only {counted(timing.n_trials, 'complete trial')}, but the "
+            f"method needs {MIN_TRIALS}. "
             f"{'Raise phase.max_fd' if censored else 'Check the TR and the onsets'}, or add runs."
         )
     first = drafts[0].header
@@ -47,8 +48,8 @@ def _pool(label: str, drafts: list[Draft], settings: Settings, notes: list[str])
         notes.append("Several runs share one confounds file. Give each run its own.")
     elif 0 < len(used) < len(runs):
         notes.append(
-            f"Only {len(used)} of its {len(runs)} runs have confounds. Give each run its own "
-            "confounds file."
+            f"There are confounds for only {len(used)} of its {len(runs)} runs. Give each run "
+            "its own confounds file."
         )
     mean_fd = mean_displacement([step for draft in drafts for step in draft.displacement])
     return Subject(label, runs, timing.period, timing.duration, mean_fd, None, [], timing.reference)

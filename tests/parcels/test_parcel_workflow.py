@@ -22,6 +22,7 @@ from nonpipe.stages.parcels import cohort
 from nonpipe.stages.parcels.series import ParcelCorrelation
 from nonpipe.study.parcels.records import Parcels
 from tests.parcels.stored import BRAIN, NAMES, T_R, TABLE, sheet
+from tests.report.browsing import opened
 from tests.running import dry_run, nonpipe, only, planned, published, tables, volume
 
 pytestmark = pytest.mark.xdist_group("parcels")
@@ -167,6 +168,14 @@ def test_a_lesion_of_the_connectors_is_significant_and_reruns_nothing_else(done,
     pd.testing.assert_frame_equal(model.lesions_, found, check_dtype=False, atol=1e-6)
 
 
+def test_the_report_opens_in_a_browser_with_its_whole_ranking(done):
+    with opened(done[1] / "report.html", width=390) as page:
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390
+        page.get_by_text("Show all 100 rows").click()
+        assert page.locator("#parcel-table tbody tr").count() == 100
+        assert "In held-out subjects" in page.inner_text("#parcel-hubs")
+
+
 def test_every_key_is_pinned():
     assert {key for key in SCHEMAS if key.startswith("parcels.")} <= {*CHANGES, *OF_THE_INPUT}
 
@@ -178,6 +187,7 @@ def test_a_changed_key_reruns_only_what_follows_it(done, key):
     assert [rule for rule in RULES if f"parcel_{rule}" in counts] == RULES[RULES.index(first) :]
 
 
+@pytest.mark.slow
 def test_each_key_changes_the_result():
     runs, parcels = [BRAIN.series(k) for k in range(5)], pd.DataFrame(TABLE)
 

@@ -8,11 +8,13 @@ import pytest
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from PIL import Image
+from scipy.spatial.distance import pdist
 
 from nonpipe.export.names import Outputs
-from nonpipe.report import mni_template
+from nonpipe.report import brains, mni_template
 from nonpipe.report.backdrop import group_backdrop, subject_backdrop
 from nonpipe.report.brains import INFLUENCE, draw_glass
+from nonpipe.report.canvas import module_colours
 from nonpipe.report.summary import Summary
 from nonpipe.report.viewer import viewer_data
 from nonpipe.spaces import Grid
@@ -106,3 +108,10 @@ def test_high_values_are_bright_in_the_viewer(spot):
         (peak,) = sheet[sheet[..., 3] > 0, :3] @ luma
         assert peak == pytest.approx(ramp[-1], abs=0.01)
         assert peak > pixels(viewer["anatomy"])[..., 0].max()
+
+
+def test_markers_at_one_place_are_moved_apart_and_15_modules_have_15_colours():
+    points = brains.apart(np.array([[0, 0.0]] * 8 + [[50, 0]]), 5)
+    assert pdist(points).min() >= 5
+    assert points[[0, -1]].tolist() == [[0, 0], [50, 0]]
+    assert len(set(module_colours(np.arange(1, 16)))) == 15

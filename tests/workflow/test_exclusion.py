@@ -18,6 +18,7 @@ def silent(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_a_study_with_no_response_yields_no_map(silent, tmp_path):
     for _ in range(2):  # a second call must not take the study for finished
         said = nonpipe("run", silent, tmp_path, status=2)

@@ -25,7 +25,7 @@ def readout(page, title=("Summed over subjects", "Single subject")):
     """The viewer's position in mm, and then the values there of the maps under a title."""
     place, *lines = page.locator("#readout", has_text="x, y, z").inner_text().splitlines()
     text = " ".join([place, *(line for line in lines if line.startswith(title))]).replace("−", "-")
-    return [float(number) for number in re.findall(r"-?[\d.]+", text)]
+    return [float(number) for number in re.findall(r"-?[\d.]+(?:e-\d+)?", text)]
 
 
 def slices(page):
@@ -73,7 +73,9 @@ def test_a_narrow_page_holds_every_panel_and_warning(run):
         readout(page)
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
         files = page.locator("figcaption a").evaluate_all("a => a.map(a => a.getAttribute('href'))")
-    assert sorted(run / file for file in files) == sorted(run.glob("[gs]*/**/*.png"))
+    assert sorted(run / file for file in files) == sorted(
+        path for path in run.glob("[gs]*/**/*.*") if path.suffix in (".png", ".svg", ".pdf")
+    )
 
 
 @pytest.mark.xdist_group("demo")
@@ -96,7 +98,9 @@ def test_the_first_screen_gives_the_result_and_its_limits(demo):
         assert page.locator("#influencers .significant").count() == 3
         page.locator("#influencers button").nth(2).click()
         third = rows(only(demo, "group/network/*_regions.tsv"))[2]
-        expected = [float(third[key]) for key in ("x", "y", "z", "probability", "p_fwe")]
+        expected = [
+            float(third[key]) for key in ("x", "y", "z", "probability", "connectivity", "p_fwe")
+        ]
         assert readout(page, "Group network") == pytest.approx(expected, rel=0.01)
         assert "MNI template" in page.inner_text("#explore")
     assert 2 * (demo / "report.html").stat().st_size < 25e6  # a bound on 16 subjects
@@ -112,6 +116,62 @@ def test_one_subject_is_shown_on_its_own_brain_and_claims_nothing(real):
     assert "Simulated data" not in text
 
 
+@pytest.mark.xdist_group("demo")
+def test_the_viewers_controls(demo):
+    with opened(demo / "report.html") as page:
+        start, whole = readout(page), slices(page)
+        assert not page.locator("#caution").is_visible()
+        page.locator("#threshold").fill("254")
+        assert slices(page) != whole
+        assert float(page.inner_text("#level")) == pytest.approx(1, abs=0.01)
+
+        page.get_by_label("All influencer probability").check()
+        assert "not thresholded by a test" in page.inner_text("#caution")
+        (button := page.locator("#influencers button").first).scroll_into_view_if_needed()
+        at_the_table = page.evaluate("scrollY")
+        button.click()
+        assert page.get_by_label("All influencer probability").is_checked()
+        box = page.locator("#readout").bounding_box()
+        assert 0 < box["y"] < box["y"] + box["height"] <= 800
+        for key in ("ArrowRight", "ArrowDown", "PageUp"):
+            page.keyboard.press(key)
+        assert np.subtract(readout(page)[:3], start[:3]).tolist() == [3, -3, 3]
+        page.go_back()
+        page.wait_for_function(f"() => Math.abs(scrollY - {at_the_table}) < 2")
+
+
+@pytest.mark.xdist_group("demo")
+def test_long_tables_say_so_and_both_sections_number_the_modules_alike(demo):
+    with opened(demo / "report.html") as page:
+        more = page.locator("#explore .more")
+        assert more.inner_text() == f"Show all {len(rows(only(demo, 'group/*_regions.tsv')))} rows"
+        more.click()
+        assert page.locator("#explore .scroll").evaluate(
+            "e => e.scrollHeight <= e.clientHeight + 1"
+        )
+        shown = [row.split("\t") for row in page.locator("#group tbody tr").all_inner_texts()]
+    network = rows(only(demo, "group/network/*_dseg.tsv"))
+    for (number, _, _, _, centre, _), row in zip(shown, network, strict=True):
+        assert number == row["index"]
+        assert float(centre.split(", ")[1].replace("−", "-")) == pytest.approx(
+            float(row["y"]), abs=4
+        )
+
+
+@pytest.mark.slow
+def test_a_null_result_gets_no_instructions_for_a_positive_one(tmp_path):
+    design = Design(subjects=2, trials=18, voxel_size=7, module_scale=0.9, coupling="none")
+    simulate_study(tmp_path / "study", design)
+    nonpipe("run", tmp_path / "study", tmp_path / "out", "--set", "couplings.method=gaussian")
+    with opened(tmp_path / "out/report.html") as page:
+        readout(page)
+        assert "Report a null result" in page.inner_text("#summary")
+        assert "White circles" not in page.inner_text("#summary")
+        assert "this map is empty" in page.inner_text("#caution")
+        assert "warning" in page.locator("#subjects tbody td:last-child").first.inner_text()
+
+
+@pytest.mark.slow
 def test_names_stay_text_in_the_page_and_in_tables(tmp_path):
     task, condition = "=<script>alert(1)</script>\"'", "=</script><img src=x onerror='alert(2)'>"
     contrast, region = '=SUM(1)<script>"', "=1+1<script>alert('3')</script>"

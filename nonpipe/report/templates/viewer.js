@@ -5,6 +5,9 @@
   const { affine, layers, shape, voxels } = volumes;
   const nodeAt = new Map(volumes.nodes.map((voxel, node) => [voxel, node]));
   const written = (value, decimals) => String(+value.toFixed(decimals)).replace("-", "−");
+  const rounded = (value) => String(+value.toPrecision(3)).replaceAll("-", "−");
+  const coloured = document.createElement("canvas");
+  let layer = layers[0];
   const size = voxels.map((along) => along.length);
   const [nx, ny, nz] = size;
   const cursor = size.map((length) => length >> 1);
@@ -35,20 +38,24 @@
     pen.setTransform(zoom, 0, 0, zoom, 0, 0);
     pen.imageSmoothingEnabled = false;
     pen.clearRect(0, 0, canvas.width, canvas.height);
-    ["anatomy", "overlay"].map(byId).forEach(drawSheet);
+    [byId("anatomy"), coloured].forEach(drawSheet);
     pen.font = `${height / 20}px sans-serif`;
     for (const { across, up, left, top } of views) {
-      pen.fillStyle = "rgba(86, 180, 233, 0.6)";
-      pen.fillRect(left + cursor[across] + 0.375, top, 0.25, size[up]);
-      pen.fillRect(left, top + size[up] - cursor[up] - 0.625, size[across], 0.25);
-      pen.fillStyle = "#bbb";
+      pen.fillStyle = "#0050e0";
+      // The lines leave a gap, so that the voxel itself stays visible.
+      const [x, y] = [left + cursor[across], top + size[up] - cursor[up] - 1];
+      pen.fillRect(x + 0.25, top, 0.5, Math.max(y - top - 2, 0));
+      pen.fillRect(x + 0.25, y + 3, 0.5, Math.max(top + size[up] - y - 3, 0));
+      pen.fillRect(left, y + 0.25, Math.max(x - left - 2, 0), 0.5);
+      pen.fillRect(x + 3, y + 0.25, Math.max(left + size[across] - x - 3, 0), 0.5);
+      pen.fillStyle = "#555";
       pen.fillText(across ? "P" : "L", left + 2, height / 15);
       pen.fillText(across ? "A" : "R", left + size[across] - 2 - height / 25, height / 15);
     }
     const [i, j, k] = cursor.map((cell, axis) => voxels[axis][cell]);
     const place = affine.slice(0, 3).map(([a, b, c, d]) => written(a * i + b * j + c * k + d, 1));
     const node = nodeAt.get((i * shape[1] + j) * shape[2] + k);
-    const value = ([name, values]) => `${name} ${written(+values[node].toPrecision(3), 5)}`;
+    const value = ([name, values]) => `${name} ${rounded(values[node])}`;
     const lines =
       node === undefined
         ? ["This voxel is outside the modules."]
@@ -71,17 +78,50 @@
     draw();
   }
 
-  function showLayer({ sheet, ramp, top }) {
-    byId("overlay").src = sheet;
+  // A key moves by one voxel, which may be several cells of the picture.
+  function step(event) {
+    const keys = ["ArrowLeft", "ArrowRight", "ArrowDown", "ArrowUp", "PageDown", "PageUp"];
+    const key = keys.indexOf(event.key);
+    if (key < 0) return;
+    event.preventDefault();
+    const axis = key >> 1;
+    const cell = voxels[axis].indexOf(voxels[axis][cursor[axis]] + (key % 2 ? 1 : -1));
+    if (cell >= 0) cursor[axis] = cell;
+    draw();
+  }
+
+  function colour() {
+    const [sheet, threshold] = [byId("overlay"), +byId("threshold").value];
+    [coloured.width, coloured.height] = [sheet.naturalWidth, sheet.naturalHeight];
+    const brush = coloured.getContext("2d", { willReadFrequently: true });
+    brush.drawImage(sheet, 0, 0);
+    const image = brush.getImageData(0, 0, coloured.width, coloured.height);
+    for (let at = 0, { data } = image; at < data.length; at += 4) {
+      if (data[at] > threshold) data.set(layer.palette[data[at]], at);
+      else data[at + 3] = 0;
+    }
+    brush.putImageData(image, 0, 0);
+    byId("level").textContent = rounded((layer.top * threshold) / 255);
+    draw();
+  }
+
+  function showLayer(chosen) {
+    layer = chosen;
+    const ramp = layer.palette.filter((_, level) => level % 17 === 0).map((rgb) => `rgb(${rgb})`);
+    byId("overlay").src = layer.sheet;
     byId("ramp").style.background = `linear-gradient(to right, ${ramp})`;
-    byId("top").textContent = written(top, 2);
+    byId("top").textContent = rounded(layer.top);
+    byId("caution").textContent = layer.caution;
   }
 
   byId("anatomy").src = volumes.anatomy;
-  showLayer(layers[0]);
+  showLayer(layer);
   await Promise.all([byId("anatomy").decode(), byId("overlay").decode()]);
+  colour();
   moveTo(volumes.influencers[0] ?? volumes.regions[0]);
-  byId("overlay").addEventListener("load", draw);
+  byId("overlay").addEventListener("load", colour);
+  byId("threshold").addEventListener("input", colour);
+  canvas.addEventListener("keydown", step);
   for (const type of ["pointerdown", "pointermove"]) canvas.addEventListener(type, point);
   for (const choice of document.getElementsByName("layer")) {
     choice.addEventListener("change", () => showLayer(layers[choice.value]));
@@ -89,10 +129,9 @@
   document.addEventListener("click", (event) => {
     const row = event.target.closest(".places tbody tr");
     if (!row) return;
-    const table = row.closest("table").id;
-    const name = volumes.table_layers[table];
-    document.getElementsByName("layer")[layers.findIndex((layer) => layer.name === name)].click();
-    moveTo(volumes[table][row.sectionRowIndex]);
-    canvas.scrollIntoView({ block: "nearest" });
+    moveTo(volumes[row.closest("table").id][row.sectionRowIndex]);
+    history.pushState(null, "", "#viewer"); // so that Back returns to the table
+    byId("viewer").scrollIntoView({ block: "end" });
+    canvas.focus({ preventScroll: true });
   });
 })();

@@ -9,6 +9,7 @@ from nonpipe.brain.signal.conditions import condition_means, phase_contrast, sig
 from nonpipe.config.settings import ConditionsSettings
 from nonpipe.io.store import Records
 from nonpipe.io.text import canonical
+from nonpipe.plurals import counted_are
 from nonpipe.stages.subject.filter import FilteredVoxels
 from nonpipe.stages.subject.phase import Scan, Trials, TypeFits
 from nonpipe.stages.summed.cohort import Cohort
@@ -99,9 +100,9 @@ def run(
         )
     if len(complete) < len(types):
         notes.append(
-            f"{len(types) - len(complete)} subjects lack one of the conditions {', '.join(names)}, "
-            "and are left out of the condition maps. Check their trial types, or list fewer "
-            "conditions in conditions.order."
+            f"{counted_are(len(types) - len(complete), 'subject')} left out of the condition "
+            f"maps, for lack of one of the conditions {', '.join(names)}. Check the trial types, "
+            "or list fewer conditions in conditions.order."
         )
     if not (names and complete):
         return Conditions(names, [], np.empty(0), np.empty(0), np.empty(0), "", notes), []

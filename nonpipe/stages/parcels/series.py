@@ -90,8 +90,8 @@ def run(
     matrix[np.ix_(present, present)] = continuous_correlation(z[:, present])
     runs = [source.run for source in subject.runs]
     notes = [
-        f"{len(runs) - len(signals)} of its runs are left out, since the regressors take all of "
-        "their degrees of freedom in the band. Use fewer phase.confounds."
+        f"It loses {len(runs) - len(signals)} of its runs, where the regressors take all of the "
+        "degrees of freedom in the band. Use fewer phase.confounds."
     ] * (len(signals) < len(runs))
     if not subject.runs[0].places:  # those of time series have been named before the run
         notes += missing_note(parcels, np.flatnonzero(~present).tolist())

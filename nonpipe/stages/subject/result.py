@@ -12,6 +12,7 @@ from nonpipe.brain.trials import FEW_TRIALS
 from nonpipe.config.settings import ModulesSettings, NetworkSettings
 from nonpipe.errors import Excluded
 from nonpipe.io.store import Records
+from nonpipe.plurals import counted_are
 from nonpipe.stages.subject.connector import ConnectorMap
 from nonpipe.stages.subject.filter import LACKING, FilteredVoxels, usual_window
 from nonpipe.stages.subject.influence import Influencers
@@ -57,8 +58,8 @@ def warnings_of(
     if scan := result.scan:
         if scan.n_dropped:
             notes.append(
-                f"{scan.n_dropped} trials were dropped, because they extend beyond the run or "
-                "too many of their volumes are censored. If they are many, check the onsets "
+                f"{counted_are(scan.n_dropped, 'trial')} dropped, for extending beyond the run or "
+                "for having too many censored volumes. If they are many, check the onsets "
                 "and phase.max_fd."
             )
         if scan.earlier_fwhm:
@@ -70,8 +71,8 @@ def warnings_of(
             )
         if scan.n_invalid:
             notes.append(
-                f"{scan.n_invalid} voxels were left out, because their time series are constant "
-                "or not finite. If they are many, check the brain mask."
+                f"{counted_are(scan.n_invalid, 'voxel')} left out, since the signal there is "
+                "constant or not finite. If they are many, check the brain mask."
             )
         if scan.n_trials < FEW_TRIALS and asked.scope == "subject":
             notes.append(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from nonpipe.plurals import counted
 from nonpipe.stats.linear_model import LinearModel
 from nonpipe.study.labels import listed
 
@@ -120,8 +121,9 @@ class Comparison:
         fitted = others.shape[1] + (max(len(self.groups), 2) if self.column else 1)
         if n < (needed := fitted + _MIN_DEGREES_OF_FREEDOM):
             return (
-                f"{n} subjects have complete data, but comparing {self.name} needs {needed}. "
-                "Add subjects or values, or name fewer covariates"
+                f"{counted(n, 'subject')} {'has' if n == 1 else 'have'} complete data, but "
+                f"comparing {self.name} needs {needed}. Add subjects or values, or name fewer "
+                "covariates"
             )
         for value, group in enumerate(self.groups):
             if (size := self.values.count(value)) < 2:
