@@ -10,7 +10,7 @@ import numpy as np
 from nonpipe.config.settings import SelectSettings
 from nonpipe.io.tables import MISSING, Table, plain_name
 from nonpipe.io.text import canonical, encoding_note, folded
-from nonpipe.plurals import counted_are
+from nonpipe.plurals import counted
 from nonpipe.study.events import UNTYPED, NoEvents, is_non_task
 from nonpipe.study.labels import listed, look_alikes
 
@@ -62,8 +62,8 @@ def weighted_rows(table: Table, wanted: dict[str, list[str]], notes: list[str]) 
     kept = np.array([weight != 0 for weight in weights], dtype=bool)
     if kept.any() and not kept.all():
         notes.append(
-            f"{name}: {counted_are(int(np.sum(~kept)), 'row')} left out, for a {column} of 0. "
-            f"To keep them, set select.rows to {{{column}: {ANY}}}."
+            f"{name}: the {column} is 0 in {counted(int(np.sum(~kept)), 'row')}. Such rows are "
+            f"left out. To keep them, set select.rows to {{{column}: {ANY}}}."
         )
     numbers = {weight for weight in weights if isinstance(weight, float) and weight}
     if len(numbers) > 1 or min(numbers, default=0) < 0:
@@ -96,8 +96,8 @@ def typed_rows(table: Table, select: SelectSettings, notes: list[str]) -> tuple[
     if typed.all() or wanted or not declared:
         return table, types
     notes.append(
-        f"{name}: {counted_are(int(np.sum(~typed)), 'row')} left out, for lack of a {column}. "
-        f"To keep them, list {UNTYPED} in select.trial_types, with the other types."
+        f"{name}: the {column} is missing in {counted(int(np.sum(~typed)), 'row')}. Such rows are "
+        f"left out. To keep them, list {UNTYPED} in select.trial_types, with the other types."
     )
     return _only(table, typed), types[typed]
 

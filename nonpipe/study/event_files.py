@@ -12,7 +12,7 @@ from nonpipe.errors import InputError
 from nonpipe.io.matlab import read_variables
 from nonpipe.io.tables import Table, parse_table, plain_name
 from nonpipe.io.text import SMALL_FILE, read_text
-from nonpipe.plurals import counted_are
+from nonpipe.plurals import counted
 from nonpipe.study.afni_timing import Turn, afni_table
 from nonpipe.study.event_columns import TYPE_NAMES, select_rows, typed_rows, weighted_rows
 from nonpipe.study.events import UNTYPED, Events
@@ -40,8 +40,8 @@ def read_events(turns: dict[Path, Turn], select: SelectSettings, notes: list[str
     timed = ~np.isnan(onsets)
     if timed.any() and not timed.all():
         notes.append(
-            f"{paths[0].name}: {counted_are(int(np.sum(~timed)), 'row')} ignored, for lack of an "
-            "onset. If they are trials, fill in their onsets."
+            f"{paths[0].name}: the onset is missing in {counted(int(np.sum(~timed)), 'row')}. "
+            "Such rows are ignored. If they are trials, fill in their onsets."
         )
     return Events.in_order(paths[0], onsets[timed], durations[timed], types[timed])
 

@@ -37,7 +37,7 @@ CHANGES = {
     "evidence.reliability": (False, "cohort"),
     "evidence.significance": (False, "cohort"),
     "seed": (1, "cohort"),
-    "parcels.couplings": ("montecarlo", "couplings"),
+    "parcels.couplings": ("montecarlo", "series"),
     "couplings.ridge": (3, "couplings"),
     "parcels.k_in": ([4], "influence"),
     "parcels.k_out": ([1, 2], "influence"),

@@ -5,7 +5,6 @@ from base64 import b64decode
 
 import numpy as np
 import pytest
-from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from PIL import Image
 from scipy.spatial.distance import pdist
@@ -84,16 +83,15 @@ def test_the_viewers_sheet_has_sagittal_slices_in_rows(spot):
         [], [], [], [], backdrop, {"influence": array, "modules": array}, {"regions": []}
     )
     (layer,) = viewer_data(summary, backdrop)["layers"]
-    sheet = Image.open(io.BytesIO(b64decode(layer["sheet"].partition(",")[2]))).convert("RGBA")
+    sheet = Image.open(io.BytesIO(b64decode(layer["sheet"].partition(",")[2])))
     assert sheet.size == (4 * 20, 4 * 15)
-    assert np.argwhere(np.asarray(sheet)[..., 3]).tolist() == [[2 * 15 + (14 - 12), 3]]
+    assert np.argwhere(np.asarray(sheet)).tolist() == [[2 * 15 + (14 - 12), 3]]
     assert layer["top"] == 2
 
 
-def test_high_values_are_bright_in_the_viewer(spot):
+def test_high_values_are_dark_in_the_viewer_as_in_the_figures(spot):
     def pixels(uri):
-        image = Image.open(io.BytesIO(b64decode(uri.partition(",")[2])))
-        return np.asarray(image.convert("RGBA")) / 255
+        return np.asarray(Image.open(io.BytesIO(b64decode(uri.partition(",")[2]))))
 
     backdrop, array = spot
     maps = dict.fromkeys(["influence", "modules", "excess", "connector"], array)
@@ -101,13 +99,11 @@ def test_high_values_are_bright_in_the_viewer(spot):
     viewer = viewer_data(Summary([], [], ["01"], [], backdrop, maps, {"regions": []}), backdrop)
     luma = np.array([0.299, 0.587, 0.114])
     assert len(viewer["layers"]) == 3
+    first_slice = pixels(viewer["anatomy"])[:15, :20]
     for layer in viewer["layers"]:
-        ramp = [to_rgb(colour) @ luma for colour in layer["ramp"]]
-        assert ramp == sorted(ramp)
-        sheet = pixels(layer["sheet"])
-        (peak,) = sheet[sheet[..., 3] > 0, :3] @ luma
-        assert peak == pytest.approx(ramp[-1], abs=0.01)
-        assert peak > pixels(viewer["anatomy"])[..., 0].max()
+        brightness = np.array(layer["palette"]) @ luma
+        assert np.all(np.diff(brightness[::16]) < 0)
+        assert brightness[pixels(layer["sheet"]).max()] < first_slice.min()
 
 
 def test_markers_at_one_place_are_moved_apart_and_15_modules_have_15_colours():

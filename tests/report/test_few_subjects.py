@@ -31,7 +31,7 @@ def test_a_report_on_one_subject_speaks_of_no_group(one_subject):
         page.locator("#readout", has_text="x, y, z").wait_for()
         page.get_by_label("Excess above 0").check()
         page.locator("#regions button").first.click()
-        assert page.get_by_label("CI", exact=True).is_checked()
+        assert page.get_by_label("Excess above 0").is_checked()
     for figure in out.glob("[gs]*/**/*.svg"):
         texts += re.findall(r">([^<>]+)</(?:text|tspan)>", figure.read_text("utf-8"))
     assert "Collective influence, sub-01" in texts

@@ -157,12 +157,12 @@ BLOCKS = [(0, 14, "tone"), (14, 20, "foot"), (50, 14, "tone"), (64, 16, "foot")]
 NO_COVARIATES = {"participants__covariates": []}
 CASES = [
     Case(
-        "a modulation of 0",
+        "the modulation is 0",
         table(modulation=[1] * 7 + [0]),
         {"select__rows": {"modulation": "any"}},
     ),
     Case(
-        "have no trial_type",
+        "the trial_type is missing",
         table(trial_type=["a"] * 7 + ["n/a"]),
         {"select__trial_types": ["a", "trial"]},
     ),

@@ -163,6 +163,6 @@ def test_without_file_locks_as_on_windows(tiny, tmp_path):
         return call(sys.executable, "-c", f"{start}sys.exit(main())", *words, status=status)
 
     (tmp_path / "edges.txt").write_text("a b\nb c\n")
-    assert "1 of 1 subjects" in without_locks("check", tiny.root)
+    assert "1 of 1 subject passes" in without_locks("check", tiny.root)
     without_locks("rank", tmp_path / "edges.txt", "-o", tmp_path / "ranks.tsv")
     assert "run it in WSL" in without_locks("run", tiny.root, tmp_path / "out", status=2)

@@ -20,7 +20,7 @@ def interleaved(tiny, **columns):
 def test_rows_without_a_type_are_left_out(tiny, clean, column, missing):
     interleaved(tiny, **{column: ("tone", missing)})
     assert_same(tiny.phases(), clean)
-    assert "8 rows have no" in tiny.notes()
+    assert "is missing in 8 rows" in tiny.notes()
 
 
 def test_rows_without_a_type_stay_where_no_other_row_names_a_task(tiny, clean):
@@ -36,7 +36,7 @@ def test_rows_without_a_type_stay_where_no_other_row_names_a_task(tiny, clean):
 def test_rows_of_amplitude_zero_are_left_out(tiny, clean, column, weights):
     interleaved(tiny, trial_type=("tone", "tone"), **{column: weights})
     assert_same(tiny.phases(), clean)
-    assert "8 rows have a" in tiny.notes()
+    assert "is 0 in 8 rows" in tiny.notes()
 
 
 @pytest.mark.parametrize("setting", ["rows", "trial_types"])

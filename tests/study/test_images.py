@@ -204,7 +204,7 @@ def test_an_atlas_on_another_grid_keeps_its_labels(tiny, tmp_path):
     [
         (None, AFFINE, "no such file"),
         (HALVES / 8, AFFINE, "not non-negative integers"),
-        (BRAIN, AFFINE, "has 1 regions"),
+        (BRAIN, AFFINE, "has 1 region within"),
         (np.stack([HALVES, HALVES], -1), AFFINE, "has 2 volumes"),
         (HALVES, nibabel.affines.from_matvec(np.eye(3), [500, 0, 0]), "has 0 regions"),
     ],

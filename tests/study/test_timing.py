@@ -155,7 +155,7 @@ def test_subjects_with_different_periods_get_a_note(tiny):
 
 
 @pytest.mark.parametrize(
-    ("count", "cause"), [(5, "only 5 complete trials"), (1, "only 1 complete trials")]
+    ("count", "cause"), [(5, "only 5 complete trials"), (1, "only 1 complete trial,")]
 )
 def test_too_few_trials(tiny, count, cause):
     write_events(tiny.first.events, ONSETS[:count])
