@@ -37,23 +37,39 @@ def matching_subjects(
     """Those of `labels` whose results the `settings` would give too."""
     if not (saved := _saved_settings(folder)):
         return set()
-    method, matching = method_digest(settings, outputs.format), set()
-    same_method = method_digest(saved, outputs.format) == method
-    selected_as_saved = replace(settings, select=saved.select, surface=saved.surface)
+    present, matching = _without_corrections(settings), set()
+    method = method_digest(present, outputs.format)
+    same_method = method_digest(_without_corrections(saved), outputs.format) == method
+    selected_as_saved = replace(present, select=saved.select, surface=saved.surface)
     same_selection = method_digest(selected_as_saved, outputs.format) == method
     for label in labels:
         path = f"work/{outputs.entities}/sub-{label}/subject.receipt.json"
         if stored := receipts.read(receipts.provenance_file(folder, path)).get("method"):
-            same = same_selection and stored == _earlier_digest(settings, "hotelling", True)
+            same = same_selection and stored in {
+                _earlier_digest(form, "hotelling", True) for form in (settings, present)
+            }
         elif stored := receipts.read(folder / path).get("method"):
             as_then = (settings.err.test, settings.network.fill) == ("circular", False)
             same = same_selection and as_then
-            same = same and stored == _earlier_digest(settings, "circular", False)
+            same = same and stored in {
+                _earlier_digest(form, "circular", False) for form in (settings, present)
+            }
         else:
             same = same_method
         if same and not _has_other_format(folder, outputs, label):
             matching.add(label)
     return matching
+
+
+def _without_corrections(settings: Settings) -> Settings:
+    """The brain mask and the automatic gap differ from the earlier ones only for misread input.
+
+    The settings that restore those therefore name the same method as the defaults.
+    """
+    phase, modules = replace(settings.phase, brain_mask="template"), settings.modules
+    if modules.gap == phase.smoothing_fwhm > 0:
+        modules = replace(modules, gap="auto")
+    return replace(settings, phase=phase, modules=modules)
 
 
 def _saved_settings(folder: Path) -> Settings | None:
@@ -66,7 +82,7 @@ def _saved_settings(folder: Path) -> Settings | None:
 def _earlier_digest(settings: Settings, test: str, fill: bool) -> str:
     """As formats 2 and 3 had it. Each left out the `test` and the `fill` that it had by default."""
     shaping: dict[str, Any] = {key: asdict(settings)[key] for key in _DIGESTED}
-    del shaping["evidence"]["flips"]
+    del shaping["evidence"]["flips"], shaping["phase"]["brain_mask"]
     for section, key, default in ("err", "test", test), ("network", "fill", fill):
         if shaping[section][key] == default:
             del shaping[section][key]

@@ -100,7 +100,10 @@ def test_the_results_of_a_subject_that_is_not_rerun_stay(release, old, tmp_path,
     out = shutil.copytree(old[1], tmp_path / "out")
     if work == "deleted":
         shutil.rmtree(out / "work")
-    describe(old[0], out, [old[1] / "config.yaml", *restoring(release, tmp_path)])
+    # The last release's results stay under its own config too.
+    as_saved = release.version == "0.3.0" and work == "deleted"
+    restored = [] if as_saved else restoring(release, tmp_path)
+    describe(old[0], out, [old[1] / "config.yaml", *restored])
     assert release.version not in (out / "config.yaml").read_text()
     assert tables(out / "sub-02") == tables(old[1] / "sub-02") != {}
     assert tables(out / "work/withdrawn/group") == tables(old[1] / "group")
@@ -108,7 +111,7 @@ def test_the_results_of_a_subject_that_is_not_rerun_stay(release, old, tmp_path,
 
 def test_they_are_withdrawn_under_new_defaults_or_other_events(release, old, tmp_path):
     out, configs = shutil.copytree(old[1], tmp_path / "out"), [old[1] / "config.yaml"]
-    if not restoring(release, tmp_path):
+    if release.version == "0.3.0":  # whose defaults still hold
         configs.append(tmp_path / "events.yaml")
         configs[-1].write_text("select: {trial_types: [condition1, condition2]}")
     describe(old[0], out, configs)
