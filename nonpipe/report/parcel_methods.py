@@ -88,7 +88,10 @@ def _statistics(group: Receipt, settings: Settings) -> str:
         f"within the modules ({count} permutations). "
     )
     if group["source"] == "data":
-        text += "The result also had to hold under two of the partitions from fewer subjects. "
+        text += (
+            "The result also had to hold under two of the partitions from fewer subjects, and "
+            "within the subdivided modules. "
+        )
     if any(row["p_fwe_spatial"] is not None for row in nodes):
         text += (
             "For a spatial null, the mean phase correlation was modelled from each pair's modules, "

@@ -176,6 +176,15 @@ def test_the_report_opens_in_a_browser_with_its_whole_ranking(done):
         assert "In held-out subjects" in page.inner_text("#parcel-hubs")
 
 
+@pytest.mark.slow
+def test_a_network_that_the_data_merge_with_another_does_not_lead_the_module():
+    design = ParcelDesign(connectors=0, decay="none", noise_spread=0, seed=80026)
+    brain, settings = ParcelBrain(design), {"evidence.reliability": False, "evidence.flips": 1000}
+    nodes = fitted([brain.series(k) for k in range(80)], settings=settings).parcel_nodes_
+    assert nodes.module.nunique() < design.modules
+    assert nodes.p_fwe.min() > 0.05
+
+
 def test_every_key_is_pinned():
     assert {key for key in SCHEMAS if key.startswith("parcels.")} <= {*CHANGES, *OF_THE_INPUT}
 

@@ -29,12 +29,14 @@ class Sample:
     members : for each subject of the cohort, whether it is in the sample
     modules : of each parcel, from 1
     partitions : (partitions, parcels), from which each network draws its modules
+    finer : the modules, subdivided if they are from the data
     offset : see `surrogate`; empty where there is no spatial null
     """
 
     members: np.ndarray
     modules: np.ndarray
     partitions: np.ndarray
+    finer: np.ndarray
     offset: np.ndarray
 
     def surrogate(self, matrix: np.ndarray) -> np.ndarray:
@@ -79,15 +81,16 @@ def run(
 
     def sample(members: np.ndarray, number: int) -> Sample:
         mean, rng = mean_of(np.flatnonzero(members)), np.random.default_rng([seed, number])
-        modules, partitions = networks, networks[None]
+        modules, partitions, finer = networks, networks[None], networks
         if source == "data":
             modules = _communities(mean, rng)
             partitions = _partitions(members, mean, mean_of, rng)
+            finer = _subdivided(mean, modules, rng)
         offset = np.empty(0, dtype=np.float32)
         if spatial and parcels.positions and members.sum() >= MIN_SUBJECTS:
             expected = expected_correlation(mean, modules, np.array(parcels.positions))
             offset = (expected - _inflation(members) * mean).astype(np.float32)
-        return Sample(members, modules, partitions, offset)
+        return Sample(members, modules, partitions, finer, offset)
 
     n, rng = len(labels), np.random.default_rng(seed)
     everyone = np.ones(n, dtype=bool)
@@ -103,7 +106,7 @@ def run(
     elif len(set(parcels.networks)) > 1:
         other = "networks", networks[None]
     else:
-        other = "subdivided", _subdivided(mean, modules, rng)[None]
+        other = "subdivided", samples[0].finer[None]
     return ParcelCohort(labels, mean.astype(np.float32), source, names, *other), samples
 
 

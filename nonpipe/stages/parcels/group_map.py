@@ -76,8 +76,12 @@ def run(
     counts = np.sum(~np.isnan(influence), axis=0)
     p_module, p_spatial = np.full((2, len(counts)), np.nan)
     if len(influence) > 1:
-        # A parcel that the data assign to the wrong module differs from it, and so would lead it.
-        likely = [samples[0].modules, *samples[0].partitions[1 : 1 + _OTHER_PARTITIONS]]
+        # A parcel that the data put into the wrong module differs from it, and so would lead it.
+        # So would the parcels of a network that the data merge with another.
+        whole = samples[0]
+        likely = [whole.modules, *whole.partitions[1 : 1 + _OTHER_PARTITIONS]]
+        if not np.array_equal(whole.finer, whole.modules):
+            likely.append(whole.finer)
         tests = [block_leader_p_values(influence, m, permutations, rngs[0]) for m in likely]
         p_values = np.max(tests, axis=0)
         p_module[counts > 0] = p_values[counts > 0]
