@@ -93,9 +93,11 @@ def _statistics(group: Receipt, settings: Settings) -> str:
             "within the subdivided modules. "
         )
     if any(row["p_fwe_spatial"] is not None for row in nodes):
+        modules = "subdivided modules" if group["source"] == "data" else "modules"
         text += (
-            "For a spatial null, the mean phase correlation was modelled from each pair's modules, "
-            "its Euclidean distance and a noise factor for each parcel. Each subject's surrogate "
+            "For a spatial null, the mean phase correlation was modelled from each pair's "
+            f"{modules}, its Euclidean distance and a noise factor for each parcel. "
+            "Each subject's surrogate "
             "had this model in place of the group mean, and was analysed like the data. The excess "
             "over the surrogates was tested against the standard error of the influence, by a "
             f"multiplier bootstrap ({count} resamples). "

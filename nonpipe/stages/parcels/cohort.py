@@ -29,7 +29,7 @@ class Sample:
     members : for each subject of the cohort, whether it is in the sample
     modules : of each parcel, from 1
     partitions : (partitions, parcels), from which each network draws its modules
-    finer : the modules, subdivided if they are from the data
+    finer : the modules, subdivided if they are from the data, which may merge two networks
     offset : see `surrogate`; empty where there is no spatial null
     """
 
@@ -88,7 +88,7 @@ def run(
             finer = _subdivided(mean, modules, rng)
         offset = np.empty(0, dtype=np.float32)
         if spatial and parcels.positions and members.sum() >= MIN_SUBJECTS:
-            expected = expected_correlation(mean, modules, np.array(parcels.positions))
+            expected = expected_correlation(mean, finer, np.array(parcels.positions))
             offset = (expected - _inflation(members) * mean).astype(np.float32)
         return Sample(members, modules, partitions, finer, offset)
 
