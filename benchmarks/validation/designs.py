@@ -17,5 +17,3 @@ HELD_OUT = {
 }
 # Planted in a real run, with its task response taken out. The run is long enough for 20 trials.
 REAL_NOISE = Design.harsh(t_r=2, period=14, trials=20, amplitude=1.5, seed=1003)
-# Added once HARSH had proved about twice as noisy in phase as the real run.
-QUIETER = Design.harsh(noise=1.0, smooth_noise=0.1, global_noise=0.1)
