@@ -22,7 +22,8 @@ VOLUMES_IN_ROWS, PARCELS_IN_ROWS = "volumes_in_rows", "parcels_in_rows"
 SUFFIXES = (".tsv", ".csv", ".txt", ".1d", ".netts", ".npy", ".npz", ".mat", ".ptseries.nii")
 _MAX_BYTES = 2**28
 _SHORTEST = 4  # rows or columns
-_COMMENT = re.compile(r"\s*(#(?!\d)|%|sep=.$)")
+# AFNI's labels, as in #1, and a spreadsheet's errors, as in #N/A or #DIV/0!, are no comments.
+_COMMENT = re.compile(r"\s*(#(?!\d|N/A\b|[A-Z]+(/0)?[!?])|%|sep=.$)")
 _NUMERIC = re.compile(r"[-+−]?([.,]?\d[\d.,]*([eE][-+]?\d+)?|inf(inity)?)", re.IGNORECASE)
 
 

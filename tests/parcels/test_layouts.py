@@ -222,6 +222,15 @@ def test_a_parcel_without_signal_is_left_out_with_a_note(tmp_path, fault):
     assert f"are left out: {name}." in surveyed(given).study.parcels.subjects[0].notes[0]
 
 
+def test_a_spreadsheets_error_at_the_start_of_a_line_does_not_drop_the_volume(tmp_path):
+    frame = FRAME.copy()
+    frame.loc[7] = np.nan
+    frame.to_csv(tmp_path / "a.csv", index=False, na_rep="#N/A")
+    assert correlation(sheet(tmp_path, "a.csv")).matrix == expected(censored=[7])
+    frame.to_csv(tmp_path / "a.csv", index=False, na_rep="#DIV/0!")
+    assert "line 9: column 1 is '#DIV/0!'" in problems(sheet(tmp_path, "a.csv"))
+
+
 @pytest.mark.parametrize(
     ("values", "changes", "message", "fix"),
     [
