@@ -97,7 +97,7 @@ def test_every_command_runs(tmp_path, monkeypatch):
     said = call("bash", "-ec", commands, cwd=tmp_path)
     assert "betweenness" in said
     assert "connectivity by arm:session" in said
-    assert "The damage exceeds that of random lesions for target" in said
+    assert "The lesion target (in parcels) does more damage than random ones" in said
     assert said.count("In the group network of 2 subjects") >= 2
     for path in (
         "maps/report.html",

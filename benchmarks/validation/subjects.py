@@ -3,8 +3,9 @@
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from functools import cache
-from itertools import islice, repeat
+from itertools import chain, count, islice, repeat
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -19,8 +20,10 @@ from nonpipe.model.in_process.subject import subject_stages
 from nonpipe.simulate import Design, anatomy, cortex, signal
 from nonpipe.simulate.task import with_events
 from nonpipe.spaces import Grid, Space, Surface
-from nonpipe.stages.subject import influence, phase
+from nonpipe.stages.subject import controls, group_modules, influence, phase
 from nonpipe.stages.subject.weights import subject_weights
+from nonpipe.stages.summed import cohort
+from nonpipe.stages.summed.excess import over_surrogates
 from nonpipe.study.events import Events
 from nonpipe.study.records import Run, Subject
 from nonpipe.study.survey import find_study
@@ -207,6 +210,12 @@ def resting_noise(folder: str, design: Design, truth: anatomy.Truth, rng):
     return np.ones(cortex.size, dtype=bool), series.astype("f4")
 
 
+def analyse(subject, asked, seed=0, shared=()) -> InMemory:
+    """All of a simulated subject's records."""
+    stages = subject_stages(InMemory(subject), asked, seed, None, shared)
+    return InMemory((*subject, *chain.from_iterable(stages)))
+
+
 def records_of(subject, asked, seed=0, own_network=True) -> InMemory:
     """A subject's records as far as it gets, or only up to its filter."""
     stages, records = subject_stages(InMemory(subject), asked, seed, None, ()), list(subject)
@@ -218,6 +227,39 @@ def records_of(subject, asked, seed=0, own_network=True) -> InMemory:
 
 def with_networks(records):
     return {label: own for label, own in records.items() if own.find(influence.Influencers)}
+
+
+def study(design, asked, real=None, surrogate=None):
+    """A cohort, its excess and its records. An excluded subject gives its place to another.
+
+    `surrogate` takes the place of the default one.
+    """
+    drawn, records, shared = (simulate(design, number, real) for number in count()), {}, ()
+    if asked.modules.scope == "group":
+        drawn = list(islice(drawn, design.subjects))
+        pooled = {str(number): InMemory(subject) for number, subject in enumerate(drawn)}
+        shared = group_modules.run(pooled, asked.err, asked.modules)
+    with patch.object(controls, "surrogate", surrogate or controls.surrogate):
+        for number, subject in enumerate(drawn):
+            with suppress(Excluded):
+                records[str(number)] = analyse(subject, asked, design.seed << 16 | number, shared)
+            if len(records) == design.subjects:
+                break
+    members = cohort.run(records, aligned=True)
+    return members, over_surrogates(members, records), records
+
+
+def shuffled(z, modules, *_):
+    """The surrogate of version 0.1.0: each module's trials in an order of their own."""
+    rng, z = np.random.default_rng(len(modules)), z.copy()
+    for module in np.unique(modules):
+        z[:, modules == module] = rng.permutation(z[:, modules == module])
+    return z
+
+
+def auc(image: np.ndarray, truth: anatomy.Truth) -> float:
+    """The chance that a zone's voxel is above a decoy's."""
+    return np.mean(np.sign(image[truth.zones > 0][:, None] - image[truth.decoys > 0])) / 2 + 0.5
 
 
 def row(*cells: object) -> None:

@@ -53,7 +53,7 @@ def execute(arguments: argparse.Namespace) -> int:
     everyone, verb = counted(len(study.subjects), "subject"), "passes" if usable == 1 else "pass"
     verdict = f"{usable} of {everyone} {verb} the checks (task {study.task})."
     if survey.refusals:
-        verdict += " `nonpipe run` would refuse this study."
+        verdict += " `nonpipe run` would refuse this study until the problems above are fixed."
     parts = [
         *(run_table(rows, _PER_RUN) if rows else []),
         *(describe_parcels(study.parcels, settings) if study.parcels else []),

@@ -42,7 +42,7 @@ def _row(label: str, source: ParcelRun) -> dict[str, str]:
         "run": short_name(Path(run.bold[0]).name),
         "TR": f"{run.t_r:g} s ({run.t_r_source})",
         "volumes": f"{run.shape[3]}" + f" ({len(run.skipped)} censored)" * bool(run.skipped),
-        "events": str(len(run.events) or "none"),
+        "events": f"{len(run.events)} (regressed out)" if run.events else "none",
         "confounds": str(len(run.confound_columns) or "none"),
     }
     if source.places:

@@ -12,11 +12,12 @@ from nonpipe.errors import Excluded
 from nonpipe.export.network_tables import edge_table, module_table, node_table
 from nonpipe.export.writer import Writer, rows_of
 from nonpipe.io.store import Records
+from nonpipe.non.lesions import intact_cluster
 from nonpipe.spaces import Space
 from nonpipe.stages.hub_agreement import HubAgreement
 from nonpipe.stages.network.connectivity import Connectivity
 from nonpipe.stages.network.modules import GroupNodes
-from nonpipe.stages.network.ranking import GroupNetwork
+from nonpipe.stages.network.ranking import GroupNetwork, linked
 from nonpipe.stages.network.regions import InfluencerRegions
 from nonpipe.stages.network.robustness import Robustness
 from nonpipe.stages.network.voxels import GroupResponse
@@ -86,6 +87,7 @@ def run(records: Records, summed: Records, writer: Writer) -> dict[str, Any]:
         "subjects": response.labels,
         "reason": None,
         "notes": _notes(left_out, network, records.load(Couplings))
+        + _fragmented(nodes, network)
         + tissue.warnings("the group network's"),
         "smoothing": scan.total_fwhm,
         "fwhm": network.radius,
@@ -176,3 +178,16 @@ def _notes(left_out: dict[str, str], network: GroupNetwork, couplings: Couplings
             f"{least_distance(network.radius):.0f} mm apart."
         )
     return notes
+
+
+def _fragmented(nodes: GroupNodes, network: GroupNetwork) -> list[str]:
+    """A note if most of any module lies outside the largest cluster, although it has interlinks."""
+    inside = intact_cluster(linked(network.intralinks, network.interlinks, nodes))
+    shares = [inside[nodes.modules == module].mean() for module in np.unique(nodes.modules)]
+    if min(shares) >= 0.5 or not len(network.interlinks.pairs):
+        return []
+    return [
+        "The group network is fragmented before any lesion: its largest cluster holds "
+        f"{inside.mean():.0%} of the nodes. A lesion outside that cluster does no damage, so do "
+        "not compare regions by their damage. A higher network.k_in may connect the network."
+    ]

@@ -36,11 +36,16 @@ def damages(network: Network, lesions: np.ndarray) -> np.ndarray:
     return _damages(*graph, np.ascontiguousarray(lesions))
 
 
+def intact_cluster(network: Network) -> np.ndarray:
+    """Which nodes are in the largest cluster before any lesion."""
+    graph = network.indptr, network.indices, network.k_in
+    return np.asarray(_largest_cluster(*graph, np.zeros(network.n_nodes, dtype=bool)))
+
+
 def cut_off(network: Network, lesion: np.ndarray) -> np.ndarray:
     """Which of the other nodes leave the largest active cluster."""
-    graph = network.indptr, network.indices, network.k_in
-    before, after = (_largest_cluster(*graph, lost) for lost in (np.zeros_like(lesion), lesion))
-    return np.asarray(before & ~after & ~lesion)
+    after = _largest_cluster(network.indptr, network.indices, network.k_in, lesion)
+    return np.asarray(intact_cluster(network) & ~after & ~lesion)
 
 
 @kernel

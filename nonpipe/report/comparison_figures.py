@@ -34,7 +34,7 @@ def draw_comparison(
         left, right = (figure.add_subfigure(grid[k], facecolor="none") for k in (0, 1))
         label = "F" if test["omnibus"] else "|t|"
         if test["analysis"] == "parcels" and positions:
-            values = np.zeros(len(positions))
+            values = np.full(len(positions), np.nan)
             values[test["places"]] = test["statistics"]
             where = np.array(positions)
             draw_markers(left, where, values, values > 0, brains.EXCESS, label, template)

@@ -13,7 +13,7 @@ from nonpipe.report.inline import SHRINK, previews, table_uri
 from nonpipe.report.methods import FWE_CORRECTION, references
 from nonpipe.report.mni_template import MniTemplate
 from nonpipe.report.summary import Receipt, Row, Summary
-from nonpipe.report.wording import for_format
+from nonpipe.report.wording import for_format, joined
 from nonpipe.stats.permutation import ALPHA
 from nonpipe.study.parcels.records import Parcels
 from nonpipe.study.parcels.subjects import HAEMODYNAMIC_DELAY
@@ -92,8 +92,8 @@ def _paragraph(receipt: Receipt, settings: Settings) -> str:
     }
     sentences = [
         f"A linear model was fitted for each design ({'; '.join(receipt['designs'])}).",
+        *(f"In {k}, it was fitted to {joined(v)}." for k, v in measures.items() if v),
         "Subjects with a missing value were excluded from the tests that needed it.",
-        *(f"The measures in {k} were {', '.join(v)}." for k, v in measures.items() if v),
     ]
     if asked.within:
         sentences.append(

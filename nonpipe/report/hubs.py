@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from nonpipe.export.writer import Writer
 from nonpipe.report.canvas import BLUE, GREY, MODULE_COLOURS, VERMILION, published
 from nonpipe.report.summary import Receipt, Row
-from nonpipe.report.wording import fixed, joined
+from nonpipe.report.wording import fixed, joined, listed_in_order
 from nonpipe.stages.parcels.hubs import FOLDS, RANKINGS
 
 NAMES = {
@@ -21,6 +21,11 @@ NAMES = {
     "betweenness": "betweenness",
     "k_core": "k-core",
     "random": "random order",
+}
+_OUTCOMES = {
+    1: "That is more damage than under",
+    0: "That does not differ significantly from",
+    -1: "That is less damage than under",
 }
 _SIZE = (4.4, 2.7)  # inches
 
@@ -36,13 +41,9 @@ def without_degree(is_hub: list[bool], names: Sequence[str] = ()) -> str:
     others = [name for name, hub in zip(names, is_hub, strict=False) if not hub]
     return (
         f"A hub by degree lies at least one SD above the mean degree. Of the top {len(is_hub)} by "
-        f"influence, {is_hub.count(False)} {'is' if is_hub.count(False) == 1 else 'are'} no such "
-        f"hub{': ' * bool(others)}{listed_in_order(others)}."
+        f"influence, {is_hub.count(False)} {'lies' if is_hub.count(False) == 1 else 'lie'} below "
+        f"that{': ' * bool(others)}{listed_in_order(others, 12)}."
     )
-
-
-def listed_in_order(names: list[str], most: int = 12) -> str:
-    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
 
 
 def attack_verdicts(group: Receipt) -> list[str]:
@@ -57,10 +58,10 @@ def attack_verdicts(group: Receipt) -> list[str]:
     verdicts = []
     for opening, column, lead in zip(openings, ("g", "g_plain"), group["lead"], strict=True):
         parts = []
-        for side, words in ((1, "better than"), (0, "no different from"), (-1, "worse than")):
+        for side, words in _OUTCOMES.items():
             rivals = zip(rows[1:], lead[1:], strict=True)
             if own := [f"{NAMES[r['ranking']]} ({r[column]:.1%})" for r, k in rivals if k == side]:
-                parts.append(f" That is {words} {joined(own)}.")
+                parts.append(f" {words} {joined(own)}.")
         verdicts.append(
             f"{opening} {rows[0][column]:.1%} of the parcels connected.{''.join(parts)}"
         )

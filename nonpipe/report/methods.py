@@ -299,10 +299,11 @@ def _group(settings: Settings, n_tested: int, n_included: int) -> str:
     )
     if single:
         return f"{text}Both maps were smoothed. "
-    flips = min(settings.evidence.flips, 2**n_tested)
+    asked, possible = settings.evidence.flips, 2**n_tested
+    flips = f"all {possible:,}" if possible <= asked else f"{asked:,}"
     return (
         f"{text}Both maps were smoothed and summed over subjects. Each was tested against the "
-        f"surrogate null with a one-sided sign-flip permutation test ({flips:,} permutations; "
+        f"surrogate null with a one-sided sign-flip permutation test ({flips} permutations; "
         f"Nichols and Holmes, 2002). P-values were {FWE_CORRECTION}. "
     )
 

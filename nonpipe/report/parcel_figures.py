@@ -85,8 +85,13 @@ def draw_markers(
     colours: Colormap,
     label: str,
     template: MniTemplate | None,
+    top: float = 0,
 ) -> None:
-    """Circles at the parcels' centres, seen from the side, from behind and from above."""
+    """Circles at the parcels' centres, seen from the side, from behind and from above.
+
+    A parcel without a value is a grey dot, or a black cross if it is `ringed`. The colours reach
+    up to `top`, or to the highest value.
+    """
     axes = figure.add_axes((0.01, 0.03, 0.87, 0.87), aspect="equal")
     axes.set_axis_off()
     brain = _brain_around(positions, template)
@@ -95,7 +100,7 @@ def draw_markers(
         corners = np.array(
             [np.minimum(corners[0], brain[1][0]), np.maximum(corners[1], brain[1][1])]
         )
-    top = np.nanmax(values) if np.nanmax(values) > 0 else 1
+    top, blank = np.nanmax(values, initial=top) or 1, np.isnan(values)
     order = np.argsort(values)[: np.isfinite(values).sum()]
     shown, left = np.maximum(values[order], 0), 0.0
     for axis, ends in enumerate(("PA", "LR", "LR")):
@@ -106,10 +111,12 @@ def draw_markers(
             silhouette = brain[0].any(axis).T.astype(float)
             axes.contourf(silhouette, [0.5, 2], extent=box, colors=["#f2f2f2"])
             axes.contour(silhouette, [0.5], extent=box, colors=GREY, linewidths=0.6)
-        x, y = (np.delete(positions[order], axis, axis=1) + shift).T
+        points = np.delete(positions, axis, axis=1) + shift
+        axes.plot(*points[blank & ~ringed].T, "o", color="#bbbbbb", ms=1.8, mew=0)
+        axes.plot(*points[blank & ringed].T, "X", color="black", ms=8, mec="white", zorder=4)
         markers = axes.scatter(
-            x,
-            y,
+            points[order, 0],
+            points[order, 1],
             s=3 + 55 * shown / top,
             c=shown,
             cmap=colours,

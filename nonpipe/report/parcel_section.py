@@ -15,7 +15,7 @@ from nonpipe.report.methods import references
 from nonpipe.report.mni_template import MniTemplate
 from nonpipe.report.parcel_figures import draw_parcels
 from nonpipe.report.parcel_methods import parcel_paragraph
-from nonpipe.report.parcel_trust import outlying_subjects, trust, verdict
+from nonpipe.report.parcel_trust import outlying_subjects, passes_both, trust, verdict
 from nonpipe.report.summary import Receipt
 from nonpipe.stages.parcels.cohort import ParcelCohort
 from nonpipe.study.labels import listed
@@ -65,6 +65,7 @@ def run(
         "included": len(group["subjects"]),
         "source": group.get("source"),
         "nodes": nodes,
+        "passing": {row["name"] for row in nodes if passes_both(row)},
         "placed": bool(parcels.positions),
         "spatial": any(row["excess"] is not None for row in nodes),
         "modules": tables.get("module_table", []),

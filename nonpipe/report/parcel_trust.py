@@ -4,13 +4,17 @@ import numpy as np
 
 from nonpipe.plurals import counted
 from nonpipe.report.summary import Receipt, Row
-from nonpipe.report.wording import fixed
+from nonpipe.report.wording import fixed, joined, listed_in_order
 from nonpipe.stats.permutation import ALPHA
 
 OTHER_MODULES = {
     "data": "modules from the data",
     "networks": "the atlas's networks",
     "subdivided": "finer modules from the data",
+}
+_CLAIMS = {
+    "p_fwe": "Influence exceeds that of the rest of the module",
+    "p_fwe_spatial": "It exceeds what position predicts",
 }
 _GOOD_SAMPLE = 16  # subjects
 _OUTLYING = 4.5  # median absolute deviations, which are about three standard deviations
@@ -20,20 +24,23 @@ def verdict(group: Receipt, nodes: list[Row]) -> str:
     """`nodes` are ranked."""
     if not nodes:
         return f"There is no map of the parcels, since {group['reason']}."
-    top = ", ".join(row["name"] for row in nodes[:3])
+    top = joined([row["name"] for row in nodes[:3]])
     text = (
         f"In {counted(len(group['subjects']), 'subject')}, the most influential parcels are {top}."
     )
-    claims = {
-        "p_fwe": "Influence exceeds that of the rest of the module",
-        "p_fwe_spatial": "It exceeds what position predicts",
-    }
-    for column, claim in claims.items():
+    for column, claim in _CLAIMS.items():
         if p_values := [row[column] for row in nodes if row[column] is not None]:
             count = sum(p < ALPHA for p in p_values)
             where = counted(count, "parcel") if count else "no parcel"
             text += f" {claim} in {where} (p < {ALPHA}, FWE-corrected)."
+    passing = [row["name"] for row in nodes if passes_both(row)]
+    if passing:
+        text += f" Both tests are significant in {listed_in_order(passing, 5)}."
     return text
+
+
+def passes_both(row: Row) -> bool:
+    return all(row[column] is not None and row[column] < ALPHA for column in _CLAIMS)
 
 
 def trust(group: Receipt) -> list[tuple[str, str]]:
@@ -46,14 +53,14 @@ def trust(group: Receipt) -> list[tuple[str, str]]:
         points.append(
             (
                 f"The map replicates at r = {value} between halves of the subjects.",
-                f"The whole sample's map is more reliable than that of {n // 2}.{own}",
+                f"The map of all {n} subjects is more reliable than that of one half.{own}",
             )
         )
     if value := r.get(("influence", "surrogate")):
         halves = r.get(("surrogate", "split_half"))
         points.append(
             (
-                f"It correlates at r = {value} with the map that geometry alone gives.",
+                f"The map correlates at r = {value} with the one that geometry alone gives.",
                 "Parcels at the border between modules rank high wherever correlation falls with "
                 "distance." + f" That map itself replicates at {halves}." * bool(halves),
             )
@@ -61,7 +68,7 @@ def trust(group: Receipt) -> list[tuple[str, str]]:
     if value := r.get(("excess", "split_half")):
         points.append(
             (
-                f"The excess over that map replicates at r = {value}.",
+                f"The excess over geometry replicates at r = {value}.",
                 "This part is specific to the parcels' connections. Report both reliabilities.",
             )
         )
@@ -69,7 +76,7 @@ def trust(group: Receipt) -> list[tuple[str, str]]:
         other = OTHER_MODULES[group["other_source"]]
         points.append(
             (
-                f"It agrees at r = {value} with the map under {other}.",
+                f"The influence map agrees at r = {value} with the one under {other}.",
                 "Influence depends on the modules, so name them when you report it.",
             )
         )

@@ -35,7 +35,10 @@ def viewer_data(summary: Summary, backdrop: Backdrop) -> dict[str, Any]:
     if summary.network:
         probability, shown = maps["network_probability"], summary.significant_connectivity
         significant = {
-            f"Influencer probability at p < {ALPHA}": (probability * (shown > 0), INFLUENCE),
+            "Influencer probability where significant": (
+                probability * (shown > 0),
+                INFLUENCE,
+            ),
             f"Connectivity at p < {ALPHA}": (shown, EXCESS),
         }
         caution = _EMPTY * (not shown.any())

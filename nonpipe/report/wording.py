@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 
+from nonpipe.stats.permutation import ALPHA
+
 _LOCATIONS = {"gifti": ("vertex", "vertices"), "cifti": ("grayordinate", "grayordinates")}
 
 
@@ -35,7 +37,15 @@ def significant(value: float | None) -> str:
 
 
 def p_value(p: float | None) -> str:
+    """A significant one is never rounded up to the level of significance."""
+    if p is not None and p < ALPHA <= round(p, 3):
+        return f"< {ALPHA:.3f}"
     return "< 0.001" if p is not None and p < 0.001 else fixed(p, 3)
+
+
+def listed_in_order(names: list[str], most: int) -> str:
+    rest = [f"{len(names) - most} more"] * (len(names) > most)
+    return joined(names[:most] + rest) if names else ""
 
 
 def joined(words: list[str], conjunction: str = "and") -> str:

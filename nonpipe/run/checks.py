@@ -90,8 +90,8 @@ def _survey_demo(settings: Settings) -> Survey:
         ) from None
     subjects = [Subject(label, [], 0.0, 0.0, None, None, []) for label in chosen]
     notes = [
-        "This is the demo study, and its data are simulated. To analyse your own data, use "
-        "`nonpipe run`, or set input_dir or samples in the config."
+        "This is the demo study, and its data are simulated. To analyse your own data, use the "
+        "command nonpipe run, or set input_dir or samples in the config."
     ]
     study = Study(TASK, TASK, SPACE, subjects, sorted({*labels} - {*chosen}), True, True, notes)
     survey = Survey(study, atlas_refusals(settings, None, True, notes), {})

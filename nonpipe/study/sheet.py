@@ -36,9 +36,9 @@ def unused_columns(listing: Listing, settings: Settings) -> list[str]:
     if not (unused := [name for name in listing.unused if plain_name(name) not in used]):
         return []
     return [
-        f"{listing.tables[0].name}: the columns {listed(unused)} are not used. A sheet's columns "
-        f"are {', '.join(COLUMNS)}, {SERIES}, and those named under participants. Check "
-        "their spelling."
+        f"{listing.tables[0].name}: the columns {listed(unused)} are not used. To test a variable, "
+        "name it in participants.compare or participants.covariates. A sheet's other columns are "
+        f"{', '.join(COLUMNS)} and {SERIES}."
     ]
 
 

@@ -56,7 +56,7 @@ def test_the_interaction_is_found_in_its_parcel_and_the_values_give_its_effect(i
     (found,) = table(in_parcels[1], "clusters").query(chosen).to_dict("records")
     assert found["name"] == NAMES[TARGET]
     assert found["lower"] < found["effect"] < found["upper"] < 0
-    assert found["observed"] == "is lower in real than in sham, in post minus pre"
+    assert found["observed"] == "falls more or rises less from pre to post in real than in sham"
     values = table(in_parcels[1], "values").query(f"{chosen} and kind == 'cluster'")
     means = values.pivot_table("value", "group", "level")
     change = means["post"] - means["pre"]

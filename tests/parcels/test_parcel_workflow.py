@@ -1,6 +1,7 @@
 """The parcel analysis through the workflow and the estimator, on a simulated and a real study."""
 
 import os
+import re
 import shutil
 import warnings
 from pathlib import Path
@@ -118,9 +119,7 @@ def test_influence_damages_held_out_subjects_more_than_chance(done):
     assert (attack["g"] <= attack["g_plain"]).all()
     at_the_top = attack.loc[0.15]
     assert at_the_top["g"]["ci"] + 3 * at_the_top["se"]["ci"] < at_the_top["g"]["random"]
-    said = (
-        f"by influence leaves {at_the_top['g']['ci']:.1%} of the parcels connected. That is better"
-    )
+    said = f"by influence leaves {at_the_top['g']['ci']:.1%} of the parcels connected. That is more damage"
     assert said in (done[1] / "report.html").read_text("utf-8")
 
 
@@ -158,6 +157,7 @@ def test_a_lesion_of_the_connectors_is_significant_and_reruns_nothing_else(done,
     page = (out / "report.html").read_text("utf-8")
     assert "not clinical advice" in page
     assert "<b>real" not in page
+    assert re.search(rf"a radius of 8 mm around \(.*\): {planted['name'].iloc[0]}<", page)
 
     runs = sorted(done[0].glob("sub-*/func/*.tsv"))
     atlas = {
@@ -173,6 +173,9 @@ def test_the_report_opens_in_a_browser_with_its_whole_ranking(done):
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
         page.get_by_text("Show all 100 rows").click()
         assert page.locator("#parcel-table tbody tr").count() == 100
+        nodes = pd.read_csv(only(done[1], "group/parcels/*_nodes.tsv"), sep="\t")
+        passing = nodes.query("p_fwe < 0.05 and p_fwe_spatial < 0.05")
+        assert page.locator("#parcel-table .flag").count() == len(passing) > 0
         assert "In held-out subjects" in page.inner_text("#parcel-hubs")
 
 

@@ -8,6 +8,7 @@ import pytest
 from nonpipe.config import layers
 from nonpipe.report.summary import Summary
 from nonpipe.report.trust import cautions, doubts, network_verdict, verdict
+from nonpipe.report.wording import p_value
 
 
 def results(subjects, p=None, summed=True, **row):
@@ -87,3 +88,7 @@ def test_it_says_when_a_map_should_not_be_read():
     assert "across subjects is low (r = 0.05)" in said(sound)
     sound.subjects.extend([{"row": {"status": "excluded"}}] * 9)
     assert "8 of its 17 subjects" in said(sound)
+
+
+def test_a_significant_p_value_is_not_rounded_up_to_the_level():
+    assert [p_value(p) for p in (0.0494, 0.0498, 0.05)] == ["0.049", "< 0.050", "0.050"]

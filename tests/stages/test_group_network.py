@@ -6,9 +6,11 @@ import nibabel
 import numpy as np
 import pytest
 
+from benchmarks.validation.subjects import InMemory
 from nonpipe.config import layers
 from nonpipe.errors import Excluded
 from nonpipe.export.names import Outputs
+from nonpipe.export.network_map import _fragmented
 from nonpipe.io import store
 from nonpipe.model.in_process.network import network_stages
 from nonpipe.simulate import Design, simulate_study
@@ -191,3 +193,13 @@ def test_a_network_without_interlinks_has_no_probability_and_no_regions(records,
     *_, network, regions = network_stages(response, records, settings, OUTPUTS)
     assert np.isnan([*network.probability, network.reliability]).all()
     assert not len(regions.peaks)
+
+
+@pytest.mark.parametrize(("k_in", "fragmented"), [(1, True), (12, False)])
+def test_a_network_that_is_fragmented_before_any_lesion_gets_a_note(
+    records, response, k_in, fragmented
+):
+    settings = replace(SETTINGS, network=replace(SETTINGS.network, k_in=k_in))
+    stages = InMemory(tuple(network_stages(response, records, settings, OUTPUTS)))
+    notes = _fragmented(stages.load(network_modules.GroupNodes), stages.load(GroupNetwork))
+    assert ("fragmented before any lesion" in "".join(notes)) == fragmented

@@ -6,10 +6,15 @@ function openLinked(hash) {
 document.addEventListener("click", (event) => openLinked(event.target.hash || ""));
 openLinked(location.hash);
 
-// A table that is cut off says how many rows it has, and opens on request.
+// A short table is shown whole. A long one says how many rows it has, and opens on request.
+const SHORT = 15;
 for (const box of document.querySelectorAll(".scroll, .long")) {
   if (box.scrollHeight <= box.clientHeight + 1) continue;
   const count = box.querySelectorAll("tbody tr, li").length;
+  if (count <= SHORT && box.matches(".scroll")) {
+    box.classList.add("whole");
+    continue;
+  }
   const button = Object.assign(document.createElement("button"), { className: "more" });
   const label = () => (button.textContent = box.classList.contains("whole") ? "Show fewer" : `Show all ${count} rows`);
   button.addEventListener("click", () => (box.classList.toggle("whole"), label()));

@@ -26,7 +26,8 @@ def find_folders(
         raise InputError(
             "\n".join(images.unreadable)
             or f"{given.root}: holds no sub-*/[ses-*/]func/*_bold.nii[.gz]. Give the top of a "
-            "BIDS, fMRIPrep or XCP-D folder, or list the runs in a sample sheet (`nonpipe init`)."
+            "BIDS, fMRIPrep or XCP-D folder, or give a sample sheet in place of the folder. "
+            "`nonpipe init` writes an example."
         )
     if raw_images and _is_derived(images):
         notes.append(f"select.raw is not used, since {images.root} holds preprocessed images.")

@@ -20,7 +20,7 @@ def summary(design: Comparison) -> str:
     if design.column and within.name:
         text += f", in {within.formula}"
     elif within.levels != [POOLED] and design.column:
-        text += f", in the mean of {', '.join(within.levels)}"
+        text += f", averaged over {' and '.join(within.levels)}"
     adjusted = ", ".join(dict.fromkeys(design.covariates))
     text += f", adjusted for {adjusted}" * bool(adjusted)
     return f"{design.name}: {text}" + f", in {len({*design.families})} families" * bool(
@@ -51,6 +51,10 @@ def observed(design: Comparison, effect: float) -> str:
         if design.is_omnibus:
             return f"differs between {', '.join(within.levels)}"
         return f"is {'above' if effect > 0 else 'below'} 0 in {within.formula}"
+    if within.pair and design.groups and not design.is_omnibus:
+        change = "rises more or falls less" if effect > 0 else "falls more or rises less"
+        (before, after), (reference, group) = within.pair, design.pair
+        return f"{change} from {before} to {after} in {group} than in {reference}"
     if design.is_omnibus:
         groups = design.pair if design.group else design.groups
         text = f"differs between {', '.join(groups)}" if groups else f"varies with {design.column}"

@@ -65,8 +65,8 @@ def catalogue_from(file: SeriesFile, orientation: str, notes: list[str]) -> Cata
             )
         axes = [axes[np.argmax(smoothness)]]
         notes.append(
-            f"No table lists the parcels. Judging by their smoothness, the time series run along "
-            f"the {'rows' if axes[0].transposed else 'columns'}. If that is wrong, set "
+            f"No table lists the parcels. Judging by their smoothness, the files have "
+            f"{'parcels' if axes[0].transposed else 'volumes'} in rows. If that is wrong, set "
             "parcels.orientation."
         )
     axis = axes[0]
