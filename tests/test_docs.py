@@ -98,7 +98,7 @@ def test_every_command_runs(tmp_path, monkeypatch):
     assert "betweenness" in said
     assert "connectivity by arm:session" in said
     assert "The lesion target (in parcels) does more damage than random ones" in said
-    assert said.count("In the group network of 2 subjects") >= 2
+    assert said.count("In the group network of 2 subjects") >= 3
     for path in (
         "maps/report.html",
         "surface-maps/report.html",

@@ -119,7 +119,8 @@ def test_influence_damages_held_out_subjects_more_than_chance(done):
     assert (attack["g"] <= attack["g_plain"]).all()
     at_the_top = attack.loc[0.15]
     assert at_the_top["g"]["ci"] + 3 * at_the_top["se"]["ci"] < at_the_top["g"]["random"]
-    said = f"leaves {at_the_top['g']['ci']:.1%} of the parcels connected. That is more damage"
+    left = at_the_top["g"]["ci"]
+    said = f"by influence leaves {left:.1%} of the parcels connected. That is more damage"
     assert said in (done[1] / "report.html").read_text("utf-8")
 
 
