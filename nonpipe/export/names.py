@@ -13,6 +13,7 @@ if TYPE_CHECKING:  # every command imports this module, and most need no study
 
 DESCRIPTION = "dataset_description.json"
 CONFIG = "config.yaml"
+FIGURE_FORMATS = ("png", "svg", "pdf")
 REPORT = "report.html"
 SNAKEMAKE_REPORT = "snakemake_report.html"
 DEMO = "sourcedata/simulated"
@@ -153,7 +154,7 @@ class Outputs:
     def forms(self, path: str) -> list[str]:
         """Every file that an output can consist of, in any format, with the sidecars."""
         if path.endswith(".png"):
-            return [path.removesuffix("png") + kind for kind in ("png", "svg", "pdf")]
+            return [path.removesuffix("png") + kind for kind in FIGURE_FORMATS]
         files = [path]
         if path.endswith(".nii.gz"):
             files = [

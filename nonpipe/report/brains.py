@@ -73,8 +73,8 @@ def draw_network(
         ends, marks = place(links), place(hubs)
         axes.add_collection(LineCollection(list(ends), colors="k", lw=0.2, alpha=0.2, zorder=4))
         spaced = apart(marks, 0.021 * np.ptp(axes.get_xlim()))
-        axes.add_collection(LineCollection(list(np.stack([marks, spaced], 1)), colors="k", lw=0.5))
-        axes.collections[-1].set_zorder(4.5)
+        leaders = list(np.stack([marks, spaced], axis=1))
+        axes.add_collection(LineCollection(leaders, colors="k", lw=0.5, zorder=4.5))
         axes.plot(*spaced.T, "o", ms=7.5, mfc="white", mec="black", mew=0.6, zorder=5)
         for number, (x, y) in enumerate(spaced, start=1):
             axes.text(x, y, str(number), size=5.5, ha="center", va="center_baseline", zorder=6)

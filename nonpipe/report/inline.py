@@ -8,6 +8,7 @@ from typing import Any
 
 from PIL import Image
 
+from nonpipe.export.names import FIGURE_FORMATS
 from nonpipe.io.files import whole
 
 SHRINK = 2
@@ -39,16 +40,9 @@ def preview(folder: Path, path: str, shrink: int) -> dict[str, Any]:
             uri = _uri("image/webp", (folder / _kept(path)).read_bytes())
         else:
             uri = image_uri(figure.reduce(shrink), "webp", **_WEBP)
-    kinds = [
-        kind for kind in ("png", "svg", "pdf") if (folder / path).with_suffix(f".{kind}").exists()
-    ]
-    return {
-        "stem": path.removesuffix("png"),
-        "kinds": kinds,
-        "uri": uri,
-        "width": width,
-        "height": height,
-    }
+    stem = path.removesuffix("png")
+    kinds = [kind for kind in FIGURE_FORMATS if (folder / f"{stem}{kind}").exists()]
+    return {"stem": stem, "kinds": kinds, "uri": uri, "width": width, "height": height}
 
 
 def _kept(path: str) -> str:

@@ -12,7 +12,14 @@ from matplotlib.lines import Line2D
 
 from nonpipe.export.writer import Writer
 from nonpipe.report.brains import EXCESS, INFLUENCE, apart
-from nonpipe.report.canvas import GREY, LARGE_BRAIN, MODULE_COLOURS, as_text, published
+from nonpipe.report.canvas import (
+    GREY,
+    LARGE_BRAIN,
+    MODULE_COLOURS,
+    as_text,
+    module_colours,
+    published,
+)
 from nonpipe.report.mni_template import MniTemplate
 from nonpipe.report.summary import Row
 from nonpipe.stats.permutation import ALPHA
@@ -55,7 +62,7 @@ def draw_parcels(
         columns,
         np.array([names.index(row["module"]) for row in nodes]),
         [as_text(name) for name in names],
-        np.resize(to_rgba_array(MODULE_COLOURS), (len(names), 4)),
+        to_rgba_array(module_colours(np.arange(1, len(names) + 1))),
     )
     positions = np.column_stack([columns[axis] for axis in "xyz"])
     maps = {
@@ -188,7 +195,8 @@ def _network(figure: Figure, drawn: _Drawn, links: np.ndarray) -> None:
         box = {"boxstyle": "circle,pad=0.15", "fc": "white", "lw": 0.4}
         axes.text(at[0], at[1], str(rank), size=5, ha="center", va="center", bbox=box, zorder=4)
     handles = [Line2D([], [], marker="o", ls="", ms=4, color=colour) for colour in drawn.colours]
-    figure.legend(handles[:22], drawn.module_names[:22], loc="center right", fontsize=6)
+    distinct = len(MODULE_COLOURS)
+    figure.legend(handles[:distinct], drawn.module_names[:distinct], loc="center right", fontsize=6)
 
 
 def _matrix(figure: Figure, drawn: _Drawn, mean: np.ndarray) -> None:

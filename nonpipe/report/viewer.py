@@ -34,18 +34,14 @@ def viewer_data(summary: Summary, backdrop: Backdrop) -> dict[str, Any]:
     maps, layers = summary.maps, []
     if summary.network:
         probability, shown = maps["network_probability"], summary.significant_connectivity
-        significant = {
-            "Influencer probability where significant": (
-                probability * (shown > 0),
-                INFLUENCE,
+        tested, caution = probability * (shown > 0), "" if shown.any() else _EMPTY
+        layers += [
+            _layer(
+                "Influencer probability where significant", tested, INFLUENCE, backdrop, caution
             ),
-            f"Connectivity at p < {ALPHA}": (shown, EXCESS),
-        }
-        caution = _EMPTY * (not shown.any())
-        layers += [_layer(name, *how, backdrop, caution) for name, how in significant.items()]
-        layers.append(
-            _layer("All influencer probability", probability, INFLUENCE, backdrop, _UNTESTED)
-        )
+            _layer(f"Connectivity at p < {ALPHA}", shown, EXCESS, backdrop, caution),
+            _layer("All influencer probability", probability, INFLUENCE, backdrop, _UNTESTED),
+        ]
     ci_name = "CI" if summary.single_subject else "Summed CI"
     layers.append(_layer(ci_name, maps["influence"], INFLUENCE, backdrop, _UNTESTED))
     for key in TESTS if summary.tested else ():

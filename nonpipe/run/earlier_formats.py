@@ -42,18 +42,15 @@ def matching_subjects(
     same_method = method_digest(_without_corrections(saved), outputs.format) == method
     selected_as_saved = replace(present, select=saved.select, surface=saved.surface)
     same_selection = method_digest(selected_as_saved, outputs.format) == method
+    format_3 = {_earlier_digest(form, "hotelling", True) for form in (settings, present)}
+    format_2 = {_earlier_digest(form, "circular", False) for form in (settings, present)}
     for label in labels:
         path = f"work/{outputs.entities}/sub-{label}/subject.receipt.json"
         if stored := receipts.read(receipts.provenance_file(folder, path)).get("method"):
-            same = same_selection and stored in {
-                _earlier_digest(form, "hotelling", True) for form in (settings, present)
-            }
+            same = same_selection and stored in format_3
         elif stored := receipts.read(folder / path).get("method"):
             as_then = (settings.err.test, settings.network.fill) == ("circular", False)
-            same = same_selection and as_then
-            same = same and stored in {
-                _earlier_digest(form, "circular", False) for form in (settings, present)
-            }
+            same = same_selection and as_then and stored in format_2
         else:
             same = same_method
         if same and not _has_other_format(folder, outputs, label):

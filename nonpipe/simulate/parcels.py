@@ -7,7 +7,6 @@ modules.
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -145,22 +144,40 @@ def simulate_parcels(folder: Path, design: ParcelDesign) -> None:
     write_image([image], labels.reshape(grid.shape), grid, MNI, "Simulated parcels")
     truth = {"index": brain.connectors + 1, "name": [names[k] for k in brain.connectors]}
     write_table(folder / "truth/connectors.tsv", truth)
-    subjects = [f"sub-{subject + 1:02}" for subject in range(design.subjects)]
-    arms, treated = (
-        np.resize(["placebo", "drug"], len(subjects)),
-        ParcelBrain(replace(design, coupling=0)),
-    )
-    sessions = ["ses-pre", "ses-post"] if design.treatment else [""]
-    for (visit, session), (k, label) in product(enumerate(sessions), enumerate(subjects)):
-        name = "_".join(filter(None, [label, session, f"task-rest_space-{SPACE}_seg-{_ATLAS}"]))
-        stem = folder / label / session / f"func/{name}_stat-mean_timeseries"
-        source = treated if visit and arms[k] == "drug" else brain
-        series = source.series(visit * len(subjects) + k)
-        write_table(f"{stem}.tsv", dict(zip(names, series.T, strict=True)))
-        write_json(f"{stem}.json", {"RepetitionTime": design.t_r})
     if design.treatment:
-        write_table(folder / "participants.tsv", {"participant_id": subjects, "arm": arms})
+        _write_trial(folder, brain, names)
+    else:
+        for subject in range(design.subjects):
+            _write_run(folder, [_label(subject)], brain.series(subject), names, design.t_r)
     description = {"Name": "Simulated parcel time series", "BIDSVersion": "1.9.0"}
     maker = [{"Name": "nonpipe simulate", "Version": __version__}]
     facts = {"DatasetType": "derivative", "GeneratedBy": maker, "Simulated": True}
     write_json(folder / "dataset_description.json", description | facts)
+
+
+def _write_trial(folder: Path, brain: ParcelBrain, names: list[str]) -> None:
+    """Two sessions of each subject. Between them, every second subject gets the drug."""
+    design = brain.design
+    treated = ParcelBrain(replace(design, coupling=0))
+    labels = [_label(subject) for subject in range(design.subjects)]
+    arms = np.resize(["placebo", "drug"], design.subjects)
+    for subject, (label, arm) in enumerate(zip(labels, arms, strict=True)):
+        before = brain.series(subject)
+        after = (treated if arm == "drug" else brain).series(design.subjects + subject)
+        _write_run(folder, [label, "ses-pre"], before, names, design.t_r)
+        _write_run(folder, [label, "ses-post"], after, names, design.t_r)
+    write_table(folder / "participants.tsv", {"participant_id": labels, "arm": arms})
+
+
+def _write_run(
+    folder: Path, entities: list[str], series: np.ndarray, names: list[str], t_r: float
+) -> None:
+    """`entities` are the subject and any session."""
+    name = f"{'_'.join(entities)}_task-rest_space-{SPACE}_seg-{_ATLAS}_stat-mean_timeseries"
+    stem = folder.joinpath(*entities, "func", name)
+    write_table(f"{stem}.tsv", dict(zip(names, series.T, strict=True)))
+    write_json(f"{stem}.json", {"RepetitionTime": t_r})
+
+
+def _label(subject: int) -> str:
+    return f"sub-{subject + 1:02}"
