@@ -101,6 +101,8 @@ participants:
   table: null               # Table with one row per subject. null uses participants.tsv or the sample sheet.
   compare: []               # Columns to test between subjects: groups, or a continuous variable.
   covariates: []            # Covariates of each comparison, as in [age, sex, mean_fd].
+  categorical: {}           # Columns of categories, as in [dx, site], or with their levels' names, as in {dx: {1: autism, 2: control}, site: {}}.
+  continuous: []            # Columns whose numbers are amounts, whatever their names or their sidecar suggest.
   within: null              # Factor to test within subjects: session, task or condition. null pools the runs.
   levels: null              # Levels of that factor, in the order of the weights. null takes all, sorted by name.
   contrasts: {}             # Named weights of the levels that sum to 0, as in {linear: [-1, 0, 1]}.

@@ -20,6 +20,7 @@ Layer = tuple[str, Mapping[str, Any]]  # where some settings came from, and the 
 
 _PATHS = [key for key, schema in SCHEMAS.items() if "format" in schema]
 _SPHERE = "{centre: [-42, 34, 28], radius: 10}"
+_CATEGORICAL = "participants.categorical"
 _NAME = re.compile("[A-Za-z0-9]+")
 # In YAML's double quotes, a path such as "C:\temp" becomes one with control characters.
 _INVALID_CHARACTERS = re.compile(r"[\x00-\x1f\ud800-\udc7f\udd00-\udfff]")
@@ -64,7 +65,7 @@ def resolve(layers: Iterable[Layer] = ()) -> Settings:
             if key in seen:
                 problems.append(f"{source}: {key} is given twice. Give it once.")
             seen.add(key)
-            values[key] = typed(given, SCHEMAS[key])
+            values[key] = _columns(given) if key == _CATEGORICAL else typed(given, SCHEMAS[key])
             valid = Draft202012Validator(SCHEMAS[key]).is_valid(values[key])
             if key in _PATHS and isinstance(given, int | float):
                 problems.append(
@@ -105,6 +106,26 @@ def resolve(layers: Iterable[Layer] = ()) -> Settings:
     return rebuild(Settings, settings)
 
 
+def _columns(given: Any) -> Any:
+    """Each column with its levels' names by their codes. A column may be listed without them."""
+    if isinstance(given, str):
+        given = [] if given in NULLS else given.split(",")
+    if isinstance(given, list | tuple):
+        entries = (entry if isinstance(entry, Mapping) else {str(entry): {}} for entry in given)
+        given = {name: levels for entry in entries for name, levels in entry.items()}
+    if not isinstance(given, Mapping):
+        return {} if given is None else given
+    return {str(name).strip(): _levels(levels) for name, levels in given.items()}
+
+
+def _levels(given: Any) -> Any:
+    """Names stay text, since a level may be called None. A code without a name is missing."""
+    if not isinstance(given, Mapping):
+        return {} if given in (None, [], (), *NULLS) else given
+    names = {str(code): "n/a" if name in (None, "") else name for code, name in given.items()}
+    return {code: str(n) if isinstance(n, int | float) else n for code, n in names.items()}
+
+
 def _lesion(name: str, given: Any, problems: list[str]) -> Any:
     """A list of parcels, a sphere or a mask's absolute path."""
     if isinstance(given, dict):
@@ -123,6 +144,8 @@ def _lesion(name: str, given: Any, problems: list[str]) -> Any:
 def _advice(key: str, given: Any) -> str:
     if key == "lesions":
         return f"each lesion a name, and a list of parcels, a mask's path or {_SPHERE}"
+    if key == _CATEGORICAL:
+        return "columns, as in [dx, site], or each with names for its codes: {dx: {1: autism}}"
     if key in _PATHS:
         return "a path, in single quotes if it holds a backslash"
     hint = ", without a comma" if isinstance(given, str) and THOUSANDS.fullmatch(given) else ""

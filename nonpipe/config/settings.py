@@ -487,6 +487,18 @@ class ParticipantsSettings:
         "`mean_fd` is computed from the confounds, unless the table has that column.",
         unique=True,
     )
+    categorical: dict[str, dict[str, str]] = setting(
+        {},
+        "Columns of categories, as in [dx, site], or with their levels' names, as in "
+        "{dx: {1: autism, 2: control}, site: {}}.",
+        "Set it if `check` shows a column of codes as a range of numbers.",
+    )
+    continuous: list[str] = setting(
+        [],
+        "Columns whose numbers are amounts, whatever their names or their sidecar suggest.",
+        "Use it to test a trend over `dose_group`, for example.",
+        unique=True,
+    )
     within: Literal["session", "task", "condition"] | None = setting(
         None,
         "Factor to test within subjects: session, task or condition. null pools the runs.",

@@ -41,6 +41,7 @@ from nonpipe.model.given import (
     holds_tables,
     list_arguments,
     with_argument_names,
+    with_categories,
 )
 from nonpipe.model.in_process.comparisons import compare_parcels, compare_voxels
 from nonpipe.model.in_process.network import analyse_network
@@ -215,7 +216,8 @@ class InfluenceModel(BaseEstimator):
             numbered, as one subject each.
         participants : pandas.DataFrame or path, optional
             The subject variables for ``participants.compare``. The subject labels are in the
-            column ``participant_id`` or ``subject``, or else in the index.
+            column ``participant_id`` or ``subject``, or else in the index. A column of the
+            dtype ``category`` is categorical.
         sessions, tasks : str or list of str, optional
             The session and the task of each run, for ``participants.within``. By default they
             are read from each BIDS file name.
@@ -316,7 +318,8 @@ class InfluenceModel(BaseEstimator):
         arguments: dict[str, Any] = dict.fromkeys(["samples", "input_dir", "events_dir"])
         arguments |= {key: value for key, value in files.items() if value}
         usual = {"parcels.orientation": VOLUMES_IN_ROWS} if holds_tables(run_imgs) else {}
-        return layers.resolve([("the arguments", usual), layer, ("the arguments", arguments)])
+        stack = [("the arguments", usual), layer, ("the arguments", arguments)]
+        return with_categories(layers.resolve(stack), participants)
 
     def _fit(self, listing: Listing, s: Settings, folder: Path, notes: list[str]) -> None:
         study = review(s, listing).accepted()

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Set
+from dataclasses import replace
 from numbers import Number
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ import pandas
 
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
+from nonpipe.io.tables import plain_name
 from nonpipe.io.time_series import SUFFIXES
 from nonpipe.model.frames import store_confounds, store_events, store_series
 from nonpipe.model.stored_images import StoredImage, is_image, store_image
@@ -84,6 +86,18 @@ def holds_tables(run_imgs: Any) -> bool:
     """Whether the runs are time series in memory, which have a row for each volume."""
     runs = run_imgs if isinstance(run_imgs, list | tuple | pandas.Series) else [run_imgs]
     return any(isinstance(run, pandas.DataFrame) or _is_numeric(run) for run in runs)
+
+
+def with_categories(settings: Settings, participants: Any) -> Settings:
+    """A DataFrame's categorical columns stay so, unless the settings speak of them."""
+    if not isinstance(participants, pandas.DataFrame):
+        return settings
+    asked = settings.participants
+    stated = set(map(plain_name, [*asked.categorical, *asked.continuous]))
+    names = {plain_name(str(name)) for name in participants.select_dtypes("category")} - stated
+    used = [name for name in asked.compare + asked.covariates if plain_name(name) in names]
+    categorical = asked.categorical | {name: {} for name in used}
+    return replace(settings, participants=replace(asked, categorical=categorical))
 
 
 def with_argument_names(message: str, folder: Path) -> str:

@@ -140,6 +140,7 @@ OF_THE_WORKFLOW += ("lesions",)  # likewise; and see tests/comparisons for these
 OF_THE_WORKFLOW += tuple(
     f"participants.{key}" for key in ("within", "levels", "contrasts", "reference", "family")
 )
+OF_THE_WORKFLOW += ("participants.categorical", "participants.continuous")
 CASES = {"pooled": POOLED, "apart": APART, "without events": WITHOUT_EVENTS}
 
 

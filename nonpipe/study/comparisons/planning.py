@@ -80,7 +80,7 @@ def with_comparisons(study: Study, settings: Settings, tables: list[Path]) -> St
     everyone = [subject.label for subject in study.subjects] + study.unselected
     names, motion = [*asked.compare, *asked.covariates], motion_variable(runs, visit)
     read = VariableTables(tables if names or asked.family else [], everyone, visit)
-    variables = _variables(names, read, motion, notes)
+    variables = _variables(names, read, motion, settings, notes)
     people = _Participants(
         visits={label: {getattr(run, visit) for run in own} for label, own in runs.items()},
         levels=subject_levels(study, asked.within) if asked.within else {},
@@ -136,7 +136,7 @@ def _unused_settings(settings: Settings) -> Iterator[str]:
 
 
 def _variables(
-    names: list[str], tables: VariableTables, motion: Variable, notes: list[str]
+    names: list[str], tables: VariableTables, motion: Variable, settings: Settings, notes: list[str]
 ) -> dict[str, Variable]:
     """A table's own column of motion comes before the one that is computed."""
     computed = [name for name in names if plain_name(name) == plain_name(MEAN_FD)]
@@ -146,8 +146,8 @@ def _variables(
             f"participants: {MEAN_FD} is not known, since no run has motion parameters. Give the "
             f"runs' confounds, or add a column {MEAN_FD} to the table of participants."
         )
-    read = tables.variables([name for name in names if name not in computed], notes)
-    return read | dict.fromkeys(computed, motion)
+    stored = [name for name in names if name not in computed]
+    return tables.variables(stored, settings.participants, notes) | dict.fromkeys(computed, motion)
 
 
 def _design(
@@ -214,17 +214,17 @@ def _coded(
     variable: Variable, cells: list[Value | None], reference: str | None = None
 ) -> tuple[list[str], list[float]]:
     """The categories that occur, with the reference first; and each cell's place or number."""
-    groups = [name for name in variable.categories.values() if name in cells]
+    groups = [name for name in dict.fromkeys(variable.categories.values()) if name in cells]
     if not variable.categories and len(distinct := sorted(set(map(str, cells)), key=float)) == 2:
         groups, cells = [f"{float(v):g}" for v in distinct], [f"{cell:g}" for cell in cells]
     if reference and cells:
         if not groups:
             raise InputError(
-                f"{variable.path}: {variable.name} holds numbers, so it has no reference. Write "
-                "its categories as words, or change participants.reference."
+                f"{variable.path}: {variable.name} holds numbers, so it has no reference. List "
+                "it in participants.categorical, or change participants.reference."
             )
         what = f"the groups of {variable.name} for participants.reference"
-        first = matching(variable.categories.get(reference, reference), groups, what)
+        first = matching(variable.category(reference), groups, what)
         groups.sort(key=lambda name: name != first)
     return groups, [float(groups.index(str(c)) if groups else c or 0) for c in cells]
 
@@ -243,7 +243,8 @@ def _fault(design: Comparison, tested: Variable | None, people: _Participants) -
     if len(design.groups) > _MAX_GROUPS:
         return (
             f"{design.column} has {len(design.groups)} categories ({listed(design.groups, 5)}). "
-            f"Compare a column with at most {_MAX_GROUPS}"
+            f"Compare a column with at most {_MAX_GROUPS}, or list one of amounts in "
+            "participants.continuous"
         )
     is_between = not design.within.name
     return design.fault() or (design.redundant_covariate() if is_between else None)

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import fmean
 
+from nonpipe.config.settings import ParticipantsSettings
 from nonpipe.errors import InputError
 from nonpipe.io.tables import MISSING, Table, plain_name, read_table
-from nonpipe.study.comparisons.cells import Value, interpret
+from nonpipe.study.comparisons.cells import Value, code_of, interpret
 from nonpipe.study.labels import label_finder, level_key, listed
 from nonpipe.study.problems import once
 
@@ -32,6 +33,12 @@ class Variable:
     path: str
     values: dict[str, dict[str, Value]]
     categories: dict[str, str] = field(default_factory=dict)
+
+    def category(self, given: str) -> str:
+        """The name of the category that a setting gives by its name or by its code."""
+        if given in self.categories.values():
+            return given
+        return self.categories.get(code_of(given), given)
 
     def at(self, label: str, visits: Collection[str]) -> list[Value]:
         """A subject's values at some sessions or tasks. Where those have no names, all values."""
@@ -67,11 +74,20 @@ class VariableTables:
             self._by_subject = []
         return next((table for table in self._read if table.has(name)), None)
 
-    def variables(self, names: list[str], notes: list[str]) -> dict[str, Variable]:
+    def variables(
+        self, names: list[str], asked: ParticipantsSettings, notes: list[str]
+    ) -> dict[str, Variable]:
         found, problems = {}, []
+        if both := {*map(plain_name, asked.categorical)} & {*map(plain_name, asked.continuous)}:
+            raise InputError(
+                f"participants: {listed(both)} is both categorical and continuous. Choose one."
+            )
+        for name in (*asked.categorical, *asked.continuous) if names else ():
+            if name not in asked.covariates + asked.compare and not self.find(name):
+                raise self._absent(name)
         for name in dict.fromkeys(names):
             try:
-                found[name] = self._variable(name, notes)
+                found[name] = self._variable(name, asked, notes)
             except InputError as error:
                 problems.append(str(error))
         if problems:
@@ -96,13 +112,16 @@ class VariableTables:
     def _table(self, name: str) -> Table:
         if table := self.find(name):
             return self._used.setdefault(table.path, table)
+        raise self._absent(name)
+
+    def _absent(self, name: str) -> InputError:
         if not self._read:
-            raise InputError(
+            return InputError(
                 f"participants: the column {name} is needed, but the study has no "
                 "participants.tsv. Add one, or name a table in participants.table."
             )
         known = listed(column for table in self._read for column in table.names)
-        raise InputError(
+        return InputError(
             f"{self._read[0].path}: has no column named {name}. The columns are {known}. "
             "Change the settings under participants."
         )
@@ -116,10 +135,10 @@ class VariableTables:
             for k, label in _subject_rows(table, self._labels)
         ]
 
-    def _variable(self, name: str, notes: list[str]) -> Variable:
+    def _variable(self, name: str, asked: ParticipantsSettings, notes: list[str]) -> Variable:
         rows = self._rows(table := self._table(name), name)
         column = Table(table.path, [name], [[row[3]] for row in rows], [row[0] for row in rows])
-        cells, categories = interpret(column, notes)
+        cells, categories = interpret(column, asked, notes)
         values: dict[str, dict[str, Value]] = {}
         for (line, label, visit, _), value in zip(rows, cells, strict=True):
             if value is not None and values.setdefault(label, {}).setdefault(visit, value) != value:
@@ -159,7 +178,7 @@ def _table_notes(table: Table, labels: list[str], usable: list[str]) -> Iterator
         )
     if absent := set(usable) - set(row_labels.values()):
         others = [line for k, line in enumerate(table.lines) if k not in row_labels]
-        hint = f" Line {listed(others, 5)} names no subject of the study." * bool(others)
+        hint = f" Line {listed(others, 5)} names no subject of the study." if others else ""
         yield f"{name}: has no row for {listed(absent, 5)}.{hint}"
 
 
