@@ -12,7 +12,7 @@ from nonpipe.study.parcels.records import ParcelRun, ParcelStudy
 
 def describe_parcels(study: ParcelStudy, settings: Settings) -> list[list[str]]:
     """Blocks of lines: the parcels with their modules, and then the runs."""
-    parcels, (low, high) = study.parcels, settings.parcels.band
+    parcels, (low, high) = study.parcels, study.band
     facts = [
         f"{len(parcels.names)} from {parcels.source}",
         f"{parcels.names[0]} to {parcels.names[-1]}",

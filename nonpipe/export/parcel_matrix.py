@@ -35,6 +35,7 @@ def _publish(
         "parcel_matrix",
         names,
         found.matrix,
+        FrequencyBand=found.band,
         Notes=writer.common["Notes"] + subject.notes + found.notes,
         Inputs=[source.run.inputs for source in subject.runs],
     )
@@ -49,4 +50,5 @@ def _publish(
         "mean_correlation": float(np.nanmean(pairs, dtype=float)),
     }
     warnings = subject.notes + found.notes
-    return {"row": row, "warnings": warnings, "task": found.task, "confounds": found.confounds}
+    facts = {"task": found.task, "confounds": found.confounds, "band": found.band}
+    return {"row": row, "warnings": warnings} | facts

@@ -360,7 +360,7 @@ class InfluenceModel(BaseEstimator):
     ) -> tuple[Records, Records]:
         """Return the records of its comparisons, and those of its lesions."""
         assert study.parcels
-        parcels, records = study.parcels.parcels, correlate(study.parcels, s, writer.folder)
+        parcels, records = study.parcels.parcels, correlate(study.parcels, writer.folder)
         published = parcel_matrix.run(study.parcels.subjects, parcels.names, records, writer)
         rows, reasons = _rows_and_reasons(published, notes)
         statistics = analyse_parcels(parcels, records, s, writer.folder, study.lesions)

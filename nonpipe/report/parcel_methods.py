@@ -22,14 +22,14 @@ def parcel_paragraph(
         f"for {len(parcels.names)} parcels ({parcels.source}) in "
         f"{counted(len(included), 'simulated ' * group['simulated'] + 'subject')}. "
         + f"Another {counted(excluded, 'subject')} had to be excluded. " * bool(excluded)
-        + _phases(included, len(parcels.names), settings)
+        + _phases(included, len(parcels.names))
         + _networks(group, settings)
         + _statistics(group, settings)
     ).strip()
 
 
-def _phases(subjects: list[Receipt], count: int, settings: Settings) -> str:
-    rows, (low, high) = [subject["row"] for subject in subjects], settings.parcels.band
+def _phases(subjects: list[Receipt], count: int) -> str:
+    rows, (low, high) = [subject["row"] for subject in subjects], subjects[0]["band"]
     removed = ["a linear trend"]
     removed += ["the confounds"] * any(subject["confounds"] for subject in subjects)
     removed += ["the predicted response to the events with its derivative"] * any(

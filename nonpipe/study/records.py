@@ -33,6 +33,7 @@ class Run:
     session, task : their names; empty where there are none
     mean_fd : mean framewise displacement in mm, where it is known
     smoothed : whether its name or its header says so
+    high_pass, low_pass : the cutoffs in Hz of an earlier filter, or 0 where there was none
     """
 
     bold: list[str]
@@ -56,6 +57,8 @@ class Run:
     task: str = ""
     mean_fd: float | None = None
     smoothed: bool = False
+    high_pass: float = 0.0
+    low_pass: float = 0.0
 
     @property
     def times(self) -> np.ndarray:
@@ -69,6 +72,13 @@ class Run:
     @property
     def usable(self) -> np.ndarray:
         return ~np.isin(np.arange(self.shape[3]), self.skipped)
+
+    @property
+    def passband(self) -> str:
+        """What an earlier filter passed, for people."""
+        if not self.low_pass:
+            return f"above {self.high_pass:g} Hz"
+        return f"{self.high_pass:g}–{self.low_pass:g} Hz"
 
     @property
     def files(self) -> list[str]:

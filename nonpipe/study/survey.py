@@ -17,6 +17,7 @@ from nonpipe.study.image_survey import space_code, survey_images
 from nonpipe.study.labels import pick, safe_label
 from nonpipe.study.lesions import find_lesion
 from nonpipe.study.listing import Listing
+from nonpipe.study.parcels.band import study_band
 from nonpipe.study.parcels.derivatives import list_series, matching_atlases, series_in
 from nonpipe.study.parcels.survey import survey_series
 from nonpipe.study.records import Subject
@@ -87,6 +88,7 @@ def _survey(listing: Listing, settings: Settings) -> Survey:
         has_voxels=False,
     )
     survey = (_of_series if listing.series else survey_images)(study, listing, settings)
+    survey = _with_band(survey, settings)
     return lesioned(compared(survey, settings, listing.tables), settings)
 
 
@@ -103,6 +105,17 @@ def _of_series(study: Study, listing: Listing, settings: Settings) -> Survey:
         format=format_of(atlas[0].path) if atlas else "nifti",
     )
     return with_problems(study, problems, [])
+
+
+def _with_band(survey: Survey, settings: Settings) -> Survey:
+    study, band = survey.study, settings.parcels.band
+    if not study.parcels:
+        return survey
+    try:
+        band = study_band(study.parcels.subjects, band, study.notes)
+    except InputError as error:
+        survey.refusals.append(str(error))
+    return replace(survey, study=replace(study, parcels=replace(study.parcels, band=band)))
 
 
 def compared(survey: Survey, settings: Settings, tables: list[Path]) -> Survey:

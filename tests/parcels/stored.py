@@ -111,4 +111,4 @@ def surveyed(given):
 def correlation(given, subject=0):
     settings = resolved(given)
     study = survey_study(settings).accepted().parcels
-    return series.run(study.subjects[subject], study.parcels, settings.parcels.band)[0]
+    return series.run(study.subjects[subject], study.parcels, study.band)[0]

@@ -23,7 +23,7 @@ rule parcel_series:
             plan.stamps.get(f"parcels-{k}") for k in plan.batches[wildcards.batch]
         ],
         parcels=lambda wildcards: replace(PARCELS, networks=[], positions=[]),
-        band=settings.parcels.band,
+        band=plan.parcel_study.band,
         provenance=provenance,
     script:
         "../scripts/parcel_series.py"

@@ -14,12 +14,10 @@ from nonpipe.study.lesions import Lesion
 from nonpipe.study.parcels.records import Parcels, ParcelStudy
 
 
-def correlate(study: ParcelStudy, s: Settings, folder: Path) -> dict[str, store.Records]:
+def correlate(study: ParcelStudy, folder: Path) -> dict[str, store.Records]:
     """Each subject's record, which is kept in `folder` so that a group fits into memory."""
     subjects, path = {own.label: own for own in study.subjects}, folder / "parcel-series.zip"
-    store.save_batch(
-        path, subjects, lambda k: series.run(subjects[k], study.parcels, s.parcels.band)
-    )
+    store.save_batch(path, subjects, lambda k: series.run(subjects[k], study.parcels, study.band))
     return store.in_batches([path])
 
 

@@ -1,6 +1,6 @@
 """A subject's phase correlation between parcels, from its images or its time series."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -28,6 +28,7 @@ class ParcelCorrelation:
     n_volumes, n_censored : those that were used, and those that were not
     degrees : of freedom in the band, after censoring and regression
     task, confounds : whether those were regressed out of any run
+    band : in Hz
     """
 
     matrix: np.ndarray
@@ -37,6 +38,7 @@ class ParcelCorrelation:
     task: bool
     confounds: bool
     notes: list[str]
+    band: list[float] = field(default_factory=list)
 
     @property
     def present(self) -> np.ndarray:
@@ -103,6 +105,7 @@ def run(
         task=any(run.events for run in runs),
         confounds=any(run.confound_columns for run in runs),
         notes=notes,
+        band=band,
     )
     stacked = {level: np.vstack(parts)[:, present] for level, parts in by_level.items()}
     return pooled, *(

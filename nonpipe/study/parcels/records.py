@@ -64,5 +64,8 @@ class ParcelSubject:
 
 @dataclass(frozen=True)
 class ParcelStudy:
+    """All subjects are analysed in `band`, which is `parcels.band` or a part of it."""
+
     parcels: Parcels
     subjects: list[ParcelSubject]
+    band: list[float] = field(default_factory=list)

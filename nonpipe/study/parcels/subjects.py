@@ -6,6 +6,7 @@ from pathlib import Path
 from nonpipe.config.settings import Settings
 from nonpipe.errors import Refusal
 from nonpipe.study.listing import Finder
+from nonpipe.study.parcels.band import passed_band
 from nonpipe.study.parcels.catalogue import Catalogue
 from nonpipe.study.parcels.records import ParcelRun, ParcelSubject
 from nonpipe.study.parcels.series_runs import series_run
@@ -75,7 +76,7 @@ def _epochs(run: Run, within: str) -> list[tuple[float, float, str]]:
 
 def _too_short(source: ParcelRun, band: list[float]) -> str:
     """Why a run cannot be used, or an empty text. It must last for the band's slowest period."""
-    run, (low, high) = source.run, band
+    run, (low, high) = source.run, passed_band([source.run], band)
     if high > (nyquist := 0.5 / run.t_r) + 1e-9:
         raise Refusal(
             f"{run.bold[0]}: parcels.band ends at {high:g} Hz, which is above the Nyquist "
