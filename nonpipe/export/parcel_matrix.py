@@ -10,6 +10,7 @@ from nonpipe.export.writer import Writer
 from nonpipe.io.store import Records
 from nonpipe.stages.parcels.series import ParcelCorrelation
 from nonpipe.study.parcels.records import ParcelSubject
+from nonpipe.study.problems import once
 
 
 def run(
@@ -30,13 +31,14 @@ def _publish(
     except Excluded as reason:
         row |= {"status": "excluded", "reason": str(reason)}
         return {"row": row, "warnings": subject.notes, "task": False, "confounds": False}
+    warnings = once(subject.notes + found.notes)
     writer.matrix(
         writer.outputs.parcel_matrix(subject.label),
         "parcel_matrix",
         names,
         found.matrix,
         FrequencyBand=found.band,
-        Notes=writer.common["Notes"] + subject.notes + found.notes,
+        Notes=writer.common["Notes"] + warnings,
         Inputs=[source.run.inputs for source in subject.runs],
     )
     pairs = found.matrix[np.triu_indices(len(names), 1)]
@@ -49,6 +51,5 @@ def _publish(
         "n_parcels": len(found.present),
         "mean_correlation": float(np.nanmean(pairs, dtype=float)),
     }
-    warnings = subject.notes + found.notes
     facts = {"task": found.task, "confounds": found.confounds, "band": found.band}
     return {"row": row, "warnings": warnings} | facts

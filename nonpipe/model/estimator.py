@@ -369,7 +369,7 @@ class InfluenceModel(BaseEstimator):
         if group["reason"]:
             raise Excluded("\n".join(reasons))
         notes += reasons + group["notes"]
-        return compare_parcels(study, s, statistics, writer.folder), statistics
+        return compare_parcels(study, s, records, statistics, writer.folder), statistics
 
     def _fit_voxels(
         self, study: Study, s: Settings, writer: InMemoryWriter, notes: list[str]

@@ -104,6 +104,11 @@ def _paragraph(receipt: Receipt, settings: Settings) -> str:
         sentences.append(
             f"In parcels, a condition's volumes followed its events by {HAEMODYNAMIC_DELAY:g} s."
         )
+    if measures["parcels"]:
+        sentences.append(
+            "All networks that were compared had the same parcels, and were estimated from data "
+            "with the same effective degrees of freedom."
+        )
     if "connectivity" in measures["voxels"]:
         sentences.append(
             "For the connectivity of voxels, a node's statistic was the sum of the fourth powers "

@@ -27,7 +27,7 @@ _COSTS = {
     "group maps": {"cohort": 2, "significance": 4, "regions": 3, "contrasts": 1, "group_map": 2},
     "group network": {"group_response": 8, "connectivity": 12, "network_couplings": 50}
     | {"group_network": 25, "network_robustness": 15, "network_map": 4},
-    "parcel phases": {"parcel_series": 4},
+    "parcel phases": {"parcel_signals": 3, "parcel_series": 2},
     "parcel couplings": {"parcel_cohort": 10, "parcel_couplings": 40},
     "parcel influence": {
         "parcel_influence": 40,
@@ -38,7 +38,8 @@ _COSTS = {
     "hub measures": {"parcel_hubs": 40},
     "lesions": {"parcel_lesions": 40, "network_lesions": 5, "lesion_maps": 2},
     "comparisons": {"level_influence": 30, "comparisons": 30, "comparison_maps": 2}
-    | {"parcel_levels": 20, "parcel_comparisons": 10},
+    | {"parcel_equal_data": 2, "parcel_level_couplings": 10, "parcel_levels": 20}
+    | {"parcel_comparisons": 10},
     "report": {"report": 50},
     "realisations": {"theory_random": 50, "theory_rare": 100},
     "figure": {"theory_figure": 1},

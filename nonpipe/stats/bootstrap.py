@@ -4,10 +4,9 @@ from itertools import chain
 
 import numpy as np
 
-from nonpipe.stats.permutation import ALPHA, BATCH, step_down
+from nonpipe.stats.permutation import ALPHA, BATCH, PRIOR_DEGREES, step_down
 
 _RESAMPLES = 2000
-_PRIOR_DEGREES = 4  # the weight of the median variance, since a sparse variable's is often near 0
 
 
 def column_means(values: np.ndarray) -> np.ndarray:
@@ -40,17 +39,15 @@ def excess_p_values(
     counts = np.sum(~np.isnan(values), axis=0)
     residuals = np.nan_to_num(np.vstack([x - column_means(x) for x in (values, recentred)]))
     squares, degrees = np.sum(residuals**2, axis=0), 2 * (counts - 1)
-    variance = (squares + _PRIOR_DEGREES * np.median(squares / degrees)) / (
-        degrees + _PRIOR_DEGREES
-    )
+    variance = (squares + PRIOR_DEGREES * np.median(squares / degrees)) / (degrees + PRIOR_DEGREES)
     observed = column_means(values - recentred) / np.sqrt(np.maximum(variance, 1e-20) / counts)
     unit = residuals / np.sqrt(np.maximum(squares, 1e-20))
 
     def drawn(count: int) -> np.ndarray:
         """With the tails of Student's t, since the variance is estimated."""
-        scale = rng.chisquare(degrees + _PRIOR_DEGREES, (count, len(degrees)))
+        scale = rng.chisquare(degrees + PRIOR_DEGREES, (count, len(degrees)))
         normal = rng.normal(size=(count, len(unit))) @ unit
-        return np.asarray(normal / np.sqrt(scale / (degrees + _PRIOR_DEGREES)))
+        return np.asarray(normal / np.sqrt(scale / (degrees + PRIOR_DEGREES)))
 
     sizes = np.diff([*range(1, resamples, BATCH), resamples])
     return step_down(chain([observed[None]], map(drawn, sizes)))

@@ -6,7 +6,7 @@ A result must hold under each kind of rearrangement, so either kind's assumption
 Neither holds for small or skewed groups of unequal variance, which must also pass a bootstrap.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import chain
 
@@ -14,7 +14,7 @@ import numpy as np
 
 from nonpipe._jit import kernel
 from nonpipe.stats.linear_model import LinearModel, patterns, residualise
-from nonpipe.stats.permutation import ALPHA, BATCH, step_down
+from nonpipe.stats.permutation import ALPHA, BATCH, PRIOR_DEGREES, step_down
 from nonpipe.stats.rearrangements import Rearranged, permuted, rearrangements, resampled
 
 ONE_LEVEL = np.ones((1, 1))
@@ -30,22 +30,25 @@ def map_p_values(
     count: int,
     seed: int,
     groups: np.ndarray | None = None,
+    sparse: bool = False,
 ) -> np.ndarray:
     """Two-sided, at each location of (subjects, levels, locations) `maps`.
 
     `contrast` is (components, levels). A missing value counts as a residual of 0.
     `groups` numbers each subject's group, where the groups' variances may differ.
+    A `sparse` measure is 0 in most subjects at many locations.
     """
-    residuals, contrast = _standardised(maps, model, contrast), contrast / np.linalg.norm(contrast)
-    p_values = corrected(partial(_statistic, residuals, model), model, contrast, count, BATCH, seed)
-    values = (contrast @ residuals).reshape(len(maps), -1)
-    if groups is not None and _variances_differ(values, model, seed):
+    residuals, spread = _standardised(maps, model, contrast)
+    contrast = contrast / np.linalg.norm(contrast)
+    statistic, values = partial(_statistic, residuals, model), contrast @ residuals
+    ceiling = _ceiling(values * spread, model) if sparse else np.inf
+    p_values = corrected(statistic, model, contrast, count, BATCH, seed, ceiling)
+    if groups is not None and _variances_differ(values.reshape(len(maps), -1), model, seed):
         errors = residualise(residuals, model.basis) / np.sqrt(model.freedom)[:, None, None]
-        unchanged = next(permuted(model, contrast, 1, 1, seed))
+        observed = statistic(next(permuted(model, contrast, 1, 1, seed)))
         draws = resampled(model, groups, contrast, count - 1, BATCH, seed)
         null = map(partial(_statistic, errors.astype(np.float32), model), draws)
-        in_bootstrap = step_down(chain([_statistic(residuals, model, unchanged)], null))
-        p_values = np.maximum(p_values, in_bootstrap)
+        p_values = np.maximum(p_values, step_down(_capped(chain([observed], null), ceiling)))
     return p_values
 
 
@@ -56,25 +59,52 @@ def corrected(
     count: int,
     batch: int,
     seed: int,
+    ceiling: np.ndarray | float = np.inf,
 ) -> np.ndarray:
-    """The highest p-value over the kinds, for a `statistic` that gives (batch, locations)."""
+    """The highest p-value over the kinds, for a `statistic` that gives (batch, locations).
+
+    The observed statistic counts only up to the `ceiling`.
+    """
     kinds = rearrangements(model, contrast, count, batch, seed)
-    return np.asarray(np.max([step_down(map(statistic, batches)) for batches in kinds], axis=0))
+    p_values = [step_down(_capped(map(statistic, batches), ceiling)) for batches in kinds]
+    return np.asarray(np.max(p_values, axis=0))
 
 
-def _standardised(maps: np.ndarray, model: LinearModel, contrast: np.ndarray) -> np.ndarray:
-    """Without the nuisance, and of unit variance at each location that has any."""
-    residuals = np.zeros(maps.shape, dtype=np.float32)
+def _capped(batches: Iterator[np.ndarray], ceiling: np.ndarray | float) -> Iterator[np.ndarray]:
+    first = next(batches)
+    first[0] = np.minimum(first[0], ceiling)
+    return chain([first], batches)
+
+
+def _ceiling(values: np.ndarray, model: LinearModel) -> np.ndarray:
+    """The statistic of (subjects, components, locations) `values` under a floor on the variance.
+
+    Where nearly all subjects have one value, their variance is far too low, and no rearrangement
+    can show that. It counts as at least what the median location's would add to it as a prior.
+    """
+    explained = np.sum(np.tensordot(model.tested_basis.T, values, 1) ** 2, axis=(0, 1))
+    squares = np.sum(residualise(values, model.basis) ** 2, axis=(0, 1))
+    degrees = max(len(values) - model.basis.shape[1], 1)
+    usual = np.median(squares[squares > 0]) / degrees if squares.any() else 0
+    least = model.tested.shape[1] * usual * PRIOR_DEGREES / (PRIOR_DEGREES + degrees)
+    return np.asarray(explained / least if least else np.full(len(explained), np.inf))
+
+
+def _standardised(
+    maps: np.ndarray, model: LinearModel, contrast: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Without the nuisance, and of unit variance at each location that has any; and their SD."""
+    residuals, spreads = np.zeros(maps.shape, dtype=np.float32), np.zeros(maps.shape[2])
     for rows, columns in patterns(maps):
         values = maps[rows][:, :, columns].astype(float)
         rounding = 1e-9 * np.abs(values).max(axis=(0, 1))
         if not contrast.sum(axis=1).round(9).any():
             values -= values.mean(axis=1, keepdims=True)
         left = residualise(values, model.among(rows).nuisance_basis)
-        spread = np.sqrt(np.mean(left**2, axis=(0, 1)))
+        spread = spreads[columns] = np.sqrt(np.mean(left**2, axis=(0, 1)))
         scaled = left / np.where(spread > rounding, spread, np.inf)
         residuals[np.ix_(rows, np.arange(maps.shape[1]), columns)] = scaled
-    return residuals
+    return residuals, spreads
 
 
 def _variances_differ(values: np.ndarray, model: LinearModel, seed: int) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 ALPHA = 0.05  # the significance level of every test
 MIN_SUBJECTS = 5  # with fewer there are too few flips for any p to fall below it
 BATCH = 256  # permutations
+PRIOR_DEGREES = 4  # the weight of the median variance, since a sparse variable's is often near 0
 
 
 def step_down(batches: Iterable[np.ndarray]) -> np.ndarray:

@@ -1,5 +1,7 @@
 # Differences between the subjects, and between their sessions, tasks or conditions.
 
+from nonpipe.study.comparisons.design import compared_groups
+
 WITHIN = settings.participants.within
 LEVELS = sorted({level for design in plan.study.comparisons for level in design.within.levels})
 
@@ -94,11 +96,62 @@ rule comparisons:
         "../scripts/comparisons.py"
 
 
-rule parcel_levels:
-    """Link and rank each subject's parcels at each level of participants.within."""
+rule parcel_equal_data:
+    """Choose the parcels that all compared subjects have, and as much of each one's data."""
     input:
-        cohort=rules.parcel_cohort.output.record,
-        subjects=all_batches(rules.parcel_series.output, rules.parcel_couplings.output),
+        subjects=all_batches(rules.parcel_series.output),
+    output:
+        record=f"{WORK}/group/parcel_equal_data.npz",
+    log:
+        f"{LOGS}/group/parcel_equal_data.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("parcel_equal_data"),
+        runtime=minutes("parcel_equal_data"),
+    params:
+        groups=lambda wildcards: compared_groups(plan.study.comparisons),
+        names=lambda wildcards: PARCELS.names,
+        band=plan.parcel_study.band,
+        seed=settings.seed,
+        provenance=provenance,
+    script:
+        "../scripts/parcel_equal_data.py"
+
+
+rule parcel_level_couplings:
+    """Infer the couplings of a batch's subjects in those data, at each level."""
+    input:
+        subjects=rules.parcel_signals.output + rules.parcel_series.output,
+        group=rules.parcel_cohort.output + rules.parcel_equal_data.output,
+    output:
+        record=f"{WORK}/batch-{{batch}}/parcel_level_couplings.zip",
+    log:
+        f"{LOGS}/batch-{{batch}}/parcel_level_couplings.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("parcel_level_couplings"),
+        runtime=minutes("parcel_level_couplings"),
+    params:
+        band=plan.parcel_study.band,
+        method=settings.parcels.couplings,
+        ridge=settings.couplings.ridge,
+        seed=settings.seed,
+        provenance=provenance,
+    script:
+        "../scripts/parcel_level_couplings.py"
+
+
+rule parcel_levels:
+    """Link and rank each subject's parcels in those data, at each level."""
+    input:
+        group=[
+            rules.parcel_cohort.output.record,
+            rules.parcel_influence.output.record,
+            rules.parcel_equal_data.output.record,
+        ],
+        subjects=all_batches(rules.parcel_level_couplings.output),
     output:
         record=f"{WORK}/group/parcel_levels.npz",
     log:
@@ -123,10 +176,9 @@ rule parcel_levels:
 rule parcel_comparisons:
     """Test each design under participants in parcels, by permutation."""
     input:
-        cohort=rules.parcel_cohort.output.record,
-        influence=rules.parcel_influence.output.record,
+        equal=rules.parcel_equal_data.output.record,
+        levels=rules.parcel_levels.output.record,
         statistics=rules.parcel_statistics.output.record,
-        levels=rules.parcel_levels.output if WITHIN else [],
     output:
         record=f"{WORK}/group/parcel_comparisons.npz",
     log:

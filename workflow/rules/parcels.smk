@@ -3,10 +3,35 @@
 from dataclasses import replace
 
 
+rule parcel_signals:
+    """Read each parcel's signal from the images or the time series of a batch's subjects."""
+    input:
+        begin,
+    output:
+        record=f"{WORK}/batch-{{batch}}/parcel_signals.zip",
+    log:
+        f"{LOGS}/batch-{{batch}}/parcel_signals.log",
+    priority: 4
+    conda:
+        environment
+    resources:
+        mem_mb=memory("parcel_signals"),
+        runtime=minutes("parcel_signals"),
+    params:
+        subjects=parcel_subjects,
+        files=lambda wildcards: [
+            plan.stamps.get(f"parcels-{k}") for k in plan.batches[wildcards.batch]
+        ],
+        parcels=lambda wildcards: replace(PARCELS, networks=[], positions=[]),
+        provenance=provenance,
+    script:
+        "../scripts/parcel_signals.py"
+
+
 rule parcel_series:
     """Compute the phase correlation between parcels, for each subject of a batch."""
     input:
-        begin,
+        signals=rules.parcel_signals.output.record,
     output:
         record=f"{WORK}/batch-{{batch}}/parcel_series.zip",
     log:
@@ -18,10 +43,6 @@ rule parcel_series:
         mem_mb=memory("parcel_series"),
         runtime=minutes("parcel_series"),
     params:
-        subjects=parcel_subjects,
-        files=lambda wildcards: [
-            plan.stamps.get(f"parcels-{k}") for k in plan.batches[wildcards.batch]
-        ],
         parcels=lambda wildcards: replace(PARCELS, networks=[], positions=[]),
         band=plan.parcel_study.band,
         provenance=provenance,

@@ -16,8 +16,8 @@ def fit(label):
         store.load(inputs.cohort, ParcelCohort),
         store.load_all([inputs.cohort], Sample),
     )
-    how = params.method, params.ridge, params.seed
-    return couplings.run(label, records[label], cohort, samples, *how)
+    rule = couplings.FitRule(params.method, params.ridge, params.seed)
+    return couplings.run(label, records[label], cohort, samples, rule)
 
 
 store.save_batch(snakemake.output.record, records, fit)

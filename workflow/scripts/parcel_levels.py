@@ -4,14 +4,12 @@ run_as_job(snakemake)
 
 from nonpipe.io import store
 from nonpipe.stages.comparisons import parcel_levels
-from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
 from nonpipe.stages.parcels.influence import RankingRule
 
 inputs, params = snakemake.input, snakemake.params
 values = parcel_levels.run(
-    cohort=store.load(inputs.cohort, ParcelCohort),
-    sample=store.Records([inputs.cohort]).load(Sample),
-    records=store.in_batches(inputs.subjects),
+    group=store.Records(inputs.group),
+    fits=store.in_batches(inputs.subjects),
     rule=RankingRule(
         params.k_in, params.k_out, params.radius, params.stop_fraction, params.top_fraction
     ),

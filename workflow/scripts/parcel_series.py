@@ -2,18 +2,15 @@ from nonpipe.run.server import run_as_job
 
 run_as_job(snakemake)
 
-import json
-
 from nonpipe.io import store
 from nonpipe.stages.parcels import series
-from nonpipe.study.parcels.records import ParcelSubject
+from nonpipe.stages.parcels.signals import RunSignal
 
-params = snakemake.params
-subjects = {
-    own.label: own for own in store.rebuild(list[ParcelSubject], json.loads(params.subjects))
-}
-store.save_batch(
-    snakemake.output.record,
-    subjects,
-    lambda label: series.run(subjects[label], params.parcels, params.band),
-)
+params, records = snakemake.params, store.in_batches([snakemake.input.signals])
+
+
+def correlate(label):
+    return series.run(store.load_all(records[label].paths, RunSignal), params.parcels, params.band)
+
+
+store.save_batch(snakemake.output.record, records, correlate)

@@ -7,11 +7,21 @@ from nonpipe.config.settings import Settings
 from nonpipe.errors import Excluded
 from nonpipe.export.names import Outputs
 from nonpipe.io import store
-from nonpipe.stages.comparisons import level_influence, parcels, voxels
+from nonpipe.stages.comparisons import (
+    equal_data,
+    level_couplings,
+    level_influence,
+    parcel_levels,
+    parcels,
+    voxels,
+)
 from nonpipe.stages.network.voxels import GroupResponse
+from nonpipe.stages.parcels.couplings import FitRule
+from nonpipe.stages.parcels.influence import RankingRule
 from nonpipe.stages.seeds import subject_seed
 from nonpipe.stages.subject.modules import Nodes
 from nonpipe.stages.subject.phase import Scan
+from nonpipe.study.comparisons.design import compared_groups
 from nonpipe.study.study import Study
 
 
@@ -37,11 +47,43 @@ def compare_voxels(
     return store.Records([network.paths[0], path])
 
 
-def compare_parcels(study: Study, s: Settings, group: store.Records, folder: Path) -> store.Records:
+def compare_parcels(
+    study: Study,
+    s: Settings,
+    records: dict[str, store.Records],
+    group: store.Records,
+    folder: Path,
+) -> store.Records:
     assert study.parcels
-    path, names = folder / "parcel-comparisons.npz", study.parcels.parcels.names
+    if not study.comparisons:
+        return store.Records([])
+    names, asked = study.parcels.parcels.names, s.parcels
+    path, of_equal, of_levels = (folder / f"parcel-{k}.npz" for k in ("tests", "equal", "levels"))
+    try:
+        equal = equal_data.run(
+            records, compared_groups(study.comparisons), names, study.parcels.band, s.seed
+        )
+    except Excluded as reason:
+        store.save_exclusion(path, reason)
+        return store.Records([path])
+    store.save(of_equal, equal)
+    group, fit = (
+        store.Records([*group.paths, of_equal]),
+        FitRule(asked.couplings, s.couplings.ridge, s.seed),
+    )
+    store.save_batch(
+        fits := folder / "parcel-level-fits.zip",
+        records,
+        lambda k: level_couplings.run(k, records[k], group, study.parcels.band, fit),
+    )
+    rule = RankingRule(
+        asked.k_in, asked.k_out, s.influence.radius, s.influence.stop_fraction, s.map.top_fraction
+    )
+    store.save(of_levels, parcel_levels.run(group, store.in_batches([fits]), rule, s.seed))
     test = study.comparisons, s.evidence.flips, s.seed
-    notes, differences, in_regions = parcels.run(group, names, *test)
+    notes, differences, in_regions = parcels.run(
+        store.Records([*group.paths, of_levels]), names, *test
+    )
     store.save(path, notes, *differences, *in_regions)
     return store.Records([path])
 

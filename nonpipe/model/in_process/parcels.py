@@ -6,9 +6,8 @@ from pathlib import Path
 from nonpipe.config.settings import Settings
 from nonpipe.errors import Excluded
 from nonpipe.io import store
-from nonpipe.stages.comparisons import parcel_levels
 from nonpipe.stages.lesions import in_parcels
-from nonpipe.stages.parcels import cohort, couplings, group_map, hubs, influence, series
+from nonpipe.stages.parcels import cohort, couplings, group_map, hubs, influence, series, signals
 from nonpipe.stages.parcels.networks import CohortNetworks
 from nonpipe.study.lesions import Lesion
 from nonpipe.study.parcels.records import Parcels, ParcelStudy
@@ -16,9 +15,17 @@ from nonpipe.study.parcels.records import Parcels, ParcelStudy
 
 def correlate(study: ParcelStudy, folder: Path) -> dict[str, store.Records]:
     """Each subject's record, which is kept in `folder` so that a group fits into memory."""
-    subjects, path = {own.label: own for own in study.subjects}, folder / "parcel-series.zip"
-    store.save_batch(path, subjects, lambda k: series.run(subjects[k], study.parcels, study.band))
-    return store.in_batches([path])
+    subjects = {own.label: own for own in study.subjects}
+    paths = [folder / "parcel-series.zip", folder / "parcel-signals.zip"]
+    store.save_batch(paths[1], subjects, lambda k: signals.run(subjects[k], study.parcels))
+    store.save_batch(
+        paths[0],
+        subjects,
+        lambda k: series.run(
+            store.load_all([paths[1] / k], signals.RunSignal), study.parcels, study.band
+        ),
+    )
+    return store.in_batches(paths)
 
 
 def analyse_parcels(
@@ -41,9 +48,9 @@ def analyse_parcels(
     fitted = {}
     for label in members.labels:
         own, fits = records[label], folder / f"{label}-parcel-fits.npz"
-        how = asked.couplings, s.couplings.ridge, s.seed
-        store.save(fits, *couplings.run(label, own, members, samples, *how))
-        fitted[label] = store.Records([*own.paths, fits])
+        how = couplings.FitRule(asked.couplings, s.couplings.ridge, s.seed)
+        store.save(fits, *couplings.run(label, own, members, samples, how))
+        fitted[label] = store.Records([own.paths[0], fits])
     rule = influence.RankingRule(
         asked.k_in, asked.k_out, s.influence.radius, s.influence.stop_fraction, s.map.top_fraction
     )
@@ -54,7 +61,5 @@ def analyse_parcels(
     networks = CohortNetworks(members.labels, samples[0], fitted, (asked.k_in, asked.k_out), s.seed)
     found += hubs.run(networks, values.influence[0], s.map.top_fraction)
     found += in_parcels.run(networks, values.influence[0], parcels.positions, list(lesions))
-    if s.participants.within:
-        found.append(parcel_levels.run(members, samples[0], fitted, rule, s.seed))
     store.save(path, *found)
     return store.Records([path])

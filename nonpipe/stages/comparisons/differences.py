@@ -9,13 +9,11 @@ import numpy as np
 from nonpipe.stats.comparison import map_p_values
 from nonpipe.stats.linear_model import Estimate, estimate, residualise
 from nonpipe.stats.permutation import ALPHA
-from nonpipe.study.comparisons.design import POOLED, Comparison
+from nonpipe.study.comparisons.design import POOLED, Cell, Comparison
 from nonpipe.study.labels import listed
 
-Cell = tuple[str, str]  # a subject's label, and a level
 Maps = dict[Cell, np.ndarray]
 _NOISY = 4  # times the median subject's residual SD
-_UNEQUAL = 1.5  # times as much data in one level as in another
 
 
 @dataclass(frozen=True)
@@ -121,20 +119,20 @@ def compare(
     seed: int,
     notes: list[str],
 ) -> Difference | None:
-    """A voxel is tested if every subject covers it, and a parcel if half of them have it."""
-    what, least = f"{measure} of {locations.analysis}", 1 if locations.analysis == "voxels" else 0.5
+    """A location is tested if every subject covers it."""
+    what = f"{measure} of {locations.analysis}"
     if not (own := with_data(design, maps, what, notes)):
         return None
     model, shape = own.model, (len(own.labels), len(own.within.levels), -1)
     values = np.reshape([maps[cell] for cell in cells_of(own)], shape).astype(float)
-    tested = np.isfinite(values).all(axis=1).mean(axis=0) >= least
+    tested = np.isfinite(values).all(axis=(0, 1))
     tested[tested] = np.isfinite(estimate(own.contrast @ values[..., tested], model).statistic)
     if not is_covered(tested, what, own, notes):
         return None
     values = values[..., tested]
-    groups = np.array(own.values) if own.groups else None
-    p_values = map_p_values(values, model, own.contrast, permutations, seed, groups)
-    if measure != "influence" and (noisy := _noisy(own, values)):
+    groups, is_sparse = np.array(own.values) if own.groups else None, measure == "influence"
+    p_values = map_p_values(values, model, own.contrast, permutations, seed, groups, is_sparse)
+    if not is_sparse and (noisy := _noisy(own, values)):
         notes.append(
             f"The {what} is far noisier in {listed(noisy)} than in the other subjects, which "
             "lowers the power of its comparison. Check their data."
@@ -187,19 +185,6 @@ def described(
     return Difference(
         design, where.analysis, measure, where.indices, counts, fit, p_values, order[0], clusters
     )
-
-
-def unequal_levels(amounts: dict[Cell, float], unit: str) -> list[str]:
-    """A note if the levels differ in their amount of data, on which the influence depends."""
-    levels = {level: [v for (_, k), v in amounts.items() if k == level] for _, level in amounts}
-    usual = sorted((float(np.median(values)), level) for level, values in levels.items())
-    if not usual or usual[-1][0] < _UNEQUAL * usual[0][0]:
-        return []
-    ends = " and ".join(f"{amount:.0f} in {level}" for amount, level in (usual[0], usual[-1]))
-    return [
-        f"The levels differ in their number of {unit} ({ends}). Noise alone changes the "
-        "influence, so interpret its differences between these levels with caution."
-    ]
 
 
 def _noisy(design: Comparison, values: np.ndarray) -> list[str]:

@@ -29,12 +29,16 @@ def run(
     top_fraction: float,
     seed: int,
 ) -> list[LevelInfluence]:
-    """For those of the `levels` that have enough trials."""
-    found = []
-    for level in levels:
-        if len(z := nodes.z[scan.levels(within) == level]) >= MIN_TRIALS:
-            graphs = networks(nodes, [couplings.run(replace(nodes, z=z), fit, seed)], network)
-            found.append(
-                LevelInfluence(level, mean_influence(graphs, influence, top_fraction, seed))
-            )
+    """For those of the `levels` that have enough trials.
+
+    Noise alone changes the influence, so each level gives as many trials as the smallest has. They
+    are spread evenly over its own.
+    """
+    trials = {level: np.flatnonzero(scan.levels(within) == level) for level in levels}
+    trials = {level: own for level, own in trials.items() if len(own) >= MIN_TRIALS}
+    found, count = [], min(map(len, trials.values()), default=0)
+    for level, own in trials.items():
+        z = nodes.z[own[np.arange(count) * len(own) // count]]
+        graphs = networks(nodes, [couplings.run(replace(nodes, z=z), fit, seed)], network)
+        found.append(LevelInfluence(level, mean_influence(graphs, influence, top_fraction, seed)))
     return found

@@ -12,14 +12,14 @@ from nonpipe.brain.trials import MIN_TRIALS
 from nonpipe.errors import Excluded
 from nonpipe.io.store import Records, load_all
 from nonpipe.stages.comparisons.contrasts import responses
-from nonpipe.stages.comparisons.differences import Cell, Maps
+from nonpipe.stages.comparisons.differences import Maps
 from nonpipe.stages.comparisons.level_influence import LevelInfluence
 from nonpipe.stages.network.voxels import GroupResponse
 from nonpipe.stages.subject.filter import FilteredVoxels, window_centre
 from nonpipe.stages.subject.influence import Influencers
 from nonpipe.stages.subject.modules import Nodes
 from nonpipe.stages.subject.phase import Scan, Trials
-from nonpipe.study.comparisons.design import POOLED
+from nonpipe.study.comparisons.design import POOLED, Cell
 
 _MIN_FOR_A_MEAN = 2  # trials
 

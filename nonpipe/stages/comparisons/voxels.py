@@ -12,7 +12,6 @@ from nonpipe.brain.between_modules.pairs import NodePairs
 from nonpipe.errors import Excluded
 from nonpipe.io.store import Records
 from nonpipe.stages.comparisons.differences import (
-    Cell,
     ComparisonNotes,
     Difference,
     Locations,
@@ -22,7 +21,6 @@ from nonpipe.stages.comparisons.differences import (
     compare,
     described,
     is_covered,
-    unequal_levels,
     with_data,
 )
 from nonpipe.stages.comparisons.voxel_measures import measure, pairs_by_cell
@@ -32,8 +30,10 @@ from nonpipe.stages.network.regions import InfluencerRegions
 from nonpipe.stages.network.voxels import GroupResponse
 from nonpipe.stages.region_labels import region_labels
 from nonpipe.stats.bootstrap import column_means
-from nonpipe.study.comparisons.design import Comparison
+from nonpipe.study.comparisons.design import Cell, Comparison
 from nonpipe.study.labels import listed
+
+_UNEQUAL = 1.1  # the ratio between two groups' numbers of trials
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,15 @@ def run(
             by_cell = pairs_by_cell(lags.pairs(nodes), response.labels, measures.trial_levels)
             in_network = _CellPairs(nodes, lags.near, *by_cell)
     trials = {c: np.sum(measures.trial_levels[c[0]] == c[1]) for c in measures.maps["influence"]}
-    notes += unequal_levels(trials, "trials")
+    compared = {level for design in designs for level in design.within.levels}
+    fewest = {
+        label: min(trials.get((label, level), np.inf) for level in compared) for label, _ in trials
+    }
+    if cut := {k for (k, level), n in trials.items() if level in compared and n > fewest[k]}:
+        notes.append(
+            "The influence of voxels is computed from as many trials at each level as the smallest "
+            f"has. That leaves out trials of these subjects: {listed(cut, 8)}."
+        )
     names = partial(region_labels, response.space, atlas=atlas, adult_mni=adult_mni)
 
     def locations(voxels: np.ndarray) -> Locations:
@@ -84,11 +92,32 @@ def run(
             where = locations(in_network.nodes.voxels)
             found.append(_connectivity(design, in_network, where, permutations, seed, notes))
         for name, maps in measures.maps.items():
+            if name == "influence" and not _has_equal_trials(design, fewest, notes):
+                continue
             found.append(compare(design, name, maps, responsive, permutations, seed, notes))
     values = []
     if in_network and (regions := network.find(InfluencerRegions)) and len(regions.peaks):
         values = list(_in_regions(regions, in_network, measures.maps, response.voxels))
     return ComparisonNotes(list(dict.fromkeys(notes))), list(filter(None, found)), values
+
+
+def _has_equal_trials(design: Comparison, trials: dict[str, float], notes: list[str]) -> bool:
+    """Whether the subjects' number of `trials` is about the same at all values that are tested.
+
+    A subject's nodes come from all of its trials, so leaving some out would not make them alike.
+    """
+    own = design.among({label for label, count in trials.items() if np.isfinite(count)})
+    if not own.column or own.fault():
+        return True
+    basis, counts = own.model.tested_basis, np.log([trials[label] for label in own.labels])
+    if np.ptp(basis @ basis.T @ counts) <= np.log(_UNEQUAL):
+        return True
+    notes.append(
+        f"The influence of voxels is not compared by {design.name}, since the number of trials "
+        f"differs with {design.column}, and noise alone changes the influence. Give all subjects "
+        "as many trials, or compare their parcels."
+    )
+    return False
 
 
 def _connectivity(

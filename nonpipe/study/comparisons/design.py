@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
+from itertools import product
 
 import numpy as np
 
@@ -13,6 +14,7 @@ _COLLINEAR = 1e-5  # the fraction of a column's variance that the others leave u
 _MIN_DEGREES_OF_FREEDOM = 2
 _MIN_STRATUM = 4  # subjects on average; finer strata would leave too few permutations
 POOLED = ""  # the one level of a subject whose runs are pooled
+Cell = tuple[str, str]  # a subject's label, and a level
 
 
 @dataclass(frozen=True)
@@ -155,6 +157,17 @@ class Comparison:
                 cause = f"collinear with {before}" if np.ptp(others[:, k]) else "constant"
                 return f"the covariate {name} is {cause}. Take it out of participants.covariates"
         return None
+
+
+def compared_groups(designs: list[Comparison]) -> list[list[Cell]]:
+    """The cells of each group at each level, in an order that no reference changes."""
+    found = set()
+    for design in designs:
+        groups = design.values if design.groups else [0.0] * len(design.labels)
+        for group, level in product(set(groups), design.within.levels):
+            labels = np.compress(np.equal(groups, group), design.labels).tolist()
+            found.add(tuple((label, level) for label in labels))
+    return [list(cells) for cells in sorted(found)]
 
 
 def _strata(columns: np.ndarray) -> np.ndarray:

@@ -28,7 +28,6 @@ from nonpipe.study.problems import once
 from nonpipe.study.study import Study
 
 _MAX_GROUPS = 12
-_SMALL = 8  # subjects in a group
 _FEW = 6  # independent subjects; with fewer, sign flips cannot give a two-sided p below ALPHA
 
 
@@ -265,12 +264,6 @@ def _cautions(designs: list[Comparison], motion: Variable, by_level: bool) -> It
         yield (
             f"With fewer than {_FEW} unrelated subjects, no p-value of these comparisons can fall "
             f"below {ALPHA}: {', '.join(few)}."
-        )
-    sizes = {d.column: np.bincount(np.array(d.values, dtype=int)) for d in designs if d.groups}
-    if uneven := [k for k, n in sizes.items() if n.min() < _SMALL and n.max() >= 2 * n.min()]:
-        yield (
-            f"A group of {', '.join(uneven)} has fewer than {_SMALL} subjects, and another has at "
-            "least twice as many. If the small group varies more, that alone can be significant."
         )
     moving = [
         design.name
