@@ -5,7 +5,7 @@ from pathlib import Path
 
 from nonpipe.cli.columns import run_table, short_name, wrapped
 from nonpipe.config.settings import Settings
-from nonpipe.stats.permutation import MIN_SUBJECTS
+from nonpipe.stats.bootstrap import MIN_FOR_EXCESS
 from nonpipe.study.parcels.modules import module_source
 from nonpipe.study.parcels.records import ParcelRun, ParcelStudy
 
@@ -28,7 +28,7 @@ def describe_parcels(study: ParcelStudy, settings: Settings) -> list[list[str]]:
     elif not parcels.positions:
         spatial = "not possible without coordinates"
     else:
-        spatial = f"{'enough' if usable >= MIN_SUBJECTS else 'too few'} subjects ({usable})"
+        spatial = f"{'enough' if usable >= MIN_FOR_EXCESS else 'too few'} subjects ({usable})"
     about = [*wrapped("Parcels:", facts), *wrapped("Modules:", modules)]
     rows = [_row(subject.label, run) for subject in study.subjects for run in subject.runs]
     runs = run_table(rows, ("subject", "volumes")) if rows else []

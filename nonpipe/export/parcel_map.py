@@ -15,7 +15,8 @@ from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
 from nonpipe.stages.parcels.group_map import Agreement, FrequentLinks, ParcelMap
 from nonpipe.stages.parcels.hubs import RANKINGS, Attacks, ParcelHubs
 from nonpipe.stages.parcels.influence import ParcelValues
-from nonpipe.stats.permutation import ALPHA, MIN_SUBJECTS
+from nonpipe.stats.bootstrap import MIN_FOR_EXCESS
+from nonpipe.stats.permutation import ALPHA
 from nonpipe.study.atlas import read_atlas
 from nonpipe.study.labels import listed
 from nonpipe.study.parcels.records import Parcels
@@ -58,7 +59,7 @@ def run(
     if parcels.image:
         _write_maps(parcels, modules, result, writer)
     facts: dict[str, Any] = {"subjects": cohort.labels, "reason": None}
-    facts["notes"] = _notes(cohort, values, parcels)
+    facts["notes"] = _notes(cohort, values, result, parcels)
     _table("hubs", {"measure": HUB_MEASURES, "r": agreement.correlations}, writer, "hubs")
     facts |= {"top": agreement.top.tolist(), "is_hub": agreement.is_hub.tolist()}
     if attacks := records.find(Attacks):
@@ -92,7 +93,7 @@ def _nodes(parcels: Parcels, modules: np.ndarray, result: ParcelMap) -> dict[str
 
 
 def _modules(names: list[str], modules: np.ndarray, result: ParcelMap) -> dict[str, Any]:
-    members = [(modules == k) & (result.n_subjects > 0) for k in range(1, len(names) + 1)]
+    members = [(modules == k) & np.isfinite(result.influence) for k in range(1, len(names) + 1)]
 
     def significant(p_values: np.ndarray) -> list[int | None]:
         is_tested = np.isfinite(p_values).any()
@@ -181,18 +182,25 @@ def write_atlas_map(
     writer.outputs = outputs
 
 
-def _notes(cohort: ParcelCohort, values: ParcelValues, parcels: Parcels) -> list[str]:
+def _notes(
+    cohort: ParcelCohort, values: ParcelValues, result: ParcelMap, parcels: Parcels
+) -> list[str]:
     notes, n = [], len(cohort.labels)
-    if parcels.positions and n < MIN_SUBJECTS:
+    if parcels.positions and n < MIN_FOR_EXCESS:
         notes.append(
             f"The parcels' influence is not tested against their position, since that needs "
-            f"{MIN_SUBJECTS} subjects."
+            f"{MIN_FOR_EXCESS} subjects."
         )
     if failed := np.compress(~values.converged, cohort.labels).tolist():
         notes.append(
             f"The couplings between parcels did not converge in these subjects: "
             f"{listed(failed, 8)}. Look for parcels with identical time series."
         )
-    if absent := np.compress(np.isnan(values.influence[0]).all(axis=0), parcels.names).tolist():
+    if absent := np.compress(result.n_subjects == 0, parcels.names).tolist():
         notes.append(f"No subject has a signal in these parcels: {listed(absent, 8)}.")
+    if (rare := np.isnan(result.influence) & (result.n_subjects > 0)).any():
+        notes.append(
+            "These parcels are not ranked, since only one subject or fewer than half of them have "
+            f"a signal there: {listed(np.compress(rare, parcels.names), 8)}."
+        )
     return notes

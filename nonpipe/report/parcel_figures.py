@@ -40,9 +40,9 @@ class _Drawn:
 
     @property
     def order(self) -> np.ndarray:
-        """By module, and then by falling influence; without the parcels that nobody has."""
+        """By module, and then by falling influence; without the parcels that are not ranked."""
         order = np.lexsort((-self.columns["influence"], self.modules))
-        return np.asarray(order[self.columns["n_subjects"][order] > 0])
+        return np.asarray(order[np.isfinite(self.columns["influence"][order])])
 
 
 def draw_parcels(

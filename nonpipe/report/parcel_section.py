@@ -36,7 +36,7 @@ def run(
     """From the group's and the subjects' receipts. `finding` holds the lines for the console."""
     outputs, tables, before = writer.outputs, group["tables"], len(writer.files)
     writer.clear(outputs.figure_files(None, PARCEL_FIGURES + HUB_FIGURES))
-    nodes = [row for row in tables.get("nodes", []) if row["n_subjects"]]
+    nodes = [row for row in tables.get("nodes", []) if row["influence"] is not None]
     nodes.sort(key=lambda row: -row["influence"])
     paragraph, among_hubs, attacks = "", [], hubs.attack_verdicts(group)
     if nodes:

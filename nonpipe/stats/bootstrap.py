@@ -6,6 +6,7 @@ import numpy as np
 
 from nonpipe.stats.permutation import ALPHA, BATCH, PRIOR_DEGREES, step_down
 
+MIN_FOR_EXCESS = 8  # subjects; with fewer, `excess_p_values` gives too many false positives
 _RESAMPLES = 2000
 
 
@@ -13,6 +14,12 @@ def column_means(values: np.ndarray) -> np.ndarray:
     """Over the first axis, without the missing values; NaN where all are missing."""
     counts = np.sum(~np.isnan(values), axis=0)
     return np.asarray(np.nansum(values, axis=0) / np.where(counts, counts, np.nan))
+
+
+def without_rare(values: np.ndarray) -> np.ndarray:
+    """With NaN throughout each variable that only one subject has, or fewer than half of them."""
+    needed = min(max(len(values) / 2, 2), len(values))
+    return np.where(np.sum(~np.isnan(values), axis=0) >= needed, values, np.nan)
 
 
 def mean_interval(values: np.ndarray, rng: np.random.Generator) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 from nonpipe.non.lesions import cut_off, damages
 from nonpipe.stages.lesions.outcome import LesionOutcome, LesionTrial
 from nonpipe.stages.parcels.networks import CohortNetworks, SubjectNetworks
-from nonpipe.stats.bootstrap import column_means
+from nonpipe.stats.bootstrap import column_means, without_rare
 from nonpipe.study.lesions import Lesion
 
 
@@ -29,7 +29,7 @@ def run(
         sets[:, known] = trial.sets
         trial = LesionTrial(trial.name, sets, trial.rows)
         damage, lost = zip(*cohort.map(partial(_in_subject, trial)), strict=True)
-        means = np.mean(damage, axis=0), column_means(np.array(lost))
+        means = np.mean(damage, axis=0), column_means(without_rare(np.array(lost)))
         outcomes.append(trial.outcome("parcels", *means))
     return outcomes
 

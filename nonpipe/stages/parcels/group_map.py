@@ -8,8 +8,13 @@ from nonpipe.brain.links import strongest
 from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
 from nonpipe.stages.parcels.influence import ParcelValues
 from nonpipe.stats.blocks import block_leader_p_values
-from nonpipe.stats.bootstrap import column_means, excess_p_values, mean_interval
-from nonpipe.stats.permutation import MIN_SUBJECTS
+from nonpipe.stats.bootstrap import (
+    MIN_FOR_EXCESS,
+    column_means,
+    excess_p_values,
+    mean_interval,
+    without_rare,
+)
 from nonpipe.stats.reliability import agreement
 
 _OTHER_PARTITIONS = 2
@@ -18,6 +23,8 @@ _OTHER_PARTITIONS = 2
 @dataclass(frozen=True)
 class ParcelMap:
     """A value for each parcel, which is NaN where it cannot be estimated.
+
+    The mean of a few subjects is extreme by chance, so a parcel that most of them lack has none.
 
     Attributes
     ----------
@@ -61,7 +68,8 @@ def frequent_links(
     k_out: list[float],
 ) -> FrequentLinks:
     """One network for display: the most frequent links, up to the grid's mean degrees."""
-    pairs = np.argwhere(values.link_share > 0)
+    ranked = np.isfinite(without_rare(values.influence[0])).any(axis=0)
+    pairs = np.argwhere((values.link_share > 0) & np.outer(ranked, ranked))
     degrees = float(np.mean(k_in)), float(np.mean(k_out))
     chosen = strongest(pairs, values.link_share[*pairs.T], modules, *degrees)[0]
     pairs = pairs[np.sort(np.concatenate(chosen))]
@@ -71,7 +79,7 @@ def frequent_links(
 def run(
     values: ParcelValues, samples: list[Sample], permutations: int, seed: int
 ) -> tuple[ParcelMap, list[Agreement]]:
-    influence, surrogate = values.influence[0], values.surrogate[0]
+    influence, surrogate = without_rare(values.influence[0]), without_rare(values.surrogate[0])
     rngs = np.random.default_rng(seed).spawn(3)
     counts = np.sum(~np.isnan(influence), axis=0)
     p_module, p_spatial = np.full((2, len(counts)), np.nan)
@@ -85,12 +93,12 @@ def run(
         tests = [block_leader_p_values(influence, m, permutations, rngs[0]) for m in likely]
         p_values = np.max(tests, axis=0)
         p_module[counts > 0] = p_values[counts > 0]
-    if samples[0].offset.size and (tested := counts >= MIN_SUBJECTS).any():
+    if samples[0].offset.size and (tested := counts >= MIN_FOR_EXCESS).any():
         both = influence[:, tested], surrogate[:, tested]
         p_spatial[tested] = excess_p_values(*both, permutations, rngs[1])
     lower, upper = mean_interval(influence, rngs[2])
     parcel_map = ParcelMap(
-        n_subjects=counts,
+        n_subjects=np.sum(~np.isnan(values.influence[0]), axis=0),
         influence=column_means(influence),
         lower=lower,
         upper=upper,
@@ -98,17 +106,18 @@ def run(
         excess=column_means(influence - surrogate),
         p_spatial=p_spatial,
     )
-    return parcel_map, _agreements(values)
+    return parcel_map, _agreements(values, counts > 0)
 
 
-def _agreements(values: ParcelValues) -> list[Agreement]:
+def _agreements(values: ParcelValues, ranked: np.ndarray) -> list[Agreement]:
     influence, surrogate = (
-        column_means(each.swapaxes(0, 1)) for each in (values.influence, values.surrogate)
+        column_means(each[..., ranked].swapaxes(0, 1))
+        for each in (values.influence, values.surrogate)
     )
     maps = {"influence": influence, "excess": influence - surrogate, "surrogate": surrogate}
     pairs = {(name, "split_half"): (rows[1::2], rows[2::2]) for name, rows in maps.items()}
     pairs["influence", "surrogate"] = influence[:1], surrogate[:1]
-    pairs["influence", "other_modules"] = influence[:1], column_means(values.other)[None]
+    pairs["influence", "other_modules"] = influence[:1], column_means(values.other[:, ranked])[None]
     found = (
         Agreement(*names, np.array(list(map(_correlation, *both)))) for names, both in pairs.items()
     )

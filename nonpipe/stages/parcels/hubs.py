@@ -9,7 +9,7 @@ from nonpipe.non.percolation import giant_sizes
 from nonpipe.stages.hub_agreement import HubAgreement, hub_agreement
 from nonpipe.stages.parcels.networks import CohortNetworks, SubjectNetworks
 from nonpipe.stages.seeds import subject_seed
-from nonpipe.stats.bootstrap import column_means
+from nonpipe.stats.bootstrap import column_means, without_rare
 from nonpipe.stats.permutation import ALPHA
 
 RANKINGS = ("ci", "degree", "k_out", "strength", "participation", "betweenness", "random")
@@ -57,12 +57,12 @@ def run(
         return values
 
     values = np.array(list(cohort.map(measure)))
-    hubs = ParcelHubs(values, column_means(values))
-    agreement = hub_agreement(column_means(influence), hubs.means, top_fraction)
+    hubs = ParcelHubs(values, column_means(without_rare(values)))
+    agreement = hub_agreement(column_means(without_rare(influence)), hubs.means, top_fraction)
     if len(values) < 2:
         return hubs, agreement
     rivals = values[:, [HUB_MEASURES.index(name) for name in RANKINGS[1:-1]]]
-    scores = np.concatenate([influence[:, None], rivals], axis=1)
+    scores = without_rare(np.concatenate([influence[:, None], rivals], axis=1))
     return hubs, agreement, _attacks(cohort, scores, top_fraction)
 
 
