@@ -103,6 +103,7 @@ participants:
   covariates: []            # Covariates of each comparison, as in [age, sex, mean_fd].
   categorical: {}           # Columns of categories, as in [dx, site], or with their levels' names, as in {dx: {1: autism, 2: control}, site: {}}.
   continuous: []            # Columns whose numbers are amounts, whatever their names or their sidecar suggest.
+  adjust_motion: true       # Add mean_fd to the covariates of a comparison if head motion differs with it.
   within: null              # Factor to test within subjects: session, task or condition. null pools the runs.
   levels: null              # Levels of that factor, in the order of the weights. null takes all, sorted by name.
   contrasts: {}             # Named weights of the levels that sum to 0, as in {linear: [-1, 0, 1]}.

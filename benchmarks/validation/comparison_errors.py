@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from tests.comparisons.null_studies import NULL_STUDIES, design, difference, variance_in_a_fifth
+from tests.comparisons.null_studies import NULL_STUDIES, design, difference, twice_the_sd
 
 MEASURES = "influence", "connectivity"
 
@@ -30,7 +30,8 @@ def null_studies(maps, covariates, subjects, number):
     rng = np.random.default_rng([subjects, number])
     chosen = rng.permutation(len(maps))[:subjects]
     studies = {study.__name__: study for study in NULL_STUDIES}
-    studies["variance_in_a_fifth"] = partial(variance_in_a_fifth, mean=maps.mean(axis=0))
+    for name, share in {"variance_in_a_fifth": 0.2, "variance_everywhere": 1}.items():
+        studies[name] = partial(twice_the_sd, mean=maps.mean(0), size=subjects // 4, share=share)
     for name, overlap in {"real_age_and_sex": 0, "overlapping_age_and_sex": 1}.items():
         studies[name] = partial(real_covariates, covariates=covariates[chosen], overlap=overlap)
     for name, study in studies.items():

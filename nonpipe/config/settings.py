@@ -499,6 +499,11 @@ class ParticipantsSettings:
         "Use it to test a trend over `dose_group`, for example.",
         unique=True,
     )
+    adjust_motion: bool = setting(
+        True,
+        "Add mean_fd to the covariates of a comparison if head motion differs with it.",
+        "Turn it off if motion is a part of the effect that you study.",
+    )
     within: Literal["session", "task", "condition"] | None = setting(
         None,
         "Factor to test within subjects: session, task or condition. null pools the runs.",

@@ -9,6 +9,7 @@ from typing import Any
 
 import nibabel
 import numpy as np
+from nibabel.openers import Opener
 
 from nonpipe.errors import InputError, Refusal
 from nonpipe.io.files import reading
@@ -19,6 +20,7 @@ from nonpipe.spaces import Surface
 from nonpipe.spaces.grid import SCANNER
 
 _STEP = re.compile(r"(\+?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(ms|milli|s)?", re.IGNORECASE)
+_END_OF_ARRAY = b"</DataArray>"
 _LONGEST_TR = 30  # seconds; a larger number is in milliseconds
 _STANDARD_SIZES = (642, 2562, 10242, 32492, 36002, 40962, 59292, 163842, 198812)  # vertices
 _NOT_ANATOMICAL = re.compile("spher|infl|flat|ellips", re.IGNORECASE)
@@ -70,6 +72,22 @@ def read_volumes(header: Header) -> Iterator[np.ndarray]:
             with np.errstate(over="ignore", invalid="ignore"):
                 parts[-1][vertices] = rows[volume]
         yield np.concatenate(parts)
+
+
+def read_start(header: Header) -> np.ndarray:
+    """The left hemisphere's first two volumes. The file's later arrays are not decoded."""
+    path, text = Path(header.path), bytearray()
+    values = read_outline(path).values[:2]
+    with reading(path), Opener(path) as file:
+        while text.count(_END_OF_ARRAY) <= values[-1] and (chunk := file.read(2**20)):
+            text += chunk
+    start = _END_OF_ARRAY.join([*text.split(_END_OF_ARRAY)[: values[-1] + 1], b"</GIFTI>"])
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            arrays = nibabel.GiftiImage.from_bytes(start.lstrip()).darrays
+        return np.column_stack([arrays[k].data for k in values]).T[:2]
+    except Exception as error:  # a damaged file can raise nearly anything
+        raise corrupt(str(path), error) from None
 
 
 def label_names(path: str | Path) -> list[dict[int, str]]:

@@ -92,15 +92,18 @@ def _statistics(group: Receipt, settings: Settings) -> str:
             "The result also had to hold under two of the partitions from fewer subjects, and "
             "within the subdivided modules. "
         )
-    if any(row["p_fwe_spatial"] is not None for row in nodes):
+    if any(row["excess"] is not None for row in nodes):
         modules = "subdivided modules" if group["source"] == "data" else "modules"
         text += (
             "For a spatial null, the mean phase correlation was modelled from each pair's "
             f"{modules}, its Euclidean distance and a noise factor for each parcel. "
             "Each subject's surrogate "
-            "had this model in place of the group mean, and was analysed like the data. The excess "
-            "over the surrogates was tested against the standard error of the influence, by a "
-            f"multiplier bootstrap ({count} resamples). "
+            "had this model in place of the group mean, and was analysed like the data. "
+        )
+    if any(row["p_fwe_spatial"] is not None for row in nodes):
+        text += (
+            "The excess over the surrogates was tested against the standard error of the "
+            f"influence, by a multiplier bootstrap ({count} resamples). "
         )
     text += (
         "P-values were one-sided, and corrected for the family-wise error over parcels by the "

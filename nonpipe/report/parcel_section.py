@@ -68,6 +68,7 @@ def run(
         "passing": {row["name"] for row in nodes if passes_both(row)},
         "placed": bool(parcels.positions),
         "spatial": any(row["excess"] is not None for row in nodes),
+        "spatial_test": any(row["p_fwe_spatial"] is not None for row in nodes),
         "modules": tables.get("module_table", []),
         "small": SMALL_MODULE,
         "subjects": tables["subjects"],

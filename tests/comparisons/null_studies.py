@@ -51,10 +51,10 @@ def age_two_sd_apart(maps, rng):
     return design(group, age), maps + np.outer(age, rng.normal(size=maps.shape[1]) * maps.std(0))
 
 
-def variance_in_a_fifth(maps, rng, mean):
-    """The smaller group has twice the SD there, around the same `mean`."""
-    group = np.arange(len(maps)) < len(maps) // 4
-    return design(group), mean + (maps - mean) * (1 + np.outer(group, rng.random(len(mean)) < 0.2))
+def twice_the_sd(maps, rng, mean, size, share):
+    """A group of that `size` has twice the SD in a `share` of the map, around the same `mean`."""
+    group, where = np.arange(len(maps)) < size, rng.random(len(mean)) < share
+    return design(group), mean + (maps - mean) * (1 + np.outer(group, where))
 
 
 def skewed_score(maps, rng):

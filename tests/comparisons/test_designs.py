@@ -149,10 +149,15 @@ def bids(tmp_path):
     return tiny
 
 
-def test_motion_that_differs_between_the_groups_gets_a_warning_unless_it_is_a_covariate(bids):
-    asked = {"participants__compare": ["arm"]}
-    assert "Head motion differs with arm" in bids.notes(**asked)
-    assert "Head motion" not in bids.notes(**asked, participants__covariates=["mean_fd"])
+def test_motion_that_differs_between_the_groups_is_adjusted_for_unless_that_is_declined(bids):
+    def covariates(**more):
+        study = bids.study(participants__compare=["arm"], participants__within="session", **more)
+        return {design.name: design.covariates for design in study.comparisons}
+
+    assert covariates() == {"session": [], "arm": ["mean_fd"], "arm:session": []}
+    assert covariates(participants__adjust_motion=False)["arm"] == []
+    assert covariates(participants__covariates=["mean_fd"])["arm"] == ["mean_fd"]
+    assert "so mean_fd is added to its covariates" in bids.notes(participants__compare=["arm"])
 
 
 def test_variables_may_be_given_for_each_session(bids):

@@ -8,7 +8,7 @@ from tests.comparisons.null_studies import (
     NULL_STUDIES,
     design,
     difference,
-    variance_in_a_fifth,
+    twice_the_sd,
 )
 
 
@@ -29,10 +29,33 @@ def test_the_error_rate_holds_for_skewed_maps_that_are_often_zero(study):
 @pytest.mark.parametrize("n", [12, 40])
 def test_the_error_rate_holds_where_the_variance_differs_in_a_part_of_the_map(n):
     def study(maps, rng):
-        return variance_in_a_fifth(maps, rng, np.ones(100))
+        return twice_the_sd(maps, rng, np.ones(100), n // 4, 0.2)
 
     lowest = lowest_p_values(study, lambda rng: rng.gamma(4, 0.25, (n, 100)), "amplitude")
     assert np.mean(lowest < 0.05) <= 0.075
+
+
+@pytest.mark.parametrize("sizes", [(4, 12), (6, 6)])
+@pytest.mark.parametrize("share", [0.2, 1])
+def test_the_error_rate_holds_for_a_small_group_with_twice_the_sd_of_a_sparse_map(sizes, share):
+    chance = np.linspace(0.05, 0.6, 150)
+
+    def draw(rng):
+        shape = sum(sizes), len(chance)
+        return rng.exponential(size=shape) * (rng.random(shape) < chance)
+
+    def study(maps, rng):
+        return twice_the_sd(maps, rng, chance, sizes[0], share)
+
+    assert np.mean(lowest_p_values(study, draw, "influence") < 0.05) <= 0.075
+
+
+def test_a_clear_difference_in_influence_is_found_in_small_groups():
+    rng, group = np.random.default_rng(0), np.arange(16) < 4
+    maps = 0.1 * rng.exponential(size=(16, 150)) * (rng.random((16, 150)) < 0.5)
+    maps[group, 7] += 0.9
+    found = difference(design(np.arange(16) < 4), maps, "influence", 2000)
+    assert np.flatnonzero(found.p_values < 0.05).tolist() == [7]
 
 
 def test_the_p_value_of_two_like_groups_is_not_needlessly_high():

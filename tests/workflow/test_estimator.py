@@ -138,7 +138,8 @@ OF_THE_WORKFLOW += ("surface.",)  # and these choose a mesh; see tests/surface
 OF_THE_WORKFLOW += ("select.atlas", "select.denoising", "parcels.")  # see tests/parcels
 OF_THE_WORKFLOW += ("lesions",)  # likewise; and see tests/comparisons for these
 OF_THE_WORKFLOW += tuple(
-    f"participants.{key}" for key in ("within", "levels", "contrasts", "reference", "family")
+    f"participants.{key}"
+    for key in ("within", "levels", "contrasts", "reference", "family", "adjust_motion")
 )
 OF_THE_WORKFLOW += ("participants.categorical", "participants.continuous")
 CASES = {"pooled": POOLED, "apart": APART, "without events": WITHOUT_EVENTS}

@@ -58,7 +58,8 @@ def run(
     if not volumes:
         raise Excluded("no compared subject has enough data")
     amounts = {
-        cell: _degrees(own, np.arange(len(own.times)), band)[-1] for cell, own in volumes.items()
+        cell: effective_degrees(own, np.arange(len(own.times)), band)[-1]
+        for cell, own in volumes.items()
     }
     groups = [own for group in groups if (own := [cell for cell in group if cell in volumes])]
     short, narrow = _unusually_short(amounts, groups), _unusually_narrow(present, groups)
@@ -76,7 +77,7 @@ def run(
     for cell in (cell for cell in cells if amounts[cell] > _TOLERANCE * least):
         model = shortest[rng.integers(len(shortest))]
         order = _preference(volumes[cell], volumes[model], rng)
-        enough = _degrees(volumes[cell], order, band) >= amounts[model] - 1e-6
+        enough = effective_degrees(volumes[cell], order, band) >= amounts[model] - 1e-6
         kept[cell][order[enough.argmax() + 1 :]] = False
 
     notes = [
@@ -141,7 +142,7 @@ def _clock(volumes: LevelVolumes) -> np.ndarray:
     return np.asarray(volumes.times + _NEXT_RUN * np.unique(volumes.runs, return_inverse=True)[1])
 
 
-def _degrees(volumes: LevelVolumes, order: np.ndarray, band: list[float]) -> np.ndarray:
+def effective_degrees(volumes: LevelVolumes, order: np.ndarray, band: list[float]) -> np.ndarray:
     """The effective degrees of freedom of the first 1, 2, 3 … volumes in an `order`.
 
     In a band of width B, the signal's autocorrelation is sinc(B t). The variance of a correlation

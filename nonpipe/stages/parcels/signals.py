@@ -65,6 +65,7 @@ class RunSignal:
         events = [
             (onset, duration, kind)
             for (onset, duration), kind in zip(self.events, self.trial_types, strict=True)
+            if onset < self.times[-1]
         ]
         return np.hstack([task_regressors(self.times, events, self._in_band(band)), self.confounds])
 

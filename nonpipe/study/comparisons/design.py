@@ -105,6 +105,11 @@ class Comparison:
         nuisance = np.column_stack([np.ones(n), others - others.mean(axis=0)])
         return LinearModel(tested, nuisance, families, _strata(others))
 
+    def with_parts(self) -> list["Comparison"]:
+        """The test and, for more than two groups, that of each group against the reference."""
+        several = range(1, len(self.groups)) if self.groups[2:] else ()
+        return [self, *(replace(self, group=group) for group in several)]
+
     def among(self, labels: Collection[str]) -> "Comparison":
         rows = [k for k, label in enumerate(self.labels) if label in labels]
         return replace(

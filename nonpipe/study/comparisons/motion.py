@@ -4,6 +4,7 @@ from statistics import fmean
 
 import numpy as np
 
+from nonpipe.io.tables import plain_name
 from nonpipe.stats.linear_model import estimate
 from nonpipe.study.comparisons.cells import Value
 from nonpipe.study.comparisons.design import POOLED, Comparison
@@ -30,16 +31,26 @@ def motion_variable(runs: dict[str, list[Run]], visit: str) -> Variable:
 
 
 def differs_in_motion(design: Comparison, motion: Variable, by_level: bool) -> bool:
-    """`by_level` says whether the design's levels are the variable's sessions or tasks."""
-    levels = design.within.levels if by_level else [POOLED]
+    """Whether motion differs with a part of a design that does not hold it already.
+
+    `by_level` says whether the design's levels are the variable's sessions or tasks.
+    """
+    if plain_name(MEAN_FD) in map(plain_name, [design.column, *design.covariates]):
+        return False
     if design.within.name and not by_level:
         return False
+    levels = design.within.levels if by_level else [POOLED]
     cells = {label: [motion.of(label, [level]) for level in levels] for label in design.labels}
     design = design.among({label for label, own in cells.items() if None not in own})
-    if design.fault() or design.is_omnibus:  # each of its parts has a design of its own
+    if design.fault():
         return False
     fd = np.maximum(np.array([cells[label] for label in design.labels], dtype=float), 1e-3)
-    weights = design.contrast[0] if by_level else np.ones(1)
-    found = estimate((np.log(fd) @ weights)[:, None, None], design.model)
-    is_large = (design.groups or not design.column) and abs(found.effect[0]) > np.log(_RATIO)
-    return bool(is_large or found.lower[0] * found.upper[0] > 0)
+    values = np.log(fd) @ (design.contrast.T if by_level else np.ones((1, 1)))
+    for part in design.with_parts()[1:] or [design]:
+        found = estimate(values[:, None], part.model)
+        is_large = (
+            np.abs(found.effect) > np.log(_RATIO) if part.groups or not part.column else False
+        )
+        if np.any(is_large | (found.lower * found.upper > 0)):
+            return True
+    return False

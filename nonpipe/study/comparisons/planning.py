@@ -100,21 +100,32 @@ def with_comparisons(study: Study, settings: Settings, tables: list[Path]) -> St
     for tested, weights in wanted:
         try:
             design = _design(tested, weights, people, usable, settings, notes)
-            fault = _fault(design, tested, people)
+            fault, advice = _fault(design, tested, people), ""
+            if not fault and differs_in_motion(design, motion, people.by_level):
+                advice = _motion_note(design, asked.adjust_motion)
+                notes.append(advice)
+                if asked.adjust_motion:
+                    adjusted = replace(people, covariates=[*people.covariates, motion])
+                    design = _design(tested, weights, adjusted, usable, settings, notes)
+                    fault = _fault(design, tested, adjusted)
             if fault and study.unselected and _may_be_tested(design, tested, people, everyone):
                 notes.append(f"The selected subjects are not compared by {design.name}: {fault}.")
             elif fault:
-                problems.append(f"{tested.path if tested else 'participants.within'}: {fault}.")
+                where = tested.path if tested else "participants.within"
+                problems.append(f"{where}: {fault}. {advice}".strip())
             else:
-                several = range(1, len(design.groups)) if design.groups[2:] else ()
-                designs += [design, *(replace(design, group=group) for group in several)]
+                designs += design.with_parts()
         except InputError as error:
             problems.append(f"{str(error).rstrip('.')}.")
     if len({design.name for design in designs}) < len(designs):
         problems.append("participants.contrasts: a name is also that of a column. Rename it.")
     if problems:
         raise InputError("\n".join(once(problems)))
-    notes += _cautions(designs, motion, people.by_level)
+    if few := [d.name for d in designs if len({*(d.families or d.labels)}) < _FEW]:
+        notes.append(
+            f"With fewer than {_FEW} unrelated subjects, no p-value of these comparisons can fall "
+            f"below {ALPHA}: {', '.join(few)}."
+        )
     return replace(
         study, comparisons=designs, families=people.families, notes=study.notes + once(notes)
     )
@@ -259,20 +270,10 @@ def _may_be_tested(
     return not _fault(whole, tested, people)
 
 
-def _cautions(designs: list[Comparison], motion: Variable, by_level: bool) -> Iterator[str]:
-    if few := [d.name for d in designs if len({*(d.families or d.labels)}) < _FEW]:
-        yield (
-            f"With fewer than {_FEW} unrelated subjects, no p-value of these comparisons can fall "
-            f"below {ALPHA}: {', '.join(few)}."
-        )
-    moving = [
-        design.name
-        for design in designs
-        if plain_name(MEAN_FD) not in map(plain_name, [design.column, *design.covariates])
-        and differs_in_motion(design, motion, by_level)
-    ]
-    if moving:
-        yield (
-            f"Head motion differs with {', '.join(moving)}, and may explain a difference in any "
-            f"measure. Add {MEAN_FD} to participants.covariates."
-        )
+def _motion_note(design: Comparison, adjusted: bool) -> str:
+    if not adjusted:
+        return f"Head motion differs with {design.name}, and participants.adjust_motion is false."
+    return (
+        f"Head motion differs with {design.name}, so {MEAN_FD} is added to its covariates. To "
+        "decline that, set participants.adjust_motion to false."
+    )
