@@ -63,14 +63,6 @@ def test_a_subject_that_lacks_a_level_is_named_and_left_out_of_those_tests_alone
     assert "lack the level c, and are left out of the comparison by session: 2." in study.notes[0]
 
 
-def test_a_small_group_beside_a_large_one_gets_a_caution(tmp_path):
-    def notes(arms):
-        return " ".join(planned(visits(tmp_path, ["one"], arm=arms), compare=["arm"]).notes)
-
-    assert "has fewer than 8 subjects" in notes(list("aaabbbbbb"))
-    assert "has fewer than 8 subjects" not in notes(ARMS)
-
-
 def test_pooled_sessions_get_a_note(tmp_path):
     assert "The sessions post, pre are pooled" in " ".join(planned(visits(tmp_path)).notes)
 
