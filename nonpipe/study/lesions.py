@@ -12,6 +12,7 @@ from nonpipe.spaces import Grid, Space
 from nonpipe.study.atlas import read_atlas
 from nonpipe.study.labels import listed
 from nonpipe.study.parcels.records import Parcels
+from nonpipe.study.probabilities import lesion_mask, read_mask
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Lesion:
         if self.is_in_mm:
             return self.holds(space.world(voxels))
         if self.mask:
-            return np.asarray(_binary(read_map(self.mask, space)).ravel()[voxels])
+            return np.asarray(read_mask(self.mask, lesion_mask, space).ravel()[voxels])
         if self.atlas:
             return np.isin(read_atlas(self.atlas, space).ravel()[voxels], self.labels)
         return np.zeros(len(voxels), dtype=bool)
@@ -50,7 +51,7 @@ class Lesion:
         stored = map_header(str(self.mask)).space
         assert isinstance(stored, Grid)
         grid = stored.upright()
-        mask = grid.resample(_binary(read_map(str(self.mask))), stored)
+        mask = read_mask(str(self.mask), lesion_mask, grid)
         places = np.linalg.solve(grid.affine[:3, :3], (positions - grid.affine[:3, 3]).T)
         places = np.floor(places + 0.501).astype(int).T
         inside = np.asarray(((places >= 0) & (places < grid.shape)).all(axis=1))
@@ -75,7 +76,7 @@ def find_lesion(
         lesion = Lesion(name, sphere=[*map(float, given["centre"]), float(given["radius"])])
     else:
         lesion = Lesion(name, mask=str(given))
-        if not _binary(read_map(str(given))).any():
+        if not (read_map(str(given)) > 0).any():
             raise InputError(f"{given}: has no value above 0. Give a mask that is 1 in the lesion.")
     if not parcels:
         return lesion
@@ -86,12 +87,6 @@ def find_lesion(
             raise
         notes.append(f"The lesion {name} is tested only in the group network: {error}")
         return lesion
-
-
-def _binary(values: np.ndarray) -> np.ndarray:
-    """A map of probabilities, or one that was interpolated, is cut at half of its maximum."""
-    is_whole = np.array_equal(values, np.rint(values))
-    return np.asarray(values > (0 if is_whole else max(values.max() / 2, 0)))
 
 
 def _place(name: str, parcels: Parcels) -> int:

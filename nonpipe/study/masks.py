@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from nonpipe.io.images import read_map
 from nonpipe.io.mni import template_at
 from nonpipe.spaces import Space
+from nonpipe.study.probabilities import brain_mask, read_mask
 from nonpipe.study.records import Run
 
 _MARGIN = 2  # mm, for errors of the registration
@@ -12,7 +12,7 @@ _MARGIN = 2  # mm, for errors of the registration
 
 def given_mask(runs: list[Run], space: Space) -> np.ndarray | None:
     """The voxels inside every mask that the runs have; None if they have none."""
-    masks = [read_map(run.mask, space) > 0 for run in runs if run.mask]
+    masks = [read_mask(run.mask, brain_mask, space) for run in runs if run.mask]
     return np.logical_and.reduce(masks) if masks else None
 
 

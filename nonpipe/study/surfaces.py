@@ -9,6 +9,7 @@ import numpy as np
 from nonpipe.io.gifti import read_mesh
 from nonpipe.io.images import image_header, read_map
 from nonpipe.spaces import Space, Surface
+from nonpipe.study.probabilities import cortex_mask, read_mask
 from nonpipe.study.records import FSAVERAGE, Run
 
 FSAVERAGE5 = 10242  # vertices of a hemisphere
@@ -32,7 +33,10 @@ def with_anatomy(surface: Surface, meshes: list[str], cortex: str | None) -> Sur
     surface = replace(surface, coordinates=np.mean(coordinates, axis=0), faces=faces[0])
     if not cortex:
         return surface
-    wall = _fsaverage_wall(surface) if cortex == FSAVERAGE else read_map(cortex, surface) <= 0
+    if cortex == FSAVERAGE:
+        wall = _fsaverage_wall(surface)
+    else:
+        wall = ~read_mask(cortex, cortex_mask, surface)
     return replace(surface, wall=np.flatnonzero(wall & surface.in_cortex))
 
 

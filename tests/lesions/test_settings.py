@@ -47,6 +47,13 @@ def test_a_mask_counts_in_mm_on_any_grid(taken, tmp_path, image):
     assert taken(str(tmp_path / "a, mask.nii"), image) == [1, 2]
 
 
+def test_a_mask_in_percent_takes_the_parcels_of_its_fractions(taken, tmp_path):
+    chance = np.linspace(0.9, 0.02, 12)[:, None, None] * np.ones(LABELS.shape)
+    for name, values in ("fraction", chance.astype("f4")), ("percent", (100 * chance).astype("u1")):
+        save(tmp_path / f"{name}.nii", values, AFFINE)
+        assert taken(str(tmp_path / f"{name}.nii")) == [0, 1]
+
+
 @pytest.mark.parametrize(
     ("given", "message"),
     [
