@@ -116,32 +116,16 @@ def summarise(
         backdrop = group_backdrop(scan, members.reference, node_voxels(maps), template)
     tables = {name: rows for receipt in receipts for name, rows in receipt["tables"].items()}
     if network and mapped:
-        _number_modules_alike(maps, tables)
+        tables["module_table"] = [_with_counterpart(row, maps) for row in tables["module_table"]]
     notes = notes + [note for receipt in receipts for note in receipt.get("notes", [])]
     tested = group[0]["tested"]
     return Summary(subjects, mapped, tested, notes, backdrop, maps, tables, network, compared)
 
 
-def _number_modules_alike(maps: dict[str, np.ndarray], tables: dict[str, list[Row]]) -> None:
-    """Give each of the subjects' modules the number of the network's that it overlaps most.
-
-    Its number in the files stays in its row, as `stored`.
-    """
-    from scipy.optimize import linear_sum_assignment
-
-    own, theirs = (maps[name].astype(int) for name in ("modules", "network_modules"))
-    overlap = np.zeros((len(tables["module_table"]) + 1, theirs.max() + 1), dtype=int)
-    np.add.at(overlap, (own[own > 0], theirs[own > 0]), 1)
-    overlap[:, 0], numbers = 0, np.zeros(len(overlap), dtype=int)
-    rows, columns = linear_sum_assignment(overlap, maximize=True)
-    numbers[rows] = columns * (overlap[rows, columns] > 0)
-    unmatched = np.flatnonzero(numbers == 0)[1:]
-    numbers[unmatched] = theirs.max() + 1 + np.arange(len(unmatched))
-    maps["modules"] = numbers[own]
-    modules = (row | {"stored": row["index"]} for row in tables["module_table"])
-    renumbered = (row | {"index": int(numbers[row["index"]])} for row in modules)
-    tables["module_table"] = sorted(renumbered, key=lambda row: row["index"])
-    tables["regions"] = [row | {"module": int(numbers[row["module"]])} for row in tables["regions"]]
+def _with_counterpart(module: Row, maps: dict[str, np.ndarray]) -> Row:
+    """One of the subjects' modules, with the group network's module that it overlaps most."""
+    theirs = maps["network_modules"][maps["modules"] == module["index"]].astype(int)
+    return module | {"counterpart": int(np.bincount(theirs[theirs > 0], minlength=1).argmax())}
 
 
 def layer_name(test: dict[str, Any]) -> str:

@@ -36,6 +36,14 @@ def truth(demo, name):
     return volume(only(demo, f"sourcedata/simulated/truth/*desc-{name}_dseg.nii.gz"))
 
 
+def test_the_page_numbers_the_modules_as_the_files_do(demo):
+    page = (demo / "report.html").read_text("utf-8")
+    table = page.partition('<table id="regions"')[2].partition("</table>")[0]
+    heads, cells = (re.findall(rf"<{tag}\b[^>]*>(.*?)</{tag}>", table) for tag in ("th", "td"))
+    shown = cells[heads.index("Module") :: len(heads)]
+    assert shown == column(rows(only(demo, "group/*_regions.tsv")), "module", str).tolist()
+
+
 def test_a_second_call_has_nothing_to_do(demo):
     assert "Nothing to be done" in snakemake("--config", f"output_dir={demo}")
 
