@@ -96,7 +96,7 @@ def with_categories(settings: Settings, participants: Any) -> Settings:
     stated = set(map(plain_name, [*asked.categorical, *asked.continuous]))
     names = {plain_name(str(name)) for name in participants.select_dtypes("category")} - stated
     used = [name for name in asked.compare + asked.covariates if plain_name(name) in names]
-    categorical = asked.categorical | {name: {} for name in used}
+    categorical = asked.categorical | {name: dict[str, str]() for name in used}
     return replace(settings, participants=replace(asked, categorical=categorical))
 
 

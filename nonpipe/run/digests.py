@@ -1,8 +1,9 @@
-"""Digests of what Snakemake does not watch: the package's code, settings and the users' files."""
+"""Digests of what Snakemake does not watch: the package's code and the settings."""
 
 import hashlib
 import json
 import re
+from collections.abc import Callable
 from dataclasses import asdict
 from functools import cache
 from operator import attrgetter
@@ -12,6 +13,7 @@ from typing import Any
 from nonpipe.bundle import PACKAGE
 from nonpipe.config.schema import SCHEMAS
 from nonpipe.config.settings import Settings
+from nonpipe.run.stamps import file_stamp
 
 IMPORT = re.compile(r"^\s*from nonpipe([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 # Settings count by their values, and the frame of a job does not shape its result.
@@ -27,13 +29,7 @@ def digest(content: Any) -> str:
     return hashlib.sha256(json.dumps(content, default=asdict).encode()).hexdigest()[:12]
 
 
-def file_stamp(path: str | Path | None) -> list[int] | None:
-    """Changes whenever a file is replaced, even by an older one."""
-    status = Path(path).stat() if path and Path(path).exists() else None
-    return [status.st_size, status.st_mtime_ns] if status else None
-
-
-def method_digest(settings: Settings, format: str) -> str:
+def method_digest(settings: Settings, format: str, stamp: Callable[[str], Any] = file_stamp) -> str:
     """Of all that shapes a subject's results in one task and space, besides its data.
 
     Only settings that differ from their defaults count, so that a new setting changes no digest.
@@ -42,7 +38,7 @@ def method_digest(settings: Settings, format: str) -> str:
     values = {key: attrgetter(key)(settings) for key in sorted(keys)}
     changed = {key: value for key, value in values.items() if value != SCHEMAS[key]["default"]}
     files = filter(None, [settings.modules.atlas, settings.parcels.atlas, settings.parcels.table])
-    return digest([changed, format, bool(settings.events_dir), *map(file_stamp, files)])
+    return digest([changed, format, bool(settings.events_dir), *map(stamp, files)])
 
 
 def source_files(script: Path) -> set[Path]:

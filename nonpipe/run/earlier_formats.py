@@ -15,7 +15,7 @@ from nonpipe.errors import InputError
 from nonpipe.export.names import CONFIG, Outputs
 from nonpipe.export.ownership import published_files
 from nonpipe.run import receipts
-from nonpipe.run.digests import digest, file_stamp, method_digest
+from nonpipe.run.digests import digest, method_digest
 
 # What a release did where it had no setting yet.
 _BEFORE_THE_SETTING: Layer = (
@@ -29,6 +29,12 @@ _BEFORE_THE_SETTING: Layer = (
 )
 _DIGESTED = ["seed", "design", "phase", "err", "modules", "couplings", "network", "influence"]
 _DIGESTED += ["map", "evidence", "conditions"]
+
+
+def size_and_time(path: str | None) -> list[int] | None:
+    """How an atlas counted in a digest up to format 4."""
+    status = Path(path).stat() if path and Path(path).exists() else None
+    return [status.st_size, status.st_mtime_ns] if status else None
 
 
 def matching_subjects(
@@ -83,7 +89,7 @@ def _earlier_digest(settings: Settings, test: str, fill: bool) -> str:
     for section, key, default in ("err", "test", test), ("network", "fill", fill):
         if shaping[section][key] == default:
             del shaping[section][key]
-    return digest([shaping, file_stamp(settings.modules.atlas)])
+    return digest([shaping, size_and_time(settings.modules.atlas)])
 
 
 def _has_other_format(folder: Path, outputs: Outputs, label: str) -> bool:

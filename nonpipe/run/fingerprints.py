@@ -13,9 +13,11 @@ from typing import Any
 from nonpipe.bundle import PACKAGE
 from nonpipe.export.names import DESCRIPTION
 from nonpipe.run import receipts, server
-from nonpipe.run.digests import code_digest, digest, file_stamp
+from nonpipe.run.describe import INPUTS
+from nonpipe.run.digests import code_digest, digest
 from nonpipe.run.engine import Engine, Rule
 from nonpipe.run.plan import Plan
+from nonpipe.run.stamps import file_stamp
 
 
 class Fingerprints:
@@ -37,15 +39,17 @@ class Fingerprints:
         return {p.removeprefix(self._plan.root): self.of(p) for p in paths if self._job(p)}
 
     def of(self, path: str) -> str:
-        """The fingerprint that an output must have. Any other file counts by its size and time."""
+        """The fingerprint that an output must have. Any other file counts by its content."""
         if path not in self._known:
-            content: Any = file_stamp(path)
+            content: Any
             if job := self._job(path):
                 rule, wildcards = job
                 params = rule.params(wildcards)
                 params.pop("folder", None)  # a folder may be moved
                 inputs = [self.of(file) for file in self.inputs(path)]
                 content = [code_digest(rule.script), wildcards, params, inputs]
+            else:
+                content = file_stamp(path, share=1)
             self._known[path] = digest(content)
         return self._known[path]
 
@@ -65,8 +69,11 @@ class Fingerprints:
             if not receipts.is_current(plan.folder, output, fingerprint)
         ]
         for output, receipt in receipts.find(plan.folder).items():
-            changed += [output] * (not all((plan.folder / f).exists() for f in receipt["files"]))
-        if not receipts.read(plan.folder / DESCRIPTION):
+            if not all((plan.folder / file).exists() for file in receipt["files"]):
+                changed.append(output)
+        description = receipts.read(plan.folder / DESCRIPTION)
+        recorded = description.get(INPUTS, {}).get(plan.outputs.entities, {})
+        if not description or any(recorded.get(k) != own.digest for k, own in plan.inputs.items()):
             changed.append(receipts.OF_THE_FOLDER)
         return {plan.root + output for output in changed}
 

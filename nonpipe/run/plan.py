@@ -14,9 +14,10 @@ from nonpipe.export.names import Outputs
 from nonpipe.io.files import read_json
 from nonpipe.io.store import rebuild
 from nonpipe.run.checks import accept_study
-from nonpipe.run.digests import file_stamp
 from nonpipe.run.engine import Engine
 from nonpipe.run.progress import refusing, saved_plan
+from nonpipe.run.stamps import file_stamp, run_stamps
+from nonpipe.run.subject_inputs import SubjectInputs, of_selected, of_unselected
 from nonpipe.run.workflow_config import check_report_option, settings_from
 from nonpipe.study.atlas import atlas_files, names_table
 from nonpipe.study.parcels.records import Parcels, ParcelStudy, ParcelSubject
@@ -36,7 +37,7 @@ class Plan:
     ----------
     prefix : what the rules put before a path in the output folder
     root : the same once Snakemake has applied a module's `prefix:`
-    stamps : the size and time of the users' files: each subject's by `sub-LABEL` and by
+    stamps : those of the users' files: each subject's by `sub-LABEL` and by
         `parcels-LABEL`, the atlases' and the lesions'
     """
 
@@ -58,6 +59,11 @@ class Plan:
     @cached_property
     def subjects(self) -> dict[str, Subject]:
         return {subject.label: subject for subject in self.study.subjects}
+
+    @cached_property
+    def inputs(self) -> dict[str, SubjectInputs]:
+        """Those of the selected subjects, and of the others that have results."""
+        return of_selected(self.study) | of_unselected(self.study, self.settings)
 
     @cached_property
     def parcel_study(self) -> ParcelStudy:
@@ -103,21 +109,24 @@ def load_plan(config: dict[str, Any], engine: Engine) -> Plan:
         study = accept_study(settings)
         # Fits side by side use cores better than threads do, so threads get only the spare.
         threads = 1 if engine.cores and _FITS * len(study.subjects) >= engine.cores else THREADS
-        stamps: dict[str, Any] = {
-            f"sub-{subject.label}": [file_stamp(f) for run in subject.runs for f in run.files]
-            for subject in study.subjects
-        }
-        atlas = settings.report.atlas or settings.modules.atlas
-        stamps["modules"] = list(map(file_stamp, atlas_files(settings.modules.atlas)))
-        stamps["regions"] = [*map(file_stamp, [*atlas_files(atlas), atlas and names_table(atlas)])]
-        masks = (file for own in study.lesions for file in atlas_files(own.mask or own.atlas))
-        stamps["lesions"] = list(map(file_stamp, masks))
-        if study.parcels:
-            in_atlas = list(map(file_stamp, atlas_files(study.parcels.parcels.image)))
-            for own in study.parcels.subjects:
-                files = (file for source in own.runs for file in source.run.files)
-                stamps[f"parcels-{own.label}"] = [*map(file_stamp, files), *in_atlas]
+        stamps = _stamps(study, settings)
         return Plan(settings, study, threads, prefix, work.removesuffix("work"), stamps)
+
+
+def _stamps(study: Study, settings: Settings) -> dict[str, Any]:
+    stamps: dict[str, Any] = {
+        f"sub-{subject.label}": list(map(run_stamps, subject.runs)) for subject in study.subjects
+    }
+    atlas = settings.report.atlas or settings.modules.atlas
+    stamps["modules"] = list(map(file_stamp, atlas_files(settings.modules.atlas)))
+    stamps["regions"] = [*map(file_stamp, [*atlas_files(atlas), atlas and names_table(atlas)])]
+    masks = (file for own in study.lesions for file in atlas_files(own.mask or own.atlas))
+    stamps["lesions"] = list(map(file_stamp, masks))
+    if study.parcels:
+        in_atlas = list(map(file_stamp, atlas_files(study.parcels.parcels.image)))
+        for own in study.parcels.subjects:
+            stamps[f"parcels-{own.label}"] = [*(run_stamps(r.run) for r in own.runs), *in_atlas]
+    return stamps
 
 
 def _prefix(folder: Path, engine: Engine) -> str:

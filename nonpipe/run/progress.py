@@ -37,9 +37,9 @@ def each_once(warnings: list[tuple[str, str]]) -> list[str]:
     for (label, text), *others in alike.values():
         more = {other for other, _ in others} - {label}
         rest = f" Likewise in {listed((f'sub-{name}' for name in more), 5)}." if more else ""
-        lines.append(
-            f"sub-{label}: {text}{rest or f' ({len(others)} more like it)' * bool(others)}"
-        )
+        if others and not more:
+            rest = f" ({len(others)} more like it)"
+        lines.append(f"sub-{label}: {text}{rest}")
     return lines
 
 

@@ -4,12 +4,35 @@ import json
 import re
 import shutil
 
+import nibabel
+import numpy as np
 import pytest
 
+from nonpipe import __version__
 from nonpipe.simulate import Design, simulate_study
-from tests.running import ROOT, published, rows, snakemake, tables, volume
+from tests.running import ALL_MAPS, ROOT, only, published, rows, snakemake, tables, volume
+from tests.study.tiny import save, write_table
 
 pytestmark = pytest.mark.slow
+LIKE_TODAY = ("0.3.0", "0.4.0")  # whose defaults still hold
+
+
+MAPS = (*ALL_MAPS, "parcel_map")
+
+
+def write_parcels(modules, path):
+    """Each planted module as a network, cut into small parcels."""
+    image = nibabel.load(modules)
+    planted = np.asarray(image.dataobj).astype(int)
+    i, j, k = np.indices(planted.shape) // 3
+    keys, labels = np.unique(
+        (planted > 0) * (10**6 * planted + 10**4 * i + 100 * j + k), return_inverse=True
+    )
+    save(path, labels.reshape(planted.shape).astype("i2"), image.affine)
+    table = {"index": range(1, len(keys)), "name": [f"area {key}" for key in keys[1:]]}
+    write_table(
+        path.with_name("atlas.tsv"), table | {"network": [f"N{key // 10**6}" for key in keys[1:]]}
+    )
 
 
 @pytest.fixture(scope="module")
@@ -21,14 +44,20 @@ def old(release, tmp_path_factory):
     )
     simulate_study(folder / "study", design)
     settings = ["couplings.method=gaussian", "conditions.contrasts={late: [-1, 1]}"]
-    release.run(
-        "nonpipe", "run", folder / "study", folder / "out", "--set", *settings, "--", "sweep"
-    )
+    targets = ("--", "sweep")
+    if release.version == "0.4.0":  # which added parcels; its sweep and figures are as before
+        atlas = only(folder, "study/truth/*modules_dseg.nii.gz")
+        write_parcels(atlas, folder / "atlas.nii.gz")
+        settings += [f"parcels.atlas={folder}/atlas.nii.gz", "evidence.reliability=false"]
+        targets = MAPS
+    release.run("nonpipe", "run", folder / "study", folder / "out", "--set", *settings, *targets)
     return folder / "study", folder / "out"
 
 
 def restoring(release, folder):
     """Config files with the settings that the manual gives to bring back a release's results."""
+    if release.version == "0.4.0":
+        return []
     manual = (ROOT / "docs/upgrading.md").read_text()
     sections = re.findall(r"^## From version (\S+)\n(.*?)(?=^## |\Z)", manual, re.M | re.S)
     assert release.version in dict(sections)
@@ -61,16 +90,17 @@ def uncorrected(table):
 def test_a_rerun_with_its_config_gives_its_files_columns_and_values(release, old, tmp_path):
     out, first = shutil.copytree(old[1], tmp_path / "out"), release.version == "0.1.0"
     configs = [out / "config.yaml", *restoring(release, tmp_path)]
-    snakemake("--configfile", *configs, "--config", f"output_dir={out}")
+    targets = MAPS[1:] if release.version == "0.4.0" else ()
+    snakemake(*targets, "--configfile", *configs, "--config", f"output_dir={out}")
     assert set(published(old[1])) <= set(published(out))
-    if release.version == "0.3.0":  # these inputs were not misread
+    if release.version in LIKE_TODAY:  # these inputs were not misread
         assert [name for name in published(old[1]) if "excess" in name or "connector" in name]
         assert maps(old[1]) == maps(out)
     for name in published(old[1]):
         before, after = old[1] / name, out / name
         if name.endswith(".tsv") and not first:
             assert after.read_text().startswith(before.read_text().split("\n")[0]), name
-            read = rows if release.version == "0.3.0" else uncorrected
+            read = rows if release.version in LIKE_TODAY else uncorrected
             for was, now in zip(read(before), read(after), strict=True):
                 assert was.items() <= now.items() or is_retested(name), name
         elif name.endswith(".tsv"):
@@ -100,18 +130,23 @@ def test_the_results_of_a_subject_that_is_not_rerun_stay(release, old, tmp_path,
     out = shutil.copytree(old[1], tmp_path / "out")
     if work == "deleted":
         shutil.rmtree(out / "work")
-    # The last release's results stay under its own config too.
+    # Its results stay under its own config too.
     as_saved = release.version == "0.3.0" and work == "deleted"
     restored = [] if as_saved else restoring(release, tmp_path)
     describe(old[0], out, [old[1] / "config.yaml", *restored])
-    assert release.version not in (out / "config.yaml").read_text()
-    assert tables(out / "sub-02") == tables(old[1] / "sub-02") != {}
+    assert __version__ in (out / "config.yaml").read_text() != (old[1] / "config.yaml").read_text()
+    # Parcels may have been misread, so their matrix does not stay.
+    before = tables(old[1] / "sub-02")
+    in_parcels = {name: before.pop(name) for name in list(before) if "relmat" in name}
+    assert len(in_parcels) == (release.version == "0.4.0")
+    assert tables(out / "sub-02") == before != {}
+    assert tables(out / "work/withdrawn/sub-02") == in_parcels
     assert tables(out / "work/withdrawn/group") == tables(old[1] / "group")
 
 
 def test_they_are_withdrawn_under_new_defaults_or_other_events(release, old, tmp_path):
     out, configs = shutil.copytree(old[1], tmp_path / "out"), [old[1] / "config.yaml"]
-    if release.version == "0.3.0":  # whose defaults still hold
+    if release.version in LIKE_TODAY:
         configs.append(tmp_path / "events.yaml")
         configs[-1].write_text("select: {trial_types: [condition1, condition2]}")
     describe(old[0], out, configs)

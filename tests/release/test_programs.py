@@ -40,6 +40,7 @@ COUNTS = {
     "0.1.0": {"settings": 47, "rules": 25},
     "0.2.0": {"settings": 60, "rules": 30},
     "0.3.0": {"settings": 71, "rules": 49},
+    "0.4.0": {"settings": 91, "rules": 64},
 }
 
 

@@ -1,5 +1,6 @@
 """The workflow behaves as any Snakemake workflow does."""
 
+import gzip
 import json
 import os
 import shutil
@@ -146,13 +147,14 @@ def test_changes_are_seen_without_snakemakes_records(finished, out, tmp_path):
     assert jobs("--", "--dry-run")["links"] == 2
 
     image = only(finished[0], "sub-02/func/*_bold.nii.gz")
-    times = image.stat().st_atime_ns, image.stat().st_mtime_ns
+    kept = shutil.copy2(image, tmp_path)
+    image.write_bytes(gzip.compress(gzip.decompress(image.read_bytes()), 1))
     os.utime(image, (1e9, 1e9))  # an older file in its place
     try:
         assert jobs("--set", "network.k_in=4", "--", "--until", "phase")["phase"] == 1
         assert jobs("--set", "network.k_in=4", "--", "--dry-run")["couplings"] == 1
     finally:
-        os.utime(image, ns=times)
+        shutil.copy2(kept, image)
 
 
 FAILING_DISK = """

@@ -22,6 +22,7 @@ rule describe:
         settings=settings,
         current=current_receipts,
         unselected=plan.study.unselected,
+        inputs=lambda wildcards, output: {k: vars(own) for k, own in plan.inputs.items()},
         folder=plan.folder,
         outputs=OUTPUTS,
         provenance=provenance,
