@@ -27,6 +27,7 @@ from nonpipe.io.headers import (
     is_compressed,
     open_values,
 )
+from nonpipe.io.series_file import check_shape
 from nonpipe.spaces import Grid, Surface
 from nonpipe.spaces.grid import SCANNER
 from nonpipe.spaces.surface import CORTEX
@@ -102,6 +103,7 @@ def read_parcel_series(path: str | Path) -> tuple[np.ndarray, list[str], float, 
     shape, dtype = raw["dim"][5:7].tolist(), raw.get_data_dtype()
     if shape != [len(rows), len(names)]:
         raise corrupt(str(path), "its XML does not match its data")
+    check_shape(path, tuple(shape))
     with reading(path):
         data = Path(path).read_bytes()[max(int(raw["vox_offset"]), 0) :]
     if not 0 < shape[0] * shape[1] * dtype.itemsize <= len(data):
@@ -201,6 +203,8 @@ def _axes(xml: bytes) -> tuple[Any, Surface]:
     present, inverse = np.unique(models.name, return_inverse=True)
     present = np.char.replace(present, "CIFTI_STRUCTURE_", "").tolist()
     meshes = {name.removeprefix("CIFTI_STRUCTURE_"): n for name, n in models.nvertices.items()}
+    if not meshes and isinstance(rows, cifti2.LabelAxis):  # an atlas of the subcortex alone
+        meshes = dict.fromkeys(CORTEX, 0)
     if sorted(meshes) != CORTEX:
         raise Refusal(
             f"has the surfaces {', '.join(meshes) or 'of no structure'}. Give a file with both "

@@ -23,7 +23,7 @@ MAX_BYTES = 64 * 2**20
 MISSING = frozenset({"", "n/a", "na", "nan", "#n/a", "<na>"})
 _SEPARATORS = ("\t", ";", ",", " ")
 _TOP = 50  # lines that are searched for the header
-_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _PLAIN = re.compile(r"[-+.0-9eEna/]*")
 _HUGE = 1e100  # its square must still be finite
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
@@ -72,7 +72,7 @@ class Table:
         name = f"column {column + 1}" if isinstance(column, int) else column
         values = np.full(len(cells), np.nan)
         for k, cell in enumerate(cells):
-            if _NUMBER.fullmatch(cell) and abs(value := float(cell.replace(",", "."))) < _HUGE:
+            if NUMBER.fullmatch(cell) and abs(value := float(cell.replace(",", "."))) < _HUGE:
                 values[k] = value
             elif cell.lower() not in MISSING:
                 raise InputError(
@@ -198,7 +198,7 @@ def _find_header(
 
 def bare_separator(sample: list[str]) -> str:
     words = [line.split() for line in sample]
-    decimals = all(len(row) > 1 and all(map(_NUMBER.fullmatch, row)) for row in words)
+    decimals = all(len(row) > 1 and all(map(NUMBER.fullmatch, row)) for row in words)
     for separator in () if decimals else _SEPARATORS[:-1]:
         if 2 * sum(len(cells) > 1 for _, cells in split_rows(sample, separator)) > len(sample):
             return separator

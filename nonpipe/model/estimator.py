@@ -32,8 +32,8 @@ from nonpipe.export.names import (
     SUBJECT_FILES,
     Outputs,
 )
+from nonpipe.io.series_file import VOLUMES_IN_ROWS
 from nonpipe.io.store import Records
-from nonpipe.io.time_series import VOLUMES_IN_ROWS
 from nonpipe.model.frames import store_parcels, store_participants
 from nonpipe.model.given import (
     as_file,

@@ -8,8 +8,8 @@ from pathlib import Path
 from nonpipe.config.settings import DesignSettings
 from nonpipe.errors import Refusal
 from nonpipe.io.headers import Header, is_surface
+from nonpipe.io.series_file import SeriesFile
 from nonpipe.io.sidecars import Field, read_fields
-from nonpipe.io.time_series import SeriesFile
 from nonpipe.study.listing import RunFiles
 
 _FIELDS: tuple[str, ...] = (

@@ -1,6 +1,5 @@
 """Atlases: label images, and the names of their regions."""
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +9,12 @@ from nonpipe.errors import InputError
 from nonpipe.io import cifti, gifti
 from nonpipe.io.headers import is_gifti, is_surface, repair_note, stem
 from nonpipe.io.images import image_files, map_header, read_map
-from nonpipe.io.tables import read_table
 from nonpipe.io.text import encoding_note
 from nonpipe.plurals import counted
 from nonpipe.spaces import Space, Surface
-
-NO_REGION = re.compile(r"\?+|.*(unknown|medial.?wall).*", re.IGNORECASE)
+from nonpipe.study.parcels.agreement import by_index
+from nonpipe.study.parcels.names import NO_REGION
+from nonpipe.study.parcels.table import Entry, read_parcel_table
 
 
 def atlas_refusals(
@@ -84,9 +83,10 @@ def stored_names(atlas: str) -> dict[int, str]:
 def region_names(atlas: str) -> dict[int, str]:
     if not names_table(atlas).exists():
         return {key: name for key, name in stored_names(atlas).items() if name}
-    table = read_table(names_table(atlas), ["index", "name"])
-    rows = zip(table.numbers("index"), table.text("name"), strict=True)
-    return {int(index): name for index, name in rows if index.is_integer()}
+    labels = [label for label in np.unique(read_atlas(atlas, None)).tolist() if label]
+    table = read_parcel_table(names_table(atlas), labels, [])
+    rows = by_index(table, dict.fromkeys(labels, Entry()))
+    return {index: entry.name for index, entry in rows.items() if entry.name}
 
 
 def check_labels(path: str) -> None:

@@ -18,7 +18,7 @@ from nonpipe.study.listing import Listing, is_adult_mni, is_standard
 from nonpipe.study.meshes import NILEARN, TEMPLATEFLOW, template_of
 from nonpipe.study.parcels.records import ParcelStudy
 from nonpipe.study.parcels.subjects import from_images
-from nonpipe.study.parcels.survey import parcels_for_images
+from nonpipe.study.parcels.survey import check_amount, parcels_for_images
 from nonpipe.study.problems import Problems
 from nonpipe.study.records import Subject
 from nonpipe.study.runs import Draft, read_runs
@@ -83,6 +83,7 @@ def survey_images(study: Study, listing: Listing, settings: Settings) -> Survey:
         try:
             first = next(iter(first_runs.values()))
             atlas = parcels_for_images(first, listing.space, aligned, settings, notes)
+            check_amount(atlas, parcel_subjects)
             parcels = ParcelStudy(atlas, parcel_subjects)
         except InputError as error:
             refusals.append(str(error))

@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pandas as pd
 from nibabel import cifti2
@@ -23,6 +24,8 @@ TABLE = {"index": IDS, "name": NAMES, "network": [f"N{m}" for m in BRAIN.modules
 TABLE |= dict(zip("xyz", BRAIN.positions.T, strict=True))
 FRAME = pd.DataFrame(CLEAN, columns=NAMES)
 SHUFFLE = np.random.default_rng(0).permutation(COUNT)
+SHUFFLED = [NAMES[k] for k in SHUFFLE]
+TIMES = 0.75 + T_R * np.arange(VOLUMES)
 
 
 def ptseries(path, values=CLEAN, names=NAMES, t_r=T_R):
@@ -45,6 +48,52 @@ def cpac(separator):
 def as_r(path):
     rows = [" ".join([f'"{k + 1}"', *map(str, row)]) for k, row in enumerate(CLEAN)]
     Path(path).write_text("\n".join([" ".join(f'"V{k + 1}"' for k in range(COUNT)), *rows]))
+
+
+def cell(items):
+    cells = np.empty((1, len(items)), dtype=object)
+    for k, item in enumerate(items):
+        cells[0, k] = item
+    return cells
+
+
+def matlab(**variables):
+    return lambda path: savemat(path, variables, do_compression=True)
+
+
+def as_hdf5(path, series=CLEAN[:, SHUFFLE], names=SHUFFLED):
+    """As MATLAB saves a structure with -v7.3: transposed, and with references for a cell."""
+    with h5py.File(path, "w", userblock_size=512) as file:
+        file["roi/series"] = series.T
+        for k, name in enumerate(names):
+            file[f"#refs#/{k}"] = np.array([[ord(letter)] for letter in name], dtype="u2")
+            file[f"#refs#/{k}"].attrs["MATLAB_class"] = np.bytes_("char")
+        references = [[file[f"#refs#/{k}"].ref] for k in range(len(names))]
+        file.create_dataset("roi/names", data=references, dtype=h5py.ref_dtype)
+    with Path(path).open("r+b") as stream:
+        stream.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+
+
+def conn(**more):
+    names = ["Grey Matter", "CSF", "networks.Visual (1,2,3)", *(f"atlas.{n}" for n in SHUFFLED)]
+    data = [CLEAN[:, :1] ** 2, CLEAN[:, :16], CLEAN[:, :1] ** 3, *CLEAN.T[SHUFFLE, :, None]]
+    return matlab(
+        names=cell([*names, "realignment"]),
+        data=cell([*data, CLEAN[:, :6]]),
+        xyz=cell([np.ones(3)] * len(names) + [np.full(3, np.nan)]),
+        source=cell(["run.nii"]),
+        **more,
+    )
+
+
+def titled(title):
+    return lambda path: Path(path).write_text(title + FRAME.to_csv(index=False))
+
+
+def with_unused_labels(path):
+    wide = np.full((VOLUMES, max(IDS)), np.nan)
+    wide[:, np.subtract(IDS, 1)] = CLEAN
+    np.savetxt(path, wide, "%.6f", "\t")
 
 
 LAYOUTS = {
@@ -75,6 +124,40 @@ LAYOUTS = {
     "ROISignals_a.mat": lambda p: savemat(p, {"ROISignals": CLEAN, "other": np.ones((5, 7))}),
     "ROISignals_a.txt": lambda p: np.savetxt(p, CLEAN, "%24.16e", "\t", "\t\r\n"),
     "fslmeants.txt": fslmeants,
+    "halfpipe.tsv": with_unused_labels,
+    "title.csv": titled("Mean signals\n\n"),
+    "padded_title.csv": titled("Mean signals of run 1" + "," * (COUNT - 1) + "\n"),
+    "time_first.csv": lambda p: FRAME.set_axis(pd.Index(TIMES, name="time")).to_csv(p),
+    "time_last.csv": lambda p: FRAME.assign(Time=TIMES).to_csv(p, index=False),
+    "time_unnamed.txt": lambda p: np.savetxt(p, np.c_[TIMES, CLEAN]),
+    "time_above.csv": lambda p: FRAME.set_axis(TIMES).T.to_csv(p),
+    "hashed.tsv": lambda p: FRAME[SHUFFLED].add_suffix("_hash-0a1b").to_csv(p, index=False),
+    "valid_names.csv": lambda p: (
+        FRAME[SHUFFLED].rename(columns=lambda n: n.title().replace(" ", "")).to_csv(p, index=False)
+    ),
+    "writetable.csv": lambda p: (
+        pd.DataFrame(CLEAN, columns=range(1, COUNT + 1)).add_prefix("Var").to_csv(p, index=False)
+    ),
+    "ascii.txt": lambda p: np.savetxt(p, CLEAN, "%16.7e", ""),
+    "workspace.mat": matlab(
+        ts=CLEAN[:, SHUFFLE],
+        TR=T_R,
+        labels=cell(SHUFFLED),
+        xyz=BRAIN.positions,
+        rp=CLEAN[:, :6],
+        fc=np.corrcoef(CLEAN.T),
+    ),
+    "struct.mat": matlab(sub={"rest": {"ts": CLEAN.T[SHUFFLE], "ids": np.take(IDS, SHUFFLE)}}),
+    "characters.mat": matlab(ts=CLEAN[:, SHUFFLE], names=np.array(SHUFFLED)),
+    "cells.mat": matlab(avg=cell(CLEAN.T[:, :, None])),
+    "structs.mat": matlab(
+        roi=np.array(
+            [(NAMES[k], CLEAN[:, k]) for k in SHUFFLE], dtype=[("name", "O"), ("mean", "O")]
+        )
+    ),
+    "hdf5.mat": as_hdf5,
+    "ROI_Subject001_Condition000.mat": conn(data_sessions=np.ones(VOLUMES)),
+    "named.npz": lambda p: np.savez(p, series=CLEAN[:, SHUFFLE], names=SHUFFLED),
     "wall.ptseries.nii": lambda p: ptseries(
         p, np.c_[CLEAN[:, 0] ** 2, CLEAN[:, SHUFFLE]], ["Medial_Wall", *np.take(NAMES, SHUFFLE)]
     ),

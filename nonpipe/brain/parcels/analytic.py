@@ -13,6 +13,7 @@ from nonpipe.brain.signal.predicted import predict
 from nonpipe.stats.regression import regress_out
 
 _TASK_SHARE = 1 / 3  # of a run's degrees of freedom, which its trial types may take
+_BLOCK = 2048  # volumes whose phases are held at once
 
 
 def cosine_orders(volumes: int, t_r: float, band: Sequence[float]) -> np.ndarray:
@@ -32,17 +33,24 @@ def analytic_signal(
 
     Censored volumes are interpolated for the filter, so that their values cannot spread.
     """
+    from scipy.fft import dct, dst
+
     n = len(series)
-    volumes, kept = np.arange(n), np.flatnonzero(usable)
-    basis = np.exp(1j * np.pi * np.outer(volumes + 0.5, cosine_orders(n, t_r, band)) / n)
+    volumes, kept, orders = np.arange(n), np.flatnonzero(usable), cosine_orders(n, t_r, band)
 
     def coefficients(columns: np.ndarray) -> np.ndarray:
         if len(kept) < n:
             columns = np.column_stack([np.interp(volumes, kept, x[kept]) for x in columns.T])
-        return basis.real.T @ (columns - columns[0])  # a constant then gives exactly 0
+        # A constant then gives exactly 0. SciPy's transforms are twice the plain sums.
+        return dct((columns - columns[0]).astype(float), axis=0)[orders] / 2
 
     nuisance = coefficients(np.column_stack([volumes, regressors]))
-    return np.asarray(basis[usable] @ regress_out(nuisance, coefficients(series).T).T)
+    weights = np.zeros((n + 1, series.shape[1]))
+    weights[orders] = regress_out(nuisance, coefficients(series).T).T / 2
+    weights[0] *= 2  # the inverse counts the constant once, and its sines start at order 1
+    z = dct(weights[:-1], 3, axis=0)[usable].astype(complex)
+    z.imag = dst(weights[1:], 3, axis=0)[usable]
+    return np.asarray(z)
 
 
 def task_regressors(
@@ -62,6 +70,10 @@ def task_regressors(
 
 def continuous_correlation(z: np.ndarray) -> np.ndarray:
     """C_ij, the mean over volumes of cos(φ_i − φ_j), from an analytic signal."""
-    unit = z / np.maximum(np.abs(z), np.finfo(float).tiny)
-    vectors = np.vstack([unit.real, unit.imag])
-    return np.asarray(vectors.T @ vectors / len(z))
+    total = np.zeros((z.shape[1], z.shape[1]))
+    for start in range(0, len(z), _BLOCK):
+        block = z[start : start + _BLOCK]
+        unit = block / np.maximum(np.abs(block), np.finfo(float).tiny)
+        vectors = np.vstack([unit.real, unit.imag])
+        total += vectors.T @ vectors
+    return total / len(z)

@@ -23,27 +23,30 @@ def read_arrays(data: bytes, path: str | Path) -> dict[str, Any]:
     from scipy import sparse
 
     with as_format(path, "as a file of arrays"):
-        if is_matlab(data):
-            arrays = parse_variables(data, path, None, MAX_CELLS)
-            for name, array in list(arrays.items()):
-                for field in (getattr(array, "dtype", None) and array.dtype.names) or ():
-                    arrays |= {f"{name}.{field}": array[field].item()} if array.size == 1 else {}
-        elif is_npz(data):
-            archive = zipfile.ZipFile(BytesIO(data))
-            if sum(info.file_size for info in archive.infolist()) > unpacked_limit(len(data)):
-                raise too_large(path, unpacked_limit(len(data)))
-            arrays = {
-                info.filename[:-4]: _from_npy(
-                    open_member(archive, info.filename).read(info.file_size)
-                )
-                for info in archive.infolist()
-            }
-            if {"format", "shape", "data"} <= arrays.keys():
-                arrays = {"matrix": sparse.load_npz(BytesIO(data))}
-        else:
-            arrays = {"array": _from_npy(data)}
+        arrays = stored_arrays(data, path, MAX_CELLS)
+        for name, array in list(arrays.items()):
+            for field in (getattr(array, "dtype", None) and array.dtype.names) or ():
+                arrays |= {f"{name}.{field}": array[field].item()} if array.size == 1 else {}
+        if is_npz(data) and {"format", "shape", "data"} <= arrays.keys():
+            arrays = {"matrix": sparse.load_npz(BytesIO(data))}
         arrays = {k: _checked(a, path) if sparse.issparse(a) else a for k, a in arrays.items()}
     return {k: a for k, a in arrays.items() if getattr(a, "dtype", np.dtype("O")).kind in "biuf"}
+
+
+def stored_arrays(data: bytes, path: str | Path, max_values: int) -> dict[str, Any]:
+    """All the variables of a file, which may not expand to much more than `max_values`."""
+    if is_matlab(data):
+        return parse_variables(data, path, None, max_values)
+    if not is_npz(data):
+        return {"array": _from_npy(data)}
+    archive = zipfile.ZipFile(BytesIO(data))
+    limit = min(unpacked_limit(len(data)), 16 * max_values)
+    if sum(info.file_size for info in archive.infolist()) > limit:
+        raise too_large(path, limit)
+    return {
+        info.filename[:-4]: _from_npy(open_member(archive, info.filename).read(info.file_size))
+        for info in archive.infolist()
+    }
 
 
 def _checked(matrix: Any, path: str | Path) -> Any:

@@ -1,144 +1,222 @@
-"""Which axis of a file holds the parcels, and which parcel each of its series is."""
+"""Which axis of a file of series holds the parcels, and the parcels that files alone can tell."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from nonpipe.errors import InputError, Refusal
+from nonpipe.io.series_file import PARCELS_IN_ROWS, VOLUMES_IN_ROWS, SeriesFile
 from nonpipe.io.text import canonical, folded
-from nonpipe.io.time_series import PARCELS_IN_ROWS, VOLUMES_IN_ROWS, SeriesFile
 from nonpipe.study.labels import listed
-from nonpipe.study.parcels.catalogue import Catalogue, catalogue_of, is_background
+from nonpipe.study.parcels.agreement import check_hemispheres
+from nonpipe.study.parcels.catalogue import Catalogue, parcels_of
+from nonpipe.study.parcels.identity import (
+    LEAST_SHARE,
+    Identity,
+    Mismatch,
+    identify,
+    ids_in,
+    merely_count,
+)
+from nonpipe.study.parcels.names import is_background
 from nonpipe.study.parcels.table import Entry
 
-_LEAST_SHARE = 0.8  # of the atlas's parcels, in a file that labels its series
 _LEAST_SMOOTHNESS, _SMOOTHNESS_MARGIN = 0.4, 0.2  # correlations between successive values
 _ASK = f"Set parcels.orientation to {VOLUMES_IN_ROWS} or {PARCELS_IN_ROWS}"
+_AUTOMATIC = re.compile(r"#?(v|var|x|col|column|(nz)?mean)?[_ ]?[0-9.e+]+", re.IGNORECASE)
+_NUISANCE = re.compile(
+    r"global.?signal|csf|wm|(white|gr[ae]y).?matter|framewise.?displacement|(trans|rot)_[xyz]",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
 class _Axis:
-    """One reading of a file. Its series have `names`, or `ids`, or only their positions."""
+    """One reading of a file."""
 
     transposed: bool
     series: np.ndarray  # (volumes, series)
-    names: list[str]
-    ids: list[int]
+    labels: list[str]
+
+    @property
+    def count(self) -> int:
+        return int(self.series.shape[1])
+
+    @property
+    def has_names(self) -> bool:
+        return bool(self.labels) and not ids_in(self.labels)
+
+    @cached_property
+    def empty(self) -> set[int]:
+        highest, lowest = np.fmax.reduce(self.series), np.fmin.reduce(self.series)
+        return set(np.flatnonzero(~(highest > lowest)).tolist())
+
+    @cached_property
+    def smoothness(self) -> float:
+        """The correlation between successive volumes, without each series' and volume's mean."""
+        known = np.abs(self.series) < 1e100
+        values = np.where(known, self.series, 0)
+        for axis in (0, 1):
+            counts = known.sum(axis, keepdims=True).clip(1)
+            values -= known * (values.sum(axis, keepdims=True) / counts)
+        return float(np.vdot(values[1:], values[:-1]) / (np.vdot(values, values) or 1))
+
+    def is_smoother(self, other: "_Axis") -> bool:
+        return self.smoothness >= max(_LEAST_SMOOTHNESS, other.smoothness + _SMOOTHNESS_MARGIN)
 
 
-def arrange(file: SeriesFile, catalogue: Catalogue, orientation: str) -> tuple[list[int], bool]:
+def arrange(
+    file: SeriesFile, catalogue: Catalogue, orientation: str, notes: list[str]
+) -> tuple[list[int], bool]:
     """Each series' place among the parcels, and whether the file has a row for each parcel."""
     axes = _axes(file, orientation)
-    readings = [(axis, _places(axis, catalogue)) for axis in axes]
-    fitting = [(axis, places) for axis, places in readings if not isinstance(places, str)]
-    fitting = [(axis, places) for axis, places in fitting if axis.names or axis.ids] or fitting
+    fitting: list[tuple[_Axis, Identity]] = []
+    reasons = []
+    for axis in axes:
+        try:
+            fitting.append((axis, identify(axis.labels, axis.count, catalogue, axis.empty)))
+        except Mismatch as mismatch:
+            reasons.append(str(mismatch))
+    if labelled := [(axis, identity) for axis, identity in fitting if identity.labelled]:
+        fitting = labelled
+    elif any(axis.has_names for axis in axes):  # they are not those of volumes
+        fitting = []
+    if not fitting:
+        reason = max(reasons, key=len) or f"has {_size(file)}"
+        is_set = orientation != "auto" and not file.orientation
+        raise InputError(
+            f"{file.path}: {reason}, which does not fit the {len(catalogue.parcels.names)} parcels "
+            f"of {catalogue.parcels.source}. Give all runs in one atlas, and name it in "
+            "parcels.table or parcels.atlas. Label each series with its parcel's name or index, "
+            "or write dropped parcels as n/a."
+            + (" Also check parcels.orientation." if is_set else "")
+        )
     if len(fitting) > 1:
-        raise Refusal(
-            f"{file.path}: has {_size(file)}, so the parcels could be its rows or its columns. "
-            f"{_ASK}."
-        )
-    named = [(axis, reason) for axis, reason in readings if axis.names]
-    if fitting and not (named and not fitting[0][0].names):
-        return fitting[0][1], fitting[0][0].transposed
-    reason = next(reason for _, reason in named or readings)
-    raise InputError(
-        f"{file.path}: {reason or f'has {_size(file)}'}, which does not fit the "
-        f"{len(catalogue.parcels.names)} parcels of {catalogue.parcels.source}. Give all runs in "
-        "one atlas, and name it in parcels.table or parcels.atlas. If parcels were dropped, "
-        "write them as n/a."
-        + " Also check parcels.orientation."
-        * (orientation != "auto" and not file.orientation)
-    )
-
-
-def catalogue_from(file: SeriesFile, orientation: str, notes: list[str]) -> Catalogue:
-    """The parcels of a study that has no table or atlas, from its first file."""
-    axes = _axes(file, orientation)
-    axes = [axis for axis in axes if axis.names or axis.ids] or axes
-    if len(axes) > 1:
-        smoothness = [_smoothness(axis.series) for axis in axes]
-        if max(smoothness) < _LEAST_SMOOTHNESS or np.ptp(smoothness) < _SMOOTHNESS_MARGIN:
+        fitting = [pair for pair in fitting if any(pair[0].is_smoother(other) for other in axes)]
+        if not fitting:
             raise Refusal(
-                f"{file.path}: has {_size(file)}, and no table says how many parcels there are. "
-                f"{_ASK}, or give parcels.table."
+                f"{file.path}: has {_size(file)}, so the parcels could be its rows or its columns. "
+                f"{_ASK}."
             )
-        axes = [axes[np.argmax(smoothness)]]
-        notes.append(
-            f"No table lists the parcels. Judging by their smoothness, the files have "
-            f"{'parcels' if axes[0].transposed else 'volumes'} in rows. If that is wrong, set "
-            "parcels.orientation."
+    axis, identity = fitting[0]
+    others = [other for other in axes if other is not axis and not identity.labelled]
+    if any(other.is_smoother(axis) for other in others):
+        raise Refusal(
+            f"{file.path}: has {_size(file)}. Its {'rows' if axis.transposed else 'columns'} are "
+            f"as many as the parcels of {catalogue.parcels.source}, but they follow each other as "
+            "smoothly as volumes do. Give a table of all the parcels in the file. If they are the "
+            "parcels, set parcels.orientation."
         )
-    axis = axes[0]
-    indices = axis.ids or list(range(1, axis.series.shape[1] + 1))
-    names = dict(zip(indices, map(canonical, axis.names), strict=False))
+    if identity.unknown:
+        notes.append(
+            f"{catalogue.parcels.source} does not list these series, which are left out: "
+            f"{listed(identity.unknown, 5)}."
+        )
+    return identity.places, axis.transposed
+
+
+def with_names_from(
+    file: SeriesFile, catalogue: Catalogue, orientation: str, rename: bool, notes: list[str]
+) -> Catalogue:
+    """Parcels without names take those in a file, by position. Other files must then agree.
+
+    With `rename`, so do parcels whose names the file does not use at all.
+    """
+    if not rename and any(entry.name for entry in catalogue.entries.values()):
+        return catalogue
+    for axis in _axes(file, orientation):
+        if not axis.has_names or any(map(catalogue.index_of, axis.labels)):
+            continue
+        kept = [k for k, label in enumerate(axis.labels) if not _is_no_parcel(label)]
+        with suppress(Mismatch):
+            empty = {place for place, k in enumerate(kept) if k in axis.empty}
+            places, parcels = identify([], len(kept), catalogue, empty).places, catalogue.parcels
+            if -1 in places:
+                continue
+            pairs = zip(places, kept, strict=True)
+            names = {parcels.indices[place]: canonical(axis.labels[k]) for place, k in pairs}
+            check_hemispheres(file.path, names, catalogue.in_image)
+            entries = {
+                k: replace(e, name=names.get(k, e.name)) for k, e in catalogue.entries.items()
+            }
+            named = parcels_of(entries, set(names), file.path, [])
+            notes.append(
+                f"The series' names are not in {parcels.source}, so they are matched to its "
+                "parcels by position."
+            )
+            parcels = replace(parcels, names=named.names, networks=named.networks)
+            return replace(catalogue, parcels=parcels, entries=entries)
+    return catalogue
+
+
+def catalogue_from(
+    file: SeriesFile, others: Iterable[SeriesFile], orientation: str, notes: list[str]
+) -> Catalogue:
+    """The parcels of a study without a table or an atlas: those of a file, and what others add."""
+    axis = _parcel_axis(file, orientation, notes)
+    labels = [canonical(label) for label in axis.labels]
+    if labels and folded(labels[0]) == "background" and 0 not in axis.empty:
+        raise Refusal(
+            f"{file.path}: has a signal under the label {labels[0]}, as if its labels were shifted "
+            "by one. Correct them, or list the parcels in parcels.table."
+        )
+    if labels and not merely_count(labels):
+        first = set(labels)
+        for other in others:
+            for own in (list(map(canonical, a.labels)) for a in _axes(other, orientation)):
+                if len(first.intersection(own)) >= LEAST_SHARE * max(len(first), len(own)):
+                    known = set(labels)
+                    labels += [label for label in own if label not in known]
+    ids = [] if merely_count(labels) else ids_in(labels)
+    indices = ids or list(range(1, max(axis.count, len(labels)) + 1))
+    names = {} if _are_automatic(labels) else dict(zip(indices, labels, strict=True))
     entries = {index: Entry(names.get(index, "")) for index in sorted(indices)}
-    return catalogue_of(entries, set(indices), file.path, notes)
+    wanted = {index for index, entry in entries.items() if not _is_no_parcel(entry.name)}
+    return Catalogue(parcels_of(entries, wanted, file.path, notes), entries)
+
+
+def _are_automatic(labels: list[str]) -> bool:
+    """Whether there are none, or only those that a program makes up."""
+    return not labels or (bool(ids_in(labels)) and bool(_AUTOMATIC.fullmatch(labels[0])))
+
+
+def _is_no_parcel(label: str) -> bool:
+    return is_background(label) or bool(_NUISANCE.fullmatch(label))
+
+
+def _parcel_axis(file: SeriesFile, orientation: str, notes: list[str]) -> _Axis:
+    """That with names, or else the one across which the file is not smooth, or that with ids."""
+    axes = _axes(file, orientation)
+    axes = [axis for axis in axes if axis.has_names] or axes
+    if len(axes) == 1:
+        return axes[0]
+    with_ids = [axis for axis in axes if axis.labels and not merely_count(axis.labels)]
+    smooth = [axis for axis in axes if any(map(axis.is_smoother, axes))]
+    if len(chosen := smooth or with_ids) != 1:
+        raise Refusal(
+            f"{file.path}: has {_size(file)}, and no table says how many parcels there are. "
+            f"{_ASK}, or give parcels.table."
+        )
+    if smooth:
+        notes.append(
+            "No table lists the parcels. The files are smooth from one "
+            f"{'column' if smooth[0].transposed else 'row'} to the next, so those are the volumes."
+        )
+    return chosen[0]
 
 
 def _axes(file: SeriesFile, orientation: str) -> list[_Axis]:
     """The readings that the format and the setting allow."""
-    fixed = file.orientation or orientation
     readings = {
-        VOLUMES_IN_ROWS: _axis(False, file.values, file.column_labels, False),
-        PARCELS_IN_ROWS: _axis(True, file.values.T, file.row_labels, bool(file.orientation)),
+        VOLUMES_IN_ROWS: _Axis(False, file.values, file.column_labels),
+        PARCELS_IN_ROWS: _Axis(True, file.values.T, file.row_labels),
     }
+    fixed = file.orientation or orientation
     return [readings[fixed]] if fixed in readings else list(readings.values())
-
-
-def _axis(transposed: bool, series: np.ndarray, labels: list[str], are_ids: bool) -> _Axis:
-    """Labels that merely count, such as 0, 1, 2 or V1, V2, V3, stand for positions."""
-    parts = [re.fullmatch(r"(\D*)([0-9]{1,9})(\.0*(e\+00)?)?", label) for label in labels]
-    prefixes = {part[1] for part in parts if part}
-    if not all(parts) or len(prefixes) != 1:
-        is_time = len(set(labels)) < len(labels) / 2  # as the names of files that AFNI prints
-        return _Axis(transposed, series, [] if is_time else labels, [])
-    ids = [int(part[2]) for part in parts if part]
-    counting = ids[0] <= 1 and ids == list(range(ids[0], ids[0] + len(ids)))
-    if counting and not (are_ids or prefixes & {"#", "Mean_", "#Mean_"}):
-        return _Axis(transposed, series, [], [])
-    return _Axis(transposed, series, [], ids)
-
-
-def _places(axis: _Axis, catalogue: Catalogue) -> list[int] | str:
-    """Or else why the axis is not that of the parcels. It is empty where only its length tells."""
-    everything, count = list(catalogue.by_index.values()), len(catalogue.parcels.names)
-    width, largest = axis.series.shape[1], max(catalogue.by_index)
-    if axis.names and axis.names == catalogue.names:
-        return everything
-    if axis.names and any(catalogue.names):
-        keys = ["" if is_background(name) else folded(name) for name in axis.names]
-        return _looked_up(keys, catalogue.by_name | {"": -1}, axis.names, count)
-    if axis.ids and not (
-        width == count and set(axis.ids) - set(catalogue.by_index) and np.ptp(axis.ids) < width
-    ):
-        return _looked_up(axis.ids, {0: -1} | catalogue.by_index, axis.ids, count)
-    if width == count:
-        return list(range(count))
-    if width == len(everything):
-        return everything
-    if width == largest:  # fslmeants writes zeros for each id that the atlas lacks
-        absent = [index not in catalogue.by_index for index in range(1, width + 1)]
-        if not axis.series[:, absent].any():
-            return [catalogue.by_index.get(index, -1) for index in range(1, width + 1)]
-    return ""
-
-
-def _looked_up(keys: list, places: dict, labels: list, count: int) -> list[int] | str:
-    if unknown := [label for key, label in zip(keys, labels, strict=True) if key not in places]:
-        return f"labels its series with {listed(unknown, 3)}"
-    found = [places[key] for key in keys]
-    used = [place for place in found if place >= 0]
-    if len(set(used)) < len(used):
-        return "holds some parcels twice"
-    return found if len(used) >= _LEAST_SHARE * count else f"holds {len(used)} parcels"
-
-
-def _smoothness(series: np.ndarray) -> float:
-    """The correlation between successive rows, once the rows' and the columns' means are gone."""
-    values = np.where(np.abs(series) < 1e100, series, 0)
-    values = values - values.mean(axis=0) - values.mean(axis=1, keepdims=True) + values.mean()
-    return float(np.sum(values[1:] * values[:-1]) / (np.sum(values**2) or 1))
 
 
 def _size(file: SeriesFile) -> str:

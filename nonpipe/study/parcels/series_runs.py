@@ -8,9 +8,10 @@ import numpy as np
 
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
+from nonpipe.io.series_file import VOLUMES_IN_ROWS, SeriesFile
 from nonpipe.io.sidecars import Field, read_fields
 from nonpipe.io.tables import read_table
-from nonpipe.io.time_series import VOLUMES_IN_ROWS, SeriesFile, read_series
+from nonpipe.io.time_series import read_series
 from nonpipe.study.acquisition import find_acquisition, read_sidecars
 from nonpipe.study.bids.inheritance import parse, visible
 from nonpipe.study.confounds import Confounds, choose_confounds
@@ -49,7 +50,7 @@ def series_run(
     """The run, and its framewise displacement as far as that is known."""
     path = files.bold[0]
     file = open_series(path)
-    places, transposed = arrange(file, catalogue, settings.parcels.orientation)
+    places, transposed = arrange(file, catalogue, settings.parcels.orientation, notes)
     values = file.values.T if transposed else file.values
     outliers, dropped = _outliers(path, len(values))
     series = placed(values, places, dropped, len(catalogue.parcels.names))

@@ -1,20 +1,31 @@
 """The parcels and the subjects of a study's parcel analysis, from time series or from images."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
 
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError, Refusal
 from nonpipe.io.headers import Header
 from nonpipe.io.images import map_header
+from nonpipe.io.series_file import MAX_VALUES, SeriesFile
 from nonpipe.spaces import Space, Surface
-from nonpipe.study.listing import Listing, is_standard
+from nonpipe.study.bids.inheritance import parse
+from nonpipe.study.listing import Finder, Listing, is_standard
 from nonpipe.study.meshes import find_anatomy
 from nonpipe.study.parcels.catalogue import Catalogue, read_catalogue
-from nonpipe.study.parcels.layout import catalogue_from
+from nonpipe.study.parcels.derivatives import atlas_of
+from nonpipe.study.parcels.layout import catalogue_from, with_names_from
 from nonpipe.study.parcels.modules import module_notes, module_source
-from nonpipe.study.parcels.named_atlases import is_name, schaefer_size
+from nonpipe.study.parcels.named_atlases import (
+    check_release,
+    has_same_order,
+    is_name,
+    schaefer_size,
+)
 from nonpipe.study.parcels.records import Parcels, ParcelStudy, ParcelSubject
 from nonpipe.study.parcels.series_runs import open_series
 from nonpipe.study.parcels.subjects import from_series
@@ -37,6 +48,7 @@ def survey_series(
         else:
             own = problems[label] = Problems()
             subjects.append(from_series(label, listing.runs[label], catalogue, settings, own))
+    check_amount(catalogue.parcels, subjects)
     return ParcelStudy(catalogue.parcels, subjects), problems
 
 
@@ -77,6 +89,8 @@ def _catalogue_of_series(listing: Listing, settings: Settings, notes: list[str])
     def locate(header: Header) -> Space | None:
         if not isinstance(header.space, Surface):
             return header.space
+        if not header.space.in_cortex.any():
+            return replace(header.space, coordinates=np.zeros((1, 3)))  # voxels need no mesh
         with suppress(InputError):  # the series need no mesh; only their coordinates do
             beside_a_run = replace(header, path=str(finders[0]().bold[0]))
             meshes = find_anatomy(beside_a_run, None, settings.surface, []).meshes
@@ -91,24 +105,53 @@ def _catalogue_of_series(listing: Listing, settings: Settings, notes: list[str])
         and not schaefer_size(asked.atlas)
     ):
         asked = replace(asked, atlas=None)  # it has only chosen among the folder's atlases
+    errors: list[InputError] = []
+    files = _readable(finders, errors)
+    first = next(files, None)
+    label = listing.atlas or (atlas_of(parse(Path(first.path))) if first else "")
+    if asked.atlas and not any(own):
+        check_release(asked.atlas, label, notes)
     if catalogue := read_catalogue(asked, locate, notes, *own):
-        return catalogue
-    if size := schaefer_size(listing.atlas):
-        name = f"schaefer{size[0]}" + "x17" * (size[1] == 17)
-        notes.append(f"For the parcels' names and coordinates, set parcels.atlas to {name}.")
-    errors = []
-    for finder in finders:
+        if not first:
+            return catalogue
+        # A tool's series are in the order of its copy of the atlas, whatever names that has.
+        rename = catalogue.parcels.image == str(own[0]) and not (own[1] or asked.table)
+        return with_names_from(first, catalogue, asked.orientation, rename, notes)
+    if (size := schaefer_size(label)) and has_same_order(size):
+        notes.append(
+            f"For the parcels' names and coordinates, set parcels.atlas to schaefer{size[0]}."
+        )
+    while first:
         try:
-            path = finder().bold[0]
-            catalogue = catalogue_from(open_series(path), asked.orientation, notes)
+            catalogue = catalogue_from(first, files, asked.orientation, notes)
         except Refusal:
             raise
         except InputError as error:
             errors.append(error)
+            first = next(files, None)
             continue
-        source = listing.atlas or Path(path).name
+        source = listing.atlas or Path(first.path).name
         return replace(catalogue, parcels=replace(catalogue.parcels, source=source))
     raise errors[0]
+
+
+def _readable(finders: list[Finder], errors: list[InputError]) -> Iterator[SeriesFile]:
+    for finder in finders:
+        try:
+            yield open_series(finder().bold[0])
+        except InputError as error:
+            errors.append(error)
+
+
+def check_amount(parcels: Parcels, subjects: list[ParcelSubject]) -> None:
+    """A subject's runs are held in memory together."""
+    for subject in subjects:
+        volumes = sum(source.run.shape[3] for source in subject.runs)
+        if volumes * len(parcels.names) > MAX_VALUES:
+            raise InputError(
+                f"sub-{subject.label}: its {volumes:,} volumes of {len(parcels.names):,} parcels "
+                f"are over the limit of {MAX_VALUES:,} values. Use fewer runs, or fewer parcels."
+            )
 
 
 def _check_modules(parcels: Parcels, settings: Settings, notes: list[str]) -> None:
