@@ -1,6 +1,7 @@
 """JSON sidecars."""
 
 import json
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -33,6 +34,22 @@ def read_fields(paths: list[Path], names: tuple[str, ...]) -> dict[str, Field]:
             in_file[name] = Field(value, path)
         fields |= in_file
     return fields
+
+
+def nested(value: Any, *names: str) -> Any:
+    """A field within a field, however its `names` are written; None where there is none."""
+    for name in names:
+        pairs = value if isinstance(value, tuple) else ()
+        value = next((inner for key, inner in pairs if plain_name(key) == plain_name(name)), None)
+    return value
+
+
+def positive(value: Any) -> float:
+    """A field's value, or 0 where that is no positive number of a plausible size."""
+    with suppress(ValueError, TypeError):
+        if 0 < (number := float(value)) < 1e6:
+            return number
+    return 0.0
 
 
 def _pairs(path: Path) -> tuple[tuple[str, Any], ...]:

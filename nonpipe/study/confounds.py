@@ -10,9 +10,17 @@ import numpy as np
 
 from nonpipe.config.settings import PhaseSettings
 from nonpipe.errors import InputError
-from nonpipe.io.tables import Table, plain_name, read_table
+from nonpipe.io.tables import Table, plain_name
 from nonpipe.plurals import counted
-from nonpipe.study.motion import AFNI_NAMES, DISPLACEMENT, MOTION, as_motion, unnamed_columns
+from nonpipe.study.motion import (
+    AFNI_NAMES,
+    DISPLACEMENT,
+    MOTION,
+    as_motion,
+    displacement_column,
+    read_unhashed,
+    unnamed_columns,
+)
 from nonpipe.study.records import Run
 
 PRESETS = {
@@ -94,22 +102,25 @@ def _chosen(
         )
     columns = [name for name in names.values() if name]
     _values(table, columns)  # a bad cell is reported now, and not hours into the run
+    return Confounds(columns, non_steady_volumes(table), _displacement(table))
+
+
+def non_steady_volumes(table: Table) -> list[int]:
     flags = [name for name in table.names if plain_name(name).startswith("nonsteadystate")]
-    skipped = {int(k) for name in flags for k in np.flatnonzero(table.numbers(name) > 0)}
-    return Confounds(columns, sorted(skipped), _displacement(table))
+    return sorted({int(k) for name in flags for k in np.flatnonzero(table.numbers(name) > 0)})
 
 
 def read_confounds(run: Run) -> np.ndarray | None:
     """The run's chosen confounds as (volumes, columns); None if it has none."""
     if not run.confounds or not run.confound_columns:
         return None
-    table = _read(Path(run.confounds), run.confound_columns, run.shape[3])
-    return np.column_stack(_values(table, run.confound_columns))
+    table = _read(Path(run.confounds), run.confound_columns, run.shape[3] + sum(run.margins))
+    return np.column_stack(_values(table, run.confound_columns))[run.span]
 
 
 def _read(path: Path, wanted: list[str], volumes: int | None) -> Table:
     expect = [*wanted, *PRESETS["global"], *_OLD_NAMES.values(), *AFNI_NAMES, DISPLACEMENT]
-    table = read_table(path, expect, bare=True)
+    table = read_unhashed(path, expect, bare=True)
     if not table.names and table.rows:
         if any(re.match(r"[^\W\d]\w*$", cell) and cell.lower() != "nan" for cell in table.rows[0]):
             table = Table(table.path, table.rows[0], table.rows[1:], table.lines[1:])
@@ -152,8 +163,8 @@ def _values(table: Table, columns: list[str]) -> list[np.ndarray]:
 
 def _displacement(table: Table) -> list[float]:
     """Framewise displacement as the table gives it, or else from its motion parameters."""
-    if table.has(DISPLACEMENT):
-        steps = table.numbers(DISPLACEMENT)[1:]
+    if table.has(column := displacement_column(table)):
+        steps = table.numbers(column)[1:]
     elif all(names := [_name_in(table, name) for name in MOTION]):
         motion = np.column_stack([table.numbers(str(name)) for name in names])
         steps = np.abs(np.diff(motion, axis=0)) @ np.repeat([1, _HEAD_RADIUS], 3)

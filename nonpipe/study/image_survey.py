@@ -63,10 +63,8 @@ def survey_images(study: Study, listing: Listing, settings: Settings) -> Survey:
     if has_voxels:
         notes += _timing_differences(subjects)
     elif first_runs and not settings.parcels.only:
-        has_events = any(draft.events for draft in first_runs.values())
-        cause = f" {stopped[0]}" if has_events else " The runs have no events."
-        cause = cause.partition(" The parcel analysis takes")[0]  # that advice has been taken
-        notes.append(f"Only parcels are analysed, and not voxels.{cause}")
+        has_events = any(draft.events or draft.untimed for draft in first_runs.values())
+        notes.append(only_parcels(stopped[0] if has_events else "The runs have no events."))
     notes += shared_images(all_runs)
     headers = [draft.header for draft in first_runs.values()]
     aligned = len(subjects) == 1 or _share_a_space(listing, first_runs, settings, notes)
@@ -98,6 +96,11 @@ def survey_images(study: Study, listing: Listing, settings: Settings) -> Survey:
         parcels=parcels,
     )
     return with_problems(study, voxel_problems if has_voxels else parcel_problems, refusals)
+
+
+def only_parcels(cause: str) -> str:
+    cause = cause.partition(" The parcel analysis takes")[0]  # that advice has been taken
+    return f"Only parcels are analysed, and not voxels. {cause}"
 
 
 def _share_a_space(

@@ -21,6 +21,8 @@ class RunFiles:
     t_r, t_r_source : a TR in seconds that overrides all others, and its source
     origin : where `bold` is a copy of an edited image, the file that it was loaded from
     session, task : their names; empty where there are none
+    rival_events : those of several raw runs, where the file's name does not tell them apart
+    series : whether `bold` is a file of parcel time series
     """
 
     bold: list[Path]
@@ -35,10 +37,17 @@ class RunFiles:
     origin: Path | None = None
     session: str = ""
     task: str = ""
+    rival_events: list[Path] = field(default_factory=list)
+    series: bool = False
+
+    @property
+    def named(self) -> Path:
+        """The file that stands for the run."""
+        return self.origin or self.bold[0]
 
     @property
     def name(self) -> str:
-        return (self.origin or self.bold[0]).name
+        return self.named.name
 
 
 Finder = Callable[[], RunFiles]

@@ -1,13 +1,16 @@
 """Motion parameters, in the orders and units of SPM, FSL, AFNI and the HCP."""
 
+import math
 import re
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from nonpipe.io.headers import is_surface, stem
-from nonpipe.io.tables import Table
+from nonpipe.io.tables import MAX_BYTES, Table, parse_table
+from nonpipe.io.text import read_text
 from nonpipe.study.labels import listed
 
 MOTION = ["trans_x", "trans_y", "trans_z", "rot_x", "rot_y", "rot_z"]  # mm and radians
@@ -19,6 +22,23 @@ _SPM, _FSL = ([0, 1, 2, 3, 4, 5], 1.0), ([3, 4, 5, 0, 1, 2], 1.0)
 _AFNI = [4, 5, 3, 1, 2, 0], np.pi / 180
 _HCP = "Movement_Regressors.txt"  # mm and degrees, and then their derivatives
 _RADIANS = 0.1  # upper bound on rotations in radians, absolute and relative to translations in mm
+_HASH = re.compile(r"_hash-[0-9a-zA-Z+]+")
+
+
+def read_unhashed(path: Path, expect: Collection[str], bare: bool = False) -> Table:
+    """`read_table`, without the hash that XCP-D's multiverse layout appends to each column."""
+    return parse_table(_HASH.sub("", read_text(path, MAX_BYTES)), path, expect, bare)
+
+
+def displacement_column(table: Table) -> str:
+    """XCP-D censors by the displacement of the filtered parameters, where it has those."""
+    filtered = f"{DISPLACEMENT}_filtered"
+    return filtered if table.has(filtered) else DISPLACEMENT
+
+
+def mean_displacement(steps: list[float]) -> float | None:
+    known = [step for step in steps if not math.isnan(step)]
+    return round(float(np.mean(known)), 6) if known else None
 
 
 def realignment_file(image: Path, beside: list[str], notes: list[str]) -> Path | None:

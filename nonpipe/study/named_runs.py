@@ -13,11 +13,12 @@ from nonpipe.errors import InputError
 from nonpipe.io.headers import is_gifti, stem
 from nonpipe.io.images import image_files
 from nonpipe.study.bids.companions import inherited_sidecars, refuse_chunks
-from nonpipe.study.bids.inheritance import BidsFile, Folder, parse, visible
+from nonpipe.study.bids.inheritance import BidsFile, Folder, dataset_of, parse, visible
 from nonpipe.study.labels import level_key, listed, pick, subject_labels
 from nonpipe.study.listing import Finder, Listing, RunFiles, is_standard, mixed_cohorts
 from nonpipe.study.motion import realignment_file
 from nonpipe.study.series import expand, matches
+from nonpipe.study.tools.names import without_concatenations
 
 TASK = "main"
 
@@ -60,6 +61,7 @@ def list_runs(
     )
     if changed := [f"{n} is {label}" for n, label in labels.items() if not n.endswith(label)]:
         notes.append(f"Labels keep only letters and digits: {listed(changed, 5)}.")
+    named = _without_concatenations(named, folder, notes)
     runs: dict[str, list[Finder]] = defaultdict(list)
     folder_at = cache(Folder)
     first_use: dict[str, tuple[str, str]] = {}
@@ -113,6 +115,16 @@ def _with_levels(named: list[NamedRun], folder: Path) -> list[NamedRun]:
         )
         for run, file in zip(named, files, strict=True)
     ]
+
+
+def _without_concatenations(
+    named: list[NamedRun], folder: Path, notes: list[str]
+) -> list[NamedRun]:
+    files = [parse(run.origin or folder / run.bold) for run in named]
+    kept = {file.path for file in without_concatenations(files)}
+    if joined := [file.path.name for file in files if file.path not in kept]:
+        notes.append(f"{listed(joined, 3)}: is left out, since the runs that it joins are listed.")
+    return [run for run, file in zip(named, files, strict=True) if file.path in kept]
 
 
 def _of_task(named: list[NamedRun], settings: Settings) -> list[NamedRun]:
@@ -214,15 +226,15 @@ def _files(
         origin=run.origin,
         session=run.session,
         task=run.task,
+        series=series,
     )
 
 
 def _inherited(path: Path, folder_at: Callable[[Path], Folder]) -> list[Path]:
     """The sidecars higher up, of an image that lies in a BIDS folder."""
     image = parse(path)
-    homes = [p for p in path.parents[1:3] if p.name == f"sub-{image.entities.get('sub')}"]
-    in_bids = homes and path.parent.name == "func"
-    return inherited_sidecars(image, folder_at(homes[0].parent)) if in_bids else []
+    root = dataset_of(image)
+    return inherited_sidecars(image, folder_at(root)) if root else []
 
 
 def _event_files(folder: Path, pattern: str) -> list[Path]:

@@ -33,6 +33,8 @@ class Run:
     session, task : their names; empty where there are none
     mean_fd : mean framewise displacement in mm, where it is known
     smoothed : whether its name or its header says so
+    margins : where its file is a concatenation, the volumes before the run and after it
+    dropped : the censored volumes that the file lacks, counted from the start of the margin
     high_pass, low_pass : the cutoffs in Hz of an earlier filter, or 0 where there was none
     """
 
@@ -57,6 +59,8 @@ class Run:
     task: str = ""
     mean_fd: float | None = None
     smoothed: bool = False
+    margins: tuple[int, int] = (0, 0)
+    dropped: list[int] = field(default_factory=list)
     high_pass: float = 0.0
     low_pass: float = 0.0
 
@@ -72,6 +76,16 @@ class Run:
     @property
     def usable(self) -> np.ndarray:
         return ~np.isin(np.arange(self.shape[3]), self.skipped)
+
+    @property
+    def span(self) -> slice:
+        """The run's volumes, among those with its margins."""
+        return slice(self.margins[0], self.margins[0] + self.shape[3])
+
+    @property
+    def stored(self) -> np.ndarray:
+        """For each volume of the run and of its margins, whether the file holds it."""
+        return ~np.isin(np.arange(self.shape[3] + sum(self.margins)), self.dropped)
 
     @property
     def passband(self) -> str:

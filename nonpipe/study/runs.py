@@ -1,10 +1,7 @@
 """From a subject's files to its runs of images, before their trials are known."""
 
-import math
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-
-import numpy as np
 
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
@@ -13,27 +10,39 @@ from nonpipe.io.images import map_header
 from nonpipe.study.acquisition import find_acquisition, read_sidecars
 from nonpipe.study.afni_timing import Turn
 from nonpipe.study.bids.inheritance import parse
-from nonpipe.study.confounds import choose_confounds
 from nonpipe.study.event_files import read_events
 from nonpipe.study.events import Events, NoEvents, choose_types
 from nonpipe.study.labels import natural
 from nonpipe.study.listing import Finder, RunFiles
 from nonpipe.study.meshes import find_anatomy
+from nonpipe.study.motion import mean_displacement
 from nonpipe.study.onsets import in_seconds
 from nonpipe.study.preprocessing import check_preprocessing, says_smoothed
 from nonpipe.study.problems import Problems
 from nonpipe.study.records import Run
 from nonpipe.study.series import run_header
+from nonpipe.study.tools.history import (
+    all_sidecars,
+    divided,
+    read_history,
+    restored,
+    run_confounds,
+)
+from nonpipe.study.tools.records import History
 
 
 @dataclass(frozen=True)
 class Draft:
-    """A run whose trials are not yet known, since the period is estimated from all runs."""
+    """A run whose trials are not yet known, since the period is estimated from all runs.
+
+    `untimed` is the refusal of an analysis that needs the times of its task, or empty.
+    """
 
     run: Run
     header: Header
     events: Events | None
     displacement: list[float]
+    untimed: str = ""
 
 
 def read_runs(
@@ -42,15 +51,9 @@ def read_runs(
     """The runs that can be read, and whether those are all."""
     files = list(filter(None, [problems.attempt(finder) for finder in finders]))
     runs_with_events = with_events(files, settings, problems)
-    drafts = list(
-        filter(None, [_draft(run, events, settings, problems) for run, events in runs_with_events])
-    )
-    return drafts, len(files) == len(finders) and len(drafts) == len(runs_with_events)
-
-
-def mean_displacement(steps: list[float]) -> float | None:
-    known = [step for step in steps if not math.isnan(step)]
-    return round(float(np.mean(known)), 6) if known else None
+    of_files = [_drafts(run, events, settings, problems) for run, events in runs_with_events]
+    drafts = [draft for own in of_files for draft in own]
+    return drafts, len(files) == len(finders) and all(of_files)
 
 
 def with_events(
@@ -81,6 +84,11 @@ def with_events(
     return [(run, None) for run in runs]
 
 
+def has_events(files: RunFiles, events: Events | None) -> bool:
+    """Whether there are any for the run, even if it is not known which."""
+    return bool(files.rival_events or (events and len(events.onsets)))
+
+
 def _turn(run: RunFiles, events: Path, runs: list[RunFiles]) -> Turn:
     sharing = [other for other in runs if events in other.events]
     if sharing[1:] and all("run" in parse(Path(other.name)).entities for other in sharing):
@@ -88,32 +96,35 @@ def _turn(run: RunFiles, events: Path, runs: list[RunFiles]) -> Turn:
     return Turn(sharing.index(run), len(sharing))
 
 
-def _draft(
+def _drafts(
     files: RunFiles, events: Events | None, settings: Settings, problems: Problems
-) -> Draft | None:
+) -> list[Draft]:
     """Check each file, even if another has failed, so that one pass finds every problem."""
-    bold, notes, design = files.origin or files.bold[0], problems.notes, settings.design
+    notes, design = problems.notes, settings.design
     notes += files.notes
     if header := problems.attempt(run_header, files.bold, notes):
         header = replace(header, path=str(files.origin or header.path))
         problems.attempt(check_preprocessing, header, notes)
-    fields = problems.attempt(read_sidecars, files.sidecars, notes)
+    fields = problems.attempt(read_sidecars, all_sidecars(files), notes)
     if header and fields and (reference := fields.get("SpatialReference")):
         header = replace(header, description=f"{header.description} {reference.value}")
     volumes = header.volumes if header else None
+    history = problems.attempt(read_history, files, volumes, notes) if volumes else None
+    rows = volumes if history else None
     confounds = problems.attempt(
-        choose_confounds, files.confounds, bold, volumes, settings.phase, notes
+        run_confounds, files, history or History(), rows, settings.phase, notes
     )
     space = header.space if header else None
     if files.mask and (mask := problems.attempt(map_header, files.mask, space)):
         notes += repair_note(mask)
     anatomy = header and problems.attempt(find_anatomy, header, files.mesh, settings.surface, notes)
-    if not (header and anatomy) or fields is None:
-        return None
+    if not (header and anatomy and history) or fields is None:
+        return []
     if not (
         acquisition := problems.attempt(find_acquisition, header, fields, files, design, notes)
     ):
-        return None
+        return []
+    steps = confounds.displacement if confounds else []
     run = Run(
         bold=[str(path) for path in files.bold],
         shape=[*(*header.space.shape, 1, 1)[:3], header.volumes],
@@ -129,14 +140,18 @@ def _draft(
         event_files=[str(path) for path in files.events],
         session=files.session,
         task=files.task,
-        mean_fd=mean_displacement(confounds.displacement if confounds else []),
+        mean_fd=mean_displacement(steps),
         smoothed=says_smoothed(header),
         **asdict(anatomy),
     )
-    if events and not len(events.onsets):  # a template with a header alone
+    run = restored(run, history)
+    has_task = has_events(files, events) or design.first_onset is not None
+    untimed = history.untimed if has_task else ""
+    if untimed or (events and not len(events.onsets)):  # or a template with a header alone
         events = None
     elif files.events and not (
         events := events and problems.attempt(in_seconds, events, run, design.onset_unit, notes)
     ):
-        return None
-    return Draft(run, header, events, confounds.displacement if confounds else [])
+        return []
+    parts = divided(run, history.joins, steps)
+    return [Draft(part, header, events, own, untimed) for part, own in parts]

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
+from itertools import islice, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -173,27 +173,37 @@ def _first_number(paths: list[Path]) -> int:
 def read_slabs(run: Run, space: Space, voxels: np.ndarray) -> Iterator[np.ndarray]:
     """The signal at `voxels` of `space`, as (volumes, voxels) float32 slabs. One pass, no more.
 
-    A voxel that lies outside the run's own space is NaN.
+    A voxel that lies outside the run's own space is NaN. A volume that the file lacks is 0.
     """
     first = image_header(run.bold[0])
-    if first.volumes * len(run.bold) != run.shape[3]:
+    if first.volumes * len(run.bold) != run.stored.sum():
         raise Unavailable(f"{first.path}: changed while nonpipe ran. Run the same command again.")
     places = space.nearest(first.space, voxels, order="F")
     outside = np.flatnonzero(places < 0)
+    in_file = _volumes(run, first)
+    volumes = (next(in_file) if stored else None for stored in run.stored)
     slab, filled, remaining = np.empty(0), 0, run.shape[3]
-    for path in run.bold:
-        header = first if path == first.path else check_member(image_header(path), first)
-        for volume in read_volumes(header):
-            if not filled:
-                slab = np.empty((min(_SLAB, remaining), len(voxels)), dtype=np.float32)
-            row = slab[filled]
+    for found in islice(volumes, run.span.start, run.span.stop):
+        if not filled:
+            slab = np.zeros((min(_SLAB, remaining), len(voxels)), dtype=np.float32)
+        if found:
+            row, (header, volume) = slab[filled], found
             with np.errstate(over="ignore", invalid="ignore"):  # such voxels are left out later
                 row[:] = volume[places]
                 if (header.slope, header.inter) != (1, 0):  # SPM scales each volume by itself
                     row *= header.slope
                     row += header.inter
-            filled, remaining = filled + 1, remaining - 1
-            if filled == len(slab):
-                slab[:, outside] = np.nan
-                yield slab
-                filled = 0
+        filled, remaining = filled + 1, remaining - 1
+        if filled == len(slab):
+            slab[:, outside] = np.nan
+            yield slab
+            filled = 0
+    for _ in in_file:  # a damaged file shows at its end
+        pass
+
+
+def _volumes(run: Run, first: Header) -> Iterator[tuple[Header, np.ndarray]]:
+    for path in run.bold:
+        header = first if path == first.path else check_member(image_header(path), first)
+        for volume in read_volumes(header):
+            yield header, volume

@@ -5,11 +5,12 @@ from pathlib import Path
 
 from nonpipe.brain.trials import MIN_TRIALS
 from nonpipe.config.settings import Settings
-from nonpipe.errors import InputError
+from nonpipe.errors import InputError, Refusal
 from nonpipe.plurals import counted
+from nonpipe.study.motion import mean_displacement
 from nonpipe.study.problems import Problems, once
-from nonpipe.study.records import Subject
-from nonpipe.study.runs import Draft, mean_displacement
+from nonpipe.study.records import Run, Subject
+from nonpipe.study.runs import Draft
 from nonpipe.study.series import require_one_kind
 from nonpipe.study.timing import find_timing
 
@@ -26,8 +27,12 @@ def read_subject(
 
 
 def _pool(label: str, drafts: list[Draft], settings: Settings, notes: list[str]) -> Subject:
+    if untimed := next((draft.untimed for draft in drafts if draft.untimed), ""):
+        raise Refusal(untimed)
     timing = find_timing([d.run for d in drafts], [d.events for d in drafts], settings, notes)
     runs = timing.runs
+    for run in runs:
+        _require_passed(run, 1 / timing.period)
     if timing.n_trials < MIN_TRIALS:
         censored = settings.phase.max_fd and any(run.skipped for run in runs)
         raise InputError(
@@ -53,3 +58,12 @@ def _pool(label: str, drafts: list[Draft], settings: Settings, notes: list[str])
         )
     mean_fd = mean_displacement([step for draft in drafts for step in draft.displacement])
     return Subject(label, runs, timing.period, timing.duration, mean_fd, None, [], timing.reference)
+
+
+def _require_passed(run: Run, frequency: float) -> None:
+    if frequency < run.high_pass or 0 < run.low_pass < frequency:
+        raise Refusal(
+            f"{run.bold[0]}: was filtered to {run.passband}, which removed the task at "
+            f"{frequency:.3g} Hz. Give images from before that filter, such as fMRIPrep's. The "
+            "parcel analysis takes any design: set parcels.atlas."
+        )

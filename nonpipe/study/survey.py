@@ -9,11 +9,11 @@ from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
 from nonpipe.io.images import map_header
 from nonpipe.study.bids.inheritance import Folder
-from nonpipe.study.bids.selection import list_dataset
+from nonpipe.study.bids.selection import list_dataset, names_version
 from nonpipe.study.comparisons.planning import with_comparisons
 from nonpipe.study.duplicates import shared_images
 from nonpipe.study.findings import Survey, with_problems
-from nonpipe.study.image_survey import space_code, survey_images
+from nonpipe.study.image_survey import only_parcels, space_code, survey_images
 from nonpipe.study.labels import pick, safe_label
 from nonpipe.study.lesions import find_lesion
 from nonpipe.study.listing import Listing
@@ -56,19 +56,26 @@ def survey_study(settings: Settings, listing: Listing | None = None) -> Survey:
     if not (series := series_in(folder)):
         return _survey(list_dataset(settings), settings)
     parcels, select = settings.parcels, settings.select
-    wanted = select.atlas or select.denoising or matching_atlases(parcels.atlas, series)
+    by_desc = select.denoising and not names_version(select.denoising, series)
+    wanted = select.atlas or by_desc or matching_atlases(parcels.atlas, series)
+    refusals = list[str]()
     if folder.images and not wanted:  # XCP-D also writes denoised images
         if parcels.atlas:
             return _survey(list_dataset(settings), settings)
         if not (parcels.only or parcels.table):
             with suppress(InputError):
-                if not (survey := _survey(list_dataset(settings), settings)).refusals:
+                survey = _survey(list_dataset(settings), settings)
+                if not (refusals := survey.refusals):
                     survey.study.notes.append(
                         "The folder also holds parcel time series. To analyse those in place of "
                         "its images, set parcels.only to true."
                     )
                     return survey
-    return _survey(list_series(folder, settings), settings)
+    survey = _survey(list_series(folder, settings), settings)
+    subjects = survey.study.parcels.subjects if survey.study.parcels else []
+    if refusals and any(source.run.events for subject in subjects for source in subject.runs):
+        survey.study.notes.append(only_parcels(refusals[0]))
+    return survey
 
 
 def _survey(listing: Listing, settings: Settings) -> Survey:

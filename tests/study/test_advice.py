@@ -331,6 +331,24 @@ def atlas(t):
     return {"parcels__atlas": str(t.root / "atlas.nii.gz"), "parcels__band": [0.02, 0.1]}
 
 
+def in_two_hashes(t):
+    only(*(("01", {"run": f"_hash-{label}"}) for label in ("a1", "b2")))(t)
+
+
+def scrubbed_task(t):
+    series("seg-A_desc-denoiseScrubbing.5")(t)
+    write_events(t.root / "task-rest_events.tsv")
+
+
+def filtered(low, high, voxels=False):
+    def spoil(t):
+        band = {"High-pass cutoff (Hz)": low, "Low-pass cutoff (Hz)": high}
+        t.first.describe(RepetitionTime=1.5, SoftwareFilters={"Bandpass filter": band})
+        return {} if voxels else atlas(t) | {"parcels__only": True}
+
+    return spoil
+
+
 def by_session(t):
     """Six subjects in two sessions, with a drug in the second."""
     only(*((f"0{k}", {"session": name}) for k in range(1, 7) for name in "ab"))(t)
@@ -372,6 +390,10 @@ CASES += [
     Case(
         "Set select.denoising", series("seg-A_desc-x", "seg-A_desc-y"), {"select__denoising": "x"}
     ),
+    Case("Set select.denoising to one of those", in_two_hashes, {"select__denoising": "a1"}),
+    Case("set parcels.regress_task to false", scrubbed_task, {"parcels__regress_task": False}),
+    Case("that the filter passed", filtered(0.2, 0.3), {"parcels__band": [0.2, 0.3]}),
+    Case("takes any design: set", filtered(0.01, 0.08, voxels=True), edit=atlas),
     Case("Lower parcels.band", listed_series(CLEAN, t_r=6), {"parcels__band": [0.01, 0.08]}),
     Case("Set parcels.orientation to", listed_series(CLEAN[:30], NO_ORIENTATION), ROWS),
     Case("wrong, set parcels.orientation", listed_series(CLEAN.cumsum(axis=0), table=None), ROWS),

@@ -10,6 +10,7 @@ from nonpipe.study.bids.inheritance import BidsFile, Folder, best_matches, sole
 from nonpipe.study.labels import listed, natural
 from nonpipe.study.listing import RunFiles
 from nonpipe.study.motion import realignment_file
+from nonpipe.study.tools.names import absent_entities, is_giga, is_xcp_d, lost_entities
 
 _TABLES = (".tsv", ".csv", ".txt")
 _COMBINED = ("echo", "part")  # preprocessing makes one image of these, and drops the entity
@@ -27,16 +28,17 @@ def run_files(forms: list[BidsFile], folder: Folder, event_folders: list[Folder]
     # A derivative's own sidecars come last, so that they win over those of its raw data set.
     sources = sorted(event_folders, key=lambda source: source is folder)
     sidecars = [path for source in sources for path in inherited_sidecars(image, source)]
-    events = find_events(image, event_folders, notes)
+    events, rivals = run_events(image, event_folders, notes)
     return RunFiles(
         [image.path],
         sidecars,
-        [events] if events else [],
+        events,
         _mask(image, folder, notes),
         _confounds(image, folder, notes),
         notes=notes,
         session=image.session,
         task=image.entities["task"],
+        rival_events=rivals,
     )
 
 
@@ -58,7 +60,31 @@ def refuse_chunks(paths: list[Path], entities: list[dict[str, str]]) -> None:
         )
 
 
-def find_events(image: BidsFile, sources: list[Folder], notes: list[str]) -> Path | None:
+def run_events(
+    file: BidsFile, sources: list[Folder], notes: list[str]
+) -> tuple[list[Path], list[Path]]:
+    """The run's events; or else those among which a tool's name for the run does not decide."""
+    if is_giga(file) and (specific := _events_with(lost_entities(file), file, sources)):
+        agree = all(_same(path, specific[0]) for path in specific)
+        return (specific[:1], []) if agree else ([], specific)
+    if own := _find_events(file, sources, notes):
+        return [own], []
+    by_tool = is_giga(file) or is_xcp_d(file)
+    return [], _events_with(absent_entities(file), file, sources) if by_tool else []
+
+
+def _events_with(absent: tuple[str, ...], file: BidsFile, sources: list[Folder]) -> list[Path]:
+    """Those that would match the file, but for entities that are `absent` from its name."""
+    return [
+        events.path
+        for source in sources
+        for level in source.inherited(file, ("events",), _TABLES, (*_COMBINED, *absent))
+        for events in level
+        if events.entities.keys() & set(absent)
+    ]
+
+
+def _find_events(image: BidsFile, sources: list[Folder], notes: list[str]) -> Path | None:
     def preference(file: BidsFile) -> tuple[int, bool]:
         return -len(file.entities), file.extension == ".tsv"
 

@@ -50,6 +50,12 @@ def parse(path: Path) -> BidsFile:
     return BidsFile(path, entities, suffix.lower(), (dot + extension).lower())
 
 
+def dataset_of(file: BidsFile) -> Path | None:
+    """The top of the BIDS folder that a file lies in."""
+    homes = [p for p in file.path.parents[1:3] if p.name == f"sub-{file.entities.get('sub')}"]
+    return homes[0].parent if homes and file.path.parent.name == "func" else None
+
+
 def visible(folder: Path) -> list[str]:
     """The names in a folder, without hidden ones such as `._*`; none if there is no such folder."""
     with reading(folder), suppress(FileNotFoundError, NotADirectoryError):

@@ -142,6 +142,8 @@ def _raw_of(images: Folder, given: Folder, notes: list[str]) -> Folder | None:
     places = [*map(Folder, studies), *_linked(root), *_raw_places(root)]
     beside = [Folder(root.parent / name) for name in _RAW_NAMES[:3]]
     places += [*(place for study in studies for place in _raw_places(study)), *beside]
+    if not _is_fmriprep(images):  # XCP-D links only to fMRIPrep, and giga_connectome to nothing
+        places += [raw for f in _preprocessed(root) for raw in (*_linked(f), *_raw_places(f))]
     if images.images and not (_is_derived(images) or above):
         places = places[: len(studies)] if images is not given else _raw_places(root)
     distinct = {os.path.realpath(f.root): f for f in reversed(places)}
@@ -154,6 +156,22 @@ def _raw_of(images: Folder, given: Folder, notes: list[str]) -> Folder | None:
             "are not used. To use them, set events_dir to that folder."
         )
     return next(iter(with_events or [folder for folder in usable if folder.subjects]), None)
+
+
+def datasets_behind(root: Path) -> list[Path]:
+    """Where the fMRIPrep folder and the raw data set of a denoised derivative may lie."""
+    preprocessed = _preprocessed(root)
+    above = [path.parent for path in root.parents[:2] if path.name == "derivatives"]
+    return [*preprocessed, *above, *(raw.root for path in preprocessed for raw in _linked(path))]
+
+
+def _preprocessed(root: Path) -> list[Path]:
+    """The folders that a derivative links to, and those of fMRIPrep beside it."""
+    beside = list[Path]()
+    with suppress(InputError):
+        beside = [root.parent / name for name in visible(root.parent) if "fmriprep" in name.lower()]
+    linked = [folder.root for folder in _linked(root)]
+    return [path for path in (*linked, *beside) if _is_readable(Folder(path))]
 
 
 def _is_readable(folder: Folder) -> bool:

@@ -18,6 +18,7 @@ from nonpipe.study.bids.layout import find_folders
 from nonpipe.study.labels import listed, natural, pick, subject_labels
 from nonpipe.study.listing import Finder, Listing, is_standard, mixed_cohorts
 from nonpipe.study.meshes import template_of
+from nonpipe.study.tools.names import run_labels, version_of, without_concatenations
 
 _PREFERRED_SPACES = ["MNI152NLin2009cAsym", "MNI152NLin6Asym"]
 _PREFERRED_SPACES += ["fsLR", "fsaverage5", "fsaverage6", "fsaverage"]
@@ -50,6 +51,7 @@ def list_dataset(settings: Settings) -> Listing:
         res = pick([select.resolution], entity_labels(images, key), "select.resolution", key)[0]
         images = [image for image in images if image.entities.get(key) == res]
         form += f" at resolution {res}"
+    images = without_concatenations(of_one_version(images, select.denoising, folder.root))
     cohorts = _choose_cohorts(images, notes)
     mixed = {name for name in entity_labels(images, "sub") if name not in cohorts}
     images = [i for i in images if cohorts.get(i.entities["sub"]) == i.entities.get("cohort", "")]
@@ -91,6 +93,25 @@ def of_task_and_sessions(
         sessions = pick(select.sessions, entity_labels(files, "ses"), "select.sessions", "ses")
         files = [file for file in files if file.entities.get("ses") in sessions]
     return task, files
+
+
+def names_version(denoising: str, files: list[BidsFile]) -> bool:
+    return denoising in map(version_of, files)
+
+
+def of_one_version(files: list[BidsFile], asked: str | None, root: Path) -> list[BidsFile]:
+    """A run that a tool has processed under several settings counts once."""
+    if asked and names_version(asked, files):
+        return [file for file in files if version_of(file) == asked]
+    of_run = defaultdict(set)
+    for file in files:
+        of_run[run_labels(file)].add(version_of(file))
+    if any(len(versions) > 1 for versions in of_run.values()):
+        raise InputError(
+            f"{root}: its runs were processed under several settings, which are labelled "
+            f"{listed(set(map(version_of, files)) - {''})}. Set select.denoising to one of those."
+        )
+    return files
 
 
 def participants_tables(folders: list[Folder]) -> list[Path]:
@@ -233,6 +254,7 @@ def _preference(image: BidsFile) -> tuple[Any, ...]:
     return (
         "echo" in given,
         given.get("desc") != "preproc",
+        given.get("desc") != "denoised",
         "desc" in given,
         given.get("res") != "2",
         natural(given.get("res", "")),

@@ -8,28 +8,25 @@ from pathlib import Path
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
 from nonpipe.io.headers import EXTENSIONS
-from nonpipe.study.bids.companions import find_events, inherited_sidecars
+from nonpipe.study.bids.companions import inherited_sidecars, run_events
 from nonpipe.study.bids.inheritance import BidsFile, Folder, parse
 from nonpipe.study.bids.layout import event_sources
 from nonpipe.study.bids.selection import (
     choose_space,
     entity_labels,
     is_simulated,
+    names_version,
+    of_one_version,
     of_task_and_sessions,
     participants_tables,
 )
 from nonpipe.study.labels import listed, natural, pick, subject_labels
 from nonpipe.study.listing import Finder, Listing, RunFiles
 from nonpipe.study.parcels.named_atlases import is_name, schaefer_size
+from nonpipe.study.tools.names import atlas_of, without_concatenations
 
 _EXTENSIONS = (".tsv", ".ptseries.nii")  # by preference
-_FORMS = ("den", "res", "stat", "atlas", "seg")  # files that differ only in these are one run
-_JOINED = {"run", "dir"}  # XCP-D concatenates runs across these
-
-
-def atlas_of(file: BidsFile) -> str:
-    """The label of the atlas in a file's name, or an empty text."""
-    return file.entities.get("seg") or file.entities.get("atlas", "")
+_FORMS = ("cohort", "den", "res", "stat", "atlas", "seg")  # of one and the same run
 
 
 def series_in(folder: Folder) -> list[BidsFile]:
@@ -76,7 +73,7 @@ def list_series(folder: Folder, settings: Settings) -> Listing:
     listing = Listing(
         task, space, dict(runs), faults, True, is_simulated(folder), notes, {}, tables
     )
-    image, table = _atlas_files(folder.root, atlas, space)
+    image, table = _atlas_files(folder.root, files[0])
     return replace(listing, series=True, atlas=atlas, atlas_image=image, atlas_table=table)
 
 
@@ -95,8 +92,9 @@ def _choose_atlas(files: list[BidsFile], settings: Settings, root: Path) -> str:
 
 
 def _of_one_denoising(files: list[BidsFile], asked: str | None, root: Path) -> list[BidsFile]:
+    files = of_one_version(files, asked, root)
     known = entity_labels(files, "desc")
-    if asked:
+    if asked and not names_version(asked, files):
         chosen = pick([asked], known, "select.denoising", "desc")[0]
         return [file for file in files if file.entities.get("desc") == chosen]
     if len(known) > 1:
@@ -112,13 +110,7 @@ def _each_run_once(files: list[BidsFile]) -> list[BidsFile]:
     runs: dict[frozenset[tuple[str, str]], BidsFile] = {}
     for file in sorted(files, key=lambda f: (_EXTENSIONS.index(f.extension), f.path.name)):
         runs.setdefault(frozenset(i for i in file.entities.items() if i[0] not in _FORMS), file)
-    joined = {
-        frozenset(item for item in run if item[0] not in keys)
-        for run in runs
-        for keys in ({"run"}, {"dir"}, _JOINED)
-        if keys <= {key for key, _ in run}
-    }
-    kept = (file for run, file in runs.items() if run not in joined)
+    kept = without_concatenations(list(runs.values()))
     return sorted(kept, key=lambda file: natural(str(file.path)))
 
 
@@ -126,19 +118,21 @@ def _run_files(file: BidsFile, folder: Folder, sources: list[Folder]) -> RunFile
     notes: list[str] = []
     ordered = sorted(sources, key=lambda source: source is folder)
     sidecars = [path for source in ordered for path in inherited_sidecars(file, source)]
-    events = find_events(file, sources, notes)
-    files = RunFiles([file.path], sidecars, [events] if events else [], None, None, notes=notes)
-    return replace(files, session=file.session, task=file.entities["task"])
+    events, rivals = run_events(file, sources, notes)
+    files = RunFiles([file.path], sidecars, events, None, None, notes=notes, rival_events=rivals)
+    return replace(files, session=file.session, task=file.entities["task"], series=True)
 
 
-def _atlas_files(root: Path, atlas: str, space: str | None) -> tuple[Path | None, Path | None]:
+def _atlas_files(root: Path, series: BidsFile) -> tuple[Path | None, Path | None]:
     """The image and the table that XCP-D has copied into its folder."""
     places = (root / "atlases", root / "sourcedata/atlases")
-    paths = [path for place in places for path in sorted(place.glob("*/*_dseg.*"))]
+    patterns = ("*/*_dseg.*", "*/cohort-*/*_dseg.*")
+    paths = [path for place in places for name in patterns for path in sorted(place.glob(name))]
+    space, cohort = series.entities.get("space"), series.entities.get("cohort")
     files = [
         file
         for file in map(parse, [*paths, *sorted(root.glob("*_dseg.*"))])
-        if atlas_of(file) == atlas
+        if atlas_of(file) == atlas_of(series) and file.entities.get("cohort", cohort) == cohort
         if file.entities.get("space", file.entities.get("tpl", space)) == space or not space
     ]
     images = (file.path for file in files if file.extension in (*EXTENSIONS, ".dlabel.nii"))

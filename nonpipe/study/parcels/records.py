@@ -38,7 +38,6 @@ class ParcelRun:
     ----------
     places : for each series in the file, its place among the parcels, or −1; empty for images
     transposed : whether the file has a row for each parcel
-    dropped : the volumes of the run that the file lacks
     missing : the places of the parcels that the file lacks, or has no signal for
     epochs : the start, the end and the level of `participants.within` of each stretch of it
     """
@@ -46,7 +45,6 @@ class ParcelRun:
     run: Run
     places: list[int] = field(default_factory=list)
     transposed: bool = False
-    dropped: list[int] = field(default_factory=list)
     missing: list[int] = field(default_factory=list)
     epochs: list[tuple[float, float, str]] = field(default_factory=list)
 

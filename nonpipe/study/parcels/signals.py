@@ -24,19 +24,18 @@ def read_signals(source: ParcelRun, parcels: Parcels) -> np.ndarray:
         return parcel_means(source.run, parcels)
     values = read_series(source.run.bold[0]).values
     values = values.T if source.transposed else values
-    if values.shape != (source.run.shape[3] - len(source.dropped), len(source.places)):
+    if values.shape != (source.run.stored.sum(), len(source.places)):
         raise Unavailable(
             f"{source.run.bold[0]}: changed while nonpipe ran. Run the same command again."
         )
-    return placed(values, source.places, source.dropped, len(parcels.names))
+    return placed(values, source.places, source.run, len(parcels.names))
 
 
-def placed(values: np.ndarray, places: list[int], dropped: list[int], count: int) -> np.ndarray:
-    """A file's (rows, series) `values` at their volumes and their parcels."""
-    series, used = np.full((len(values) + len(dropped), count), np.nan), np.array(places) >= 0
-    volumes = np.delete(np.arange(len(series)), dropped)
-    series[np.ix_(volumes, np.compress(used, places))] = values[:, used]
-    return series
+def placed(values: np.ndarray, places: list[int], run: Run, count: int) -> np.ndarray:
+    """A file's (rows, series) `values` at the run's volumes and at their parcels."""
+    series, used = np.full((len(run.stored), count), np.nan), np.array(places) >= 0
+    series[np.ix_(np.flatnonzero(run.stored), np.compress(used, places))] = values[:, used]
+    return series[run.span]
 
 
 def parcel_means(run: Run, parcels: Parcels) -> np.ndarray:
@@ -73,7 +72,7 @@ def has_signal(series: np.ndarray) -> np.ndarray:
 
 
 def missing_note(parcels: Parcels, places: list[int]) -> list[str]:
+    if not places:
+        return []
     names = listed((parcels.names[place] for place in places), 5)
-    return [
-        f"These parcels are missing, constant or zero-filled, and are left out: {names}."
-    ] * bool(places)
+    return [f"These parcels are missing, constant or zero-filled, and are left out: {names}."]

@@ -6,14 +6,15 @@ from pathlib import Path
 from nonpipe.config.settings import Settings
 from nonpipe.errors import Refusal
 from nonpipe.study.listing import Finder
+from nonpipe.study.motion import mean_displacement
 from nonpipe.study.parcels.band import passed_band
 from nonpipe.study.parcels.catalogue import Catalogue
 from nonpipe.study.parcels.records import ParcelRun, ParcelSubject
-from nonpipe.study.parcels.series_runs import series_run
+from nonpipe.study.parcels.series_runs import events_refusal, series_runs
 from nonpipe.study.parcels.signals import missing_note
 from nonpipe.study.problems import Problems, once
 from nonpipe.study.records import Run
-from nonpipe.study.runs import Draft, mean_displacement, with_events
+from nonpipe.study.runs import Draft, with_events
 
 HAEMODYNAMIC_DELAY = 5.0  # seconds, by which a condition's volumes follow its events
 
@@ -21,6 +22,9 @@ HAEMODYNAMIC_DELAY = 5.0  # seconds, by which a condition's volumes follow its e
 def from_images(
     label: str, drafts: list[Draft], settings: Settings, problems: Problems
 ) -> ParcelSubject:
+    for draft in drafts:
+        if draft.untimed and _needs_events(settings):
+            problems.add(events_refusal(draft.untimed, settings))
     runs = [ParcelRun(replace(d.run, events=d.events.rows if d.events else [])) for d in drafts]
     steps = [step for draft in drafts for step in draft.displacement]
     return _subject(label, runs, steps, settings, problems)
@@ -30,17 +34,22 @@ def from_series(
     label: str, finders: list[Finder], catalogue: Catalogue, settings: Settings, problems: Problems
 ) -> ParcelSubject:
     files = list(filter(None, [problems.attempt(finder) for finder in finders]))
-    if not (settings.parcels.regress_task or settings.participants.within == "condition"):
-        files = [replace(run, events=[]) for run in files]
+    if not _needs_events(settings):
+        files = [replace(run, events=[], rival_events=[]) for run in files]
     runs, steps = [], []
     for run, events in with_events(files, settings, problems):
         problems.notes += run.notes
-        if found := problems.attempt(series_run, run, events, catalogue, settings, problems.notes):
-            runs.append(found[0])
-            steps += found[1]
+        found = problems.attempt(series_runs, run, events, catalogue, settings, problems.notes)
+        for part, displacement in found or []:
+            runs.append(part)
+            steps += displacement
     missing = sorted({place for run in runs for place in run.missing})
     problems.notes += missing_note(catalogue.parcels, missing)
     return _subject(label, runs, steps, settings, problems)
+
+
+def _needs_events(settings: Settings) -> bool:
+    return settings.parcels.regress_task or settings.participants.within == "condition"
 
 
 def _subject(
