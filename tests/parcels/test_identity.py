@@ -208,6 +208,19 @@ def test_labels_that_a_background_has_shifted_are_refused(tmp_path, table, heade
     assert "shifted by one" in problems(study(tmp_path, table, None, header))
 
 
+@pytest.mark.parametrize(
+    ("table", "header"),
+    [
+        (rows("ROI_{k}"), [f"ROI_{k - 1}" for k in KS]),
+        (rows("ROI_{k}", range(21, 51)), [f"ROI_{k}" for k in KS]),
+        (rows("{k0} {name}"), [f"#{k}" for k in np.take(KS, SHUFFLE)]),
+        ("index\n" + rows("{k}"), [f"{NETWORKS[k - 1]}_{k}" for k in BY_NETWORK]),
+    ],
+)
+def test_labels_that_are_numbered_otherwise_than_the_table_are_refused(tmp_path, table, header):
+    assert "labels its series with" in problems(study(tmp_path, table, None, header))
+
+
 def test_a_further_series_is_the_background_only_if_it_is_empty(tmp_path):
     assert correlation(study(tmp_path, values=np.c_[0 * CLEAN[:, 0], CLEAN])).matrix == expected()
     assert "31 columns, which does not" in problems(
@@ -341,6 +354,11 @@ def declared_hdf5(path):
         ("a.npy", lambda p: np.save(p, np.ones((COUNT, 20_001), "i1")), "limit of 20,000 rows"),
         ("a.txt", lambda p: p.write_text("1 2 3 4\n" * 100_000), "limit of 20,000 rows"),
         ("a.csv", lambda p: p.write_text(("1," * 100_000 + "\n") * 5), "20,000 columns"),
+        (
+            "a.npz",
+            lambda p: np.savez_compressed(p, np.ones((5000, 4001), "i1")),
+            "20,005,000 values",
+        ),
         ("a.mat", declared_mat, "limit of 20,000,000"),
         ("a.mat", declared_hdf5, "limit of 20,000,000 values"),
     ],

@@ -40,6 +40,12 @@ def stored_arrays(data: bytes, path: str | Path, max_values: int) -> dict[str, A
     if not is_npz(data):
         return {"array": _from_npy(data)}
     archive = zipfile.ZipFile(BytesIO(data))
+    shapes = (_npy_header(open_member(archive, name))[0] for name in archive.namelist())
+    if (values := sum(map(prod, shapes))) > max_values:
+        raise InputError(
+            f"{path}: holds {values:,} values, which is over the limit of {max_values:,}. Save "
+            "only the arrays that are needed."
+        )
     limit = min(unpacked_limit(len(data)), 16 * max_values)
     if sum(info.file_size for info in archive.infolist()) > limit:
         raise too_large(path, limit)
@@ -62,13 +68,15 @@ def _checked(matrix: Any, path: str | Path) -> Any:
     return matrix.tocoo()
 
 
+def _npy_header(stream: Any) -> tuple[tuple[int, ...], bool, np.dtype]:
+    npy = np.lib.format
+    is_first = npy.read_magic(stream)[0] == 1
+    return (npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0)(stream)
+
+
 def _from_npy(data: bytes) -> np.ndarray:
     """No memory is allocated from the header's shape, and no pickle is loaded."""
-    stream, npy = BytesIO(data), np.lib.format
-    read = (
-        npy.read_array_header_1_0 if npy.read_magic(stream)[0] == 1 else npy.read_array_header_2_0
-    )
-    shape, by_columns, dtype = read(stream)
+    shape, by_columns, dtype = _npy_header(stream := BytesIO(data))
     if dtype.hasobject:
         return np.empty(0, dtype=object)
     values = np.frombuffer(data, dtype, prod(shape), stream.tell())

@@ -8,7 +8,7 @@ import numpy as np
 from nonpipe.errors import InputError
 from nonpipe.io.text import folded
 from nonpipe.study.labels import listed
-from nonpipe.study.parcels.names import is_background, numbered, side
+from nonpipe.study.parcels.names import is_background, side, unordered_numbers
 from nonpipe.study.parcels.table import Entry, ParcelTable
 
 _NOTHING = ("", "none", "null", "empty", "clear label", "unclassified", "unlabeled", "unlabelled")
@@ -67,10 +67,7 @@ def unique_names(
 
 def numbers_in_names(table: ParcelTable) -> list[int]:
     """Those that end the names of a table without indices, if they contradict its order."""
-    parts = [numbered(entry.name) for entry in table.entries]
-    numbers = [part[1] for part in parts if part]
-    contradict = len(set(numbers)) == len(parts) and numbers != sorted(numbers)
-    return numbers if contradict and not table.indices else []
+    return [] if table.indices else unordered_numbers([entry.name for entry in table.entries])
 
 
 def _indices(table: ParcelTable, labels: list[int]) -> list[int]:

@@ -69,7 +69,7 @@ class Catalogue:
     def index_of(self, name: str) -> int | None:
         """The label of that name. Case does not count, nor does what MATLAB and R change."""
         exact, loose = self._names
-        return exact.get(folded(name), loose.get(plain(name)))
+        return exact.get(folded(name), None if plain(name).isdigit() else loose.get(plain(name)))
 
 
 def read_catalogue(

@@ -42,8 +42,12 @@ def identify(
     if labels and list(labels) == [entry.name for entry in catalogue.entries.values()]:
         return Identity(list(catalogue.places.values()), labelled=True)  # names may repeat here
     found = _by_name(labels, catalogue)
-    if 2 * sum(index is not None for index in found) > min(count, len(catalogue.parcels.names)):
+    named = sum(index is not None for index in found)
+    if 2 * named > min(count, len(catalogue.parcels.names)):
         return _looked_up(labels, found, catalogue, empty)
+    if named > 2 * _FEW * count:  # fewer may coincide, as R's V1 and V2 do with visual areas
+        unknown = [label for label, index in zip(labels, found, strict=True) if index is None]
+        raise Mismatch(f"labels its series with {listed(unknown, 3)}")
     ids = ids_in(labels)
     if ids and not _count_positions(labels, ids, catalogue):
         found = [index if index in catalogue.entries or not index else None for index in ids]
@@ -116,12 +120,13 @@ def _looked_up(
 def _are_extra(unknown: list[str], labels: Sequence[str], missing: int) -> bool:
     """Whether unknown labels are further regions, and not a sign of another atlas or spelling."""
     few = len(unknown) <= _FEW * len(labels)
-    if missing:
-        return few and bool(ids_in(labels))
-    # A finer atlas has all the labels of a coarser one, and counts on from where that ends.
     known = set(filter(None, map(numbered, set(labels) - set(unknown))))
+    parts = list(filter(None, map(numbered, unknown)))
+    if missing:  # a label next to the known ones suggests that all are shifted
+        near = any({(stem, number - 1), (stem, number + 1)} & known for stem, number in parts)
+        return few and bool(ids_in(labels)) and not near
+    # A finer atlas has all the labels of a coarser one, and counts on from where that ends.
     gapless = all(number <= 1 or (stem, number - 1) in known for stem, number in known)
-    parts = filter(None, map(numbered, unknown))
     return few or not (gapless and any((stem, number - 1) in known for stem, number in parts))
 
 

@@ -22,7 +22,7 @@ from nonpipe.study.parcels.identity import (
     ids_in,
     merely_count,
 )
-from nonpipe.study.parcels.names import is_background
+from nonpipe.study.parcels.names import is_background, unordered_numbers
 from nonpipe.study.parcels.table import Entry
 
 _LEAST_SMOOTHNESS, _SMOOTHNESS_MARGIN = 0.4, 0.2  # correlations between successive values
@@ -132,6 +132,8 @@ def with_names_from(
         if not axis.has_names or any(map(catalogue.index_of, axis.labels)):
             continue
         kept = [k for k, label in enumerate(axis.labels) if not _is_no_parcel(label)]
+        if unordered_numbers([axis.labels[k] for k in kept]):
+            continue
         with suppress(Mismatch):
             empty = {place for place, k in enumerate(kept) if k in axis.empty}
             places, parcels = identify([], len(kept), catalogue, empty).places, catalogue.parcels
@@ -204,7 +206,8 @@ def _parcel_axis(file: SeriesFile, orientation: str, notes: list[str]) -> _Axis:
     if smooth:
         notes.append(
             "No table lists the parcels. The files are smooth from one "
-            f"{'column' if smooth[0].transposed else 'row'} to the next, so those are the volumes."
+            f"{'column' if smooth[0].transposed else 'row'} to the next, so those are the volumes. "
+            "If that is wrong, set parcels.orientation."
         )
     return chosen[0]
 

@@ -31,6 +31,12 @@ def numbered(name: str) -> tuple[str, int] | None:
     return match[1], int(match[2])
 
 
+def unordered_numbers(names: list[str]) -> list[int]:
+    """The numbers that end the names, if each has its own and they do not ascend."""
+    numbers = [part[1] for part in map(numbered, names) if part]
+    return numbers if len(set(numbers)) == len(names) and numbers != sorted(numbers) else []
+
+
 def side(name: str) -> int:
     """−1 for a name in the left hemisphere, 1 for one in the right, and otherwise 0."""
     words = set(re.split(r"[\W_]", name.lower()))

@@ -131,23 +131,12 @@ def _index(path: str | Path, columns: list[_Column], labels: set[int]) -> _Colum
         numbers = sorted(titled[0].whole)
         repeated = next(a for a, b in pairwise(numbers) if a == b)
         raise InputError(f"{path}: gives the index {repeated} twice. List each parcel once.")
-    rows = list(range(len(columns[0].cells))) if columns else []
-    others = [c for c in distinct if c not in named and (c.title or c.whole != rows or c.place)]
-    bare = not any(column.title for column in columns)
-    if not named:
-        named = distinct[:1] if bare else [column for column in others if column.place == 0]
-    exact = [column for column in (*named, *others) if set(column.whole) - {0} == labels]
-    if named and exact and exact[0] not in named:
-        named = exact[:1]
-    if not named:
-        for column in others:
-            dense = max(column.whole) <= len(rows) or column in exact
-            if dense and column.whole != sorted(column.whole):
-                raise InputError(
-                    f"{path}: {column.label} looks like the parcels' indices, in another order "
-                    "than the rows. If it holds them, name it index. Otherwise remove it."
-                )
+    others = [column for column in distinct if column not in named]
+    if not (named := named or _unnamed_index(path, columns, others, labels)):
         return None
+    exact = [column for column in (*named, *others) if set(column.whole) - {0} == labels]
+    if exact and exact[0] not in named:
+        return exact[0]
     most = max(len(labels.intersection(column.whole)) for column in named)
     best, *rivals = (c for c in named if len(labels.intersection(c.whole)) == most)
     for rival in rivals:
@@ -157,6 +146,29 @@ def _index(path: str | Path, columns: list[_Column], labels: set[int]) -> _Colum
                 "they order the parcels differently. Keep the one with the atlas's values."
             )
     return best
+
+
+def _unnamed_index(
+    path: str | Path, columns: list[_Column], distinct: list[_Column], labels: set[int]
+) -> list[_Column]:
+    """The first of the columns with `distinct` whole numbers, where no title tells."""
+    if not any(column.title for column in columns):
+        has_colours = sum(column.is_numeric for column in columns) >= 3
+        return [column for column in distinct[:1] if column.place == 0 or not has_colours]
+    for column in distinct:
+        numbers, is_first = column.whole, column.place == 0
+        if not column.title and numbers == list(range(len(numbers))):  # pandas numbers the rows
+            continue
+        fits = max(numbers) <= len(numbers) or set(numbers) - {0} == labels
+        ascends = numbers == sorted(numbers)
+        if is_first and (fits or ascends):
+            return [column]
+        if (is_first or fits) and not ascends:
+            raise InputError(
+                f"{path}: {column.label} looks like the parcels' indices, in another order than "
+                "the rows. If it holds them, name it index. Otherwise remove it."
+            )
+    return []
 
 
 def _network(path: str | Path, columns: list[_Column], notes: list[str]) -> _Column | None:
