@@ -71,7 +71,7 @@ def _recovered(tables: list[Table], limit: float | None, rows: int) -> History |
             removed = _with_short_stretches((displacement > limit) | (dvars > most))
             removed[unsteady] = True
             if np.count_nonzero(~removed) == rows:
-                dummies = len(unsteady)
+                dummies = sum(place == volume for place, volume in enumerate(unsteady))
                 dropped = np.flatnonzero(removed[dummies:]).tolist()
                 found[dummies, *dropped] = History(
                     dummies, dropped, dropped, displacement=displacement[dummies:].tolist()

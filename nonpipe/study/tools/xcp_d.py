@@ -136,19 +136,18 @@ def _joins(
     ends = np.cumsum([len(read_unhashed(path, [DISPLACEMENT]).rows) for path in tables]).tolist()
     if ends[-1:] == [volumes]:
         return list(ends[:-1])
-    if breaks is not None:
-        return breaks
     parts = {(s.entities.get("run"), s.entities.get("dir")) for s in sources if is_part(s, file)}
     if (count := max(len(parts), len(tables))) < 2:
-        return []
-    # A run's first volume has no displacement.
-    steps = motion.numbers(displacement_column(motion))[1:] if motion else np.empty(0)
-    if len(starts := 1 + np.flatnonzero(~(steps > 0))) != count - 1:
+        return breaks or []
+    if breaks is None and motion:  # a run's first volume has no displacement
+        steps = motion.numbers(displacement_column(motion))[1:]
+        breaks = (1 + np.flatnonzero(~(steps > 0))).tolist()
+    if not breaks or len(breaks) != count - 1:
         raise InputError(
             f"{file.path}: is a concatenation of {count} runs, and it is not known where they "
             "join. Give XCP-D's files of the single runs, or put its motion.tsv beside it."
         )
-    return list(starts.tolist())
+    return breaks
 
 
 def filter_cutoffs(sidecars: list[Path]) -> tuple[float, float]:
