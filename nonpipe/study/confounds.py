@@ -110,6 +110,19 @@ def non_steady_volumes(table: Table) -> list[int]:
     return sorted({int(k) for name in flags for k in np.flatnonzero(table.numbers(name) > 0)})
 
 
+def require_own_motion(runs: list[Run]) -> None:
+    """No two runs have the same head motion, so a table that several share fits at most one."""
+    owners: dict[str, Run] = {}
+    for run in runs:
+        if run.confounds and run.mean_fd is not None:
+            other = owners.setdefault(run.confounds, run)
+            if other.bold != run.bold:
+                raise InputError(
+                    f"{run.confounds}: gives the motion of both {Path(other.bold[0]).name} and "
+                    f"{Path(run.bold[0]).name}. Give each run its own confounds file."
+                )
+
+
 def read_confounds(run: Run) -> np.ndarray | None:
     """The run's chosen confounds as (volumes, columns); None if it has none."""
     if not run.confounds or not run.confound_columns:

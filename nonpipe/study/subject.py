@@ -7,6 +7,7 @@ from nonpipe.brain.trials import MIN_TRIALS
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError, Refusal
 from nonpipe.plurals import counted
+from nonpipe.study.confounds import require_own_motion
 from nonpipe.study.motion import mean_displacement
 from nonpipe.study.problems import Problems, once
 from nonpipe.study.records import Run, Subject
@@ -48,10 +49,9 @@ def _pool(label: str, drafts: list[Draft], settings: Settings, notes: list[str])
         for draft in drafts[1:]
         if not draft.header.space.upright().matches(first.space.upright())
     ]
+    require_own_motion(runs)
     used = [run.confounds for run in runs if run.confounds]
-    if len(set(used)) < len(used):
-        notes.append("Several runs share one confounds file. Give each run its own.")
-    elif 0 < len(used) < len(runs):
+    if 0 < len(used) < len(runs):
         notes.append(
             f"There are confounds for only {len(used)} of its {len(runs)} runs. Give each run "
             "its own confounds file."

@@ -98,3 +98,8 @@ def test_all_columns_of_a_file_without_names_are_regressed_out(tiny, width):
     np.savetxt(tiny.first.confounds, values)
     assert_same(tiny.phases(), expected)
     assert f"its {width} columns have no names, so all are regressed out" in tiny.notes()
+
+
+def test_two_runs_cannot_have_the_same_motion(tiny):
+    tiny.add("01", "_run-2").confounds.unlink()  # the first run's table is inherited
+    assert "Give each run its own confounds file" in tiny.problem()

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from nonpipe.brain.parcels.analytic import cosine_orders
-from tests.parcels.stored import BRAIN, CLEAN, NAMES, T_R, VOLUMES, correlation, surveyed
+from nonpipe.cli.check_parcels import describe_parcels
+from tests.parcels.stored import BRAIN, CLEAN, NAMES, T_R, VOLUMES, correlation, resolved, surveyed
 from tests.study.tiny import save, write_events, write_table
 from tests.tools.denoised import (
     CENSORED,
@@ -234,3 +235,9 @@ def test_events_are_found_through_the_link_to_fmriprep(tmp_path):
         (folder / "dataset_description.json").write_text(json.dumps({"DatasetLinks": link}))
     found = correlation(given_as("series in a folder", run))
     assert found.matrix == correlation_of(signal_of(task=True))
+
+
+def test_check_gives_the_band_that_is_used(root):
+    given = given_as(WAYS[0], Written(root, SoftwareFilters=band_pass(0.01, 0.08)))
+    study = surveyed(given).study.parcels
+    assert "band 0.01 to 0.08 Hz" in " ".join(describe_parcels(study, resolved(given))[0])

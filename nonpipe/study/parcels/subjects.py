@@ -5,6 +5,7 @@ from pathlib import Path
 
 from nonpipe.config.settings import Settings
 from nonpipe.errors import Refusal
+from nonpipe.study.confounds import require_own_motion
 from nonpipe.study.listing import Finder
 from nonpipe.study.motion import mean_displacement
 from nonpipe.study.parcels.band import passed_band
@@ -59,6 +60,7 @@ def _subject(
     settings: Settings,
     problems: Problems,
 ) -> ParcelSubject:
+    problems.attempt(require_own_motion, [source.run for source in runs])
     if within := settings.participants.within:
         runs = [replace(source, epochs=_epochs(source.run, within)) for source in runs]
     if not settings.parcels.regress_task:
