@@ -89,12 +89,12 @@ def read_volumes(header: Header) -> Iterator[np.ndarray]:
         yield from values[:, start : start + _BLOCK].T.copy()
 
 
-def read_start(header: Header) -> np.ndarray:
-    """The first two volumes at the first few locations. The rest of the file is not read."""
+def read_start(header: Header, count: int) -> np.ndarray:
+    """The first `count` volumes at the first few locations, which are all that is read."""
     values = np.zeros((min(header.space.size, 512), header.volumes), dtype=header.dtype)
     with open_values(header) as file:
         file.readinto(values.view(np.uint8).data)  # type: ignore[attr-defined]
-    return values[:, :2].T
+    return values[:, :count].T
 
 
 def read_parcel_series(path: str | Path) -> tuple[np.ndarray, list[str], float, float]:

@@ -74,18 +74,18 @@ def read_volumes(header: Header) -> Iterator[np.ndarray]:
         yield np.concatenate(parts)
 
 
-def read_start(header: Header) -> np.ndarray:
-    """The left hemisphere's first two volumes. The file's later arrays are not decoded."""
+def read_start(header: Header, count: int) -> np.ndarray:
+    """The left hemisphere's first `count` volumes. The file's later arrays are not decoded."""
     path, text = Path(header.path), bytearray()
-    values = read_outline(path).values[:2]
-    with reading(path), Opener(path) as file:
+    values = read_outline(path).values[:count]
+    with reading(path), Opener(str(path)) as file:
         while text.count(_END_OF_ARRAY) <= values[-1] and (chunk := file.read(2**20)):
             text += chunk
     start = _END_OF_ARRAY.join([*text.split(_END_OF_ARRAY)[: values[-1] + 1], b"</GIFTI>"])
     try:
         with warnings.catch_warnings(action="ignore"):
             arrays = nibabel.GiftiImage.from_bytes(start.lstrip()).darrays
-        return np.column_stack([arrays[k].data for k in values]).T[:2]
+        return np.column_stack([arrays[k].data for k in values]).T[:count]
     except Exception as error:  # a damaged file can raise nearly anything
         raise corrupt(str(path), error) from None
 

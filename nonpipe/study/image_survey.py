@@ -11,7 +11,7 @@ from nonpipe.io.headers import Header
 from nonpipe.spaces import Grid, Space
 from nonpipe.spaces.grid import MNI, SCANNER, TALAIRACH, TEMPLATE
 from nonpipe.study.atlas import atlas_refusals
-from nonpipe.study.duplicates import shared_images
+from nonpipe.study.duplicates import SeenRuns
 from nonpipe.study.findings import Survey, with_problems
 from nonpipe.study.labels import listed
 from nonpipe.study.listing import Listing, is_adult_mni, is_standard
@@ -36,7 +36,7 @@ def survey_images(study: Study, listing: Listing, settings: Settings) -> Survey:
             "to a label image, or to a name such as schaefer200."
         )
     subjects, parcel_subjects, first_runs = [], [], {}
-    all_runs = list[tuple[str, str, Header | None]]()
+    seen = SeenRuns()
     voxel_problems, parcel_problems = dict[str, Problems](), dict[str, Problems]()
     for label in (subject.label for subject in study.subjects):
         own, drafts, complete = Problems(), list[Draft](), False
@@ -44,7 +44,8 @@ def survey_images(study: Study, listing: Listing, settings: Settings) -> Survey:
             own.faults.append(fault)
         else:
             drafts, complete = read_runs(listing.runs[label], settings, own)
-        all_runs += [(label, draft.run.bold[0], draft.header) for draft in drafts]
+        for draft in {draft.run.bold[0]: draft for draft in drafts}.values():
+            own.attempt(seen.add_image, label, draft.header.path, draft.run.bold)
         voxel_problems[label], parcel_problems[label] = own, deepcopy(own)
         in_mni = bool(drafts) and _is_mni_volume(listing.space, drafts[0].header)
         subjects.append(
@@ -65,7 +66,6 @@ def survey_images(study: Study, listing: Listing, settings: Settings) -> Survey:
     elif first_runs and not settings.parcels.only:
         has_events = any(draft.events or draft.untimed for draft in first_runs.values())
         notes.append(only_parcels(stopped[0] if has_events else "The runs have no events."))
-    notes += shared_images(all_runs)
     headers = [draft.header for draft in first_runs.values()]
     aligned = len(subjects) == 1 or _share_a_space(listing, first_runs, settings, notes)
     try:

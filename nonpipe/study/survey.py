@@ -11,7 +11,6 @@ from nonpipe.io.images import map_header
 from nonpipe.study.bids.inheritance import Folder
 from nonpipe.study.bids.selection import list_dataset, names_version
 from nonpipe.study.comparisons.planning import with_comparisons
-from nonpipe.study.duplicates import shared_images
 from nonpipe.study.findings import Survey, with_problems
 from nonpipe.study.image_survey import only_parcels, space_code, survey_images
 from nonpipe.study.labels import pick, safe_label
@@ -102,8 +101,6 @@ def _survey(listing: Listing, settings: Settings) -> Survey:
 def _of_series(study: Study, listing: Listing, settings: Settings) -> Survey:
     labels = [subject.label for subject in study.subjects]
     parcels, problems = survey_series(listing, labels, settings, study.notes)
-    runs = [(own.label, source.run.bold[0]) for own in parcels.subjects for source in own.runs]
-    study.notes.extend(shared_images([(*run, None) for run in runs]))
     atlas = [map_header(parcels.parcels.image)] if parcels.parcels.image else []
     study = replace(
         study,

@@ -5,7 +5,7 @@ import pytest
 
 from nonpipe.errors import InputError
 from nonpipe.study.comparisons import phrases
-from tests.parcels.stored import CLEAN, sheet, surveyed
+from tests.parcels.stored import BRAIN, sheet, surveyed
 from tests.study.tiny import Tiny, motion, write_table
 
 ARMS = ["drug", "placebo"] * 4
@@ -17,7 +17,7 @@ def visits(folder, sessions=("pre", "post"), without=(), **columns):
     cells = [(k, name) for k in range(count) for name in sessions if (k, name) not in without]
     files = [f"{k}{name}.npy" for k, name in cells]
     for number, name in enumerate(files):
-        np.save(folder / name, CLEAN + number)
+        np.save(folder / name, BRAIN.series(number))
     rows = {name: [values[k] for k, _ in cells] for name, values in columns.items()}
     rows |= {"subject": [k + 1 for k, _ in cells], "session": [name for _, name in cells]}
     return sheet(folder, *files, **rows)

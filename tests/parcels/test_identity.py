@@ -239,10 +239,11 @@ def test_series_that_the_table_lacks_are_left_out_unless_they_are_a_finer_atlas(
 
 def test_a_header_names_the_parcels_of_an_image_and_orders_the_other_files(tmp_path):
     given = study(tmp_path, header=NAMES)
-    pd.DataFrame(CLEAN, columns=NAMES).iloc[:, SHUFFLE].to_csv(tmp_path / "b.csv", index=False)
+    other = CLEAN[::-1]
+    pd.DataFrame(other, columns=NAMES).iloc[:, SHUFFLE].to_csv(tmp_path / "b.csv", index=False)
     sheet(tmp_path, "a.csv", "b.csv", table=None)
     assert parcels_of(given).names == NAMES
-    assert correlation(given, 1).matrix == expected()
+    assert correlation(given, 1).matrix == expected(other)
     assert "in the other hemisphere" in problems(study(tmp_path, header=NAMES[::-1]))
 
 

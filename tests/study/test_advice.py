@@ -116,7 +116,7 @@ def two_raw(t):
 def plain_images(shift):
     def spoil(t):
         save(t.root / "a.nii", signal())
-        save(t.root / "b.nii", signal(), AFFINE + np.outer([shift, 0, 0, 0], [0, 0, 0, 1]))
+        save(t.root / "b.nii", signal(seed=1), AFFINE + np.outer([shift, 0, 0, 0], [0, 0, 0, 1]))
         columns = {"subject": "12", "bold": ["a.nii", "b.nii"], "events": [t.first.events] * 2}
         write_table(t.root / "a.tsv", columns)
         return {"samples": t.root / "a.tsv"}

@@ -1,8 +1,5 @@
 """Images with no mask, with earlier smoothing, in the wrong place, or under two subjects."""
 
-import gzip
-import shutil
-
 import nibabel
 import numpy as np
 import pytest
@@ -14,7 +11,7 @@ from nonpipe.spaces import Grid
 from nonpipe.stages.subject import phase
 from nonpipe.stages.subject.coverage import displaced_subjects
 from nonpipe.stages.tissue import Tissue
-from tests.study.tiny import AFFINE, VOLUMES, Tiny, save, signal
+from tests.study.tiny import VOLUMES, Tiny, save, signal
 
 SPM_BOX = Grid((27, 32, 27), nibabel.affines.from_matvec(np.diag([-6.0, 6, 6]), [78, -111, -70]))
 EYES = np.array([[32, 62, -38], [-32, 62, -38]])
@@ -102,18 +99,3 @@ def test_a_displaced_subject_is_named_and_a_cropped_one_is_not():
         for label, mask in masks.items()
     }
     assert displaced_subjects({k: InMemory([v]) for k, v in scans.items()}, SPM_BOX) == ["moved"]
-
-
-@pytest.mark.parametrize("how", ["copy", "link", "unpacked"])
-def test_one_image_under_two_subjects_gets_a_note_that_names_both(tmp_path, how):
-    tiny = Tiny(tmp_path)
-    second, third = tiny.add("02"), tiny.add("03")
-    save(second.bold, signal() + 10 * noise(signal().shape[:3]), AFFINE)
-    third.bold.unlink()
-    if how == "unpacked":
-        third.bold.with_suffix("").write_bytes(gzip.decompress(tiny.first.bold.read_bytes()))
-    else:
-        shutil.copy(tiny.first.bold, third.bold) if how == "copy" else third.bold.symlink_to(
-            tiny.first.bold
-        )
-    assert "These subjects have the same run: 01, 03 (" in tiny.notes()

@@ -113,7 +113,7 @@ def test_an_empty_mask_is_named(tiny):
 def test_affines_that_differ_by_rounding_are_one_grid(tiny):
     second = tiny.add("01", "_run-2")
     expected = tiny.phases()
-    save(second.bold, signal(), AFFINE + np.outer([1, 1, 1, 0], [1e-4, 1e-4, 1e-4, 5e-3]))
+    save(second.bold, signal(seed=1), AFFINE + np.outer([1, 1, 1, 0], [1e-4, 1e-4, 1e-4, 5e-3]))
     assert_same(tiny.phases(), expected)
     assert tiny.notes() == ""
 

@@ -86,7 +86,7 @@ def test_the_sheets_tr_wins_and_a_sidecar_still_gives_the_start(tiny, lab):
 def test_labels_are_safe_and_keep_their_zeros(tiny, lab):
     names = ["sub-007", "007", "../Zoë 2", "NA"]
     for k in range(4):
-        save(lab / f"{k}.nii", signal())
+        save(lab / f"{k}.nii", signal(seed=k))
     given = sheet(lab, subject=names, bold=[f"{k}.nii" for k in range(4)])
     study = tiny.study(**given)
     assert [(s.label, len(s.runs)) for s in study.subjects] == [("007", 2), ("NA", 1), ("Zoe2", 1)]
@@ -97,12 +97,12 @@ def test_labels_are_safe_and_keep_their_zeros(tiny, lab):
 
 def test_whether_subjects_share_a_space(tiny, lab):
     given = sheet(lab, subject=["a", "b"], bold=["a.nii", "b.nii"])
-    for name in "ab":
-        save(lab / f"{name}.nii", signal())
+    for seed, name in enumerate("ab"):
+        save(lab / f"{name}.nii", signal(seed=seed))
     assert tiny.study(**given).aligned
     assert "assumed to be normalised" in tiny.notes(**given)
     assert not tiny.study(**given, select__space="native").aligned
-    save(lab / "b.nii", signal(), AFFINE + np.outer([1, 0, 0, 0], [0, 0, 0, 7]))
+    save(lab / "b.nii", signal(seed=1), AFFINE + np.outer([1, 0, 0, 0], [0, 0, 0, 7]))
     assert not tiny.study(**given).aligned
     assert tiny.study(**given, select__space="MNI").aligned
 

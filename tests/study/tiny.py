@@ -25,11 +25,11 @@ BRAIN[1:-1, 1:-1, 1:-1] = True
 PEAK = np.linspace(3, 9, BRAIN.size).reshape(SHAPE)  # seconds after each onset
 
 
-def signal(start=0.0, period=PERIOD):
+def signal(start=0.0, period=PERIOD, seed=0):
     """Whole numbers, so that every data type holds them exactly."""
     times = start + T_R * np.arange(VOLUMES)
     wave = np.cos(2 * np.pi * (times - ONSETS[0] - PEAK[..., None]) / period)
-    noise = np.random.default_rng(0).normal(size=wave.shape)
+    noise = np.random.default_rng(seed).normal(size=wave.shape)
     return np.rint(np.where(BRAIN[..., None], 1000 + 100 * wave, 20) + noise).astype(np.float32)
 
 
@@ -79,7 +79,7 @@ class Tiny:
     """A study with the subject 01, whose files are `first`."""
 
     def __init__(self, root):
-        self.root = root
+        self.root, self._added = root, []
         self.first = self.add("01")
 
     def add(self, label, run="", space=SPACE, form="", task="beep", session=None):
@@ -95,7 +95,10 @@ class Tiny:
             Path(f"{placed}_desc-brain_mask.nii.gz"),
             Path(f"{stem}_desc-confounds_timeseries.tsv"),
         )
-        save(files.bold, signal())
+        # A copy of a run would be excluded, so each gets noise of its own.
+        self._added = [path for path in self._added if path.exists() and path != files.bold]
+        save(files.bold, signal(seed=len(self._added)))
+        self._added.append(files.bold)
         save(files.mask, BRAIN)
         files.describe(RepetitionTime=T_R)
         write_events(files.events)

@@ -40,10 +40,10 @@ def sheets():
     return replace(Surface.of_hemispheres(N, N), **geometry)
 
 
-def series():
+def series(seed=0):
     """(volumes, locations) whole numbers."""
     wave = np.cos(2 * np.pi * (T_R * np.arange(VOLUMES)[:, None] - ONSETS[0] - PEAK) / PERIOD)
-    return np.rint(1000 + 100 * wave + np.random.default_rng(0).normal(size=wave.shape)).astype(
+    return np.rint(1000 + 100 * wave + np.random.default_rng(seed).normal(size=wave.shape)).astype(
         "f4"
     )
 
@@ -98,9 +98,10 @@ def add_subject(root, label="01", name="hemi-{}_space-fsnative_bold.func.gii", *
     (root / "task-beep_bold.json").write_text(json.dumps({"RepetitionTime": T_R}))
     space = "" if "fsnative" in name else "space-fsLR_"
     save_meshes(root / f"sub-{label}/anat", f"sub-{label}_hemi-{{}}_{space}midthickness.surf.gii")
+    values = series(seed=int(label) - 1)  # a copy of a run would be excluded
     if name.endswith(".gii"):
-        return save_pair(func, stem + name, series()[:, : 2 * N])
-    return save_cifti(func / (stem + name), series(), **options)
+        return save_pair(func, stem + name, values[:, : 2 * N])
+    return save_cifti(func / (stem + name), values, **options)
 
 
 def settings(root, **given):

@@ -192,7 +192,7 @@ def test_subjects_with_different_filters_share_one_band(root):
     run = Written(root, values=SECOND, subject="02", SoftwareFilters=band_pass(0.01, 0.08))
     given = given_as("series in a folder", run)
     assert correlation(given).matrix == correlation_of(signal_of(band=(0.02, 0.08)))
-    Written(root, subject="03", SoftwareFilters=band_pass(0.09, 0.2))
+    Written(root, values=SECOND[::-1], subject="03", SoftwareFilters=band_pass(0.09, 0.2))
     assert "so they share no band" in refusal(given)
 
 

@@ -47,8 +47,8 @@ def series_runs(
     catalogue: Catalogue,
     settings: Settings,
     notes: list[str],
-) -> list[tuple[ParcelRun, list[float]]]:
-    """Each run of the file, with its framewise displacement as far as that is known."""
+) -> tuple[list[tuple[ParcelRun, list[float]]], np.ndarray]:
+    """Each run of the file, with its framewise displacement where known; and the file's series."""
     path = files.bold[0]
     file = open_series(path)
     places, transposed = arrange(file, catalogue, settings.parcels.orientation, notes)
@@ -87,7 +87,7 @@ def series_runs(
     for part, own in divided(run, history.joins, steps):
         missing = np.flatnonzero(~has_signal(series[part.span][part.usable])).tolist()
         found.append((ParcelRun(part, places, transposed, missing), own))
-    return found
+    return found, series
 
 
 def events_refusal(untimed: str, settings: Settings) -> Refusal:

@@ -6,6 +6,7 @@ from pathlib import Path
 from nonpipe.config.settings import Settings
 from nonpipe.errors import Refusal
 from nonpipe.study.confounds import require_own_motion
+from nonpipe.study.duplicates import SeenRuns
 from nonpipe.study.listing import Finder
 from nonpipe.study.motion import mean_displacement
 from nonpipe.study.parcels.band import passed_band
@@ -32,7 +33,12 @@ def from_images(
 
 
 def from_series(
-    label: str, finders: list[Finder], catalogue: Catalogue, settings: Settings, problems: Problems
+    label: str,
+    finders: list[Finder],
+    catalogue: Catalogue,
+    seen: SeenRuns,
+    settings: Settings,
+    problems: Problems,
 ) -> ParcelSubject:
     files = list(filter(None, [problems.attempt(finder) for finder in finders]))
     if not _needs_events(settings):
@@ -40,10 +46,12 @@ def from_series(
     runs, steps = [], []
     for run, events in with_events(files, settings, problems):
         problems.notes += run.notes
-        found = problems.attempt(series_runs, run, events, catalogue, settings, problems.notes)
-        for part, displacement in found or []:
-            runs.append(part)
-            steps += displacement
+        if found := problems.attempt(series_runs, run, events, catalogue, settings, problems.notes):
+            parts, series = found
+            problems.attempt(seen.add_series, label, run.bold[0], series)
+            for part, displacement in parts:
+                runs.append(part)
+                steps += displacement
     missing = sorted({place for run in runs for place in run.missing})
     problems.notes += missing_note(catalogue.parcels, missing)
     return _subject(label, runs, steps, settings, problems)

@@ -14,6 +14,7 @@ from nonpipe.io.images import map_header
 from nonpipe.io.series_file import MAX_VALUES, SeriesFile
 from nonpipe.spaces import Space, Surface
 from nonpipe.study.bids.inheritance import parse
+from nonpipe.study.duplicates import SeenRuns
 from nonpipe.study.listing import Finder, Listing, is_standard
 from nonpipe.study.meshes import find_anatomy
 from nonpipe.study.parcels.catalogue import Catalogue, read_catalogue
@@ -40,14 +41,14 @@ def survey_series(
     """Raises `InputError` if the parcels themselves cannot be determined."""
     catalogue = _catalogue_of_series(listing, settings, notes)
     _check_modules(catalogue.parcels, settings, notes)
-    subjects, problems = [], {}
+    subjects, problems, seen = [], {}, SeenRuns()
     for label in labels:
         if fault := listing.faults.get(label):
             subjects.append(ParcelSubject(label, [], problem=fault))
             problems[label] = Problems([fault])
         else:
             own = problems[label] = Problems()
-            subjects.append(from_series(label, listing.runs[label], catalogue, settings, own))
+            subjects.append(from_series(label, listing.runs[label], catalogue, seen, settings, own))
     check_amount(catalogue.parcels, subjects)
     return ParcelStudy(catalogue.parcels, subjects), problems
 
