@@ -13,7 +13,7 @@ select:
   resolution: null          # The res- label (den- for surfaces), if there are several.
   raw: false                # Use the raw images even if an fMRIPrep folder exists.
   atlas: null               # The atlas- or seg- label of parcel time series, if there are several.
-  denoising: null           # The desc- label of parcel time series, if there are several.
+  denoising: null           # The desc-, hash- or setting- label of the denoising, if there are several.
   trial_types: null         # Trial types that make up the task. null detects them.
   type_column: null         # Events column that holds the trial types. null detects it.
   rows: {}                  # Filter on any events column, as in {hand: left, rating: any}.

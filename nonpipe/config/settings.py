@@ -55,7 +55,7 @@ class SelectSettings:
     )
     denoising: str | None = setting(
         None,
-        "The desc- label of parcel time series, if there are several.",
+        "The desc-, hash- or setting- label of the denoising, if there are several.",
         "Use `denoiseSimple`, for example.",
     )
     trial_types: list[str] | None = setting(
@@ -418,7 +418,8 @@ class ParcelsSettings:
     band: list[float] = setting(
         [0.01, 0.1],
         "Frequency band of the phases: [low, high] in Hz.",
-        "Use the band of any earlier filter. A run must last for 1 / low seconds.",
+        "A filter that XCP-D or HALFpipe records narrows it. Give any other's here. A run "
+        "must last for 1 / low seconds.",
         gt=0,
         le=25,
         min_items=2,

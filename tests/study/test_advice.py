@@ -52,6 +52,15 @@ def people(**columns):
     return spoil
 
 
+def moving(tiny):
+    """Three of six subjects move ten times as much."""
+    people(arm="aaabbb")(tiny)
+    for k, path in enumerate(sorted(tiny.root.glob("sub-*/func/*confounds*.tsv"))):
+        scale = (1 + k / 9) * 10 ** (k // 3)
+        write_table(path, {name: scale * values for name, values in motion().items()})
+    return {"participants__compare": ["arm"]}
+
+
 def setting(**given):
     return lambda t: given
 
@@ -407,6 +416,7 @@ CASES += [
         listed_series(CLEAN, {"parcels__modules": "networks"}, table={"name": NAMES}),
         FROM_DATA,
     ),
+    Case("is added to its covariates", moving, {"participants__adjust_motion": False}),
     Case(
         "rests on one subject",
         and_set(people(arm="aaabbb", site="xxyyyy"), **BY_ARM),

@@ -79,7 +79,7 @@ class Tiny:
     """A study with the subject 01, whose files are `first`."""
 
     def __init__(self, root):
-        self.root, self._added = root, []
+        self.root, self._seeds = root, {}
         self.first = self.add("01")
 
     def add(self, label, run="", space=SPACE, form="", task="beep", session=None):
@@ -96,9 +96,9 @@ class Tiny:
             Path(f"{stem}_desc-confounds_timeseries.tsv"),
         )
         # A copy of a run would be excluded, so each gets noise of its own.
-        self._added = [path for path in self._added if path.exists() and path != files.bold]
-        save(files.bold, signal(seed=len(self._added)))
-        self._added.append(files.bold)
+        taken = {k for path, k in self._seeds.items() if path.exists() and path != files.bold}
+        self._seeds[files.bold] = min({*range(len(taken) + 1)} - taken)
+        save(files.bold, signal(seed=self._seeds[files.bold]))
         save(files.mask, BRAIN)
         files.describe(RepetitionTime=T_R)
         write_events(files.events)

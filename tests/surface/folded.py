@@ -98,7 +98,7 @@ def add_subject(root, label="01", name="hemi-{}_space-fsnative_bold.func.gii", *
     (root / "task-beep_bold.json").write_text(json.dumps({"RepetitionTime": T_R}))
     space = "" if "fsnative" in name else "space-fsLR_"
     save_meshes(root / f"sub-{label}/anat", f"sub-{label}_hemi-{{}}_{space}midthickness.surf.gii")
-    values = series(seed=int(label) - 1)  # a copy of a run would be excluded
+    values = series(seed=max(int(label) - 1, 0))  # a copy of a run would be excluded
     if name.endswith(".gii"):
         return save_pair(func, stem + name, values[:, : 2 * N])
     return save_cifti(func / (stem + name), values, **options)

@@ -112,6 +112,8 @@ def test_a_run_takes_the_anatomy_of_its_own_session(tmp_path):
         home = tmp_path / f"sub-01/ses-{session}"
         own[session] = save_meshes(home / "anat", "sub-01_hemi-{}_midthickness.surf.gii")
         shutil.copytree(bold.parent, home / "func")
+        values = series(seed=int(session))[:, : 2 * N]
+        save_pair(home / "func", bold.name.replace("hemi-L", "hemi-{}"), values)
     shutil.rmtree(bold.parent)
     assert [run.meshes for run in study(tmp_path).subjects[0].runs] == [
         [str(path)] for path in own.values()

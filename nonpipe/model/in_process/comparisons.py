@@ -57,12 +57,10 @@ def compare_parcels(
     assert study.parcels
     if not study.comparisons:
         return store.Records([])
-    names, asked = study.parcels.parcels.names, s.parcels
+    names, band, asked = study.parcels.parcels.names, study.parcels.band, s.parcels
     path, of_equal, of_levels = (folder / f"parcel-{k}.npz" for k in ("tests", "equal", "levels"))
     try:
-        equal = equal_data.run(
-            records, compared_groups(study.comparisons), names, study.parcels.band, s.seed
-        )
+        equal = equal_data.run(records, compared_groups(study.comparisons), names, band, s.seed)
     except Excluded as reason:
         store.save_exclusion(path, reason)
         return store.Records([path])
@@ -74,7 +72,7 @@ def compare_parcels(
     store.save_batch(
         fits := folder / "parcel-level-fits.zip",
         records,
-        lambda k: level_couplings.run(k, records[k], group, study.parcels.band, fit),
+        lambda k: level_couplings.run(k, records[k], group, band, fit),
     )
     rule = RankingRule(
         asked.k_in, asked.k_out, s.influence.radius, s.influence.stop_fraction, s.map.top_fraction

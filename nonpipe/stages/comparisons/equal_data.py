@@ -64,7 +64,7 @@ def run(
     groups = [own for group in groups if (own := [cell for cell in group if cell in volumes])]
     short, narrow = _unusually_short(amounts, groups), _unusually_narrow(present, groups)
     cells = [cell for cell in volumes if cell not in short | narrow]
-    shared = np.all([present[cell] for cell in cells] or [[False]], axis=0)
+    shared = np.all([present[cell] for cell in cells], axis=0)
     if shared.sum() < _FEWEST_PARCELS:
         raise Excluded(
             f"the compared subjects share only {counted(int(shared.sum()), 'parcel')}. Leave out "
