@@ -243,7 +243,7 @@ class ModulesSettings:
         "auto",
         "Nodes within this distance (mm) of another module are dropped. auto is the FWHM of all "
         "smoothing.",
-        "Smaller gaps invalidate p-values at borders.",
+        "With a smaller gap, the nodes at borders are not tested.",
         ge=0,
         le=50,
     )

@@ -55,7 +55,7 @@ HUB_TABLES = {
     },
 }
 REGION_COLUMNS = {
-    "damage": f"{_DAMAGE} in a lesion of 10 mm around the peak.",
+    "damage": f"{_DAMAGE} in a lesion of 10 mm around the peak; n/a if the network is fragmented.",
     "persistence": (
         "Share of the values in sweep.k_in, sweep.k_out and sweep.radius at which the peak has an "
         "influencer probability of at least 0.5."

@@ -12,12 +12,11 @@ from nonpipe.errors import Excluded
 from nonpipe.export.network_tables import edge_table, module_table, node_table
 from nonpipe.export.writer import Writer, rows_of
 from nonpipe.io.store import Records
-from nonpipe.non.lesions import intact_cluster
 from nonpipe.spaces import Space
 from nonpipe.stages.hub_agreement import HubAgreement
 from nonpipe.stages.network.connectivity import Connectivity
 from nonpipe.stages.network.modules import GroupNodes
-from nonpipe.stages.network.ranking import GroupNetwork, linked
+from nonpipe.stages.network.ranking import GroupNetwork, is_fragmented
 from nonpipe.stages.network.regions import InfluencerRegions
 from nonpipe.stages.network.robustness import Robustness
 from nonpipe.stages.network.voxels import GroupResponse
@@ -181,13 +180,10 @@ def _notes(left_out: dict[str, str], network: GroupNetwork, couplings: Couplings
 
 
 def _fragmented(nodes: GroupNodes, network: GroupNetwork) -> list[str]:
-    """A note if most of any module lies outside the largest cluster, although it has interlinks."""
-    inside = intact_cluster(linked(network.intralinks, network.interlinks, nodes))
-    shares = [inside[nodes.modules == module].mean() for module in np.unique(nodes.modules)]
-    if min(shares) >= 0.5 or not len(network.interlinks.pairs):
+    """A network without interlinks has a note of its own."""
+    if not is_fragmented(network, nodes) or not len(network.interlinks.pairs):
         return []
     return [
-        "The group network is fragmented before any lesion: its largest cluster holds "
-        f"{inside.mean():.0%} of the nodes. A lesion outside that cluster does no damage, so do "
-        "not compare regions by their damage. A higher network.k_in may connect the network."
+        "The group network is fragmented before any lesion, so no damage is computed in it. A "
+        "higher network.k_in may connect it."
     ]

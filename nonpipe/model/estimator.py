@@ -44,7 +44,7 @@ from nonpipe.model.given import (
     with_categories,
 )
 from nonpipe.model.in_process.comparisons import compare_parcels, compare_voxels
-from nonpipe.model.in_process.network import analyse_network
+from nonpipe.model.in_process.network import analyse_network, lesion_network
 from nonpipe.model.in_process.parcels import analyse_parcels, correlate
 from nonpipe.model.in_process.subject import analyse
 from nonpipe.model.in_process.summed import analyse_group
@@ -396,6 +396,8 @@ class InfluenceModel(BaseEstimator):
             notes += facts["notes"]
         if study.comparisons:
             compared = compare_voxels(study, s, records, network, folder)
+        if has_network(study, s):
+            network = lesion_network(study, s, network, folder)
         if not (labels or members):
             raise Excluded("\n".join(reasons))
         self._keep(writer, labels, alone=len(rows) == 1)

@@ -109,12 +109,6 @@ def doubts(summary: Summary, settings: Settings) -> list[str]:
             "Do not generalise these maps to the whole study: they include only "
             f"{len(summary.included)} of its {total} subjects."
         )
-    gap = settings.modules.gap
-    if summary.tested and gap != "auto" and gap < settings.phase.smoothing_fwhm:
-        reasons.append(
-            f"Do not interpret p-values at the borders between modules: modules.gap, {gap:g} mm, "
-            "is less than the smoothing FWHM. Smoothing then couples the two sides of a border."
-        )
     return reasons
 
 

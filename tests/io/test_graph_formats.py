@@ -135,11 +135,6 @@ def test_a_header_above_names(tmp_path, header):
         ("1 2 0\n1 3 1\n2 3 0\n3 4 1\n", 2, "2 pairs have a weight of 0"),
         ("% bip unweighted\n1 1\n1 2\n2 1\n", 3, "is bipartite"),
         (table(nx.complete_graph(range(1, 7)).edges), 15, "100% of all pairs"),
-        (
-            "source,target,weight\na,b,2\nb,c,#DIV/0!\n",
-            2,
-            "line 3: '#DIV/0!' is not a valid weight",
-        ),
     ],
 )
 def test_what_could_be_read_otherwise_gets_a_warning(tmp_path, text, n_links, words):
@@ -197,6 +192,8 @@ def npz(kind, shape, data, **indices):
         (npz("dia", (2**31, 2**31), [[1.0]], offsets=[1]), "declares"),
         (npz("dia", (3, 3), [[1.0]], offsets=[2**31 - 1]), "outside the matrix"),
         (npz("bsr", (3, 3), np.ones((1, 2, 2)), indices=[0], indptr=[0, 1, 1, 1]), "not valid"),
+        ("source,target,weight\na,b,2\nb,c,#DIV/0!\n", "line 3: '#DIV/0!' is not a valid weight"),
+        (table(np.random.default_rng(0).random((7, 6))), "first row holds weights, so the matrix"),
         ("a pp b 0.5\nb pp c 2\n", "'b' is not a valid weight"),
         (BANNER + "3 4 1\n1 2\n", "square"),
         (NPY, "not valid"),

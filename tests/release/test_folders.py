@@ -102,6 +102,8 @@ def test_a_rerun_with_its_config_gives_its_files_columns_and_values(release, old
             assert after.read_text().startswith(before.read_text().split("\n")[0]), name
             read = rows if release.version in LIKE_TODAY else uncorrected
             for was, now in zip(read(before), read(after), strict=True):
+                if now.get("damage") == "n/a":  # which a fragmented network no longer has
+                    was.pop("damage", None)
                 assert was.items() <= now.items() or is_retested(name), name
         elif name.endswith(".tsv"):
             was, now = rows(before), rows(after)

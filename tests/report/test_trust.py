@@ -79,7 +79,6 @@ def test_it_says_when_a_map_should_not_be_read():
     sound = results(8, [0.01], module_dice=0.8)
     sound.tables["reliability"] = [{"map": "influence", "between_subjects": 0.6}]
     assert said(sound) == ""
-    assert "modules.gap, 3 mm, is less" in said(sound, modules={"gap": 3})
     assert "Dice = 0.30" in said(results(8, module_dice=0.3))
     assert "Set modules.scope to group" in said(results(8, module_dice=0.3))
     assert "low (r = 0.01)" in said(results(1, split_half=0.01))

@@ -1,6 +1,8 @@
 """Who takes part in the group network, and what its settings and comparisons do."""
 
+from contextlib import nullcontext
 from dataclasses import replace
+from types import SimpleNamespace
 
 import nibabel
 import numpy as np
@@ -8,18 +10,24 @@ import pytest
 
 from benchmarks.validation.subjects import InMemory
 from nonpipe.config import layers
+from nonpipe.config.settings import SweepSettings
 from nonpipe.errors import Excluded
 from nonpipe.export.names import Outputs
 from nonpipe.export.network_map import _fragmented
 from nonpipe.io import store
 from nonpipe.model.in_process.network import network_stages
 from nonpipe.simulate import Design, simulate_study
+from nonpipe.spaces import Grid
 from nonpipe.stages.comparisons import voxels as comparisons
+from nonpipe.stages.lesions import in_network
 from nonpipe.stages.network import modules as network_modules
-from nonpipe.stages.network import voxels
+from nonpipe.stages.network import robustness, voxels
 from nonpipe.stages.network.ranking import GroupNetwork
 from nonpipe.stages.subject import filter, modules, phase
+from nonpipe.stages.summed.cohort import Cohort
+from nonpipe.stages.summed.significance import at_borders
 from nonpipe.study.comparisons.design import Comparison
+from nonpipe.study.lesions import Lesion
 from nonpipe.study.survey import find_study
 from tests.running import only, volume
 
@@ -196,10 +204,25 @@ def test_a_network_without_interlinks_has_no_probability_and_no_regions(records,
 
 
 @pytest.mark.parametrize(("k_in", "fragmented"), [(1, True), (12, False)])
-def test_a_network_that_is_fragmented_before_any_lesion_gets_a_note(
+def test_a_network_that_is_fragmented_before_any_lesion_has_no_damage(
     records, response, k_in, fragmented
 ):
     settings = replace(SETTINGS, network=replace(SETTINGS.network, k_in=k_in))
     stages = InMemory(tuple(network_stages(response, records, settings, OUTPUTS)))
     notes = _fragmented(stages.load(network_modules.GroupNodes), stages.load(GroupNetwork))
     assert ("fragmented before any lesion" in "".join(notes)) == fragmented
+    stages = InMemory((response, *stages.records))
+    found, _ = robustness.run(stages, settings.network, 3, SweepSettings([], [], []), 0)
+    assert set(np.isnan(found.damage)) == {fragmented}
+    with pytest.raises(Excluded, match="fragmented") if fragmented else nullcontext():
+        assert in_network.run(stages, [Lesion("all", [0, 0, 0, 30])], 0)[0].p_value > 0
+
+
+def test_voxels_at_a_border_are_not_tested_where_the_gap_is_below_the_smoothing():
+    grid = Grid((12, 1, 1), np.diag([3.0, 3, 3, 1]))
+    scan = SimpleNamespace(space=grid, total_fwhm=7)
+    nodes = SimpleNamespace(voxels=np.arange(12), modules=np.repeat([1, 2], 6))
+    subject = SimpleNamespace(load=lambda kind: nodes if kind is modules.Nodes else scan)
+    cohort = Cohort(["1"], "1", scan, nodes.voxels, np.arange(12)[None], [], [])
+    assert np.flatnonzero(at_borders(cohort, {"1": subject}, 0)).tolist() == [4, 5, 6, 7]
+    assert not at_borders(cohort, {"1": subject}, "auto").any()

@@ -47,7 +47,12 @@ rule significance:
     """Test the summed CI map and the connector map against the surrogate null (FWE-corrected)."""
     input:
         cohort=rules.cohort.output.record,
-        subjects=all_subjects(rules.phase.output, rules.influence.output, rules.connector.output),
+        subjects=all_subjects(
+            rules.phase.output,
+            rules.modules.output,
+            rules.influence.output,
+            rules.connector.output,
+        ),
     output:
         record=f"{WORK}/group/significance.npz",
     log:
@@ -59,6 +64,7 @@ rule significance:
         runtime=minutes("significance"),
     params:
         evidence=settings.evidence,
+        gap=settings.modules.gap,
         seed=settings.seed,
         provenance=provenance,
     script:

@@ -8,4 +8,5 @@ from nonpipe.stages.summed.cohort import Cohort
 
 inputs, params = snakemake.input, snakemake.params
 cohort, records = store.load(inputs.cohort, Cohort), store.by_subject(inputs.subjects)
-store.save(snakemake.output.record, significance.run(cohort, records, params.evidence, params.seed))
+tests = significance.run(cohort, records, params.evidence, params.seed, params.gap)
+store.save(snakemake.output.record, tests)

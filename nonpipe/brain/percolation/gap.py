@@ -15,23 +15,29 @@ def gap_in_mm(setting: float | str, smoothing_fwhm: float) -> float:
     return smoothing_fwhm if setting == "auto" else float(setting)
 
 
+def near_another(labels: np.ndarray, metric: Metric, gap: float) -> np.ndarray:
+    """Which nodes lie within `gap` mm of another module. The label 0 is no module."""
+    near = np.zeros(len(labels), dtype=bool)
+    for module in np.unique(labels[labels > 0]):
+        own, others = np.flatnonzero(labels == module), np.flatnonzero(labels * (labels != module))
+        for part in np.array_split(own, len(own) * len(others) // _PAIRS + 1):
+            near[part] = metric(part, others).min(axis=1).round(3) <= gap
+    return near
+
+
 def leave_gap(modules: Modules, metric: Metric, gap: float, min_size: int) -> Modules:
     """Drop each node within `gap` mm of another module, and then each module under `min_size`."""
     if not gap:
         return modules
-    kept = {}
+    kept, apart = {}, ~near_another(modules.labels, metric, gap)
     for index in range(len(modules.full_sizes)):
-        module_nodes = np.flatnonzero(modules.labels == index + 1)
-        others = np.setdiff1d(np.flatnonzero(modules.labels), module_nodes)
-        parts = np.array_split(module_nodes, len(module_nodes) * len(others) // _PAIRS + 1)
-        distance = np.concatenate([metric(part, others).min(axis=1) for part in parts])
-        if len(voxels := module_nodes[distance.round(3) > gap]) >= min_size:
+        if len(voxels := np.flatnonzero(apart & (modules.labels == index + 1))) >= min_size:
             kept[index] = voxels
     if len(kept) < 2:
         raise Excluded(
             f"its modules touch, and fewer than two keep {min_size} voxels (modules.min_size) "
-            f"outside a gap of {gap:g} mm. Lower modules.gap, at the risk of false positives at "
-            "the border. With an atlas, use larger regions"
+            f"outside a gap of {gap:g} mm. Lower modules.gap, which leaves the border "
+            "untested. With an atlas, use larger regions"
         )
     labels, order = number_by_size(list(kept.values()), len(modules.labels))
     old = np.array(list(kept))[order]

@@ -9,7 +9,14 @@ import numpy as np
 from nonpipe.errors import InputError
 from nonpipe.io.graphs.columns import Column, Columns, content_start, numbered, read_columns
 from nonpipe.io.graphs.graph import Graph, Warn
-from nonpipe.io.graphs.weighting import Weighting, as_weight, choose_weight, is_number, link_weights
+from nonpipe.io.graphs.weighting import (
+    NO_WEIGHT,
+    Weighting,
+    as_weight,
+    choose_weight,
+    is_number,
+    link_weights,
+)
 from nonpipe.io.tables import plain_name
 
 _ENDS = ("source", "target")
@@ -51,7 +58,7 @@ def from_list(text: str, path: str | Path, weight: str | None, warn: Warn) -> Gr
         ends = order[np.append(a, b + len(left))]
     else:
         names, ends = numbered(first, second)
-    values, column_weighting = _weights(table, places, None if weighting else weight, warn)
+    values, column_weighting = _weights(table, places, None if weighting else weight)
     return Graph(
         names, ends.reshape(2, -1).T, values, table.lines, weighting=weighting or column_weighting
     )
@@ -163,7 +170,7 @@ def _header_place(table: Columns, is_csv: bool, warn: Warn) -> int | None:
 
 
 def _weights(
-    table: Columns, ends: list[int], weight: str | None, warn: Warn
+    table: Columns, ends: list[int], weight: str | None
 ) -> tuple[np.ndarray | None, Weighting]:
     """With no header the columns go by their numbers, and the third is the weight."""
     names = table.names or [str(k + 1) for k in range(len(table.cells))]
@@ -177,10 +184,10 @@ def _weights(
     weighting = choose_weight(samples, stated, weight, table.path)
     if weighting.name is None:
         return None, weighting
-    return _numbers(columns[weighting.name], table, warn), weighting
+    return _numbers(columns[weighting.name], table), weighting
 
 
-def _numbers(column: Column, table: Columns, warn: Warn) -> np.ndarray:
+def _numbers(column: Column, table: Columns) -> np.ndarray:
     texts, places = numbered(column)
     values = list(map(as_weight, texts))
     if None in values:
@@ -189,10 +196,8 @@ def _numbers(column: Column, table: Columns, warn: Warn) -> np.ndarray:
             f"{table.path}, line {table.lines[row]}: {column.cell(row)[:40]!r} is not a valid "
             "weight"
         )
+        fix = f"Correct it, or give --weight {NO_WEIGHT} to take every row as a link"
         if not table.names:
-            raise InputError(
-                f"{fault}. Add a header that names two of the columns source and target."
-            )
-        warn(f"{fault}, so that column is ignored and every row is a link.")
-        return np.ones(len(places))
+            fix = "Add a header that names two of the columns source and target"
+        raise InputError(f"{fault}. {fix}.")
     return np.array(values)[places]

@@ -121,9 +121,12 @@ def _on_one_side(
             "add a header that names two of the columns source and target."
         )
     elif not (is_symmetric or _are_consecutive(labels)):
+        other = "column" if side == "row" else "row"
+        fix = f"the matrix is not square: add the {other} that it lacks"
+        if not whole_numbers(labels):
+            raise InputError(f"{table.path}: its first {side} holds weights, so {fix}.")
         notes.append(
-            f"the numbers in the first {side} are read as labels. If they are weights, the matrix "
-            f"is not square: add the {'column' if side == 'row' else 'row'} that it lacks."
+            f"the numbers in the first {side} are read as labels. If they are weights, {fix}."
         )
     return table, Alignment(labels, order)
 

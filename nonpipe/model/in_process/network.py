@@ -34,10 +34,22 @@ def analyse_network(
             store.save(paths[1], *network_stages(response, records, s, Outputs.of(study)))
             rule = s.network, s.influence.radius, s.sweep, s.seed
             found = robustness.run(network, *rule)
-            store.save(paths[2], *found, *in_network.run(network, study.lesions, s.seed))
+            store.save(paths[2], *found)
     except Excluded as reason:
         store.save_exclusion(paths[bool(response)], reason)
     return network
+
+
+def lesion_network(
+    study: Study, s: Settings, network: store.Records, folder: Path
+) -> store.Records:
+    """The records of the `network`, followed by those of its lesions."""
+    path = folder / "network_lesions.npz"
+    try:
+        store.save(path, *in_network.run(network, study.lesions, s.seed))
+    except Excluded as reason:
+        store.save_exclusion(path, reason)
+    return store.Records([*network.paths, path])
 
 
 def network_stages(

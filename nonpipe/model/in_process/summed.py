@@ -23,7 +23,7 @@ def analyse_group(
     total = influence.run(members, records, s.evidence.reliability, s.seed)
     tests = None
     if s.evidence.significance:
-        tests = significance.run(members, records, s.evidence, s.seed)
+        tests = significance.run(members, records, s.evidence, s.seed, s.modules.gap)
     matched = matching.run(members, records)
     atlas, adult_mni = s.report.atlas or s.modules.atlas, Outputs.of(study).in_adult_mni
     top = regions.run(members, records, total, matched, tests, atlas, adult_mni)

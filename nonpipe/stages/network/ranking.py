@@ -12,6 +12,7 @@ from nonpipe.brain.links import Links, choose_links
 from nonpipe.config.settings import InfluenceSettings, NetworkSettings
 from nonpipe.non import Network
 from nonpipe.non.influence import first_removed
+from nonpipe.non.lesions import intact_cluster
 from nonpipe.stages.network.latencies import Lags
 from nonpipe.stages.network.modules import GroupNodes
 from nonpipe.stats.reliability import agreement, split_halves
@@ -85,6 +86,12 @@ def run(
         split_half=by_half.min(axis=1).mean(axis=0),
         reliability=float(np.mean([agreement(*split) for split in by_half])),
     )
+
+
+def is_fragmented(network: GroupNetwork, nodes: GroupNodes) -> bool:
+    """Whether most of some module lies outside the largest cluster, where no lesion does damage."""
+    inside = intact_cluster(linked(network.intralinks, network.interlinks, nodes))
+    return any(inside[nodes.modules == module].mean() < 0.5 for module in np.unique(nodes.modules))
 
 
 def linked(intralinks: Links, interlinks: Interlinks, nodes: GroupNodes) -> Network:

@@ -28,7 +28,7 @@ class Robustness:
 
     Attributes
     ----------
-    damage : of the lesion of the nodes around its peak
+    damage : of the lesion of the nodes around its peak; NaN in a fragmented network
     persistence : the share of the sweep's thresholds at which its peak is an influencer
     """
 
@@ -47,7 +47,7 @@ def run(
     graph = ranking.linked(network.intralinks, network.interlinks, nodes)
     hubs = hub_measures(graph, lags.residuals.T @ lags.residuals / len(lags.trials))
     damage = persistence = np.full(len(peaks), np.nan)
-    if len(peaks):
+    if len(peaks) and not ranking.is_fragmented(network, nodes):
         distances = space.distances(nodes.voxels[peaks], nodes.voxels, LESION_RADIUS)
         damage = damages(graph, distances <= LESION_RADIUS)
     variants = [(replace(settings, k_in=k), radius) for k in sweep.k_in]

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from nonpipe.brain.between_modules.surrogate import trials_needed
+from nonpipe.brain.percolation.gap import gap_in_mm, near_another
 from nonpipe.config.settings import EvidenceSettings
 from nonpipe.io.store import Records
+from nonpipe.stages.subject.modules import Nodes
+from nonpipe.stages.subject.phase import Scan
 from nonpipe.stages.summed.cohort import Cohort
 from nonpipe.stages.summed.excess import over_surrogates
 from nonpipe.stats.reliability import between_subjects
@@ -41,18 +44,29 @@ class Significance:
 
 
 def run(
-    cohort: Cohort, records: dict[str, Records], settings: EvidenceSettings, seed: int
+    cohort: Cohort,
+    records: dict[str, Records],
+    settings: EvidenceSettings,
+    seed: int,
+    gap: float | str = "auto",
 ) -> Significance:
+    """`gap` is the setting `modules.gap`."""
     excess = over_surrogates(cohort, records)
     tested = excess.subjects
     notes = _limits(cohort.labels, tested)
     if not tested:
         untested = MapTest(np.empty(0), np.empty(0), np.nan)
         return Significance([], untested, untested, notes)
+    if (border := at_borders(cohort, records, gap)).any():
+        notes.append(
+            "modules.gap is less than the smoothing FWHM, which couples the two sides of a border. "
+            f"The {border.sum()} nodes that lie so near another module are not tested."
+        )
 
     def test(maps: np.ndarray, total: np.ndarray) -> MapTest:
         agreement = between_subjects(maps[:, cohort.core], seed) if settings.reliability else np.nan
-        return MapTest(total, sum_p_values(maps, settings.flips, seed), agreement)
+        p_values = sum_p_values(maps, settings.flips, seed)
+        return MapTest(total, np.where(border, 1, p_values), agreement)
 
     return Significance(
         tested,
@@ -60,6 +74,17 @@ def run(
         test(excess.connector, excess.connector_sum),
         notes,
     )
+
+
+def at_borders(cohort: Cohort, records: dict[str, Records], gap: float | str) -> np.ndarray:
+    """The cohort's voxels that in some subject lie within the smoothing FWHM of another module."""
+    near = []
+    for label in cohort.labels:
+        scan, nodes = records[label].load(Scan), records[label].load(Nodes)
+        near.append(np.zeros(len(nodes.voxels), dtype=bool))
+        if gap_in_mm(gap, fwhm := scan.total_fwhm) < fwhm:
+            near[-1] = near_another(nodes.modules, scan.space.metric(nodes.voxels, fwhm), fwhm)
+    return np.asarray(cohort.spread(near).any(axis=0))
 
 
 def _limits(labels: list[str], tested: list[str]) -> list[str]:
