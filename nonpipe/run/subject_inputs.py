@@ -71,4 +71,5 @@ def _has_results(folder: Path, outputs: Outputs, label: str) -> bool:
 
 def _content(run: Run) -> list[object]:
     stamps = [*run_stamps(run), *map(file_stamp, run.event_files)]
-    return [[stamp[0] for stamp in stamps if stamp], run.t_r, run.start_time, run.skipped]
+    timing = run.t_r, run.start_time, run.skipped, run.dropped
+    return [[stamp[0] for stamp in stamps if stamp], timing]

@@ -100,7 +100,8 @@ def test_its_settings_take_their_values(release, tmp_path, monkeypatch):
     schemas = schemas_of(release)
     assert len(schemas) == COUNTS[release.version]["settings"]
     for key, schema in schemas.items():
-        if key == "samples" or key.endswith(("_dir", "atlas")):  # a path becomes absolute
+        is_path = key == "samples" or key.endswith(("_dir", "atlas"))
+        if is_path and key != "select.atlas":  # a path becomes absolute
             assert resolved(key, "a/b") == str(tmp_path / "a/b")
             assert resolved(key, default := schema["default"]) == (
                 default and str(tmp_path / default)
