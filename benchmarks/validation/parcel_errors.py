@@ -22,9 +22,9 @@ from nonpipe.config.layers import resolve
 from nonpipe.io import store
 from nonpipe.model.in_process.parcels import analyse_parcels
 from nonpipe.simulate.parcels import DECAYS, ParcelBrain, ParcelDesign
+from nonpipe.stages.inputs import SubjectMatrix
 from nonpipe.stages.parcels import hubs
 from nonpipe.stages.parcels.group_map import ParcelMap
-from nonpipe.stages.parcels.series import ParcelCorrelation
 from nonpipe.stats.permutation import ALPHA
 from nonpipe.study.parcels.records import Parcels
 
@@ -38,7 +38,7 @@ def analyse(matrices, parcels, **settings):
         records = {}
         for label, matrix in enumerate(matrices):
             path = Path(folder, f"{label}.npz")
-            store.save(path, ParcelCorrelation(matrix.astype("f4"), 0, 0, 0.0, False, False, []))
+            store.save(path, SubjectMatrix(matrix.astype("f4")))
             records[str(label)] = store.Records([path])
         settings = {"evidence.reliability": False, "evidence.flips": 1000} | settings
         with patch.object(hubs, "run", return_value=()):  # no figure here needs them

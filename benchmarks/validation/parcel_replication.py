@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.validation.parcel_errors import analyse
 from nonpipe.config.layers import parse_assignment, resolve
-from nonpipe.stages.parcels import series, signals
+from nonpipe.stages import inputs
 from nonpipe.stats.permutation import ALPHA
 from nonpipe.study.survey import find_study
 
@@ -34,7 +34,7 @@ def main(sheet, size, pairs, *changes):
     study, rng = find_study(settings).parcels, np.random.default_rng(3)
     with threadpool_limits(1):
         matrices = [
-            series.run(signals.run(s, study.parcels), study.parcels, study.band)[0].matrix
+            inputs.read(s, study.parcels, study.band).summary(study.parcels)[0].matrix
             for s in study.subjects
         ]
     draws = (rng.permutation(len(matrices))[: 2 * size].reshape(2, size) for _ in range(int(pairs)))

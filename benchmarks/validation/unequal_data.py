@@ -15,15 +15,23 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from nonpipe.brain.measures import COMPARED
+from nonpipe.brain.parcels.geometry import from_pearson
 from nonpipe.config.layers import resolve
 from nonpipe.io import store
 from nonpipe.stages.comparisons import equal_data, level_couplings, parcel_levels
-from nonpipe.stages.parcels import cohort, couplings, influence, series, signals
+from nonpipe.stages.inputs import MatrixRecording
+from nonpipe.stages.inputs.matrices import RunMatrix
+from nonpipe.stages.inputs.runs import RunSignal
+from nonpipe.stages.inputs.series import SeriesRecording
+from nonpipe.stages.parcels import cohort, couplings, hubs, influence
+from nonpipe.stages.parcels.networks import CohortNetworks
 from nonpipe.study.comparisons.design import POOLED
+from nonpipe.study.parcels.subjects import HAEMODYNAMIC_DELAY
 from nonpipe.study.survey import find_study
 from tests.comparisons.null_studies import design, difference, paired
 
-SUBJECTS, DRAWS = 40, 10
+SUBJECTS, DRAWS = 40, 6
 
 
 def lacking(run, parcels):
@@ -48,55 +56,63 @@ def censored(run, heights, rng):
     return replace(run, usable=np.convolve(starts, np.ones(5), "valid") == 0)
 
 
+def third_as_matrices(run, heights, rng):
+    return third(run, heights, rng)
+
+
+def as_matrix(run):
+    """Pearson's r of the series, which are filtered already."""
+    matrix = from_pearson(np.corrcoef(run.values.T))
+    return MatrixRecording([RunMatrix("", matrix, POOLED, len(run.times), run.t_r)], "r", run.band)
+
+
 def conditions(run, rng):
     """Two meaningless ones, which take 22% and 78% of the run."""
     count = round(0.22 * len(run.times))
     brief = np.isin(range(len(run.times)), rng.integers(len(run.times) - count) + np.arange(count))
-    return replace(run, levels=["brief", "long"], in_level=np.array([brief, ~brief]))
+    events = [[run.times[brief.argmax()] - HAEMODYNAMIC_DELAY, count * run.t_r]]
+    levels = {"levels": ["brief", "long"], "in_level": np.array([brief, ~brief])}
+    return replace(run, events=events, trial_types=["brief"], **levels)
 
 
-def compared(versions, groups, study, s):
-    """The (cells, parcels) influence and connectivity, of runs by their labels."""
-    with TemporaryDirectory() as name:
-        folder, parcels, band = Path(name), study.parcels, study.band
+def compared(recordings, groups, parcels, s):
+    """The (cells, parcels) values of each compared measure, from recordings by their labels."""
+    with TemporaryDirectory() as folder:
 
         def batch(name, work):
-            store.save_batch(folder / f"{name}.zip", versions, work)
-            return store.in_batches([folder / f"{name}.zip"])
+            store.save_batch(Path(folder, f"{name}.zip"), recordings, work)
+            return Path(folder, f"{name}.zip")
 
-        records = batch(
-            "series", lambda k: [versions[k], *series.run([versions[k]], parcels, band)]
-        )
-        members, samples = cohort.run(records, parcels, s.parcels.modules, 0, False, s.seed)
-        equal = equal_data.run(records, groups, parcels.names, band, s.seed)
+        paths = [batch("series", lambda k: [recordings[k], *recordings[k].summary(parcels)])]
+        records = store.in_batches(paths)
+        members, (sample,) = cohort.run(records, parcels, s.parcels.modules, 0, False, s.seed)
+        equal = equal_data.run(records, groups, parcels.names, s.seed)
+        assert len(equal.subjects) == sum(map(len, groups)), equal.notes
         fit = couplings.FitRule(s.parcels.couplings, s.couplings.ridge, s.seed)
+        densities = s.parcels.k_in, s.parcels.k_out
         rule = influence.RankingRule(
-            s.parcels.k_in,
-            s.parcels.k_out,
-            s.influence.radius,
-            s.influence.stop_fraction,
-            s.map.top_fraction,
+            *densities, s.influence.radius, s.influence.stop_fraction, s.map.top_fraction
         )
-        pooled = batch(
-            "pooled",
-            lambda k: [
-                records[k].load(series.ParcelCorrelation),
-                *couplings.run(k, records[k], members, samples, fit),
-            ],
+        paths.append(
+            batch("pooled", lambda k: couplings.run(k, records[k], members, [sample], fit))
         )
-        values = influence.run(members, samples, pooled, rule, s.seed)
-        store.save(folder / "group.npz", members, *samples, equal, values)
-        group = store.Records([folder / "group.npz"])
-        fits = batch("fits", lambda k: level_couplings.run(k, records[k], group, band, fit))
-        found = parcel_levels.run(group, fits, rule, s.seed)
-    assert len(found.subjects) == sum(map(len, groups)), equal.notes
-    return {name: getattr(found, name)[:, equal.parcels] for name in ("influence", "connectivity")}
+        records, group = store.in_batches(paths), store.Records([Path(folder, "group.npz")])
+        found = [members, sample, equal, influence.run(members, [sample], records, rule, s.seed)]
+        store.save(group.paths[0], *found)
+        measures = hubs.measures(CohortNetworks(group, records, densities, s.seed))
+        store.save(group.paths[0], *found, measures)
+        modules = couplings.assumed_modules(members.source, sample.partitions)
+        fits = batch("fits", lambda k: level_couplings.run(k, records[k], equal, modules, fit))
+        values = parcel_levels.run(group, store.in_batches([fits]), rule, s.seed).values
+    return dict(zip(COMPARED, values, strict=True))
 
 
 def errors(case, sheet, table, studies):
     settings = resolve([("", {"samples": sheet, "parcels.table": table})])
     study, rng = find_study(settings).parcels, np.random.default_rng(0)
-    runs = [signals.run(subject, study.parcels)[0] for subject in study.subjects]
+    runs = [
+        RunSignal.read(subject.runs[0], study.parcels, study.band) for subject in study.subjects
+    ]
     heights = np.array(study.parcels.positions)[:, 2]
     if case is conditions:
         versions = [conditions(run, rng) for run in runs for _ in range(DRAWS)]
@@ -104,7 +120,11 @@ def errors(case, sheet, table, studies):
     else:
         versions = [own for run in runs for own in (run, case(run, heights, rng))]
         groups = [[(str(k), POOLED) for k in range(group, len(versions), 2)] for group in (0, 1)]
-    measures = compared({str(k): run for k, run in enumerate(versions)}, groups, study, settings)
+    recordings = {
+        str(k): as_matrix(run) if case is third_as_matrices else SeriesRecording([run])
+        for k, run in enumerate(versions)
+    }
+    measures = compared(recordings, groups, study.parcels, settings)
     counts = dict.fromkeys(measures, 0)
     for number in range(studies):
         chosen, group = rng.permutation(len(runs))[:SUBJECTS], np.arange(SUBJECTS) % 2
@@ -116,14 +136,14 @@ def errors(case, sheet, table, studies):
             else:
                 null_study = design(group), values[2 * chosen + group]
             counts[name] += difference(*null_study, name, 500, number).p_values.min() < 0.05
-    return f"{case.__name__}: " + ", ".join(f"{k} {n} of {studies}" for k, n in counts.items())
+    print(f"{case.__name__}, of {studies}:", *(f"{k} {n}" for k, n in counts.items()), flush=True)
 
 
 def main(sheet, table, studies=200, *names):
-    cases = [top, cerebellum, third, censored, conditions]
+    cases = [top, cerebellum, third, censored, third_as_matrices, conditions]
     jobs = [(c, sheet, table, int(studies)) for c in cases if c.__name__ in names or not names]
     with Pool(2, threadpool_limits, [1]) as pool:
-        print(*pool.starmap(errors, jobs, 1), sep="\n")
+        pool.starmap(errors, jobs, 1)
 
 
 if __name__ == "__main__":

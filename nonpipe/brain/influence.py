@@ -1,5 +1,6 @@
 """Each node's rank, scaled to R_CI, and the summed CI map over subjects."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -92,6 +93,13 @@ def normalised_influence(ranks: np.ndarray, top_fraction: float) -> np.ndarray:
     """
     r0 = max(1, round(top_fraction * len(ranks)))
     return np.where((ranks >= 1) & (ranks <= r0), (r0 - ranks + 1) / r0, 0.0)
+
+
+def mean_r_ci(rankings: Iterable[np.ndarray], top_fraction: float) -> np.ndarray:
+    """R_CI, averaged over the ranks in some networks of the same nodes."""
+    return np.asarray(
+        np.mean([normalised_influence(own, top_fraction) for own in rankings], axis=0)
+    )
 
 
 def group_sum(maps: np.ndarray) -> np.ndarray:

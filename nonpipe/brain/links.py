@@ -89,10 +89,30 @@ def strongest(
     pairs: np.ndarray, values: np.ndarray, modules: np.ndarray, k_in: float, k_out: float
 ) -> tuple[list[np.ndarray], np.ndarray]:
     """The pairs to keep, between modules [0] and in module m [m], and how many were wanted."""
-    first, second = modules[pairs].T
-    pool = np.where(first == second, first, 0)
-    ends = k_in * np.bincount(modules).astype(float)
-    ends[0] = k_out * len(modules)
-    wanted = np.round(ends / 2).astype(int)
-    order = np.argsort(-values, kind="stable")[: np.count_nonzero(values > 0)]
-    return [order[pool[order] == m][:count] for m, count in enumerate(wanted)], wanted
+    order = by_strength(values)
+    chosen, wanted = LinkQueues(pairs[order], modules).chosen(k_in, k_out)
+    return [order[places] for places in chosen], wanted
+
+
+def by_strength(values: np.ndarray) -> np.ndarray:
+    """The places of the positive values, from the highest."""
+    return np.argsort(-values, kind="stable")[: np.count_nonzero(values > 0)]
+
+
+class LinkQueues:
+    """Pairs in falling strength, queued between the modules [0] and in each module m [m]."""
+
+    def __init__(self, pairs: np.ndarray, modules: np.ndarray) -> None:
+        first, second = modules[pairs.T]
+        self._sizes = np.bincount(modules)
+        # NumPy sorts small integers by radix, which is several times as fast.
+        pool = np.where(first == second, first, 0).astype(np.min_scalar_type(len(self._sizes)))
+        ends = np.bincount(pool, minlength=len(self._sizes)).cumsum()
+        self._queues = np.split(np.argsort(pool, kind="stable"), ends[:-1])
+
+    def chosen(self, k_in: float, k_out: float) -> tuple[list[np.ndarray], np.ndarray]:
+        """The places of each queue's links at these mean degrees, and how many were wanted."""
+        ends = k_in * self._sizes.astype(float)
+        ends[0] = k_out * self._sizes.sum()
+        wanted = np.round(ends / 2).astype(int)
+        return [queue[:count] for queue, count in zip(self._queues, wanted, strict=True)], wanted

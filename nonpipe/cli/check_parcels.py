@@ -3,10 +3,10 @@
 from collections import Counter
 from pathlib import Path
 
+from nonpipe.brain.parcels.module_sources import SOURCES, possible_sources
 from nonpipe.cli.columns import run_table, short_name, wrapped
 from nonpipe.config.settings import Settings
 from nonpipe.stats.bootstrap import MIN_FOR_EXCESS
-from nonpipe.study.parcels.modules import module_source
 from nonpipe.study.parcels.records import ParcelRun, ParcelStudy
 
 
@@ -20,7 +20,7 @@ def describe_parcels(study: ParcelStudy, settings: Settings) -> list[list[str]]:
         f"band {low:g} to {high:g} Hz",
     ]
     modules = ["from the data"]
-    if module_source(parcels, settings.parcels.modules) == "networks":
+    if not SOURCES[possible_sources(parcels.networks, settings.parcels.modules)[0]].is_estimated:
         modules = [f"{name} ({size})" for name, size in Counter(parcels.networks).most_common()]
     usable = sum(not subject.problem for subject in study.subjects)
     if not settings.evidence.significance:

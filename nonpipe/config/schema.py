@@ -17,8 +17,8 @@ _LENGTHS = {"min_items": "minItems", "max_items": "maxItems", "unique": "uniqueI
 
 def _schema(kind: Any, limits: Mapping[str, Any]) -> dict[str, Any]:
     origin, inner = get_origin(kind), get_args(kind)
-    if origin is Literal:
-        return {"enum": list(inner)}
+    if origin is Literal or "choices" in limits:
+        return {"enum": list(limits.get("choices", inner))}
     if origin is dict:
         return {"type": "object", "additionalProperties": _schema(inner[1], limits)}
     if origin is not list and inner:

@@ -4,13 +4,16 @@ from copy import copy
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from nonpipe.brain.parcels.module_sources import SOURCES
+
 Auto = Literal["auto"]
 
 
 def setting(default: Any, help: str, change: str, **limits: Any) -> Any:
     """`change` says when to change it and to what. It is empty where `help` says enough.
 
-    `limits` are ge, gt, le and lt for numbers; min_items, max_items and unique for lists.
+    `limits` are ge, gt, le and lt for numbers; min_items, max_items and unique for lists;
+    and choices for text.
 
     `path=True` marks a path, which is made absolute.
     """
@@ -431,10 +434,11 @@ class ParcelsSettings:
         "Regress out the predicted response to the events, if there are any.",
         "Use `false` to keep the evoked response.",
     )
-    modules: Literal["auto", "networks", "data"] = setting(
+    modules: str = setting(
         "auto",
         "Source of the modules: the atlas's networks, or the data. auto prefers networks.",
         "Use `data` if the networks do not suit your population.",
+        choices=["auto", *SOURCES],
     )
     couplings: Literal["gaussian", "montecarlo"] = setting(
         "gaussian",

@@ -1,5 +1,6 @@
 """The descriptions of the comparisons' files and columns."""
 
+from nonpipe.brain.measures import MEASURES
 from nonpipe.stats.permutation import ALPHA
 
 SELECTION = (
@@ -22,7 +23,7 @@ COMPARISON_DESCRIPTIONS = {
     "comparison_parcels": "Each comparison in each parcel, whether or not it is significant.",
 }
 # What is compared, and its unit.
-COMPARED = {
+QUANTITIES = {
     ("voxels", "connectivity"): (
         "The correlation with nodes of other modules. A node's value is the mean over its pairs, "
         "each weighted by the fourth power of its effect.",
@@ -34,8 +35,7 @@ COMPARED = {
         "s",
     ),
     ("voxels", "amplitude"): ("The amplitude of the mean response, in % of the mean signal.", "%"),
-    ("parcels", "influence"): ("The subject's R_CI, averaged over the densities.", "R_CI"),
-    ("parcels", "connectivity"): ("The mean phase correlation with other modules' parcels.", "C"),
+    **{("parcels", name): (own.description, own.unit) for name, own in MEASURES.items()},
 }
 _TEST = {
     "contrast": (

@@ -6,7 +6,7 @@ import numpy as np
 
 from nonpipe.errors import Excluded
 from nonpipe.export import comparison_tables as tables
-from nonpipe.export.comparison_descriptions import COMPARED
+from nonpipe.export.comparison_descriptions import QUANTITIES
 from nonpipe.export.comparison_tables import Row
 from nonpipe.export.names import COMPARISON_TABLES, labels_for
 from nonpipe.export.parcel_map import write_atlas_map
@@ -72,7 +72,7 @@ def _write_maps(
     found: Difference, tag: str, scan: Scan | None, parcels: Parcels, writer: Writer
 ) -> dict[str, str]:
     """Return their paths, by statistic."""
-    design, (quantity, unit) = found.design, COMPARED[found.analysis, found.measure]
+    design, (quantity, unit) = found.design, QUANTITIES[found.analysis, found.measure]
     is_slope = design.column and not design.groups
     facts = {
         "Measure": quantity,
@@ -139,7 +139,7 @@ def _for_the_report(found: Difference, tag: str, maps: dict[str, str]) -> dict[s
     design, significant = found.design, found.p_values < ALPHA
     test: dict[str, Any] = {"contrast": design.name, "measure": found.measure, "maps": maps}
     test |= {"analysis": found.analysis, "description": _description(found), "tag": tag}
-    test |= {"unit": COMPARED[found.analysis, found.measure][1], "omnibus": design.is_omnibus}
+    test |= {"unit": QUANTITIES[found.analysis, found.measure][1], "omnibus": design.is_omnibus}
     if not significant.any():
         return test
     values = found.clusters.values[..., 0]

@@ -1,8 +1,8 @@
 """The description of each published file and column, for the sidecars."""
 
+from nonpipe.brain.measures import HUB_MEASURES, MEASURES
 from nonpipe.export.comparison_descriptions import COMPARISON_COLUMNS, COMPARISON_DESCRIPTIONS
 from nonpipe.export.hub_descriptions import (
-    HUB_COLUMNS,
     HUB_DESCRIPTIONS,
     HUB_TABLES,
     REGION_COLUMNS,
@@ -241,8 +241,6 @@ COLUMNS["network_edges"] = COLUMNS["edges"] | {
 FILES |= PARCEL_DESCRIPTIONS | COMPARISON_DESCRIPTIONS | HUB_DESCRIPTIONS
 COLUMNS |= PARCEL_COLUMNS | COMPARISON_COLUMNS | HUB_TABLES
 COLUMNS["network_regions"] |= REGION_COLUMNS
-COLUMNS["network_nodes"] |= HUB_COLUMNS
-for _table in ("parcel_nodes", "parcel_values"):
-    COLUMNS[_table] |= {
-        k: f"{v} It is averaged like the influence." for k, v in HUB_COLUMNS.items()
-    }
+COLUMNS["parcel_values"] |= {name: measure.description for name, measure in MEASURES.items()}
+for _table in ("network_nodes", "parcel_nodes"):
+    COLUMNS[_table] |= {name: MEASURES[name].description for name in HUB_MEASURES}

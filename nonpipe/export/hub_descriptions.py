@@ -17,15 +17,6 @@ HUB_DESCRIPTIONS = {
     "lesion_parcels": "The parcels that each lesion takes, and those that it cuts off.",
     "lesion_cutoff": f"{_CUT_OFF} It is 0 in the lesion itself. {CAUTION}",
 }
-HUB_COLUMNS = {
-    "degree": "Number of links.",
-    "k_out": "Number of links to other modules.",
-    "strength": "Sum of the correlations along the node's links.",
-    "participation": "Participation coefficient: how evenly its links are spread over the modules.",
-    "within_module_z": "Within-module degree, as a z-score within the module.",
-    "betweenness": "Share of the shortest paths between other nodes that pass through the node.",
-    "k_core": "Core number: the highest k for which the node lies in the k-core.",
-}
 HUB_TABLES = {
     "hubs": {"measure": "The hub measure.", "r": "Pearson's correlation with the influence."},
     "parcel_attack": {

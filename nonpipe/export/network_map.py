@@ -7,7 +7,7 @@ import numpy as np
 
 from nonpipe.brain.between_modules.residuals import least_distance
 from nonpipe.brain.couplings.model import Couplings
-from nonpipe.brain.ranking.centrality import HUB_MEASURES
+from nonpipe.brain.measures import HUB_MEASURES
 from nonpipe.errors import Excluded
 from nonpipe.export.network_tables import edge_table, module_table, node_table
 from nonpipe.export.writer import Writer, rows_of

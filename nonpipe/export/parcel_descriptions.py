@@ -20,7 +20,10 @@ PARCEL_DESCRIPTIONS = {
         "difference. It is n/a for a parcel that the subject lacks."
     ),
     "parcel_nodes": "The influence of each parcel in the group, with its interval and its tests.",
-    "parcel_values": "The influence and the connectivity of each parcel in each subject.",
+    "parcel_values": (
+        "Each measure of each parcel in each subject, averaged over the densities. It is n/a if "
+        "the subject lacks the parcel."
+    ),
     "parcel_edges": "The links that are most frequent in the subjects' networks.",
     "parcel_graph": "The parcels and their most frequent links, with the columns of both tables.",
     "parcel_subjects": "Inclusion status and quality measures of each subject.",
@@ -46,12 +49,7 @@ PARCEL_COLUMNS = {
         "excess": _EXCESS,
         "p_fwe_spatial": _P_SPATIAL,
     },
-    "parcel_values": _SUBJECT
-    | {
-        "name": "Name of the parcel.",
-        "influence": "R_CI averaged over the densities; n/a if the subject lacks the parcel.",
-        "connectivity": "Mean phase correlation with the parcels of other modules.",
-    },
+    "parcel_values": _SUBJECT | {"name": "Name of the parcel."},
     "parcel_edges": {
         "source": "Name of one parcel.",
         "target": "Name of the other parcel.",

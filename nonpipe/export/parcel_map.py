@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from nonpipe.brain.ranking.centrality import HUB_MEASURES
+from nonpipe.brain.measures import HUB_MEASURES, MEASURES
 from nonpipe.errors import Excluded
 from nonpipe.export.writer import Writer, rows_of
 from nonpipe.io.images import map_header
@@ -13,7 +13,7 @@ from nonpipe.io.store import Records, load_all
 from nonpipe.stages.hub_agreement import HubAgreement
 from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
 from nonpipe.stages.parcels.group_map import Agreement, FrequentLinks, ParcelMap
-from nonpipe.stages.parcels.hubs import RANKINGS, Attacks, ParcelHubs
+from nonpipe.stages.parcels.hubs import RANKINGS, Attacks, ParcelMeasures
 from nonpipe.stages.parcels.influence import ParcelValues
 from nonpipe.stats.bootstrap import MIN_FOR_EXCESS
 from nonpipe.stats.permutation import ALPHA
@@ -40,17 +40,15 @@ def run(
     _table("subjects", {key: [row[key] for row in rows] for key in rows[0]}, writer)
     writer.common |= {"Atlas": parcels.source, "Subjects": cohort.labels, "Modules": cohort.source}
 
-    hubs, agreement = records.load(ParcelHubs), records.load(HubAgreement)
+    measures, agreement = records.load(ParcelMeasures), records.load(HubAgreement)
     nodes = _nodes(parcels, np.take(cohort.module_names, modules - 1), result)
-    nodes |= dict(zip(HUB_MEASURES, hubs.means, strict=True))
+    nodes |= dict(zip(HUB_MEASURES, measures.means(HUB_MEASURES), strict=True))
     _table("nodes", nodes, writer)
     _table("module_table", _modules(cohort.module_names, modules, result), writer, "parcel_modules")
     by_subject = {
         "subject": np.repeat(cohort.labels, len(modules)),
         "name": parcels.names * len(cohort.labels),
-        "influence": values.influence[0].ravel(),
-        "connectivity": values.connectivity.ravel(),
-        **{name: hubs.values[:, k].ravel() for k, name in enumerate(HUB_MEASURES)},
+        **{name: measures.of([name]).ravel() for name in MEASURES},
     }
     writer.table(writer.outputs.parcels("values"), "parcel_values", by_subject)
     if agreements := load_all(records.paths, Agreement):
@@ -65,7 +63,8 @@ def run(
     if attacks := records.find(Attacks):
         _table("attack", _attacks(attacks), writer)
         facts |= {"judged_at": attacks.judged_at, "lead": attacks.lead.tolist()}
-    return facts | {"source": cohort.source, "other_source": cohort.other_source}
+    facts |= {"source": cohort.source, "other_source": cohort.other_source}
+    return facts | {"are_weights": cohort.are_weights}
 
 
 def _table(
@@ -186,7 +185,7 @@ def _notes(
     cohort: ParcelCohort, values: ParcelValues, result: ParcelMap, parcels: Parcels
 ) -> list[str]:
     notes, n = [], len(cohort.labels)
-    if parcels.positions and n < MIN_FOR_EXCESS:
+    if parcels.positions and not cohort.are_weights and n < MIN_FOR_EXCESS:
         notes.append(
             f"The parcels' influence is not tested against their position, since that needs "
             f"{MIN_FOR_EXCESS} subjects."

@@ -8,7 +8,7 @@ from nonpipe.errors import Excluded
 from nonpipe.export.parcel_descriptions import PARCEL_COLUMNS
 from nonpipe.export.writer import Writer
 from nonpipe.io.store import Records
-from nonpipe.stages.parcels.series import ParcelCorrelation
+from nonpipe.stages.inputs import SubjectMatrix
 from nonpipe.study.parcels.records import ParcelSubject
 from nonpipe.study.problems import once
 
@@ -27,17 +27,17 @@ def _publish(
     row: dict[str, Any] = dict.fromkeys(PARCEL_COLUMNS["parcel_subjects"])
     row |= {"subject": subject.label, "mean_fd": subject.mean_fd}
     try:
-        found = records.load(ParcelCorrelation)
+        found = records.load(SubjectMatrix)
     except Excluded as reason:
         row |= {"status": "excluded", "reason": str(reason)}
-        return {"row": row, "warnings": subject.notes, "task": False, "confounds": False}
+        return {"row": row, "warnings": subject.notes}
     warnings = once(subject.notes + found.notes)
     writer.matrix(
         writer.outputs.parcel_matrix(subject.label),
         "parcel_matrix",
         names,
         found.matrix,
-        FrequencyBand=found.band,
+        FrequencyBand=found.band or None,
         Notes=writer.common["Notes"] + warnings,
         Inputs=[source.run.inputs for source in subject.runs],
     )
@@ -51,5 +51,5 @@ def _publish(
         "n_parcels": len(found.present),
         "mean_correlation": float(np.nanmean(pairs, dtype=float)),
     }
-    facts = {"task": found.task, "confounds": found.confounds, "band": found.band}
+    facts = {"given_as": found.given_as, "band": found.band, "regressed": found.regressed}
     return {"row": row, "warnings": warnings} | facts

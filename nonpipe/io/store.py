@@ -27,7 +27,7 @@ class DamagedRecord(Exception):
 
 
 def save(path: str | Path, *records: Any) -> None:
-    """A record's fields are arrays, numbers, text, lists of those, or other records."""
+    """A record's fields are arrays, numbers, text, other records, or lists of those."""
     with whole(path) as stream:
         _write(stream, records)
 
@@ -124,7 +124,8 @@ def rebuild(kind: Any, plain: Any) -> Any:
     if get_origin(kind) in (list, tuple) and isinstance(plain, np.ndarray):
         plain = plain.tolist()
     if get_origin(kind) is list:
-        return [rebuild(get_args(kind)[0], item) for item in plain]
+        items = plain.values() if isinstance(plain, dict) else plain  # as `_flatten` numbers them
+        return [rebuild(get_args(kind)[0], item) for item in items]
     if get_origin(kind) is tuple:
         return tuple(plain)
     return int(plain) if kind is int else plain  # a config may spell it 5.0
@@ -134,31 +135,35 @@ def _flatten(key: str, value: Any) -> Iterator[tuple[str, Any]]:
     if is_dataclass(value):
         for field in fields(value):
             yield from _flatten(f"{key}.{field.name}", getattr(value, field.name))
+    elif isinstance(value, list) and value and is_dataclass(value[0]):
+        for number, item in enumerate(value):
+            yield from _flatten(f"{key}.{number}", item)
     else:
         yield key, value
 
 
 def _read(path: str | Path, kind: type[Record]) -> list[Record]:
     is_member = (parent := Path(path).parent).suffix == ".zip" and parent.is_file()
+    names = [own.__name__ for own in (kind.__subclasses__() if isabstract(kind) else [kind])]
     try:
         if is_member:
             with ZipFile(parent) as batch:
-                records = _arrays(BytesIO(batch.read(Path(path).name)), kind.__name__)
+                records = _arrays(BytesIO(batch.read(Path(path).name)), names)
         else:
-            records = _arrays(path, kind.__name__)
+            records = _arrays(path, names)
     except (BadZipFile, EOFError, ValueError) as error:
         raise DamagedRecord(parent if is_member else path) from error
     return [rebuild(kind, plain) for plain in records.values()]
 
 
-def _arrays(path: str | Path | BytesIO, kind: str) -> dict[str, Any]:
+def _arrays(path: str | Path | BytesIO, kinds: list[str]) -> dict[str, Any]:
     records: dict[str, Any] = {}
     with np.load(path) as stored:
         if _REASON in stored:
             raise Excluded(stored[_REASON].item())
         for key in stored:
             name, *parents, field = key.split(".")
-            if name == kind:
+            if name in kinds:
                 owner, array = records, stored[key]
                 for parent in parents:
                     owner = owner.setdefault(parent, {})

@@ -5,23 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
+from nonpipe.brain.measures import ATTACKS, MEASURES
 from nonpipe.export.writer import Writer
 from nonpipe.report.canvas import BLUE, GREY, MODULE_COLOURS, VERMILION, published
 from nonpipe.report.summary import Receipt, Row
 from nonpipe.report.wording import fixed, joined, listed_in_order
 from nonpipe.stages.parcels.hubs import FOLDS, RANKINGS
 
-NAMES = {
-    "ci": "influence",
-    "degree": "degree",
-    "k_out": "interlinks",
-    "strength": "strength",
-    "participation": "participation",
-    "within_module_z": "within-module z",
-    "betweenness": "betweenness",
-    "k_core": "k-core",
-    "random": "random order",
-}
+NAMES = {name: measure.label for name, measure in MEASURES.items()}
+NAMES |= {"ci": "influence", "random": "random order"}
 _OUTCOMES = {
     1: "That is more damage than under",
     0: "That does not differ significantly from",
@@ -113,7 +105,8 @@ def _against_degree(axes: Axes, nodes: list[Row], marked: np.ndarray) -> None:
 
 def _curves(axes: Axes, rows: list[Row], column: str, judged_at: float) -> None:
     axes.axvline(judged_at, color="#DDDDDD", linewidth=0.6)
-    for ranking, colour in zip(RANKINGS, ("black", *MODULE_COLOURS[:5], GREY), strict=True):
+    colours = "black", *MODULE_COLOURS[: len(ATTACKS)], GREY
+    for ranking, colour in zip(RANKINGS, colours, strict=True):
         q, g = np.transpose([(row["q"], row[column]) for row in rows if row["ranking"] == ranking])
         style = ":" if ranking == "random" else "-"
         axes.plot(

@@ -45,6 +45,9 @@ _REFERENCES = {
         "Huh MH, Jhun M (2001). Random permutation testing in multiple linear regression. "
         "Communications in Statistics: Theory and Methods 30, 2023–2032."
     ),
+    "Newman, 2004": (
+        "Newman MEJ (2004). Analysis of weighted networks. Physical Review E 70:056131."
+    ),
     "MacMahon and Garlaschelli, 2015": (
         "MacMahon M, Garlaschelli D (2015). Community detection for correlation matrices. "
         "Physical Review X 5, 021006."

@@ -48,6 +48,7 @@ class _Drawn:
 def draw_parcels(
     tables: dict[str, list[Row]],
     mean: np.ndarray,
+    quantity: str,
     template: MniTemplate | None,
     formats: Sequence[str],
     writer: Writer,
@@ -80,7 +81,7 @@ def draw_parcels(
     links = [(places[row["source"]], places[row["target"]]) for row in tables["edges"]]
     with figure("parcelnetwork", _SQUARE, "Network of networks") as fig:
         _network(fig, drawn, np.reshape(links, (-1, 2)).astype(int))
-    with figure("parcelmatrix", _SQUARE, "Mean phase correlation") as fig:
+    with figure("parcelmatrix", _SQUARE, f"Mean {quantity}") as fig:
         _matrix(fig, drawn, mean)
 
 

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from nonpipe import __version__
+from nonpipe.brain.parcels.module_sources import SOURCES
 from nonpipe.config.settings import Settings
 from nonpipe.plurals import counted
 from nonpipe.report.parcel_trust import OTHER_MODULES
 from nonpipe.report.summary import Receipt
 from nonpipe.report.wording import joined
-from nonpipe.stages.parcels.cohort import N_PARTITIONS, PARTITION_SUBJECTS
-from nonpipe.study.parcels.records import Parcels
+from nonpipe.study.parcels.records import WEIGHTS, Parcels
 
 
 def parcel_paragraph(
@@ -22,53 +22,64 @@ def parcel_paragraph(
         f"for {len(parcels.names)} parcels ({parcels.source}) in "
         f"{counted(len(included), 'simulated ' * group['simulated'] + 'subject')}. "
         + f"Another {counted(excluded, 'subject')} had to be excluded. " * bool(excluded)
-        + _phases(included, len(parcels.names))
+        + _matrices(included, len(parcels.names))
         + _networks(group, settings)
         + _statistics(group, settings)
     ).strip()
 
 
-def _phases(subjects: list[Receipt], count: int) -> str:
-    rows, (low, high) = [subject["row"] for subject in subjects], subjects[0]["band"]
-    removed = ["a linear trend"]
-    removed += ["the confounds"] * any(subject["confounds"] for subject in subjects)
-    removed += ["the predicted response to the events with its derivative"] * any(
-        subject["task"] for subject in subjects
-    )
-    return (
-        f"Each parcel's mean time series was filtered to {low:g}–{high:g} Hz. Within that band, "
-        f"{joined(removed)} {'were' if removed[1:] else 'was'} regressed out. "
-        + "Censored volumes were interpolated for the filter, and then discarded. "
-        * any(row["n_censored"] for row in rows)
-        + "Parcels without a signal in a subject were left out for that subject. "
-        * any(row["n_parcels"] < count for row in rows)
-        + "The phase was taken from the analytic signal. The phase correlation of two parcels was "
-        "the mean cosine of their phase difference over all volumes"
-        + (" of all runs. " if any(row["n_runs"] > 1 for row in rows) else ". ")
-    )
+def _matrices(subjects: list[Receipt], count: int) -> str:
+    rows, given_as = [subject["row"] for subject in subjects], subjects[0]["given_as"]
+    if given_as == WEIGHTS:
+        sentences = ["Each subject's matrix held the weights of direct links."]
+    elif given_as:
+        sentences = [
+            f"Each subject's connectivity matrix held {given_as}, and was expressed as the phase "
+            "correlation of Gaussian signals."
+        ]
+    else:
+        low, high = subjects[0]["band"]
+        removed = list(dict.fromkeys(name for own in subjects for name in own["regressed"]))
+        sentences = [
+            f"Each parcel's mean time series was filtered to {low:g}–{high:g} Hz. Within that "
+            f"band, {joined(removed)} {'were' if removed[1:] else 'was'} regressed out."
+        ]
+        if any(row["n_censored"] for row in rows):
+            sentences.append(
+                "Censored volumes were interpolated for the filter, and then discarded."
+            )
+        sentences.append(
+            "The phase was taken from the analytic signal. The phase correlation of two parcels "
+            "was the mean cosine of their phase difference over all volumes."
+        )
+    if any(row["n_runs"] > 1 for row in rows):
+        sentences.append("A subject's runs were pooled.")
+    if any(row["n_parcels"] < count for row in rows):
+        sentences.append("Parcels without a signal in a subject were left out for that subject.")
+    return " ".join(sentences) + " "
 
 
 def _networks(group: Receipt, settings: Settings) -> str:
-    parcels, count = settings.parcels, len(group["tables"]["module_table"])
-    if group["source"] == "networks":
-        modules = f"The modules were the atlas's {count} networks. "
-        penalty = f", with a ridge penalty of {settings.couplings.ridge:g} between modules"
+    parcels, source = settings.parcels, SOURCES[group["source"]]
+    if group["are_weights"]:
+        component = "what the parcels' strengths predict (Newman, 2004)"
+        links = "The highest weights"
     else:
-        penalty = ""
-        modules = (
-            "Modules were found by Louvain community detection (Blondel et al., 2008) in the mean "
-            "phase correlation, after removing its leading eigenvector (MacMahon and Garlaschelli, "
-            f"2015). All subjects together gave {count} modules. To average over the uncertainty "
-            f"of the modules, each network used one of {N_PARTITIONS} partitions, each from "
-            f"{PARTITION_SUBJECTS} subjects drawn with replacement. "
+        component = "its leading eigenvector (MacMahon and Garlaschelli, 2015)"
+        estimator = {
+            "gaussian": "in its small-angle (Gaussian) limit",
+            "montecarlo": "by Monte Carlo sampling",
+        }[parcels.couplings]
+        if not source.is_estimated:
+            estimator += f", with a ridge penalty of {settings.couplings.ridge:g} between modules"
+        links = (
+            "A pairwise maximum-entropy model with non-negative couplings was fitted to each "
+            f"subject {estimator}. The strongest couplings"
         )
-    estimator = {
-        "gaussian": "in its small-angle (Gaussian) limit",
-        "montecarlo": "by Monte Carlo sampling",
-    }[parcels.couplings]
+    count = len(group["tables"]["module_table"])
     return (
-        f"{modules}A pairwise maximum-entropy model with non-negative couplings was fitted to each "
-        f"subject {estimator}{penalty}. The strongest couplings were retained as links, at each "
+        f"{source.methods.format(count=count, global_component=component)} {links} were retained "
+        "as links, at each "
         f"combination of a mean degree of {_numbers(parcels.k_in)} within modules and "
         f"{_numbers(parcels.k_out)} between them. Each network was analysed as a robust network of "
         "networks, by iteratively removing the input of the parcel with the highest CI (radius "
@@ -87,13 +98,13 @@ def _statistics(group: Receipt, settings: Settings) -> str:
         "intervals. Whether a parcel led its module was tested by permuting each subject's values "
         f"within the modules ({count} permutations). "
     )
-    if group["source"] == "data":
+    if is_estimated := SOURCES[group["source"]].is_estimated:
         text += (
             "The result also had to hold under two of the partitions from fewer subjects, and "
             "within the subdivided modules. "
         )
     if any(row["excess"] is not None for row in nodes):
-        modules = "subdivided modules" if group["source"] == "data" else "modules"
+        modules = "subdivided modules" if is_estimated else "modules"
         text += (
             "For a spatial null, the mean phase correlation was modelled from each pair's "
             f"{modules}, its Euclidean distance and a noise factor for each parcel. "

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from nonpipe.brain.parcels.module_sources import SMALL_MODULE, SOURCES
 from nonpipe.config.settings import Settings
 from nonpipe.export.names import HUB_FIGURES, PARCEL_FIGURES
 from nonpipe.export.writer import Writer
@@ -19,7 +20,6 @@ from nonpipe.report.parcel_trust import outlying_subjects, passes_both, trust, v
 from nonpipe.report.summary import Receipt
 from nonpipe.stages.parcels.cohort import ParcelCohort
 from nonpipe.study.labels import listed
-from nonpipe.study.parcels.modules import SMALL_MODULE
 from nonpipe.study.parcels.records import Parcels
 
 
@@ -39,16 +39,17 @@ def run(
     nodes = [row for row in tables.get("nodes", []) if row["influence"] is not None]
     nodes.sort(key=lambda row: -row["influence"])
     paragraph, among_hubs, attacks = "", [], hubs.attack_verdicts(group)
+    quantity = "weight" if group.get("are_weights") else "phase correlation"
     if nodes:
         mean = np.asarray(records.load(ParcelCohort).mean)
-        draw_parcels(tables, mean, template, settings.report.figure_formats, writer)
+        draw_parcels(tables, mean, quantity, template, settings.report.figure_formats, writer)
         hubs.draw_hubs(group, settings.report.figure_formats, writer)
         paragraph = parcel_paragraph(group, subjects, parcels, settings) + hubs.hub_methods(group)
         top = [parcels.names[place] for place in group["top"]]
         among_hubs = [hubs.correlations(tables["hubs"]), hubs.without_degree(group["is_hub"], top)]
     outliers = outlying_subjects(tables["subjects"])
     doubts = [
-        f"The phase correlations of these subjects are unlike the others': {listed(outliers, 8)}. "
+        f"The matrices of these subjects are unlike the others': {listed(outliers, 8)}. "
         "Check their motion, their registration and the order of their parcels."
     ] * bool(outliers)
     points, sentence = trust(group) if nodes else [], verdict(group, nodes)
@@ -63,7 +64,8 @@ def run(
         "atlas": parcels.source,
         "count": len(parcels.names),
         "included": len(group["subjects"]),
-        "source": group.get("source"),
+        "source": SOURCES[group["source"]].label if nodes else None,
+        "quantity": quantity,
         "nodes": nodes,
         "passing": {row["name"] for row in nodes if passes_both(row)},
         "placed": bool(parcels.positions),

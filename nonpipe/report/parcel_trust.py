@@ -2,16 +2,15 @@
 
 import numpy as np
 
+from nonpipe.brain.parcels.module_sources import SOURCES
 from nonpipe.plurals import counted
 from nonpipe.report.summary import Receipt, Row
 from nonpipe.report.wording import fixed, joined, listed_in_order
+from nonpipe.stages.parcels.cohort import SUBDIVIDED
 from nonpipe.stats.permutation import ALPHA
 
-OTHER_MODULES = {
-    "data": "modules from the data",
-    "networks": "the atlas's networks",
-    "subdivided": "finer modules from the data",
-}
+OTHER_MODULES = {name: source.label for name, source in SOURCES.items()}
+OTHER_MODULES[SUBDIVIDED] = "finer modules from the data"
 _CLAIMS = {
     "p_fwe": "Influence exceeds that of the rest of the module",
     "p_fwe_spatial": "It exceeds what position predicts",
@@ -49,7 +48,7 @@ def trust(group: Receipt) -> list[tuple[str, str]]:
     rows = group["tables"].get("reliability", [])
     r = {(row["map"], row["comparison"]): fixed(row["r"]) for row in rows}
     if value := r.get(("influence", "split_half")):
-        own = " Each half had its own modules." * (group["source"] == "data")
+        own = " Each half had its own modules." if SOURCES[group["source"]].is_estimated else ""
         points.append(
             (
                 f"The map replicates at r = {value} between halves of the subjects.",

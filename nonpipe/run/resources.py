@@ -18,7 +18,7 @@ def needs(plan: Plan, rule: str, label: str | None) -> tuple[int, int]:
 def _for_parcels(plan: Plan, rule: str, label: str | None) -> tuple[float, float]:
     count, settings = len(plan.parcel_study.parcels.names), plan.settings.parcels
     matrix, samples = 8e-6 * count**2, 1 + 2 * settings.splits
-    if label and rule in ("parcel_signals", "parcel_series"):
+    if label and rule == "parcel_series":
         shapes = [source.run.shape for source in plan.parcel_subjects[label].runs]
         values = [(prod(shape[:3]), shape[3]) for shape in shapes]
         held = 32 if plan.study.format == "nifti" else max((n for _, n in values), default=0)

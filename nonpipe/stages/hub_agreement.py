@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nonpipe.brain.measures import HUB_MEASURES
 from nonpipe.stats.reliability import agreement
 
 
@@ -24,7 +25,7 @@ def hub_agreement(influence: np.ndarray, measures: np.ndarray, share: float) -> 
     known = np.flatnonzero(~np.isnan(influence))
     influence, measures = influence[known], measures[:, known]
     top = np.argsort(-influence, kind="stable")[: max(round(share * len(known)), 1)]
-    top, degree = top[influence[top] > 0], measures[0]
+    top, degree = top[influence[top] > 0], measures[HUB_MEASURES.index("degree")]
     return HubAgreement(
         correlations=np.array([agreement(influence, measure) for measure in measures]),
         top=known[top],

@@ -97,7 +97,7 @@ def test_a_network_is_reduced_to_its_peaks():
 def test_baselines_agree_with_networkx():
     graph = networkx.gnm_random_graph(60, 90, seed=0)
     network = Network.from_edges(np.array(graph.edges), np.arange(60) % 2)
-    plain = networkx.betweenness_centrality(graph, normalized=False)
+    plain = networkx.betweenness_centrality(graph, normalized=True)
     np.testing.assert_allclose(betweenness(network), [plain[node] for node in range(60)])
     degrees = [graph.degree[node] for node in baseline_order(network, "degree", 0.01, 0)]
     assert degrees == sorted(degrees, reverse=True)

@@ -1,6 +1,7 @@
 """Compared subjects get the same parcels and the same amount of data."""
 
 import warnings
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -8,8 +9,7 @@ import pytest
 
 from nonpipe.model import InfluenceModel
 from nonpipe.simulate.parcels import ParcelBrain, ParcelDesign
-from nonpipe.stages.comparisons.equal_data import effective_degrees
-from nonpipe.stages.parcels.series import LevelVolumes
+from nonpipe.stages.inputs.volumes import Volumes
 from tests.parcels.stored import COUNT, T_R, TABLE
 
 BRAIN = ParcelBrain(ParcelDesign(parcels=COUNT, modules=2, volumes=360, connectors=0))
@@ -51,7 +51,7 @@ def test_long_runs_are_compared_as_if_they_had_been_as_short_as_the_others():
     expected, _ = fitted(short, early)
     pd.testing.assert_frame_equal(found.comparison_parcels_, expected.comparison_parcels_)
     assert "use about 180 s of each subject's data" in said
-    assert "leaves out 50% of the data" in said
+    assert "of the degrees of freedom" in said
 
 
 def test_the_volumes_that_one_group_lost_are_censored_in_the_other():
@@ -97,6 +97,7 @@ def test_the_effective_degrees_give_the_variance_of_a_correlation(kept):
     in_band = (frequencies > 0.01) & (frequencies < 0.1)
     noise = np.fft.ifft(np.fft.fft(rng.normal(size=(2, 1500, 2048))) * in_band)[..., kept]
     variance = np.var(np.mean(noise[0] * noise[1].conj(), axis=1).real / noise.var())
-    volumes = LevelVolumes("", 0 * kept, T_R * kept, np.array([T_R]), np.zeros(1), False)
-    degrees = effective_degrees(volumes, np.arange(len(kept)), [0.01, 0.1])[-1]
+    everything = np.ones(2048, dtype=bool)
+    run = SimpleNamespace(times=T_R * np.arange(2048), t_r=T_R, band=[0.01, 0.1], usable=everything)
+    degrees = Volumes([run], [np.isin(np.arange(2048), kept)]).degrees()[-1]
     assert degrees == pytest.approx(1 / variance, rel=0.1)

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy.stats import kstest
 
+from nonpipe.brain.measures import HUB_MEASURES, Networks, measured
 from nonpipe.brain.ranking import random_lesions
-from nonpipe.brain.ranking.centrality import HUB_MEASURES, hub_measures
 from nonpipe.non import Network, damage
 from nonpipe.non.lesions import cut_off, damages
 from nonpipe.stages.lesions.outcome import LesionTrial
@@ -55,7 +55,8 @@ def test_the_hub_measures_are_those_of_networkx(seed):
         "betweenness": nx.betweenness_centrality(graph),
         "k_core": nx.core_number(graph),
     }
-    for name, found in zip(HUB_MEASURES, hub_measures(network, weights), strict=True):
+    own = Networks([network], weights, network.modules, np.empty(0))
+    for name, found in zip(HUB_MEASURES, measured(own, HUB_MEASURES), strict=True):
         np.testing.assert_allclose(found, [expected[name][k] for k in range(60)], atol=1e-9)
 
 

@@ -11,7 +11,7 @@ from scipy.io import savemat
 
 from nonpipe.config import layers
 from nonpipe.simulate.parcels import ParcelBrain, ParcelDesign
-from nonpipe.stages.parcels import series, signals
+from nonpipe.stages import inputs
 from nonpipe.study.survey import survey_study
 from tests.study.tiny import write_table
 
@@ -194,5 +194,4 @@ def surveyed(given):
 def correlation(given, subject=0):
     settings = resolved(given)
     study = survey_study(settings).accepted().parcels
-    runs = signals.run(study.subjects[subject], study.parcels)
-    return series.run(runs, study.parcels, study.band)[0]
+    return inputs.read(study.subjects[subject], study.parcels, study.band).summary(study.parcels)[0]

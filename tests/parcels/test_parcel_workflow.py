@@ -12,15 +12,15 @@ import pandas as pd
 import pytest
 from sklearn.metrics import adjusted_rand_score
 
-from nonpipe.brain.ranking.centrality import HUB_MEASURES
+from nonpipe.brain.measures import HUB_MEASURES
 from nonpipe.config.schema import SCHEMAS
 from nonpipe.export.names import Outputs
 from nonpipe.export.ownership import published_files
 from nonpipe.io import store
 from nonpipe.model import InfluenceModel
 from nonpipe.simulate.parcels import ParcelBrain, ParcelDesign
+from nonpipe.stages.inputs import SubjectMatrix
 from nonpipe.stages.parcels import cohort
-from nonpipe.stages.parcels.series import ParcelCorrelation
 from nonpipe.study.parcels.records import Parcels
 from tests.parcels.stored import BRAIN, NAMES, T_R, TABLE, sheet
 from tests.report.browsing import opened
@@ -250,7 +250,7 @@ def test_a_half_gets_its_modules_and_its_surrogates_from_its_own_subjects(tmp_pa
         records = {}
         for label, subject in enumerate([first, *range(1, 10)]):
             matrix = np.corrcoef(BRAIN.series(subject).T)
-            store.save(tmp_path / str(label), ParcelCorrelation(matrix, 0, 0, 0, False, False, []))
+            store.save(tmp_path / str(label), SubjectMatrix(matrix))
             records[str(label)] = store.Records([tmp_path / str(label)])
         return cohort.run(records, parcels, "data", splits=1, spatial=True, seed=0)[1]
 

@@ -99,7 +99,7 @@ rule comparisons:
 rule parcel_equal_data:
     """Choose the parcels that all compared subjects have, and as much of each one's data."""
     input:
-        subjects=all_batches(rules.parcel_series.output),
+        subjects=all_batches(rules.parcel_series.output.record),
     output:
         record=f"{WORK}/group/parcel_equal_data.npz",
     log:
@@ -112,7 +112,6 @@ rule parcel_equal_data:
     params:
         groups=lambda wildcards: compared_groups(plan.study.comparisons),
         names=lambda wildcards: PARCELS.names,
-        band=plan.parcel_study.band,
         seed=settings.seed,
         provenance=provenance,
     script:
@@ -122,7 +121,7 @@ rule parcel_equal_data:
 rule parcel_level_couplings:
     """Infer the couplings of a batch's subjects in those data, at each level."""
     input:
-        subjects=rules.parcel_signals.output + rules.parcel_series.output,
+        subjects=rules.parcel_series.output,
         group=rules.parcel_cohort.output + rules.parcel_equal_data.output,
     output:
         record=f"{WORK}/batch-{{batch}}/parcel_level_couplings.zip",
@@ -134,7 +133,6 @@ rule parcel_level_couplings:
         mem_mb=memory("parcel_level_couplings"),
         runtime=minutes("parcel_level_couplings"),
     params:
-        band=plan.parcel_study.band,
         method=settings.parcels.couplings,
         ridge=settings.couplings.ridge,
         seed=settings.seed,
@@ -148,7 +146,7 @@ rule parcel_levels:
     input:
         group=[
             rules.parcel_cohort.output.record,
-            rules.parcel_influence.output.record,
+            rules.parcel_hubs.output.record,
             rules.parcel_equal_data.output.record,
         ],
         subjects=all_batches(rules.parcel_level_couplings.output),

@@ -4,9 +4,8 @@
 rule parcel_lesions:
     """Test each lesion in the subjects' networks of parcels, against random lesions."""
     input:
-        cohort=rules.parcel_cohort.output.record,
-        influence=rules.parcel_influence.output.record,
-        subjects=all_batches(rules.parcel_series.output, rules.parcel_couplings.output),
+        group=rules.parcel_cohort.output + rules.parcel_influence.output,
+        subjects=all_batches(rules.parcel_series.output.record, rules.parcel_couplings.output),
     output:
         record=f"{WORK}/group/parcel_lesions.npz",
     log:

@@ -3,37 +3,13 @@
 from dataclasses import replace
 
 
-rule parcel_signals:
-    """Read each parcel's signal from the images or the time series of a batch's subjects."""
+rule parcel_series:
+    """Turn the images, time series or matrices of a batch's subjects into one matrix each."""
     input:
         begin,
     output:
-        record=f"{WORK}/batch-{{batch}}/parcel_signals.zip",
-    log:
-        f"{LOGS}/batch-{{batch}}/parcel_signals.log",
-    priority: 4
-    conda:
-        environment
-    resources:
-        mem_mb=memory("parcel_signals"),
-        runtime=minutes("parcel_signals"),
-    params:
-        subjects=parcel_subjects,
-        files=lambda wildcards: [
-            plan.stamps.get(f"parcels-{k}") for k in plan.batches[wildcards.batch]
-        ],
-        parcels=lambda wildcards: replace(PARCELS, networks=[], positions=[]),
-        provenance=provenance,
-    script:
-        "../scripts/parcel_signals.py"
-
-
-rule parcel_series:
-    """Compute the phase correlation between parcels, for each subject of a batch."""
-    input:
-        signals=rules.parcel_signals.output.record,
-    output:
         record=f"{WORK}/batch-{{batch}}/parcel_series.zip",
+        recordings=f"{WORK}/batch-{{batch}}/parcel_recordings.zip",
     log:
         f"{LOGS}/batch-{{batch}}/parcel_series.log",
     priority: 4
@@ -43,6 +19,10 @@ rule parcel_series:
         mem_mb=memory("parcel_series"),
         runtime=minutes("parcel_series"),
     params:
+        subjects=parcel_subjects,
+        files=lambda wildcards: [
+            plan.stamps.get(f"parcels-{k}") for k in plan.batches[wildcards.batch]
+        ],
         parcels=lambda wildcards: replace(PARCELS, networks=[], positions=[]),
         band=plan.parcel_study.band,
         provenance=provenance,
@@ -53,7 +33,7 @@ rule parcel_series:
 rule parcel_cohort:
     """Find the modules and the spatial null, for all subjects and for random halves of them."""
     input:
-        subjects=all_batches(rules.parcel_series.output),
+        subjects=all_batches(rules.parcel_series.output.record),
     output:
         record=f"{WORK}/group/parcel_cohort.npz",
     log:
@@ -103,7 +83,7 @@ rule parcel_influence:
     """Link and rank each subject's parcels at every density, and average their R_CI."""
     input:
         cohort=rules.parcel_cohort.output.record,
-        subjects=all_batches(rules.parcel_series.output, rules.parcel_couplings.output),
+        subjects=all_batches(rules.parcel_series.output.record, rules.parcel_couplings.output),
     output:
         record=f"{WORK}/group/parcel_influence.npz",
     log:
@@ -152,11 +132,10 @@ rule parcel_statistics:
 
 
 rule parcel_hubs:
-    """Compute other hub measures, and attack held-out subjects' networks in the order of each."""
+    """Compute every measure, and attack held-out subjects' networks in the order of each."""
     input:
-        cohort=rules.parcel_cohort.output.record,
-        influence=rules.parcel_influence.output.record,
-        subjects=all_batches(rules.parcel_series.output, rules.parcel_couplings.output),
+        group=rules.parcel_cohort.output + rules.parcel_influence.output,
+        subjects=all_batches(rules.parcel_series.output.record, rules.parcel_couplings.output),
     output:
         record=f"{WORK}/group/parcel_hubs.npz",
     log:

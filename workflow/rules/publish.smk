@@ -270,7 +270,7 @@ rule sweep_group:
 rule parcel_matrix:
     """Write each subject's phase correlation between parcels, or the reason that it has none."""
     input:
-        series=all_batches(rules.parcel_series.output),
+        series=all_batches(rules.parcel_series.output.record),
         described=after_describe("parcel_matrix"),
     output:
         receipt=f"{WORK}/group/matrices.receipt.json",

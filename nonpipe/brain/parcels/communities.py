@@ -11,18 +11,26 @@ _RESTARTS = 30
 
 
 def communities(
-    correlation: np.ndarray, min_size: int, rng: np.random.Generator, restarts: int = _RESTARTS
+    correlation: np.ndarray,
+    min_size: int,
+    rng: np.random.Generator,
+    restarts: int = _RESTARTS,
+    are_weights: bool = False,
 ) -> np.ndarray:
     """Each node's module, numbered from the largest. There are at least two.
 
     Without its leading eigenvector, a correlation matrix is a modularity matrix (MacMahon and
-    Garlaschelli, 2015). A module below `min_size` is dissolved into the others.
+    Garlaschelli, 2015). Weights lose what their nodes' strengths predict instead (Newman, 2004).
+    A module below `min_size` is dissolved into the others.
     """
     from scipy.linalg import eigh
 
     n = len(correlation)
     values, vectors = eigh(correlation, subset_by_index=[n - 2, n - 1])
     gains = correlation - values[1] * np.outer(vectors[:, 1], vectors[:, 1])
+    if are_weights:
+        strength = correlation.sum(axis=1)
+        gains = (correlation - np.outer(strength, strength) / strength.sum()) / strength.mean()
     np.fill_diagonal(gains, 0)
     found = (louvain(gains, rng) for _ in range(restarts))
     labels = max(found, key=lambda labels: gains[labels[:, None] == labels].sum())

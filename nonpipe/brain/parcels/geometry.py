@@ -18,12 +18,22 @@ _R = np.linspace(-1, 1, 801)
 _C = np.pi / 4 * _R * hyp2f1(0.5, 0.5, 2, _R**2)
 
 
+def to_pearson(correlation: np.ndarray) -> np.ndarray:
+    """Pearson's r of Gaussian signals that have this phase correlation C."""
+    return np.asarray(np.interp(correlation, _C, _R))
+
+
+def from_pearson(r: np.ndarray) -> np.ndarray:
+    """The phase correlation C of Gaussian signals with this Pearson's r."""
+    return np.asarray(np.interp(r, _R, _C))
+
+
 def expected_correlation(
     correlation: np.ndarray, modules: np.ndarray, positions: np.ndarray
 ) -> np.ndarray:
     """The least-squares fit of the model to a matrix C, in which NaN marks an unobserved pair."""
     first, second = np.triu_indices(len(modules), 1)
-    r = np.interp(correlation[first, second], _C, _R)
+    r = to_pearson(correlation[first, second])
     observed, r = ~np.isnan(r), np.nan_to_num(r)
     design = _design(modules[first], modules[second], pdist(positions))
     gain = np.ones(len(modules))
@@ -35,7 +45,7 @@ def expected_correlation(
         for _ in range(3):  # each g is fitted given the others, and moves halfway
             best = products @ gain / np.maximum(squares @ gain**2, 1e-12)
             gain = np.maximum((gain + best) / 2, _LEAST_GAIN)
-    fitted = np.interp(shape * gain[first] * gain[second], _R, _C)
+    fitted = from_pearson(shape * gain[first] * gain[second])
     return np.asarray(squareform(fitted) + np.eye(len(modules)))
 
 

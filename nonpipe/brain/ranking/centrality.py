@@ -6,10 +6,6 @@ from nonpipe._jit import kernel
 from nonpipe.non import Network, rank
 
 BASELINES = ("degree", "betweenness", "hda")
-HUB_MEASURES = (
-    *("degree", "k_out", "strength", "participation"),
-    *("within_module_z", "betweenness", "k_core"),
-)
 
 
 def baseline_order(network: Network, baseline: str, stop_fraction: float, seed: int) -> np.ndarray:
@@ -17,41 +13,46 @@ def baseline_order(network: Network, baseline: str, stop_fraction: float, seed: 
     if baseline == "hda":
         ranking = rank(network, "hda", stop_fraction=stop_fraction, reinsertion="none", seed=seed)
         return ranking.removed
-    score = network.k_in + network.k_out if baseline == "degree" else betweenness(network)
+    score = degree(network) if baseline == "degree" else betweenness(network)
     return np.lexsort((np.random.default_rng(seed).random(len(score)), -score))
 
 
-def hub_measures(network: Network, weights: np.ndarray) -> np.ndarray:
-    """(`HUB_MEASURES`, nodes). Only the strength uses the (nodes, nodes) `weights`.
+def degree(network: Network) -> np.ndarray:
+    return np.asarray(network.k_in + network.k_out)
 
-    Participation and the within-module z-score follow Guimerà and Amaral (2005).
-    Betweenness is a share of all pairs of other nodes.
-    """
-    n, degree = network.n_nodes, network.k_in + network.k_out
-    source, target = np.repeat(np.arange(n), degree), network.indices
-    modules = np.unique(network.modules, return_inverse=True)[1]
-    sizes = np.bincount(modules)
-    links = np.bincount(source * len(sizes) + modules[target], minlength=n * len(sizes))
-    shares = links.reshape(n, -1) / np.maximum(degree, 1)[:, None]
-    centred = network.k_in - (np.bincount(modules, network.k_in) / sizes)[modules]
-    spread = np.sqrt(np.bincount(modules, centred**2) / sizes)[modules]
-    return np.array(
-        [
-            degree,
-            network.k_out,
-            np.bincount(source, weights[source, target], n),
-            (1 - np.sum(shares**2, axis=1)) * (degree > 0),
-            centred / np.where(spread > 0, spread, np.inf),
-            betweenness(network) / max((n - 1) * (n - 2) / 2, 1),
-            _core_numbers(network.indptr, network.indices),
-        ]
-    )
+
+def strength(network: Network, weights: np.ndarray) -> np.ndarray:
+    """The sum of the (nodes, nodes) `weights` along each node's links."""
+    source = np.repeat(np.arange(network.n_nodes), degree(network))
+    return np.bincount(source, weights[source, network.indices], network.n_nodes)
+
+
+def participation(network: Network) -> np.ndarray:
+    """After Guimerà and Amaral (2005), as is `within_module_z`."""
+    n, links, count = network.n_nodes, degree(network), network.modules.max() + 1
+    pairs = np.repeat(np.arange(n), links) * count + network.modules[network.indices]
+    shares = np.bincount(pairs, minlength=n * count).reshape(n, -1) / np.maximum(links, 1)[:, None]
+    return np.asarray((1 - np.sum(shares**2, axis=1)) * (links > 0))
+
+
+def within_module_z(network: Network) -> np.ndarray:
+    modules = network.modules
+    sizes = np.bincount(modules)[modules]
+    centred = network.k_in - np.bincount(modules, network.k_in)[modules] / sizes
+    spread = np.sqrt(np.bincount(modules, centred**2)[modules] / sizes)
+    return np.asarray(centred / np.where(spread > 0, spread, np.inf))
+
+
+def core_number(network: Network) -> np.ndarray:
+    return _core_numbers(network.indptr, network.indices)
 
 
 def betweenness(network: Network) -> np.ndarray:
-    """For each node, its share of the shortest paths of each pair of other nodes, summed."""
+    """Each node's share of the shortest paths, averaged over all pairs of other nodes."""
     # NetworkX is too slow by two orders of magnitude for the thousands of networks of a study.
-    return _brandes(network.indptr.astype(np.uint32), network.indices.astype(np.uint32))
+    n = network.n_nodes
+    sums = _brandes(network.indptr.astype(np.uint32), network.indices.astype(np.uint32))
+    return np.asarray(sums / max((n - 1) * (n - 2) / 2, 1))
 
 
 @kernel

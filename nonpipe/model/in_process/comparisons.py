@@ -16,7 +16,8 @@ from nonpipe.stages.comparisons import (
     voxels,
 )
 from nonpipe.stages.network.voxels import GroupResponse
-from nonpipe.stages.parcels.couplings import FitRule
+from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
+from nonpipe.stages.parcels.couplings import FitRule, assumed_modules
 from nonpipe.stages.parcels.influence import RankingRule
 from nonpipe.stages.seeds import subject_seed
 from nonpipe.stages.subject.modules import Nodes
@@ -57,10 +58,10 @@ def compare_parcels(
     assert study.parcels
     if not study.comparisons:
         return store.Records([])
-    names, band, asked = study.parcels.parcels.names, study.parcels.band, s.parcels
+    names, asked = study.parcels.parcels.names, s.parcels
     path, of_equal, of_levels = (folder / f"parcel-{k}.npz" for k in ("tests", "equal", "levels"))
     try:
-        equal = equal_data.run(records, compared_groups(study.comparisons), names, band, s.seed)
+        equal = equal_data.run(records, compared_groups(study.comparisons), names, s.seed)
     except Excluded as reason:
         store.save_exclusion(path, reason)
         return store.Records([path])
@@ -69,10 +70,11 @@ def compare_parcels(
         store.Records([*group.paths, of_equal]),
         FitRule(asked.couplings, s.couplings.ridge, s.seed),
     )
+    modules = assumed_modules(group.load(ParcelCohort).source, group.load(Sample).partitions)
     store.save_batch(
         fits := folder / "parcel-level-fits.zip",
         records,
-        lambda k: level_couplings.run(k, records[k], group, band, fit),
+        lambda k: level_couplings.run(k, records[k], equal, modules, fit),
     )
     rule = RankingRule(
         asked.k_in, asked.k_out, s.influence.radius, s.influence.stop_fraction, s.map.top_fraction

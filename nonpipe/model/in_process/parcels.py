@@ -6,8 +6,9 @@ from pathlib import Path
 from nonpipe.config.settings import Settings
 from nonpipe.errors import Excluded
 from nonpipe.io import store
+from nonpipe.stages import inputs
 from nonpipe.stages.lesions import in_parcels
-from nonpipe.stages.parcels import cohort, couplings, group_map, hubs, influence, series, signals
+from nonpipe.stages.parcels import cohort, couplings, group_map, hubs, influence
 from nonpipe.stages.parcels.networks import CohortNetworks
 from nonpipe.study.lesions import Lesion
 from nonpipe.study.parcels.records import Parcels, ParcelStudy
@@ -17,13 +18,13 @@ def correlate(study: ParcelStudy, folder: Path) -> dict[str, store.Records]:
     """Each subject's record, which is kept in `folder` so that a group fits into memory."""
     subjects = {own.label: own for own in study.subjects}
     paths = [folder / "parcel-series.zip", folder / "parcel-signals.zip"]
-    store.save_batch(paths[1], subjects, lambda k: signals.run(subjects[k], study.parcels))
+    store.save_batch(
+        paths[1], subjects, lambda k: [inputs.read(subjects[k], study.parcels, study.band)]
+    )
     store.save_batch(
         paths[0],
         subjects,
-        lambda k: series.run(
-            store.load_all([paths[1] / k], signals.RunSignal), study.parcels, study.band
-        ),
+        lambda k: store.load(paths[1] / k, inputs.Recording).summary(study.parcels),
     )
     return store.in_batches(paths)
 
@@ -58,8 +59,9 @@ def analyse_parcels(
     result, agreements = group_map.run(values, samples, s.evidence.flips, s.seed)
     links = group_map.frequent_links(members, samples[0].modules, values, asked.k_in, asked.k_out)
     found = [members, samples[0], values, result, links, *agreements]
-    networks = CohortNetworks(members.labels, samples[0], fitted, (asked.k_in, asked.k_out), s.seed)
-    found += hubs.run(networks, values.influence[0], s.map.top_fraction)
-    found += in_parcels.run(networks, values.influence[0], parcels.positions, list(lesions))
+    store.save(path, *found)
+    networks = CohortNetworks(store.Records([path]), fitted, (asked.k_in, asked.k_out), s.seed)
+    found += hubs.run(networks, s.map.top_fraction)
+    found += in_parcels.run(networks, parcels.positions, list(lesions))
     store.save(path, *found)
     return store.Records([path])

@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 
+from nonpipe.brain.measures import MEASURES
 from nonpipe.stats.comparison import map_p_values
 from nonpipe.stats.linear_model import Estimate, estimate, residualise
 from nonpipe.stats.permutation import ALPHA
@@ -130,7 +131,8 @@ def compare(
     if not is_covered(tested, what, own, notes):
         return None
     values = values[..., tested]
-    groups, is_sparse = np.array(own.values) if own.groups else None, measure == "influence"
+    groups = np.array(own.values) if own.groups else None
+    is_sparse = measure in MEASURES and MEASURES[measure].is_sparse
     p_values = map_p_values(values, model, own.contrast, permutations, seed, groups, is_sparse)
     if not is_sparse and (noisy := _noisy(own, values)):
         notes.append(

@@ -4,6 +4,7 @@ Influence is a rank in a noisy network. It changes with the noise and with the o
 subjects that differ in either would differ in their influence too.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,15 +12,13 @@ import numpy as np
 from nonpipe.errors import Excluded
 from nonpipe.io.store import Records, load_all
 from nonpipe.plurals import counted
-from nonpipe.stages.parcels.series import LevelVolumes, ParcelCorrelation
+from nonpipe.stages.inputs import Amount, SubjectMatrix
 from nonpipe.study.comparisons.design import POOLED, Cell
 from nonpipe.study.labels import listed
 
 _RARE = 0.1  # the share of a group that may be left out, in place of cutting everyone's data
 _TOLERANCE = 1.02  # amounts of data within this ratio count as equal
 _FEWEST_PARCELS = 10
-_REACH = 10  # in units of the inverse bandwidth; volumes farther apart are independent
-_NEXT_RUN = 1e7  # seconds, so that the volumes of all runs lie on one clock
 
 
 @dataclass(frozen=True)
@@ -30,63 +29,54 @@ class EqualData:
     ----------
     parcels : their places
     subjects, levels : of each compared cell
-    kept, ends : whether each of the cells' `LevelVolumes` is used, and where each cell's end
+    cut_to : for each cell, the place among the `shortest` of the amount that it gets; −1 for all
     """
 
     parcels: np.ndarray
     subjects: list[str]
     levels: list[str]
-    kept: np.ndarray
-    ends: np.ndarray
+    cut_to: list[int]
+    shortest: list[Amount]
     notes: list[str]
 
-    def portions(self, label: str) -> dict[str, np.ndarray]:
-        """For each of a subject's levels, which of its volumes are kept."""
-        cells = zip(self.subjects, self.levels, np.split(self.kept, self.ends[:-1]), strict=True)
-        return {level: kept for subject, level, kept in cells if subject == label}
+    def portions(self, label: str) -> dict[str, Amount | None]:
+        """For each of a subject's levels, the amount that it is cut to."""
+        cells = zip(self.subjects, self.levels, self.cut_to, strict=True)
+        return {
+            level: self.shortest[k] if k >= 0 else None for own, level, k in cells if own == label
+        }
 
 
 def run(
-    records: dict[str, Records],
-    groups: list[list[Cell]],
-    names: list[str],
-    band: list[float],
-    seed: int,
+    records: dict[str, Records], groups: list[list[Cell]], names: list[str], seed: int
 ) -> EqualData:
     """`groups` are the cells of each compared group at each level."""
-    volumes, present = _available(records, {cell for group in groups for cell in group}, len(names))
-    if not volumes:
+    amounts, present = _available(records, {cell for group in groups for cell in group}, len(names))
+    if not amounts:
         raise Excluded("no compared subject has enough data")
-    amounts = {
-        cell: effective_degrees(own, np.arange(len(own.times)), band)[-1]
-        for cell, own in volumes.items()
-    }
-    groups = [own for group in groups if (own := [cell for cell in group if cell in volumes])]
-    short, narrow = _unusually_short(amounts, groups), _unusually_narrow(present, groups)
-    cells = [cell for cell in volumes if cell not in short | narrow]
+    groups = [own for group in groups if (own := [cell for cell in group if cell in amounts])]
+    degrees = {cell: amount.degrees for cell, amount in amounts.items()}
+    short, narrow = _unusually_short(degrees, groups), _unusually_narrow(present, groups)
+    cells = [cell for cell in amounts if cell not in short and cell not in narrow]
     shared = np.all([present[cell] for cell in cells], axis=0)
     if shared.sum() < _FEWEST_PARCELS:
         raise Excluded(
             f"the compared subjects share only {counted(int(shared.sum()), 'parcel')}. Leave out "
             "those that lack many, with select.subjects"
         )
-
-    least, rng = min(amounts[cell] for cell in cells), np.random.default_rng(seed)
-    shortest = [cell for cell in cells if amounts[cell] <= _TOLERANCE * least]
-    kept = {cell: np.ones(len(volumes[cell].times), dtype=bool) for cell in cells}
-    for cell in (cell for cell in cells if amounts[cell] > _TOLERANCE * least):
-        model = shortest[rng.integers(len(shortest))]
-        order = _preference(volumes[cell], volumes[model], rng)
-        enough = effective_degrees(volumes[cell], order, band) >= amounts[model] - 1e-6
-        kept[cell][order[enough.argmax() + 1 :]] = False
+    available = np.array([degrees[cell] for cell in cells])
+    is_cut = available > _TOLERANCE * available.min()  # none is where an amount is not known
+    shortest = [cell for cell, cut in zip(cells, is_cut, strict=True) if is_cut.any() and not cut]
+    cut_to = np.full(len(cells), -1)
+    cut_to[is_cut] = np.random.default_rng(seed).integers(len(shortest), size=is_cut.sum())
 
     notes = [
-        f"These subjects {cause}, and are left out of the comparisons of parcels: {_named(own)}."
-        for own, cause in (
+        f"These subjects {cause}, and are left out of the comparisons of parcels: {_named(whom)}."
+        for whom, cause in (
             (short, "have less than half as much data as nearly all others"),
             (narrow - short, "lack over a tenth of the parcels that nearly all others have"),
         )
-        if own
+        if whom
     ]
     if (unshared := np.any(list(present.values()), axis=0) & ~shared).any():
         notes.append(
@@ -94,32 +84,38 @@ def run(
             f"other {unshared.sum()} are left out of all networks that are compared: "
             f"{listed(np.compress(unshared, names), 8)}."
         )
-    if len(shortest) < len(cells):
-        notes.append(_shortening_note(volumes, kept, shortest))
+    if shortest:
+        seconds = np.median([amounts[cell].seconds for cell in shortest])
+        where = "" if cells[0][1] == POOLED else " at each level"
+        notes.append(
+            f"The comparisons of parcels use about {seconds:.0f} s of each subject's data{where}, "
+            f"so that all have as much as {_named(shortest)}. That leaves out "
+            f"{1 - available.min() / available.mean():.0%} of the degrees of freedom."
+        )
     return EqualData(
         parcels=np.flatnonzero(shared),
         subjects=[label for label, _ in cells],
         levels=[level for _, level in cells],
-        kept=np.concatenate(list(kept.values())),
-        ends=np.cumsum([len(own) for own in kept.values()]),
+        cut_to=cut_to.tolist(),
+        shortest=[amounts[cell] for cell in shortest],
         notes=notes,
     )
 
 
 def _available(
     records: dict[str, Records], cells: set[Cell], count: int
-) -> tuple[dict[Cell, LevelVolumes], dict[Cell, np.ndarray]]:
-    """The volumes of those `cells` that have any, and whether they have each parcel."""
-    volumes, present = {}, {}
+) -> tuple[dict[Cell, Amount], dict[Cell, np.ndarray]]:
+    """The amounts of those `cells` that have data, and whether they have each parcel."""
+    amounts, present = {}, {}
     for label, own in records.items():
         try:
-            parcels = np.isin(np.arange(count), own.load(ParcelCorrelation).present)
+            parcels = np.isin(np.arange(count), own.load(SubjectMatrix).present)
         except Excluded:
             continue
-        for found in load_all(own.paths, LevelVolumes):
-            if (cell := (label, found.level)) in cells:
-                volumes[cell], present[cell] = found, parcels
-    return volumes, present
+        for amount in load_all(own.paths, Amount):
+            if (cell := (label, amount.level)) in cells:
+                amounts[cell], present[cell] = amount, parcels
+    return amounts, present
 
 
 def _usual(values: dict, groups: list[list[Cell]]) -> np.ndarray:
@@ -138,54 +134,5 @@ def _unusually_narrow(present: dict[Cell, np.ndarray], groups: list[list[Cell]])
     return {cell for cell, own in present.items() if np.sum(usual & ~own) > usual.sum() / 10}
 
 
-def _clock(volumes: LevelVolumes) -> np.ndarray:
-    return np.asarray(volumes.times + _NEXT_RUN * np.unique(volumes.runs, return_inverse=True)[1])
-
-
-def effective_degrees(volumes: LevelVolumes, order: np.ndarray, band: list[float]) -> np.ndarray:
-    """The effective degrees of freedom of the first 1, 2, 3 … volumes in an `order`.
-
-    In a band of width B, the signal's autocorrelation is sinc(B t). The variance of a correlation
-    is then the mean of sinc² over all pairs of volumes (Bartlett's formula). Volumes that lie apart
-    thus count for more than successive ones, and the TR hardly matters.
-    """
-    clock, n, width = _clock(volumes), len(order), band[1] - band[0]
-    rank, overlap = np.argsort(order), np.ones(n)
-    for lag in range(1, min(n, int(_REACH / width / volumes.t_r.min()))):
-        shared = 2 * np.sinc(width * (clock[lag:] - clock[:-lag])) ** 2
-        overlap += np.bincount(np.maximum(rank[lag:], rank[:-lag]), shared, n)
-    regressed = np.zeros(n)
-    if volumes.whole_runs:  # each run pays for its regressors with its first volume
-        runs, first = np.unique(volumes.runs[order], return_index=True)
-        regressed[first] = volumes.n_regressors[runs]
-    return np.asarray(2 * np.arange(1, n + 1) ** 2 / overlap.cumsum() - regressed.cumsum())
-
-
-def _preference(volumes: LevelVolumes, model: LevelVolumes, rng: np.random.Generator) -> np.ndarray:
-    """The order in which volumes are kept. It starts with those at the times of the `model`'s.
-
-    Connectivity changes in the course of a run, so like times are compared. The other volumes of a
-    condition follow from a random one, so that they are not always its earliest.
-    """
-    clock, others = _clock(volumes), _clock(model)
-    after = np.searchsorted(others, clock).clip(1, len(others) - 1)
-    distance = np.minimum(np.abs(clock - others[after]), np.abs(clock - others[after - 1]))
-    start = 0 if volumes.whole_runs else rng.integers(len(clock))
-    return np.lexsort((np.roll(np.arange(len(clock)), start), distance > model.seconds.max() / 2))
-
-
-def _shortening_note(
-    volumes: dict[Cell, LevelVolumes], kept: dict[Cell, np.ndarray], shortest: list[Cell]
-) -> str:
-    used = {cell: volumes[cell].seconds[own].sum() for cell, own in kept.items()}
-    share = sum(used.values()) / sum(volumes[cell].seconds.sum() for cell in kept)
-    where = "" if shortest[0][1] == POOLED else " at each level"
-    return (
-        f"The comparisons of parcels use about {np.median(list(used.values())):.0f} s of each "
-        f"subject's data{where}, so that all have as much as {_named(set(shortest))}. That leaves "
-        f"out {1 - share:.0%} of the data, which the group map does use."
-    )
-
-
-def _named(cells: set[Cell]) -> str:
+def _named(cells: Iterable[Cell]) -> str:
     return listed((f"sub-{k} in {level}" if level else f"sub-{k}" for k, level in cells), 5)

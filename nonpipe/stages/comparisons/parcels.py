@@ -1,7 +1,8 @@
-"""Compare the influence and the connectivity of parcels."""
+"""Compare the measures of parcels."""
 
 import numpy as np
 
+from nonpipe.brain.measures import COMPARED
 from nonpipe.io.store import Records
 from nonpipe.stages.comparisons.differences import (
     ComparisonNotes,
@@ -21,12 +22,9 @@ def run(
     records: Records, names: list[str], designs: list[Comparison], permutations: int, seed: int
 ) -> tuple[ComparisonNotes, list[Difference], list[RegionValues]]:
     """`records` are the group's."""
-    equal, values = records.load(EqualData), records.load(LevelValues)
-    keys, notes = list(zip(values.subjects, values.levels, strict=True)), list(equal.notes)
-    measures = {
-        "influence": values.influence[:, equal.parcels],
-        "connectivity": values.connectivity[:, equal.parcels],
-    }
+    equal = records.load(EqualData)
+    keys, notes = list(zip(equal.subjects, equal.levels, strict=True)), list(equal.notes)
+    measures = dict(zip(COMPARED, records.load(LevelValues).values, strict=True))
 
     def named(places: np.ndarray) -> list[str]:
         return [names[place] for place in places]
@@ -42,7 +40,7 @@ def run(
     leaders = leaders[np.argsort(-result.influence[equal.parcels[leaders]], kind="stable")]
     regions = np.arange(len(leaders)) + 1, named(equal.parcels[leaders])
     in_regions = [
-        RegionValues("parcels", name, *regions, values.subjects, values.levels, rows[:, leaders])
+        RegionValues("parcels", name, *regions, equal.subjects, equal.levels, rows[:, leaders])
         for name, rows in measures.items()
     ]
     return ComparisonNotes(list(dict.fromkeys(notes))), list(filter(None, found)), in_regions

@@ -13,12 +13,10 @@ from nonpipe.study.lesions import Lesion
 
 def run(
     cohort: CohortNetworks,
-    influence: np.ndarray,
     positions: list[list[float]],
     lesions: list[Lesion],
 ) -> list[LesionOutcome]:
-    """The (subjects, parcels) `influence` shows which parcels any subject has."""
-    outcomes, known = [], np.isfinite(influence).any(axis=0)
+    outcomes, known = [], np.isfinite(cohort.influence).any(axis=0)
     for lesion in (lesion for lesion in lesions if lesion.parcels):
         nodes = np.isin(np.flatnonzero(known), lesion.parcels)
         places = (

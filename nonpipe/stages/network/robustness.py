@@ -7,7 +7,7 @@ import numpy as np
 from nonpipe.brain.between_modules.interlinks import highest_pairs
 from nonpipe.brain.couplings.model import Couplings
 from nonpipe.brain.links import choose_links
-from nonpipe.brain.ranking.centrality import hub_measures
+from nonpipe.brain.measures import HUB_MEASURES, Networks, measured
 from nonpipe.config.settings import NetworkSettings, SweepSettings
 from nonpipe.io.store import Records
 from nonpipe.non.lesions import damages
@@ -45,7 +45,8 @@ def run(
     lags, network = records.load(Lags), records.load(ranking.GroupNetwork)
     peaks = records.load(InfluencerRegions).peaks
     graph = ranking.linked(network.intralinks, network.interlinks, nodes)
-    hubs = hub_measures(graph, lags.residuals.T @ lags.residuals / len(lags.trials))
+    matrix = lags.residuals.T @ lags.residuals / len(lags.trials)
+    hubs = measured(Networks([graph], matrix, nodes.modules, network.r_ci), HUB_MEASURES)
     damage = persistence = np.full(len(peaks), np.nan)
     if len(peaks) and not ranking.is_fragmented(network, nodes):
         distances = space.distances(nodes.voxels[peaks], nodes.voxels, LESION_RADIUS)

@@ -7,9 +7,10 @@ import numpy as np
 from nonpipe.brain.couplings.infer import infer_couplings
 from nonpipe.brain.couplings.model import Couplings
 from nonpipe.brain.couplings.newton import fit_newton
+from nonpipe.brain.parcels.module_sources import SOURCES
 from nonpipe.io.store import Records
+from nonpipe.stages.inputs import SubjectMatrix
 from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
-from nonpipe.stages.parcels.series import ParcelCorrelation
 from nonpipe.stages.seeds import subject_seed
 
 
@@ -36,37 +37,47 @@ class FitRule:
     ridge: float
     seed: int
 
-    def fit(self, matrix: np.ndarray, modules: np.ndarray, label: str) -> Couplings:
-        matrix = matrix.astype(float)
+    def fit(
+        self, matrix: np.ndarray, modules: np.ndarray, label: str, are_weights: bool
+    ) -> Couplings:
+        matrix, seed = matrix.astype(float), subject_seed(self.seed, label)
+        if are_weights:
+            return _as_given(matrix, np.random.default_rng(seed))
         if self.method == "gaussian":
             return fit_newton(matrix, modules, float(self.ridge))
-        seed = subject_seed(self.seed, label)
         return infer_couplings(matrix, modules, self.method, self.ridge, seed)
 
 
+def _as_given(weights: np.ndarray, rng: np.random.Generator) -> Couplings:
+    """Weights are direct links already. Their order is random, since it decides ties."""
+    pairs = rng.permutation(np.argwhere(np.triu(weights, 1) > 0)).astype(np.int32)
+    values = weights[*pairs.T]
+    return Couplings(pairs, values, values, values, residual=0, sampling_error=0, converged=True)
+
+
 def assumed_modules(source: str, partitions: np.ndarray) -> np.ndarray:
-    """Modules from the data vary between networks, so the fit then assumes none."""
-    return np.asarray(partitions[0] if source == "networks" else np.ones_like(partitions[0]))
+    """Estimated modules vary between networks, so the fit then assumes none."""
+    is_fixed = source in SOURCES and not SOURCES[source].is_estimated
+    return np.asarray(partitions[0] if is_fixed else np.ones_like(partitions[0]))
 
 
 def run(
     label: str, records: Records, cohort: ParcelCohort, samples: list[Sample], rule: FitRule
 ) -> list[ParcelFit]:
-    correlation = records.load(ParcelCorrelation)
-    present, place = correlation.present, cohort.labels.index(label)
+    own = records.load(SubjectMatrix)
+    present, place = own.present, cohort.labels.index(label)
 
     def fit(matrix: np.ndarray, source: str, partitions: np.ndarray) -> Couplings:
         modules = assumed_modules(source, partitions)[present]
-        return rule.fit(matrix[np.ix_(present, present)], modules, label)
+        return rule.fit(matrix[np.ix_(present, present)], modules, label, own.are_weights)
 
-    matrix = correlation.matrix
-    fits = [ParcelFit("data", 0, fit(matrix, cohort.source, samples[0].partitions))]
+    fits = [ParcelFit("data", 0, fit(own.matrix, cohort.source, samples[0].partitions))]
     if cohort.other_source:
-        other = fit(matrix, cohort.other_source, cohort.other_partitions)
+        other = fit(own.matrix, cohort.other_source, cohort.other_partitions)
         fits.append(ParcelFit("other", 0, other))
     for number, sample in enumerate(samples):
         if sample.members[place] and sample.offset.size:
-            surrogate = fit(sample.surrogate(matrix), cohort.source, sample.partitions)
+            surrogate = fit(sample.surrogate(own.matrix), cohort.source, sample.partitions)
             fits.append(ParcelFit("surrogate", number, surrogate))
     return fits
 

@@ -1,10 +1,10 @@
-"""Other hub measures of the parcels, and attacks by each on the networks of held-out subjects."""
+"""Every measure of the parcels, and attacks by each on the networks of held-out subjects."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from nonpipe.brain.ranking.centrality import HUB_MEASURES, hub_measures
+from nonpipe.brain.measures import ATTACKS, HUB_MEASURES, MEASURES, measured
 from nonpipe.non.percolation import giant_sizes
 from nonpipe.stages.hub_agreement import HubAgreement, hub_agreement
 from nonpipe.stages.parcels.networks import CohortNetworks, SubjectNetworks
@@ -12,17 +12,23 @@ from nonpipe.stages.seeds import subject_seed
 from nonpipe.stats.bootstrap import column_means, without_rare
 from nonpipe.stats.permutation import ALPHA
 
-RANKINGS = ("ci", "degree", "k_out", "strength", "participation", "betweenness", "random")
+RANKINGS = ("ci", *ATTACKS, "random")
 FOLDS = 5
 _MODELS = ("robust", "modular")  # the paper's rule of activation, and plain removal
 
 
 @dataclass(frozen=True)
-class ParcelHubs:
-    """The `HUB_MEASURES` as (subjects, measures, parcels), averaged over the densities."""
+class ParcelMeasures:
+    """All `MEASURES`, as (subjects, measures, parcels)."""
 
     values: np.ndarray
-    means: np.ndarray
+
+    def of(self, names: list[str]) -> np.ndarray:
+        return self.values[:, [list(MEASURES).index(name) for name in names]]
+
+    def means(self, names: list[str]) -> np.ndarray:
+        """(names, parcels), over the subjects."""
+        return column_means(without_rare(self.of(names)))
 
 
 @dataclass(frozen=True)
@@ -46,24 +52,26 @@ class Attacks:
 
 
 def run(
-    cohort: CohortNetworks, influence: np.ndarray, top_fraction: float
-) -> tuple[ParcelHubs, HubAgreement, *tuple[Attacks, ...]]:
-    """`influence` is (subjects, parcels). Attacks need two subjects."""
+    cohort: CohortNetworks, top_fraction: float
+) -> tuple[ParcelMeasures, HubAgreement, *tuple[Attacks, ...]]:
+    """Attacks need two subjects."""
+    found = measures(cohort)
+    agreement = hub_agreement(
+        found.means(["influence"])[0], found.means(HUB_MEASURES), top_fraction
+    )
+    if len(cohort.labels) < 2:
+        return found, agreement
+    scores = without_rare(found.of(["influence", *ATTACKS]))
+    return found, agreement, _attacks(cohort, scores, top_fraction)
 
+
+def measures(cohort: CohortNetworks) -> ParcelMeasures:
     def measure(subject: SubjectNetworks) -> np.ndarray:
-        values = np.full((len(HUB_MEASURES), influence.shape[1]), np.nan)
-        by_density = [hub_measures(network, subject.matrix) for network in subject.networks]
-        values[:, subject.present] = np.mean(by_density, axis=0)
+        values = np.full((len(MEASURES), cohort.influence.shape[1]), np.nan)
+        values[:, subject.present] = measured(subject, list(MEASURES))
         return values
 
-    values = np.array(list(cohort.map(measure)))
-    hubs = ParcelHubs(values, column_means(without_rare(values)))
-    agreement = hub_agreement(column_means(without_rare(influence)), hubs.means, top_fraction)
-    if len(values) < 2:
-        return hubs, agreement
-    rivals = values[:, [HUB_MEASURES.index(name) for name in RANKINGS[1:-1]]]
-    scores = without_rare(np.concatenate([influence[:, None], rivals], axis=1))
-    return hubs, agreement, _attacks(cohort, scores, top_fraction)
+    return ParcelMeasures(np.array(list(cohort.map(measure))))
 
 
 def _attacks(cohort: CohortNetworks, scores: np.ndarray, top_fraction: float) -> Attacks:

@@ -8,11 +8,13 @@ from functools import partial
 import numpy as np
 
 from nonpipe.brain.couplings.model import Couplings
-from nonpipe.brain.parcels.densities import ParcelGraph, graphs_at_densities, mean_r_ci
+from nonpipe.brain.influence import mean_r_ci
+from nonpipe.brain.parcels.densities import ParcelGraph, graphs_at_densities, removal_ranks
+from nonpipe.brain.parcels.module_sources import SOURCES
 from nonpipe.io.store import Records, load_all
+from nonpipe.stages.inputs import SubjectMatrix
 from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
 from nonpipe.stages.parcels.couplings import ParcelFit
-from nonpipe.stages.parcels.series import ParcelCorrelation
 from nonpipe.stages.seeds import subject_seed
 from nonpipe.stats.reliability import agreement
 
@@ -43,7 +45,8 @@ class RankingRule:
 
     def influence(self, graphs: list[ParcelGraph], seed: int) -> np.ndarray:
         rng = np.random.default_rng([seed, 1])
-        return mean_r_ci(graphs, self.radius, self.stop_fraction, self.top_fraction, rng)
+        how = self.radius, self.stop_fraction, self.top_fraction, rng
+        return mean_r_ci((removal_ranks(graph, *how) for graph in graphs), self.top_fraction)
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,6 @@ class ParcelValues:
     ----------
     influence, surrogate : (samples, subjects, parcels); a subject has values in its own samples
     other : (subjects, parcels), the influence under the cohort's other modules
-    connectivity : (subjects, parcels), the mean C with the parcels of other modules
     similarity : (subjects,) the correlation of each one's C with the mean of the others'
     link_share : (parcels, parcels), the share of all networks that link a pair
     """
@@ -62,7 +64,6 @@ class ParcelValues:
     influence: np.ndarray
     surrogate: np.ndarray
     other: np.ndarray
-    connectivity: np.ndarray
     similarity: np.ndarray
     converged: np.ndarray
     link_share: np.ndarray
@@ -81,7 +82,6 @@ def run(
         influence=np.full((len(samples), n, size), np.nan),
         surrogate=np.full((len(samples), n, size), np.nan),
         other=np.full((n, size), np.nan),
-        connectivity=np.full((n, size), np.nan),
         similarity=np.full(n, np.nan),
         converged=np.ones(n, dtype=bool),
         link_share=np.zeros((size, size)),
@@ -108,7 +108,7 @@ def _measure(
 ) -> np.ndarray:
     """Fill in one subject's values. Return its networks' links, as indices into a flat matrix."""
     label = cohort.labels[place]
-    correlation, seed = records[label].load(ParcelCorrelation), subject_seed(seed, label)
+    correlation, seed = records[label].load(SubjectMatrix), subject_seed(seed, label)
     fits = {(f.kind, f.sample): f.couplings for f in load_all(records[label].paths, ParcelFit)}
     present, data = correlation.present, fits["data", 0]
 
@@ -119,7 +119,7 @@ def _measure(
     own = rule.influence(graphs, seed)
     for number, sample in enumerate(samples):
         if sample.members[place]:
-            refitted = number and cohort.source == "data"
+            refitted = number and SOURCES[cohort.source].is_estimated
             values.influence[number, place, present] = (
                 influence(data, sample.partitions) if refitted else own
             )
@@ -129,20 +129,12 @@ def _measure(
         values.other[place, present] = influence(other, cohort.other_partitions)
 
     matrix, mean = (m[np.ix_(present, present)] for m in (correlation.matrix, cohort.mean))
-    values.connectivity[place, present] = between_modules(matrix, samples[0].modules[present])
     if (n := len(cohort.labels)) > 1:
         pairs = np.triu_indices(len(present), 1)
         values.similarity[place] = agreement(matrix[pairs], n * mean[pairs] - matrix[pairs])
     values.converged[place] = data.converged
     first, second = present[np.vstack([graph.edges for graph in graphs])].T
     return np.asarray(first * len(cohort.mean) + second)
-
-
-def between_modules(matrix: np.ndarray, modules: np.ndarray) -> np.ndarray:
-    """Each parcel's connectivity: its mean C with the parcels of other modules."""
-    apart = np.not_equal.outer(modules, modules)
-    partners = np.where(apart.any(axis=1), apart.sum(axis=1), np.nan)
-    return np.asarray(np.sum(matrix * apart, axis=1, dtype=float) / partners)
 
 
 def warm_up() -> None:

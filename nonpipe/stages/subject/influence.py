@@ -7,7 +7,7 @@ import numpy as np
 
 from nonpipe.brain.between_modules.amplitude import without_amplitude
 from nonpipe.brain.couplings.model import Couplings
-from nonpipe.brain.influence import normalised_influence, rank_nodes
+from nonpipe.brain.influence import mean_r_ci, normalised_influence, rank_nodes
 from nonpipe.brain.links import Links
 from nonpipe.config.settings import InfluenceSettings, NetworkSettings
 from nonpipe.non import Network, giant_curve, q_rand, rank
@@ -97,5 +97,4 @@ def mean_influence(
 ) -> np.ndarray:
     """R_CI, averaged over some networks of the same nodes."""
     rule = settings.radius, settings.stop_fraction, settings.rank_by, seed, threads
-    ranks = (rank_nodes(graph, *rule).ranks for graph in graphs)
-    return np.mean([normalised_influence(r, top_fraction) for r in ranks], axis=0)
+    return mean_r_ci((rank_nodes(graph, *rule).ranks for graph in graphs), top_fraction)

@@ -2,24 +2,10 @@
 
 from collections import Counter
 
-import numpy as np
-
+from nonpipe.brain.parcels.module_sources import SMALL_MODULE
 from nonpipe.study.labels import listed
-from nonpipe.study.parcels.records import Parcels
 
-SMALL_MODULE = 10  # parcels; those of smaller modules tend to rank high
 UNASSIGNED = "Unassigned"
-
-
-def module_source(parcels: Parcels, asked: str) -> str:
-    """networks or data, for a value of `parcels.modules`."""
-    return ("networks" if len(set(parcels.networks)) > 1 else "data") if asked == "auto" else asked
-
-
-def numbered(networks: list[str]) -> tuple[list[str], np.ndarray]:
-    """The networks' names from the largest, and each parcel's number among them, from 1."""
-    names = [name for name, _ in Counter(networks).most_common()]
-    return names, np.array([names.index(network) + 1 for network in networks], dtype=int)
 
 
 def module_notes(networks: list[str]) -> list[str]:

@@ -6,6 +6,8 @@ import numpy as np
 
 from nonpipe.study.records import Run
 
+WEIGHTS = "weights"  # the kind of matrix that holds direct links
+
 
 @dataclass(frozen=True)
 class Parcels:

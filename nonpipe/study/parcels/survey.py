@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from nonpipe.brain.parcels.module_sources import SOURCES, possible_sources
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError, Refusal
 from nonpipe.io.headers import Header
@@ -20,7 +21,7 @@ from nonpipe.study.meshes import find_anatomy
 from nonpipe.study.parcels.catalogue import Catalogue, read_catalogue
 from nonpipe.study.parcels.derivatives import atlas_of
 from nonpipe.study.parcels.layout import catalogue_from, with_names_from
-from nonpipe.study.parcels.modules import module_notes, module_source
+from nonpipe.study.parcels.modules import module_notes
 from nonpipe.study.parcels.named_atlases import (
     check_release,
     has_same_order,
@@ -156,12 +157,13 @@ def check_amount(parcels: Parcels, subjects: list[ParcelSubject]) -> None:
 
 
 def _check_modules(parcels: Parcels, settings: Settings, notes: list[str]) -> None:
-    if module_source(parcels, settings.parcels.modules) == "networks":
-        if len(set(parcels.networks)) < 2:
-            raise InputError(
-                f"{parcels.source}: names fewer than two networks, but parcels.modules is "
-                "networks. Add a column network to parcels.table, or set parcels.modules to data."
-            )
+    name = possible_sources(parcels.networks, settings.parcels.modules)[0]
+    if not SOURCES[name].is_possible(parcels.networks):
+        raise InputError(
+            f"{parcels.source}: names fewer than two networks, but parcels.modules is {name}. Add "
+            "a column network to parcels.table, or set parcels.modules to data."
+        )
+    if not SOURCES[name].is_estimated:
         notes += module_notes(parcels.networks)
     if not parcels.positions and settings.evidence.significance:
         notes.append(

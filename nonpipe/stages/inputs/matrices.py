@@ -1,0 +1,93 @@
+"""A subject's phase correlation or weights between parcels, from connectivity matrices."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nonpipe.brain.parcels.geometry import from_pearson, to_pearson
+from nonpipe.stages.inputs.record import Amount, Recording, SubjectMatrix, usable_parcels
+from nonpipe.study.comparisons.design import POOLED
+from nonpipe.study.parcels.records import WEIGHTS, Parcels
+
+_USUAL_T_R = 2.0  # seconds, where only the number of volumes is known
+_FEWEST_DRAWS = 3
+
+
+@dataclass(frozen=True)
+class RunMatrix:
+    """One run's C or weights, with NaN at the parcels that it lacks.
+
+    Attributes
+    ----------
+    level : of `participants.within`; `POOLED` where there is none
+    n_volumes, t_r : NaN where they are not known
+    """
+
+    file: str
+    values: np.ndarray
+    level: str
+    n_volumes: float
+    t_r: float
+
+
+@dataclass(frozen=True)
+class MatrixRecording(Recording):
+    """The runs are averaged, each weighted by its duration if all of those are known.
+
+    `given_as` says what the files held. `band` is that of the series behind the matrices.
+    """
+
+    matrices: list[RunMatrix]
+    given_as: str
+    band: list[float]
+
+    def summary(self, parcels: Parcels) -> tuple[SubjectMatrix, *tuple[Amount, ...]]:
+        by_run = [run.values for run in self.matrices]
+        present = np.all([~np.isnan(values.diagonal()) for values in by_run], axis=0)
+        correlations = [] if self.given_as == WEIGHTS else by_run
+        usable, notes = usable_parcels(self.matrices[0].file, present, correlations, parcels)
+        levels = dict.fromkeys([POOLED, *(run.level for run in self.matrices)])
+        amounts = list(map(self._amount, levels))
+        pooled = SubjectMatrix(
+            matrix=np.where(np.outer(usable, usable), self._mean(POOLED), np.nan),
+            given_as=self.given_as,
+            n_volumes=sum(run.n_volumes for run in self.matrices),
+            degrees=round(amounts[0].degrees, 1),
+            notes=notes,
+        )
+        return pooled, *amounts
+
+    def resample(self, level: str, like: Amount | None, rng: np.random.Generator) -> np.ndarray:
+        """Gaussian signals are drawn with the matrix's correlations, and are correlated in turn.
+
+        The variance of a correlation is 1 / df, so n draws add 1 / n to it.
+        """
+        matrix = self._mean(level)
+        if not like:
+            return matrix
+        count = round(1 / (1 / like.degrees - 1 / self._amount(level).degrees))
+        known = np.ix_(*[~np.isnan(matrix.diagonal())] * 2)
+        variances, axes = np.linalg.eigh(to_pearson(matrix[known]))
+        draws = rng.normal(size=(len(axes), max(count, _FEWEST_DRAWS)))
+        signals = axes * np.sqrt(variances.clip(0)) @ draws
+        signals /= np.linalg.norm(signals, axis=1, keepdims=True)
+        matrix[known] = from_pearson(signals @ signals.T)
+        return matrix
+
+    def _at(self, level: str) -> tuple[list[RunMatrix], np.ndarray]:
+        """The level's runs, and the seconds that each lasted."""
+        runs = [run for run in self.matrices if level in (POOLED, run.level)]
+        t_r = np.nan_to_num([run.t_r for run in runs], nan=_USUAL_T_R)
+        return runs, t_r * [run.n_volumes for run in runs]
+
+    def _mean(self, level: str) -> np.ndarray:
+        runs, seconds = self._at(level)
+        weights = seconds if np.isfinite(seconds).all() else None
+        mean = np.average([run.values for run in runs], axis=0, weights=weights)
+        return np.asarray(mean, dtype=np.float32)
+
+    def _amount(self, level: str) -> Amount:
+        """Weights have no model of their noise, and so no degrees of freedom."""
+        runs, seconds = self._at(level)
+        degrees = np.minimum(2 * np.ptp(self.band) * seconds, [run.n_volumes for run in runs])
+        return Amount(level, np.nan if self.given_as == WEIGHTS else degrees.sum(), seconds.sum())
