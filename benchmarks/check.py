@@ -18,7 +18,7 @@ from pathlib import Path
 import nibabel
 import numpy as np
 
-from nonpipe.study.motion import MOTION
+from nonpipe.study.scans.motion import MOTION
 
 VOLUMES, COLUMNS = 300, 250
 BOLD = "space-MNI152NLin2009cAsym_desc-preproc_bold"

@@ -18,7 +18,7 @@ from nibabel.gifti import GiftiDataArray, GiftiImage, GiftiMetaData
 from benchmarks.fuzzing import INTEGERS, damaged, fuzz
 from nonpipe.io import gifti
 from nonpipe.io.images import image_header, read_volumes
-from nonpipe.study.atlas import check_labels, read_atlas, region_names
+from nonpipe.study.images.atlas import check_labels, read_atlas, region_names
 from tests.surface import folded
 
 NUMBERS = [*INTEGERS, -1, -(10**9), 10**7 - 1, 10**12, 99, "1e9", "1e999", "nan", "9_999_999", ""]

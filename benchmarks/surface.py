@@ -22,7 +22,7 @@ def write_subject(folder, layout, mesh):
     from nonpipe.io.images import image_header
     from nonpipe.simulate import Design
     from nonpipe.simulate.dataset import write_study
-    from nonpipe.study.surfaces import with_anatomy
+    from nonpipe.study.images.surfaces import with_anatomy
 
     surface = with_anatomy(image_header(layout).space, [mesh], None)
     design = Design(subjects=1, trials=49, voxel_size=2, module_scale=1.4, surface="cifti")

@@ -20,7 +20,7 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 from nonpipe.bundle import ROOT
-from nonpipe.report.canvas import MODULE_COLOURS
+from nonpipe.report.drawing.canvas import MODULE_COLOURS
 
 IMAGES, BIN = ROOT / "docs/images", Path(sys.executable).parent
 STEPS = {

@@ -24,10 +24,10 @@ from nonpipe.stages.subject import controls, group_modules, influence, phase
 from nonpipe.stages.subject.weights import subject_weights
 from nonpipe.stages.summed import cohort
 from nonpipe.stages.summed.excess import over_surrogates
-from nonpipe.study.events import Events
 from nonpipe.study.records import Run, Subject
 from nonpipe.study.survey import find_study
-from nonpipe.study.timing import find_timing
+from nonpipe.study.task.events import Events
+from nonpipe.study.task.timing import find_timing
 
 
 def settings(**changes):

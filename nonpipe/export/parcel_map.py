@@ -17,10 +17,10 @@ from nonpipe.stages.parcels.hubs import RANKINGS, Attacks, ParcelMeasures
 from nonpipe.stages.parcels.influence import ParcelValues
 from nonpipe.stats.bootstrap import MIN_FOR_EXCESS
 from nonpipe.stats.permutation import ALPHA
-from nonpipe.study.atlas import read_atlas
+from nonpipe.study.images.atlas import read_atlas
+from nonpipe.study.images.series import format_of
 from nonpipe.study.labels import listed
 from nonpipe.study.parcels.records import Parcels
-from nonpipe.study.series import format_of
 
 
 def run(

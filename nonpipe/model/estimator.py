@@ -51,7 +51,7 @@ from nonpipe.model.in_process.summed import analyse_group
 from nonpipe.model.memory import InMemoryWriter
 from nonpipe.non import Network
 from nonpipe.report.summary import Summary
-from nonpipe.report.trust import doubts
+from nonpipe.report.voxels.trust import doubts
 from nonpipe.run.checks import review
 from nonpipe.run.progress import each_once
 from nonpipe.spaces import Space
@@ -267,7 +267,7 @@ class InfluenceModel(BaseEstimator):
         """
         from matplotlib import pyplot
 
-        from nonpipe.report import backdrop, brains, canvas, mni_template
+        from nonpipe.report.drawing import backdrop, brains, canvas, mni_template
 
         check_is_fitted(self)
         if name == "parcels" or (name == "influence" and not self._arrays):
@@ -289,7 +289,8 @@ class InfluenceModel(BaseEstimator):
     def _plot_parcels(self) -> Any:
         from matplotlib import pyplot
 
-        from nonpipe.report import brains, canvas, mni_template, parcel_figures
+        from nonpipe.report.drawing import brains, canvas, mni_template
+        from nonpipe.report.parcels import figures as parcel_figures
 
         nodes = self.parcel_nodes_
         if nodes is None or nodes["x"].isna().any():

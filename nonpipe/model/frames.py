@@ -11,7 +11,7 @@ from pandas.api.types import is_bool_dtype, is_numeric_dtype, is_timedelta64_dty
 from nonpipe.errors import InputError
 from nonpipe.io.tables import plain_name
 from nonpipe.study.comparisons.variables import LABEL_COLUMNS
-from nonpipe.study.motion import unnamed_columns
+from nonpipe.study.scans.motion import unnamed_columns
 
 
 def store_events(events: Any, stem: Path) -> Path:

@@ -20,7 +20,7 @@ from nonpipe.model.stored_images import StoredImage, is_image, store_image
 from nonpipe.study.bids.inheritance import parse
 from nonpipe.study.labels import listed
 from nonpipe.study.listing import Listing
-from nonpipe.study.named_runs import NamedRun, list_runs
+from nonpipe.study.sheets.named_runs import NamedRun, list_runs
 
 _DEFAULT_LABEL = "01"
 # What is stored in the scratch folder is named after its argument, with a run's place in brackets.

@@ -12,7 +12,7 @@ from nonpipe.errors import InputError
 from nonpipe.io.headers import header_repairs
 from nonpipe.io.images import image_header
 from nonpipe.io.maps import as_gifti, mesh_gifti
-from nonpipe.study.acquisition import header_t_r
+from nonpipe.study.scans.acquisition import header_t_r
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from nonpipe.brain.measures import ATTACKS, MEASURES
 from nonpipe.export.writer import Writer
-from nonpipe.report.canvas import BLUE, GREY, MODULE_COLOURS, VERMILION, published
+from nonpipe.report.drawing.canvas import BLUE, GREY, MODULE_COLOURS, VERMILION, published
 from nonpipe.report.summary import Receipt, Row
 from nonpipe.report.wording import fixed, joined, listed_in_order
 from nonpipe.stages.parcels.hubs import FOLDS, RANKINGS

@@ -10,11 +10,11 @@ from nonpipe.config.settings import Settings
 from nonpipe.export.hub_descriptions import CAUTION
 from nonpipe.export.names import LESION_FIGURES
 from nonpipe.export.writer import Writer
-from nonpipe.report import brains
-from nonpipe.report.canvas import LARGE_BRAIN, VERMILION, as_text, published
+from nonpipe.report.drawing import brains
+from nonpipe.report.drawing.canvas import LARGE_BRAIN, VERMILION, as_text, published
+from nonpipe.report.drawing.mni_template import MniTemplate
 from nonpipe.report.inline import SHRINK, previews, table_uri
-from nonpipe.report.mni_template import MniTemplate
-from nonpipe.report.parcel_figures import draw_markers
+from nonpipe.report.parcels.figures import draw_markers
 from nonpipe.report.summary import Receipt, Row, Summary
 from nonpipe.report.wording import fixed, joined, listed_in_order
 from nonpipe.stages.lesions.outcome import RANDOM_LESIONS

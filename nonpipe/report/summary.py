@@ -10,8 +10,8 @@ from nonpipe.export.names import GROUP_FILES, NETWORK_FILES, Outputs
 from nonpipe.export.notes import ci_map_name
 from nonpipe.io.images import read_map
 from nonpipe.io.store import Records
-from nonpipe.report.backdrop import AnyBackdrop, group_backdrop
-from nonpipe.report.mni_template import MniTemplate
+from nonpipe.report.drawing.backdrop import AnyBackdrop, group_backdrop
+from nonpipe.report.drawing.mni_template import MniTemplate
 from nonpipe.stages.network.ranking import MIN_PROBABILITY
 from nonpipe.stages.network.voxels import GroupResponse
 from nonpipe.stages.summed.cohort import Cohort

@@ -9,8 +9,8 @@ from nonpipe.errors import InputError
 from nonpipe.export.names import DESCRIPTION
 from nonpipe.io.files import read_json
 from nonpipe.simulate.design import SPACE, TASK, Design
-from nonpipe.study.atlas import atlas_refusals
 from nonpipe.study.findings import Survey
+from nonpipe.study.images.atlas import atlas_refusals
 from nonpipe.study.labels import pick
 from nonpipe.study.listing import Listing
 from nonpipe.study.records import Subject

@@ -20,9 +20,9 @@ from nonpipe.export.ownership import published_files, sidecar
 from nonpipe.io.images import image_header, read_map
 from nonpipe.run.subject_inputs import SubjectInputs
 from nonpipe.spaces.grid import MNI
+from nonpipe.study.images.probabilities import brain_mask, cortex_mask, read_mask
 from nonpipe.study.listing import is_adult_mni
-from nonpipe.study.preprocessing import says_smoothed
-from nonpipe.study.probabilities import brain_mask, cortex_mask, read_mask
+from nonpipe.study.scans.preprocessing import says_smoothed
 
 _OF_XCP_D = re.compile(r"_desc-(denoised|interpolated|residual)[^/]*$")
 

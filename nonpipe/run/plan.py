@@ -19,7 +19,7 @@ from nonpipe.run.progress import refusing, saved_plan
 from nonpipe.run.stamps import file_stamp, run_stamps
 from nonpipe.run.subject_inputs import SubjectInputs, of_selected, of_unselected
 from nonpipe.run.workflow_config import check_report_option, settings_from
-from nonpipe.study.atlas import atlas_files, names_table
+from nonpipe.study.images.atlas import atlas_files, names_table
 from nonpipe.study.parcels.records import Parcels, ParcelStudy, ParcelSubject
 from nonpipe.study.records import Subject
 from nonpipe.study.study import Study

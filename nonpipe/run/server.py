@@ -28,8 +28,8 @@ from typing import Any
 from nonpipe.bundle import PACKAGE
 
 # What a whole run needs, in its order. A module's `warm_up` loads what each fork would load.
-_MODULES = ["run.job", "run.describe", "export.publish", "brain.influence", "report.canvas"]
-_MODULES += ["stages.subject.couplings", "report.voxel_sections"]
+_MODULES = ["run.job", "run.describe", "export.publish", "brain.influence", "report.drawing.canvas"]
+_MODULES += ["stages.subject.couplings", "report.voxels.sections"]
 _ON_DEMAND = ["stages.parcels.couplings", "stages.parcels.influence", "stages.tissue"]
 # glibc then reuses the memory of freed arrays, and takes new memory in huge pages.
 _MALLOC = {

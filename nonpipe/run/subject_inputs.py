@@ -9,7 +9,7 @@ from nonpipe.errors import InputError
 from nonpipe.export.names import Outputs
 from nonpipe.run.digests import digest
 from nonpipe.run.stamps import file_stamp, run_stamps
-from nonpipe.study.atlas import atlas_files
+from nonpipe.study.images.atlas import atlas_files
 from nonpipe.study.records import Run
 from nonpipe.study.study import Study
 from nonpipe.study.survey import survey_study

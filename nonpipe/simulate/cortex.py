@@ -19,8 +19,8 @@ def head(cifti: bool) -> tuple[Surface, np.ndarray, np.ndarray]:
 
     As in fMRIPrep's files, the medial wall holds signal in GIFTI, and is absent in CIFTI.
     """
+    from nonpipe.study.images.surfaces import FSAVERAGE5, nilearn_file, with_anatomy
     from nonpipe.study.records import FSAVERAGE
-    from nonpipe.study.surfaces import FSAVERAGE5, nilearn_file, with_anatomy
 
     meshes = [str(nilearn_file(name)) for name in ("white", "pial")]
     surface = with_anatomy(Surface.of_hemispheres(FSAVERAGE5, FSAVERAGE5), meshes, FSAVERAGE)

@@ -7,9 +7,9 @@ from nonpipe.config.settings import SelectSettings
 from nonpipe.errors import InputError
 from nonpipe.io.headers import MAX_VOLUMES
 from nonpipe.simulate.design import Design
-from nonpipe.study.afni_timing import Turn
-from nonpipe.study.event_files import read_events
-from nonpipe.study.events import choose_types
+from nonpipe.study.task.afni_timing import Turn
+from nonpipe.study.task.event_files import read_events
+from nonpipe.study.task.events import choose_types
 
 
 def with_events(design: Design, path: Path, trial_types: list[str] | None = None) -> Design:

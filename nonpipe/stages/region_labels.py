@@ -3,7 +3,7 @@
 import numpy as np
 
 from nonpipe.spaces import Space
-from nonpipe.study.atlas import read_atlas, region_names
+from nonpipe.study.images.atlas import read_atlas, region_names
 
 _NEAR = 4  # mm; a peak in the white matter takes the name of a region this near
 _AAL_BOX = [-90, -125, -71], [90, 91, 109]  # mm

@@ -9,10 +9,10 @@ from nonpipe.errors import InputError
 from nonpipe.io.images import map_header, read_map
 from nonpipe.io.text import canonical
 from nonpipe.spaces import Grid, Space
-from nonpipe.study.atlas import read_atlas
+from nonpipe.study.images.atlas import read_atlas
+from nonpipe.study.images.probabilities import lesion_mask, read_mask
 from nonpipe.study.labels import listed
 from nonpipe.study.parcels.records import Parcels
-from nonpipe.study.probabilities import lesion_mask, read_mask
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,8 @@ from nonpipe.study.bids.inheritance import Folder
 from nonpipe.study.bids.selection import list_dataset, names_version
 from nonpipe.study.comparisons.planning import with_comparisons
 from nonpipe.study.findings import Survey, with_problems
-from nonpipe.study.image_survey import only_parcels, space_code, survey_images
+from nonpipe.study.images.series import format_of
+from nonpipe.study.images.survey import only_parcels, space_code, survey_images
 from nonpipe.study.labels import pick, safe_label
 from nonpipe.study.lesions import find_lesion
 from nonpipe.study.listing import Listing
@@ -20,8 +21,7 @@ from nonpipe.study.parcels.band import study_band
 from nonpipe.study.parcels.derivatives import list_series, matching_atlases, series_in
 from nonpipe.study.parcels.survey import survey_series
 from nonpipe.study.records import Subject
-from nonpipe.study.series import format_of
-from nonpipe.study.sheet import list_sheet, unused_columns
+from nonpipe.study.sheets.sheet import list_sheet, unused_columns
 from nonpipe.study.study import Study
 
 _NO_VOXELS = "this study is analysed in parcels only."

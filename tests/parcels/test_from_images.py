@@ -10,9 +10,9 @@ from nilearn.surface import InMemoryMesh, SurfaceImage
 from nonpipe.errors import InputError
 from nonpipe.io.images import image_header, read_volumes
 from nonpipe.io.maps import write_image
+from nonpipe.study.images.surfaces import run_space
 from nonpipe.study.parcels.named_atlases import fetch_atlas
 from nonpipe.study.parcels.signals import parcel_means
-from nonpipe.study.surfaces import run_space
 from tests.parcels.stored import correlation, surveyed
 from tests.running import only
 from tests.study.tiny import AFFINE, BRAIN, SHAPE, Tiny, save, write_events

@@ -12,7 +12,7 @@ from scipy.io import savemat
 from scipy.ndimage import uniform_filter1d
 
 from nonpipe.brain.parcels.analytic import analytic_signal, cosine_orders
-from nonpipe.study.atlas import region_names
+from nonpipe.study.images.atlas import region_names
 from nonpipe.study.parcels import catalogue
 from nonpipe.study.parcels.table import Entry
 from tests.parcels import stored

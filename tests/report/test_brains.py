@@ -10,12 +10,12 @@ from PIL import Image
 from scipy.spatial.distance import pdist
 
 from nonpipe.export.names import Outputs
-from nonpipe.report import brains, mni_template
-from nonpipe.report.backdrop import group_backdrop, subject_backdrop
-from nonpipe.report.brains import INFLUENCE, draw_glass
-from nonpipe.report.canvas import module_colours
+from nonpipe.report.drawing import brains, mni_template
+from nonpipe.report.drawing.backdrop import group_backdrop, subject_backdrop
+from nonpipe.report.drawing.brains import INFLUENCE, draw_glass
+from nonpipe.report.drawing.canvas import module_colours
 from nonpipe.report.summary import Summary
-from nonpipe.report.viewer import viewer_data
+from nonpipe.report.voxels.viewer import viewer_data
 from nonpipe.spaces import Grid
 from nonpipe.spaces.grid import MNI, SCANNER
 from nonpipe.stages.subject.phase import Scan

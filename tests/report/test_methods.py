@@ -5,8 +5,9 @@ import yaml
 
 from nonpipe import __version__
 from nonpipe.config import layers
-from nonpipe.report.departures import departures
-from nonpipe.report.methods import contrasts_paragraph, methods_paragraph, references
+from nonpipe.report.references import references
+from nonpipe.report.voxels.departures import departures
+from nonpipe.report.voxels.methods import contrasts_paragraph, methods_paragraph
 from tests.running import ROOT
 
 TIMINGS = [

@@ -7,7 +7,7 @@ import pytest
 
 from nonpipe.config import layers
 from nonpipe.report.summary import Summary
-from nonpipe.report.trust import cautions, doubts, network_verdict, verdict
+from nonpipe.report.voxels.trust import cautions, doubts, network_verdict, verdict
 from nonpipe.report.wording import p_value
 
 

@@ -477,7 +477,7 @@ def test_every_message_that_tells_to_change_a_setting_is_followed(outcomes):
     keys = "|".join(re.escape(key) for key in SCHEMAS if "." in key)
     advice = re.compile(rf"\b(set|change|raise|lower|with|out of) ({keys})", re.IGNORECASE)
     files = [*ROOT.glob("nonpipe/study/**/*.py"), ROOT / "nonpipe/run/checks.py"]
-    files.remove(ROOT / "nonpipe/study/meshes.py")  # tests/surface follows its advice
+    files.remove(ROOT / "nonpipe/study/images/meshes.py")  # tests/surface follows its advice
     nodes = [node for path in files for node in ast.walk(ast.parse(path.read_text()))]
     texts = [n.value for n in nodes if isinstance(n, ast.Constant) and isinstance(n.value, str)]
     said = "\n".join(before for before, *_ in outcomes)

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from nonpipe.study.confounds import read_confounds
-from nonpipe.study.motion import MOTION
+from nonpipe.study.scans.confounds import read_confounds
+from nonpipe.study.scans.motion import MOTION
 from tests.study.tiny import VOLUMES, assert_same, motion, peak_error, save, signal, write_table
 
 

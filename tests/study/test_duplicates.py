@@ -10,7 +10,7 @@ import pytest
 from nibabel import cifti2, gifti
 
 from nonpipe.errors import InputError
-from nonpipe.study.duplicates import SeenRuns
+from nonpipe.study.scans.duplicates import SeenRuns
 from tests.parcels.stored import BRAIN, CLEAN, NAMES, sheet, surveyed
 from tests.study.tiny import Tiny, save, signal
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from nonpipe.errors import Excluded, InputError
 from nonpipe.io.images import read_map
 from nonpipe.spaces import Grid
-from nonpipe.study.atlas import read_atlas
+from nonpipe.study.images.atlas import read_atlas
 from tests.study.test_tables import seeded
 from tests.study.tiny import (
     AFFINE,

@@ -8,8 +8,8 @@ import pytest
 from scipy.ndimage import gaussian_filter, shift
 
 from nonpipe.io.images import map_header
-from nonpipe.study.masks import given_mask
-from nonpipe.study.probabilities import brain_mask, cortex_mask, lesion_mask
+from nonpipe.study.images.masks import given_mask
+from nonpipe.study.images.probabilities import brain_mask, cortex_mask, lesion_mask
 
 PLACES = np.indices((48, 48, 48))
 RADIUS = np.linalg.norm(PLACES - 23.5, axis=0)

@@ -6,7 +6,7 @@ import pytest
 
 from nonpipe.errors import InputError
 from nonpipe.run.checks import accept_study
-from nonpipe.study.motion import MOTION
+from nonpipe.study.scans.motion import MOTION
 from tests.study.tiny import AFFINE, assert_same, motion, save, signal, write_events, write_table
 
 

@@ -12,7 +12,7 @@ import pytest
 from nonpipe.config import layers
 from nonpipe.errors import InputError
 from nonpipe.stages.subject import phase
-from nonpipe.study.motion import MOTION
+from nonpipe.study.scans.motion import MOTION
 from nonpipe.study.survey import find_study
 
 SPACE = "MNI152NLin2009cAsym"

@@ -12,8 +12,8 @@ from nilearn.surface import InMemoryMesh, SurfaceImage
 
 from nonpipe.brain.percolation.matching import matched_dice
 from nonpipe.model import InfluenceModel
-from nonpipe.report.brains import INFLUENCE, draw_glass
-from nonpipe.report.surface_backdrop import SurfaceBackdrop
+from nonpipe.report.drawing.brains import INFLUENCE, draw_glass
+from nonpipe.report.drawing.surface_backdrop import SurfaceBackdrop
 from nonpipe.simulate import Design, cortex, simulate_study
 from tests.report.browsing import opened
 from tests.running import BIN, call, column, dry_run, nonpipe, only, published, rows

@@ -8,8 +8,8 @@ import pytest
 from nibabel import cifti2
 
 from nonpipe.errors import InputError
-from nonpipe.study import meshes
-from nonpipe.study.atlas import read_atlas, region_names
+from nonpipe.study.images import meshes
+from nonpipe.study.images.atlas import read_atlas, region_names
 from tests.running import forked
 from tests.study.tiny import T_R, VOLUMES, Tiny, write_events, write_table
 from tests.surface.folded import (

@@ -15,8 +15,8 @@ from nilearn.datasets import load_fsaverage
 from nonpipe.errors import InputError
 from nonpipe.io import gifti
 from nonpipe.io.images import image_header, read_volumes
-from nonpipe.study import meshes
-from nonpipe.study.atlas import read_atlas
+from nonpipe.study.images import meshes
+from nonpipe.study.images.atlas import read_atlas
 from tests.study.tiny import T_R, VOLUMES
 from tests.surface import folded
 from tests.surface.folded import ALONG, N, add_subject, save_meshes, save_pair, scan, series, study

@@ -8,7 +8,7 @@ import pytest
 
 from nonpipe.brain.parcels.analytic import analytic_signal, continuous_correlation, task_regressors
 from nonpipe.errors import InputError
-from nonpipe.study.motion import MOTION
+from nonpipe.study.scans.motion import MOTION
 from tests.parcels.stored import CLEAN, COUNT, NAMES, T_R, VOLUMES, surveyed
 from tests.study.tiny import save, write_events, write_table
 

@@ -211,7 +211,12 @@ def test_a_checkout_runs_the_code_that_it_hashes(project, tmp_path):
         return call(BIN / "snakemake", *flags, cwd=project)
 
     run()
-    for name in ("__init__.py", "study/bids/layout.py", "config/settings.py", "report/figures.py"):
+    for name in (
+        "__init__.py",
+        "study/bids/layout.py",
+        "config/settings.py",
+        "report/voxels/figures.py",
+    ):
         edit(name, "# a new release")
     (checkout / "workflow/scripts/phase.py").touch()
     assert "phase" not in planned(run())

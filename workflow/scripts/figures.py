@@ -4,7 +4,7 @@ run_as_job(snakemake)
 
 from nonpipe.export.writer import Writer
 from nonpipe.io import store
-from nonpipe.report import figures
+from nonpipe.report.voxels import figures
 
 inputs, params = snakemake.input, snakemake.params
 writer = Writer.for_rule(params)

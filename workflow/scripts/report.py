@@ -5,14 +5,11 @@ run_as_job(snakemake)
 from nonpipe.export.writer import Writer
 from nonpipe.io import store
 from nonpipe.io.files import read_json
-from nonpipe.report import (
-    comparison_section,
-    lesion_section,
-    parcel_section,
-    report,
-    voxel_sections,
-)
-from nonpipe.report.mni_template import MniTemplate
+from nonpipe.report import lesion_section, report
+from nonpipe.report.comparisons import section as comparison_section
+from nonpipe.report.drawing.mni_template import MniTemplate
+from nonpipe.report.parcels import section as parcel_section
+from nonpipe.report.voxels import sections as voxel_sections
 
 inputs, params = snakemake.input, snakemake.params
 writer, settings, voxels, parcels = Writer.for_rule(params), params.settings, None, None

@@ -5,7 +5,7 @@ run_as_job(snakemake)
 from nonpipe.export.writer import Writer
 from nonpipe.io import store
 from nonpipe.io.files import read_json
-from nonpipe.report import scan_figures
+from nonpipe.report.voxels import scan_figures
 from nonpipe.study.records import Subject
 
 inputs, params = snakemake.input, snakemake.params

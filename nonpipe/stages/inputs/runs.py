@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from nonpipe.brain.parcels.analytic import analytic_signal, cosine_orders, task_regressors
-from nonpipe.study.confounds import read_confounds
 from nonpipe.study.parcels.records import ParcelRun, Parcels
 from nonpipe.study.parcels.signals import has_signal, read_signals
+from nonpipe.study.scans.confounds import read_confounds
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from nonpipe.brain.percolation.gap import gap_in_mm, leave_gap
 from nonpipe.config.settings import ModulesSettings
 from nonpipe.errors import Excluded
 from nonpipe.stages.network.voxels import GroupResponse
-from nonpipe.study.atlas import read_atlas
+from nonpipe.study.images.atlas import read_atlas
 
 
 @dataclass(frozen=True)

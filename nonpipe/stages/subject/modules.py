@@ -19,7 +19,7 @@ from nonpipe.stages.subject.filter import (
     share_lacking,
 )
 from nonpipe.stages.subject.phase import Scan, Trials
-from nonpipe.study.atlas import read_atlas
+from nonpipe.study.images.atlas import read_atlas
 
 
 @dataclass(frozen=True)

@@ -13,10 +13,10 @@ from nonpipe.spaces import Space
 from nonpipe.spaces.cubes import summing
 from nonpipe.stages.subject.weights import RunWeights, subject_weights
 from nonpipe.stats.regression import regress_out
-from nonpipe.study.masks import computed_mask, given_mask
+from nonpipe.study.images.masks import computed_mask, given_mask
+from nonpipe.study.images.series import read_slabs
+from nonpipe.study.images.surfaces import run_space
 from nonpipe.study.records import Subject
-from nonpipe.study.series import read_slabs
-from nonpipe.study.surfaces import run_space
 
 log = logging.getLogger(__name__)
 

@@ -10,8 +10,8 @@ from nonpipe.brain.signal import predicted
 from nonpipe.brain.signal.drift import drift_basis, with_confounds
 from nonpipe.brain.trials import trial_volumes
 from nonpipe.stats.regression import regress_out
-from nonpipe.study.confounds import read_confounds
 from nonpipe.study.records import Run, Subject
+from nonpipe.study.scans.confounds import read_confounds
 
 _MAX_TYPES = 24  # more would leave each too few volumes
 

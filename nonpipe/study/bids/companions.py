@@ -9,7 +9,7 @@ from nonpipe.io.headers import EXTENSIONS
 from nonpipe.study.bids.inheritance import BidsFile, Folder, best_matches, sole
 from nonpipe.study.labels import listed, natural
 from nonpipe.study.listing import RunFiles
-from nonpipe.study.motion import realignment_file
+from nonpipe.study.scans.motion import realignment_file
 from nonpipe.study.tools.names import absent_entities, is_giga, is_xcp_d, lost_entities
 
 _TABLES = (".tsv", ".csv", ".txt")

@@ -15,9 +15,9 @@ from nonpipe.io.sidecars import read_fields
 from nonpipe.study.bids.companions import run_files
 from nonpipe.study.bids.inheritance import BidsFile, Folder
 from nonpipe.study.bids.layout import find_folders
+from nonpipe.study.images.meshes import template_of
 from nonpipe.study.labels import listed, natural, pick, subject_labels
 from nonpipe.study.listing import Finder, Listing, is_standard, mixed_cohorts
-from nonpipe.study.meshes import template_of
 from nonpipe.study.tools.names import run_labels, version_of, without_concatenations
 
 _PREFERRED_SPACES = ["MNI152NLin2009cAsym", "MNI152NLin6Asym"]

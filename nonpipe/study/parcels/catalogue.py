@@ -15,7 +15,7 @@ from nonpipe.io.headers import Header, is_surface
 from nonpipe.io.images import map_header
 from nonpipe.io.text import encoding_note, folded
 from nonpipe.spaces import Space
-from nonpipe.study.atlas import check_labels, names_table, read_atlas, stored_names
+from nonpipe.study.images.atlas import check_labels, names_table, read_atlas, stored_names
 from nonpipe.study.labels import listed
 from nonpipe.study.parcels.agreement import (
     Voxels,

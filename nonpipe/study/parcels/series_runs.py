@@ -10,18 +10,18 @@ from nonpipe.errors import Refusal
 from nonpipe.io.series_file import VOLUMES_IN_ROWS, SeriesFile
 from nonpipe.io.sidecars import Field, positive, read_fields
 from nonpipe.io.time_series import read_series
-from nonpipe.study.acquisition import find_acquisition, read_sidecars
 from nonpipe.study.bids.inheritance import parse
-from nonpipe.study.events import Events
 from nonpipe.study.listing import RunFiles
-from nonpipe.study.motion import mean_displacement
-from nonpipe.study.onsets import in_seconds
 from nonpipe.study.parcels.catalogue import Catalogue
 from nonpipe.study.parcels.layout import arrange
 from nonpipe.study.parcels.records import ParcelRun
 from nonpipe.study.parcels.signals import has_signal, placed
 from nonpipe.study.records import Run
-from nonpipe.study.runs import has_events
+from nonpipe.study.scans.acquisition import find_acquisition, read_sidecars
+from nonpipe.study.scans.motion import mean_displacement
+from nonpipe.study.scans.runs import has_events
+from nonpipe.study.task.events import Events
+from nonpipe.study.task.onsets import in_seconds
 from nonpipe.study.tools.history import (
     all_sidecars,
     divided,

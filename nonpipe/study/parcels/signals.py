@@ -6,13 +6,13 @@ from nonpipe.brain.phase import HUGE
 from nonpipe.errors import Unavailable
 from nonpipe.io.images import map_header
 from nonpipe.io.time_series import read_series
-from nonpipe.study.atlas import read_atlas
+from nonpipe.study.images.atlas import read_atlas
+from nonpipe.study.images.masks import given_mask
+from nonpipe.study.images.series import read_slabs
+from nonpipe.study.images.surfaces import run_space
 from nonpipe.study.labels import listed
-from nonpipe.study.masks import given_mask
 from nonpipe.study.parcels.records import ParcelRun, Parcels
 from nonpipe.study.records import Run
-from nonpipe.study.series import read_slabs
-from nonpipe.study.surfaces import run_space
 
 MIN_COVERAGE = 0.5  # of a parcel's voxels, inside the run's field of view and its mask
 _ZERO_FILL = 15  # successive zeros, as where one of several concatenated runs lacks a parcel

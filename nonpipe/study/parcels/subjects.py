@@ -5,10 +5,7 @@ from pathlib import Path
 
 from nonpipe.config.settings import Settings
 from nonpipe.errors import Refusal
-from nonpipe.study.confounds import require_own_motion
-from nonpipe.study.duplicates import SeenRuns
 from nonpipe.study.listing import Finder
-from nonpipe.study.motion import mean_displacement
 from nonpipe.study.parcels.band import passed_band
 from nonpipe.study.parcels.catalogue import Catalogue
 from nonpipe.study.parcels.records import ParcelRun, ParcelSubject
@@ -16,7 +13,10 @@ from nonpipe.study.parcels.series_runs import events_refusal, series_runs
 from nonpipe.study.parcels.signals import missing_note
 from nonpipe.study.problems import Problems, once
 from nonpipe.study.records import Run
-from nonpipe.study.runs import Draft, with_events
+from nonpipe.study.scans.confounds import require_own_motion
+from nonpipe.study.scans.duplicates import SeenRuns
+from nonpipe.study.scans.motion import mean_displacement
+from nonpipe.study.scans.runs import Draft, with_events
 
 HAEMODYNAMIC_DELAY = 5.0  # seconds, by which a condition's volumes follow its events
 

@@ -15,9 +15,9 @@ from nonpipe.io.images import map_header
 from nonpipe.io.series_file import MAX_VALUES, SeriesFile
 from nonpipe.spaces import Space, Surface
 from nonpipe.study.bids.inheritance import parse
-from nonpipe.study.duplicates import SeenRuns
+from nonpipe.study.images.meshes import find_anatomy
+from nonpipe.study.images.surfaces import with_anatomy
 from nonpipe.study.listing import Finder, Listing, is_standard
-from nonpipe.study.meshes import find_anatomy
 from nonpipe.study.parcels.catalogue import Catalogue, read_catalogue
 from nonpipe.study.parcels.derivatives import atlas_of
 from nonpipe.study.parcels.layout import catalogue_from, with_names_from
@@ -32,8 +32,8 @@ from nonpipe.study.parcels.records import Parcels, ParcelStudy, ParcelSubject
 from nonpipe.study.parcels.series_runs import open_series
 from nonpipe.study.parcels.subjects import from_series
 from nonpipe.study.problems import Problems
-from nonpipe.study.runs import Draft
-from nonpipe.study.surfaces import with_anatomy
+from nonpipe.study.scans.duplicates import SeenRuns
+from nonpipe.study.scans.runs import Draft
 
 
 def survey_series(

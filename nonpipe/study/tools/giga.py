@@ -8,9 +8,9 @@ import numpy as np
 from nonpipe.io.sidecars import positive, read_fields
 from nonpipe.io.tables import Table
 from nonpipe.study.bids.inheritance import BidsFile
-from nonpipe.study.confounds import non_steady_volumes
 from nonpipe.study.listing import RunFiles
-from nonpipe.study.motion import DISPLACEMENT
+from nonpipe.study.scans.confounds import non_steady_volumes
+from nonpipe.study.scans.motion import DISPLACEMENT
 from nonpipe.study.tools.names import is_giga
 from nonpipe.study.tools.originals import acquired_volumes, original_confounds
 from nonpipe.study.tools.records import History

@@ -9,11 +9,11 @@ import numpy as np
 from nonpipe.config.settings import PhaseSettings
 from nonpipe.plurals import counted
 from nonpipe.study.bids.inheritance import parse
-from nonpipe.study.confounds import Confounds, choose_confounds
 from nonpipe.study.labels import listed
 from nonpipe.study.listing import RunFiles
-from nonpipe.study.motion import mean_displacement
 from nonpipe.study.records import Run
+from nonpipe.study.scans.confounds import Confounds, choose_confounds
+from nonpipe.study.scans.motion import mean_displacement
 from nonpipe.study.tools.giga import giga_history
 from nonpipe.study.tools.halfpipe import halfpipe_history
 from nonpipe.study.tools.names import (

@@ -9,7 +9,7 @@ from nonpipe.io.tables import Table, read_table
 from nonpipe.study.bids.inheritance import BidsFile, dataset_of, parse, visible
 from nonpipe.study.bids.layout import datasets_behind
 from nonpipe.study.listing import RunFiles
-from nonpipe.study.motion import DISPLACEMENT
+from nonpipe.study.scans.motion import DISPLACEMENT
 from nonpipe.study.tools.names import lost_entities, same_run
 
 

@@ -10,7 +10,7 @@ from nonpipe.io.sidecars import nested, positive, read_fields
 from nonpipe.io.tables import Table
 from nonpipe.study.bids.inheritance import BidsFile, parse
 from nonpipe.study.listing import RunFiles
-from nonpipe.study.motion import DISPLACEMENT, MOTION, displacement_column, read_unhashed
+from nonpipe.study.scans.motion import DISPLACEMENT, MOTION, displacement_column, read_unhashed
 from nonpipe.study.tools.names import files_of_parts, is_part, lost_entities, table_beside
 from nonpipe.study.tools.originals import acquired_volumes
 from nonpipe.study.tools.records import History

@@ -1,0 +1,127 @@
+"""Draw the figures of the comparisons, and collect what the report says of them."""
+
+from pathlib import Path
+from typing import Any
+
+from nonpipe.config.settings import Settings
+from nonpipe.export.comparison_descriptions import SELECTION
+from nonpipe.export.names import COMPARISON_FIGURES, COMPARISON_TABLES
+from nonpipe.export.writer import Writer
+from nonpipe.plurals import counted
+from nonpipe.report.comparisons.figures import draw_comparison
+from nonpipe.report.drawing.mni_template import MniTemplate
+from nonpipe.report.inline import SHRINK, previews, table_uri
+from nonpipe.report.references import FWE_CORRECTION, references
+from nonpipe.report.summary import Receipt, Row, Summary
+from nonpipe.report.wording import for_format, joined
+from nonpipe.stats.permutation import ALPHA
+from nonpipe.study.parcels.records import Parcels
+from nonpipe.study.parcels.subjects import HAEMODYNAMIC_DELAY
+
+_MAX_DOWNLOAD = 2_000_000  # bytes; a larger table is linked, and not included in the page
+_MAX_NAMED = 6
+
+
+def run(
+    receipt: Receipt,
+    summary: Summary | None,
+    parcels: Parcels,
+    settings: Settings,
+    writer: Writer,
+    template: MniTemplate | None,
+) -> dict[str, Any]:
+    """`summary` is that of the voxel analyses. `finding` holds the lines for the console."""
+    outputs, before = writer.outputs, len(writer.files)
+    writer.clear(outputs.figure_files(None, COMPARISON_FIGURES))
+    rows, shown = receipt["tables"].get("comparisons", []), []
+    for row, test in zip(rows, receipt["tests"], strict=True):
+        if row["n_significant"]:
+            name = f"comparison{test['tag']}{test['description']}"
+            formats = settings.report.figure_formats
+            draw_comparison(name, test, summary, parcels.positions, template, formats, writer)
+            shown.append(row | {"figure": name})
+    paths = {name: writer.folder / outputs.comparison_table(name) for name in COMPARISON_TABLES}
+    paths = {name: path for name, path in paths.items() if path.exists()}
+    verdict = for_format(_verdict(rows), outputs.format)
+    paragraph = for_format(_paragraph(receipt, settings), outputs.format) if rows else ""
+    return {
+        "finding": [verdict],
+        "verdict": verdict,
+        "designs": receipt["designs"],
+        "notes": [for_format(note, outputs.format) for note in receipt["notes"]],
+        "rows": rows,
+        "clusters": receipt["tables"].get("clusters", []),
+        "selection": SELECTION,
+        "significant": shown,
+        "figures": previews(writer.folder, writer.files[before:], SHRINK),
+        "downloads": {
+            name: (path.name, _link(path, writer.folder)) for name, path in paths.items()
+        },
+        "methods": paragraph,
+        "references": references(paragraph),
+    }
+
+
+def _link(path: Path, folder: Path) -> str:
+    is_small = path.stat().st_size <= _MAX_DOWNLOAD
+    return table_uri(path) if is_small else path.relative_to(folder).as_posix()
+
+
+def _verdict(rows: list[Row]) -> str:
+    if not rows:
+        return "No comparison could be tested."
+    names = [
+        f"{row['measure']} by {row['contrast']} in "
+        + counted(row["n_significant"], row["analysis"].removesuffix("s"))
+        for row in rows
+        if row["n_significant"]
+    ]
+    rest = f" and {len(names) - _MAX_NAMED} more" * (len(names) > _MAX_NAMED)
+    return (
+        f"Of {counted(len(rows), 'comparison')}, {len(names) or 'none'} "
+        f"{'are' if names[1:] else 'is'} significant (p < {ALPHA}, FWE-corrected within "
+        f"each){': ' * bool(names)}{', '.join(names[:_MAX_NAMED])}{rest}."
+    )
+
+
+def _paragraph(receipt: Receipt, settings: Settings) -> str:
+    asked, tests = settings.participants, receipt["tests"]
+    measures = {
+        analysis: list(dict.fromkeys(t["measure"] for t in tests if t["analysis"] == analysis))
+        for analysis in ("parcels", "voxels")
+    }
+    sentences = [
+        f"A linear model was fitted for each design ({'; '.join(receipt['designs'])}).",
+        *(f"In {k}, it was fitted to {joined(v)}." for k, v in measures.items() if v),
+        "Subjects with a missing value were excluded from the tests that needed it.",
+    ]
+    if asked.within:
+        sentences.append(
+            f"Each subject was measured in each {asked.within} on the same nodes, and entered a "
+            "test through a weighted sum of those measures."
+        )
+    if asked.within == "condition" and measures["parcels"]:
+        sentences.append(
+            f"In parcels, a condition's volumes followed its events by {HAEMODYNAMIC_DELAY:g} s."
+        )
+    if measures["parcels"]:
+        sentences.append(
+            "All networks that were compared had the same parcels, and were estimated from data "
+            "with the same effective degrees of freedom."
+        )
+    if "connectivity" in measures["voxels"]:
+        sentences.append(
+            "For the connectivity of voxels, a node's statistic was the sum of the fourth powers "
+            "of its pairs' effects."
+        )
+    sentences += [
+        "The t and F statistics allowed for unequal variances.",
+        f"Two-sided p-values were obtained from {settings.evidence.flips:,} permutations and as "
+        "many sign flips of the residuals (Freedman and Lane, 1983; Winkler et al., 2014), and the "
+        "higher p-value was kept.",
+        "Where the groups' variances differed, a result also had to pass a bootstrap within the "
+        "groups.",
+        *["Families were rearranged as wholes (Winkler et al., 2015)."] * bool(asked.family),
+        f"Within each map, the p-values were {FWE_CORRECTION}.",
+    ]
+    return " ".join(sentences)

@@ -1,0 +1,1 @@
+"""What the figures share: their look, and the brain behind a map."""

@@ -1,0 +1,1 @@
+"""The figures and the words of the parcel analysis."""

@@ -1,0 +1,66 @@
+"""The works that the methods paragraphs cite."""
+
+_REFERENCES = {
+    "Benjamini and Hochberg, 1995": (
+        "Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate: a practical and "
+        "powerful approach to multiple testing. Journal of the Royal Statistical Society B 57, "
+        "289–300."
+    ),
+    "Blondel et al., 2008": (
+        "Blondel VD, Guillaume JL, Lambiotte R, Lefebvre E (2008). Fast unfolding of communities "
+        "in large networks. Journal of Statistical Mechanics, P10008."
+    ),
+    "Freedman and Lane, 1983": (
+        "Freedman D, Lane D (1983). A nonstochastic interpretation of reported significance "
+        "levels. Journal of Business and Economic Statistics 1, 292–298."
+    ),
+    "Hotelling, 1931": (
+        "Hotelling H (1931). The generalization of Student's ratio. Annals of Mathematical "
+        "Statistics 2, 360–378."
+    ),
+    "Huh and Jhun, 2001": (
+        "Huh MH, Jhun M (2001). Random permutation testing in multiple linear regression. "
+        "Communications in Statistics: Theory and Methods 30, 2023–2032."
+    ),
+    "Newman, 2004": (
+        "Newman MEJ (2004). Analysis of weighted networks. Physical Review E 70:056131."
+    ),
+    "MacMahon and Garlaschelli, 2015": (
+        "MacMahon M, Garlaschelli D (2015). Community detection for correlation matrices. "
+        "Physical Review X 5, 021006."
+    ),
+    "Morone et al., 2017": (
+        "Morone F, Roth K, Min B, Stanley HE, Makse HA (2017). Model of brain activation predicts "
+        "the neural collective influence map of the brain. Proceedings of the National Academy "
+        "of Sciences 114, 3849–3854."
+    ),
+    "Nichols and Holmes, 2002": (
+        "Nichols TE, Holmes AP (2002). Nonparametric permutation tests for functional "
+        "neuroimaging: a primer with examples. Human Brain Mapping 15, 1–25."
+    ),
+    "Victor and Mast, 1991": (
+        "Victor JD, Mast J (1991). A new statistic for steady-state evoked potentials. "
+        "Electroencephalography and Clinical Neurophysiology 78, 378–388."
+    ),
+    "Westfall and Young, 1993": (
+        "Westfall PH, Young SS (1993). Resampling-Based Multiple Testing: Examples and Methods for "
+        "p-Value Adjustment. Wiley, New York."
+    ),
+    "Winkler et al., 2014": (
+        "Winkler AM, Ridgway GR, Webster MA, Smith SM, Nichols TE (2014). Permutation inference "
+        "for the general linear model. NeuroImage 92, 381–397."
+    ),
+    "Winkler et al., 2015": (
+        "Winkler AM, Webster MA, Vidaurre D, Nichols TE, Smith SM (2015). Multi-level block "
+        "permutation. NeuroImage 123, 253–268."
+    ),
+}
+FWE_CORRECTION = (
+    "corrected for the family-wise error (FWE) with the step-down maximum statistic "
+    "(Westfall and Young, 1993)"
+)
+
+
+def references(paragraph: str) -> list[str]:
+    """The works that a paragraph cites."""
+    return [work for citation, work in _REFERENCES.items() if citation in paragraph]

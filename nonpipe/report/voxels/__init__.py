@@ -1,0 +1,1 @@
+"""The figures and the words of the voxel analyses."""

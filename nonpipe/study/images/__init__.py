@@ -1,0 +1,1 @@
+"""Images and what goes with them: their grids, masks, meshes and atlases."""

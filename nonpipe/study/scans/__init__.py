@@ -1,0 +1,1 @@
+"""What is known of each run beside its values: its timing, its motion and its history."""

@@ -1,0 +1,97 @@
+"""Runs that are copies of one another, even if one was rescaled or saved in another type.
+
+They are recognised by the changes over their first volumes, at a sample of their locations.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, partial
+from itertools import islice
+
+import numpy as np
+
+from nonpipe.errors import InputError
+from nonpipe.io import cifti, gifti
+from nonpipe.io.images import image_header, read_volumes
+from nonpipe.study.images.series import format_of
+
+_SIDE = 32  # a sample has this many volumes and parcels, or as many voxels in all
+_VOLUMES = 12  # of an image that may be a copy; of any other, only two are read
+_FEWEST = 30  # values that change, without which a sample could match by chance
+_SHARED_COMPONENTS = 3
+_ALIKE, _SAME_NOISE = 0.99, 0.9  # correlations
+
+
+class SeenRuns:
+    """The runs of the subjects so far. Every test takes them to be independent."""
+
+    def __init__(self) -> None:
+        self._runs: list[tuple[str, Callable[[], np.ndarray]]] = []
+        self._sketches = np.empty((1, _SIDE**2), dtype=np.float32)
+
+    def add_series(self, label: str, path: object, series: np.ndarray) -> None:
+        """Of (volumes, parcels). Each parcel of a copy may have been given a scale of its own."""
+        parcels = np.linspace(0, series.shape[1] - 1, min(_SIDE, series.shape[1])).astype(int)
+        changes = _changes(series[: 2 * _SIDE + 1 : 2, parcels])
+        changes /= np.linalg.norm(changes, axis=0).clip(1e-300)
+        self._add(label, path, changes.ravel(), lambda: changes)
+
+    def add_image(self, label: str, path: object, files: list[str]) -> None:
+        """`files` are the run's one image, or its volumes."""
+        longer = cache(partial(_image_changes, files, _VOLUMES))
+        self._add(label, path, _image_changes(files, 2).ravel(), longer)
+
+    def _add(
+        self, label: str, path: object, sketch: np.ndarray, changes: Callable[[], np.ndarray]
+    ) -> None:
+        """Raise `InputError` if the run is a copy of an earlier one."""
+        if np.count_nonzero(sketch) < _FEWEST:
+            return
+        count, unit = len(self._runs), np.pad(sketch, (0, _SIDE**2 - len(sketch)))
+        unit = (unit / np.linalg.norm(unit)).astype(np.float32)
+        for place in np.flatnonzero(self._sketches[:count] @ unit > _ALIKE):
+            original, others = self._runs[place]
+            if _have_the_same_noise(others(), changes()):
+                raise InputError(
+                    f"{path}: holds the same data as {original}, and a run must count once. Give "
+                    "the right file, or remove the copy."
+                )
+        if count == len(self._sketches):
+            self._sketches = np.tile(self._sketches, (2, 1))
+        self._sketches[count] = unit
+        self._runs.append((f"{path} of sub-{label}", changes))
+
+
+def _have_the_same_noise(first: np.ndarray, second: np.ndarray) -> bool:
+    """Two people may share a strong response, but not what its leading components leave."""
+    if first.shape != second.shape or len(first) <= _SHARED_COMPONENTS:
+        return False
+    rest = np.linalg.svd(first)[0][:, _SHARED_COMPONENTS:].T
+    first, second = np.ravel(rest @ first), np.ravel(rest @ second)
+    return bool(first @ second > _SAME_NOISE * np.linalg.norm(first) * np.linalg.norm(second))
+
+
+def _image_changes(files: list[str], count: int) -> np.ndarray:
+    """Over the first `count` volumes. A damaged file is reported when it is analysed."""
+    with suppress(InputError, OSError), np.errstate(all="ignore"):
+        if (form := format_of(files[0])) == "nifti":
+            volumes = (
+                volume[_places(len(volume))].astype(float) * header.slope + header.inter
+                for header in map(image_header, files)
+                for volume in read_volumes(header)
+            )
+            return _changes(np.array(list(islice(volumes, count))))
+        start = (gifti if form == "gifti" else cifti).read_start(image_header(files[0]), count)
+        return _changes(start[:, _places(start.shape[1])])
+    return np.empty((0, 0))
+
+
+@cache
+def _places(size: int) -> np.ndarray:
+    return np.unique(np.random.default_rng(0).integers(size, size=_SIDE**2))
+
+
+def _changes(values: np.ndarray) -> np.ndarray:
+    with np.errstate(all="ignore"):
+        changes = np.diff(values.astype(float), axis=0)
+    return np.where(np.abs(changes) < 1e100, changes, 0)

@@ -1,0 +1,1 @@
+"""Runs that are listed one by one, in a sample sheet or as arguments."""
