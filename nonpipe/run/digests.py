@@ -16,6 +16,7 @@ from nonpipe.config.settings import Settings
 from nonpipe.run.stamps import file_stamp
 
 IMPORT = re.compile(r"^\s*from nonpipe([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_MODULE_ENDS = ".py", "/__init__.py"
 # Settings count by their values, and the frame of a job does not shape its result.
 _UNHASHED = {PACKAGE / "config/settings.py", PACKAGE / "run/server.py", PACKAGE / "run/progress.py"}
 # The settings, or sections, that leave a subject's maps and tables as they are.
@@ -63,6 +64,8 @@ def _imports(path: Path) -> list[Path]:
     imported = [*path.parent.glob("templates/[!.]*")] if "from jinja2" in text else []
     for module, names in IMPORT.findall(text):
         base = PACKAGE.joinpath(*module.split(".")[1:])
-        inner = [base / f"{name}.py" for name in re.findall(r"\w+", names)]
+        inner = [
+            base / f"{name}{end}" for name in re.findall(r"\w+", names) for end in _MODULE_ENDS
+        ]
         imported += [base.with_suffix(".py"), base / "__init__.py", *inner]
     return [path for path in imported if path.is_file()]

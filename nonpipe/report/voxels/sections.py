@@ -12,6 +12,7 @@ from nonpipe.report import hubs, wording
 from nonpipe.report.drawing.backdrop import Backdrop
 from nonpipe.report.drawing.mni_template import MniTemplate
 from nonpipe.report.inline import SHRINK, previews, table_uri
+from nonpipe.report.references import references
 from nonpipe.report.summary import Receipt, Summary, summarise
 from nonpipe.report.voxels import group_methods, methods, trust
 from nonpipe.report.voxels.departures import departures
@@ -135,5 +136,5 @@ def _methods(
     predicted = any(timing["reference"] == "predicted" for timing in timings)
     return {name: in_format(text) for name, text in texts.items()} | {
         "departures": [(in_format(text), undo) for text, undo in departures(settings, predicted)],
-        "references": methods.references(" ".join(texts.values())),
+        "references": references(" ".join(texts.values())),
     }
