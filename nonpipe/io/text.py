@@ -1,6 +1,6 @@
 """Text files, in whichever encoding they were saved."""
 
-import codecs
+import json
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -11,13 +11,7 @@ from nonpipe.io.files import reading, require_file
 
 SMALL_FILE = 16 * 2**20  # bytes; converters can leave every DICOM field of every slice in a sidecar
 
-_BYTE_ORDER_MARKS = (  # UTF-32 first, since its little-endian mark starts like that of UTF-16
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_ESCAPED = re.compile("[\udc80-\udcff]")
+_WESTERN = ["windows-1252", "latin-1"]  # a file in a code page does not say which it is
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"{\\rtf", b"MATLAB 5")
 
@@ -31,8 +25,8 @@ def read_text(path: str | Path, max_bytes: int = SMALL_FILE) -> str:
 
 def as_text(data: bytes, path: str | Path) -> str:
     """Likewise, from the bytes of a file."""
-    text = _decode(data)
-    if text is None or "\0" in text:
+    text, _ = _decoded(data)
+    if data.startswith(_NOT_TEXT) or "\0" in text:
         raise InputError(
             f"{path}: is not plain text; it may be a workbook or an archive. Save it as UTF-8 "
             "text, such as CSV or TSV, or extract it from the archive."
@@ -64,7 +58,8 @@ def require_small(path: str | Path, max_bytes: int) -> None:
 
 def encoding_note(path: str | Path, cells: Iterable[str]) -> list[str]:
     """A warning, if some of the `cells` that were read from a file may be garbled."""
-    if not (foreign := sorted({cell for cell in cells if not cell.isascii()})) or _is_unicode(path):
+    foreign = sorted({cell for cell in cells if not cell.isascii()})
+    if not foreign or _decoded(Path(path).read_bytes())[1] not in _WESTERN:
         return []
     return [
         f"{Path(path).name}: is not UTF-8, and its names are read as {', '.join(foreign[:3])}. "
@@ -72,29 +67,10 @@ def encoding_note(path: str | Path, cells: Iterable[str]) -> list[str]:
     ]
 
 
-def _is_unicode(path: str | Path) -> bool:
-    """False for a file in a code page. It does not say which, and is read as Western European."""
-    data = Path(path).read_bytes()
-    unmarked = b"\0" in data[:2]
-    if unmarked or data.startswith(tuple(mark for mark, _ in _BYTE_ORDER_MARKS)):
-        return True
-    return not _ESCAPED.search(data.decode("utf-8", "surrogateescape"))
+def _decoded(data: bytes) -> tuple[str, str | None]:
+    """The text and its encoding: the file's form of Unicode, or else Western European."""
+    # charset-normalizer and ftfy guess, and misread short files with an accented letter.
+    from bs4 import UnicodeDammit
 
-
-def _decode(data: bytes) -> str | None:
-    if data.startswith(_NOT_TEXT):
-        return None
-    encodings = [name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)][:1]
-    if not encodings and b"\0" in data[:2]:  # UTF-16 without its mark
-        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    try:
-        text = data.decode(*encodings or ["utf-8", "surrogateescape"])
-    except UnicodeDecodeError:
-        return None
-    # Byte by byte, so that one stray byte does not garble the rest of a UTF-8 file.
-    return text if text.isascii() else _ESCAPED.sub(_western, text)
-
-
-def _western(escaped: re.Match[str]) -> str:
-    byte = bytes([ord(escaped[0]) - 0xDC00])
-    return byte.decode("cp1252", "ignore") or byte.decode("latin-1")
+    found = UnicodeDammit(data, user_encodings=[json.detect_encoding(data), *_WESTERN])
+    return found.unicode_markup or "", found.original_encoding

@@ -192,6 +192,7 @@ def test_a_code_page_is_a_guess_and_is_said_to_be(tiny):
     write_events(tiny.first.events, kind="Töne")
     text = tiny.first.events.read_text("utf-8")
     assert tiny.notes() == ""
-    for content in (text.encode("cp1252"), b"Caf\xe9\n" + text.encode()):
-        tiny.first.events.write_bytes(content)
-        assert "is not UTF-8, and its names are read as Töne" in tiny.notes()
+    tiny.first.events.write_bytes(text.encode("cp1252"))
+    assert "is not UTF-8, and its names are read as Töne" in tiny.notes()
+    tiny.first.events.write_bytes(b"Caf\xe9\n" + text.encode())  # a file has one encoding
+    assert "is not UTF-8, and its names are read as TÃ¶ne" in tiny.notes()
