@@ -42,7 +42,6 @@ err:
   scope: subject            # subject filters each subject separately. group computes one mask for all.
   min_fraction: 0.75        # More than this fraction of the phases must lie in the window.
   fdr: 0.05                 # False discovery rate of the response test. null disables the test.
-  test: hotelling           # Response test: hotelling (Hotelling's T²) or circular (T²circ).
 
 modules:
   count: 3                  # Number of modules. auto uses every clear percolation jump.
@@ -57,12 +56,10 @@ couplings:
   method: montecarlo        # Estimator: montecarlo, gaussian (its small-angle limit) or paper.
   ridge: 1                  # Ridge penalty on between-module couplings. Higher values spread them over more pairs.
   centre: true              # Centre each node's phases on their mean.
-  quick_halves: true        # Fit the split halves with gaussian when the method is montecarlo.
 
 network:
   k_in: 5                   # Mean within-module degree.
   k_out: 0.5                # Mean between-module degree.
-  fill: true                # Reach k_in by adding the pairs closest to a positive coupling.
 
 influence:
   radius: 3                 # Ball radius of collective influence, in links.

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from nonpipe.config.removed import REMOVED, note_removed
 from nonpipe.config.schema import SCHEMAS, SECTIONS
 from nonpipe.config.settings import Settings
 from nonpipe.config.values import NULLS, THOUSANDS, allowed, typed
@@ -58,7 +59,10 @@ def resolve(layers: Iterable[Layer] = ()) -> Settings:
     problems = []
     for source, layer in layers:
         seen = set()
-        for key, given in _flatten(layer):
+        for key, given in flatten(layer):
+            if key in REMOVED:
+                note_removed(source, key, given)
+                continue
             if key not in values:
                 problems.append(f"{source}: {_unknown(key)}")
                 continue
@@ -158,7 +162,8 @@ def _absolute(path: str, follow: bool) -> str:
     return os.path.realpath(full) if follow else str(Path(os.path.realpath(full.parent), full.name))
 
 
-def _flatten(layer: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+def flatten(layer: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Each value with its dotted key."""
     for name, value in layer.items():
         if name not in SECTIONS:
             yield str(name), value

@@ -202,11 +202,6 @@ class ErrSettings:
         gt=0,
         le=1,
     )
-    test: Literal["hotelling", "circular"] = setting(
-        "hotelling",
-        "Response test: hotelling (Hotelling's T²) or circular (T²circ).",
-        "Keep the default, because `circular` is liberal.",
-    )
 
 
 @dataclass(frozen=True)
@@ -276,11 +271,6 @@ class CouplingsSettings:
         "Centre each node's phases on their mean.",
         "The paper uses `false`.",
     )
-    quick_halves: bool = setting(
-        True,
-        "Fit the split halves with gaussian when the method is montecarlo.",
-        "Use `false` to estimate reliability with the same method.",
-    )
 
 
 @dataclass(frozen=True)
@@ -298,11 +288,6 @@ class NetworkSettings:
         "Use `1` for more interlinks. The sweep tests the sensitivity.",
         ge=0,
         le=1000,
-    )
-    fill: bool = setting(
-        True,
-        "Reach k_in by adding the pairs closest to a positive coupling.",
-        "`false` links only positive couplings, so k_in may fall short.",
     )
 
 

@@ -38,10 +38,6 @@ _REFERENCES = {
         "Nichols TE, Holmes AP (2002). Nonparametric permutation tests for functional "
         "neuroimaging: a primer with examples. Human Brain Mapping 15, 1–25."
     ),
-    "Victor and Mast, 1991": (
-        "Victor JD, Mast J (1991). A new statistic for steady-state evoked potentials. "
-        "Electroencephalography and Clinical Neurophysiology 78, 378–388."
-    ),
     "Westfall and Young, 1993": (
         "Westfall PH, Young SS (1993). Resampling-Based Multiple Testing: Examples and Methods for "
         "p-Value Adjustment. Wiley, New York."

@@ -53,7 +53,7 @@ def run(
     remaining = _withdraw_by_receipts(current, staying, writer)
     _withdraw_unlisted(remaining, staying, writer)
     if INPUTS not in earlier:
-        _withdraw_misread(staying, inputs, writer)
+        _withdraw_misread(staying, writer)
     recorded |= {label: own.digest for label, own in inputs.items()}
     _remove_empty_folders(folder)
 
@@ -96,13 +96,13 @@ def _has_changed(label: str, now: SubjectInputs, recorded: dict[str, str], write
     return any((folder / path).stat().st_mtime < now.modified for path in files)
 
 
-def _withdraw_misread(staying: set[str], inputs: dict[str, SubjectInputs], writer: Writer) -> None:
+def _withdraw_misread(staying: set[str], writer: Writer) -> None:
     """Once, in the folder of an earlier release. The selected subjects are computed again."""
     folder, outputs = writer.folder, writer.outputs
-    own = doubtful_results(folder, outputs, inputs) if staying else set()
+    own = doubtful_results(folder, outputs) if staying else set()
     files = {path for path in own if path.partition("/")[0] in staying}
     for task, space in tasks_and_spaces(folder) - {(outputs.task, outputs.space)}:
-        other = doubtful_results(folder, replace(outputs, task=task, space=space), {})
+        other = doubtful_results(folder, replace(outputs, task=task, space=space))
         files |= other - {*outputs.forms(outputs.subjects_table)}
     if files:
         withdraw(folder, files)

@@ -1,38 +1,21 @@
-"""Whether a subject's results from an earlier release match the present settings.
+"""Whether results without a digest of their method match the present settings.
 
-Since format 4, the dataset description has the digest of each task's method. Format 3 kept one in
-each output's provenance, and format 2 in each receipt. Those omit the selection of runs and events,
-which the saved config has. Of format 1, and without `work/`, only that config is known.
+Up to version 0.3.0, only the saved config tells the method, and it describes the last run.
 """
 
-from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
 
-from nonpipe.config.layers import Layer, read_layer, resolve
+from nonpipe.config.layers import flatten, read_layer, resolve
+from nonpipe.config.removed import REMOVED, still_applies
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
 from nonpipe.export.names import CONFIG, Outputs
-from nonpipe.export.ownership import published_files
-from nonpipe.run import receipts
-from nonpipe.run.digests import digest, method_digest
-
-# What a release did where it had no setting yet.
-_BEFORE_THE_SETTING: Layer = (
-    "an earlier release",
-    {
-        "err": {"test": "circular"},
-        "network": {"fill": False},
-        "modules": {"percolation": "all_pairs", "gap": 0},
-        "couplings": {"centre": False, "quick_halves": False},
-    },
-)
-_DIGESTED = ["seed", "design", "phase", "err", "modules", "couplings", "network", "influence"]
-_DIGESTED += ["map", "evidence", "conditions"]
+from nonpipe.export.ownership import published_files, tasks_and_spaces
+from nonpipe.run.digests import method_digest
 
 
 def size_and_time(path: str | None) -> list[int] | None:
-    """How an atlas counted in a digest up to format 4."""
+    """How an atlas counted in the digests of version 0.4.0."""
     status = Path(path).stat() if path and Path(path).exists() else None
     return [status.st_size, status.st_mtime_ns] if status else None
 
@@ -41,55 +24,24 @@ def matching_subjects(
     labels: list[str], settings: Settings, folder: Path, outputs: Outputs
 ) -> set[str]:
     """Those of `labels` whose results the `settings` would give too."""
-    if not (saved := _saved_settings(folder)):
+    if tasks_and_spaces(folder) != {(outputs.task, outputs.space)}:
         return set()
-    present, matching = _without_corrections(settings), set()
-    method = method_digest(present, outputs.format)
-    same_method = method_digest(_without_corrections(saved), outputs.format) == method
-    selected_as_saved = replace(present, select=saved.select, surface=saved.surface)
-    same_selection = method_digest(selected_as_saved, outputs.format) == method
-    format_3 = {_earlier_digest(form, "hotelling", True) for form in (settings, present)}
-    format_2 = {_earlier_digest(form, "circular", False) for form in (settings, present)}
-    for label in labels:
-        path = f"work/{outputs.entities}/sub-{label}/subject.receipt.json"
-        if stored := receipts.read(receipts.provenance_file(folder, path)).get("method"):
-            same = same_selection and stored in format_3
-        elif stored := receipts.read(folder / path).get("method"):
-            as_then = (settings.err.test, settings.network.fill) == ("circular", False)
-            same = same_selection and as_then and stored in format_2
-        else:
-            same = same_method
-        if same and not _has_other_format(folder, outputs, label):
-            matching.add(label)
-    return matching
-
-
-def _without_corrections(settings: Settings) -> Settings:
-    """The brain mask and the automatic gap differ from the earlier ones only for misread input.
-
-    The settings that restore those therefore name the same method as the defaults.
-    """
-    phase, modules = replace(settings.phase, brain_mask="template"), settings.modules
-    if modules.gap == phase.smoothing_fwhm > 0:
-        modules = replace(modules, gap="auto")
-    return replace(settings, phase=phase, modules=modules)
+    saved = _saved_settings(folder)
+    if not saved or method_digest(saved, outputs.format) != method_digest(settings, outputs.format):
+        return set()
+    return {label for label in labels if not _has_other_format(folder, outputs, label)}
 
 
 def _saved_settings(folder: Path) -> Settings | None:
+    """None if no settings can give their method now, as for versions before 0.3.0."""
     try:
-        return resolve([_BEFORE_THE_SETTING, read_layer(folder / CONFIG)])
+        source, layer = read_layer(folder / CONFIG)
+        saved = dict(flatten(layer))
+        if all(still_applies(key, saved.get(key)) for key in REMOVED):
+            return resolve([(source, layer)])
     except InputError:
-        return None
-
-
-def _earlier_digest(settings: Settings, test: str, fill: bool) -> str:
-    """As formats 2 and 3 had it. Each left out the `test` and the `fill` that it had by default."""
-    shaping: dict[str, Any] = {key: asdict(settings)[key] for key in _DIGESTED}
-    del shaping["evidence"]["flips"], shaping["phase"]["brain_mask"]
-    for section, key, default in ("err", "test", test), ("network", "fill", fill):
-        if shaping[section][key] == default:
-            del shaping[section][key]
-    return digest([shaping, size_and_time(settings.modules.atlas)])
+        pass
+    return None
 
 
 def _has_other_format(folder: Path, outputs: Outputs, label: str) -> bool:

@@ -1,7 +1,7 @@
 """The results of releases up to 0.4.0 that may be wrong, judged by what they were read from."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,6 @@ from nonpipe.export.names import (
 )
 from nonpipe.export.ownership import published_files, sidecar
 from nonpipe.io.images import image_header, read_map
-from nonpipe.run.subject_inputs import SubjectInputs
 from nonpipe.spaces.grid import MNI
 from nonpipe.study.images.probabilities import brain_mask, cortex_mask, read_mask
 from nonpipe.study.listing import is_adult_mni
@@ -27,10 +26,8 @@ from nonpipe.study.scans.preprocessing import says_smoothed
 _OF_XCP_D = re.compile(r"_desc-(denoised|interpolated|residual)[^/]*$")
 
 
-def doubtful_results(
-    folder: Path, outputs: Outputs, surveyed: Mapping[str, SubjectInputs]
-) -> set[str]:
-    """The files of one task and space. `surveyed` holds the input of those that were read again.
+def doubtful_results(folder: Path, outputs: Outputs) -> set[str]:
+    """The files of one task and space.
 
     Parcels, comparisons and lesions are never taken over. A subject's results in voxels are,
     unless its input is of a kind that was misread. The group's are, if every subject's are.
@@ -38,7 +35,7 @@ def doubtful_results(
     figures = PARCEL_FIGURES + HUB_FIGURES + COMPARISON_FIGURES + LESION_FIGURES
     never = [*outputs.parcel_files(), outputs.parcel_matrix("*"), *outputs.comparison_files()]
     never += outputs.lesion_files() + outputs.figure_files(None, figures)
-    owners = {f"sub-{label}" for label in _misread_subjects(folder, outputs, surveyed)}
+    owners = {f"sub-{label}" for label in _misread_subjects(folder, outputs)}
     if owners:
         owners.add("group")
     files = published_files(folder, outputs, outputs.all_files())
@@ -46,18 +43,14 @@ def doubtful_results(
     return misread | set(published_files(folder, outputs, never))
 
 
-def _misread_subjects(
-    folder: Path, outputs: Outputs, surveyed: Mapping[str, SubjectInputs]
-) -> Iterator[str]:
+def _misread_subjects(folder: Path, outputs: Outputs) -> Iterator[str]:
     for path in published_files(folder, outputs, [outputs.subject("*", "phase")]):
         if path.endswith(".json"):
             continue
         label, facts = path.partition("/")[0].removeprefix("sub-"), sidecar(folder, path)
-        release, now = _release(folder / path), surveyed.get(label)
-        runs = facts.get("Inputs") or (now.runs if now else [])
+        release, runs = _release(folder / path), facts.get("Inputs", [])
         # Before 0.3.0, some rows of the events were wrongly counted as trials.
-        same_trials = release >= (0, 3) or (now and now.n_trials == facts.get("Trials"))
-        if not same_trials or any(_is_misread(run, release, outputs) for run in runs):
+        if release < (0, 3) or any(_is_misread(run, release, outputs) for run in runs):
             yield label
 
 

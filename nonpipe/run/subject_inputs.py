@@ -23,13 +23,10 @@ class SubjectInputs:
     ----------
     digest : of the content and the timing, but not of the paths or the files' times
     modified : when the newest file was written, in seconds
-    runs : the files of each, as the sidecars name them
     """
 
     digest: str
     modified: float
-    runs: list[dict[str, str | None]]
-    n_trials: int
 
 
 def of_selected(study: Study) -> dict[str, SubjectInputs]:
@@ -46,8 +43,6 @@ def of_selected(study: Study) -> dict[str, SubjectInputs]:
             found[subject.label] = SubjectInputs(
                 digest([*atlas, *map(_content, runs)]),
                 max((path.stat().st_mtime for path in paths if path.exists()), default=0),
-                [run.inputs for run in runs],
-                subject.n_trials,
             )
     return found
 

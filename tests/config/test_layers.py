@@ -1,5 +1,6 @@
 """Settings as people type and save them."""
 
+import re
 from dataclasses import asdict, replace
 
 import pytest
@@ -45,6 +46,28 @@ def read(tmp_path):
 def test_a_config_however_saved(read, content):
     select, network = SelectSettings(["010", "08"], task="no"), NetworkSettings(k_out=0.25)
     assert read(content) == replace(layers.resolve(), select=select, network=network)
+
+
+@pytest.mark.parametrize(
+    ("saved", "ignored"),
+    [
+        ("err: {test: hotelling}\nnetwork: {fill: true}\ncouplings: {quick_halves: yes}", []),
+        ("err: {test: circular}\nnetwork.fill: false", ["err.test", "network.fill"]),
+        ("couplings: {quick_halves: no}", ["couplings.quick_halves"]),
+    ],
+)
+def test_a_removed_setting_is_dropped_with_a_note_if_its_value_no_longer_applies(
+    read, tmp_path, caplog, saved, ignored
+):
+    path = tmp_path / "my.yaml"
+    for load in (
+        lambda: read(saved),
+        lambda: settings_from(parsed(path), [path]),  # as plain snakemake does
+        lambda: layers.resolve([("settings", parsed(path))]),  # as the estimator does
+    ):
+        caplog.clear()
+        assert load() == layers.resolve()
+        assert re.findall(r"the setting (\S+) has been removed", caplog.text) == ignored
 
 
 ALIASES = "a0: &a0 [x, x]\n" + "".join(

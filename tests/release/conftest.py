@@ -4,6 +4,7 @@ import io
 import os
 import subprocess
 import tarfile
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,7 +22,9 @@ class Release:
 
     def run(self, program, *arguments):
         """Run a program, such as nonpipe, with the release in place of this version."""
-        return call("env", f"PYTHONPATH={self.folder}", BIN / program, *arguments, cwd=self.folder)
+        # Its kernels run on tiny studies, where optimising them takes longer than it saves.
+        variables = f"PYTHONPATH={self.folder}", "NUMBA_OPT=0"
+        return call("env", *variables, BIN / program, *arguments, cwd=self.folder)
 
 
 @pytest.fixture(
@@ -38,5 +41,8 @@ def release(request, tmp_path_factory):
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(release.folder, filter="data")
     share_kernels(release.folder)
+    for path in release.folder.glob("nonpipe/**/*.nbc"):  # some releases expect a checksum
+        code = path.read_bytes()
+        path.write_bytes(code + zlib.crc32(code).to_bytes(4))
     assert release.version in release.run("nonpipe", "--version")
     return release

@@ -10,7 +10,7 @@ import pytest
 
 from nonpipe import __version__
 from nonpipe.simulate import Design, simulate_study
-from tests.running import ALL_MAPS, ROOT, only, published, rows, snakemake, tables, volume
+from tests.running import ALL_MAPS, only, published, rows, snakemake, tables, volume
 from tests.study.tiny import save, write_table
 
 pytestmark = pytest.mark.slow
@@ -54,21 +54,6 @@ def old(release, tmp_path_factory):
     return folder / "study", folder / "out"
 
 
-def restoring(release, folder):
-    """Config files with the settings that the manual gives to bring back a release's results."""
-    if release.version == "0.4.0":
-        return []
-    manual = (ROOT / "docs/upgrading.md").read_text()
-    sections = re.findall(r"^## From version (\S+)\n(.*?)(?=^## |\Z)", manual, re.M | re.S)
-    assert release.version in dict(sections)
-    since = "".join(text for version, text in sections if version >= release.version)
-    paths = []
-    for number, block in enumerate(re.findall("```yaml(.*?)```", since, re.DOTALL)):
-        paths.append(folder / f"{number}.yaml")
-        paths[-1].write_text(block)
-    return paths
-
-
 def maps(folder):
     """A header names the version, so the values are compared. The conditions' tests changed."""
     names = (name for name in published(folder) if name.endswith(".nii.gz"))
@@ -80,44 +65,24 @@ def is_retested(name):
     return bool(re.search(r"contrast-.*stat-(t|pfwe)_|_contrasts.tsv", name))
 
 
-def uncorrected(table):
-    """Its cells, but for the excess and the connector map, which have been corrected."""
-    kept = (row for row in rows(table) if row.get("map") not in ("excess", "connector"))
-    corrected = "p_fwe" if table.name.endswith("_regions.tsv") else "connector"
-    return [{k: v for k, v in row.items() if k != corrected} for row in kept]
-
-
 def test_a_rerun_with_its_config_gives_its_files_columns_and_values(release, old, tmp_path):
-    out, first = shutil.copytree(old[1], tmp_path / "out"), release.version == "0.1.0"
-    configs = [out / "config.yaml", *restoring(release, tmp_path)]
+    out, same_method = shutil.copytree(old[1], tmp_path / "out"), release.version in LIKE_TODAY
     targets = MAPS[1:] if release.version == "0.4.0" else ()
-    snakemake(*targets, "--configfile", *configs, "--config", f"output_dir={out}")
+    snakemake(*targets, "--configfile", out / "config.yaml", "--config", f"output_dir={out}")
     assert set(published(old[1])) <= set(published(out))
-    if release.version in LIKE_TODAY:  # these inputs were not misread
+    if same_method:  # and these inputs were not misread
         assert [name for name in published(old[1]) if "excess" in name or "connector" in name]
         assert maps(old[1]) == maps(out)
     for name in published(old[1]):
         before, after = old[1] / name, out / name
-        if name.endswith(".tsv") and not first:
+        if name.endswith(".tsv"):
             assert after.read_text().startswith(before.read_text().split("\n")[0]), name
-            read = rows if release.version in LIKE_TODAY else uncorrected
-            for was, now in zip(read(before), read(after), strict=True):
+        if name.endswith(".tsv") and same_method:
+            for was, now in zip(rows(before), rows(after), strict=True):
                 if now.get("damage") == "n/a":  # which a fragmented network no longer has
                     was.pop("damage", None)
                 assert was.items() <= now.items() or is_retested(name), name
-        elif name.endswith(".tsv"):
-            was, now = rows(before), rows(after)
-            assert list(was[0]) == list(now[0])[: len(was[0])], name
-            for a, b in zip(was, now, strict="reliability" not in name):
-                new = {"p_fwe"} | ({"name"} if "regions" in name else set())
-                corrected = a.get("map") == "excess" or is_retested(name)
-                assert corrected or all(a[k] == b[k] for k in a if k not in new), name
-        elif name.endswith(".nii.gz"):
-            # The comparisons with the surrogate have been corrected, and so has the amplitude.
-            corrected = name.startswith("group/task") and ("excess" in name or "pfwe" in name)
-            corrected |= "connector" in name or is_retested(name) or (first and "amplitude" in name)
-            assert corrected or (volume(before) == volume(after)).all(), name
-        elif name.endswith(".json"):
+        if name.endswith(".json"):
             assert json.loads(before.read_text()).keys() <= json.loads(after.read_text()).keys()
 
 
@@ -129,13 +94,12 @@ def describe(study, out, configs):
 
 @pytest.mark.parametrize("work", ["kept", "deleted"])
 def test_the_results_of_a_subject_that_is_not_rerun_stay(release, old, tmp_path, work):
+    if release.version not in LIKE_TODAY:
+        pytest.skip("its method is gone, so its results are withdrawn")
     out = shutil.copytree(old[1], tmp_path / "out")
     if work == "deleted":
         shutil.rmtree(out / "work")
-    # Its results stay under its own config too.
-    as_saved = release.version == "0.3.0" and work == "deleted"
-    restored = [] if as_saved else restoring(release, tmp_path)
-    describe(old[0], out, [old[1] / "config.yaml", *restored])
+    describe(old[0], out, [old[1] / "config.yaml"])
     assert __version__ in (out / "config.yaml").read_text() != (old[1] / "config.yaml").read_text()
     # Parcels may have been misread, so their matrix does not stay.
     before = tables(old[1] / "sub-02")
@@ -146,7 +110,7 @@ def test_the_results_of_a_subject_that_is_not_rerun_stay(release, old, tmp_path,
     assert tables(out / "work/withdrawn/group") == tables(old[1] / "group")
 
 
-def test_they_are_withdrawn_under_new_defaults_or_other_events(release, old, tmp_path):
+def test_they_are_withdrawn_under_a_new_method_or_other_events(release, old, tmp_path):
     out, configs = shutil.copytree(old[1], tmp_path / "out"), [old[1] / "config.yaml"]
     if release.version in LIKE_TODAY:
         configs.append(tmp_path / "events.yaml")

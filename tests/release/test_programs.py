@@ -9,6 +9,7 @@ import pytest
 import yaml
 
 from nonpipe.config import layers
+from nonpipe.config.removed import REMOVED
 from tests.running import ROOT, call, forked
 
 SIGNATURES = """
@@ -111,7 +112,10 @@ def test_its_settings_take_their_values(release, tmp_path, monkeypatch):
         for option in schema.get("anyOf", [schema]):
             values += option.get("enum", [])
             values += [option[bound] for bound in ("minimum", "maximum") if bound in option]
-        assert [resolved(key, value) for value in values] == values
+        if key in REMOVED:
+            assert all(layers.resolve([("", {key: v})]) == layers.resolve() for v in values)
+        else:
+            assert [resolved(key, value) for value in values] == values
     for name in ("config", "paper"):
         assert layers.resolve([layers.read_layer(release.folder / f"config/{name}.yaml")]).seed == 0
 

@@ -66,7 +66,6 @@ def test_the_paragraph_gives_the_design_and_the_version():
         ("couplings.ridge=2.5", "penalty of 2.5"),
         ("network.k_in=4", "4 within"),
         ("network.k_out=1", "and 1 between modules."),
-        ("err.test=circular", "Victor and Mast"),
         ("influence.radius=2", "radius 2"),
         ("influence.stop_fraction=0.02", "than 2% of"),
         ("influence.rank_by=reinsertion", "order of reinsertion"),

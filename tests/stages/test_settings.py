@@ -49,7 +49,6 @@ CHANGES = {
     "err.window": [4, 8],
     "err.min_fraction": 0.95,
     "err.fdr": 1e-3,
-    "err.test": "circular",
     "modules.count": 2,
     "modules.min_size": 82,
     "modules.max_voxels": 60,
@@ -78,7 +77,7 @@ CHANGES = {
 }
 # Tests below, of the workflow or of the study hold the results of these.
 ELSEWHERE = {"samples", "output_dir", "modules.scope", "select.raw", "report.figure_formats"}
-ELSEWHERE |= {"err.scope", "design.first_onset", "couplings.quick_halves", "network.fill"}
+ELSEWHERE |= {"err.scope", "design.first_onset"}
 ELSEWHERE |= {"select.atlas", "select.denoising", "lesions", "phase.brain_mask"}
 ELSEWHERE |= {
     key
@@ -184,24 +183,21 @@ def test_only_the_halves_are_fitted_quickly(small_study):
     scan, trials, *_ = phase.run(find_study(s).subjects[0], s.phase)
     nodes, _ = modules.run(scan, filter.run(scan, trials, s.err), s.modules)
 
-    def sampled(version, quick):
-        (fit,) = controls.run(nodes, version, 0, replace(s.couplings, quick_halves=quick), 0)
+    def sampled(version):
+        (fit,) = controls.run(nodes, version, 0, s.couplings, 0)
         return fit.sampling_error > 0
 
-    assert sampled("surrogate", quick=True)
-    assert sampled("odd", quick=False)
-    assert not sampled("odd", quick=True)
+    assert sampled("surrogate")
+    assert not sampled("odd")
 
 
-def test_k_in_is_made_up_only_where_that_is_asked_for(small_study):
+def test_k_in_is_made_up_with_uncoupled_pairs(small_study):
     s = layers.resolve([("", {"input_dir": small_study, "couplings.method": "gaussian"})])
     scan, trials, *_ = phase.run(find_study(s).subjects[0], s.phase)
     nodes, _ = modules.run(scan, filter.run(scan, trials, s.err), s.modules)
     fit = couplings.run(nodes, s.couplings, 0)
-    short, full = (
-        links.run(nodes, fit, replace(s.network, k_in=15, fill=on)) for on in (False, True)
-    )
-    assert (short.kept < full.kept)[1:].all()
+    full = links.run(nodes, fit, replace(s.network, k_in=15))
+    assert set(nodes.modules[full.pairs[full.coupling == 0, 0]]) == set(nodes.modules)
     assert (full.kept == full.wanted)[1:].all()
 
 

@@ -36,7 +36,6 @@ RERUNS = {
     "err.scope": ("group", ALL[1:]),
     "err.min_fraction": (0.7, ALL[1:]),
     "err.fdr": ("null", ALL[1:]),
-    "err.test": ("circular", ALL[1:]),
     "modules.count": ("auto", ALL[2:]),
     "modules.min_size": (20, ALL[2:]),
     "modules.max_voxels": (100, ALL[2:]),
@@ -46,11 +45,9 @@ RERUNS = {
     "modules.scope": ("group", ALL[2:]),
     "couplings.centre": ("false", ALL[4:]),
     "couplings.method": ("gaussian", ALL[4:]),
-    "couplings.quick_halves": ("false", ALL[4:]),
     "couplings.ridge": (2, ALL[4:]),
     "network.k_in": (4, ALL[7:]),
     "network.k_out": (1, ALL[7:]),
-    "network.fill": ("false", ALL[7:]),
     "influence.radius": (2, ALL[8:]),
     "influence.stop_fraction": (0.05, ALL[8:]),
     "influence.rank_by": ("reinsertion", ALL[8:]),
@@ -90,7 +87,6 @@ NETWORK = ["group_response", "network_modules", "connectivity", "network_couplin
 NETWORK += ["group_network", "network_regions", "network_map"]
 # Those of the group network's rules that a key reruns.
 NETWORK_RERUNS = {
-    "err.test": NETWORK,
     "group_network.fdr": NETWORK,
     "group_network.max_nodes": NETWORK[1:],
     "modules.gap": NETWORK[1:],

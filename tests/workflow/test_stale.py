@@ -106,7 +106,7 @@ def as_of_release(out, version, **inputs):
         ("0.3.0", {}, False),
         ("0.3.0", {"Mask": None}, True),
         ("0.3.0", {"Mesh": "inflated.surf.gii"}, True),
-        ("0.2.0", {}, True),  # its trials cannot be counted again
+        ("0.2.0", {}, True),
     ],
 )
 def test_what_may_have_been_misread(out, tmp_path, monkeypatch, version, inputs, doubtful):
@@ -114,7 +114,7 @@ def test_what_may_have_been_misread(out, tmp_path, monkeypatch, version, inputs,
     save(tmp_path / "chances.nii", np.linspace(0, 1, 64, dtype="f4").reshape(4, 4, 4), np.eye(4))
     as_of_release(out, version, **inputs)
     files = {name for name in published(out) if name.startswith(("sub-02", "group"))}
-    found = {name for name in doubtful_results(out, OUTPUTS, {}) if "/comparisons/" not in name}
+    found = {name for name in doubtful_results(out, OUTPUTS) if "/comparisons/" not in name}
     assert found == (files if doubtful else set())
 
 

@@ -153,13 +153,9 @@ def _filter(err: ErrSettings, windows: list[Iterable[float]], references: list[s
     )
     if err.fdr is None:
         return f"{text}. "
-    test = {
-        "hotelling": "T² test (Hotelling, 1931)",
-        "circular": "T²circ test (Victor and Mast, 1991)",
-    }
     return (
-        f"{text}. It also had to respond to the task according to the {test[err.test]}, at a "
-        f"false discovery rate of {err.fdr:g} (Benjamini and Hochberg, 1995). "
+        f"{text}. It also had to respond to the task according to the T² test (Hotelling, 1931), "
+        f"at a false discovery rate of {err.fdr:g} (Benjamini and Hochberg, 1995). "
     )
 
 
@@ -206,7 +202,7 @@ def _network(couplings: CouplingsSettings, network: NetworkSettings) -> str:
             "If a module had too few positive couplings, the pairs with the highest likelihood "
             "gradient supplied the remaining links. "
         )
-        * (network.fill and couplings.method != "paper")
+        * (couplings.method != "paper")
     )
 
 

@@ -64,7 +64,7 @@ def run(
     weights = [np.full((1, n), 1 / n), bootstrap_weights(np.ones(n), resamples, rng)]
     weights += [bootstrap_weights(half, -(-resamples // len(halves)), rng) for half in halves]
     all_subjects, *resampled = highest_pairs(lags.pairs(nodes), np.vstack(weights), network.k_out)
-    intralinks = choose_links(couplings, nodes.modules, network.k_in, 0, network.fill)
+    intralinks = choose_links(couplings, nodes.modules, network.k_in, 0)
 
     graph = linked(intralinks, all_subjects, nodes)
     ranked = rank_nodes(graph, influence.radius, influence.stop_fraction, influence.rank_by, seed)

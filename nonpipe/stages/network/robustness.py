@@ -73,7 +73,7 @@ def _probabilities(
     weights, pairs = ranking.bootstrap_weights(everyone, _RESAMPLES, rng), lags.pairs(nodes)
     interlinks = {k: highest_pairs(pairs, weights, k) for k in {own.k_out for own, _ in variants}}
     for own, radius in variants:
-        intralinks = choose_links(couplings, nodes.modules, own.k_in, 0, own.fill)
+        intralinks = choose_links(couplings, nodes.modules, own.k_in, 0)
         graphs = (ranking.linked(intralinks, links, nodes) for links in interlinks[own.k_out])
         found.append(ranking.near_the_top(graphs, lags, radius, seed).mean(axis=0))
     return np.array(found)

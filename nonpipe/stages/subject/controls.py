@@ -33,7 +33,7 @@ def run(
     else:
         with threadpool_limits(1, user_api="blas"):  # so that the cores cannot change its rounding
             z = surrogate(nodes.z, nodes.modules, nodes.background, rng)
-    if version in ("odd", "even") and settings.quick_halves and settings.method == "montecarlo":
+    if version in ("odd", "even") and settings.method == "montecarlo":
         settings = replace(settings, method="gaussian")
     fits = []
     for _ in range(resamples or 1):

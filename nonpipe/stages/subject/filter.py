@@ -56,8 +56,7 @@ def run(
     """Filter by the subject's own trials or, given one, by the group's mask."""
     z, window = trials.unpack(), response_window(scan, settings)
     if shared is None:
-        rule = settings.min_fraction, settings.fdr, settings.test
-        passes = filter_voxels(z, scan.period, window, *rule)
+        passes = filter_voxels(z, scan.period, window, settings.min_fraction, settings.fdr)
     else:
         mask = scan.space.resample(shared.mask, shared.space)
         passes = mask.ravel()[scan.voxels]

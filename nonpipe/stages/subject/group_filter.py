@@ -29,6 +29,6 @@ def run(records: dict[str, Records], settings: ErrSettings) -> GroupMask:
         raise Excluded(
             "err.scope is group, but there is one subject with one condition. Set it to subject"
         )
-    rule = response_window(first, settings), settings.min_fraction, settings.fdr, settings.test
+    rule = response_window(first, settings), settings.min_fraction, settings.fdr
     common[common] = filter_voxels(np.array(means), first.period, *rule)
     return GroupMask(common, first.space)

@@ -41,7 +41,7 @@ def run(
     z = np.concatenate(list(responses(voxels)))
     if err.fdr is not None and not shared:
         untested = len(common) - len(voxels)
-        p_values = np.pad(response_p_values(z, err.test), (0, untested), constant_values=1)
+        p_values = np.pad(response_p_values(z), (0, untested), constant_values=1)
         passes = discoveries(p_values, err.fdr)[: len(voxels)]
         voxels, z = voxels[passes], z[:, passes]
     modules = find_modules(first, voxels, z, settings)

@@ -7,4 +7,4 @@ from nonpipe.stages.subject.modules import Nodes
 
 
 def run(nodes: Nodes, couplings: Couplings, settings: NetworkSettings) -> Links:
-    return choose_links(couplings, nodes.modules, settings.k_in, settings.k_out, settings.fill)
+    return choose_links(couplings, nodes.modules, settings.k_in, settings.k_out)
