@@ -32,6 +32,8 @@ def from_text(text: str, path: str | Path) -> SeriesFile:
     lines = text.split("\n")
     comments = [line for line in lines if _COMMENT.match(line)]
     lines = ["" if _COMMENT.match(line) or not line.strip(" ") else line for line in lines]
+    while lines and not lines[-1].strip(",;\t"):  # a spreadsheet's empty rows
+        lines.pop()
     rows, numbers, separator = _rows(lines, path)
 
     header: list[str] = []
@@ -40,6 +42,8 @@ def from_text(text: str, path: str | Path) -> SeriesFile:
     elif comments:  # NumPy writes its header as a comment
         cells = next(split_rows([comments[-1].lstrip("#% ")], separator))[1]
         header = cells if len(cells) == len(rows[0]) else []
+    while len(header) > SHORTEST and _are_remarks([row[-1] for row in rows]):
+        header, rows = header[:-1], [row[:-1] for row in rows]
     table, skip = Table(str(path), [], rows, numbers), 0
     while skip < min(2, table.width - 1) and _are_labels(table.text(skip), table.text(-1)):
         skip += 1
@@ -89,6 +93,12 @@ def _is_title(cells: list[str], usual: int) -> bool:
     if not words or 2 * len(words) > usual or words[0].lower() in MISSING:
         return False
     return not _NUMERIC.fullmatch(words[0])
+
+
+def _are_remarks(cells: list[str]) -> bool:
+    """Whether a column holds only words, such as a condition's name."""
+    given = [cell for cell in cells if cell.lower() not in MISSING]
+    return bool(given) and all(cell[0].isalpha() and not _NUMERIC.fullmatch(cell) for cell in given)
 
 
 def _telling(labels: list[str]) -> list[str]:

@@ -129,6 +129,8 @@ LAYOUTS = {
     "padded_title.csv": titled("Mean signals of run 1" + "," * (COUNT - 1) + "\n"),
     "time_first.csv": lambda p: FRAME.set_axis(pd.Index(TIMES, name="time")).to_csv(p),
     "time_last.csv": lambda p: FRAME.assign(Time=TIMES).to_csv(p, index=False),
+    "empty_rows.csv": lambda p: FRAME.reindex(range(VOLUMES + 3)).to_csv(p, index=False),
+    "remarks.csv": lambda p: FRAME.assign(condition="rest").to_csv(p, index=False),
     "time_unnamed.txt": lambda p: np.savetxt(p, np.c_[TIMES, CLEAN]),
     "time_above.csv": lambda p: FRAME.set_axis(TIMES).T.to_csv(p),
     "hashed.tsv": lambda p: FRAME[SHUFFLED].add_suffix("_hash-0a1b").to_csv(p, index=False),
