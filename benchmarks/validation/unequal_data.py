@@ -57,7 +57,10 @@ def censored(run, heights, rng):
 
 
 def third_as_matrices(run, heights, rng):
-    return third(run, heights, rng)
+    """At a random time, since a matrix cannot be cut to the same scenes of a film."""
+    count = len(run.times) // 3
+    window = rng.integers(len(run.times) - count) + np.arange(count)
+    return run.shortened(np.isin(range(len(run.times)), window))
 
 
 def as_matrix(run):

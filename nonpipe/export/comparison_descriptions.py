@@ -42,7 +42,7 @@ _TEST = {
         "The compared column, the factor within subjects, or both with a colon for their "
         "interaction. A level in brackets is tested against the reference."
     ),
-    "measure": "connectivity, influence, phase or amplitude.",
+    "measure": "The compared measure, such as influence or connectivity.",
     "analysis": "voxels or parcels.",
     "name": "Name of the parcel, or the anatomical label of the peak.",
     "positive": "Meaning of a positive effect; n/a for an F test.",

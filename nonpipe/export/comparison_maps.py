@@ -101,7 +101,7 @@ def _write_maps(
 
 
 def _description(found: Difference) -> str:
-    return "parcel" * (found.analysis == "parcels") + found.measure
+    return f"parcel{found.measure}" if found.analysis == "parcels" else found.measure
 
 
 def _places(found: Difference, scan: Scan | None, parcels: Parcels) -> list[Row]:

@@ -121,7 +121,8 @@ def _paragraph(receipt: Receipt, settings: Settings) -> str:
         "higher p-value was kept.",
         "Where the groups' variances differed, a result also had to pass a bootstrap within the "
         "groups.",
-        *["Families were rearranged as wholes (Winkler et al., 2015)."] * bool(asked.family),
-        f"Within each map, the p-values were {FWE_CORRECTION}.",
     ]
+    if asked.family:
+        sentences.append("Families were rearranged as wholes (Winkler et al., 2015).")
+    sentences.append(f"Within each map, the p-values were {FWE_CORRECTION}.")
     return " ".join(sentences)

@@ -20,8 +20,8 @@ def parcel_paragraph(
     return (
         f"Collective influence (CI; Morone et al., 2017) was computed with nonpipe {__version__} "
         f"for {len(parcels.names)} parcels ({parcels.source}) in "
-        f"{counted(len(included), 'simulated ' * group['simulated'] + 'subject')}. "
-        + f"Another {counted(excluded, 'subject')} had to be excluded. " * bool(excluded)
+        f"{counted(len(included), 'simulated subject' if group['simulated'] else 'subject')}. "
+        + (f"Another {counted(excluded, 'subject')} had to be excluded. " if excluded else "")
         + _matrices(included, len(parcels.names))
         + _networks(group, settings)
         + _statistics(group, settings)

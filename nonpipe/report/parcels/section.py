@@ -48,10 +48,12 @@ def run(
         top = [parcels.names[place] for place in group["top"]]
         among_hubs = [hubs.correlations(tables["hubs"]), hubs.without_degree(group["is_hub"], top)]
     outliers = outlying_subjects(tables["subjects"])
-    doubts = [
-        f"The matrices of these subjects are unlike the others': {listed(outliers, 8)}. "
-        "Check their motion, their registration and the order of their parcels."
-    ] * bool(outliers)
+    doubts = []
+    if outliers:
+        doubts.append(
+            f"The matrices of these subjects are unlike the others': {listed(outliers, 8)}. Check "
+            "their motion, their registration and the order of their parcels."
+        )
     points, sentence = trust(group) if nodes else [], verdict(group, nodes)
     paths = {name: outputs.parcels(name) for name in tables}
     warnings = [(each["row"]["subject"], text) for each in subjects for text in each["warnings"]]

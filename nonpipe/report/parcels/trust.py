@@ -61,7 +61,7 @@ def trust(group: Receipt) -> list[tuple[str, str]]:
             (
                 f"The map correlates at r = {value} with the one that geometry alone gives.",
                 "Parcels at the border between modules rank high wherever correlation falls with "
-                "distance." + f" That map itself replicates at {halves}." * bool(halves),
+                "distance." + (f" That map itself replicates at {halves}." if halves else ""),
             )
         )
     if value := r.get(("excess", "split_half")):
