@@ -1,6 +1,6 @@
 """Modules by percolation: the clusters that join in the largest jumps as the threshold falls."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -34,6 +34,19 @@ class Modules:
     regions: np.ndarray
     curve: np.ndarray
     jumps: np.ndarray
+
+    @property
+    def nodes(self) -> np.ndarray:
+        """The voxels that are in a module, sorted by module."""
+        return np.argsort(self.labels, kind="stable")[np.count_nonzero(self.labels == 0) :]
+
+
+def reduced_to(modules: Modules, kept: dict[int, np.ndarray]) -> Modules:
+    """Only some modules, by their labels, each with some of its voxels. They are renumbered."""
+    labels, order = number_by_size(list(kept.values()), len(modules.labels))
+    old = np.array(list(kept))[order] - 1
+    regions = modules.regions[old] if len(modules.regions) else modules.regions
+    return replace(modules, labels=labels, full_sizes=modules.full_sizes[old], regions=regions)
 
 
 def percolation_modules(

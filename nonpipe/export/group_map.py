@@ -7,6 +7,7 @@ import numpy as np
 
 from nonpipe.errors import Excluded
 from nonpipe.export.names import labels_for
+from nonpipe.export.network_tables import coordinates, region_table
 from nonpipe.export.notes import too_few_subjects
 from nonpipe.export.writer import Writer, rows_of
 from nonpipe.io.store import Records, load_all
@@ -80,8 +81,9 @@ def run(
 
 def _write_subjects(rows: list[dict[str, Any]], writer: Writer) -> None:
     outputs, columns = writer.outputs, {name: [row[name] for row in rows] for name in rows[0]}
-    several = any(writer.folder.glob(outputs.subjects_table_of("*")))
-    for path in [outputs.subjects_table] + [outputs.subjects_table_of(outputs.space)] * several:
+    writer.table(outputs.subjects_table, "subjects", columns, Space=outputs.space)
+    if any(writer.folder.glob(outputs.subjects_table_of("*"))):
+        path = outputs.subjects_table_of(outputs.space)
         writer.table(path, "subjects", columns, Space=outputs.space)
 
 
@@ -111,7 +113,7 @@ def _write_modules(cohort: Cohort, modules: MatchedModules, writer: Writer) -> N
         "name": [f"module {module}" for module in index],
         "n_subjects": modules.n_subjects,
         "n_voxels": modules.n_voxels,
-        **dict(zip("xyz", modules.centres.round(1).T, strict=True)),
+        **coordinates(modules.centres),
         "node_share": modules.node_share,
         "influence_share": modules.influence_share,
     }
@@ -128,18 +130,13 @@ def _write_regions(
     writer: Writer,
 ) -> None:
     peaks = regions.peaks
-    table = {
-        "region": range(1, len(peaks) + 1),
-        "name": [name or None for name in regions.names],
-        "module": modules.commonest[peaks],
-        **cohort.space.structure_columns(cohort.voxels[peaks]),
-        **dict(zip("xyz", cohort.space.world(cohort.voxels[peaks]).round(1).T, strict=True)),
+    voxels, own = cohort.voxels[peaks], modules.commonest[peaks]
+    table = region_table(cohort.space, voxels, regions.names, own) | {
         "r_ci": influence.total[peaks],
         "n_subjects": influence.n_subjects[peaks],
         "p_fwe": regions.p_values,
+        "tissue": Tissue.of(cohort.space, voxels, own, writer.outputs.in_adult_mni).names,
     }
-    at_peaks = cohort.space, cohort.voxels[peaks], modules.commonest[peaks]
-    table["tissue"] = Tissue.of(*at_peaks, writer.outputs.in_adult_mni).names
     writer.group_table("regions", "regions", table)
     hubs = {key: table[key] for key in ("region", "module", "x", "y", "z", "r_ci")}
     writer.reduced_graph(writer.outputs.group("reduced"), hubs, regions.pairs, regions.counts)

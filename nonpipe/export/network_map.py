@@ -9,10 +9,15 @@ from nonpipe.brain.between_modules.residuals import least_distance
 from nonpipe.brain.couplings.model import Couplings
 from nonpipe.brain.measures import HUB_MEASURES
 from nonpipe.errors import Excluded
-from nonpipe.export.network_tables import edge_table, module_table, node_table
+from nonpipe.export.network_tables import (
+    coordinates,
+    edge_table,
+    module_table,
+    node_table,
+    region_table,
+)
 from nonpipe.export.writer import Writer, rows_of
 from nonpipe.io.store import Records
-from nonpipe.spaces import Space
 from nonpipe.stages.hub_agreement import HubAgreement
 from nonpipe.stages.network.connectivity import Connectivity
 from nonpipe.stages.network.modules import GroupNodes
@@ -67,11 +72,18 @@ def run(records: Records, summed: Records, writer: Writer) -> dict[str, Any]:
     }
     node_columns |= {k: node_columns[k].astype(int) for k in ("degree", "k_out", "k_core")}
     edges, modules = _edges(nodes, network), _modules(nodes, network, connectivity, regions)
-    peaks = _regions(response.space, nodes, network, connectivity, regions)
-    peaks |= {"damage": robustness.damage, "persistence": robustness.persistence}
     tissue = Tissue.of(scan.space, nodes.voxels, nodes.modules, outputs.in_adult_mni)
     node_columns["tissue"], modules["grey_matter"] = tissue.names, tissue.grey_share
-    peaks["tissue"] = [tissue.names[peak] for peak in regions.peaks]
+    top = regions.peaks
+    peaks = region_table(scan.space, nodes.voxels[top], regions.names, nodes.modules[top]) | {
+        "probability": network.probability[top],
+        "connectivity": connectivity.values[top],
+        "p_fwe": connectivity.p_values[top],
+        "split_half": network.split_half[top],
+        "damage": robustness.damage,
+        "persistence": robustness.persistence,
+        "tissue": [tissue.names[peak] for peak in top],
+    }
     hubs = {"measure": HUB_MEASURES, "r": agreement.correlations}
     table("hubs", "hubs", hubs)
     table("nodes", "network_nodes", node_columns)
@@ -123,33 +135,12 @@ def _modules(
     centres = np.array([nodes.positions[module_nodes].mean(axis=0) for module_nodes in members])
     return table | {
         "location": [name or None for name in regions.module_names],
-        **dict(zip("xyz", centres.round(1).T, strict=True)),
+        **coordinates(centres),
         "n_significant": [
             np.count_nonzero(connectivity.p_values[module_nodes] < ALPHA)
             for module_nodes in members
         ],
         "p_fwe": [connectivity.p_values[module_nodes].min() for module_nodes in members],
-    }
-
-
-def _regions(
-    space: Space,
-    nodes: GroupNodes,
-    network: GroupNetwork,
-    connectivity: Connectivity,
-    regions: InfluencerRegions,
-) -> dict[str, Any]:
-    peaks = regions.peaks
-    return {
-        "region": range(1, len(peaks) + 1),
-        "name": [name or None for name in regions.names],
-        "module": nodes.modules[peaks],
-        **space.structure_columns(nodes.voxels[peaks]),
-        **dict(zip("xyz", nodes.positions[peaks].round(1).T, strict=True)),
-        "probability": network.probability[peaks],
-        "connectivity": connectivity.values[peaks],
-        "p_fwe": connectivity.p_values[peaks],
-        "split_half": network.split_half[peaks],
     }
 
 

@@ -1,10 +1,11 @@
-"""The columns that a subject's network and the group's have in common."""
+"""The columns that the tables of subjects, of their summed map and of the group network share."""
 
 from typing import Any
 
 import numpy as np
 
 from nonpipe.brain.links import Links
+from nonpipe.spaces import Space
 from nonpipe.stages.network.modules import GroupNodes
 from nonpipe.stages.network.ranking import GroupNetwork
 from nonpipe.stages.subject.influence import Influencers
@@ -13,6 +14,23 @@ from nonpipe.stages.subject.phase import Scan
 
 AnyNodes = Nodes | GroupNodes
 Ranked = Influencers | GroupNetwork
+
+
+def coordinates(positions: np.ndarray, decimals: int = 1) -> dict[str, Any]:
+    return dict(zip("xyz", positions.round(decimals).T, strict=True))
+
+
+def region_table(
+    space: Space, peaks: np.ndarray, names: list[str], modules: np.ndarray
+) -> dict[str, Any]:
+    """`peaks` are voxels of the `space`, and `modules` are theirs."""
+    return {
+        "region": range(1, len(peaks) + 1),
+        "name": [name or None for name in names],
+        "module": modules,
+        **space.structure_columns(peaks),
+        **coordinates(space.world(peaks)),
+    }
 
 
 def module_table(
@@ -38,7 +56,7 @@ def node_table(scan: Scan, nodes: AnyNodes, ranked: Ranked) -> dict[str, Any]:
         "module": nodes.modules,
         **scan.stored.structure_columns(stored),
         **scan.stored.index_columns(stored),
-        **dict(zip("xyz", scan.space.world(nodes.voxels).round(3).T, strict=True)),
+        **coordinates(scan.space.world(nodes.voxels), 3),
         "k_in": ranked.k_in,
         "k_out": ranked.k_out,
         "rank": [rank or None for rank in ranked.ranks],

@@ -10,7 +10,7 @@ from nonpipe.config.settings import Settings
 from nonpipe.export.names import REPORT
 from nonpipe.export.writer import Writer
 from nonpipe.io.files import write_text
-from nonpipe.plurals import counted
+from nonpipe.plurals import counted, shortened
 from nonpipe.report import wording
 from nonpipe.stats.permutation import ALPHA
 
@@ -56,6 +56,7 @@ def _page(format: str) -> Template:
         lstrip_blocks=True,
     )
     environment.filters |= {
-        f.__name__: f for f in (counted, wording.fixed, wording.p_value, wording.significant)
+        f.__name__: f
+        for f in (counted, shortened, wording.fixed, wording.p_value, wording.significant)
     }
     return environment.get_template("page.html")

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from nonpipe.brain.percolation.matching import counterparts
 from nonpipe.export.names import GROUP_FILES, NETWORK_FILES, Outputs
 from nonpipe.export.notes import ci_map_name
 from nonpipe.io.images import read_map
@@ -116,16 +117,13 @@ def summarise(
         backdrop = group_backdrop(scan, members.reference, node_voxels(maps), template)
     tables = {name: rows for receipt in receipts for name, rows in receipt["tables"].items()}
     if network and mapped:
-        tables["module_table"] = [_with_counterpart(row, maps) for row in tables["module_table"]]
+        theirs = counterparts(maps["modules"].astype(int), maps["network_modules"].astype(int))
+        tables["module_table"] = [
+            row | {"counterpart": theirs.get(row["index"])} for row in tables["module_table"]
+        ]
     notes = notes + [note for receipt in receipts for note in receipt.get("notes", [])]
     tested = group[0]["tested"]
     return Summary(subjects, mapped, tested, notes, backdrop, maps, tables, network, compared)
-
-
-def _with_counterpart(module: Row, maps: dict[str, np.ndarray]) -> Row:
-    """One of the subjects' modules, with the group network's module that it overlaps most."""
-    theirs = maps["network_modules"][maps["modules"] == module["index"]].astype(int)
-    return module | {"counterpart": int(np.bincount(theirs[theirs > 0], minlength=1).argmax())}
 
 
 def layer_name(test: dict[str, Any]) -> str:

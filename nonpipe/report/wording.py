@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from nonpipe.plurals import shortened
 from nonpipe.stats.permutation import ALPHA
 
 _LOCATIONS = {"gifti": ("vertex", "vertices"), "cifti": ("grayordinate", "grayordinates")}
@@ -44,8 +45,7 @@ def p_value(p: float | None) -> str:
 
 
 def listed_in_order(names: list[str], most: int) -> str:
-    rest = [f"{len(names) - most} more"] * (len(names) > most)
-    return joined(names[:most] + rest) if names else ""
+    return joined(names) if 0 < len(names) <= most else shortened(names, most)
 
 
 def joined(words: list[str], conjunction: str = "and") -> str:

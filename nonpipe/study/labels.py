@@ -7,6 +7,7 @@ from difflib import SequenceMatcher
 
 from nonpipe.errors import InputError
 from nonpipe.io.text import folded
+from nonpipe.plurals import shortened
 
 _LONGEST = 50  # three labels and a suffix must fit in a file name
 
@@ -102,9 +103,7 @@ def look_alikes(names: Iterable[str], wanted: Collection[str]) -> list[str]:
 
 def listed(names: Iterable[object], most: int = 20) -> str:
     """Names for a message: sorted, and truncated where there are many."""
-    ordered = sorted({str(name) for name in names}, key=natural)
-    rest = f" and {len(ordered) - most} more" if len(ordered) > most else ""
-    return ", ".join(ordered[:most]) + rest
+    return shortened(sorted({str(name) for name in names}, key=natural), most)
 
 
 def natural(name: str) -> tuple[list[str], str]:

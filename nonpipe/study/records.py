@@ -6,6 +6,7 @@ import numpy as np
 
 from nonpipe.brain.trials import covered
 from nonpipe.io.images import image_files
+from nonpipe.plurals import shortened
 
 FSAVERAGE = "fsaverage"
 
@@ -104,7 +105,7 @@ class Run:
     @property
     def inputs(self) -> dict[str, str | None]:
         """The files that the run was read from, for people."""
-        bold = self.bold[0] + f" and {len(self.bold) - 1} more" * (len(self.bold) > 1)
+        bold = shortened(self.bold, 1)
         events = "; ".join(self.event_files) or None
         files = {"Bold": bold, "Events": events, "Mask": self.mask, "Confounds": self.confounds}
         return files | (

@@ -1,10 +1,8 @@
 """A gap between modules, since smoothing alone couples the voxels on the two sides of a border."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from nonpipe.brain.modules import Modules, number_by_size
+from nonpipe.brain.modules import Modules, reduced_to
 from nonpipe.brain.ranking.reduction import Metric
 from nonpipe.errors import Excluded
 
@@ -30,16 +28,13 @@ def leave_gap(modules: Modules, metric: Metric, gap: float, min_size: int) -> Mo
     if not gap:
         return modules
     kept, apart = {}, ~near_another(modules.labels, metric, gap)
-    for index in range(len(modules.full_sizes)):
-        if len(voxels := np.flatnonzero(apart & (modules.labels == index + 1))) >= min_size:
-            kept[index] = voxels
+    for label in range(1, len(modules.full_sizes) + 1):
+        if len(voxels := np.flatnonzero(apart & (modules.labels == label))) >= min_size:
+            kept[label] = voxels
     if len(kept) < 2:
         raise Excluded(
             f"its modules touch, and fewer than two keep {min_size} voxels (modules.min_size) "
             f"outside a gap of {gap:g} mm. Lower modules.gap, which leaves the border "
             "untested. With an atlas, use larger regions"
         )
-    labels, order = number_by_size(list(kept.values()), len(modules.labels))
-    old = np.array(list(kept))[order]
-    regions = modules.regions[old] if len(modules.regions) else modules.regions
-    return replace(modules, labels=labels, full_sizes=modules.full_sizes[old], regions=regions)
+    return reduced_to(modules, kept)

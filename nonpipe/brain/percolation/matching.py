@@ -1,4 +1,4 @@
-"""Matching modules by their overlap: between two sets of trials, and across subjects."""
+"""Matching modules by their overlap: between two labellings, and across subjects."""
 
 from collections.abc import Sequence
 
@@ -10,11 +10,23 @@ _LEAST_OVERLAP = 0.1  # Dice below which two modules are not the same
 
 def matched_dice(first: np.ndarray, second: np.ndarray) -> float:
     """Mean Dice of two labellings (0 is none), best matched. A module left over counts as 0."""
-    table = np.zeros((first.max(initial=1) + 1, second.max(initial=1) + 1))
-    np.add.at(table, (first, second), 1)
+    table = _overlaps(first, second)
     sizes = table.sum(axis=1)[1:, None] + table.sum(axis=0)[1:]
     dice = 2 * table[1:, 1:] / np.maximum(sizes, 1)
     return float(dice[linear_sum_assignment(dice, maximize=True)].sum() / max(dice.shape))
+
+
+def counterparts(first: np.ndarray, second: np.ndarray) -> dict[int, int]:
+    """Each module of `first` that overlaps any of `second`, with the one that it overlaps most."""
+    shared = _overlaps(first, second)[1:, 1:]
+    return {m: int(row.argmax()) + 1 for m, row in enumerate(shared, start=1) if row.any()}
+
+
+def _overlaps(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The number of voxels with each pair of labels."""
+    table = np.zeros((first.max(initial=1) + 1, second.max(initial=1) + 1))
+    np.add.at(table, (first, second), 1)
+    return table
 
 
 def match_modules(labellings: Sequence[np.ndarray]) -> list[np.ndarray]:

@@ -7,7 +7,7 @@ from nonpipe.config.settings import Settings
 from nonpipe.export.comparison_descriptions import SELECTION
 from nonpipe.export.names import COMPARISON_FIGURES, COMPARISON_TABLES
 from nonpipe.export.writer import Writer
-from nonpipe.plurals import counted
+from nonpipe.plurals import counted, shortened
 from nonpipe.report.comparisons.figures import draw_comparison
 from nonpipe.report.drawing.mni_template import MniTemplate
 from nonpipe.report.inline import SHRINK, previews, table_uri
@@ -76,11 +76,11 @@ def _verdict(rows: list[Row]) -> str:
         for row in rows
         if row["n_significant"]
     ]
-    rest = f" and {len(names) - _MAX_NAMED} more" * (len(names) > _MAX_NAMED)
+    which = f": {shortened(names, _MAX_NAMED)}" if names else ""
     return (
         f"Of {counted(len(rows), 'comparison')}, {len(names) or 'none'} "
         f"{'are' if names[1:] else 'is'} significant (p < {ALPHA}, FWE-corrected within "
-        f"each){': ' * bool(names)}{', '.join(names[:_MAX_NAMED])}{rest}."
+        f"each){which}."
     )
 
 

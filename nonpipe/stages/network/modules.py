@@ -1,15 +1,15 @@
 """The nodes of the group network: its modules, by percolation or from an atlas."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from nonpipe.brain.modules import Modules, atlas_modules, number_by_size, require_voxels
+from nonpipe.brain.modules import Modules, atlas_modules, reduced_to, require_voxels
 from nonpipe.brain.percolation.contiguous import modules_of_spread
-from nonpipe.brain.percolation.gap import gap_in_mm, leave_gap
 from nonpipe.config.settings import ModulesSettings
 from nonpipe.errors import Excluded
 from nonpipe.stages.network.voxels import GroupResponse
+from nonpipe.stages.subject.modules import with_gap
 from nonpipe.study.images.atlas import read_atlas
 
 
@@ -42,15 +42,13 @@ def run(response: GroupResponse, settings: ModulesSettings, max_nodes: int) -> G
         links = response.neighbours, response.spread
         pooled = response.n_trials, response.space.dimensions
         modules = modules_of_spread(*links, amplitude, None, min_size, n, *pooled)
-    world = response.space.world(response.voxels)
-    gap = gap_in_mm(settings.gap, response.first.total_fwhm)
-    metric = response.space.metric(response.voxels, gap)
     # The gap comes between the two limits, so that it is left around the nodes that count.
     modules = _limited(modules, amplitude, settings.max_voxels, n, min_size)
-    modules = _limited(leave_gap(modules, metric, gap, min_size), amplitude, n, max_nodes, min_size)
-    order = np.argsort(modules.labels, kind="stable")[np.count_nonzero(modules.labels == 0) :]
-    by_module = modules.labels[order], modules.full_sizes, modules.regions
-    return GroupNodes(response.voxels[order], world[order], *by_module)
+    modules = with_gap(modules, response.first, response.voxels, settings)
+    modules = _limited(modules, amplitude, n, max_nodes, min_size)
+    voxels, labels = response.voxels[modules.nodes], modules.labels[modules.nodes]
+    positions = response.space.world(response.voxels)[modules.nodes]
+    return GroupNodes(voxels, positions, labels, modules.full_sizes, modules.regions)
 
 
 def _limited(
@@ -69,9 +67,6 @@ def _limited(
     limits = np.arange(1, min(per_module, sizes.max()) + 1)
     limit = limits[np.minimum.outer(limits, sizes).sum(axis=1) <= total][-1]
     strongest = np.argsort(-amplitude, kind="stable")
-    kept = [
-        np.sort(strongest[modules.labels[strongest] == m + 1][:limit]) for m in range(len(sizes))
-    ]
-    labels, order = number_by_size(kept, len(amplitude))
-    regions = modules.regions[order] if len(modules.regions) else modules.regions
-    return replace(modules, labels=labels, full_sizes=modules.full_sizes[order], regions=regions)
+    labels = range(1, len(sizes) + 1)
+    kept = {m: np.sort(strongest[modules.labels[strongest] == m][:limit]) for m in labels}
+    return reduced_to(modules, kept)

@@ -15,7 +15,7 @@ from nonpipe.non.influence import first_removed
 from nonpipe.non.lesions import intact_cluster
 from nonpipe.stages.network.latencies import Lags
 from nonpipe.stages.network.modules import GroupNodes
-from nonpipe.stats.reliability import agreement, split_halves
+from nonpipe.stats.reliability import agreements, split_halves
 
 TOP_SHARE = 0.02  # of the nodes; later removals cut each module's lattice at arbitrary places
 MIN_PROBABILITY = 0.5  # of an influencer region
@@ -84,7 +84,7 @@ def run(
         probability=near[:resamples].mean(axis=0),
         radius=lags.fwhm,
         split_half=by_half.min(axis=1).mean(axis=0),
-        reliability=float(np.mean([agreement(*split) for split in by_half])),
+        reliability=float(agreements(by_half).mean()),
     )
 
 

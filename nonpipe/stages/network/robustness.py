@@ -1,6 +1,6 @@
 """The group network's hub measures, and what becomes of its regions in a lesion and in a sweep."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from nonpipe.stages.network.latencies import Lags
 from nonpipe.stages.network.modules import GroupNodes
 from nonpipe.stages.network.regions import InfluencerRegions
 from nonpipe.stages.network.voxels import GroupResponse
+from nonpipe.stages.variants import Variant, variants
 
 LESION_RADIUS = 10  # mm
 _RESAMPLES = 20  # for each threshold
@@ -51,29 +52,25 @@ def run(
     if len(peaks) and not ranking.is_fragmented(network, nodes):
         distances = space.distances(nodes.voxels[peaks], nodes.voxels, LESION_RADIUS)
         damage = damages(graph, distances <= LESION_RADIUS)
-    variants = [(replace(settings, k_in=k), radius) for k in sweep.k_in]
-    variants += [(replace(settings, k_out=k), radius) for k in sweep.k_out if k]
-    variants += [(settings, other) for other in sweep.radius]
-    if len(peaks) and variants:
-        probability = _probabilities(nodes, lags, records.load(Couplings), variants, seed)
+    # Without interlinks, there is no influencer probability.
+    swept = [v for v in variants(sweep, settings, radius) if (v.setting, v.value) != ("k_out", 0)]
+    if len(peaks) and swept:
+        probability = _probabilities(nodes, lags, records.load(Couplings), swept, seed)
         persistence = np.mean(probability[:, peaks] >= ranking.MIN_PROBABILITY, axis=0)
     agreement = hub_agreement(network.r_ci, hubs, ranking.TOP_SHARE)
     return Robustness(hubs, damage, persistence), agreement
 
 
 def _probabilities(
-    nodes: GroupNodes,
-    lags: Lags,
-    couplings: Couplings,
-    variants: list[tuple[NetworkSettings, int]],
-    seed: int,
+    nodes: GroupNodes, lags: Lags, couplings: Couplings, swept: list[Variant], seed: int
 ) -> np.ndarray:
     """(variants, nodes) the influencer probability."""
     everyone, rng, found = np.ones(len(lags.trials)), np.random.default_rng(seed), []
     weights, pairs = ranking.bootstrap_weights(everyone, _RESAMPLES, rng), lags.pairs(nodes)
-    interlinks = {k: highest_pairs(pairs, weights, k) for k in {own.k_out for own, _ in variants}}
-    for own, radius in variants:
-        intralinks = choose_links(couplings, nodes.modules, own.k_in, 0)
-        graphs = (ranking.linked(intralinks, links, nodes) for links in interlinks[own.k_out])
-        found.append(ranking.near_the_top(graphs, lags, radius, seed).mean(axis=0))
+    interlinks = {k: highest_pairs(pairs, weights, k) for k in {v.network.k_out for v in swept}}
+    for variant in swept:
+        intralinks = choose_links(couplings, nodes.modules, variant.network.k_in, 0)
+        resampled = interlinks[variant.network.k_out]
+        graphs = (ranking.linked(intralinks, links, nodes) for links in resampled)
+        found.append(ranking.near_the_top(graphs, lags, variant.radius, seed).mean(axis=0))
     return np.array(found)

@@ -15,7 +15,7 @@ from nonpipe.stats.bootstrap import (
     mean_interval,
     without_rare,
 )
-from nonpipe.stats.reliability import agreement
+from nonpipe.stats.reliability import agreements
 
 _OTHER_PARTITIONS = 2
 
@@ -119,11 +119,6 @@ def _agreements(values: ParcelValues, ranked: np.ndarray) -> list[Agreement]:
     pairs["influence", "surrogate"] = influence[:1], surrogate[:1]
     pairs["influence", "other_modules"] = influence[:1], column_means(values.other[:, ranked])[None]
     found = (
-        Agreement(*names, np.array(list(map(_correlation, *both)))) for names, both in pairs.items()
+        Agreement(*names, agreements(zip(*both, strict=True))) for names, both in pairs.items()
     )
     return [each for each in found if np.isfinite(each.correlations).any()]
-
-
-def _correlation(first: np.ndarray, second: np.ndarray) -> float:
-    both = ~np.isnan(first + second)
-    return agreement(first[both], second[both])

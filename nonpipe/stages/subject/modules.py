@@ -73,7 +73,7 @@ def run(
             )
     else:
         modules = _subject_modules(scan, filtered, settings)
-    order = np.argsort(modules.labels, kind="stable")[np.count_nonzero(modules.labels == 0) :]
+    order = modules.nodes
     voxels, z = filtered.voxels[order], filtered.z[:, order]
     positions, labels = scan.space.world(voxels), modules.labels[order]
     return Nodes(voxels, positions, labels, z, filtered.background, lacking), modules
@@ -107,6 +107,13 @@ def find_modules(
         )
     else:
         modules = percolation_modules(np.angle(z), count, *sizes)
+    return with_gap(modules, scan, voxels, settings)
+
+
+def with_gap(
+    modules: Modules, scan: Scan, voxels: np.ndarray, settings: ModulesSettings
+) -> Modules:
+    """The modules among some `voxels` of the scan's space, without the nodes at their borders."""
     gap = gap_in_mm(settings.gap, scan.total_fwhm)
     return leave_gap(modules, scan.space.metric(voxels, gap), gap, settings.min_size)
 

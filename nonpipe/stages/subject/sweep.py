@@ -11,6 +11,7 @@ from nonpipe.brain.ranking.centrality import BASELINES, baseline_order
 from nonpipe.config.settings import InfluenceSettings, NetworkSettings, SweepSettings
 from nonpipe.stages.subject.influence import mean_influence, networks
 from nonpipe.stages.subject.modules import Nodes
+from nonpipe.stages.variants import variants
 
 
 @dataclass(frozen=True)
@@ -32,16 +33,14 @@ def run(
     seed: int,
 ) -> Variants:
     """Change one setting at a time, without refitting the couplings."""
-    changes = [("k_in", k, replace(network, k_in=k), influence) for k in sweep.k_in]
-    changes += [("k_out", k, replace(network, k_out=k), influence) for k in sweep.k_out]
-    changes += [("radius", r, network, replace(influence, radius=r)) for r in sweep.radius]
-    variants = [
-        (key, str(value), mean_influence(networks(nodes, fits, degrees), rule, top_fraction, seed))
-        for key, value, degrees, rule in changes
-    ]
+    rows = []
+    for variant in variants(sweep, network, influence.radius):
+        graphs = networks(nodes, fits, variant.network)
+        r_ci = mean_influence(graphs, replace(influence, radius=variant.radius), top_fraction, seed)
+        rows.append((variant.setting, str(variant.value), r_ci))
     graphs = networks(nodes, fits, network)
     for baseline in BASELINES:
         orders = (baseline_order(g, baseline, influence.stop_fraction, seed) for g in graphs)
         maps = [normalised_influence(ranks_of(o, len(nodes.modules)), top_fraction) for o in orders]
-        variants.append(("ranking", baseline, np.mean(maps, axis=0)))
-    return Variants(*map(np.array, zip(*variants, strict=True)))
+        rows.append(("ranking", baseline, np.mean(maps, axis=0)))
+    return Variants(*map(np.array, zip(*rows, strict=True)))

@@ -9,7 +9,7 @@ from nonpipe.io.store import Records
 from nonpipe.stages.subject.influence import Influencers
 from nonpipe.stages.subject.sweep import Variants
 from nonpipe.stages.summed.cohort import Cohort
-from nonpipe.stats.reliability import agreement
+from nonpipe.stats.reliability import agreement, agreements
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def run(cohort: Cohort, records: dict[str, Records]) -> list[VariantMap]:
     for k, (setting, value) in enumerate(zip(swept[0].setting, swept[0].value, strict=True)):
         variant = [subject.r_ci[k] for subject in swept]
         total = group_sum(cohort.spread(variant))
-        within = float(np.mean(list(map(agreement, variant, main))))
+        within = float(agreements(zip(variant, main, strict=True)).mean())
         maps.append(
             VariantMap(setting, value, total, agreement(total[cohort.core], reference), within)
         )
