@@ -135,7 +135,7 @@ def _in_parcels(arguments: argparse.Namespace) -> None:
         parcels=arguments.parcels,
         volumes=arguments.volumes or round(usual.volumes * usual.t_r / arguments.t_r),
         t_r=arguments.t_r,
-        connectors=usual.connectors * (arguments.coupling != "none"),
+        connectors=0 if arguments.coupling == "none" else usual.connectors,
         seed=arguments.seed,
         treatment=arguments.treatment,
     )

@@ -63,5 +63,6 @@ def to_yaml(values: Mapping[str, Any]) -> str:
 def _line(key: str, value: Any) -> str:
     section, _, name = key.rpartition(".")
     text = yaml.safe_dump([value], default_flow_style=True, width=math.inf, allow_unicode=True)
-    line = f"{'  ' * bool(section)}{name}: {text.strip()[1:-1]}"
+    indent = "  " if section else ""
+    line = f"{indent}{name}: {text.strip()[1:-1]}"
     return f"{line:<26}  # {SCHEMAS[key]['description']}"

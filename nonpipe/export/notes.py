@@ -1,5 +1,6 @@
 """Statements that the group map's notes and the report's verdict share."""
 
+from nonpipe.plurals import counted
 from nonpipe.stats.permutation import ALPHA, MIN_SUBJECTS
 
 
@@ -12,6 +13,6 @@ def too_few_subjects(n_tested: int, n_mapped: int) -> str:
     """For a sign-flip permutation test that cannot reach significance."""
     return (
         f"Too few subjects to test the {ci_map_name(n_mapped)}, so it is descriptive only. "
-        f"With {n_tested} subject{'s' * (n_tested > 1)}, no p-value can fall below "
+        f"With {counted(n_tested, 'subject')}, no p-value can fall below "
         f"{0.5**n_tested:.2g}. At least {MIN_SUBJECTS} subjects are needed to reach p < {ALPHA}."
     )

@@ -59,7 +59,9 @@ class Writer:
         write_json(path, receipt | facts)
 
     def image(self, path: str, kind: str, array: np.ndarray, space: Space, **facts: Any) -> None:
-        origin = f"nonpipe {__version__}" + ", from simulated data" * self.outputs.simulated
+        origin = f"nonpipe {__version__}"
+        if self.outputs.simulated:
+            origin += ", from simulated data"
         files = self.outputs.image_files(path)
         for file in files:  # first, since the sidecar shows whose an image is
             self._describe(file, kind, facts)
@@ -122,7 +124,9 @@ class Writer:
         def without_missing(row: dict[str, Any]) -> dict[str, Any]:
             return {name: value for name, value in row.items() if value is not None}
 
-        description = FILES[kind] + " From simulated data." * self.outputs.simulated
+        description = FILES[kind]
+        if self.outputs.simulated:
+            description += " From simulated data."
         graph = networkx.Graph(description=description)
         graph.add_nodes_from(
             (f"n{k}", without_missing(row)) for k, row in enumerate(rows_of(nodes))

@@ -61,6 +61,9 @@ def run(
                 blank.flat[own["voxels"]] = 2 * lesioned + cut_off
                 brains.draw_labels(figure, backdrop, blank, [VERMILION, "black"])
     rows, path = receipt["tables"].get("lesions", []), outputs.lesion_table("lesions")
+    methods = _METHODS
+    if any(row["analysis"] == "parcels" for row in rows):
+        methods += " In parcels, the damage was averaged over the subjects' networks."
     return {
         "finding": [_verdict(rows)],
         "verdict": _verdict(rows),
@@ -72,9 +75,7 @@ def run(
         "drawn": drawn,
         "figures": previews(writer.folder, writer.files[before:], SHRINK),
         "download": rows and (Path(path).name, table_uri(writer.folder / path)),
-        "methods": _METHODS
-        + " In parcels, the damage was averaged over the subjects' networks."
-        * any(row["analysis"] == "parcels" for row in rows),
+        "methods": methods,
     }
 
 

@@ -87,7 +87,7 @@ class LogHandler(LogHandlerBase):
     def _fail(self, what: str, reason: str | None, logs: list[str]) -> None:
         self.failed = True
         reason = (reason or "").partition("For further error details")[0].strip()
-        where = f"See {' and '.join(logs)}" * bool(logs)
+        where = f"See {' and '.join(logs)}" if logs else ""
         say(" ".join(filter(None, [f"{what} failed.", reason, where])))
 
     def _begin(self, counts: dict[str, int]) -> None:

@@ -106,12 +106,13 @@ def contrasts_paragraph(rows: list[dict[str, Any]], settings: Settings) -> str:
 
 
 def on_a_surface(format: str) -> str:
-    return (
+    text = (
         " The data were analysed on the cortical surface, excluding the medial wall. Smoothing, "
         "adjacency and distances followed the midthickness mesh."
-        + " Smoothing and percolation were run separately in each subcortical structure."
-        * (format == "cifti")
     )
+    if format == "cifti":
+        text += " Smoothing and percolation were run separately in each subcortical structure."
+    return text
 
 
 def _phase(phase: PhaseSettings, references: list[str], adjusted: list[bool]) -> str:
@@ -169,15 +170,15 @@ def _modules(modules: ModulesSettings, fwhm: float) -> str:
         rule = (
             f"{count} of {least} were defined at the largest jumps in the percolation of the "
             f"phase correlation between {'adjacent' if adjacent else 'all'} voxels"
-            + ". They were thresholded at half of their mean response amplitude"
-            * adjacent
         )
-    return (
-        f"{rule}. Each module was limited to {modules.max_voxels:,} voxels. "
-        + "One set of modules was estimated from the pooled trials of all subjects. "
-        * (modules.scope == "group")
-        + (f"Voxels within {gap:g} mm of another module were excluded. " if gap else "")
-    )
+        if adjacent:
+            rule += ". They were thresholded at half of their mean response amplitude"
+    text = f"{rule}. Each module was limited to {modules.max_voxels:,} voxels. "
+    if modules.scope == "group":
+        text += "One set of modules was estimated from the pooled trials of all subjects. "
+    if gap:
+        text += f"Voxels within {gap:g} mm of another module were excluded. "
+    return text
 
 
 def _network(couplings: CouplingsSettings, network: NetworkSettings) -> str:
@@ -192,31 +193,32 @@ def _network(couplings: CouplingsSettings, network: NetworkSettings) -> str:
             "The couplings were estimated by a fixed number of Monte Carlo gradient ascent steps"
         ),
     }[couplings.method]
-    return (
-        "Each node's phases were centred on their circular mean. "
-        * couplings.centre
-        + f"A pairwise maximum-entropy model was fitted to the phases. {fit}. The strongest "
+    text = "Each node's phases were centred on their circular mean. " if couplings.centre else ""
+    text += (
+        f"A pairwise maximum-entropy model was fitted to the phases. {fit}. The strongest "
         f"positive couplings were retained as links, up to mean degrees of {network.k_in:g} within "
         f"and {network.k_out:g} between modules. "
-        + (
+    )
+    if couplings.method != "paper":
+        text += (
             "If a module had too few positive couplings, the pairs with the highest likelihood "
             "gradient supplied the remaining links. "
         )
-        * (couplings.method != "paper")
-    )
+    return text
 
 
 def _influence(influence: InfluenceSettings, top_fraction: float) -> str:
-    resamples = influence.resamples
-    return (
+    text = (
         "The result was analysed as a robust network of networks. The input of the node with the "
         f"highest CI (radius {influence.radius}) was removed iteratively, until no active cluster "
         f"held more than {_percent(influence.stop_fraction)} of the nodes. Nodes were ranked by "
         f"their order of {influence.rank_by}. The top {_percent(top_fraction)} received a "
         "normalised influence, R_CI, that decreases linearly with rank from 1 to 0. "
-        + f"R_CI was averaged over {counted(resamples, 'bootstrap resample')} of the trials. "
-        * bool(resamples)
     )
+    if influence.resamples:
+        resamples = counted(influence.resamples, "bootstrap resample")
+        text += f"R_CI was averaged over {resamples} of the trials. "
+    return text
 
 
 def _group(settings: Settings, n_tested: int, n_included: int) -> str:

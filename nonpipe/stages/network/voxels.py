@@ -96,7 +96,7 @@ def run(records: dict[str, Records], fdr: float) -> GroupResponse:
         }
         if len(taking_part) < 2:
             label, reason = next(iter(left_out.items()), ("", ""))
-            cause = f" (left out: {listed(left_out, 5)}; sub-{label}: {reason})" * bool(left_out)
+            cause = f" (left out: {listed(left_out, 5)}; sub-{label}: {reason})" if left_out else ""
             raise Excluded(f"fewer than two subjects can be included{cause}")
         reference, first = reference_scan(
             (k, subject.load(Scan)) for k, subject in taking_part.items()

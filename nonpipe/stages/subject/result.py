@@ -63,10 +63,12 @@ def warnings_of(
                 "and phase.max_fd."
             )
         if scan.earlier_fwhm:
-            gap = f" The gap between modules is therefore {scan.total_fwhm:.0f} mm."
+            gap = ""
+            if asked.gap == "auto":
+                gap = f" The gap between modules is therefore {scan.total_fwhm:.0f} mm."
             notes.append(
                 f"Its images have a smoothness of {scan.earlier_fwhm:.0f} mm FWHM, so they were "
-                f"probably smoothed before.{gap * (asked.gap == 'auto')} Use unsmoothed images, or "
+                f"probably smoothed before.{gap} Use unsmoothed images, or "
                 "lower phase.smoothing_fwhm."
             )
         if scan.n_invalid:

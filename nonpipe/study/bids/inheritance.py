@@ -100,7 +100,8 @@ class Folder:
                     matching = self._by_suffix(level / "func").get(suffix, [])
                     yield from ((subject, file) for file in matching)
             except InputError as error:
-                self.unreadable += [str(error)] * (str(error) not in self.unreadable)
+                if str(error) not in self.unreadable:
+                    self.unreadable.append(str(error))
 
     def inherited(
         self,

@@ -68,7 +68,8 @@ def _images_inside(given: Folder, raw_images: bool, notes: list[str]) -> Folder:
     inside = _children(derivatives.root)
     fmriprep = [f for f in (*inside, *_children(root)) if _is_fmriprep(f)]
     fmriprep += [f for outer in fmriprep for f in _children(outer.root) if _is_fmriprep(f)]
-    fmriprep += [derivatives] * (_is_derived(derivatives) or _is_fmriprep(derivatives))
+    if _is_derived(derivatives) or _is_fmriprep(derivatives):
+        fmriprep.append(derivatives)
     preprocessed = [] if raw_images else list(filter(_is_derived, fmriprep))
     if len(preprocessed) > 1:
         raise InputError(
@@ -138,7 +139,7 @@ def _raw_of(images: Folder, given: Folder, notes: list[str]) -> Folder | None:
     """A derivative's raw data set, which may be above it, linked, inside it or beside it."""
     root = images.root
     above = [path.parent for path in [root, *root.parents][:3] if path.name == "derivatives"]
-    studies = [given.root] * (given is not images) + above
+    studies = above if given is images else [given.root, *above]
     places = [*map(Folder, studies), *_linked(root), *_raw_places(root)]
     beside = [Folder(root.parent / name) for name in _RAW_NAMES[:3]]
     places += [*(place for study in studies for place in _raw_places(study)), *beside]

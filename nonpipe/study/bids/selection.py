@@ -152,7 +152,9 @@ def _with_cifti_space(images: list[BidsFile], select: SelectSettings) -> list[Bi
     if unnamed and not space:
         with suppress(InputError):  # which the run's own check reports
             name, density = template_of(image_header(unnamed[0].path)) or ("", "")
-            space = name + {"10k": "5", "41k": "6"}.get(density, "") * (name == "fsaverage")
+            space = name
+            if name == "fsaverage":
+                space += {"10k": "5", "41k": "6"}.get(density, "")
     if not space or space.lower() in map(str.lower, entity_labels(images, "space")):
         return images
     paths = {image.path for image in unnamed}

@@ -145,7 +145,7 @@ class Comparison:
                 "be separated from theirs. Change participants.covariates"
             )
         if len(decisive := model.decisive()):
-            given = f", given the covariates ({names})" * bool(names)
+            given = f", given the covariates ({names})" if names else ""
             return (
                 f"the effect of {self.name} rests on one {'family' if self.families else 'subject'}"
                 f" ({listed(np.take(self.labels, decisive), 5)}){given}, so it cannot be told from "

@@ -42,11 +42,13 @@ def chosen_levels(found: Collection[str], settings: Settings) -> list[str]:
     if asked:
         levels = [matching(name, found, f"the {within}s of participants.levels") for name in asked]
     if len(set(levels)) < 2:
-        source = "trial types to the events" if within == "condition" else f"a column {within}"
+        source = f"a column {within} to the sample sheet"
+        if within == "condition":
+            source = "trial types to the events"
+        found = f"only {listed(levels)}" if levels else f"no {within}"
         raise InputError(
-            f"participants.within is {within}, but the runs have {'only ' * bool(levels)}"
-            f"{listed(levels) or 'no ' + within}. Select at least two, or add {source}"
-            f"{' to the sample sheet' * (within != 'condition')}."
+            f"participants.within is {within}, but the runs have {found}. Select at least two, "
+            f"or add {source}."
         )
     if len(levels) > _MAX_LEVELS and not asked:
         raise InputError(

@@ -21,11 +21,11 @@ def summary(design: Comparison) -> str:
         text += f", in {within.formula}"
     elif within.levels != [POOLED] and design.column:
         text += f", averaged over {' and '.join(within.levels)}"
-    adjusted = ", ".join(dict.fromkeys(design.covariates))
-    text += f", adjusted for {adjusted}" * bool(adjusted)
-    return f"{design.name}: {text}" + f", in {len({*design.families})} families" * bool(
-        design.families
-    )
+    if design.covariates:
+        text += f", adjusted for {', '.join(dict.fromkeys(design.covariates))}"
+    if design.families:
+        text += f", in {len({*design.families})} families"
+    return f"{design.name}: {text}"
 
 
 def positive(design: Comparison) -> str | None:
@@ -37,7 +37,7 @@ def positive(design: Comparison) -> str | None:
         return " > ".join(reversed(within.pair)) if within.pair else f"{within.formula} > 0"
     between = f"increases with {design.column}"
     between = " > ".join(reversed(design.pair)) if design.groups else between
-    return between + f", in {within.formula}" * bool(within.name)
+    return f"{between}, in {within.formula}" if within.name else between
 
 
 def observed(design: Comparison, effect: float) -> str:
@@ -62,7 +62,7 @@ def observed(design: Comparison, effect: float) -> str:
         text = f"is {higher} in {design.pair[1]} than in {design.pair[0]}"
     else:
         text = f"{'increases' if effect > 0 else 'decreases'} with {design.column}"
-    return text + f", in {within.formula}" * bool(within.name)
+    return f"{text}, in {within.formula}" if within.name else text
 
 
 def covariate_ranges(design: Comparison) -> list[str]:

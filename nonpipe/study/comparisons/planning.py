@@ -172,8 +172,8 @@ def _design(
     name = ":".join(filter(None, [tested.name if tested else "", weights.name]))
     changing = [v for v in people.covariates if any(people.varies(v, k, weights) for k in labels)]
     averaged = [v.name for v in changing if not people.by_level and v.name != MEAN_FD]
-    if tested and any(people.varies(tested, label, weights) for label in labels):
-        averaged += [tested.name] * (not tested.categories)
+    if tested and not tested.categories and any(people.varies(tested, k, weights) for k in labels):
+        averaged.append(tested.name)
     notes += [f"{v} differs between a subject's sessions, and its mean is used." for v in averaged]
     changing = changing if people.by_level else []
     constant = [v for v in people.covariates if tested and v not in changing]

@@ -71,9 +71,11 @@ def stored_names(atlas: str) -> dict[int, str]:
     (left, right), offset = gifti.label_names(atlas), _right_offset(atlas)
     if not offset:
         return right | left
+    bilateral = {
+        k for k, name in left.items() if right.get(k) == name and not NO_REGION.fullmatch(name)
+    }
     return {
-        key + shift: name
-        + f" {side}" * (right.get(key) == left.get(key) and not NO_REGION.fullmatch(name))
+        key + shift: f"{name} {side}" if key in bilateral else name
         for side, names, shift in (("L", left, 0), ("R", right, offset))
         for key, name in names.items()
         if key > 0

@@ -80,7 +80,10 @@ def find_anatomy(
         ([Path(settings.mesh)] if settings.mesh else [], "that of surface.mesh"),
         (_midthickness(subject_files) or _beside_hcp_run(bold, template), SUBJECT_MESH),
         (_midthickness(template_files), TEMPLATEFLOW),
-        ([*map(nilearn_file, ("white", "pial"))] * (template == (FSAVERAGE, "10k")), NILEARN),
+        (
+            [*map(nilearn_file, ("white", "pial"))] if template == (FSAVERAGE, "10k") else [],
+            NILEARN,
+        ),
         ([bold] if not surface.is_cifti and has_mesh(bold) else [], "the one in the runs' files"),
     ]
     meshes, source = next((option for option in candidates if option[0]), ([], ""))
@@ -186,7 +189,7 @@ def _beside_hcp_run(bold: Path, template: tuple[str, str] | None) -> list[Path]:
     """The HCP keeps a run in Results/NAME, and the meshes in fsaverage_LR32k beside Results."""
     if not template or template[0] != "fsLR":
         return []
-    aligned = "_MSMAll" * ("MSMAll" in bold.name)
+    aligned = "_MSMAll" if "MSMAll" in bold.name else ""
     return list(_hcp_meshes(bold, f"fsaverage_LR{template[1]}", aligned))[:1]
 
 

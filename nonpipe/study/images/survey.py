@@ -59,7 +59,8 @@ def survey_images(study: Study, listing: Listing, settings: Settings) -> Survey:
             first_runs[label] = drafts[0]
 
     stopped = [line for own in voxel_problems.values() for line in own.refusals]
-    stopped += [str(subjects[0].problem)] * all(subject.problem for subject in subjects)
+    if all(subject.problem for subject in subjects):
+        stopped.append(str(subjects[0].problem))
     has_voxels = not (in_parcels and (stopped or settings.parcels.only))
     if has_voxels:
         notes += _timing_differences(subjects)
@@ -73,8 +74,8 @@ def survey_images(study: Study, listing: Listing, settings: Settings) -> Survey:
     except InputError as error:
         refusals.append(str(error))
     runs = [*(draft.run for draft in first_runs.values()), *(r for s in subjects for r in s.runs)]
-    sources = sorted({run.mesh_source for run in runs} - {""})
-    notes += [f"The cortical mesh is {' or '.join(sources)}."] * bool(sources)
+    if sources := sorted({run.mesh_source for run in runs} - {""}):
+        notes.append(f"The cortical mesh is {' or '.join(sources)}.")
     refusals += atlas_refusals(settings, headers[0].space if headers else None, aligned, notes)
     parcels = None
     if in_parcels and first_runs:

@@ -49,7 +49,8 @@ def realignment_file(image: Path, beside: list[str], notes: list[str]) -> Path |
         if (match := re.fullmatch(r"rp_(.+)\.txt", name))
         and re.fullmatch(rf"([A-Za-z][\w.]*(?<!\d(?=\d)))?{re.escape(match[1])}", stem(image))
     ]
-    matching += [_HCP] * (_HCP in beside and is_surface(image))
+    if _HCP in beside and is_surface(image):
+        matching.append(_HCP)
     if not matching and (others := list(filter(_MOTION_FILE.fullmatch, beside))):
         notes.append(
             f"{image.name}: has no motion parameters, since {listed(others, 3)} in its folder "
