@@ -13,7 +13,7 @@ from nonpipe.brain.correlation import phase_correlation
 from nonpipe.brain.couplings.infer import infer_couplings
 from nonpipe.brain.couplings.model import Couplings
 from nonpipe.brain.links import choose_links
-from nonpipe.simulate.planted import draw_phases, plant_model
+from tests.brain.planted import draw_phases, plant_model
 
 METHODS = ("montecarlo", "gaussian", "paper", "correlation", "glasso")
 

@@ -8,7 +8,7 @@ from nonpipe.brain.couplings.infer import infer_couplings
 from nonpipe.brain.couplings.inverse import SparseInverse
 from nonpipe.brain.couplings.sampler import Chains, chain_spreads
 from nonpipe.brain.links import choose_links
-from nonpipe.simulate.planted import draw_phases, plant_model
+from tests.brain.planted import draw_phases, plant_model
 
 
 def planted(nodes, trials, seed=0):

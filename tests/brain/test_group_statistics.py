@@ -6,14 +6,14 @@ import pytest
 from scipy import stats
 from scipy.spatial.distance import cdist
 
-from nonpipe.brain.percolation.matching import match_modules, matched_dice
+from nonpipe.brain.percolation.matching import counterparts, match_modules, matched_dice
 from nonpipe.brain.ranking.centrality import baseline_order, betweenness
 from nonpipe.brain.ranking.reduction import contract, nearest_hub, peaks
 from nonpipe.brain.signal.conditions import condition_means, phase_contrast
 from nonpipe.non import Network
 from nonpipe.stats.comparison import ONE_LEVEL, map_p_values
 from nonpipe.stats.linear_model import LinearModel, estimate
-from nonpipe.stats.reliability import agreement, between_subjects
+from nonpipe.stats.reliability import agreement, agreements, between_subjects
 from nonpipe.stats.resampling import resample
 from nonpipe.stats.sums import sum_p_values
 
@@ -110,3 +110,14 @@ def test_noise_has_no_amplitude_and_adds_none(rng, trials, noise):
     np.testing.assert_allclose(condition_means(z, conditions, "ab")[1].mean(1), 0, atol=0.04)
     amplitudes = condition_means(z + 3j, conditions, "ab")[1].mean(axis=1)
     np.testing.assert_allclose(amplitudes, 3, rtol=0.04)
+
+
+def test_a_modules_counterpart_is_the_one_that_it_overlaps_most():
+    first, second = np.array([[1, 1, 1, 2, 2, 3, 0], [1, 2, 2, 0, 2, 0, 1]])
+    assert counterparts(first, second) == {1: 2, 2: 2}
+
+
+def test_maps_are_correlated_where_both_have_a_value():
+    rising, falling = np.array([1, 2, 3, np.nan]), np.array([np.nan, 5, 4, 9])
+    pairs = [(rising, rising), (rising, falling), (rising, np.full(4, np.nan))]
+    assert agreements(pairs) == pytest.approx([1, -1, np.nan], nan_ok=True)
