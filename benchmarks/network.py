@@ -9,7 +9,6 @@ Run `make demo` first, so that the kernels are compiled.
 import sys
 import tempfile
 import time
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,13 +16,16 @@ from measuring import measure, nonpipe
 from pipeline import compare, repeated
 
 from nonpipe.config import layers
+from nonpipe.export.names import Outputs
+from nonpipe.io import store
 from nonpipe.io.store import Records
-from nonpipe.model.in_process.comparisons import compare_voxels
-from nonpipe.model.in_process.network import analyse_network
 from nonpipe.simulate import Design, simulate_study
+from nonpipe.stages.comparisons import voxels as comparisons
+from nonpipe.stages.network import robustness, voxels
 from nonpipe.stages.network.modules import GroupNodes
 from nonpipe.study.comparisons.design import Comparison
 from nonpipe.study.survey import find_study
+from tests.stages.chain import network_stages
 
 
 def stages_alone(scratch, count):
@@ -34,10 +36,15 @@ def stages_alone(scratch, count):
     records = {k: Records([homes[int(k) % 16] / f"{name}.npz" for name in stages]) for k in labels}
     score, age = np.random.default_rng(0).normal(size=(2, count))
     design = Comparison("x", [], labels, score.tolist(), ["y"], age[:, None].tolist())
-    study = replace(find_study(settings), comparisons=[design])
+    outputs, network = Outputs.of(find_study(settings)), Records([scratch / "network.npz"])
     start = time.perf_counter()
-    network = analyse_network(study, settings, records, scratch)
-    compare_voxels(study, settings, records, network, scratch)
+    response = voxels.run(records, settings.group_network.fdr)
+    store.save(network.paths[0], response, *network_stages(response, records, settings, outputs))
+    robustness.run(
+        network, settings.network, settings.influence.radius, settings.sweep, settings.seed
+    )
+    test = [design], None, settings.evidence.flips, settings.seed
+    comparisons.run(response, network, records, *test, None, outputs.in_adult_mni)
     print(len(network.load(GroupNodes).voxels), time.perf_counter() - start)
 
 

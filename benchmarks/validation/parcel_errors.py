@@ -10,40 +10,28 @@ KIND is module, spatial, or planted=0.5 for three connectors of that amplitude.
 
 import sys
 from multiprocessing import Pool
-from pathlib import Path
-from tempfile import TemporaryDirectory
-from unittest.mock import patch
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from nonpipe.brain.parcels.analytic import analytic_signal, continuous_correlation
 from nonpipe.config.layers import resolve
-from nonpipe.io import store
-from nonpipe.model.in_process.parcels import analyse_parcels
 from nonpipe.simulate.parcels import DECAYS, ParcelBrain, ParcelDesign
 from nonpipe.stages.inputs import SubjectMatrix
-from nonpipe.stages.parcels import hubs
-from nonpipe.stages.parcels.group_map import ParcelMap
 from nonpipe.stats.permutation import ALPHA
 from nonpipe.study.parcels.records import Parcels
+from tests.parcels.chain import Chain
 
 SHAPES = [name for name in DECAYS if name != "none"]
 FIRST_SEED = 1000
 
 
 def analyse(matrices, parcels, **settings):
-    """The group's records, from the subjects' matrices C."""
-    with TemporaryDirectory() as folder, threadpool_limits(1):
-        records = {}
-        for label, matrix in enumerate(matrices):
-            path = Path(folder, f"{label}.npz")
-            store.save(path, SubjectMatrix(matrix.astype("f4")))
-            records[str(label)] = store.Records([path])
-        settings = {"evidence.reliability": False, "evidence.flips": 1000} | settings
-        with patch.object(hubs, "run", return_value=()):  # no figure here needs them
-            group = analyse_parcels(parcels, records, resolve([("", settings)]), Path(folder))
-        return group.load(ParcelMap)
+    """The group's map, from the subjects' matrices C."""
+    subjects = {str(k): SubjectMatrix(matrix.astype("f4")) for k, matrix in enumerate(matrices)}
+    settings = {"evidence.reliability": False, "evidence.flips": 1000} | settings
+    with threadpool_limits(1):
+        return Chain(subjects, parcels, resolve([("", settings)])).statistics[0]
 
 
 def study(kind, subjects, number, modules):

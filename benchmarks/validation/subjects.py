@@ -16,7 +16,6 @@ from nonpipe.config import layers
 from nonpipe.config.settings import Settings
 from nonpipe.errors import Excluded
 from nonpipe.io.tables import read_table
-from nonpipe.model.in_process.subject import subject_stages
 from nonpipe.simulate import Design, anatomy, cortex, signal
 from nonpipe.simulate.task import with_events
 from nonpipe.spaces import Grid, Space, Surface
@@ -28,6 +27,7 @@ from nonpipe.study.records import Run, Subject
 from nonpipe.study.survey import find_study
 from nonpipe.study.task.events import Events
 from nonpipe.study.task.timing import find_timing
+from tests.stages.chain import subject_stages
 
 
 def settings(**changes):

@@ -9,8 +9,6 @@ study then takes 40 random subjects, and gives each a random group or one draw o
 import sys
 from dataclasses import replace
 from multiprocessing import Pool
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -18,18 +16,17 @@ from threadpoolctl import threadpool_limits
 from nonpipe.brain.measures import COMPARED
 from nonpipe.brain.parcels.geometry import from_pearson
 from nonpipe.config.layers import resolve
-from nonpipe.io import store
-from nonpipe.stages.comparisons import equal_data, level_couplings, parcel_levels
+from nonpipe.stages.comparisons.equal_data import EqualData
+from nonpipe.stages.comparisons.parcel_levels import LevelValues
 from nonpipe.stages.inputs import MatrixRecording
 from nonpipe.stages.inputs.matrices import RunMatrix
 from nonpipe.stages.inputs.runs import RunSignal
 from nonpipe.stages.inputs.series import SeriesRecording
-from nonpipe.stages.parcels import cohort, couplings, hubs, influence
-from nonpipe.stages.parcels.networks import CohortNetworks
 from nonpipe.study.comparisons.design import POOLED
 from nonpipe.study.parcels.subjects import HAEMODYNAMIC_DELAY
 from nonpipe.study.survey import find_study
 from tests.comparisons.null_studies import design, difference, paired
+from tests.parcels.chain import Chain
 
 SUBJECTS, DRAWS = 40, 6
 
@@ -80,38 +77,16 @@ def conditions(run, rng):
 
 def compared(recordings, groups, parcels, s):
     """The (cells, parcels) values of each compared measure, from recordings by their labels."""
-    with TemporaryDirectory() as folder:
-
-        def batch(name, work):
-            store.save_batch(Path(folder, f"{name}.zip"), recordings, work)
-            return Path(folder, f"{name}.zip")
-
-        paths = [batch("series", lambda k: [recordings[k], *recordings[k].summary(parcels)])]
-        records = store.in_batches(paths)
-        members, (sample,) = cohort.run(records, parcels, s.parcels.modules, 0, False, s.seed)
-        equal = equal_data.run(records, groups, parcels.names, s.seed)
-        assert len(equal.subjects) == sum(map(len, groups)), equal.notes
-        fit = couplings.FitRule(s.parcels.couplings, s.couplings.ridge, s.seed)
-        densities = s.parcels.k_in, s.parcels.k_out
-        rule = influence.RankingRule(
-            *densities, s.influence.radius, s.influence.stop_fraction, s.map.top_fraction
-        )
-        paths.append(
-            batch("pooled", lambda k: couplings.run(k, records[k], members, [sample], fit))
-        )
-        records, group = store.in_batches(paths), store.Records([Path(folder, "group.npz")])
-        found = [members, sample, equal, influence.run(members, [sample], records, rule, s.seed)]
-        store.save(group.paths[0], *found)
-        measures = hubs.measures(CohortNetworks(group, records, densities, s.seed))
-        store.save(group.paths[0], *found, measures)
-        modules = couplings.assumed_modules(members.source, sample.partitions)
-        fits = batch("fits", lambda k: level_couplings.run(k, records[k], equal, modules, fit))
-        values = parcel_levels.run(group, store.in_batches([fits]), rule, s.seed).values
-    return dict(zip(COMPARED, values, strict=True))
+    chain = Chain(recordings, parcels, s)
+    group = chain.levels(groups)
+    equal = group.load(EqualData)
+    assert len(equal.subjects) == sum(map(len, groups)), equal.notes
+    return dict(zip(COMPARED, group.load(LevelValues).values, strict=True))
 
 
 def errors(case, sheet, table, studies):
-    settings = resolve([("", {"samples": sheet, "parcels.table": table})])
+    untested = {"evidence": {"reliability": False, "significance": False}}
+    settings = resolve([("", {"samples": sheet, "parcels.table": table} | untested)])
     study, rng = find_study(settings).parcels, np.random.default_rng(0)
     runs = [
         RunSignal.read(subject.runs[0], study.parcels, study.band) for subject in study.subjects

@@ -65,7 +65,8 @@ def run_workflow(target: str, settings: Settings, arguments: argparse.Namespace)
     except OSError as error:
         raise InputError(f"{folder}: {error.strerror}. Choose another output folder.") from None
     if quiet and not arguments.profile:
-        start_server(whole_run=target != "theory")  # it makes its imports while Snakemake does
+        # It makes its imports while Snakemake does.
+        start_server(whole_run=target not in ("theory", "results"))
         interrupt.end_jobs_quietly()
     status = _snakemake([*argv, "--", *targets, target])
     if interrupt.happened.is_set():

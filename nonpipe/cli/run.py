@@ -6,7 +6,7 @@ from typing import Any
 
 from nonpipe.cli import launch, options
 
-_LEVELS = ("participant", "group")
+_LEVELS = ("participant", "group", "results")
 
 
 def add_parser(commands: Any) -> argparse.ArgumentParser:
@@ -19,7 +19,10 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
     options.add_study(parser)
     parser.add_argument("output", help="the folder for the results")
     parser.add_argument(
-        "level", nargs="?", choices=_LEVELS, help="the analysis level (default: both)"
+        "level",
+        nargs="?",
+        choices=_LEVELS,
+        help="the analysis level (default: both); results is both, without figures and report",
     )
     options.add_settings(parser)
     launch.add_execution(parser)

@@ -11,7 +11,7 @@ from nonpipe import __version__
 from nonpipe.export.descriptions import COLUMNS, FILES, ON_A_SURFACE, timed
 from nonpipe.export.names import Outputs, labels_for
 from nonpipe.export.ownership import published_files
-from nonpipe.io.files import whole, write_json, write_matrix, write_table
+from nonpipe.io.files import as_cell, whole, write_json, write_matrix, write_table
 from nonpipe.io.maps import write_image
 from nonpipe.spaces import Space
 
@@ -33,6 +33,7 @@ class Writer:
     ----------
     files : all that it has written
     tables : the rows of the group's tables, for the report
+    formats : for each table, what a reader needs to restore its columns exactly
     common : the fields of every sidecar
     """
 
@@ -43,6 +44,7 @@ class Writer:
         if outputs.format != "nifti":  # the maps have the vertices of the runs
             self.common["SpatialReference"] = "orig"
         self.tables: dict[str, list[dict[str, Any]]] = {}
+        self.formats: dict[str, dict[str, Any]] = {}
 
     @classmethod
     def for_rule(cls, params: Any) -> "Writer":
@@ -56,7 +58,7 @@ class Writer:
     def save_receipt(self, path: str, **facts: Any) -> None:
         """List the files that were written, with the job's `facts` for the rules that follow."""
         receipt = {"files": self.files, "tables": self.tables, "simulated": self.outputs.simulated}
-        write_json(path, receipt | facts)
+        write_json(path, receipt | {"formats": self.formats} | facts)
 
     def image(self, path: str, kind: str, array: np.ndarray, space: Space, **facts: Any) -> None:
         origin = f"nonpipe {__version__}"
@@ -93,6 +95,7 @@ class Writer:
 
     def table(self, path: str, kind: str, columns: Mapping[str, Any], **facts: Any) -> None:
         write_table(self.folder / path, columns)
+        self.formats[path] = _format_of(columns)
         known = ON_A_SURFACE | COLUMNS[kind]  # the `facts` describe any others
         described = {name: facts.get(name) or {"Description": known[name]} for name in columns}
         self._describe(path, kind, facts | described)
@@ -143,6 +146,21 @@ class Writer:
             self.folder / sidecar, {"Description": FILES[kind]} | facts | self.common | facts
         )
         self.files = list(dict.fromkeys([*self.files, path, sidecar]))
+
+
+def _format_of(columns: Mapping[str, Any]) -> dict[str, Any]:
+    """Each column's dtype, and the texts that the file holds in another form, by that form."""
+    types = {name: _dtype(cells) for name, cells in columns.items()}
+    texts = {cell for name in columns if types[name] == "str" for cell in columns[name]}
+    written = {as_cell(text): text for text in sorted(t for t in texts if isinstance(t, str))}
+    return {"types": types, "texts": {k: text for k, text in written.items() if k != text}}
+
+
+def _dtype(cells: Any) -> str:
+    present = np.asarray([cell for cell in cells if cell is not None])
+    if not len(present) or present.dtype.kind == "U":
+        return "str"
+    return present.dtype.name if len(present) == len(cells) else "float64"
 
 
 def rows_of(columns: Mapping[str, Any]) -> list[dict[str, Any]]:

@@ -76,7 +76,7 @@ def write_table(path: str | Path, columns: Mapping[str, Iterable[Any]]) -> None:
     """Write a TSV file. None and NaN become `n/a`, and text never becomes a formula."""
     text = io.StringIO()  # pandas would cost each job half a second to import
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-    writer.writerow(map(_cell, columns))
+    writer.writerow(map(as_cell, columns))
     writer.writerows(zip(*map(_cells, columns.values()), strict=True))
     write_text(path, text.getvalue())
 
@@ -85,11 +85,11 @@ def write_matrix(path: str | Path, names: list[str], values: Any) -> None:
     """A square table of numbers. One format for each row is several times as fast as cells are."""
     text, form = io.StringIO(), "\t".join(["%.7g"] * len(names)) + "\n"
     csv.writer(text, delimiter="\t", lineterminator="\n").writerow(
-        map(_cell, ["name" if "name" not in names else "", *names])
+        map(as_cell, ["name" if "name" not in names else "", *names])
     )
     heads = csv.writer(text, delimiter="\t", lineterminator="")
     for name, row in zip(names, (values + 0.0).tolist(), strict=True):
-        heads.writerow([_cell(name), ""])
+        heads.writerow([as_cell(name), ""])
         text.write((form % tuple(row)).replace("nan", "n/a"))
     write_text(path, text.getvalue())
 
@@ -99,10 +99,10 @@ def _cells(values: Iterable[Any]) -> Iterable[Any]:
     cells = values.tolist() if hasattr(values, "tolist") else list(values)
     kinds = set(map(type, cells))
     plain = kinds == {int} or (kinds == {str} and "".join(cells).isalnum())
-    return cells if plain else map(_cell, cells)
+    return cells if plain else map(as_cell, cells)
 
 
-def _cell(value: Any) -> str:
+def as_cell(value: Any) -> str:
     value = value.item() if hasattr(value, "item") else value
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return "n/a"

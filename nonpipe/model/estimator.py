@@ -1,73 +1,43 @@
 """`InfluenceModel`."""
 
 import warnings
-from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 import pandas
+from joblib import effective_n_jobs
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
-from threadpoolctl import threadpool_limits
 
-from nonpipe.config import layers
-from nonpipe.config.settings import Settings
 from nonpipe.errors import Excluded, InputError
-from nonpipe.export import (
-    comparison_maps,
-    group_map,
-    lesion_maps,
-    network_map,
-    parcel_map,
-    parcel_matrix,
-    publish,
-)
 from nonpipe.export.names import (
-    COMPARISON_TABLES,
+    DESCRIPTION,
     GROUP_FILES,
     NETWORK_FILES,
     PARCEL_FILES,
+    REPORT,
     SUBJECT_FILES,
-    Outputs,
 )
-from nonpipe.io.series_file import VOLUMES_IN_ROWS
-from nonpipe.io.store import Records
-from nonpipe.model.frames import store_parcels, store_participants
-from nonpipe.model.given import (
-    as_file,
-    as_image_file,
-    holds_tables,
-    list_arguments,
-    with_argument_names,
-    with_categories,
-)
-from nonpipe.model.in_process.comparisons import compare_parcels, compare_voxels
-from nonpipe.model.in_process.network import analyse_network, lesion_network
-from nonpipe.model.in_process.parcels import analyse_parcels, correlate
-from nonpipe.model.in_process.subject import analyse
-from nonpipe.model.in_process.summed import analyse_group
-from nonpipe.model.memory import InMemoryWriter
+from nonpipe.io.files import read_json
+from nonpipe.io.images import read_map
+from nonpipe.model import folder
+from nonpipe.model.arguments import store_arguments
+from nonpipe.model.html_report import Report
+from nonpipe.model.messages import Wording
+from nonpipe.model.notes import result_notes, subject_warnings
+from nonpipe.model.published import Published
 from nonpipe.non import Network
-from nonpipe.report.summary import Summary
-from nonpipe.report.voxels.trust import doubts
-from nonpipe.run.checks import review
-from nonpipe.run.progress import each_once
-from nonpipe.spaces import Space
-from nonpipe.stages.subject.phase import Scan
+from nonpipe.run.checks import accept_study
+from nonpipe.run.describe import INPUTS
 from nonpipe.stats.permutation import ALPHA
-from nonpipe.study.listing import Listing
-from nonpipe.study.parcels.named_atlases import is_name
-from nonpipe.study.parcels.records import Parcels
-from nonpipe.study.study import Study
-from nonpipe.study.survey import has_network
 
 
 class InfluenceModel(BaseEstimator):
     """Map the collective influencers of one subject or of a group.
 
-    The estimator runs the workflow's stages in the current process and keeps the results in memory.
+    The estimator runs the workflow in another process, and reads its results into memory.
 
     Parameters
     ----------
@@ -83,6 +53,12 @@ class InfluenceModel(BaseEstimator):
     parcels : pandas.DataFrame, list of str or path, optional
         The table of the parcels, with any of the columns ``index``, ``name``, ``network``, ``x``,
         ``y`` and ``z``. A list gives only their names.
+    n_jobs : int, optional
+        The number of cores. By default it is one, and -1 means all. It does not affect the results.
+    output_dir : path, optional
+        The workflow's output folder. A later fit in the same folder repeats only the stages whose
+        input or settings have changed. By default it is a temporary folder, which is deleted
+        together with the model.
 
     Attributes
     ----------
@@ -177,9 +153,12 @@ class InfluenceModel(BaseEstimator):
         settings: Any = None,
         atlas_img: Any = None,
         parcels: Any = None,
+        n_jobs: int | None = None,
+        output_dir: str | Path | None = None,
     ) -> None:
         self.t_r, self.mask_img, self.settings = t_r, mask_img, settings
         self.atlas_img, self.parcels = atlas_img, parcels
+        self.n_jobs, self.output_dir = n_jobs, output_dir
 
     def fit(
         self,
@@ -234,21 +213,46 @@ class InfluenceModel(BaseEstimator):
         nonpipe.errors.Excluded
             If neither a subject nor the group yields a network.
         """
-        given = {"run_imgs": run_imgs, "events": events, "confounds": confounds}
-        given |= {"subjects": subjects, "mask_img": self.mask_img, "t_r": self.t_r}
+        given = self.get_params(deep=False) | {"run_imgs": run_imgs, "events": events}
+        given |= {"confounds": confounds, "subjects": subjects, "participants": participants}
         given |= {"sessions": sessions, "tasks": tasks}
-        # With one thread, results match the workflow's to the last digit.
-        with TemporaryDirectory() as scratch, threadpool_limits(1):
-            folder, notes = Path(scratch).resolve(), list[str]()
+        given["output_dir"] = self.output_dir or folder.temporary_folder(self)
+        with TemporaryDirectory() as name:
+            scratch = Path(name).resolve()
+            wording, notes = Wording([scratch]), list[str]()
             try:
-                settings = self._resolved(run_imgs, participants, folder)
-                self._fit(list_arguments(given, folder, settings), settings, folder, notes)
+                self._fit(given, scratch, wording, notes)
             except (InputError, Excluded) as error:
-                raise type(error)(with_argument_names(str(error), folder)) from None
+                raise type(error)(wording(str(error))) from None
             finally:  # a note may say why every subject was excluded
-                for note in dict.fromkeys(notes):
-                    warnings.warn(with_argument_names(note, folder), stacklevel=2)
+                for note in dict.fromkeys(map(wording, notes)):
+                    warnings.warn(note, stacklevel=2)
         return self
+
+    def generate_report(self) -> Report:
+        """Draw the figures, and write the workflow's report into the output folder.
+
+        Returns
+        -------
+        Report
+            A notebook displays it, and its method ``save_as_html(file_name)`` saves it.
+
+        Raises
+        ------
+        nonpipe.errors.InputError
+            If the output folder is gone, or if the input has changed since the fit.
+        """
+        check_is_fitted(self)
+        out = Path(self._settings.output_dir)
+        if folder.argument_times(self._settings) != self._argument_times:
+            raise InputError(
+                f"{out}: no longer holds this model's input. Fit the model again. For a report "
+                "from a saved model, give it an output_dir of its own."
+            )
+        folder.run_workflow("group", self._settings, self._cores())
+        if read_json(out / DESCRIPTION)[INPUTS] != self._input_digests:
+            raise InputError("The input files have changed since the fit. Fit the model again.")
+        return Report((out / REPORT).read_text("utf-8"))
 
     def plot(self, name: str = "influence") -> Any:
         """Plot a map on a glass brain.
@@ -273,7 +277,7 @@ class InfluenceModel(BaseEstimator):
         if name == "parcels" or (name == "influence" and not self._arrays):
             return self._plot_parcels()
         scan = self._scan
-        array = scan.space.resample(*self._arrays[name]).astype(float)
+        array = self._arrays[name].astype(float)
         array = -np.log10(array) if name.endswith("pfwe") else array
         mni = mni_template.run() if self._adult_mni else None
         anatomy = backdrop.group_backdrop(scan, "", np.flatnonzero(array), mni)
@@ -304,198 +308,126 @@ class InfluenceModel(BaseEstimator):
             )
         return figure
 
-    def _resolved(self, run_imgs: Any, participants: Any, folder: Path) -> Settings:
-        given, atlas = self.settings or {}, self.atlas_img
-        layer = layers.read_layer(given) if isinstance(given, str | Path) else ("settings", given)
-        if not (isinstance(atlas, str) and is_name(atlas)):
-            atlas = as_image_file(atlas, folder / "atlas_img[]")
-        files = {
-            "participants.table": as_file(
-                participants, folder / "participants[]", store_participants
-            ),
-            "parcels.table": as_file(self.parcels, folder / "parcels[]", store_parcels),
-            "parcels.atlas": atlas,
-        }
-        arguments: dict[str, Any] = dict.fromkeys(["samples", "input_dir", "events_dir"])
-        arguments |= {key: value for key, value in files.items() if value}
-        usual = {"parcels.orientation": VOLUMES_IN_ROWS} if holds_tables(run_imgs) else {}
-        stack = [("the arguments", usual), layer, ("the arguments", arguments)]
-        return with_categories(layers.resolve(stack), participants)
+    def _cores(self) -> int:
+        if not (self.n_jobs is None or (isinstance(self.n_jobs, int | np.integer) and self.n_jobs)):
+            raise InputError(f"n_jobs: is {self.n_jobs!r}. Give a number of cores, or -1 for all.")
+        return int(effective_n_jobs(self.n_jobs))
 
-    def _fit(self, listing: Listing, s: Settings, folder: Path, notes: list[str]) -> None:
-        study = review(s, listing).accepted()
-        outputs = Outputs(
-            study.task, study.space, study.task_name, False, study.space_code, (), study.format
-        )
-        writer, failures = InMemoryWriter(folder, outputs), []
+    def _fit(
+        self, given: dict[str, Any], scratch: Path, wording: Wording, notes: list[str]
+    ) -> None:
+        """Nothing is written into the output folder until the arguments have been accepted."""
+        cores = self._cores()
+        settings = store_arguments(given, scratch, wording, notes)
+        study = accept_study(settings)
         notes += study.notes
-        self._arrays: dict[str, tuple[np.ndarray, Space]] = {}
-        self._keep(writer, [], alone=False)
-        self._keep_network(writer)
-        analyses = [self._fit_parcels] * bool(study.parcels) + [self._fit_voxels] * study.has_voxels
-        done = {}
-        for analysis in analyses:
-            try:
-                done[analysis] = analysis(study, s, writer, notes)
-            except Excluded as reason:
-                failures.append(str(reason))
-        if len(failures) == len(analyses):
-            raise Excluded("\n".join(failures))
-        notes += failures
-        self._keep_parcels(writer, [subject.label for subject in study.subjects])
-        absent = Records([]), Records([])
-        of_voxels, of_parcels = (done.get(k, absent) for k in (self._fit_voxels, self._fit_parcels))
-        parcels = study.parcels.parcels if study.parcels else Parcels([], [])
-        columns, names = s.participants.compare, [lesion.name for lesion in study.lesions]
-        facts = comparison_maps.run(of_voxels[0], of_parcels[0], columns, parcels, writer)
-        notes += facts["notes"]
-        lesioned: dict[str, Any] = {"shown": [], "notes": []}
-        if names:
-            lesioned = lesion_maps.run(of_voxels[1], of_parcels[1], names, parcels, writer)
-        notes += lesioned["notes"]
-        self._keep_lesions(writer, lesioned["shown"])
-        self._keep_comparisons(writer, facts["tests"])
+        settings = folder.keep_arguments(scratch, settings)
+        wording.folders.append(Path(settings.output_dir, folder.ARGUMENTS))
+        folder.run_workflow("results", settings, cores)
+        run = Published(study, settings)
+        notes += subject_warnings(run)
+        notes += result_notes(run, settings)
+        self._read_voxels(run)
+        self._read_network(run)
+        self._read_parcels(run, study.parcels.parcels.names if study.parcels else [])
+        self._read_comparisons(run)
+        self._read_lesions(run)
+        self._read_for_plots(run)
+        for table in (self.subjects_, self.parcel_subjects_):
+            if table is not None:
+                table["reason"] = table["reason"].map(wording, "ignore")
+        self._settings, self._argument_times = settings, folder.argument_times(settings)
+        self._input_digests = read_json(run.folder / DESCRIPTION)[INPUTS]
 
-    def _fit_parcels(
-        self, study: Study, s: Settings, writer: InMemoryWriter, notes: list[str]
-    ) -> tuple[Records, Records]:
-        """Return the records of its comparisons, and those of its lesions."""
-        assert study.parcels
-        parcels, records = study.parcels.parcels, correlate(study.parcels, writer.folder)
-        published = parcel_matrix.run(study.parcels.subjects, parcels.names, records, writer)
-        rows, reasons = _rows_and_reasons(published, notes)
-        statistics = analyse_parcels(parcels, records, s, writer.folder, study.lesions)
-        group = parcel_map.run(rows, parcels, statistics, writer)
-        writer.tables.clear()
-        if group["reason"]:
-            raise Excluded("\n".join(reasons))
-        notes += reasons + group["notes"]
-        return compare_parcels(study, s, records, statistics, writer.folder), statistics
-
-    def _fit_voxels(
-        self, study: Study, s: Settings, writer: InMemoryWriter, notes: list[str]
-    ) -> tuple[Records, Records]:
-        """Return the records of its comparisons, and those of its lesions."""
-        folder, outputs = writer.folder, writer.outputs
-        records = analyse(study, s, folder)
-        published = [
-            publish.run(subject, records[subject.label], s.modules, s.network, s.conditions, writer)
-            for subject in study.subjects
-        ]
-        rows, reasons = _rows_and_reasons(published, notes)
-        labels = [row["subject"] for row in rows if not row["reason"]]
-        statistics = analyse_group(study, s, records, folder)
-        group = group_map.run(
-            rows, statistics, s.evidence.reliability, s.conditions.contrasts, writer
-        )
-        members, compared, network = [], Records([]), Records([])
-        if has_network(study, s) or study.comparisons:
-            network = analyse_network(study, s, records, folder)
-        if has_network(study, s):
-            facts = network_map.run(network, statistics, writer)
-            members = facts["subjects"]
-            notes += facts["notes"]
-        if study.comparisons:
-            compared = compare_voxels(study, s, records, network, folder)
-        if has_network(study, s):
-            network = lesion_network(study, s, network, folder)
-        if not (labels or members):
-            raise Excluded("\n".join(reasons))
-        self._keep(writer, labels, alone=len(rows) == 1)
-        self._keep_network(writer)
-        self._scan = records[(labels or members)[0]].load(Scan)
-        drawn = self.maps_ | {f"network_{key}": image for key, image in self.network_maps_.items()}
-        paths = {id(image): path for path, image in writer.images.items()}
-        self._arrays = {name: writer.arrays[paths[id(image)]] for name, image in drawn.items()}
-        self._adult_mni = outputs.in_adult_mni
-        summary = Summary(published, group["mapped"], group["tested"], [], None, {}, writer.tables)
-        notes += reasons + group["notes"] * (len(rows) > 1) + doubts(summary, s)
-        return compared, network
-
-    def _keep(self, writer: InMemoryWriter, labels: list[str], alone: bool) -> None:
-        outputs = writer.outputs
-
-        def stacked(name: str) -> pandas.DataFrame:
-            frames = {label: writer.frames[outputs.subject(label, name)] for label in labels}
-            if not frames:
-                return pandas.DataFrame()
-            return pandas.concat(frames, names=["subject"]).reset_index(0).reset_index(drop=True)
-
+    def _read_voxels(self, run: Published) -> None:
+        outputs = run.outputs
         self.subject_maps_ = {
-            label: writer.named({name: outputs.subject(label, name) for name in SUBJECT_FILES})
-            for label in labels
+            label: run.images({name: outputs.subject(label, name) for name in SUBJECT_FILES}, label)
+            for label in run.labels
         }
-        of_group = writer.named({name: outputs.group(name) for name in GROUP_FILES})
-        self.maps_ = self.subject_maps_[labels[0]] if alone else of_group
+        self.maps_ = run.images(_main_maps(run), run.reference)
         self.influence_img_, self.modules_img_ = map(self.maps_.get, ("influence", "modules"))
-        self.nodes_, self.edges_ = stacked("nodes"), stacked("edges")
-        self.subjects_ = _subjects_table(writer, outputs.subjects_table)
-        self.regions_ = writer.frames.get(outputs.group("regions"))
-        self.networks_ = {
-            label: Network.from_edges(
-                writer.frames[outputs.subject(label, "edges")][["source", "target"]],
-                writer.frames[outputs.subject(label, "nodes")]["module"],
-            )
-            for label in labels
-        }
-
-    def _keep_network(self, writer: InMemoryWriter) -> None:
-        outputs = writer.outputs
-        self.network_maps_ = writer.named({name: outputs.network(name) for name in NETWORK_FILES})
-        nodes, edges, self.network_regions_ = (
-            writer.frames.get(outputs.network(name)) for name in ("nodes", "edges", "regions")
+        nodes, edges = (
+            {label: run.table(outputs.subject(label, name)) for label in run.labels}
+            for name in ("nodes", "edges")
         )
-        self.network_hubs_ = writer.frames.get(outputs.network("hubs"))
-        self.network_nodes_, self.network_edges_, self.group_network_ = nodes, edges, None
-        if nodes is not None and edges is not None:
-            self.group_network_ = Network.from_edges(edges[["source", "target"]], nodes["module"])
+        self.nodes_, self.edges_ = _stacked(nodes), _stacked(edges)
+        self.networks_ = {label: _network(nodes[label], edges[label]) for label in run.labels}
+        self.subjects_ = run.table(outputs.subjects_table)
+        self.regions_ = run.table(outputs.group("regions"))
 
-    def _keep_comparisons(self, writer: InMemoryWriter, tests: list[dict[str, Any]]) -> None:
-        frames = {
-            name: writer.frames.get(writer.outputs.comparison_table(name))
-            for name in COMPARISON_TABLES
+    def _read_network(self, run: Published) -> None:
+        path = run.outputs.network
+        self.network_maps_ = run.images({name: path(name) for name in NETWORK_FILES}, run.reference)
+        self.network_nodes_ = run.table(path("nodes"))
+        self.network_edges_ = run.table(path("edges"))
+        self.network_regions_ = run.table(path("regions"))
+        self.network_hubs_ = run.table(path("hubs"))
+        self.group_network_ = None
+        if self.network_nodes_ is not None:
+            self.group_network_ = _network(self.network_nodes_, self.network_edges_)
+
+    def _read_parcels(self, run: Published, names: list[str]) -> None:
+        path = run.outputs.parcels
+        self.parcel_nodes_ = run.table(path("nodes"))
+        self.parcel_values_ = run.table(path("values"))
+        self.parcel_edges_ = run.table(path("edges"))
+        self.parcel_modules_ = run.table(path("module_table"))
+        self.parcel_reliability_ = run.table(path("reliability"))
+        self.parcel_hubs_ = run.table(path("hubs"))
+        self.parcel_attack_ = run.table(path("attack"))
+        self.parcel_subjects_ = run.table(path("subjects"))
+        labels = [own["row"]["subject"] for own in run.matrices if not own["row"]["reason"]]
+        self.parcel_correlations_ = {
+            label: run.matrix(run.outputs.parcel_matrix(label), names) for label in labels
         }
-        self.comparisons_, self.comparison_clusters_ = frames["comparisons"], frames["clusters"]
-        self.comparison_values_, self.comparison_parcels_ = frames["values"], frames["parcels"]
+        self.parcel_maps_ = run.images({name: path(name) for name in PARCEL_FILES})
+
+    def _read_comparisons(self, run: Published) -> None:
+        path = run.outputs.comparison_table
+        self.comparisons_ = run.table(path("comparisons"))
+        self.comparison_clusters_ = run.table(path("clusters"))
+        self.comparison_values_ = run.table(path("values"))
+        self.comparison_parcels_ = run.table(path("parcels"))
         self.comparison_maps_: dict[str, dict[str, dict[str, Any]]] = {}
-        for test in tests:
-            if maps := writer.named(test["maps"]):
+        for test in run.comparisons.get("tests", []):
+            mesh_of = run.reference if test["analysis"] == "voxels" else None
+            if maps := run.images(test["maps"], mesh_of):
                 self.comparison_maps_.setdefault(test["contrast"], {})[test["description"]] = maps
 
-    def _keep_lesions(self, writer: InMemoryWriter, shown: list[dict[str, Any]]) -> None:
-        self.lesions_ = writer.frames.get(writer.outputs.lesion_table("lesions"))
-        self.lesion_parcels_ = writer.frames.get(writer.outputs.lesion_table("parcels"))
+    def _read_lesions(self, run: Published) -> None:
+        self.lesions_ = run.table(run.outputs.lesion_table("lesions"))
+        self.lesion_parcels_ = run.table(run.outputs.lesion_table("parcels"))
         self.lesion_maps_: dict[str, dict[str, Any]] = {}
-        for own in shown:
-            if maps := writer.named({own["analysis"]: own["map"]}):
+        for own in run.lesions.get("shown", []):
+            mesh_of = run.reference if own["analysis"] == "network" else None
+            if maps := run.images({own["analysis"]: own["map"]}, mesh_of):
                 self.lesion_maps_.setdefault(own["lesion"], {}).update(maps)
 
-    def _keep_parcels(self, writer: InMemoryWriter, labels: list[str]) -> None:
-        outputs, frames = writer.outputs, writer.frames
-        self.parcel_nodes_ = frames.get(outputs.parcels("nodes"))
-        self.parcel_values_ = frames.get(outputs.parcels("values"))
-        self.parcel_edges_ = frames.get(outputs.parcels("edges"))
-        self.parcel_modules_ = frames.get(outputs.parcels("module_table"))
-        self.parcel_reliability_ = frames.get(outputs.parcels("reliability"))
-        self.parcel_hubs_ = frames.get(outputs.parcels("hubs"))
-        self.parcel_attack_ = frames.get(outputs.parcels("attack"))
-        self.parcel_subjects_ = _subjects_table(writer, outputs.parcels("subjects"))
-        paths = {label: outputs.parcel_matrix(label) for label in labels}
-        self.parcel_correlations_ = {k: frames[path] for k, path in paths.items() if path in frames}
-        self.parcel_maps_ = writer.named({name: outputs.parcels(name) for name in PARCEL_FILES})
+    def _read_for_plots(self, run: Published) -> None:
+        """The maps that `plot` draws, in the upright space of the anatomy behind them."""
+        self._arrays: dict[str, np.ndarray] = {}
+        if not run.reference:
+            return
+        self._scan, self._adult_mni = run.scan(run.reference), run.outputs.in_adult_mni
+        of_network = {f"network_{name}": run.outputs.network(name) for name in NETWORK_FILES}
+        for name, path in (_main_maps(run) | of_network).items():
+            if files := run.image_files(path):
+                self._arrays[name] = read_map(files[0], self._scan.space)
 
 
-def _rows_and_reasons(
-    published: list[dict[str, Any]], notes: list[str]
-) -> tuple[list[dict[str, Any]], list[str]]:
-    """The subjects' rows, and why some are excluded. Their warnings are added to `notes`."""
-    rows = [receipt["row"] for receipt in published]
-    notes += each_once([(r["row"]["subject"], text) for r in published for text in r["warnings"]])
-    return rows, [f"sub-{r['subject']} is excluded: {r['reason']}" for r in rows if r["reason"]]
+def _main_maps(run: Published) -> dict[str, str]:
+    """The paths of the group's files or, in a study of one subject, of that subject's."""
+    if len(run.subjects) == 1 and run.labels:
+        return {name: run.outputs.subject(run.labels[0], name) for name in SUBJECT_FILES}
+    return {name: run.outputs.group(name) for name in GROUP_FILES}
 
 
-def _subjects_table(writer: InMemoryWriter, path: str) -> Any:
-    if (table := writer.frames.get(path)) is not None:
-        named = partial(with_argument_names, folder=writer.folder)
-        table["reason"] = table["reason"].map(named, "ignore")
-    return table
+def _stacked(tables: dict[str, Any]) -> pandas.DataFrame:
+    if not tables:
+        return pandas.DataFrame()
+    return pandas.concat(tables, names=["subject"]).reset_index(0).reset_index(drop=True)
+
+
+def _network(nodes: Any, edges: Any) -> Network:
+    return Network.from_edges(edges[["source", "target"]], nodes["module"])

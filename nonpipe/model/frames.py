@@ -1,5 +1,6 @@
 """A notebook's tables as files, so that they pass the same checks as a study's."""
 
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,16 @@ from nonpipe.errors import InputError
 from nonpipe.io.tables import plain_name
 from nonpipe.study.comparisons.variables import LABEL_COLUMNS
 from nonpipe.study.scans.motion import unnamed_columns
+
+
+def store_sheet(columns: dict[str, list[str]], path: Path) -> None:
+    """Files beside the sheet are named relative to it, so that its folder can move."""
+    sheet = {
+        name: [cell.removeprefix(f"{path.parent}{os.sep}") for cell in cells]
+        for name, cells in columns.items()
+        if any(cells)
+    }
+    _write(pandas.DataFrame(sheet, dtype=object), path)
 
 
 def store_events(events: Any, stem: Path) -> Path:

@@ -1,7 +1,7 @@
-"""A notebook's images as files, which is how the stages stream them."""
+"""A notebook's images as files, which is how the workflow takes them."""
 
 import sys
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +9,10 @@ import nibabel
 import numpy as np
 
 from nonpipe.errors import InputError
-from nonpipe.io.headers import header_repairs
+from nonpipe.io import headers
 from nonpipe.io.images import image_header
 from nonpipe.io.maps import as_gifti, mesh_gifti
+from nonpipe.study.bids.inheritance import dataset_of, parse, visible
 from nonpipe.study.scans.acquisition import header_t_r
 
 
@@ -21,12 +22,10 @@ class StoredImage:
 
     Attributes
     ----------
-    origin : where `path` is a copy, the file that the image was loaded from
-    edited_t_r : seconds, if the header's TR was changed since then
+    edited_t_r : seconds, if the header's TR was changed since the image was loaded
     """
 
     path: Path
-    origin: Path | None = None
     edited_t_r: float | None = None
     mesh: Path | None = None
 
@@ -47,17 +46,35 @@ def store_image(image: Any, stem: Path, is_run: bool) -> StoredImage:
     data = data.astype(np.uint8) if data.dtype == bool else data
     if isinstance(image, nibabel.Cifti2Image):
         copy: Any = nibabel.Cifti2Image(data, image.header)
-        path = stem.with_suffix(".dtseries.nii" if is_run else ".dscalar.nii")
+        ending = ".dtseries.nii" if is_run else ".dscalar.nii"
     else:
         copy = nibabel.Nifti1Image(data, affine, image.header, dtype=data.dtype)
         if (code := int(image.header.get("sform_code", 0))) > 0:  # which a new affine would reset
             copy.set_sform(affine, code)
-        path = stem.with_suffix(".nii")
-    copy.to_filename(path)
-    stored = StoredImage(path, origin)
-    if origin and is_run and (t_r := _t_r(path)) != _t_r(origin):
-        return replace(stored, edited_t_r=t_r)
-    return stored
+        ending = ".nii"
+    if not (origin and is_run):
+        copy.to_filename(path := stem.with_suffix(ending))
+        return StoredImage(path)
+    path = _store_in_place_of(origin, copy, ending, stem)
+    return StoredImage(path, _t_r(path) if _t_r(path) != _t_r(origin) else None)
+
+
+def _store_in_place_of(origin: Path, copy: Any, ending: str, folder: Path) -> Path:
+    """Write an edited run under its file's name, among links to the files around that one.
+
+    It so keeps its sidecars, its motion parameters and its meshes, wherever its data set has them.
+    """
+    root = dataset_of(parse(origin)) or origin.parent
+    place = origin.parent.relative_to(root)
+    (folder / place).mkdir(parents=True)
+    copy.to_filename(path := folder / place / f"{headers.stem(origin)}{ending}")
+    for level in (place, *place.parents):
+        for name in visible(root / level):
+            link = folder / level / name
+            is_of_a_subject = name.startswith("sub-") and (root / level / name).is_dir()
+            if not (link.exists() or is_of_a_subject):
+                link.symlink_to(root / level / name)
+    return path
 
 
 def _as_saved(image: Any) -> tuple[Path | None, Any]:
@@ -66,7 +83,7 @@ def _as_saved(image: Any) -> tuple[Path | None, Any]:
     name = image.get_filename() or read_from
     if not isinstance(name, str | Path) or not Path(name).is_file():
         return None, None
-    with header_repairs():
+    with headers.header_repairs():
         saved: Any = nibabel.load(name)
     return Path(name).absolute(), saved if _same_proxy(image.dataobj, saved.dataobj) else None
 

@@ -12,7 +12,6 @@ from nonpipe.simulate.design import SPACE, TASK, Design
 from nonpipe.study.findings import Survey
 from nonpipe.study.images.atlas import atlas_refusals
 from nonpipe.study.labels import pick
-from nonpipe.study.listing import Listing
 from nonpipe.study.records import Subject
 from nonpipe.study.study import Study
 from nonpipe.study.survey import compared, lesioned, survey_study
@@ -39,10 +38,9 @@ def accept_study(settings: Settings, keep: bool = False) -> Study:
     return study
 
 
-def review(settings: Settings, listing: Listing | None = None) -> Survey:
+def review(settings: Settings) -> Survey:
     """Every check of the input, for `nonpipe check` and for a run alike."""
-    demo = is_demo(settings) and not listing
-    survey = _survey_demo(settings) if demo else survey_study(settings, listing)
+    survey = _survey_demo(settings) if is_demo(settings) else survey_study(settings)
     study, asked = survey.study, settings.modules
     for key, scope in (("err.scope", settings.err.scope), ("modules.scope", asked.scope)):
         if scope == "group" and not study.aligned:

@@ -9,7 +9,7 @@ from nonpipe.io.files import PARTIAL, write_json
 from nonpipe.plurals import counted
 from nonpipe.run import lock, receipts
 from nonpipe.run.plan import Plan
-from nonpipe.run.progress import each_once, refusing, saved_plan, say, say_last
+from nonpipe.run.progress import NO_MAP, each_once, refusing, saved_plan, say, say_last
 
 
 def take_folder(plan: Plan) -> None:
@@ -64,7 +64,7 @@ def conclude(
         for path in (path for subjects, _ in analyses.values() for path in subjects):
             # so that the study is not taken for finished next time
             receipts.provenance_file(plan.folder, path.removeprefix(plan.root)).unlink(True)
-        say("\n  ".join(["no map, since every subject was excluded:", *lines, *where]))
+        say("\n  ".join([NO_MAP, *lines, *where]))
         raise SystemExit(2)
     warned = each_once(list(dict.fromkeys(warnings)))
     say_last(warned + lines + counts + reported.get("finding", []) + where)

@@ -35,7 +35,7 @@ def execute(script: str, snakemake: Any) -> int:
         if not isinstance(error, InputError | OSError):
             raise
         cause = str(error).rstrip(".")
-        progress.say(f"{cause}. Fix that and run the same command again. Finished work is kept.")
+        progress.say(f"{cause}.{progress.FIX_AND_REPEAT}")
         return 1
     log.info("Done")
     return 0

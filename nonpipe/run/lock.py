@@ -25,7 +25,7 @@ def require_locks() -> None:
     if "fcntl" not in globals():
         raise InputError(
             "the workflow needs Linux or macOS. On Windows, run it in WSL (`wsl --install`). "
-            "`nonpipe check`, `nonpipe rank` and the Python functions work without that."
+            "`nonpipe check`, `nonpipe rank` and the array functions work without that."
         )
 
 

@@ -14,6 +14,9 @@ from nonpipe.study.labels import listed
 
 QUIET = "NONPIPE_QUIET"  # set while the command shows the progress in place of Snakemake
 closing_lines: list[str] = []  # which it then prints last
+# The estimator recognises these two in the command's output.
+NO_MAP = "no map, since every subject was excluded:"
+FIX_AND_REPEAT = " Fix that and run the same command again. Finished work is kept."
 
 
 def say(*lines: str) -> None:

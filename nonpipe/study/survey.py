@@ -44,13 +44,10 @@ def find_study(settings: Settings) -> Study:
     return survey_study(settings).accepted()
 
 
-def survey_study(settings: Settings, listing: Listing | None = None) -> Survey:
-    """Look at every selected run. Raise `InputError` only if the runs cannot even be listed.
-
-    By default the runs are those of the sample sheet or the folder that the settings name.
-    """
-    if listing or settings.samples:
-        return _survey(listing or list_sheet(settings), settings)
+def survey_study(settings: Settings) -> Survey:
+    """Look at every selected run. Raise `InputError` only if the runs cannot even be listed."""
+    if settings.samples:
+        return _survey(list_sheet(settings), settings)
     folder = Folder(Path(str(settings.input_dir)))
     if not (series := series_in(folder)):
         return _survey(list_dataset(settings), settings)

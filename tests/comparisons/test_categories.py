@@ -9,6 +9,7 @@ from nonpipe.errors import InputError
 from nonpipe.model import InfluenceModel
 from nonpipe.study.comparisons.column_names import names_categories
 from tests.comparisons.test_designs import planned, visits
+from tests.model.seen import seen
 from tests.parcels.stored import CLEAN
 
 CODES = [0, 1, 2] * 3
@@ -111,7 +112,6 @@ def test_a_declaration_that_does_not_fit_is_refused(tmp_path, asked, message):
         design(tmp_path, {"x": CODES, "w": list("abb") * 3}, compare=["x"], **asked)
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_the_estimator_takes_declarations_and_the_dtype_category():
     series = np.random.default_rng(0).normal(size=(9, *CLEAN.shape)).cumsum(axis=1)
     count = CLEAN.shape[1]
@@ -123,5 +123,5 @@ def test_the_estimator_takes_declarations_and_the_dtype_category():
     evidence = {"reliability": False, "significance": False, "flips": 100}
     settings = {"participants": asked | {"reference": {"x": 1}}, "evidence": evidence}
     model = InfluenceModel(2, settings=settings, parcels=parcels)
-    model.fit(list(series), participants=people)
-    assert set(model.comparisons_["contrast"]) == {"x", "x[a]", "x[c]", "w", "w[2]", "w[3]"}
+    designs = seen(model, list(series), participants=people).study.comparisons
+    assert {design.name for design in designs} == {"x", "x[a]", "x[c]", "w", "w[2]", "w[3]"}

@@ -1,16 +1,19 @@
 """Compared subjects get the same parcels and the same amount of data."""
 
-import warnings
 from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from nonpipe.errors import Excluded
+from nonpipe.export.comparison_tables import parcel_rows
 from nonpipe.model import InfluenceModel
 from nonpipe.simulate.parcels import ParcelBrain, ParcelDesign
 from nonpipe.stages.inputs.volumes import Volumes
-from tests.parcels.stored import COUNT, T_R, TABLE
+from tests.model.seen import seen
+from tests.parcels.chain import Chain
+from tests.parcels.stored import COUNT, NAMES, T_R, TABLE
 
 BRAIN = ParcelBrain(ParcelDesign(parcels=COUNT, modules=2, volumes=360, connectors=0))
 QUICK = {"evidence": {"reliability": False, "significance": False, "flips": 200}}
@@ -19,15 +22,17 @@ EVENTS["trial_type"] = np.resize(list("aabbccd"), len(EVENTS))
 ARMS = np.resize(["a", "b"], 12)
 
 
-def fitted(runs, events=None, asked=None):
-    """The model, and all that it said."""
+def compared(runs, events=None, asked=None):
+    """The table of the comparisons in each parcel, their notes, and the stages before them."""
     labels = [f"{k:02}" for k in range(len(runs))]
     settings = QUICK | {"participants": asked or {"compare": ["arm"]}}
     model = InfluenceModel(t_r=T_R, parcels=pd.DataFrame(TABLE), settings=settings)
     people = pd.DataFrame({"subject": labels, "arm": np.resize(ARMS, len(runs))})
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        model.fit(runs, events, subjects=labels, participants=people)
-    return model, " ".join(str(warning.message) for warning in caught)
+    given = seen(model, runs, events, subjects=labels, participants=people)
+    chain = Chain.of(given)
+    notes, differences = chain.compare(given.study.comparisons)
+    rows = [row for found in differences for row in parcel_rows(found, NAMES)]
+    return pd.DataFrame(rows), " ".join([given.warnings, *notes.lines]), chain
 
 
 def without(series, parcels):
@@ -36,20 +41,20 @@ def without(series, parcels):
 
 def test_parcels_that_one_group_lacks_are_left_out_of_every_network():
     runs = [BRAIN.series(k) for k in range(12)]
-    found, said = fitted([without(run, [2, 5, 9] * (k % 2)) for k, run in enumerate(runs)])
-    expected, _ = fitted([without(run, [2, 5, 9]) for run in runs])
-    assert len(found.comparison_parcels_) == 2 * (COUNT - 3)
-    pd.testing.assert_frame_equal(found.comparison_parcels_, expected.comparison_parcels_)
+    found, said, chain = compared([without(run, [2, 5, 9] * (k % 2)) for k, run in enumerate(runs)])
+    expected, *_ = compared([without(run, [2, 5, 9]) for run in runs])
+    assert len(found) == 2 * (COUNT - 3)
+    pd.testing.assert_frame_equal(found, expected)
     assert "use the 27 parcels that every compared subject has" in said
-    assert found.parcel_nodes_["influence"].notna().all()
+    assert chain.nodes["influence"].notna().all()
 
 
 def test_long_runs_are_compared_as_if_they_had_been_as_short_as_the_others():
     runs = [BRAIN.series(k) for k in range(12)]
     short, early = [run[:120] for run in runs], EVENTS[:5]
-    found, said = fitted([(runs, short)[k % 2][k] for k in range(12)], [EVENTS, early] * 6)
-    expected, _ = fitted(short, early)
-    pd.testing.assert_frame_equal(found.comparison_parcels_, expected.comparison_parcels_)
+    found, said, _ = compared([(runs, short)[k % 2][k] for k in range(12)], [EVENTS, early] * 6)
+    expected, *_ = compared(short, early)
+    pd.testing.assert_frame_equal(found, expected)
     assert "use about 180 s of each subject's data" in said
     assert "of the degrees of freedom" in said
 
@@ -57,9 +62,9 @@ def test_long_runs_are_compared_as_if_they_had_been_as_short_as_the_others():
 def test_the_volumes_that_one_group_lost_are_censored_in_the_other():
     runs, lost = [BRAIN.series(k) for k in range(12)], np.arange(360) % 60 // 20 == 1
     censored = [np.where(lost[:, None], np.nan, run) for run in runs]
-    found, _ = fitted([(runs, censored)[k % 2][k] for k in range(12)])
-    expected, _ = fitted(censored)
-    pd.testing.assert_frame_equal(found.comparison_parcels_, expected.comparison_parcels_)
+    found, *_ = compared([(runs, censored)[k % 2][k] for k in range(12)])
+    expected, *_ = compared(censored)
+    pd.testing.assert_frame_equal(found, expected)
 
 
 @pytest.mark.parametrize(
@@ -70,25 +75,24 @@ def test_the_volumes_that_one_group_lost_are_censored_in_the_other():
     ],
 )
 def test_one_poor_subject_is_left_out_and_costs_the_others_nothing(first, cause):
-    found, said = fitted([first, *map(BRAIN.series, range(1, 16))])
+    found, said, _ = compared([first, *map(BRAIN.series, range(1, 16))])
     assert cause in said
     assert "The comparisons" not in said
-    assert found.comparison_parcels_["n_subjects"].tolist() == [15] * 2 * COUNT
+    assert found["n_subjects"].tolist() == [15] * 2 * COUNT
 
 
 def test_conditions_of_unequal_length_get_equal_data():
     events = pd.DataFrame({"onset": [0, 200, 330], "duration": [200, 130, 200]})
     events["trial_type"] = ["long", "brief", "long"]
-    _, said = fitted(list(map(BRAIN.series, range(8))), events, {"within": "condition"})
+    _, said, _ = compared(list(map(BRAIN.series, range(8))), events, {"within": "condition"})
     seconds = float(said.partition("use about ")[2].split()[0])
     assert seconds == pytest.approx(130, abs=5)
 
 
 def test_groups_without_shared_parcels_are_not_compared():
     halves = range(15), range(15, COUNT)
-    found, said = fitted([without(BRAIN.series(k), halves[k % 2]) for k in range(12)])
-    assert found.comparisons_ is None
-    assert "share only 0 parcels" in said
+    with pytest.raises(Excluded, match="share only 0 parcels"):
+        compared([without(BRAIN.series(k), halves[k % 2]) for k in range(12)])
 
 
 @pytest.mark.parametrize("kept", [np.arange(200), np.flatnonzero(np.arange(400) % 20 < 6)])

@@ -1,15 +1,17 @@
 """A treatment study through the workflow and the estimator, in parcels and in voxels."""
 
-import warnings
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from nonpipe.export.comparison_tables import peak_row
 from nonpipe.model import InfluenceModel
 from nonpipe.simulate import Design, simulate_study
-from tests.parcels.stored import BRAIN, NAMES, T_R, TABLE, sheet
+from tests.model.seen import seen
+from tests.parcels.chain import Chain
+from tests.parcels.stored import BRAIN, NAMES, T_R, TABLE, sheet, surveyed
 from tests.report.browsing import opened
 from tests.running import dry_run, nonpipe, only, volume
 from tests.study.tiny import write_table
@@ -29,10 +31,10 @@ def table(out, name):
     return pd.read_csv(path, sep="\t", dtype={"subject": str}, na_values="n/a")
 
 
-def fitted(*arguments, settings=None, more=None, **given):
-    settings = {"participants": ASKED, "evidence": {"reliability": False}} | (settings or {})
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
-        return InfluenceModel(settings=settings, **more or {}).fit(*arguments, **given)
+def given_to_the_estimator(*arguments, asked=ASKED, **options):
+    settings = {"participants": asked, "evidence": {"reliability": False}}
+    model = InfluenceModel(T_R, settings=settings, parcels=pd.DataFrame(TABLE))
+    return seen(model, *arguments, **options)
 
 
 @pytest.fixture(scope="module")
@@ -68,17 +70,18 @@ def test_the_interaction_is_found_in_its_parcel_and_the_values_give_its_effect(i
 
 
 @pytest.mark.xdist_group("treatment")
-def test_the_estimator_gives_the_workflows_comparisons(in_parcels):
+def test_the_estimators_arguments_give_the_sheets_comparisons(in_parcels):
     runs, folder = visits(24), in_parcels[0].parent
-    model = fitted(
+    given = given_to_the_estimator(
         [np.load(folder / f"{k}.npy") for k in runs.index],
         subjects=runs["subject"],
         sessions=runs["session"],
         participants=runs[["subject", "arm"]],
-        more={"t_r": T_R, "parcels": pd.DataFrame(TABLE)},
     )
-    written = table(in_parcels[1], "parcels")
-    pd.testing.assert_frame_equal(model.comparison_parcels_, written, check_dtype=False, atol=1e-5)
+    files = {"samples": in_parcels[0], "parcels.table": folder / "parcels.tsv"}
+    expected = surveyed(files | {"participants": ASKED}).accepted().comparisons
+    assert len(expected) == 3
+    assert given.study.comparisons == expected
 
 
 @pytest.mark.xdist_group("treatment")
@@ -93,13 +96,11 @@ def test_conditions_are_compared_in_parcels():
     for run in runs:
         run[np.roll(first, 4), TARGET] *= -1
     events = pd.DataFrame({"onset": T_R * 40 * np.arange(6), "duration": T_R * 40})
-    model = fitted(
-        runs,
-        events.assign(trial_type=["hard", "easy"] * 3),
-        settings={"participants": {"within": "condition"}},
-        more={"t_r": T_R, "parcels": pd.DataFrame(TABLE)},
-    )
-    found = model.comparisons_.set_index("measure").loc["connectivity"]
+    events["trial_type"] = ["hard", "easy"] * 3
+    given = given_to_the_estimator(runs, events, asked={"within": "condition"})
+    _, differences = Chain.of(given).compare(given.study.comparisons)
+    (own,) = (own for own in differences if own.measure == "connectivity")
+    found = peak_row(own, {"name": NAMES[own.locations[own.peak]]})
     assert (found["name"], found["observed"]) == (NAMES[TARGET], "is lower in hard than in easy")
     assert found["p_fwe"] < 0.05
 

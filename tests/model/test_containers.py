@@ -1,6 +1,5 @@
 """The estimator reads the same data alike, in whatever container and however it was edited."""
 
-import warnings
 from pathlib import Path
 
 import nibabel
@@ -11,36 +10,40 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from nilearn.image import get_data
 
-from nonpipe.config import layers
-from nonpipe.errors import Excluded, InputError, Unavailable
-from nonpipe.model import InfluenceModel
-from nonpipe.model.in_process.subject import analyse
+from nonpipe.errors import Excluded, InputError
+from nonpipe.model import InfluenceModel, folder
+from nonpipe.model.messages import Wording
 from nonpipe.simulate import Design, simulate_study
-from nonpipe.study.survey import find_study
+from nonpipe.stages.subject import phase
+from tests.model.seen import seen
 from tests.running import only
 from tests.study.tiny import AFFINE, BRAIN, ONSETS, PEAK, Tiny, motion, signal
 
-pytestmark = pytest.mark.xdist_group("containers")
+pytestmark = [
+    pytest.mark.xdist_group("containers"),
+    pytest.mark.filterwarnings("ignore::UserWarning"),
+]
 QUICK = {"couplings.method": "gaussian", "group_network.enabled": False, "modules.min_size": 10}
 QUICK |= {"evidence": {"reliability": False, "significance": False}}
 LABELS = ["01", "02"]
 
 
-def fit(*arguments, t_r=None, mask_img=None, own=QUICK, **options):
-    """The model, and its notes."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        model = InfluenceModel(t_r, mask_img, own).fit(*arguments, **options)
-    return model, "\n".join(str(warning.message) for warning in caught)
+def given_as(*arguments, t_r=None, mask_img=None, own=QUICK, **options):
+    return seen(InfluenceModel(t_r, mask_img, own), *arguments, **options)
+
+
+def scanned(own):
+    """Each subject with its scan and its trials, which are all that later stages get."""
+    return [(s, *phase.run(s, own.settings.phase)[:2]) for s in own.study.subjects]
 
 
 @pytest.fixture(scope="module")
 def files(tmp_path_factory):
     """For each of two subjects: its run, events with rest between trials, confounds and mask."""
-    folder = tmp_path_factory.mktemp("containers")
-    simulate_study(folder, Design(subjects=2, trials=14, voxel_size=9, amplitude=3))
+    study = tmp_path_factory.mktemp("containers")
+    simulate_study(study, Design(subjects=2, trials=14, voxel_size=9, amplitude=3))
     endings = ("bold.nii.gz", "events.tsv", "timeseries.tsv", "mask.nii.gz")
-    found = [[only(folder, f"sub-{label}/func/*_{end}") for label in LABELS] for end in endings]
+    found = [[only(study, f"sub-{label}/func/*_{end}") for label in LABELS] for end in endings]
     for path in found[1]:
         trials = table(path)
         rest = trials.assign(onset=trials.onset + 5, trial_type="rest")
@@ -50,7 +53,7 @@ def files(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def expected(files):
-    return fit(*files[:3], mask_img=files[3])[0]
+    return scanned(given_as(*files[:3], mask_img=files[3]))
 
 
 def table(path):
@@ -144,32 +147,20 @@ def test_every_container_gives_the_same_result(files, expected, drawn, as_subjec
         container([form(path) for form, path in zip(forms, paths, strict=True)])
         for (container, *forms), paths in zip(drawn, files, strict=True)
     )
-    model, _ = fit(bolds, events, confounds, as_subjects(LABELS), mask_img=masks)
-    assert model.subjects_.status.tolist() == ["ok", "ok"]
-    pd.testing.assert_frame_equal(model.nodes_, expected.nodes_)
-    pd.testing.assert_frame_equal(model.edges_, expected.edges_)
+    found = scanned(given_as(bolds, events, confounds, as_subjects(LABELS), mask_img=masks))
+    assert [subject.label for subject, *_ in found] == LABELS
+    for (_, scan, trials), (_, right, its_trials) in zip(found, expected, strict=True):
+        np.testing.assert_array_equal(
+            scan.space.world(scan.voxels), right.space.world(right.voxels)
+        )
+        np.testing.assert_array_equal(trials.unpack(), its_trials.unpack())
 
 
-class Seen(Exception):
-    """Carries the study that the estimator was about to analyse."""
-
-
-@pytest.fixture
-def phases(monkeypatch):
-    """A function of the estimator's arguments: the first subject's record, and its scan."""
-    from nonpipe.model import estimator
-    from nonpipe.stages.subject import phase
-
-    def stop(study, asked, _):
-        raise Seen(study.subjects[0], *phase.run(study.subjects[0], asked.phase)[:2])
-
-    def call(*arguments, own=None, **options):
-        with pytest.raises(Seen) as seen:
-            fit(*arguments, own={"phase.smoothing_fwhm": 0} | (own or {}), **options)
-        return seen.value.args
-
-    monkeypatch.setattr(estimator, "analyse", stop)
-    return call
+def phases(*arguments, own=None, **options):
+    """The first subject, its scan and its trials."""
+    return scanned(given_as(*arguments, own={"phase.smoothing_fwhm": 0} | (own or {}), **options))[
+        0
+    ]
 
 
 @pytest.fixture
@@ -177,24 +168,25 @@ def run(tmp_path):
     return Tiny(tmp_path).first
 
 
-def test_an_edited_tr_counts_and_the_sidecar_gets_a_note(run, phases):
+def test_an_edited_tr_counts_and_the_sidecar_gets_a_note(run):
     image = nibabel.load(run.bold)
     image.header.set_zooms((3, 3, 4, 1.6))
     subject, *_ = phases(image, run.events)
     assert subject.runs[0].t_r == 1.6
-    assert "the sidecar gives a TR of 1.5 s, but 1.6 s from the edited header" in subject.notes[0]
+    said = Wording([], "the edited header")(subject.notes[0])
+    assert "the sidecar gives a TR of 1.5 s, but 1.6 s from the edited header" in said
     assert phases(image, run.events, t_r=np.float32(1.4))[0].runs[0].t_r == 1.4
     assert phases(image, run.events, own={"design.t_r": 1.4})[0].runs[0].t_r == 1.4
 
 
-def test_a_mask_that_was_edited_counts(run, phases):
+def test_a_mask_that_was_edited_counts(run):
     for values in (get_data, nibabel.Nifti1Image.get_fdata):
         values(mask := nibabel.load(run.mask))[:3] = 0
         assert len(phases(run.bold, run.events, mask_img=mask)[1].voxels) == BRAIN[3:].sum()
 
 
 @pytest.mark.parametrize("width", [1, 6, 9, 12])
-def test_all_confounds_without_names_are_regressed_out(run, phases, width):
+def test_all_confounds_without_names_are_regressed_out(run, width):
     values = np.random.default_rng(0).normal(size=(72, width)).round(4)
     values[:, 0] = np.arange(72) if width == 9 else values[:, 0]  # as AFNI's -dfile starts
     named = pd.DataFrame(values).add_prefix("c")
@@ -210,7 +202,6 @@ def test_all_confounds_without_names_are_regressed_out(run, phases, width):
         ({"confounds": np.zeros((9, 2))}, "confounds: has 9 rows"),
         ({"events": [pd.DataFrame({"onset": [6, "x"]})]}, r"events\[0\], row 2 .*: onset is 'x'"),
         ({"run_imgs": nibabel.Nifti1Image(PEAK, AFFINE)}, r"run_imgs\[0\]: is a 3-D image"),
-        ({"mask_img": nibabel.Nifti1Image(0 * PEAK, AFFINE)}, r"Fix or remove mask_img\."),
         ({"subjects": {"a"}}, "subjects: is a set"),
         ({"participants": pd.DataFrame({"id": ["01"]})}, "participants: has no column named a"),
     ],
@@ -218,24 +209,36 @@ def test_all_confounds_without_names_are_regressed_out(run, phases, width):
 def test_a_message_names_the_argument_and_no_temporary_file(change, words):
     bold, own = nibabel.Nifti1Image(signal(), AFFINE), {"participants.compare": ["a"]}
     arguments = {"run_imgs": bold, "events": pd.DataFrame({"onset": ONSETS})} | change
-    with pytest.raises((InputError, Excluded), match=words) as error:
-        fit(t_r=1.5, own=own if "participants" in change else {}, **arguments)
+    with pytest.raises(InputError, match=words) as error:
+        InfluenceModel(1.5, None, own if "participants" in change else {}).fit(**arguments)
     assert "/" not in str(error.value).replace("n/a", "")
+
+
+def test_a_stages_message_names_the_argument_too(run):
+    own = given_as(run.bold, run.events, mask_img=nibabel.Nifti1Image(0 * PEAK, AFFINE))
+    with pytest.raises((InputError, Excluded)) as error:
+        scanned(own)
+    said = Wording([Path(own.settings.samples).parent])(str(error.value))
+    assert "Fix or remove mask_img." in said
+    assert "/" not in said
 
 
 def test_runs_that_no_name_tells_apart_get_a_note(files):
     images = [
         nibabel.Nifti1Image(own.get_fdata(), own.affine) for own in map(nibabel.load, files[0])
     ]
-    model, notes = fit(images, files[1], t_r=1.5)
-    assert model.subjects_.n_trials.tolist() == [28]
-    assert "No file name gives the subject of run_imgs[0], run_imgs[1]," in notes
+    own = given_as(images, files[1], t_r=1.5)
+    assert [subject.n_trials for subject in own.study.subjects] == [28]
+    assert "No file name gives the subject of run_imgs[0], run_imgs[1]," in own.warnings
 
 
-def test_a_file_that_is_unavailable_fails_the_fit_and_excludes_nobody(tmp_path):
-    tiny = Tiny(tmp_path / "study")
-    settings = layers.resolve([("", {"input_dir": str(tiny.root)})])
-    study = find_study(settings)
-    tiny.first.bold.unlink()
-    with pytest.raises(Unavailable, match=r"bold\.nii\.gz"):
-        analyse(study, settings, tmp_path)
+def test_a_file_that_is_unavailable_fails_the_fit_and_excludes_nobody(run, monkeypatch):
+    start = folder.run_workflow
+
+    def start_without_the_file(*arguments):
+        run.bold.unlink()
+        start(*arguments)
+
+    monkeypatch.setattr(folder, "run_workflow", start_without_the_file)
+    with pytest.raises(InputError, match=r"bold\.nii\.gz"):
+        InfluenceModel().fit(run.bold, run.events)

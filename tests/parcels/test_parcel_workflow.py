@@ -3,7 +3,6 @@
 import os
 import re
 import shutil
-import warnings
 from pathlib import Path
 
 import networkx as nx
@@ -22,6 +21,8 @@ from nonpipe.simulate.parcels import ParcelBrain, ParcelDesign
 from nonpipe.stages.inputs import SubjectMatrix
 from nonpipe.stages.parcels import cohort
 from nonpipe.study.parcels.records import Parcels
+from tests.model.seen import seen
+from tests.parcels.chain import Chain
 from tests.parcels.stored import BRAIN, NAMES, T_R, TABLE, sheet
 from tests.report.browsing import opened
 from tests.running import dry_run, nonpipe, only, planned, published, tables, volume
@@ -57,9 +58,8 @@ def table(folder, name):
     return pd.read_csv(path, sep="\t", dtype={"subject": str}, na_values="n/a")
 
 
-def fitted(runs, **arguments):
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
-        return InfluenceModel(**{"t_r": T_R} | arguments).fit(runs)
+def chained(runs, **arguments):
+    return Chain.of(seen(InfluenceModel(T_R, **arguments), runs))
 
 
 @pytest.fixture(scope="module")
@@ -160,14 +160,6 @@ def test_a_lesion_of_the_connectors_is_significant_and_reruns_nothing_else(done,
     assert "<b>real" not in page
     assert re.search(rf"a radius of 8 mm around \(.*\): {planted['name'].iloc[0]}<", page)
 
-    runs = sorted(done[0].glob("sub-*/func/*.tsv"))
-    atlas = {
-        "atlas_img": only(done[0], "atlases/*/*.nii.gz"),
-        "parcels": only(done[0], "atlases/*/*.tsv"),
-    }
-    model = fitted(runs, **atlas, settings={"lesions": lesions, "evidence.reliability": False})
-    pd.testing.assert_frame_equal(model.lesions_, found, check_dtype=False, atol=1e-6)
-
 
 def test_the_report_opens_in_a_browser_with_its_whole_ranking(done):
     with opened(done[1] / "report.html", width=390) as page:
@@ -184,7 +176,7 @@ def test_the_report_opens_in_a_browser_with_its_whole_ranking(done):
 def test_a_network_that_the_data_merge_with_another_does_not_lead_the_module():
     design = ParcelDesign(connectors=0, decay="none", noise_spread=0, seed=80026)
     brain, settings = ParcelBrain(design), {"evidence.reliability": False, "evidence.flips": 1000}
-    nodes = fitted([brain.series(k) for k in range(80)], settings=settings).parcel_nodes_
+    nodes = chained([brain.series(k) for k in range(80)], settings=settings).nodes
     assert nodes.module.nunique() < design.modules
     assert nodes.p_fwe.min() > 0.05
 
@@ -205,14 +197,14 @@ def test_each_key_changes_the_result():
     runs, parcels = [BRAIN.series(k) for k in range(5)], pd.DataFrame(TABLE)
 
     def result(settings):
-        model = fitted(runs, parcels=parcels, settings=settings)
-        return model.parcel_nodes_.to_csv(), str(model.parcel_reliability_)
+        chain = chained(runs, parcels=parcels, settings=settings)
+        return chain.nodes.to_csv(), str(chain.statistics[1])
 
     usual = result({})
     assert [key for key, (value, _) in CHANGES.items() if result({key: value}) == usual] == []
 
 
-def test_the_estimator_gives_the_workflows_numbers_from_frames_arrays_and_paths(done):
+def test_frames_arrays_and_paths_give_the_numbers_of_the_folder(done):
     study, out = done
     paths = sorted(study.glob("sub-*/func/*.tsv"))
     frames = [pd.read_csv(path, sep="\t") for path in paths]
@@ -221,26 +213,23 @@ def test_the_estimator_gives_the_workflows_numbers_from_frames_arrays_and_paths(
         "parcels": only(study, "atlases/*/*.tsv"),
     }
     for runs in (frames, np.array(frames), paths):
-        model = fitted(runs, **atlas)
-        for name in ("nodes", "values", "reliability", "hubs", "attack"):
-            own, written = getattr(model, f"parcel_{name}_"), table(out, name)
-            pd.testing.assert_frame_equal(own, written, check_dtype=False, atol=1e-6)
-    assert model.parcel_correlations_["02"]["Parcel7"].isna().all()
-    assert (model.influence_img_, len(model.plot().axes)) == (None, 2)
+        nodes = chained(runs, **atlas, settings={"evidence.reliability": False}).nodes
+        written = table(out, "nodes")[list(nodes)]
+        pd.testing.assert_frame_equal(nodes, written, check_dtype=False, atol=1e-6)
 
 
 def test_one_array_needs_no_table():
-    model = fitted(BRAIN.series(0))
-    assert model.parcel_nodes_["influence"].sum() == pytest.approx(2.5)
-    assert model.parcel_nodes_[["p_fwe", "lower", "excess"]].isna().all(axis=None)
-    assert fitted(BRAIN.series(0), parcels=NAMES).parcel_nodes_["name"].tolist() == NAMES
+    chain = chained(BRAIN.series(0))
+    assert chain.nodes["influence"].sum() == pytest.approx(2.5)
+    assert chain.nodes[["p_fwe", "lower", "excess"]].isna().all(axis=None)
+    assert chained(BRAIN.series(0), parcels=NAMES).nodes["name"].tolist() == NAMES
 
 
 def test_modules_from_the_data_are_the_planted_ones():
     brain = ParcelBrain(ParcelDesign(parcels=60, modules=3, decay="none", connectors=0))
-    model = fitted([brain.series(k) for k in range(12)])
-    assert adjusted_rand_score(model.parcel_nodes_["module"], brain.modules) > 0.9
-    assert model.parcel_reliability_["comparison"].tolist() == ["split_half", "other_modules"]
+    chain = chained([brain.series(k) for k in range(12)])
+    assert adjusted_rand_score(chain.nodes["module"], brain.modules) > 0.9
+    assert [own.comparison for own in chain.statistics[1]] == ["split_half", "other_modules"]
 
 
 def test_a_half_gets_its_modules_and_its_surrogates_from_its_own_subjects(tmp_path):

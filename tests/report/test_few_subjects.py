@@ -4,9 +4,8 @@ import re
 
 import pytest
 
-from nonpipe.model import InfluenceModel
 from tests.report.browsing import opened
-from tests.running import nonpipe, only
+from tests.running import nonpipe
 
 TOO_FEW = "Too few subjects to test the"
 OF_A_GROUP = re.compile(r"group|summed(?! couplings)|(over|across) subjects|subjects'", re.I)
@@ -44,15 +43,3 @@ def test_too_few_subjects_is_stated_once(one_subject):
         assert text.count(TOO_FEW) == 1
         assert text.count("no p-value can fall below") == 1
         assert text.count("so it is descriptive only") == 1
-
-
-def test_the_estimator_still_warns_of_too_few_subjects(small_study):
-    bold, events = (
-        [only(small_study, f"sub-{label}/func/*_{ending}") for label in ("01", "02")]
-        for ending in ("bold.nii.gz", "events.tsv")
-    )
-    settings = {"couplings": {"method": "gaussian"}, "group_network": {"enabled": False}}
-    with pytest.warns(UserWarning) as warned:
-        InfluenceModel(settings=settings).fit(bold, events)
-    (note,) = (str(w.message) for w in warned if TOO_FEW in str(w.message))
-    assert "With 2 subjects, no p-value can fall below 0.25" in note

@@ -15,7 +15,6 @@ from nonpipe.errors import Excluded
 from nonpipe.export.names import Outputs
 from nonpipe.export.network_map import _fragmented
 from nonpipe.io import store
-from nonpipe.model.in_process.network import network_stages
 from nonpipe.simulate import Design, simulate_study
 from nonpipe.spaces import Grid
 from nonpipe.stages.comparisons import voxels as comparisons
@@ -30,6 +29,7 @@ from nonpipe.study.comparisons.design import Comparison
 from nonpipe.study.lesions import Lesion
 from nonpipe.study.survey import find_study
 from tests.running import only, volume
+from tests.stages.chain import network_stages
 
 pytestmark = pytest.mark.xdist_group("group network")
 DESIGN = Design(subjects=1, trials=24, voxel_size=7, module_scale=0.9)

@@ -11,14 +11,15 @@ from nonpipe.config.schema import SCHEMAS
 from nonpipe.export import group_map
 from nonpipe.export.names import Outputs
 from nonpipe.export.writer import Writer
-from nonpipe.model.in_process import subject as in_process
-from nonpipe.model.in_process.summed import analyse_group
+from nonpipe.io import store
 from nonpipe.simulate import Design, simulate_study
+from nonpipe.stages.seeds import subject_seed
 from nonpipe.stages.subject import controls, couplings, filter, links, modules, phase, sweep
 from nonpipe.stages.subject.result import gather
 from nonpipe.study.survey import find_study
 from nonpipe.theory.realisations import rare_inputs
 from tests.running import only, tables
+from tests.stages.chain import analyse_group, subject_stages
 from tests.study.tiny import ONSETS, SPACE, Tiny, write_events, write_table
 
 pytestmark = pytest.mark.xdist_group("settings")
@@ -89,7 +90,11 @@ ELSEWHERE |= {
 def analyse(s, folder):
     """One subject through every stage, and eight copies of it as a group."""
     study = find_study(s)
-    (records,) = in_process.analyse(study, s, folder).values()
+    (subject,), records = study.subjects, store.Records([folder / "phase.npz", folder / "rest.npz"])
+    store.save(records.paths[0], *phase.run(subject, s.phase))
+    scanned = store.Records(records.paths[:1])
+    stages = subject_stages(scanned, s, subject_seed(s.seed, subject.label), None, ())
+    store.save(records.paths[1], *(record for stage in stages for record in stage))
     result = gather(records)
     assert result.reason is None
     rule = s.network, s.influence, s.map.top_fraction, s.seed

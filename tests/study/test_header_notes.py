@@ -38,7 +38,10 @@ def test_each_note_appears_once_and_nibabel_logs_nothing(damaged, caplog):
 def test_the_estimator_warns_once(damaged, caplog):
     image = nibabel.load(damaged.first.bold)
     caplog.clear()
-    with warnings.catch_warnings(record=True, action="always") as caught, pytest.raises(Excluded):
+    with (
+        warnings.catch_warnings(record=True, action="always") as caught,
+        pytest.raises(Excluded, match="sub-01 is excluded: only one module"),
+    ):
         InfluenceModel().fit(image, damaged.first.events)
     notes = "\n".join(str(warning.message) for warning in caught)
     assert [notes.count(words) for words in NOTES] == [1, 1, 1]

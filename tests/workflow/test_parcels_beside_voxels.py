@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 
 from nonpipe.model import InfluenceModel
-from tests.running import nonpipe, only, rows, tables, volume
+from tests.model.seen import seen
+from tests.parcels.chain import Chain
+from tests.running import nonpipe, only, rows, tables
 from tests.study.tiny import save
 
 
@@ -30,12 +32,10 @@ def test_an_atlas_adds_parcels_and_leaves_the_voxel_results_alone(finished, tmp_
     confounds = sorted(study.glob("sub-*/func/*_timeseries.tsv"))
     masks = sorted(study.glob("sub-*/func/*_mask.nii.gz"))
     model = InfluenceModel(None, masks, {"parcels.only": True}, nibabel.load(atlas))
-    with pytest.warns(UserWarning, match="not tested against their position"):
-        model.fit(runs, events, confounds)
+    nodes = Chain.of(seen(model, runs, events, confounds)).nodes
     written = [float(row["influence"]) for row in rows(only(out, "group/parcels/*_nodes.tsv"))]
-    assert model.parcel_nodes_["influence"].tolist() == pytest.approx(written, abs=1e-6)
-    influence = volume(only(out, "group/parcels/*influence_statmap.nii.gz"))
-    assert model.parcel_maps_["influence"].get_fdata() == pytest.approx(influence)
+    assert nodes["influence"].tolist() == pytest.approx(written, abs=1e-6)
+    assert "not tested against their position" in said
 
     nonpipe("run", study, out)
     assert tables(out) == tables(finished[1])

@@ -1,9 +1,9 @@
-"""From the estimator's arguments to a list of runs."""
+"""From the estimator's arguments to a sample sheet and its settings."""
 
 import os
-import re
 from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import replace
+from functools import partial
 from numbers import Number
 from pathlib import Path
 from typing import Any
@@ -11,84 +11,126 @@ from typing import Any
 import numpy as np
 import pandas
 
+from nonpipe.config import layers
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
+from nonpipe.io.series_file import VOLUMES_IN_ROWS
 from nonpipe.io.tables import plain_name
 from nonpipe.io.time_series import SUFFIXES
-from nonpipe.model.frames import store_confounds, store_events, store_series
+from nonpipe.model.frames import (
+    store_confounds,
+    store_events,
+    store_parcels,
+    store_participants,
+    store_series,
+    store_sheet,
+)
+from nonpipe.model.messages import SHEET, Wording
 from nonpipe.model.stored_images import StoredImage, is_image, store_image
 from nonpipe.study.bids.inheritance import parse
 from nonpipe.study.labels import listed
-from nonpipe.study.listing import Listing
-from nonpipe.study.sheets.named_runs import NamedRun, list_runs
+from nonpipe.study.parcels.named_atlases import is_name
 
 _DEFAULT_LABEL = "01"
-# What is stored in the scratch folder is named after its argument, with a run's place in brackets.
-_STORED = re.compile(
-    r"(?<![\w/-])(run_imgs|mask_img|events|confounds|participants|parcels|atlas_img)(\[\d+\]|\[\])"
-    r"(?:_hemi-[LR]_data)?(?:\.[a-z]+)+(?:, line (\d+))?"
-)
 
 
-def list_arguments(given: dict[str, Any], folder: Path, settings: Settings) -> Listing:
-    """`given` holds the estimator's arguments by name. Objects are stored in `folder`."""
-    images = _each(given["run_imgs"], "run_imgs", None)
-    if not images:
+def store_arguments(
+    given: dict[str, Any], folder: Path, wording: Wording, notes: list[str]
+) -> Settings:
+    """`given` holds the arguments of the estimator and of its `fit`, by name.
+
+    The sheet is written into `folder`, and so is each argument that is not a file already.
+    """
+    runs = _each(given["run_imgs"], "run_imgs", None)
+    if not runs:
         raise InputError("run_imgs: is empty. Give an image or a path for each run.")
+    settings = _settings(given, runs, folder)
 
-    def for_each_run(name: str, convert: Callable[[Any, Path], Any]) -> list[Any]:
-        if (values := _each(given[name], name, len(images))) is None:
-            return [convert(given[name], folder / f"{name}[]")] * len(images)
+    def for_each_run(name: str, convert: Callable[[Any, Path], str]) -> list[str]:
+        if (values := _each(given[name], name, len(runs))) is None:
+            return [convert(given[name], folder / f"{name}[]")] * len(runs)
         return [convert(value, folder / f"{name}[{k}]") for k, value in enumerate(values)]
 
-    if (series := any(map(_is_series, images))) and not all(map(_is_series, images)):
+    if (series := any(map(_is_series, runs))) and not all(map(_is_series, runs)):
         raise InputError("run_imgs: mixes images and time series. Give only one kind.")
-    bolds = [_run(value, folder / f"run_imgs[{k}]") for k, value in enumerate(images)]
-    masks = for_each_run("mask_img", as_image_file)
-    events = for_each_run("events", lambda value, stem: as_file(value, stem, store_events))
-    confounds = for_each_run("confounds", lambda value, stem: as_file(value, stem, store_confounds))
-    labels, t_rs = for_each_run("subjects", _label), for_each_run("t_r", _seconds)
-    labels = [value or _named_subject(bold) for value, bold in zip(labels, bolds, strict=True)]
-    sessions, tasks, runs = for_each_run("sessions", _label), for_each_run("tasks", _label), []
-    for k, bold in enumerate(bolds):
-        edited = bold.edited_t_r if settings.design.t_r == "auto" else None
-        t_r, source = (t_rs[k], "t_r") if t_rs[k] else (str(edited or ""), "the edited header")
-        files = str(bold.path), events[k], masks[k], confounds[k], t_r, str(bold.mesh or "")
-        label = labels[k] or (f"{k + 1:02}" if series else _DEFAULT_LABEL)
-        levels = sessions[k], tasks[k]
-        runs.append(NamedRun(f"run_imgs[{k}]", label, *files, source, bold.origin, *levels))
-    listing = list_runs(runs, "the arguments", Path.cwd(), settings, series)
-    if (
-        runs[1:]
-        and not series
-        and (unnamed := [run.where for k, run in enumerate(runs) if not labels[k]])
-    ):
-        listing.notes.append(
+    stored = [_run(value, folder / f"run_imgs[{k}]") for k, value in enumerate(runs)]
+    t_rs = for_each_run("t_r", _seconds)
+    if settings.design.t_r == "auto":
+        t_rs = _with_edited(t_rs, stored, wording)
+    columns = {
+        "subject": _subjects(for_each_run("subjects", _label), stored, series, notes),
+        "timeseries" if series else "bold": [str(run.path) for run in stored],
+        "mask": for_each_run("mask_img", _as_image_file),
+        "events": for_each_run("events", partial(_as_file, store=store_events)),
+        "confounds": for_each_run("confounds", partial(_as_file, store=store_confounds)),
+        "t_r": t_rs,
+        "mesh": [str(run.mesh or "") for run in stored],
+        "session": for_each_run("sessions", _label),
+        "task": for_each_run("tasks", _label),
+    }
+    store_sheet(columns, folder / SHEET)
+    return settings
+
+
+def _settings(given: dict[str, Any], runs: list[Any], folder: Path) -> Settings:
+    own, atlas, participants = given["settings"] or {}, given["atlas_img"], given["participants"]
+    layer = layers.read_layer(own) if isinstance(own, str | Path) else ("settings", own)
+    if not (isinstance(atlas, str) and is_name(atlas)):
+        atlas = _as_image_file(atlas, folder / "atlas_img[]")
+    files = {
+        "participants.table": _as_file(participants, folder / "participants[]", store_participants),
+        "parcels.table": _as_file(given["parcels"], folder / "parcels[]", store_parcels),
+        "parcels.atlas": atlas,
+        "samples": str(folder / SHEET),
+        "output_dir": os.fsdecode(given["output_dir"]),
+    }
+    arguments: dict[str, Any] = dict.fromkeys(["input_dir", "events_dir"])
+    arguments |= {key: value for key, value in files.items() if value}
+    in_memory = any(_is_series(run) and not _is_path(run) for run in runs)
+    usual = {"parcels.orientation": VOLUMES_IN_ROWS} if in_memory else {}
+    stack = [("the arguments", usual), layer, ("the arguments", arguments)]
+    return _with_categories(layers.resolve(stack), participants)
+
+
+def _subjects(
+    given: list[str], runs: list[StoredImage], series: bool, notes: list[str]
+) -> list[str]:
+    labels = [
+        label or parse(run.path).entities.get("sub", "")
+        for label, run in zip(given, runs, strict=True)
+    ]
+    if series:
+        return [label or f"{k + 1:02}" for k, label in enumerate(labels)]
+    unnamed = [f"run_imgs[{k}]" for k, label in enumerate(labels) if not label]
+    if unnamed and len(runs) > 1:
+        notes.append(
             f"No file name gives the subject of {listed(unnamed, 5)}, so each is treated as a run "
             f"of sub-{_DEFAULT_LABEL}. Pass their labels as subjects."
         )
-    return listing
+    return [label or _DEFAULT_LABEL for label in labels]
 
 
-def as_file(value: Any, stem: Path, store: Callable[[Any, Path], Path]) -> str:
+def _with_edited(t_rs: list[str], runs: list[StoredImage], wording: Wording) -> list[str]:
+    """A TR that was edited in a header overrides the sidecar's, as the argument `t_r` does."""
+    merged = [t_r or str(run.edited_t_r or "") for t_r, run in zip(t_rs, runs, strict=True)]
+    if merged != t_rs:
+        wording.t_r = "t_r or the edited header" if any(t_rs) else "the edited header"
+    return merged
+
+
+def _as_file(value: Any, stem: Path, store: Callable[[Any, Path], Path]) -> str:
     """The path of a table, or an empty text for none."""
     if not _is_given(value):
         return ""
     return str(_absolute(value) if _is_path(value) else store(value, stem))
 
 
-def as_image_file(value: Any, stem: Path) -> str:
+def _as_image_file(value: Any, stem: Path) -> str:
     """The path of an image, or an empty text for none."""
-    return str(_image(value, stem).path) * _is_given(value)
+    return str(_image(value, stem).path) if _is_given(value) else ""
 
 
-def holds_tables(run_imgs: Any) -> bool:
-    """Whether the runs are time series in memory, which have a row for each volume."""
-    runs = run_imgs if isinstance(run_imgs, list | tuple | pandas.Series) else [run_imgs]
-    return any(isinstance(run, pandas.DataFrame) or _is_numeric(run) for run in runs)
-
-
-def with_categories(settings: Settings, participants: Any) -> Settings:
+def _with_categories(settings: Settings, participants: Any) -> Settings:
     """A DataFrame's categorical columns stay so, unless the settings speak of them."""
     if not isinstance(participants, pandas.DataFrame):
         return settings
@@ -98,16 +140,6 @@ def with_categories(settings: Settings, participants: Any) -> Settings:
     used = [name for name in asked.compare + asked.covariates if plain_name(name) in names]
     categorical = asked.categorical | {name: dict[str, str]() for name in used}
     return replace(settings, participants=replace(asked, categorical=categorical))
-
-
-def with_argument_names(message: str, folder: Path) -> str:
-    """`message` with an argument's name in place of each file in the scratch `folder`."""
-
-    def argument(match: re.Match[str]) -> str:
-        row = f", row {int(match[3]) - 1} (counted from 1)" if match[3] else ""  # less the header
-        return match[1] + match[2].replace("[]", "") + row
-
-    return _STORED.sub(argument, message.replace(f"{folder}{os.sep}", ""))
 
 
 def _each(value: Any, name: str, count: int | None) -> list[Any] | None:
@@ -192,8 +224,6 @@ def _image(value: Any, stem: Path, is_run: bool = False) -> StoredImage:
         return store_image(value, stem, is_run)
     if _is_path(value):
         return StoredImage(_absolute(value))
-    if not is_run and not _is_given(value):
-        return StoredImage(stem)
     name = stem.name.removesuffix("[]")
     raise InputError(f"{name}: is a {type(value).__name__}. Give a path or an image.")
 
@@ -215,7 +245,3 @@ def _seconds(value: Any, _: Path) -> str:
         return str(float(str(value))) if _is_given(value) else ""
     except ValueError:
         raise InputError(f"t_r: is {value!r}. Give a number of seconds.") from None
-
-
-def _named_subject(bold: StoredImage) -> str:
-    return parse(bold.origin or bold.path).entities.get("sub", "")
