@@ -55,10 +55,10 @@ class Rule:
 
 
 class Engine:
-    """Wraps the `workflow` of a Snakefile. The methods work once the jobs are being chosen."""
+    """Wraps a Snakefile's `workflow` and `rules`. The methods work once jobs are being chosen."""
 
-    def __init__(self, workflow: Any) -> None:
-        self._workflow = workflow
+    def __init__(self, workflow: Any, rules: Any) -> None:
+        self._workflow, self._rules = workflow, rules
         # In their order. They are read again, since Snakemake takes the label 010 for 8.
         given = list(workflow.overwrite_configfiles)
         self.config_files: list[Path] = [*workflow.configfiles[len(given) :], *given]
@@ -95,9 +95,16 @@ class Engine:
         """Rerun the jobs of these outputs, if the run includes them. No directive can say so."""
         self._workflow.dag.forcefiles.update(paths)
 
-    def is_forced(self, rule: Any) -> bool:
-        """Whether --forcerun names one of `rules`."""
-        return rule.rule in self._workflow.dag.forcerules
+    def is_forced(self, rule: str) -> bool:
+        """Whether --forcerun names it."""
+        return getattr(self._rules, rule).rule in self._workflow.dag.forcerules
+
+    def receipts(self, rules: list[str], labels: list[str]) -> list[str]:
+        """Those of some rules. A subject's rule has one for each of `labels`."""
+        from snakemake.io import expand
+
+        patterns = (getattr(self._rules, rule).output.receipt for rule in rules)
+        return [path for pattern in patterns for path in expand(pattern, label=labels)]
 
     def unblock_until(self) -> None:
         """Let --until name two rules, of which one needs the other. Call it once jobs are chosen.
@@ -114,6 +121,18 @@ class Engine:
     def finished_outputs(self) -> list[str]:
         """What --touch has marked as up to date, without running a script."""
         return [path for job in self._workflow.dag.finished_jobs for path in job.output]
+
+
+def as_ancient(paths: Any) -> Any:
+    from snakemake.io import ancient
+
+    return ancient(paths)
+
+
+def as_local(path: str) -> Any:
+    from snakemake.io import local
+
+    return local(path)
 
 
 def parsed(path: Path) -> dict[str, Any] | None:

@@ -26,6 +26,11 @@ def clear_leftovers(folder: Path) -> None:
         path.unlink()
 
 
+def is_about_the_study(plan: Plan, targets: list[str]) -> bool:
+    """The paper's Figure 2 needs no study."""
+    return any("theory" not in name.removeprefix(plan.prefix) for name in targets or ["all"])
+
+
 def introduce(plan: Plan) -> None:
     study, count = plan.study, len(plan.subjects)
     subjects = f"{count} {'simulated ' * study.simulated}subject{'s' * (count > 1)}"

@@ -1,9 +1,14 @@
 # The published results. The files of a job depend on the data, since an excluded subject has no network.
 # Snakemake has no optional outputs, so each rule's output is a receipt that lists its files.
 
+import re
 from dataclasses import replace
 
 from nonpipe.config.settings import Settings
+from nonpipe.export.names import REPORT
+from nonpipe.run import receipts
+
+NEEDS_TEMPLATE = plan.outputs.in_adult_mni or bool(PARCELS.positions)
 
 
 rule describe:
@@ -20,7 +25,7 @@ rule describe:
         environment
     params:
         settings=settings,
-        current=current_receipts,
+        current=publishers.current_receipts,
         unselected=plan.study.unselected,
         inputs=lambda wildcards, output: {k: vars(own) for k, own in plan.inputs.items()},
         folder=plan.folder,
@@ -44,7 +49,7 @@ rule publish:
             rules.influence.output.record,
             rules.connector.output.record,
         ],
-        described=after_describe("publish"),
+        described=publishers.after_describe("publish"),
     output:
         receipt=f"{WORK}/sub-{{label}}/subject.receipt.json",
     log:
@@ -77,7 +82,7 @@ rule scan_figures:
             rules.modules.output.record,
             rules.couplings.output.record,
         ],
-        described=after_describe("scan_figures"),
+        described=publishers.after_describe("scan_figures"),
     output:
         receipt=f"{WORK}/sub-{{label}}/scan_figures.receipt.json",
     log:
@@ -107,7 +112,7 @@ rule figures:
             rules.links.output.record,
             rules.influence.output.record,
         ],
-        described=after_describe("figures"),
+        described=publishers.after_describe("figures"),
     output:
         receipt=f"{WORK}/sub-{{label}}/figures.receipt.json",
     log:
@@ -140,7 +145,7 @@ rule group_map:
             rules.contrasts.output.record,
         ],
         significance=rules.significance.output if settings.evidence.significance else [],
-        described=after_describe("group_map"),
+        described=publishers.after_describe("group_map"),
     output:
         receipt=f"{WORK}/group/group.receipt.json",
     log:
@@ -177,7 +182,7 @@ rule network_map:
             if settings.evidence.significance
             else []
         ),
-        described=after_describe("network_map"),
+        described=publishers.after_describe("network_map"),
     output:
         receipt=f"{WORK}/group/network.receipt.json",
     log:
@@ -200,7 +205,7 @@ rule comparison_maps:
     input:
         voxels=rules.group_response.output + rules.comparisons.output if HAS_VOXELS else [],
         parcels=rules.parcel_comparisons.output if HAS_PARCELS else [],
-        described=after_describe("comparison_maps"),
+        described=publishers.after_describe("comparison_maps"),
     output:
         receipt=f"{WORK}/group/comparisons.receipt.json",
     log:
@@ -225,7 +230,7 @@ rule lesion_maps:
     input:
         network=rules.network_lesions.input + rules.network_lesions.output if HAS_NETWORK else [],
         parcels=rules.parcel_lesions.output if HAS_PARCELS else [],
-        described=after_describe("lesion_maps"),
+        described=publishers.after_describe("lesion_maps"),
     output:
         receipt=f"{WORK}/group/lesions.receipt.json",
     log:
@@ -249,7 +254,7 @@ rule sweep_group:
     """Write the summed CI map of each variant, and its correlation with the main one."""
     input:
         records=[rules.cohort.output.record, rules.sweep_agreement.output.record],
-        described=after_describe("sweep_group"),
+        described=publishers.after_describe("sweep_group"),
     output:
         receipt=f"{WORK}/group/sweep.receipt.json",
     log:
@@ -271,7 +276,7 @@ rule parcel_matrix:
     """Write each subject's phase correlation between parcels, or the reason that it has none."""
     input:
         series=all_batches(rules.parcel_series.output.record),
-        described=after_describe("parcel_matrix"),
+        described=publishers.after_describe("parcel_matrix"),
     output:
         receipt=f"{WORK}/group/matrices.receipt.json",
     log:
@@ -301,7 +306,7 @@ rule parcel_map:
             rules.parcel_statistics.output.record,
             rules.parcel_hubs.output.record,
         ],
-        described=after_describe("parcel_map"),
+        described=publishers.after_describe("parcel_map"),
     output:
         receipt=f"{WORK}/group/parcels.receipt.json",
     log:
@@ -353,9 +358,9 @@ rule report:
         network=rules.network_map.output if HAS_NETWORK else [],
         comparisons=rules.comparison_maps.output if plan.study.comparisons else [],
         lesions=rules.lesion_maps.output if plan.study.lesions else [],
-        sweep=lambda wildcards: rules.sweep_group.output if sweep_is_wanted() else [],
+        sweep=publishers.sweep_receipt,
         template=rules.mni_template.output.record if NEEDS_TEMPLATE else [],
-        described=after_describe("report"),
+        described=publishers.after_describe("report"),
     output:
         receipt=f"{WORK}/group/report.receipt.json",
         page=report(f"{OUT}{REPORT}"),
@@ -382,7 +387,7 @@ rule report:
 rule published_file:
     """Let a map, table or figure be a target or an input. If it is absent, say why."""
     input:
-        unpack(publishers),
+        unpack(publishers.of_file),
     output:
         update(local("{folder}{file}")),
     log:
@@ -403,4 +408,4 @@ rule published_file:
 rule generated:
     """Declare the files that the receipts list, so that --delete-all-output removes them."""
     output:
-        generated_files(),
+        publishers.files_to_delete(),
