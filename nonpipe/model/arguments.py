@@ -82,7 +82,7 @@ def _settings(given: dict[str, Any], runs: list[Any], folder: Path) -> Settings:
         "parcels.table": _as_file(given["parcels"], folder / "parcels[]", store_parcels),
         "parcels.atlas": atlas,
         "samples": str(folder / SHEET),
-        "output_dir": os.fsdecode(given["output_dir"]),
+        "output_dir": str(_output_folder(given["output_dir"])),
     }
     arguments: dict[str, Any] = dict.fromkeys(["input_dir", "events_dir"])
     arguments |= {key: value for key, value in files.items() if value}
@@ -90,6 +90,12 @@ def _settings(given: dict[str, Any], runs: list[Any], folder: Path) -> Settings:
     usual = {"parcels.orientation": VOLUMES_IN_ROWS} if in_memory else {}
     stack = [("the arguments", usual), layer, ("the arguments", arguments)]
     return _with_categories(layers.resolve(stack), participants)
+
+
+def _output_folder(value: Any) -> Path:
+    if not _is_path(value) or _absolute(value).is_file():
+        raise InputError(f"output_dir: is {value!r}. Give the path of a folder.")
+    return _absolute(value)
 
 
 def _subjects(

@@ -131,4 +131,6 @@ def test_a_refusal_leaves_the_folder_alone(tmp_path):
         InfluenceModel(T_R, parcels=NAMES, output_dir=tmp_path).fit(path)
     with pytest.raises(InputError, match="n_jobs: is 0"):
         InfluenceModel(T_R, n_jobs=0, output_dir=tmp_path / "out").fit(path)
+    with pytest.raises(InputError, match="Give the path of a folder"):
+        InfluenceModel(T_R, output_dir=path).fit(path)
     assert list(tmp_path.iterdir()) == [path]
