@@ -16,7 +16,7 @@ CODES = [0, 1, 2] * 3
 CATEGORIES = """diagnosis Diagnosis DX DX_GROUP dxgroup DX_bl dx1 primary_diagnosis DiagnosisCode
 DSM_IV_TR diagnosis_at_baseline Site SITE_ID siteid site.number scan_site imaging_centre
 scanner ScannerModel center group age_group dose_group arm study_arm sex Gender cohort batch race
-HANDEDNESS_CATEGORY adhd_subtype"""
+HANDEDNESS_CATEGORY adhd_subtype sites site_numeric site_id_l dx_current"""
 AMOUNTS = """age age_at_diagnosis AgeAtDx ageatdiagnosis age_dx agedx diagnosis_age dx_year
 years_since_diagnosis yrs_dx months_post_diagnosis n_diagnoses num_dx number_of_sites dx_count
 comorbid_diagnoses group_size distance_to_site time_in_scanner FMA_arm arm_span sex_hormone

@@ -112,6 +112,9 @@ def test_a_name_may_have_spaces_and_commas(tmp_path, form):
         ("Component\tDifumo_names\tYeo_networks7", "{k}\tThe {name}\t{net}"),
         ("ROI #;netWorkbenchLabel;netName", "{k};{n};{net}"),
         ("id,Zuordnung", "{k},{net}"),
+        (",ShenID,network", "{row},{k},{net}"),
+        ("order,atlas_val,network", "{row},{k},{net}"),
+        ("index,id,network", "{k},{row}00,{net}"),
         ("", "{k},{name},{net}"),
     ],
 )
@@ -133,6 +136,12 @@ def test_the_image_chooses_between_two_columns_of_indices(tmp_path):
     table = "INDEX\tKEYVALUE\tLABEL\n" + rows("{row}\t{code}\t{name}", BY_NETWORK)
     parcels = parcels_of(study(tmp_path, table, codes := [10 * k for k in KS]))
     assert (parcels.indices, parcels.names) == (codes, NAMES)
+
+
+@pytest.mark.parametrize("title", ["7net_id", "Assignment", "cluster"])
+def test_a_column_of_numbered_networks_is_not_ignored(tmp_path, title):
+    parcels = parcels_of(study(tmp_path, f"index,{title}\n" + rows("{k},{n}")))
+    assert parcels.networks == [f"Network {k % 3}" for k in KS]
 
 
 def test_a_long_table_serves_an_image_with_labels_of_its_own(tmp_path):

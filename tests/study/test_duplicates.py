@@ -19,6 +19,8 @@ SERIES = {
     "scored.npy": lambda path: np.save(path, (CLEAN - CLEAN.mean(axis=0)) / CLEAN.std(axis=0)),
     "whole.npy": lambda path: np.save(path, (1000 + 50 * CLEAN).T.astype(np.int16)),
     "shorter.txt": lambda path: np.savetxt(path, CLEAN[:100], "%.2f"),
+    "trimmed.npy": lambda path: np.save(path, CLEAN[5:]),
+    "gaps.npy": lambda path: np.save(path, np.where(np.arange(30) < 3, np.nan, CLEAN)),
     "reordered.csv": lambda path: (
         pd.DataFrame(CLEAN, columns=NAMES).iloc[:, ::-1].to_csv(path, index=False)
     ),

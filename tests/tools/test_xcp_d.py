@@ -237,6 +237,16 @@ def test_events_are_found_through_the_link_to_fmriprep(tmp_path):
     assert found.matrix == correlation_of(signal_of(task=True))
 
 
+@pytest.mark.parametrize(
+    ("derived", "raw"),
+    [("derivatives/xcp_d/v1/linc", "."), ("xcp_d", "bids"), ("derivatives/xcp_d", "BIDS")],
+)
+def test_events_are_found_around_the_folder(tmp_path, derived, raw):
+    raw_events(tmp_path / raw)
+    found = correlation(given_as("series in a folder", Written(tmp_path / derived)))
+    assert found.matrix == correlation_of(signal_of(task=True))
+
+
 def test_check_gives_the_band_that_is_used(root):
     given = given_as(WAYS[0], Written(root, SoftwareFilters=band_pass(0.01, 0.08)))
     study = surveyed(given).study.parcels

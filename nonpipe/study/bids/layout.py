@@ -13,6 +13,7 @@ from nonpipe.study.bids.inheritance import Folder, visible
 from nonpipe.study.labels import listed
 
 _RAW_NAMES = ("sourcedata/raw", "rawdata", "rawbids", "sourcedata")
+_BESIDE = (*_RAW_NAMES[:3], "bids", "BIDS", "raw")
 
 
 def find_folders(
@@ -138,10 +139,10 @@ def _raw_places(root: Path) -> list[Folder]:
 def _raw_of(images: Folder, given: Folder, notes: list[str]) -> Folder | None:
     """A derivative's raw data set, which may be above it, linked, inside it or beside it."""
     root = images.root
-    above = [path.parent for path in [root, *root.parents][:3] if path.name == "derivatives"]
+    above = [path.parent for path in [root, *root.parents][:5] if path.name == "derivatives"]
     studies = above if given is images else [given.root, *above]
     places = [*map(Folder, studies), *_linked(root), *_raw_places(root)]
-    beside = [Folder(root.parent / name) for name in _RAW_NAMES[:3]]
+    beside = [Folder(home / name) for home in (root.parent, *above) for name in _BESIDE]
     places += [*(place for study in studies for place in _raw_places(study)), *beside]
     if not _is_fmriprep(images):  # XCP-D links only to fMRIPrep, and giga_connectome to nothing
         places += [raw for f in _preprocessed(root) for raw in (*_linked(f), *_raw_places(f))]

@@ -2,13 +2,14 @@
 
 import re
 
-_PLACES = "site|centre|center|scanner|batch|cohort|hospital|clinic|study|dataset|vendor"
+_PLACES = "sites?|centre|center|scanner|batch|cohort|hospital|clinic|study|dataset|vendor"
 _PLACES += "|manufacturer|institution"
 _KINDS = "diagnosis|diagnose|diagnostic|diag|dx|dsmivtr|disorder|sex|gender|race|ethnicity"
 _KINDS += "|treatment|condition"
 _CLASSES = "group|grp|category|type|subtype|genotype"
 _BEFORE = "sub|scan|mri|study|trial|treatment|primary|main|clinical|patient|subject|research|age"
 _AFTER = r"id|code[ds]?|no|nr|num|number|label|name|model|status|cat|bl|baseline|\d"
+_AFTER += "|numeric|int|factor|recoded|current|final|l"
 # An arm is also a limb, which is scored and measured.
 _ARM = "^(study|trial|treatment|randomi[sz]ed)?_?arm"
 _AMOUNT = re.compile(

@@ -18,11 +18,14 @@ _THINGS = ("roi", "parcel", "region", "node", "label", "area", "component", "atl
 _NUMBERS = ("index", "idx", "id", "no", "nr", "num", "number", "label", "value", "code", "")
 _INDEX = ["index", "roilabel", "id", "node", "roiid", "label", "roi", "parcel", "intensity"]
 _INDEX += filter(None, map("".join, product(_THINGS, _NUMBERS)))
+_LIKE_INDEX = re.compile(r".+(id|idx|index|val|value)")
 _NAME = ("name", "label", "roiname", "regionname", "parcelname", "parcel", "region", "roi", "roiid")
 _NETWORK = ("network", "module", "networklabel", "communityyeo", "community")
 _GROUP = "atlasname"  # in XCP-D's 4S atlases, of the parcels outside the cortex
 _LIKE_NAME = re.compile(r"name|label")
-_LIKE_NETWORK = re.compile(r"network|communit|module|system|yeo|rsn|^net|net$|^icn")
+_LIKE_NETWORK = re.compile(
+    r"network|communit|module|system|yeo|rsn|^\d*net|net$|^icn|assign|cluster"
+)
 _NETWORK_WORD = re.compile(r"default|dmn|vis|som|motor|attn|attention|salien|limbic|fpn", re.I)
 _AXIS = re.compile(r"(mni|cog|com|coord|centroid|cent(?:er|re)|pos)?([xyz])(mni|mm|cog|coord)*")
 _LIKE_POINT = re.compile(r"cent(roid|er|re)|coord|mni|xyz")
@@ -127,7 +130,8 @@ def _index(path: str | Path, columns: list[_Column], labels: set[int]) -> _Colum
     distinct = [column for column in whole if len(set(column.whole)) == len(column.whole)]
     titled = sorted((c for c in whole if c.key in _INDEX), key=lambda c: _INDEX.index(c.key))
     named = [column for column in titled if column in distinct]
-    if titled and (not named or (ours and ours not in named)):
+    named += [c for c in distinct if c not in named and _LIKE_INDEX.fullmatch(c.key)]
+    if titled and (not any(c in named for c in titled) or (ours and ours not in named)):
         numbers = sorted(titled[0].whole)
         repeated = next(a for a, b in pairwise(numbers) if a == b)
         raise InputError(f"{path}: gives the index {repeated} twice. List each parcel once.")
@@ -139,6 +143,9 @@ def _index(path: str | Path, columns: list[_Column], labels: set[int]) -> _Colum
         return exact[0]
     most = max(len(labels.intersection(column.whole)) for column in named)
     best, *rivals = (c for c in named if len(labels.intersection(c.whole)) == most)
+    if best.title == "index":  # as documented, unless it may only count rows that were sorted
+        counts = best.whole == sorted(best.whole)
+        rivals = [rival for rival in rivals if counts and max(rival.whole) <= len(rival.whole)]
     for rival in rivals:
         if not np.array_equal(np.argsort(best.whole), np.argsort(rival.whole)):
             raise InputError(

@@ -19,7 +19,7 @@ _SIDE = 32  # a sample has this many volumes and parcels, or as many voxels in a
 _VOLUMES = 12  # of an image that may be a copy; of any other, only two are read
 _FEWEST = 30  # values that change, without which a sample could match by chance
 _SHARED_COMPONENTS = 3
-_ALIKE, _SAME_NOISE = 0.99, 0.9  # correlations
+_ALIKE, _SAME_NOISE = 0.9, 0.9  # correlations
 
 
 class SeenRuns:
@@ -30,11 +30,12 @@ class SeenRuns:
         self._sketches = np.empty((1, _SIDE**2), dtype=np.float32)
 
     def add_series(self, label: str, path: object, series: np.ndarray) -> None:
-        """Of (volumes, parcels). Each parcel of a copy may have been given a scale of its own."""
+        """Of (volumes, parcels). A copy may have other scales, and lack its start or its end."""
         parcels = np.linspace(0, series.shape[1] - 1, min(_SIDE, series.shape[1])).astype(int)
-        changes = _changes(series[: 2 * _SIDE + 1 : 2, parcels])
-        changes /= np.linalg.norm(changes, axis=0).clip(1e-300)
-        self._add(label, path, changes.ravel(), lambda: changes)
+        for volumes in (series, np.flip(series)):
+            changes = _changes(volumes[: 2 * _SIDE + 1 : 2, parcels])
+            changes /= np.linalg.norm(changes, axis=0).clip(1e-300)
+            self._add(label, path, changes.ravel(), changes.copy)
 
     def add_image(self, label: str, path: object, files: list[str]) -> None:
         """`files` are the run's one image, or its volumes."""
@@ -64,9 +65,13 @@ class SeenRuns:
 
 def _have_the_same_noise(first: np.ndarray, second: np.ndarray) -> bool:
     """Two people may share a strong response, but not what its leading components leave."""
-    if first.shape != second.shape or len(first) <= _SHARED_COMPONENTS:
+    if first.shape != second.shape:
         return False
-    rest = np.linalg.svd(first)[0][:, _SHARED_COMPONENTS:].T
+    both = (first != 0) & (second != 0)  # one may lack a volume or a parcel
+    first, second = (own[np.ix_(both.any(axis=1), both.any(axis=0))] for own in (first, second))
+    if min(first.shape) <= _SHARED_COMPONENTS:
+        return False
+    rest = np.linalg.svd(first, full_matrices=False)[0][:, _SHARED_COMPONENTS:].T
     first, second = np.ravel(rest @ first), np.ravel(rest @ second)
     return bool(first @ second > _SAME_NOISE * np.linalg.norm(first) * np.linalg.norm(second))
 
