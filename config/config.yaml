@@ -86,6 +86,7 @@ parcels:
   table: null               # Table of the parcels: index, name, network, x, y, z. null uses the atlas's own.
   only: false               # Skip the voxel analyses, even if the images have events.
   orientation: auto         # Layout of time series files: auto, volumes_in_rows or parcels_in_rows.
+  matrix: auto              # What connectivity matrices hold: auto, pearson, fisher, covariance, phase or weights.
   band: [0.01, 0.1]         # Frequency band of the phases: [low, high] in Hz.
   regress_task: true        # Regress out the predicted response to the events, if there are any.
   modules: auto             # Source of the modules: the atlas's networks, or the data. auto prefers networks.

@@ -7,7 +7,8 @@ from nonpipe.brain.parcels.module_sources import SOURCES, possible_sources
 from nonpipe.cli.columns import run_table, short_name, wrapped
 from nonpipe.config.settings import Settings
 from nonpipe.stats.bootstrap import MIN_FOR_EXCESS
-from nonpipe.study.parcels.records import ParcelRun, ParcelStudy
+from nonpipe.study.parcels.matrix_kinds import PHRASES
+from nonpipe.study.parcels.records import WEIGHTS, ParcelRun, ParcelStudy
 
 
 def describe_parcels(study: ParcelStudy, settings: Settings) -> list[list[str]]:
@@ -17,22 +18,38 @@ def describe_parcels(study: ParcelStudy, settings: Settings) -> list[list[str]]:
         f"{len(parcels.names)} from {parcels.source}",
         f"{parcels.names[0]} to {parcels.names[-1]}",
         f"{'with' if parcels.positions else 'without'} coordinates",
-        f"band {low:g} to {high:g} Hz",
     ]
+    if study.kind != WEIGHTS:
+        facts.append(f"band {low:g} to {high:g} Hz")
     modules = ["from the data"]
     if not SOURCES[possible_sources(parcels.networks, settings.parcels.modules)[0]].is_estimated:
         modules = [f"{name} ({size})" for name, size in Counter(parcels.networks).most_common()]
     usable = sum(not subject.problem for subject in study.subjects)
     if not settings.evidence.significance:
         spatial = "turned off by evidence.significance"
+    elif study.kind == WEIGHTS:
+        spatial = "not possible for weights"
     elif not parcels.positions:
         spatial = "not possible without coordinates"
     else:
         spatial = f"{'enough' if usable >= MIN_FOR_EXCESS else 'too few'} subjects ({usable})"
     about = [*wrapped("Parcels:", facts), *wrapped("Modules:", modules)]
-    rows = [_row(subject.label, run) for subject in study.subjects for run in subject.runs]
+    if study.kind:
+        about.append(f"Matrices: read as {PHRASES[study.kind]} (parcels.matrix: {study.kind}).")
+    row = _matrix_row if study.kind else _row
+    rows = [row(subject.label, run) for subject in study.subjects for run in subject.runs]
     runs = run_table(rows, ("subject", "volumes")) if rows else []
     return [[*about, f"Test against position: {spatial}."], *runs]
+
+
+def _matrix_row(label: str, source: ParcelRun) -> dict[str, str]:
+    run = source.run
+    row = {"subject": label, "run": short_name(Path(run.bold[0]).name)}
+    if source.kind != WEIGHTS:
+        row["TR"] = f"{run.t_r:g} s ({run.t_r_source})" if run.t_r else "n/a"
+        row["volumes"] = str(run.shape[3] or "n/a")
+    row["missing parcels"] = str(len(source.missing) or "none")
+    return row | {"layer": run.layer or "n/a"}
 
 
 def _row(label: str, source: ParcelRun) -> dict[str, str]:

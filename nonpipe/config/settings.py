@@ -403,6 +403,11 @@ class ParcelsSettings:
         "Layout of time series files: auto, volumes_in_rows or parcels_in_rows.",
         "Set it if `check` finds the orientation ambiguous.",
     )
+    matrix: Literal["auto", "pearson", "fisher", "covariance", "phase", "weights"] = setting(
+        "auto",
+        "What connectivity matrices hold: auto, pearson, fisher, covariance, phase or weights.",
+        "Use `weights` for structural connectomes and partial correlations.",
+    )
     band: list[float] = setting(
         [0.01, 0.1],
         "Frequency band of the phases: [low, high] in Hz.",

@@ -100,8 +100,26 @@ def read_start(header: Header, count: int) -> np.ndarray:
 def read_parcel_series(path: str | Path) -> tuple[np.ndarray, list[str], float, float]:
     """The (volumes, parcels) values, the parcels' names, and the TR and start in seconds."""
     raw, rows, names = _parsed(str(path), _parcel_axes)
-    shape, dtype = raw["dim"][5:7].tolist(), raw.get_data_dtype()
-    if shape != [len(rows), len(names)]:
+    if not isinstance(rows, cifti2.SeriesAxis):
+        raise Refusal(
+            f"{path}: holds maps or a matrix, and not time series. Give the .ptseries.nii, or list "
+            "a .pconn.nii in the column matrix."
+        )
+    values, timed = _parcel_values(path, raw, [len(rows), len(names)]), rows.unit == "SECOND"
+    return values, names, float(rows.step) * timed, float(rows.start) * timed
+
+
+def read_parcel_matrix(path: str | Path) -> tuple[np.ndarray, list[str], list[str]]:
+    """The values, and the parcels' names along the rows and along the columns."""
+    raw, rows, names = _parsed(str(path), _parcel_axes)
+    if not isinstance(rows, cifti2.ParcelsAxis) or len(rows) != len(names):
+        raise Refusal(f"{path}: is not a square matrix between parcels. Give the .pconn.nii.")
+    return _parcel_values(path, raw, [len(names)] * 2), rows.name.tolist(), names
+
+
+def _parcel_values(path: str | Path, raw: Any, shape: list[int]) -> np.ndarray:
+    dtype = raw.get_data_dtype()
+    if shape != raw["dim"][5:7].tolist():
         raise corrupt(str(path), "its XML does not match its data")
     check_shape(path, tuple(shape))
     with reading(path):
@@ -111,9 +129,7 @@ def read_parcel_series(path: str | Path) -> tuple[np.ndarray, list[str], float, 
     slope, inter = raw.get_slope_inter()
     with np.errstate(over="ignore", invalid="ignore"):
         values = np.frombuffer(data, dtype, shape[0] * shape[1]).astype(float)
-        values = values.reshape(shape, order="F") * (slope or 1) + (inter or 0)
-    timed = rows.unit == "SECOND"
-    return values, names, float(rows.step) * timed, float(rows.start) * timed
+        return np.asarray(values.reshape(shape, order="F") * (slope or 1) + (inter or 0))
 
 
 def _read(path: str) -> tuple[Any, Any, Surface]:
@@ -187,8 +203,6 @@ def _parcel_axes(xml: bytes) -> tuple[Any, list[str]]:
     rows, parcels = _both_axes(xml)
     if not isinstance(parcels, cifti2.ParcelsAxis):
         raise Refusal("holds vertices, and not parcels. List it in the column bold.")
-    if not isinstance(rows, cifti2.SeriesAxis):
-        raise Refusal("holds maps or a matrix, and not time series. Give the .ptseries.nii.")
     return rows, parcels.name.tolist()
 
 

@@ -22,6 +22,7 @@ class SeriesFile:
     row_labels, column_labels : empty where the file has none
     orientation : where the format fixes it, and otherwise empty
     time_step, time_offset, time_unit : as in an image's header; the step is 0 where there is none
+    positions : of the columns' regions in mm, where the file has them
     """
 
     path: str
@@ -32,6 +33,7 @@ class SeriesFile:
     time_step: float = 0.0
     time_offset: float = 0.0
     time_unit: str = "sec"
+    positions: list[tuple[float, ...]] = field(default_factory=list)
 
 
 def check_shape(path: str | Path, shape: tuple[int, ...], labels: int = 0) -> None:

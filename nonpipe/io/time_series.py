@@ -11,21 +11,21 @@ from nonpipe.errors import InputError
 from nonpipe.io import cifti
 from nonpipe.io.files import reading
 from nonpipe.io.headers import EXTENSIONS, is_gifti, is_surface
-from nonpipe.io.series_arrays import from_arrays
+from nonpipe.io.labelled.series_arrays import from_arrays
+from nonpipe.io.labelled.series_text import from_text
 from nonpipe.io.series_file import VOLUMES_IN_ROWS, SeriesFile, check_shape, is_symmetric
-from nonpipe.io.series_text import from_text
 from nonpipe.io.tables import read_table
 from nonpipe.io.text import as_text, require_small
 
 SUFFIXES = (".tsv", ".csv", ".txt", ".1d", ".netts", ".npy", ".npz", ".mat", ".ptseries.nii")
-_MAX_BYTES = 2**28
-_HASH = re.compile(r"_hash-[0-9A-Za-z+]+$")  # ends each name in XCP-D's multiverse layout
+MAX_TEXT = 2**28
+HASH = re.compile(r"_hash-[0-9A-Za-z+]+$")  # ends each name in XCP-D's multiverse layout
 _DPABI, _ORDER, _LABEL, _MASK = "ROISignals_", "Order", "Label in Mask", "ROI Definition"
 
 
 def read_series(path: str | Path) -> SeriesFile:
     name = Path(path).name.lower()
-    require_small(path, _MAX_BYTES)
+    require_small(path, MAX_TEXT)
     if is_gifti(path) or (name.endswith(EXTENSIONS) and not is_surface(path)):
         raise InputError(
             f"{path}: is an image, and not a table of time series. List it in the column bold, "
@@ -42,12 +42,12 @@ def read_series(path: str | Path) -> SeriesFile:
     if is_symmetric(file.values):
         raise InputError(
             f"{path}: is a symmetric matrix, such as one of correlations, and not time "
-            "series. Give the parcels' time series, from which the phases are computed."
+            "series. List it in a sample sheet's column matrix, in place of timeseries."
         )
     if Path(path).name.startswith(_DPABI):
         file = replace(file, orientation=VOLUMES_IN_ROWS)
     labels = file.column_labels or _order_key(Path(path), file.values.shape[1])
-    return replace(file, column_labels=[_HASH.sub("", label) for label in labels])
+    return replace(file, column_labels=[HASH.sub("", label) for label in labels])
 
 
 def _content(path: str | Path) -> bytes:

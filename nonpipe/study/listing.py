@@ -22,7 +22,8 @@ class RunFiles:
     origin : where `bold` is a copy of an edited image, the file that it was loaded from
     session, task : their names; empty where there are none
     rival_events : those of several raw runs, where the file's name does not tell them apart
-    series : whether `bold` is a file of parcel time series
+    series : whether `bold` is a file of parcel time series, or a matrix
+    layer, n_volumes : which of the file's matrices it is, and from how many volumes
     """
 
     bold: list[Path]
@@ -39,6 +40,8 @@ class RunFiles:
     task: str = ""
     rival_events: list[Path] = field(default_factory=list)
     series: bool = False
+    layer: str = ""
+    n_volumes: float | None = None
 
     @property
     def named(self) -> Path:
@@ -66,7 +69,8 @@ class Listing:
     cohorts : for each subject, the cohort of the template that it is in
     tables : those that may hold the subjects' variables
     unused : the columns of a sample sheet that describe no run
-    series : whether the runs are files of parcel time series, and not images
+    series, matrices : whether the runs are files of parcels and not images, and whether those hold
+        matrices and not time series
     atlas, atlas_image, atlas_table : the label and the files of those series' atlas in their folder
     """
 
@@ -81,6 +85,7 @@ class Listing:
     tables: list[Path]
     unused: list[str] = field(default_factory=list)
     series: bool = False
+    matrices: bool = False
     atlas: str = ""
     atlas_image: Path | None = None
     atlas_table: Path | None = None

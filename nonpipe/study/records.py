@@ -37,6 +37,8 @@ class Run:
     margins : where its file is a concatenation, the volumes before the run and after it
     dropped : the censored volumes that the file lacks, counted from the start of the margin
     high_pass, low_pass : the cutoffs in Hz of an earlier filter, or 0 where there was none
+    layer : where `bold` holds several matrices, the run's. A matrix may have 0 volumes and a TR of
+        0, which are then not known.
     """
 
     bold: list[str]
@@ -64,6 +66,7 @@ class Run:
     dropped: list[int] = field(default_factory=list)
     high_pass: float = 0.0
     low_pass: float = 0.0
+    layer: str = ""
 
     @property
     def times(self) -> np.ndarray:
@@ -106,6 +109,8 @@ class Run:
     def inputs(self) -> dict[str, str | None]:
         """The files that the run was read from, for people."""
         bold = shortened(self.bold, 1)
+        if self.layer:
+            bold += f" (layer {self.layer})"
         events = "; ".join(self.event_files) or None
         files = {"Bold": bold, "Events": events, "Mask": self.mask, "Confounds": self.confounds}
         return files | (

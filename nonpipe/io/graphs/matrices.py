@@ -1,4 +1,4 @@
-"""Adjacency matrices in the files of NumPy, SciPy, MATLAB and Matrix Market."""
+"""Adjacency matrices as text, and in the files of NumPy, SciPy, MATLAB and Matrix Market."""
 
 import zipfile
 from io import BytesIO
@@ -9,32 +9,48 @@ from typing import Any
 import numpy as np
 
 from nonpipe.errors import InputError
-from nonpipe.io.graphs.graph import MAX_CELLS, Graph, as_format, numbered_names, require_plausible
+from nonpipe.io.graphs.edge_lists import names_two_ends
+from nonpipe.io.graphs.graph import (
+    MAX_CELLS,
+    Graph,
+    Warn,
+    as_format,
+    numbered_names,
+    require_plausible,
+)
+from nonpipe.io.graphs.node_names import distinct_names
 from nonpipe.io.graphs.unpacking import is_npz, open_member, too_large, unpacked_limit
+from nonpipe.io.labelled.alignment import by_label
+from nonpipe.io.labelled.square_text import square_of
+from nonpipe.io.labelled.text import MARGIN, Labelled, are_words, read_cells
+from nonpipe.io.labelled.variables import contents, flattened, is_real
 from nonpipe.io.matlab import is_matlab, parse_variables
+from nonpipe.io.matlab_hdf5 import is_hdf5, parse_hdf5
+from nonpipe.io.series_file import is_symmetric
+from nonpipe.io.tables import Table
+
+_LIST_WIDTH = 5  # a list of links with no more columns than this may be square by chance
 
 
 def is_binary(data: bytes) -> bool:
     return data.startswith(b"\x93NUMPY") or is_matlab(data) or is_npz(data)
 
 
-def read_arrays(data: bytes, path: str | Path) -> dict[str, Any]:
-    """The arrays of real numbers in a binary file, by name."""
+def read_arrays(data: bytes, path: str | Path, max_values: int = MAX_CELLS) -> dict[str, Any]:
+    """The dense and the sparse arrays in a binary file, by name."""
     from scipy import sparse
 
     with as_format(path, "as a file of arrays"):
-        arrays = stored_arrays(data, path, MAX_CELLS)
-        for name, array in list(arrays.items()):
-            for field in (getattr(array, "dtype", None) and array.dtype.names) or ():
-                arrays |= {f"{name}.{field}": array[field].item()} if array.size == 1 else {}
+        arrays = dict(flattened(stored_arrays(data, path, max_values)))
         if is_npz(data) and {"format", "shape", "data"} <= arrays.keys():
             arrays = {"matrix": sparse.load_npz(BytesIO(data))}
-        arrays = {k: _checked(a, path) if sparse.issparse(a) else a for k, a in arrays.items()}
-    return {k: a for k, a in arrays.items() if getattr(a, "dtype", np.dtype("O")).kind in "biuf"}
+        return {k: _checked(a, path) if sparse.issparse(a) else a for k, a in arrays.items()}
 
 
 def stored_arrays(data: bytes, path: str | Path, max_values: int) -> dict[str, Any]:
     """All the variables of a file, which may not expand to much more than `max_values`."""
+    if is_hdf5(data):
+        return parse_hdf5(data, path, max_values)
     if is_matlab(data):
         return parse_variables(data, path, None, max_values)
     if not is_npz(data):
@@ -84,13 +100,53 @@ def _from_npy(data: bytes) -> np.ndarray:
 
 
 def from_arrays(data: bytes, path: str | Path, variable: str | None) -> Graph:
-    arrays = read_arrays(data, path)
+    arrays = {name: a for name, a in read_arrays(data, path).items() if is_real(a)}
     square = [k for k, a in arrays.items() if a.ndim == 2 and a.shape[0] == a.shape[1] > 1]
     if (variable not in square) if variable else len(square) != 1:
-        contents = ", ".join(f"{k} ({' × '.join(map(str, a.shape))})" for k, a in arrays.items())
         fix = "Choose one with --variable" if square else "Save one square adjacency matrix"
-        raise InputError(f"{path}: holds {contents[:300] or 'no array of real numbers'}. {fix}.")
+        raise InputError(f"{path}: holds {contents(arrays)}. {fix}.")
     return from_matrix(arrays[variable or square[0]], path)
+
+
+def from_text(text: str, path: str | Path, warn: Warn) -> Graph | None:
+    """A square table of numbers, with or without labels above and beside it. Else None."""
+    if (
+        text.count("\n")
+        > 4 * max(map(len, text[: 2**20].split("\n", 2 * MARGIN)[:-1]), default=0) + 50
+    ):
+        return None
+    try:
+        table = read_cells(text, path, lambda rows, columns: None)
+    except InputError:
+        return None
+    notes: list[str] = []
+    is_narrow = table.width <= _LIST_WIDTH
+    try:
+        found = square_of(table, notes) if table.width > 2 else None
+    except InputError:
+        if is_narrow or are_words(table.text(1)):
+            return None
+        raise
+    if not found or (is_narrow and _is_list(table, found)):
+        return None
+    for note in notes:
+        warn(f"{path}: {note}")
+    rows = [str(row + 1) for row in range(len(found.rows))]
+    names = distinct_names(rows, found.rows, path, warn) if rows else None
+    return from_matrix(np.where(np.isinf(found.values), np.nan, found.values), path, names)
+
+
+def _is_list(table: Table, found: Labelled) -> bool:
+    """Whether a small square is a list of links, as one under `from, to, fibers, length` is."""
+    (corner, *above), size = table.rows[0], len(found.values)
+    if is_symmetric(found.values):
+        return False
+    if len(table.rows) == table.width > size:
+        return not by_label(table.text(0)[1:], above)
+    is_series = len({label[:-1] for label in table.rows[0]}) == 1  # as roi1, roi2, roi3, roi4 is
+    if size == 3 and (not corner or table.rows[0] == [*"012"]):  # pandas wrote it
+        return False
+    return size < 4 or (not is_series and names_two_ends(corner, above[0]))
 
 
 def from_matrix(matrix: Any, path: str | Path, names: list[str] | None = None) -> Graph:

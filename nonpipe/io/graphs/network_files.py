@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from nonpipe.errors import InputError
-from nonpipe.io.graphs import edge_lists, gml, matrices, pajek, sif, text_matrices, xml_graphs
+from nonpipe.io.graphs import edge_lists, gml, matrices, pajek, sif, xml_graphs
 from nonpipe.io.graphs.columns import Column, content_start, numbered
 from nonpipe.io.graphs.graph import Graph, Warn
 from nonpipe.io.graphs.node_names import warn_of_twins
@@ -91,7 +91,7 @@ def read_graph(
         return _without_attributes(pajek.from_pajek(text, path, warn), weight, path)
     if not _LIST.search(top) and (
         graph := sif.from_sif(text, path, warn)
-        or text_matrices.from_text(text[content_start(text) :], path, warn)
+        or matrices.from_text(text[content_start(text) :], path, warn)
     ):
         return _without_attributes(graph, weight, path)
     return edge_lists.from_list(text, path, weight, warn)

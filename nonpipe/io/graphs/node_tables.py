@@ -12,6 +12,7 @@ from nonpipe.io.graphs.columns import Column, Columns, normalized, numbered, rea
 from nonpipe.io.graphs.graph import Graph, Warn
 from nonpipe.io.graphs.node_names import distinct_names, warn_of_twins
 from nonpipe.io.graphs.unpacking import read_unpacked
+from nonpipe.io.labelled.variables import is_real
 from nonpipe.io.tables import MISSING
 from nonpipe.io.text import as_text
 
@@ -38,7 +39,7 @@ def with_modules(
 def _read_nodes(path: str | Path, graph: Graph) -> Columns:
     if matrices.is_binary(data := read_unpacked(path)):
         arrays = [a for a in matrices.read_arrays(data, path).values() if isinstance(a, np.ndarray)]
-        vectors = [a for a in arrays if max(a.shape, default=0) == a.size == len(graph.names)]
+        vectors = [a for a in arrays if a.shape == (len(graph.names),) and is_real(a)]
         if len(vectors) != 1 or not graph.is_matrix:
             raise InputError(
                 f"{path}: must hold one vector, with a module for each row of a matrix."

@@ -12,4 +12,6 @@ __all__ = ["Amount", "MatrixRecording", "Recording", "SubjectMatrix", "read"]
 def read(subject: ParcelSubject, parcels: Parcels, band: list[float]) -> Recording:
     if subject.problem:
         raise Excluded(subject.problem)
+    if subject.runs[0].kind:
+        return MatrixRecording.read(subject, parcels, band)
     return SeriesRecording.read(subject, parcels, band)

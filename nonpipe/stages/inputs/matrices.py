@@ -5,9 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from nonpipe.brain.parcels.geometry import from_pearson, to_pearson
+from nonpipe.errors import Unavailable
+from nonpipe.io.matrix_file import read_matrix
 from nonpipe.stages.inputs.record import Amount, Recording, SubjectMatrix, usable_parcels
 from nonpipe.study.comparisons.design import POOLED
-from nonpipe.study.parcels.records import WEIGHTS, Parcels
+from nonpipe.study.parcels.matrix_kinds import PHASE, PHRASES, as_correlations, as_weights
+from nonpipe.study.parcels.matrix_runs import placed_matrix
+from nonpipe.study.parcels.records import WEIGHTS, ParcelRun, Parcels, ParcelSubject
 
 _USUAL_T_R = 2.0  # seconds, where only the number of volumes is known
 _FEWEST_DRAWS = 3
@@ -29,6 +33,21 @@ class RunMatrix:
     n_volumes: float
     t_r: float
 
+    @classmethod
+    def read(cls, source: ParcelRun, count: int) -> "RunMatrix":
+        run = source.run
+        stored = read_matrix(run.bold[0], run.layer)[0].values
+        if len(stored) != len(source.places):
+            raise Unavailable(f"{run.bold[0]}: changed while nonpipe ran. Run the command again.")
+        own, places = placed_matrix(stored, source.places)
+        own = as_weights(own) if source.kind == WEIGHTS else as_correlations(own, source.kind)
+        if source.kind not in (WEIGHTS, PHASE):
+            own = from_pearson(own)
+        values = np.full((count, count), np.nan, dtype=np.float32)
+        values[np.ix_(places, places)] = own
+        level = source.epochs[0][2] if source.epochs else POOLED
+        return cls(run.bold[0], values, level, run.shape[3] or np.nan, run.t_r or np.nan)
+
 
 @dataclass(frozen=True)
 class MatrixRecording(Recording):
@@ -40,6 +59,11 @@ class MatrixRecording(Recording):
     matrices: list[RunMatrix]
     given_as: str
     band: list[float]
+
+    @classmethod
+    def read(cls, subject: ParcelSubject, parcels: Parcels, band: list[float]) -> "MatrixRecording":
+        matrices = [RunMatrix.read(source, len(parcels.names)) for source in subject.runs]
+        return cls(matrices, PHRASES[subject.runs[0].kind], band)
 
     def summary(self, parcels: Parcels) -> tuple[SubjectMatrix, *tuple[Amount, ...]]:
         by_run = [run.values for run in self.matrices]

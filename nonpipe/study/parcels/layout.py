@@ -176,7 +176,8 @@ def catalogue_from(
     ids = [] if merely_count(labels) else ids_in(labels)
     indices = ids or list(range(1, max(axis.count, len(labels)) + 1))
     names = {} if _are_automatic(labels) else dict(zip(indices, labels, strict=True))
-    entries = {index: Entry(names.get(index, "")) for index in sorted(indices)}
+    points = dict(zip(indices, file.positions, strict=False))
+    entries = {k: Entry(names.get(k, ""), position=points.get(k, ())) for k in sorted(indices)}
     wanted = {index for index, entry in entries.items() if not _is_no_parcel(entry.name)}
     return Catalogue(parcels_of(entries, wanted, file.path, notes), entries)
 

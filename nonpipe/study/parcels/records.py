@@ -34,7 +34,7 @@ class Parcels:
 
 @dataclass(frozen=True)
 class ParcelRun:
-    """A run of images, or a file of time series. Its `run` has events, but no trials.
+    """A run of images, a file of time series, or a matrix. Its `run` has events, but no trials.
 
     Attributes
     ----------
@@ -42,6 +42,7 @@ class ParcelRun:
     transposed : whether the file has a row for each parcel
     missing : the places of the parcels that the file lacks, or has no signal for
     epochs : the start, the end and the level of `participants.within` of each stretch of it
+    kind : what a matrix holds, as a value of `parcels.matrix`; empty for other runs
     """
 
     run: Run
@@ -49,6 +50,7 @@ class ParcelRun:
     transposed: bool = False
     missing: list[int] = field(default_factory=list)
     epochs: list[tuple[float, float, str]] = field(default_factory=list)
+    kind: str = ""
 
 
 @dataclass(frozen=True)
@@ -69,3 +71,8 @@ class ParcelStudy:
     parcels: Parcels
     subjects: list[ParcelSubject]
     band: list[float] = field(default_factory=list)
+
+    @property
+    def kind(self) -> str:
+        """What its matrices hold; empty if it has images or time series."""
+        return next((source.kind for subject in self.subjects for source in subject.runs), "")

@@ -1,7 +1,6 @@
 """From a file of parcel time series, and the files beside it, to the records of its runs."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -34,9 +33,9 @@ from nonpipe.study.tools.names import atlas_of, is_halfpipe
 _RATE = "SamplingFrequency"
 
 
-def open_series(path: Path) -> SeriesFile:
+def open_series(files: RunFiles) -> SeriesFile:
     """The tools whose names give an atlas write a row for each volume."""
-    file, name = read_series(path), parse(path)
+    file, name = read_series(files.bold[0]), parse(files.bold[0])
     by_tool = atlas_of(name) and name.suffix == "timeseries" and file.column_labels
     return replace(file, orientation=VOLUMES_IN_ROWS) if by_tool else file
 
@@ -49,18 +48,17 @@ def series_runs(
     notes: list[str],
 ) -> tuple[list[tuple[ParcelRun, list[float]]], np.ndarray]:
     """Each run of the file, with its framewise displacement where known; and the file's series."""
-    path = files.bold[0]
-    file = open_series(path)
+    file = open_series(files)
     places, transposed = arrange(file, catalogue, settings.parcels.orientation, notes)
     values = file.values.T if transposed else file.values
     history = read_history(files, len(values), notes)
     if history.untimed and has_events(files, events):
         raise events_refusal(history.untimed, settings)
-    acquisition = find_acquisition(file, _fields(files, notes), files, settings.design, notes)
+    acquisition = find_acquisition(file, timing_fields(files, notes), files, settings.design, notes)
     confounds = run_confounds(files, history, len(values), settings.phase, notes)
     count = len(catalogue.parcels.names)
     run = Run(
-        bold=[str(path)],
+        bold=[file.path],
         shape=[count, 1, 1, len(values)],
         t_r=acquisition.t_r,
         start_time=acquisition.start,
@@ -99,7 +97,7 @@ def events_refusal(untimed: str, settings: Settings) -> Refusal:
     )
 
 
-def _fields(files: RunFiles, notes: list[str]) -> dict[str, Field]:
+def timing_fields(files: RunFiles, notes: list[str]) -> dict[str, Field]:
     """giga_connectome gives a rate in place of the TR. Under that name, HALFpipe gives the TR."""
     sidecars = all_sidecars(files)
     fields = read_sidecars(sidecars, notes)

@@ -1,6 +1,6 @@
-"""The parcels and the subjects of a study's parcel analysis, from time series or from images."""
+"""The parcels and the subjects of a study's parcel analysis, from images, series or matrices."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -17,10 +17,11 @@ from nonpipe.spaces import Space, Surface
 from nonpipe.study.bids.inheritance import parse
 from nonpipe.study.images.meshes import find_anatomy
 from nonpipe.study.images.surfaces import with_anatomy
-from nonpipe.study.listing import Finder, Listing, is_standard
+from nonpipe.study.listing import Finder, Listing, RunFiles, is_standard
 from nonpipe.study.parcels.catalogue import Catalogue, read_catalogue
 from nonpipe.study.parcels.derivatives import atlas_of
 from nonpipe.study.parcels.layout import catalogue_from, with_names_from
+from nonpipe.study.parcels.matrix_runs import amount_notes, from_matrices, open_matrix
 from nonpipe.study.parcels.modules import module_notes
 from nonpipe.study.parcels.named_atlases import (
     check_release,
@@ -28,7 +29,7 @@ from nonpipe.study.parcels.named_atlases import (
     is_name,
     schaefer_size,
 )
-from nonpipe.study.parcels.records import Parcels, ParcelStudy, ParcelSubject
+from nonpipe.study.parcels.records import WEIGHTS, Parcels, ParcelStudy, ParcelSubject
 from nonpipe.study.parcels.series_runs import open_series
 from nonpipe.study.parcels.subjects import from_series
 from nonpipe.study.problems import Problems
@@ -41,17 +42,22 @@ def survey_series(
 ) -> tuple[ParcelStudy, dict[str, Problems]]:
     """Raises `InputError` if the parcels themselves cannot be determined."""
     catalogue = _catalogue_of_series(listing, settings, notes)
-    _check_modules(catalogue.parcels, settings, notes)
-    subjects, problems, seen = [], {}, SeenRuns()
-    for label in labels:
-        if fault := listing.faults.get(label):
-            subjects.append(ParcelSubject(label, [], problem=fault))
-            problems[label] = Problems([fault])
-        else:
-            own = problems[label] = Problems()
-            subjects.append(from_series(label, listing.runs[label], catalogue, seen, settings, own))
-    check_amount(catalogue.parcels, subjects)
-    return ParcelStudy(catalogue.parcels, subjects), problems
+    problems = {k: Problems([listing.faults[k]] if k in listing.faults else []) for k in labels}
+    finders = {label: listing.runs[label] for label in labels if label not in listing.faults}
+    if listing.matrices:
+        found = from_matrices(finders, catalogue, settings, problems)
+        notes += amount_notes(list(found.values()), settings)
+    else:
+        seen = SeenRuns()
+        found = {
+            label: from_series(label, own, catalogue, seen, settings, problems[label])
+            for label, own in finders.items()
+        }
+        check_amount(catalogue.parcels, list(found.values()))
+    subjects = [found.get(k) or ParcelSubject(k, [], problem=listing.faults[k]) for k in labels]
+    study = ParcelStudy(catalogue.parcels, subjects)
+    _check_modules(study.parcels, settings, notes, study.kind != WEIGHTS)
+    return study, problems
 
 
 def parcels_for_images(
@@ -108,7 +114,7 @@ def _catalogue_of_series(listing: Listing, settings: Settings, notes: list[str])
     ):
         asked = replace(asked, atlas=None)  # it has only chosen among the folder's atlases
     errors: list[InputError] = []
-    files = _readable(finders, errors)
+    files = _readable(finders, open_matrix if listing.matrices else open_series, errors)
     first = next(files, None)
     label = listing.atlas or (atlas_of(parse(Path(first.path))) if first else "")
     if asked.atlas and not any(own):
@@ -137,10 +143,12 @@ def _catalogue_of_series(listing: Listing, settings: Settings, notes: list[str])
     raise errors[0]
 
 
-def _readable(finders: list[Finder], errors: list[InputError]) -> Iterator[SeriesFile]:
+def _readable(
+    finders: list[Finder], read: Callable[[RunFiles], SeriesFile], errors: list[InputError]
+) -> Iterator[SeriesFile]:
     for finder in finders:
         try:
-            yield open_series(finder().bold[0])
+            yield read(finder())
         except InputError as error:
             errors.append(error)
 
@@ -156,7 +164,9 @@ def check_amount(parcels: Parcels, subjects: list[ParcelSubject]) -> None:
             )
 
 
-def _check_modules(parcels: Parcels, settings: Settings, notes: list[str]) -> None:
+def _check_modules(
+    parcels: Parcels, settings: Settings, notes: list[str], spatial: bool = True
+) -> None:
     name = possible_sources(parcels.networks, settings.parcels.modules)[0]
     if not SOURCES[name].is_possible(parcels.networks):
         raise InputError(
@@ -165,7 +175,7 @@ def _check_modules(parcels: Parcels, settings: Settings, notes: list[str]) -> No
         )
     if not SOURCES[name].is_estimated:
         notes += module_notes(parcels.networks)
-    if not parcels.positions and settings.evidence.significance:
+    if spatial and not parcels.positions and settings.evidence.significance:
         notes.append(
             "The parcels have no coordinates, so their influence is not tested against their "
             "position. Add the columns x, y and z to parcels.table, or give the atlas's image"

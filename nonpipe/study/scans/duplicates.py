@@ -1,6 +1,7 @@
 """Runs that are copies of one another, even if one was rescaled or saved in another type.
 
 They are recognised by the changes over their first volumes, at a sample of their locations.
+A matrix is recognised by a sample of its entries.
 """
 
 from collections.abc import Callable
@@ -20,6 +21,7 @@ _VOLUMES = 12  # of an image that may be a copy; of any other, only two are read
 _FEWEST = 30  # values that change, without which a sample could match by chance
 _SHARED_COMPONENTS = 3
 _ALIKE, _SAME_NOISE = 0.9, 0.9  # correlations
+_PAIRS, _ROUNDING = 20_000, 0.01  # a matrix's sample, and the difference that a copy may have
 
 
 class SeenRuns:
@@ -35,15 +37,29 @@ class SeenRuns:
         for volumes in (series, np.flip(series)):
             changes = _changes(volumes[: 2 * _SIDE + 1 : 2, parcels])
             changes /= np.linalg.norm(changes, axis=0).clip(1e-300)
-            self._add(label, path, changes.ravel(), changes.copy)
+            self._add(label, path, changes.ravel(), changes.copy, _have_the_same_noise)
+
+    def add_matrix(self, label: str, path: object, matrix: np.ndarray) -> None:
+        """Two people's connectomes can correlate at 0.99, so a copy must agree in every entry."""
+        pairs = (matrix + matrix.T)[np.triu_indices(len(matrix), 1)]
+        pairs = np.nan_to_num(pairs[:: len(pairs) // _PAIRS + 1], posinf=0, neginf=0)
+        pairs = (pairs / (np.abs(pairs).max() or 1)).astype(np.float32)
+        sample = pairs[:: len(pairs) // _SIDE**2 + 1]
+        ranks = np.searchsorted(np.sort(sample), sample)
+        self._add(label, path, ranks - ranks.mean(), lambda: pairs, _are_equal)
 
     def add_image(self, label: str, path: object, files: list[str]) -> None:
         """`files` are the run's one image, or its volumes."""
         longer = cache(partial(_image_changes, files, _VOLUMES))
-        self._add(label, path, _image_changes(files, 2).ravel(), longer)
+        self._add(label, path, _image_changes(files, 2).ravel(), longer, _have_the_same_noise)
 
     def _add(
-        self, label: str, path: object, sketch: np.ndarray, changes: Callable[[], np.ndarray]
+        self,
+        label: str,
+        path: object,
+        sketch: np.ndarray,
+        changes: Callable[[], np.ndarray],
+        is_copy: Callable[[np.ndarray, np.ndarray], bool],
     ) -> None:
         """Raise `InputError` if the run is a copy of an earlier one."""
         if np.count_nonzero(sketch) < _FEWEST:
@@ -52,7 +68,7 @@ class SeenRuns:
         unit = (unit / np.linalg.norm(unit)).astype(np.float32)
         for place in np.flatnonzero(self._sketches[:count] @ unit > _ALIKE):
             original, others = self._runs[place]
-            if _have_the_same_noise(others(), changes()):
+            if is_copy(others(), changes()):
                 raise InputError(
                     f"{path}: holds the same data as {original}, and a run must count once. Give "
                     "the right file, or remove the copy."
@@ -61,6 +77,12 @@ class SeenRuns:
             self._sketches = np.tile(self._sketches, (2, 1))
         self._sketches[count] = unit
         self._runs.append((f"{path} of sub-{label}", changes))
+
+
+def _are_equal(first: np.ndarray, second: np.ndarray) -> bool:
+    """A few entries are compared first, since most pairs of subjects come this far."""
+    differences = (np.abs(first[::step] - second[::step]).max() for step in (_SIDE, 1))
+    return first.shape == second.shape and all(own < _ROUNDING for own in differences)
 
 
 def _have_the_same_noise(first: np.ndarray, second: np.ndarray) -> bool:

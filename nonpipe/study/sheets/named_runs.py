@@ -21,6 +21,7 @@ from nonpipe.study.scans.motion import realignment_file
 from nonpipe.study.tools.names import without_concatenations
 
 TASK = "main"
+IMAGES, SERIES, MATRICES = "bold", "timeseries", "matrix"  # the columns that may name the runs
 
 
 @dataclass(frozen=True)
@@ -42,16 +43,18 @@ class NamedRun:
     origin: Path | None = None
     session: str = ""
     task: str = ""
+    layer: str = ""
+    n_volumes: str = ""
 
 
 def list_runs(
-    named: list[NamedRun], source: object, folder: Path, settings: Settings, series: bool = False
+    named: list[NamedRun], source: object, folder: Path, settings: Settings, column: str = IMAGES
 ) -> Listing:
     """`source` stands for the whole list in messages. Paths are relative to `folder`.
 
-    With `series`, each run's `bold` is a file of parcel time series.
+    `column` says what each run's `bold` is.
     """
-    column = "timeseries" if series else "bold"
+    series = column != IMAGES
     _check_entries(named, source, column, settings)
     named = _of_sessions(_with_levels(_of_task(named, settings), folder), settings)
     labels, notes, problems = (
@@ -69,7 +72,8 @@ def list_runs(
         label = labels[run.subject]
         if _is_second_hemisphere(run, label, first_use):
             continue
-        before, owner = first_use.setdefault(os.path.normpath(run.bold), (run.where, label))
+        key = os.path.normpath(run.bold) + (f":{run.layer}" if run.layer else "")
+        before, owner = first_use.setdefault(key, (run.where, label))
         if before != run.where:
             repeat = f"{source}, {run.where}: names the same {column} as {before}."
             (problems if owner == label else notes).append(f"{repeat} Give each run once.")
@@ -93,9 +97,8 @@ def list_runs(
     _check_chunks([image for _, image in images])
     faults = dict.fromkeys(mixed, mixed_cohorts(source))
     task = settings.select.task or TASK
-    return Listing(
-        task, space, dict(runs), faults, aligned, False, notes, cohorts, [], series=series
-    )
+    listing = Listing(task, space, dict(runs), faults, aligned, False, notes, cohorts, [])
+    return replace(listing, series=series, matrices=column == MATRICES)
 
 
 def _with_levels(named: list[NamedRun], folder: Path) -> list[NamedRun]:
@@ -227,6 +230,8 @@ def _files(
         session=run.session,
         task=run.task,
         series=series,
+        layer=run.layer,
+        n_volumes=float(run.n_volumes) if run.n_volumes else None,
     )
 
 

@@ -38,7 +38,11 @@ def is_giga(file: BidsFile) -> bool:
 
 
 def _is_parcellated(file: BidsFile) -> bool:
-    named = file.suffix == "timeseries" and "sub" in file.entities and bool(atlas_of(file))
+    named = (
+        file.suffix in ("timeseries", "relmat", "conmat")
+        and "sub" in file.entities
+        and bool(atlas_of(file))
+    )
     return named and not is_halfpipe(file)
 
 
@@ -94,6 +98,18 @@ def table_beside(file: BidsFile, suffix: str) -> Path | None:
         if same_run(file, other) and version_of(other) == version_of(file)
     )
     return next(tables, None)
+
+
+def series_beside(matrix: BidsFile) -> Path | None:
+    """The time series that a tool has computed a matrix from. C-PAC's have a desc of their own."""
+    own = matrix.entities | ({"desc": "Mean"} if matrix.suffix == "correlations" else {})
+    found = (
+        other.path
+        for other in _neighbours(matrix, "timeseries", (".tsv", ".1D"))
+        if same_run(matrix, other) and atlas_of(matrix) == atlas_of(other)
+        if all(own.get(key) == other.entities.get(key) for key in ("desc", "reg", "hash"))
+    )
+    return next(found, None)
 
 
 def files_of_parts(file: BidsFile, suffix: str, extension: str) -> list[Path]:

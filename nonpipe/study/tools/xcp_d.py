@@ -53,6 +53,12 @@ def xcp_d_history(file: BidsFile, files: RunFiles, rows: int, sidecars: list[Pat
     )
 
 
+def displacement_beside(file: BidsFile) -> list[float]:
+    """In mm at each volume. It is empty where no table gives it."""
+    motion = _motion(file)
+    return motion.numbers(displacement_column(motion)).tolist() if motion else []
+
+
 def _motion(file: BidsFile) -> Table | None:
     if path := table_beside(file, "motion"):
         with suppress(InputError):  # the run can be analysed without it

@@ -5,8 +5,10 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from nonpipe.errors import InputError
 from nonpipe.io.graphs.columns import normalized
 from nonpipe.io.graphs.weighting import as_weight
+from nonpipe.io.labelled.text import Labelled
 from nonpipe.io.tables import plain_name
 
 _R_RESERVED = re.compile(
@@ -32,6 +34,32 @@ class Alignment:
         return self.columns != sorted(self.columns)
 
 
+def aligned(found: Labelled, path: str, notes: list[str]) -> Labelled:
+    """A square matrix with its columns in the order of its rows, and with one list of labels."""
+    beside, above = found.rows, found.columns
+    if not (beside and above):
+        return Labelled(found.values, *[_plain(beside or above)] * 2)
+    if not (pairs := paired(beside, above)):
+        rows, columns = set(beside), set(above)
+        odd = [f"the row {label!r} has no column" for label in beside if label not in columns]
+        odd += [f"the column {label!r} has no row" for label in above if label not in rows]
+        raise InputError(
+            f"{path}: {odd[0] if odd else 'some labels repeat more often on one side'}. Give the "
+            "rows and the columns of the matrix the same labels."
+        )
+    if pairs.doubtful:
+        notes.append(
+            "columns whose labels are alike are matched to the rows in their order. If that is "
+            "wrong, give each node a label of its own, the same above and beside the matrix."
+        )
+    labels = _plain(pairs.labels)
+    return Labelled(found.values[:, pairs.columns], labels, labels)
+
+
+def paired(rows: list[str], columns: list[str]) -> Alignment | None:
+    return by_label(rows, columns) or _by_position(rows, columns)
+
+
 def by_label(rows: list[str], columns: list[str]) -> Alignment | None:
     """Either side may have been renamed by R or pandas. The other then gives the labels."""
     rows, columns = list(map(normalized, rows)), list(map(normalized, columns))
@@ -51,7 +79,7 @@ def by_label(rows: list[str], columns: list[str]) -> Alignment | None:
     return _aligned(rows, order, plain) if order else None
 
 
-def by_position(rows: list[str], columns: list[str]) -> Alignment | None:
+def _by_position(rows: list[str], columns: list[str]) -> Alignment | None:
     """If one side only counts, the other gives the labels."""
     order = list(range(len(rows)))
     if _counts(columns) and not (_counts(rows) and rows[0] == "0" and columns[0] == "1"):
@@ -64,6 +92,10 @@ def whole_numbers(labels: list[str]) -> list[str] | None:
     values = list(map(as_weight, labels))
     whole = [f"{v:.0f}" for v in values if v is not None and v.is_integer() and 0 <= v < 2**53]
     return whole if len(whole) == len(labels) else None
+
+
+def _plain(labels: list[str]) -> list[str]:
+    return labels if all(map(str.isdecimal, labels)) else whole_numbers(labels) or labels
 
 
 def _counts(labels: list[str]) -> bool:

@@ -1,0 +1,1 @@
+"""Numbers with labels along their axes, as time series and matrices are, in text and in arrays."""
