@@ -32,8 +32,10 @@ def sidecar(folder: Path, path: str) -> dict[str, Any]:
     return {}
 
 
-def tasks_and_spaces(folder: Path) -> set[tuple[str, str | None]]:
-    """Those that the files of a folder are named after."""
+def tasks_and_spaces(
+    folder: Path, places: Iterable[str] = ("sub-*/*/*", "group/**/*")
+) -> set[tuple[str, str | None]]:
+    """Those that the files in some `places` of a folder are named after."""
     entities = re.compile(f"task-({ANY_LABEL})(?:_hemi-[LR])?(?:_space-({ANY_LABEL}))?_")
-    files = [*folder.glob("sub-*/*/*"), *folder.glob("group/**/*")]
+    files = (file for place in places for file in folder.glob(place))
     return {(match[1], match[2]) for file in files if (match := entities.search(file.name))}

@@ -24,7 +24,7 @@ def matching_subjects(
     labels: list[str], settings: Settings, folder: Path, outputs: Outputs
 ) -> set[str]:
     """Those of `labels` whose results the `settings` would give too."""
-    if tasks_and_spaces(folder) != {(outputs.task, outputs.space)}:
+    if tasks_and_spaces(folder, ["sub-*/*/*"]) != {(outputs.task, outputs.space)}:
         return set()
     saved = _saved_settings(folder)
     if not saved or method_digest(saved, outputs.format) != method_digest(settings, outputs.format):

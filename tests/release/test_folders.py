@@ -3,15 +3,19 @@
 import json
 import re
 import shutil
+from dataclasses import replace
 
 import nibabel
 import numpy as np
 import pytest
 
 from nonpipe import __version__
+from nonpipe.config.layers import read_layer, resolve
+from nonpipe.export.names import Outputs
+from nonpipe.run.earlier_formats import matching_subjects
 from nonpipe.simulate import Design, simulate_study
 from tests.running import ALL_MAPS, only, published, rows, snakemake, tables, volume
-from tests.study.tiny import save, write_table
+from tests.study.tiny import SPACE, save, write_table
 
 pytestmark = pytest.mark.slow
 LIKE_TODAY = ("0.3.0", "0.4.0")  # whose defaults still hold
@@ -118,3 +122,13 @@ def test_they_are_withdrawn_under_a_new_method_or_other_events(release, old, tmp
     describe(old[0], out, configs)
     assert not (out / "sub-02").exists()
     assert tables(out / "work/withdrawn/sub-02") == tables(old[1] / "sub-02")
+
+
+def test_a_saved_config_vouches_for_no_task_where_there_are_several(release, old, tmp_path):
+    out = shutil.copytree(old[1], tmp_path / "out")
+    settings = resolve([read_layer(out / "config.yaml")])
+    outputs = Outputs("simulated", SPACE, "simulated", True)
+    expected = {"02"} if release.version in LIKE_TODAY else set()
+    assert matching_subjects(["02"], settings, out, outputs) == expected
+    (out / replace(outputs, task="other").subject("01", "phase")).touch()
+    assert matching_subjects(["02"], settings, out, outputs) == set()
