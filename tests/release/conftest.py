@@ -22,9 +22,7 @@ class Release:
 
     def run(self, program, *arguments):
         """Run a program, such as nonpipe, with the release in place of this version."""
-        # Its kernels run on tiny studies, where optimising them takes longer than it saves.
-        variables = f"PYTHONPATH={self.folder}", "NUMBA_OPT=0"
-        return call("env", *variables, BIN / program, *arguments, cwd=self.folder)
+        return call("env", f"PYTHONPATH={self.folder}", BIN / program, *arguments, cwd=self.folder)
 
 
 @pytest.fixture(

@@ -14,14 +14,13 @@ from nonpipe.config.layers import read_layer, resolve
 from nonpipe.export.names import Outputs
 from nonpipe.run.earlier_formats import matching_subjects
 from nonpipe.simulate import Design, simulate_study
-from tests.running import ALL_MAPS, only, published, rows, snakemake, tables, volume
+from tests.running import ALL_MAPS, NO_FIGURES, only, published, rows, snakemake, tables, volume
 from tests.study.tiny import SPACE, save, write_table
 
 pytestmark = pytest.mark.slow
 LIKE_TODAY = ("0.3.0", "0.4.0")  # whose defaults still hold
-
-
-MAPS = (*ALL_MAPS, "parcel_map")
+# Figures take most of a run's time. Two releases draw them, and the others stop at their maps.
+UNTIL = {"0.2.0": NO_FIGURES, "0.4.0": (*ALL_MAPS, "parcel_map")}
 
 
 def write_parcels(modules, path):
@@ -48,12 +47,11 @@ def old(release, tmp_path_factory):
     )
     simulate_study(folder / "study", design)
     settings = ["couplings.method=gaussian", "conditions.contrasts={late: [-1, 1]}"]
-    targets = ("--", "sweep")
-    if release.version == "0.4.0":  # which added parcels; its sweep and figures are as before
+    targets = UNTIL.get(release.version, ("--", "sweep"))
+    if release.version == "0.4.0":  # which added parcels
         atlas = only(folder, "study/truth/*modules_dseg.nii.gz")
         write_parcels(atlas, folder / "atlas.nii.gz")
         settings += [f"parcels.atlas={folder}/atlas.nii.gz", "evidence.reliability=false"]
-        targets = MAPS
     release.run("nonpipe", "run", folder / "study", folder / "out", "--set", *settings, *targets)
     return folder / "study", folder / "out"
 
@@ -71,7 +69,7 @@ def is_retested(name):
 
 def test_a_rerun_with_its_config_gives_its_files_columns_and_values(release, old, tmp_path):
     out, same_method = shutil.copytree(old[1], tmp_path / "out"), release.version in LIKE_TODAY
-    targets = MAPS[1:] if release.version == "0.4.0" else ()
+    targets = UNTIL.get(release.version, ())[1:]
     snakemake(*targets, "--configfile", out / "config.yaml", "--config", f"output_dir={out}")
     assert set(published(old[1])) <= set(published(out))
     if same_method:  # and these inputs were not misread
