@@ -14,12 +14,14 @@ import pandas
 from nonpipe.config import layers
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
-from nonpipe.io.series_file import VOLUMES_IN_ROWS
+from nonpipe.io.matrix_file import read_matrix
+from nonpipe.io.series_file import VOLUMES_IN_ROWS, is_symmetric
 from nonpipe.io.tables import plain_name
 from nonpipe.io.time_series import SUFFIXES
 from nonpipe.model.frames import (
     store_confounds,
     store_events,
+    store_matrix,
     store_parcels,
     store_participants,
     store_series,
@@ -30,6 +32,7 @@ from nonpipe.model.stored_images import StoredImage, is_image, store_image
 from nonpipe.study.bids.inheritance import parse
 from nonpipe.study.labels import listed
 from nonpipe.study.parcels.named_atlases import is_name
+from nonpipe.study.sheets.named_runs import IMAGES, MATRICES, SERIES
 
 _DEFAULT_LABEL = "01"
 
@@ -45,31 +48,74 @@ def store_arguments(
     if not runs:
         raise InputError("run_imgs: is empty. Give an image or a path for each run.")
     settings = _settings(given, runs, folder)
+    if _is_stacked_last(given["run_imgs"], settings):
+        runs = list(np.moveaxis(given["run_imgs"], 2, 0))
+    kind = _kind(runs, given, settings)
 
     def for_each_run(name: str, convert: Callable[[Any, Path], str]) -> list[str]:
         if (values := _each(given[name], name, len(runs))) is None:
             return [convert(given[name], folder / f"{name}[]")] * len(runs)
         return [convert(value, folder / f"{name}[{k}]") for k, value in enumerate(values)]
 
-    if (series := any(map(_is_series, runs))) and not all(map(_is_series, runs)):
-        raise InputError("run_imgs: mixes images and time series. Give only one kind.")
-    stored = [_run(value, folder / f"run_imgs[{k}]") for k, value in enumerate(runs)]
-    t_rs = for_each_run("t_r", _seconds)
+    stored = [_run(value, folder / f"run_imgs[{k}]", kind) for k, value in enumerate(runs)]
+    t_rs = for_each_run("t_r", partial(_number, unit="seconds"))
     if settings.design.t_r == "auto":
         t_rs = _with_edited(t_rs, stored, wording)
     columns = {
-        "subject": _subjects(for_each_run("subjects", _label), stored, series, notes),
-        "timeseries" if series else "bold": [str(run.path) for run in stored],
+        "subject": _subjects(for_each_run("subjects", _label), stored, kind, notes),
+        kind: [str(run.path) for run in stored],
         "mask": for_each_run("mask_img", _as_image_file),
         "events": for_each_run("events", partial(_as_file, store=store_events)),
         "confounds": for_each_run("confounds", partial(_as_file, store=store_confounds)),
         "t_r": t_rs,
+        "n_volumes": for_each_run("n_volumes", partial(_number, unit="volumes")),
         "mesh": [str(run.mesh or "") for run in stored],
         "session": for_each_run("sessions", _label),
         "task": for_each_run("tasks", _label),
     }
     store_sheet(columns, folder / SHEET)
     return settings
+
+
+def _is_stacked_last(runs: Any, settings: Settings) -> bool:
+    """Whether they are square matrices along the last axis, as MATLAB stacks them."""
+    if not (_is_numeric(runs) and runs.ndim == 3 and runs.size and len(runs) == runs.shape[1]):
+        return False
+    if runs.shape[2] != len(runs) and settings.parcels.matrix != "auto":
+        return True
+    return is_symmetric(runs[..., 0]) and not is_symmetric(runs[0])
+
+
+def _kind(runs: list[Any], given: dict[str, Any], settings: Settings) -> str:
+    """The column of the sheet that names the runs."""
+    if not any(map(_is_table, runs)):
+        kind = IMAGES
+    elif not all(map(_is_table, runs)):
+        raise InputError("run_imgs: mixes images with time series or matrices. Give only one kind.")
+    elif settings.parcels.matrix != "auto" or _is_matrix(runs[0]):
+        kind = MATRICES
+    else:
+        kind = SERIES
+    if kind != MATRICES and given["n_volumes"] is not None:
+        raise InputError(
+            "n_volumes: is for connectivity matrices, but run_imgs[0] is no symmetric matrix. "
+            "Leave n_volumes out, or say in parcels.matrix what the matrices hold."
+        )
+    for name in ("mask_img", "events", "confounds"):
+        if kind == MATRICES and given[name] is not None:
+            raise InputError(f"{name}: cannot be applied to a connectivity matrix. Leave it out.")
+    return kind
+
+
+def _is_matrix(run: Any) -> bool:
+    if isinstance(run, pandas.DataFrame):
+        return is_symmetric(run.select_dtypes("number").to_numpy(float))
+    if not _is_path(run):
+        return is_symmetric(run)
+    try:
+        return is_symmetric(read_matrix(_absolute(run))[0].values)
+    except InputError:
+        return False
 
 
 def _settings(given: dict[str, Any], runs: list[Any], folder: Path) -> Settings:
@@ -86,7 +132,7 @@ def _settings(given: dict[str, Any], runs: list[Any], folder: Path) -> Settings:
     }
     arguments: dict[str, Any] = dict.fromkeys(["input_dir", "events_dir"])
     arguments |= {key: value for key, value in files.items() if value}
-    in_memory = any(_is_series(run) and not _is_path(run) for run in runs)
+    in_memory = any(_is_table(run) and not _is_path(run) for run in runs)
     usual = {"parcels.orientation": VOLUMES_IN_ROWS} if in_memory else {}
     stack = [("the arguments", usual), layer, ("the arguments", arguments)]
     return _with_categories(layers.resolve(stack), participants)
@@ -98,14 +144,12 @@ def _output_folder(value: Any) -> Path:
     return _absolute(value)
 
 
-def _subjects(
-    given: list[str], runs: list[StoredImage], series: bool, notes: list[str]
-) -> list[str]:
+def _subjects(given: list[str], runs: list[StoredImage], kind: str, notes: list[str]) -> list[str]:
     labels = [
         label or parse(run.path).entities.get("sub", "")
         for label, run in zip(given, runs, strict=True)
     ]
-    if series:
+    if kind != IMAGES:
         return [label or f"{k + 1:02}" for k, label in enumerate(labels)]
     unnamed = [f"run_imgs[{k}]" for k, label in enumerate(labels) if not label]
     if unnamed and len(runs) > 1:
@@ -169,7 +213,7 @@ def _is_one(value: Any, name: str) -> bool:
         return True
     if isinstance(value, np.ndarray) and not value.ndim:
         return True
-    if name in ("subjects", "sessions", "tasks", "t_r"):
+    if name in ("subjects", "sessions", "tasks", "t_r", "n_volumes"):
         return False
     if isinstance(value, np.ndarray) and value.dtype.kind not in "OSU":
         return name not in ("confounds", "run_imgs") or value.ndim != 3
@@ -213,15 +257,16 @@ def _is_numeric(value: Any) -> bool:
     return isinstance(value, np.ndarray) and value.dtype.kind in "iuf"
 
 
-def _is_series(value: Any) -> bool:
+def _is_table(value: Any) -> bool:
+    """Whether a run is time series or a matrix, and not an image."""
     if _is_path(value):
-        return os.fsdecode(value).lower().endswith(SUFFIXES)
+        return os.fsdecode(value).lower().endswith((*SUFFIXES, ".pconn.nii"))
     return isinstance(value, pandas.DataFrame) or (_is_numeric(value) and value.ndim == 2)
 
 
-def _run(value: Any, stem: Path) -> StoredImage:
-    if _is_series(value) and not _is_path(value):
-        return StoredImage(store_series(value, stem))
+def _run(value: Any, stem: Path, kind: str) -> StoredImage:
+    if kind != IMAGES and not _is_path(value):
+        return StoredImage((store_matrix if kind == MATRICES else store_series)(value, stem))
     return _image(value, stem, is_run=True)
 
 
@@ -246,8 +291,9 @@ def _label(value: Any, stem: Path) -> str:
     return (value.decode() if isinstance(value, bytes) else str(value)).strip()
 
 
-def _seconds(value: Any, _: Path) -> str:
+def _number(value: Any, stem: Path, unit: str) -> str:
     try:
         return str(float(str(value))) if _is_given(value) else ""
     except ValueError:
-        raise InputError(f"t_r: is {value!r}. Give a number of seconds.") from None
+        name = stem.name.removesuffix("[]")
+        raise InputError(f"{name}: is {value!r}. Give a number of {unit}.") from None

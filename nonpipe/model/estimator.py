@@ -169,6 +169,7 @@ class InfluenceModel(BaseEstimator):
         participants: Any = None,
         sessions: Any = None,
         tasks: Any = None,
+        n_volumes: Any = None,
     ) -> "InfluenceModel":
         """Run the analysis. Notes and subject exclusions are issued as warnings.
 
@@ -180,6 +181,8 @@ class InfluenceModel(BaseEstimator):
             The preprocessed BOLD runs. An image is analysed as it is in memory, including any
             edits. It keeps the name and the sidecar of the file that it was loaded from.
             An array or a DataFrame holds parcel time series, with a row for each volume.
+            If it is square and symmetric, or if ``parcels.matrix`` is set, it is a connectivity
+            matrix. A 3-D array holds one run along each index of its first axis.
         events : pandas.DataFrame, path or list of these, optional
             The task events, for all runs or for each run, with the BIDS columns ``onset``,
             ``duration`` and ``trial_type``. A named index is treated as a column. The parcel
@@ -191,8 +194,8 @@ class InfluenceModel(BaseEstimator):
         subjects : str or list of str, optional
             The subject label, for all runs or for each run. Runs with the same label are pooled.
             The label also determines the subject's random seed, as in the workflow. By default it
-            is read from each BIDS file name, or else it is ``"01"``. Unlabelled time series are
-            numbered, as one subject each.
+            is read from each BIDS file name, or else it is ``"01"``. Unlabelled time series and
+            matrices are numbered, as one subject each.
         participants : pandas.DataFrame or path, optional
             The subject variables for ``participants.compare``. The subject labels are in the
             column ``participant_id`` or ``subject``, or else in the index. A column of the
@@ -200,6 +203,8 @@ class InfluenceModel(BaseEstimator):
         sessions, tasks : str or list of str, optional
             The session and the task of each run, for ``participants.within``. By default they
             are read from each BIDS file name.
+        n_volumes : int or list of int, optional
+            The number of volumes that all connectivity matrices, or each, were computed from.
 
         Returns
         -------
@@ -215,7 +220,7 @@ class InfluenceModel(BaseEstimator):
         """
         given = self.get_params(deep=False) | {"run_imgs": run_imgs, "events": events}
         given |= {"confounds": confounds, "subjects": subjects, "participants": participants}
-        given |= {"sessions": sessions, "tasks": tasks}
+        given |= {"sessions": sessions, "tasks": tasks, "n_volumes": n_volumes}
         given["output_dir"] = self.output_dir or folder.temporary_folder(self)
         with TemporaryDirectory() as name:
             scratch = Path(name).resolve()

@@ -93,6 +93,20 @@ def store_series(series: Any, stem: Path) -> Path:
     return path
 
 
+def store_matrix(matrix: Any, stem: Path) -> Path:
+    """A DataFrame's index and columns name the parcels, unless they merely count them."""
+    if not isinstance(matrix, pandas.DataFrame):
+        return store_series(matrix, stem)
+    rows, columns = (not isinstance(axis, pandas.RangeIndex) for axis in matrix.axes)
+    if not (rows or columns):
+        return store_series(matrix.to_numpy(), stem)
+    if rows:
+        if not columns and len(matrix) == matrix.shape[1]:
+            matrix = matrix.set_axis(matrix.index, axis=1)
+        matrix = matrix.set_axis(matrix.index.to_flat_index().rename("")).reset_index()
+    return store_series(matrix, stem)
+
+
 def store_parcels(parcels: Any, stem: Path) -> Path:
     """A plain list holds the parcels' names."""
     is_list = isinstance(parcels, list | tuple | np.ndarray) and np.ndim(parcels) == 1
