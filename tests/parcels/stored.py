@@ -150,6 +150,17 @@ LAYOUTS = {
         fc=np.corrcoef(CLEAN.T),
     ),
     "struct.mat": matlab(sub={"rest": {"ts": CLEAN.T[SHUFFLE], "ids": np.take(IDS, SHUFFLE)}}),
+    "numbers.mat": matlab(ts=CLEAN[:, SHUFFLE], roi_num=np.take(IDS, SHUFFLE)),
+    "lookup.mat": matlab(
+        ts=CLEAN[:, SHUFFLE], labels=np.array([[IDS[k], NAMES[k]] for k in SHUFFLE], dtype=object)
+    ),
+    "regressed.mat": matlab(ts_nuisance_regressed=CLEAN, R=CLEAN[:, :24] ** 2),
+    "bytes.npz": lambda p: np.savez(p, ts=CLEAN[:, SHUFFLE], labels=np.array(SHUFFLED, "S")),
+    "float_ids.txt": lambda p: np.savetxt(p, np.r_[[IDS], CLEAN][:, SHUFFLE]),
+    "comments.txt": lambda p: np.savetxt(
+        p, CLEAN[:, SHUFFLE], header=",".join(SHUFFLED) + "\nTR=1.5"
+    ),
+    "moved.csv": lambda p: pd.DataFrame(CLEAN).iloc[:, SHUFFLE].to_csv(p, index=False),
     "characters.mat": matlab(ts=CLEAN[:, SHUFFLE], names=np.array(SHUFFLED)),
     "cells.mat": matlab(avg=cell(CLEAN.T[:, :, None])),
     "structs.mat": matlab(

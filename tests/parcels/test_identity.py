@@ -263,6 +263,16 @@ def test_times_and_nuisance_signals_are_no_parcels(tmp_path):
     assert parcels_of(given).names == stored.NAMES
     frame.drop(50).to_csv(tmp_path / "a.csv", index=False)
     assert "line 52: the time in column 32 jumps" in problems(given)
+    FRAME.drop(50).to_csv(tmp_path / "a.csv")
+    assert "line 52: the time in column 1 jumps" in problems(given)
+    np.savetxt(tmp_path / "a.csv", np.c_[CLEAN, stored.TIMES], delimiter=",")
+    found = correlation(given | {"parcels.orientation": "volumes_in_rows"})
+    assert found.present.tolist() == list(range(COUNT))
+
+
+def test_names_that_cannot_be_read_are_not_ignored(tmp_path):
+    np.savez(tmp_path / "a.npz", ts=CLEAN, labels=FRAME.columns.to_numpy(dtype=object))
+    assert "holds labels as Python objects" in problems(sheet(tmp_path, "a.npz"))
 
 
 def test_volumes_are_not_taken_for_parcels_because_they_are_as_many(tmp_path):
@@ -278,16 +288,15 @@ def test_dpabis_key_tells_which_label_each_subject_lost(tmp_path):
         kept = [k for k in KS if k != lost]
         key = {"Order": KS[:-1], "Label in Mask": kept, "ROI Definition": ["m.nii"] * len(kept)}
         write_table(tmp_path / f"ROI_OrderKey_{subject}.tsv", key)
-        savemat(
-            tmp_path / f"ROISignals_{subject}.mat", {"ROISignals": np.delete(CLEAN, lost - 1, 1)}
-        )
+        values = np.delete(stored.BRAIN.series(lost), lost - 1, 1)
+        savemat(tmp_path / f"ROISignals_{subject}.mat", {"ROISignals": values})
     given = sheet(tmp_path, "ROISignals_a.mat", "ROISignals_b.mat", table=None)
     assert parcels_of(given).indices == KS
     for subject, lost in enumerate((1, COUNT - 1)):
         found = correlation(given, subject)
         assert lost not in found.present
         matrix = found.matrix[np.ix_(found.present, found.present)]
-        assert matrix == expected(np.delete(CLEAN, lost, 1))
+        assert matrix == expected(np.delete(stored.BRAIN.series(lost + 1), lost, 1))
 
 
 @pytest.mark.parametrize(

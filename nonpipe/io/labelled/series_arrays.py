@@ -10,7 +10,13 @@ import numpy as np
 from nonpipe.errors import InputError
 from nonpipe.io.graphs.graph import as_format
 from nonpipe.io.graphs.matrices import stored_arrays
-from nonpipe.io.labelled.variables import axis_labels, contents, flattened, is_real
+from nonpipe.io.labelled.variables import (
+    axis_labels,
+    contents,
+    flattened,
+    is_real,
+    require_readable_labels,
+)
 from nonpipe.io.series_file import (
     MAX_VALUES,
     SHORTEST,
@@ -21,7 +27,8 @@ from nonpipe.io.series_file import (
 )
 
 _T_R = re.compile(r"(.*\.)?(t_?r|repetition_?time)", re.IGNORECASE)
-_BESIDE = re.compile(r"motion|confound|nuisance|regressor|covariate|design|^rp\b", re.IGNORECASE)
+_BESIDE = re.compile(r"motion|confound|nuisance|regressor|covariate|design|^rp?\b", re.IGNORECASE)
+_CLEANED = re.compile(r"regressed|removed|corrected|clean", re.IGNORECASE)
 _TISSUES = ("Grey Matter", "White Matter", "CSF")  # CONN's
 
 
@@ -31,6 +38,7 @@ def from_arrays(data: bytes, path: str | Path) -> SeriesFile:
         if {"data", "names", "xyz", "source"} <= stored.keys():
             return _from_conn(stored, path)
         arrays = {k: array for k, array in flattened(stored) if isinstance(array, np.ndarray)}
+    require_readable_labels(stored, path)
     values, orientation = _series(arrays, path)
     check_shape(path, values.shape)
     rows, columns = (axis_labels(arrays, length) for length in values.shape)
@@ -50,7 +58,8 @@ def _series(arrays: dict[str, np.ndarray], path: str | Path) -> tuple[np.ndarray
             name: table
             for name, table in tables.items()
             if min(table.shape) >= 2 * SHORTEST
-            and not (_BESIDE.search(name) or is_symmetric(table))
+            and (_CLEANED.search(name) or not _BESIDE.search(name))
+            and not is_symmetric(table)
         }
     if len(tables) != 1:
         raise InputError(

@@ -49,7 +49,14 @@ def from_text(text: str, path: str | Path) -> SeriesFile:
         return SeriesFile(str(path), found.values, indices, [], PARCELS_IN_ROWS)
     file = SeriesFile(str(path), found.values, _telling(found.rows), _telling(found.columns))
     clocks = [k for k, name in enumerate(table.names) if _CLOCK.fullmatch(plain_name(name))]
+    if skip and table.names and not table.names[0] and _name_parcels(table.names[1:]):
+        clocks.append(0)  # pandas' index, which keeps its numbers where volumes were dropped
     return _without_clocks(file, table, clocks, skip)
+
+
+def _name_parcels(header: list[str]) -> bool:
+    """Volumes are at most numbered, as V1, V2, V3 are."""
+    return len({re.sub(r"[\d.]+", "", name) for name in header}) > 1
 
 
 def _are_remarks(cells: list[str]) -> bool:

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from nonpipe.errors import InputError
-from nonpipe.io.tables import MISSING, Table, bare_separator, split_rows
+from nonpipe.io.tables import MISSING, NUMBER, Table, bare_separator, split_rows
 
 NUMERIC = re.compile(r"[-+−]?([.,]?\d[\d.,]*([eE][-+]?\d+)?|inf(inity)?)", re.IGNORECASE)
 MARGIN = 10  # rows and columns, for titles and labels
@@ -54,8 +54,13 @@ def read_cells(text: str, path: str | Path, check_size: Callable[[int, int], Non
     if rows[1:] and len(rows[0]) == len(rows[1]) - 1 and any(row[-1] for row in rows[1:3]):
         rows[0] = ["", *rows[0]]  # R writes no name above the rows' names
     rows = _of_one_width(rows, numbers, separator, path)
-    names = next(split_rows([comments[-1].lstrip("#% ")], separator))[1] if comments else []
-    return Table(str(path), names if len(names) == len(rows[0]) else [], rows, numbers)
+    readings = (
+        next(split_rows([comment.lstrip("#% ")], between))[1]
+        for comment in reversed(comments)
+        for between in (separator, ",", "\t")
+    )
+    names = next((own for own in readings if len(own) == len(rows[0])), [])
+    return Table(str(path), names, rows, numbers)
 
 
 def with_header(table: Table) -> Table:
@@ -100,9 +105,12 @@ def are_labels(cells: list[str], data: list[str]) -> bool:
         if is_ramp(np.array(numbers)):
             return True
         if all(n.is_integer() and n >= 0 for n in numbers) and len({*numbers}) == len(cells) > 2:
-            fractional = any(re.search(r"[.,]\d*[1-9]", cell) for cell in data)
-            return numbers == sorted(numbers) or (fractional and all(map(str.isdigit, cells)))
+            return numbers == sorted(numbers) or any(map(_is_fractional, data))
     return False
+
+
+def _is_fractional(cell: str) -> bool:
+    return bool(NUMBER.fullmatch(cell)) and not float(cell.replace(",", ".")).is_integer()
 
 
 def is_ramp(values: np.ndarray) -> bool:

@@ -6,8 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from nonpipe.errors import InputError
+
 _NAMES = re.compile(r"name|label", re.IGNORECASE)
-_IDS = re.compile(r"(.*[._])?(roi|parcel|region|node|atlas)?_?(ids?|labels?|index|indices)", re.I)
+_IDS = re.compile(
+    r"(.*[._])?((roi|parcel|region|node|atlas)_?(s|num|nums|numbers?|no|values?)?"
+    r"|(roi|parcel|region|node|atlas|label)?_?(ids?|idx|labels?|index|indices))",
+    re.IGNORECASE,
+)
 
 
 def flattened(variables: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -20,10 +26,15 @@ def flattened(variables: dict[str, Any], prefix: str = "") -> Iterator[tuple[str
             yield name, value
         elif value.dtype.names:
             yield from flattened({field: value[field] for field in value.dtype.names}, f"{name}.")
+        elif value.dtype.kind == "S":
+            yield name, np.char.decode(np.squeeze(value), "utf-8", "replace")
         elif value.dtype.kind != "O":
             yield name, np.squeeze(value)
         elif value.size == 1:
             yield from flattened({name: value.item()})
+        elif value.ndim == 2 and min(value.shape) > 1 and _NAMES.search(name):  # a lookup table
+            for number, column in enumerate(value.T if len(value) > len(value.T) else value):
+                yield from flattened({f"{name}.{number}.labels": column})
         else:
             cells = [np.squeeze(np.asarray(cell)) for cell in value.flat]
             shapes = {cell.shape for cell in cells if cell.size}
@@ -32,6 +43,17 @@ def flattened(variables: dict[str, Any], prefix: str = "") -> Iterator[tuple[str
                 blank = np.full(shapes.pop(), "" if "U" in kinds else np.nan)
                 joined = np.stack([cell if cell.size else blank for cell in cells], axis=-1)
                 yield (f"{name}{{:}}" if joined.ndim > 1 else name), joined
+
+
+def require_readable_labels(variables: dict[str, Any], path: object) -> None:
+    """NumPy pickles an array of objects, such as pandas' strings, and no pickle is loaded."""
+    for name, value in variables.items():
+        is_pickled = isinstance(value, np.ndarray) and value.dtype == object and value.shape == (0,)
+        if is_pickled and re.search("name|label|column|roi|parcel|region", name, re.IGNORECASE):
+            raise InputError(
+                f"{path}: holds {name} as Python objects, which are not safe to read. Save it "
+                f"as text, with {name}.astype(str)."
+            )
 
 
 def is_real(array: Any) -> bool:
@@ -51,8 +73,9 @@ def axis_labels(arrays: dict[str, Any], length: int, owner: str = "") -> list[st
         if lists[name].dtype.kind == "U" and 2 * len(set(lists[name].tolist())) > length:
             return [text.strip() for text in lists[name].tolist()]
     for name in order:
-        if _IDS.fullmatch(name) and is_real(lists[name]) and len(np.unique(lists[name])) == length:
-            return [f"{number:.10g}" for number in lists[name].tolist()]
+        numbers = lists[name]
+        if _IDS.fullmatch(name) and is_real(numbers) and len(np.unique(numbers // 1)) == length:
+            return [f"{number:.10g}" for number in numbers.tolist()]
     return []
 
 

@@ -49,6 +49,10 @@ def identify(
         unknown = [label for label, index in zip(labels, found, strict=True) if index is None]
         raise Mismatch(f"labels its series with {listed(unknown, 3)}")
     ids = ids_in(labels)
+    if ids != sorted(ids) == list(range(count)) and ids.index(0) not in empty:
+        # The background has no signal, so these are pandas' positions in another order.
+        places = _by_position(count, catalogue, {ids[k] for k in empty}).places
+        return Identity([places[number] for number in ids], labelled=True)
     if ids and not _count_positions(labels, ids, catalogue):
         found = [index if index in catalogue.entries or not index else None for index in ids]
         return _looked_up(labels, found, catalogue, empty)

@@ -29,7 +29,8 @@ _LEAST_SMOOTHNESS, _SMOOTHNESS_MARGIN = 0.4, 0.2  # correlations between success
 _ASK = f"Set parcels.orientation to {VOLUMES_IN_ROWS} or {PARCELS_IN_ROWS}"
 _AUTOMATIC = re.compile(r"#?(v|var|x|col|column|(nz)?mean)?[_ ]?[0-9.e+]+", re.IGNORECASE)
 _NUISANCE = re.compile(
-    r"global.?signal|csf|wm|(white|gr[ae]y).?matter|framewise.?displacement|(trans|rot)_[xyz]",
+    r"global.?signal|csf|wm|(white|gr[ae]y).?matter|framewise.?displacement|(trans|rot)_[xyz]"
+    r"|fd|(std_)?dvars|run|session",
     re.IGNORECASE,
 )
 

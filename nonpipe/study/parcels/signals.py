@@ -62,13 +62,15 @@ def parcel_means(run: Run, parcels: Parcels) -> np.ndarray:
 
 
 def has_signal(series: np.ndarray) -> np.ndarray:
-    """Which columns of (volumes, parcels) are complete, and neither constant nor zero-filled."""
+    """Which columns of (volumes, parcels) are complete, and not constant, linear or zero-filled."""
     complete = np.all(np.abs(series) < HUGE, axis=0)
     series = np.where(complete, series, 0)
     zeros = np.cumsum(np.pad(series == 0, ((1, 0), (0, 0))), axis=0)
     filled = np.any(zeros[_ZERO_FILL:] - zeros[:-_ZERO_FILL] == _ZERO_FILL, axis=0)
     highest, lowest = series.max(axis=0, initial=-np.inf), series.min(axis=0, initial=np.inf)
-    return np.asarray(~filled & (highest - lowest > 1e-7 * np.abs(highest)))
+    bend = np.abs(np.diff(series, 2, axis=0)).max(axis=0, initial=0)  # a column of times has none
+    varies = (highest - lowest > 1e-7 * np.abs(highest)) & (bend > 1e-6 * (highest - lowest))
+    return np.asarray(~filled & varies)
 
 
 def missing_note(parcels: Parcels, places: list[int]) -> list[str]:
