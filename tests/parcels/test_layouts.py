@@ -182,7 +182,7 @@ def test_a_task_with_denoised_images_keeps_its_voxel_analysis(tmp_path):
     study = surveyed({"input_dir": tmp_path}).study
     assert (study.has_voxels, study.parcels) == (True, None)
     assert "set parcels.only to true" in study.notes[-1]
-    assert correlation({"input_dir": tmp_path, "parcels.only": True}).task
+    assert "events" in correlation({"input_dir": tmp_path, "parcels.only": True}).regressed[-1]
     tiny.first.events.unlink()
     assert correlation({"input_dir": tmp_path}).matrix == expected()
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from nonpipe.stats.reliability import split_halves
 from nonpipe.study.parcels.records import Parcels
 
 SUBDIVIDED = "subdivided"  # the other modules of a study that has only one source
+_HELD_VALUES = 2**24  # of the matrices that stay in memory
 _HIGHEST = 0.99  # of a surrogate's C
 
 
@@ -75,8 +77,12 @@ def run(
     labels, (name, *others) = _included(records), possible_sources(parcels.networks, asked)
     source, are_weights = SOURCES[name], records[labels[0]].load(SubjectMatrix).are_weights
 
+    @lru_cache(_HELD_VALUES // len(parcels.names) ** 2)
+    def matrix_of(subject: int) -> np.ndarray:
+        return records[labels[subject]].load(SubjectMatrix).matrix
+
     def mean_of(subjects: Iterable[int]) -> np.ndarray:
-        return _mean(records[labels[k]].load(SubjectMatrix).matrix for k in subjects)
+        return _mean(map(matrix_of, subjects))
 
     def sample(members: np.ndarray, number: int) -> tuple[Sample, list[str], Evidence]:
         subjects, rng = np.flatnonzero(members), np.random.default_rng([seed, number])
@@ -117,7 +123,7 @@ def _included(records: dict[str, Records]) -> list[str]:
 
 
 def _mean(matrices: Iterable[np.ndarray]) -> np.ndarray:
-    """Of each pair, over the subjects that have it. Only one matrix is held at a time."""
+    """Of each pair, over the subjects that have it."""
     total, count = np.zeros(()), np.zeros((), dtype=int)
     for matrix in matrices:
         total, count = total + np.nan_to_num(matrix), count + ~np.isnan(matrix)
