@@ -7,12 +7,14 @@ The study passes the checks of `nonpipe check`, and then its phase correlation i
 
 import logging
 import sys
+from contextlib import suppress
 
 import numpy as np
 
 from benchmarks.fuzz_study import make_case
 from benchmarks.fuzzing import fuzz
-from tests.parcels import stored
+from nonpipe.errors import Excluded, InputError
+from tests.parcels import stored, stored_matrices
 from tests.study.tiny import save, write_table
 
 
@@ -25,6 +27,14 @@ def valid_files(root):
         stored.sheet(folder, name, table=None if "untabled" in name else stored.TABLE)
         files[name] = folder / name
     files |= {name: root / "clean.npy" / name for name in ("parcels.tsv", "samples.tsv")}
+    given = np.corrcoef(stored.CLEAN.T), stored.NAMES, stored.IDS, stored.BRAIN.positions
+    for name, (write, layer) in stored_matrices.layouts(*given).items():
+        for start, table in (("matrix", stored.TABLE), ("matrix-untabled", None)):
+            (folder := root / f"{start}-{name}").mkdir()
+            write(folder / name)
+            stored_matrices.sheet(folder, [name], table, layer=[layer], n_volumes=[120])
+            files[folder.name] = folder / name
+    files["matrix-sheet"] = root / "matrix-stacks.mat/samples.tsv"
     folder, flags = root / "xcp_d", {"framewise_displacement": [0] * (stored.VOLUMES - 1) + [1]}
     fields = {"SamplingFrequency": 1 / stored.T_R, "NumberOfVolumesDiscardedByMotionScrubbing": 0}
     files["series"] = run = stored.xcp_d(folder, "seg-A_timeseries.tsv", sidecar=fields)
@@ -45,7 +55,11 @@ def read(path, _):
         return
     table = path.with_name("parcels.tsv")
     given = {"samples": path.with_name("samples.tsv")}
-    stored.correlation(given | {"parcels.table": table if table.exists() else None})
+    given["parcels.table"] = table if table.exists() else None
+    if path.parent.name.startswith("matrix"):
+        with suppress(InputError, Excluded):
+            stored.correlation(given | {"parcels.matrix": "weights"})
+    stored.correlation(given)
 
 
 if __name__ == "__main__":

@@ -49,7 +49,7 @@ def _matrix_row(label: str, source: ParcelRun) -> dict[str, str]:
         row["TR"] = f"{run.t_r:g} s ({run.t_r_source})" if run.t_r else "n/a"
         row["volumes"] = str(run.shape[3] or "n/a")
     row["missing parcels"] = str(len(source.missing) or "none")
-    return row | {"layer": run.layer or "n/a"}
+    return row | {"layer": run.layer or "none"}
 
 
 def _row(label: str, source: ParcelRun) -> dict[str, str]:

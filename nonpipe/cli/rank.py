@@ -44,7 +44,8 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
         metavar="NODES",
         help="a table with the columns node and module. It lists every node, by label or by id, "
         "and may add isolated nodes. For a matrix, it may also be a vector with the module of each "
-        "row (default: one module)",
+        "row. A table of parcels with their networks is read as parcels.table is (default: one "
+        "module)",
     )
     add(
         "--method",
@@ -159,13 +160,20 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
 def execute(arguments: argparse.Namespace) -> int:
     from nonpipe.io.graphs.network_files import read_network
     from nonpipe.io.graphs.thresholds import Degrees
+    from nonpipe.study.parcels.node_modules import with_any_modules
 
     started = time.monotonic()
     atexit.register(gc.freeze)  # or Python's last collection would walk all of numba
     _check_arguments(arguments)
     degrees = Degrees(arguments.mean_degree, arguments.k_in, arguments.k_out)
     network, names = read_network(
-        arguments.edges, arguments.modules, say, degrees, arguments.variable, arguments.weight
+        arguments.edges,
+        arguments.modules,
+        say,
+        degrees,
+        arguments.variable,
+        arguments.weight,
+        with_any_modules,
     )
     say(
         f"nodes: {network.n_nodes:,}; links: {network.n_links:,}; "

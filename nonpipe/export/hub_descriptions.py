@@ -1,8 +1,8 @@
 """The descriptions of the files and columns of the hub measures, the attacks and the lesions."""
 
 CAUTION = (
-    "These are the predictions of a network model, from correlations in intact brains. They have "
-    "not been validated against real lesions or stimulation, and are not clinical advice."
+    "These are the predictions of a network model, from the connectivity of intact brains. They "
+    "have not been validated against real lesions or stimulation, and are not clinical advice."
 )
 _DAMAGE = "Share of the other nodes that the largest active cluster loses"
 _CUT_OFF = "Share of the networks in which the node leaves the largest active cluster."

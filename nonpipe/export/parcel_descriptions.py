@@ -19,6 +19,10 @@ PARCEL_DESCRIPTIONS = {
         "The phase correlation between parcels: the mean over volumes of the cosine of their phase "
         "difference. It is n/a for a parcel that the subject lacks."
     ),
+    "parcel_weights": (
+        "The weights of the direct links between parcels, averaged over both directions. They are "
+        "n/a for a parcel that the subject lacks."
+    ),
     "parcel_nodes": "The influence of each parcel in the group, with its interval and its tests.",
     "parcel_values": (
         "Each measure of each parcel in each subject, averaged over the densities. It is n/a if "
@@ -41,7 +45,7 @@ PARCEL_COLUMNS = {
         "name": "Name of the parcel.",
         "module": "Name of its module.",
         **{axis: "Centre of the parcel in mm; n/a if it is not known." for axis in "xyz"},
-        "n_subjects": "Number of subjects that have a signal in the parcel.",
+        "n_subjects": "Number of subjects that have the parcel.",
         "influence": _INFLUENCE,
         "lower": "Lower end of the influence's 95% bootstrap confidence interval.",
         "upper": "Upper end of that confidence interval.",
@@ -55,7 +59,7 @@ PARCEL_COLUMNS = {
         "target": "Name of the other parcel.",
         "kind": "intra for a link within a module, and inter for a link between modules.",
         "frequency": "Share of all subjects' networks, at all densities, that have the link.",
-        "correlation": "Phase correlation of the two parcels, averaged over the subjects.",
+        "correlation": "The two parcels' phase correlation or weight, averaged over subjects.",
     },
     "parcel_subjects": _SUBJECT
     | {
@@ -65,9 +69,9 @@ PARCEL_COLUMNS = {
         "n_volumes": "Number of volumes that were used.",
         "n_censored": "Number of volumes that were censored.",
         "degrees_of_freedom": "Degrees of freedom in the band, after censoring and regression.",
-        "n_parcels": "Number of parcels with a signal.",
+        "n_parcels": "Number of parcels that the subject has.",
         "mean_fd": "Mean framewise displacement in mm.",
-        "mean_correlation": "Mean phase correlation between all parcels.",
+        "mean_correlation": "Mean phase correlation, or mean weight, between all parcels.",
         "similarity": "Correlation of the subject's matrix with the mean of the others' matrices.",
     },
     "parcel_reliability": {

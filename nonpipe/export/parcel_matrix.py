@@ -1,4 +1,4 @@
-"""Write each subject's phase correlation between parcels."""
+"""Write each subject's phase correlation or weights between parcels."""
 
 from typing import Any
 
@@ -8,8 +8,8 @@ from nonpipe.errors import Excluded
 from nonpipe.export.parcel_descriptions import PARCEL_COLUMNS
 from nonpipe.export.writer import Writer
 from nonpipe.io.store import Records
-from nonpipe.stages.inputs import SubjectMatrix
-from nonpipe.study.parcels.records import ParcelSubject
+from nonpipe.stages.inputs import Amount, SubjectMatrix
+from nonpipe.study.parcels.records import WEIGHTS, ParcelSubject
 from nonpipe.study.problems import once
 
 
@@ -31,12 +31,16 @@ def _publish(
     except Excluded as reason:
         row |= {"status": "excluded", "reason": str(reason)}
         return {"row": row, "warnings": subject.notes}
-    warnings = once(subject.notes + found.notes)
+    warnings, seconds = once(subject.notes + found.notes), records.load(Amount).seconds
     writer.matrix(
         writer.outputs.parcel_matrix(subject.label),
-        "parcel_matrix",
+        "parcel_weights" if found.are_weights else "parcel_matrix",
         names,
         found.matrix,
+        RelationshipMeasure=WEIGHTS if found.are_weights else "phase correlation",
+        NumberOfVolumes=found.n_volumes if found.n_volumes > 0 else None,
+        Duration=round(seconds, 3) if seconds > 0 else None,
+        MeanFramewiseDisplacement=subject.mean_fd,
         FrequencyBand=found.band or None,
         Notes=writer.common["Notes"] + warnings,
         Inputs=[source.run.inputs for source in subject.runs],

@@ -2,6 +2,7 @@
 
 SciPy reads them, but it trusts their types and sizes: with SciPy 1.17, one wrong byte can crash the
 process, take gigabytes or loop for ever. So the structure is checked first.
+pymatreader only passes such files on to SciPy, and crashes with it.
 """
 
 import struct

@@ -27,8 +27,8 @@ _COSTS = {
     "group maps": {"cohort": 2, "significance": 4, "regions": 3, "contrasts": 1, "group_map": 2},
     "group network": {"group_response": 8, "connectivity": 12, "network_couplings": 50}
     | {"group_network": 25, "network_robustness": 15, "network_map": 4},
-    "parcel phases": {"parcel_series": 4},
-    "parcel couplings": {"parcel_cohort": 10, "parcel_couplings": 40},
+    "parcel matrices": {"parcel_series": 4},
+    "parcel networks": {"parcel_cohort": 10, "parcel_couplings": 40},
     "parcel influence": {
         "parcel_influence": 40,
         "parcel_statistics": 8,

@@ -67,4 +67,5 @@ def _has_results(folder: Path, outputs: Outputs, label: str) -> bool:
 def _content(run: Run) -> list[object]:
     stamps = [*run_stamps(run), *map(file_stamp, run.event_files)]
     timing = run.t_r, run.start_time, run.skipped, run.dropped
-    return [[stamp[0] for stamp in stamps if stamp], timing]
+    content: list[object] = [[stamp[0] for stamp in stamps if stamp], timing]
+    return [*content, run.layer] if run.layer else content

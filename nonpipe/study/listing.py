@@ -72,6 +72,7 @@ class Listing:
     series, matrices : whether the runs are files of parcels and not images, and whether those hold
         matrices and not time series
     atlas, atlas_image, atlas_table : the label and the files of those series' atlas in their folder
+    has_networks : whether the modules in that table belong to the atlas
     """
 
     task: str
@@ -89,6 +90,7 @@ class Listing:
     atlas: str = ""
     atlas_image: Path | None = None
     atlas_table: Path | None = None
+    has_networks: bool = True
 
 
 def is_standard(space: str | None) -> bool:

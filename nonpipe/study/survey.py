@@ -18,7 +18,12 @@ from nonpipe.study.labels import pick, safe_label
 from nonpipe.study.lesions import find_lesion
 from nonpipe.study.listing import Listing
 from nonpipe.study.parcels.band import study_band
-from nonpipe.study.parcels.derivatives import list_series, matching_atlases, series_in
+from nonpipe.study.parcels.derivatives import (
+    list_parcellated,
+    matching_atlases,
+    matrices_in,
+    series_in,
+)
 from nonpipe.study.parcels.survey import survey_series
 from nonpipe.study.records import Subject
 from nonpipe.study.sheets.sheet import list_sheet, unused_columns
@@ -49,11 +54,13 @@ def survey_study(settings: Settings) -> Survey:
     if settings.samples:
         return _survey(list_sheet(settings), settings)
     folder = Folder(Path(str(settings.input_dir)))
-    if not (series := series_in(folder)):
-        return _survey(list_dataset(settings), settings)
     parcels, select = settings.parcels, settings.select
+    are_matrices = parcels.matrix != "auto"
+    series = [] if are_matrices else series_in(folder)
+    if not (series := series or matrices_in(folder)):
+        return _survey(list_dataset(settings), settings)
     by_desc = select.denoising and not names_version(select.denoising, series)
-    wanted = select.atlas or by_desc or matching_atlases(parcels.atlas, series)
+    wanted = are_matrices or select.atlas or by_desc or matching_atlases(parcels.atlas, series)
     refusals = list[str]()
     if folder.images and not wanted:  # XCP-D also writes denoised images
         if parcels.atlas:
@@ -63,11 +70,11 @@ def survey_study(settings: Settings) -> Survey:
                 survey = _survey(list_dataset(settings), settings)
                 if not (refusals := survey.refusals):
                     survey.study.notes.append(
-                        "The folder also holds parcel time series. To analyse those in place of "
-                        "its images, set parcels.only to true."
+                        "The folder also holds parcel time series or matrices. To analyse those in "
+                        "place of its images, set parcels.only to true."
                     )
                     return survey
-    survey = _survey(list_series(folder, settings), settings)
+    survey = _survey(list_parcellated(folder, series, settings), settings)
     subjects = survey.study.parcels.subjects if survey.study.parcels else []
     if refusals and any(source.run.events for subject in subjects for source in subject.runs):
         survey.study.notes.append(only_parcels(refusals[0]))
@@ -75,6 +82,11 @@ def survey_study(settings: Settings) -> Survey:
 
 
 def _survey(listing: Listing, settings: Settings) -> Survey:
+    if settings.parcels.matrix != "auto" and not listing.matrices:
+        raise InputError(
+            f"parcels.matrix is {settings.parcels.matrix}, but the study has no matrices. List "
+            "them in a sample sheet's column matrix, or remove the setting."
+        )
     known = listing.runs.keys() | listing.faults.keys()
     asked = settings.select.subjects
     labels = pick(asked, known, "select.subjects", "sub") if asked else sorted(known)

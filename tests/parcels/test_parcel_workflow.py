@@ -9,6 +9,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.io import loadmat
 from sklearn.metrics import adjusted_rand_score
 
 from nonpipe.brain.measures import HUB_MEASURES
@@ -20,12 +21,14 @@ from nonpipe.model import InfluenceModel
 from nonpipe.simulate.parcels import ParcelBrain, ParcelDesign
 from nonpipe.stages.inputs import SubjectMatrix
 from nonpipe.stages.parcels import cohort
+from nonpipe.stages.parcels.group_map import ParcelMap
 from nonpipe.study.parcels.records import Parcels
 from tests.model.seen import seen
 from tests.parcels.chain import Chain
-from tests.parcels.stored import BRAIN, NAMES, T_R, TABLE, sheet
+from tests.parcels.stored import BRAIN, NAMES, T_R, TABLE, correlation, sheet, surveyed
+from tests.parcels.stored_matrices import sheet as matrix_sheet
 from tests.report.browsing import opened
-from tests.running import dry_run, nonpipe, only, planned, published, tables, volume
+from tests.running import dry_run, nonpipe, only, planned, published, rows, tables, volume
 
 pytestmark = pytest.mark.xdist_group("parcels")
 SPACE = "MNI152NLin2009cAsym"
@@ -49,7 +52,7 @@ CHANGES = {
     "evidence.flips": (200, "statistics"),
 }
 OF_THE_INPUT = {
-    f"parcels.{key}" for key in ("atlas", "table", "only", "orientation", "regress_task")
+    f"parcels.{key}" for key in ("atlas", "table", "only", "orientation", "matrix", "regress_task")
 }
 
 
@@ -283,3 +286,43 @@ def test_the_real_film_replicates_between_samples_of_16(tmp_path):
     samples = (values[rng.permutation(80)[:32]].reshape(2, 16, -1) for _ in range(100))
     assert np.mean([np.corrcoef(both.mean(axis=1))[0, 1] for both in samples]) >= 0.7
     assert (table(tmp_path, "nodes")["p_fwe_spatial"] < 0.05).sum() > 5
+
+    series = sorted(film.glob("sub-*.npy"))[:16]
+    np.save(tmp_path / "r.npy", [np.corrcoef(np.load(path).T.astype(float)) for path in series])
+    (folder := tmp_path / "matrices").mkdir()
+    given = matrix_sheet(folder, ["../r.npy"] * 16, layer=range(1, 17))
+    quick = ["evidence.reliability=false", "evidence.significance=false", "evidence.flips=100"]
+    options = (word for s in [f"parcels.table={film}/parcels.tsv", *quick] for word in ("--set", s))
+    nonpipe("run", given["samples"], folder / "out", *options, "--", "--until", "parcel_statistics")
+    result = store.load(folder / "out/work/group/parcel_statistics.npz", ParcelMap)
+    assert np.corrcoef(result.influence, values[:16].mean(axis=0))[0, 1] >= 0.9
+
+
+def test_real_connectomes_get_a_report_with_a_lesion_and_a_comparison(tmp_path):
+    files = sorted(Path(os.environ.get("NONPIPE_TEST_DATA", "")).glob("structural/*.mat"))
+    if not files:
+        pytest.skip("set NONPIPE_TEST_DATA to the folder that holds structural/")
+    given, out = matrix_sheet(tmp_path, files, score=[1.5, 4, 2, 8, 3]), tmp_path / "out"
+    settings = ["parcels.matrix=weights", "lesions={a: [Parcel 3]}", "participants.compare=[score]"]
+    nonpipe("run", given["samples"], out, *(word for s in settings for word in ("--set", s)))
+    nodes, page = table(out, "nodes"), (out / "report.html").read_text("utf-8")
+    assert (len(nodes), nodes["p_fwe_spatial"].count()) == (94, 0)
+    assert nodes["influence"].corr(nodes["degree"]) > 0.5
+    assert len(rows(only(out, "group/comparisons/*_comparisons.tsv"))) == 2
+    assert rows(only(out, "group/lesions/*_lesions.tsv"))[0]["n_nodes"] == "1"
+    assert "the weights of direct links" in page
+    untrue = ("maximum-entropy", "time series", "effective degrees", "from correlations")
+    assert not [words for words in untrue if words in page]
+
+    counts = loadmat(files[0])["sc"].astype(float) * (1 - np.eye(94))
+    again = correlation({"input_dir": out})
+    assert (again.are_weights, again.matrix) == (True, pytest.approx((counts + counts.T) / 2))
+    assert not surveyed({"input_dir": out}).study.parcels.parcels.networks
+
+
+def test_its_own_folder_gives_the_matrices_again(done):
+    before, after = (surveyed({"input_dir": folder}).accepted().parcels for folder in done)
+    assert (after.kind, after.parcels.networks) == ("phase", before.parcels.networks)
+    first, again = (correlation({"input_dir": folder}, 1) for folder in done)
+    assert again.matrix == pytest.approx(first.matrix, abs=1e-6, nan_ok=True)
+    assert (again.n_volumes, again.degrees) == (first.n_volumes, pytest.approx(first.degrees, 0.05))

@@ -30,10 +30,11 @@ if inputs.group:
         writer=writer,
         template=template if writer.outputs.in_adult_mni else None,
     )
+in_parcels = read_json(inputs.parcel_subjects[0])["each"] if inputs.parcels else []
 if inputs.parcels:
     parcels = parcel_section.run(
         group=read_json(inputs.parcels[0]),
-        subjects=read_json(inputs.parcel_subjects[0])["each"],
+        subjects=in_parcels,
         records=store.Records(inputs.parcels[1:]),
         parcels=params.parcels,
         notes=params.notes,
@@ -43,7 +44,7 @@ if inputs.parcels:
     )
 context = voxels and voxels["summary"], params.parcels, settings, writer, template
 sections = {
-    "comparisons": compared and comparison_section.run(compared, *context),
+    "comparisons": compared and comparison_section.run(compared, *context, in_parcels),
     "lesions": lesion_section.run(read_json(inputs.lesions[0]), *context)
     if inputs.lesions
     else None,

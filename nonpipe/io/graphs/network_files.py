@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import filterfalse
 from pathlib import Path
@@ -34,6 +35,9 @@ def read_network(
     degrees: Degrees = Degrees(),  # noqa: B008 (it is frozen)
     variable: str | None = None,
     weight: str | None = None,
+    assign: Callable[
+        [Graph, str | Path, str | Path, Warn], tuple[Graph, np.ndarray]
+    ] = with_modules,
 ) -> tuple[Network, list[str]]:
     """Return the network and the name of each node.
 
@@ -48,12 +52,13 @@ def read_network(
     degrees : to keep only the strongest links
     variable : the matrix to take from a file of several
     weight : the attribute or column of the links that is their weight, or "none"
+    assign : reads the modules from `nodes`
     """
     graph, modules = read_graph(edges, warn, variable, weight), None
     if not graph.names:
         raise InputError(f"{edges}: holds no nodes. Save the network again.")
     if nodes is not None:
-        graph, modules = with_modules(graph, edges, nodes, warn)
+        graph, modules = assign(graph, edges, nodes, warn)
     elif graph.lines is None and not graph.is_numbered:  # the others' names are in order
         graph = graph.renumbered(*numbered(Column.of(graph.names)))
     if graph.is_numbered:

@@ -1,5 +1,6 @@
 """Draw the figures of the comparisons, and collect what the report says of them."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from nonpipe.report.references import FWE_CORRECTION, references
 from nonpipe.report.summary import Receipt, Row, Summary
 from nonpipe.report.wording import for_format, joined
 from nonpipe.stats.permutation import ALPHA
-from nonpipe.study.parcels.records import Parcels
+from nonpipe.study.parcels.records import WEIGHTS, Parcels
 from nonpipe.study.parcels.subjects import HAEMODYNAMIC_DELAY
 
 _MAX_DOWNLOAD = 2_000_000  # bytes; a larger table is linked, and not included in the page
@@ -29,8 +30,12 @@ def run(
     settings: Settings,
     writer: Writer,
     template: MniTemplate | None,
+    subjects: Sequence[Receipt] = (),
 ) -> dict[str, Any]:
-    """`summary` is that of the voxel analyses. `finding` holds the lines for the console."""
+    """`summary` is that of the voxel analyses, and `subjects` are those of the parcels.
+
+    `finding` holds the lines for the console.
+    """
     outputs, before = writer.outputs, len(writer.files)
     writer.clear(outputs.figure_files(None, COMPARISON_FIGURES))
     rows, shown = receipt["tables"].get("comparisons", []), []
@@ -43,7 +48,7 @@ def run(
     paths = {name: writer.folder / outputs.comparison_table(name) for name in COMPARISON_TABLES}
     paths = {name: path for name, path in paths.items() if path.exists()}
     verdict = for_format(_verdict(rows), outputs.format)
-    paragraph = for_format(_paragraph(receipt, settings), outputs.format) if rows else ""
+    paragraph = for_format(_paragraph(receipt, subjects, settings), outputs.format) if rows else ""
     return {
         "finding": [verdict],
         "verdict": verdict,
@@ -84,7 +89,22 @@ def _verdict(rows: list[Row]) -> str:
     )
 
 
-def _paragraph(receipt: Receipt, settings: Settings) -> str:
+def _amounts(subjects: Sequence[Receipt]) -> str:
+    """How the sentence on the compared networks ends."""
+    first = next((own for own in subjects if own.get("given_as")), None)
+    if not first:
+        return ", and were estimated from data with the same effective degrees of freedom."
+    if first["given_as"] == WEIGHTS:
+        return "."
+    if not first["row"]["n_volumes"]:
+        return ". The matrices were taken to rest on equal amounts of data."
+    return (
+        ". A matrix from more data than others was estimated again from Gaussian signals, so that "
+        "all had the same effective degrees of freedom."
+    )
+
+
+def _paragraph(receipt: Receipt, subjects: Sequence[Receipt], settings: Settings) -> str:
     asked, tests = settings.participants, receipt["tests"]
     measures = {
         analysis: list(dict.fromkeys(t["measure"] for t in tests if t["analysis"] == analysis))
@@ -106,8 +126,7 @@ def _paragraph(receipt: Receipt, settings: Settings) -> str:
         )
     if measures["parcels"]:
         sentences.append(
-            "All networks that were compared had the same parcels, and were estimated from data "
-            "with the same effective degrees of freedom."
+            f"All networks that were compared had the same parcels{_amounts(subjects)}"
         )
     if "connectivity" in measures["voxels"]:
         sentences.append(

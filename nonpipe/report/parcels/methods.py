@@ -9,6 +9,7 @@ from nonpipe.plurals import counted
 from nonpipe.report.parcels.trust import OTHER_MODULES
 from nonpipe.report.summary import Receipt
 from nonpipe.report.wording import joined
+from nonpipe.study.parcels.matrix_kinds import PHASE, PHRASES
 from nonpipe.study.parcels.records import WEIGHTS, Parcels
 
 
@@ -31,7 +32,12 @@ def parcel_paragraph(
 def _matrices(subjects: list[Receipt], count: int) -> str:
     rows, given_as = [subject["row"] for subject in subjects], subjects[0]["given_as"]
     if given_as == WEIGHTS:
-        sentences = ["Each subject's matrix held the weights of direct links."]
+        sentences = [
+            "Each subject's matrix held the weights of direct links, which were averaged over "
+            "both directions."
+        ]
+    elif given_as == PHRASES[PHASE]:
+        sentences = ["Each subject's connectivity matrix held phase correlations."]
     elif given_as:
         sentences = [
             f"Each subject's connectivity matrix held {given_as}, and was expressed as the phase "
@@ -55,7 +61,8 @@ def _matrices(subjects: list[Receipt], count: int) -> str:
     if any(row["n_runs"] > 1 for row in rows):
         sentences.append("A subject's runs were pooled.")
     if any(row["n_parcels"] < count for row in rows):
-        sentences.append("Parcels without a signal in a subject were left out for that subject.")
+        lack = "any link" if given_as == WEIGHTS else "a signal"
+        sentences.append(f"Parcels without {lack} in a subject were left out for that subject.")
     return " ".join(sentences) + " "
 
 

@@ -87,8 +87,9 @@ def run(
     if shortest:
         seconds = np.median([amounts[cell].seconds for cell in shortest])
         where = "" if cells[0][1] == POOLED else " at each level"
+        part = "a part" if np.isnan(seconds) else f"about {seconds:.0f} s"
         notes.append(
-            f"The comparisons of parcels use about {seconds:.0f} s of each subject's data{where}, "
+            f"The comparisons of parcels use {part} of each subject's data{where}, "
             f"so that all have as much as {_named(shortest)}. That leaves out "
             f"{1 - available.min() / available.mean():.0%} of the degrees of freedom."
         )

@@ -76,7 +76,7 @@ class MatrixRecording(Recording):
             matrix=np.where(np.outer(usable, usable), self._mean(POOLED), np.nan),
             given_as=self.given_as,
             n_volumes=sum(run.n_volumes for run in self.matrices),
-            degrees=round(amounts[0].degrees, 1),
+            degrees=round(amounts[0].degrees, 1) if np.isfinite(amounts[0].seconds) else np.nan,
             notes=notes,
         )
         return pooled, *amounts
@@ -114,4 +114,5 @@ class MatrixRecording(Recording):
         """Weights have no model of their noise, and so no degrees of freedom."""
         runs, seconds = self._at(level)
         degrees = np.minimum(2 * np.ptp(self.band) * seconds, [run.n_volumes for run in runs])
-        return Amount(level, np.nan if self.given_as == WEIGHTS else degrees.sum(), seconds.sum())
+        duration = sum(run.n_volumes * run.t_r for run in runs)
+        return Amount(level, np.nan if self.given_as == WEIGHTS else degrees.sum(), duration)

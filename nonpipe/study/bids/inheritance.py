@@ -90,15 +90,19 @@ class Folder:
     def has_events(self) -> bool:
         return "events" in self._by_suffix(self.root) or any(self.files("events"))
 
-    def files(self, suffix: str) -> Iterator[tuple[str, BidsFile]]:
-        """Those in the subjects' `func` folders."""
+    def files(self, suffix: str, by_task: bool = False) -> Iterator[tuple[str, BidsFile]]:
+        """Those in the subjects' `func` folders. `by_task` adds HALFpipe's `func/task-T`."""
         for subject in self.subjects:
             home = self.root / f"sub-{subject}"
             try:
                 sessions = [home / name for name in self.names(home) if name.startswith("ses-")]
-                for level in (home, *sessions):
-                    matching = self._by_suffix(level / "func").get(suffix, [])
-                    yield from ((subject, file) for file in matching)
+                for func in (level / "func" for level in (home, *sessions)):
+                    tasks = [
+                        func / n for n in self.names(func) if by_task and n.startswith("task-")
+                    ]
+                    for place in (func, *tasks):
+                        matching = self._by_suffix(place).get(suffix, [])
+                        yield from ((subject, file) for file in matching)
             except InputError as error:
                 if str(error) not in self.unreadable:
                     self.unreadable.append(str(error))
@@ -115,7 +119,8 @@ class Folder:
         A file applies if the image has each of its entities, apart from those that are `free`.
         """
         levels = [self.root, self.root / f"sub-{image.entities['sub']}"]
-        if (session := image.path.parent.parent.name).startswith("ses-"):
+        is_in_task = image.path.parent.name.startswith("task-")
+        if (session := image.path.parents[2 if is_in_task else 1].name).startswith("ses-"):
             levels.append(levels[-1] / session)
         return [
             [

@@ -1,13 +1,16 @@
-"""List the parcel time series of an XCP-D or giga_connectome folder, and find its atlas."""
+"""List the parcel time series or the matrices of a tool's folder, and find its atlas."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from nonpipe.brain.parcels.module_sources import SOURCES
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
 from nonpipe.io.headers import EXTENSIONS
+from nonpipe.io.sidecars import read_fields
 from nonpipe.study.bids.companions import inherited_sidecars, run_events
 from nonpipe.study.bids.inheritance import BidsFile, Folder, parse
 from nonpipe.study.bids.layout import event_sources
@@ -23,18 +26,35 @@ from nonpipe.study.bids.selection import (
 from nonpipe.study.labels import listed, natural, pick, subject_labels
 from nonpipe.study.listing import Finder, Listing, RunFiles
 from nonpipe.study.parcels.named_atlases import is_name, schaefer_size
-from nonpipe.study.tools.names import atlas_of, without_concatenations
+from nonpipe.study.tools.names import atlas_of, is_own_matrix, without_concatenations
 
-_EXTENSIONS = (".tsv", ".ptseries.nii")  # by preference
+_EXTENSIONS = (".tsv", ".ptseries.nii", ".pconn.nii")  # by preference
 _FORMS = ("cohort", "den", "res", "stat", "atlas", "seg")  # of one and the same run
+_CORRELATIONS = re.compile(r"-(pearson|phase)?correlation_", re.IGNORECASE)
+_EXACT = re.compile(r"_desc-\d+volumes")
 
 
 def series_in(folder: Folder) -> list[BidsFile]:
+    files = _parcellated(folder, "timeseries")
+    return [file for file in files if file.entities.get("stat", "mean") == "mean"]
+
+
+def matrices_in(folder: Folder) -> list[BidsFile]:
+    """Those of correlations. XCP-D may add some from an exact number of volumes."""
     return [
         file
-        for subject, file in folder.files("timeseries")
-        if atlas_of(file) and file.extension in _EXTENSIONS and "task" in file.entities
-        if file.entities.get("sub") == subject and file.entities.get("stat", "mean") == "mean"
+        for suffix in ("relmat", "conmat", "matrix")
+        for file in _parcellated(folder, suffix)
+        if _CORRELATIONS.search(file.path.name) and not _EXACT.search(file.path.name)
+    ]
+
+
+def _parcellated(folder: Folder, suffix: str) -> list[BidsFile]:
+    return [
+        file
+        for subject, file in folder.files(suffix, by_task=True)
+        if (atlas_of(file) or is_own_matrix(file)) and file.extension in _EXTENSIONS
+        if file.entities.get("sub") == subject and "task" in file.entities
     ]
 
 
@@ -50,11 +70,13 @@ def matching_atlases(name: str | None, files: list[BidsFile]) -> list[str]:
     ]
 
 
-def list_series(folder: Folder, settings: Settings) -> Listing:
+def list_parcellated(folder: Folder, files: list[BidsFile], settings: Settings) -> Listing:
+    """`files` are the folder's time series, or its matrices."""
     notes, select = [*folder.unreadable], settings.select
-    task, files = of_task_and_sessions(series_in(folder), settings, folder.root)
+    task, files = of_task_and_sessions(files, settings, folder.root)
     labels = subject_labels(sorted(entity_labels(files, "sub")), folder.root)
-    atlas = _choose_atlas(files, settings, folder.root)
+    are_own, matrices = is_own_matrix(files[0]), files[0].suffix != "timeseries"
+    atlas = "" if are_own else _choose_atlas(files, settings, folder.root)
     files = [file for file in files if atlas_of(file) == atlas]
     space = choose_space(files, select.space, notes)
     files = [file for file in files if file.entities.get("space") == space]
@@ -63,9 +85,10 @@ def list_series(folder: Folder, settings: Settings) -> Listing:
     runs: dict[str, list[Finder]] = defaultdict(list)
     for file in _each_run_once(files):
         runs[labels[file.entities["sub"]]].append(partial(_run_files, file, folder, sources))
+    what = "matrices" if matrices else f"time series in the atlas {atlas}"
     faults = {
-        label: f"{folder.root / f'sub-{name}'}: has no time series in the atlas {atlas} like those "
-        "of the other subjects. Extract them in the same way."
+        label: f"{folder.root / f'sub-{name}'}: has no {what} like those of the other subjects. "
+        "Extract them in the same way."
         for name, label in labels.items()
         if label not in runs
     }
@@ -73,8 +96,24 @@ def list_series(folder: Folder, settings: Settings) -> Listing:
     listing = Listing(
         task, space, dict(runs), faults, True, is_simulated(folder), notes, {}, tables
     )
+    listing = replace(listing, series=True, matrices=matrices, atlas=atlas)
+    if are_own:
+        return _with_own_table(listing, folder.root, files[0], settings)
     image, table = _atlas_files(folder.root, files[0])
-    return replace(listing, series=True, atlas=atlas, atlas_image=image, atlas_table=table)
+    return replace(listing, atlas_image=image, atlas_table=table)
+
+
+def _with_own_table(listing: Listing, root: Path, matrix: BidsFile, settings: Settings) -> Listing:
+    """nonpipe's results list the parcels. Modules from the data are not an atlas's networks."""
+    entities = matrix.path.name.partition("_")[2].partition("_stat-")[0]
+    table = root / f"group/parcels/{entities}_nodes.tsv"
+    if settings.parcels.atlas or settings.parcels.table or not table.is_file():
+        return listing
+    source = read_fields([table.with_suffix(".json")], ("Modules",)).get("Modules")
+    estimated = [name for name, own in SOURCES.items() if own.is_estimated]
+    return replace(
+        listing, atlas_table=table, has_networks=not source or source.value not in estimated
+    )
 
 
 def _choose_atlas(files: list[BidsFile], settings: Settings, root: Path) -> str:
@@ -118,7 +157,7 @@ def _run_files(file: BidsFile, folder: Folder, sources: list[Folder]) -> RunFile
     notes: list[str] = []
     ordered = sorted(sources, key=lambda source: source is folder)
     sidecars = [path for source in ordered for path in inherited_sidecars(file, source)]
-    events, rivals = run_events(file, sources, notes)
+    events, rivals = run_events(file, sources, notes) if file.suffix == "timeseries" else ([], [])
     files = RunFiles([file.path], sidecars, events, None, None, notes=notes, rival_events=rivals)
     return replace(files, session=file.session, task=file.entities["task"], series=True)
 

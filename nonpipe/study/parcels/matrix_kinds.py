@@ -85,8 +85,11 @@ def examine(values: np.ndarray, path: str, name: str, label: str, setting: str) 
     """
     pairs = values[~np.eye(len(values), dtype=bool)]
     if setting == WEIGHTS:
-        if np.any(np.abs(pairs) > 1e30) or not np.any(pairs > 0):
-            raise InputError(f"{path}: has infinite weights, or no positive one. Check the file.")
+        if np.any(np.abs(pairs) > 1e30) or np.nansum(pairs) <= 0:
+            raise InputError(
+                f"{path}: its weights are infinite, or their sum is not positive. Give a higher "
+                "weight for a stronger link, and partial correlations in place of precisions."
+            )
         return Reading(path, name, [WEIGHTS])
     stated = next((k for k, words in _IN_NAMES.items() if re.search(words, label, re.I)), "")
     if flaw := _flaw(values, pairs, stated if setting == "auto" else ""):

@@ -120,6 +120,8 @@ def _catalogue_of_series(listing: Listing, settings: Settings, notes: list[str])
     if asked.atlas and not any(own):
         check_release(asked.atlas, label, notes)
     if catalogue := read_catalogue(asked, locate, notes, *own):
+        if not listing.has_networks:
+            catalogue = replace(catalogue, parcels=replace(catalogue.parcels, networks=[]))
         if not first:
             return catalogue
         # A tool's series are in the order of its copy of the atlas, whatever names that has.

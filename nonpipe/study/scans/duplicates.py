@@ -21,7 +21,7 @@ _VOLUMES = 12  # of an image that may be a copy; of any other, only two are read
 _FEWEST = 30  # values that change, without which a sample could match by chance
 _SHARED_COMPONENTS = 3
 _ALIKE, _SAME_NOISE = 0.9, 0.9  # correlations
-_PAIRS, _ROUNDING = 20_000, 0.01  # a matrix's sample, and the difference that a copy may have
+_PAIRS, _ROUNDING = 20_000, 0.02  # a matrix's sample, and the difference that a copy may have
 
 
 class SeenRuns:

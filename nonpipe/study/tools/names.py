@@ -20,11 +20,16 @@ def atlas_of(file: BidsFile) -> str:
 
 def version_of(file: BidsFile) -> str:
     """The label of a tool's settings: the hash of a multiverse layout, or HALFpipe's name."""
-    return file.entities.get("hash") or file.entities.get("setting", "")
+    entities = file.entities
+    return entities.get("hash") or entities.get("setting") or entities.get("feature", "")
 
 
 def is_halfpipe(file: BidsFile) -> bool:
     return bool(file.entities.keys() & {"feature", "setting"})
+
+
+def is_own_matrix(file: BidsFile) -> bool:
+    return file.suffix == "relmat" and file.entities.get("stat") == "phasecorrelation"
 
 
 def is_xcp_d(file: BidsFile) -> bool:
