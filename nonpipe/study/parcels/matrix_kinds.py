@@ -1,7 +1,7 @@
 """What the values of a study's matrices are: r, Fisher's z, C, covariances or weights."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +28,7 @@ _IN_NAMES = {  # by precedence
 _AS_WEIGHTS = f"If it holds the weights of direct links, set parcels.matrix to {WEIGHTS}."
 _ROUNDING = 0.01
 _MOST_ZEROS = 0.1  # of the pairs. Rounding to two decimals gives a few in a hundred.
-_MOST_NEGATIVE = 0.1  # of the trace, in negative eigenvalues. Harmonising leaves a few.
+_MOST_NEGATIVE = 0.3  # of the trace, in negative eigenvalues. Harmonising gives about 0.1.
 _LARGE_Z, _Z_OF_ONE = 2.5, 3.5  # r = 0.987 and 0.998
 _STRONG, _MANY_STRONG = 0.8, 30
 
@@ -40,7 +40,7 @@ class Reading:
     Attributes
     ----------
     name : of its variable, or else of its file
-    may_be_weights : whether nothing but its being a valid correlation speaks against weights
+    may_be_weights : whether it has no negative value, and no other mark of correlations
     strong : how many of its values exceed `_STRONG`
     """
 
@@ -78,10 +78,11 @@ def as_correlations(values: np.ndarray, kind: str) -> np.ndarray:
         return np.where(np.eye(len(values), dtype=bool), 1, (values + values.T) / 2)
 
 
-def examine(values: np.ndarray, path: str, name: str, label: str, setting: str) -> Reading:
+@np.errstate(all="ignore")
+def examine(values: np.ndarray, path: str, name: str, words: str, setting: str) -> Reading:
     """`values` are complete, and of the parcels that are present.
 
-    `label` holds the words that may state their kind: the file's name, and its sidecar's measure.
+    `words` may state their kind, as the file's name and its sidecar do.
     """
     pairs = values[~np.eye(len(values), dtype=bool)]
     if setting == WEIGHTS:
@@ -91,41 +92,52 @@ def examine(values: np.ndarray, path: str, name: str, label: str, setting: str) 
                 "weight for a stronger link, and partial correlations in place of precisions."
             )
         return Reading(path, name, [WEIGHTS])
-    stated = next((k for k, words in _IN_NAMES.items() if re.search(words, label, re.I)), "")
-    if flaw := _flaw(values, pairs, stated if setting == "auto" else ""):
+    named = (kind for kind, pattern in _IN_NAMES.items() if re.search(pattern, words, re.I))
+    stated = next(named, "") if setting == "auto" else setting
+    if flaw := _flaw(values, pairs, stated):
         return Reading(path, name, [], f"{path}: {flaw} {_AS_WEIGHTS}")
-    if setting != "auto":
-        kinds, stated = [setting], setting
-    else:
-        kinds = _by_diagonal(values, stated)
-    spectra = {kind: _spectrum(values, pairs, kind) for kind in kinds}
-    valid = {kind: spectrum for kind, spectrum in spectra.items() if spectrum is not None}
-    if not valid:
+    kinds = _by_diagonal(values, stated) if setting == "auto" else [setting]
+    spectra = {
+        kind: np.linalg.eigvalsh(as_correlations(values, kind))
+        for kind in kinds
+        if _is_in_range(values, pairs, kind)
+    }
+    if setting == "auto":
+        spectra = {k: own for k, own in spectra.items() if own.clip(max=0).mean() > -_MOST_NEGATIVE}
+    if not spectra:
         expected = "correlations or covariances" if setting == "auto" else PHRASES[setting]
         problem = (
             f"{path}: its values from {pairs.min():.3g} to {pairs.max():.3g} cannot be {expected}. "
-            "They may be counts, or have been scaled, as the HCP's netmats are. Give unscaled "
-            f"correlations, or the time series. {_AS_WEIGHTS}"
+            "They may have been scaled, as the HCP's netmats are. Give unscaled correlations, or "
+            f"the time series. {_AS_WEIGHTS}"
         )
         return Reading(path, name, [], problem)
-    if stated in valid:
+    if stated in spectra:
         return Reading(path, name, [stated])
-    is_saturated = bool(np.any(values.diagonal() > _Z_OF_ONE))
-    if FISHER in valid and is_saturated:
-        valid = {FISHER: valid[FISHER]}
-    # The identity minus a matrix of partial correlations is a scaled precision matrix, and so
-    # their eigenvalues end at 2. In the precision matrix itself, the strong entries are negative.
-    if max(own[-1] for own in valid.values()) < 2 + _ROUNDING or np.sum(pairs**3) < 0:
-        problem = f"{path}: has the eigenvalues of partial correlations or precisions."
-        return Reading(path, name, [], f"{problem} {_AS_WEIGHTS} Otherwise set it to its kind.")
-    full = {kind: own for kind, own in valid.items() if own[-1] >= 2 + _ROUNDING}
+    return _by_spectrum(values, pairs, spectra, Reading(path, name, []))
+
+
+def _by_spectrum(
+    values: np.ndarray, pairs: np.ndarray, spectra: dict[str, np.ndarray], reading: Reading
+) -> Reading:
+    """`spectra` are the ascending eigenvalues of the correlations under each kind."""
+    # Twice the identity minus the partial correlations is a scaled precision matrix, so their
+    # eigenvalues end at 2. In the precision matrix itself, the strong entries are negative.
+    spectra = {kind: own for kind, own in spectra.items() if own[-1] > 2 + _ROUNDING}
+    if not spectra or np.sum(pairs**3) < 0:
+        problem = (
+            f"{reading.path}: looks like partial correlations or precisions. {_AS_WEIGHTS} If it "
+            "holds full correlations, set it to pearson, fisher or covariance."
+        )
+        return replace(reading, problem=problem)
     # Few volumes give a singular matrix, which any other function of its values spoils.
-    singular = [kind for kind, own in full.items() if abs(own[1]) + abs(own[0]) < _ROUNDING]
-    spoilt = [kind for kind, own in full.items() if own[0] < -5 * _ROUNDING]
-    kinds = [kind for kind in full if not (singular and kind in spoilt)]
-    is_marked = _is_unit(values) or bool(singular) or (kinds == [FISHER] and is_saturated)
-    may_be_weights = pairs.min() >= 0 and not is_marked
-    return Reading(path, name, kinds, "", may_be_weights, int(np.sum(pairs > _STRONG)) // 2)
+    is_singular = any(np.abs(own[:2]).sum() < _ROUNDING for own in spectra.values())
+    kinds = [kind for kind, own in spectra.items() if not is_singular or own[0] > -5 * _ROUNDING]
+    if is_z := FISHER in spectra and _has_z_of_one(values):
+        kinds = [FISHER]
+    may_be_weights = bool(pairs.min() >= 0) and not (_is_unit(values) or is_singular or is_z)
+    strong = int(np.sum(pairs > _STRONG)) // 2
+    return replace(reading, kinds=kinds, may_be_weights=may_be_weights, strong=strong)
 
 
 def study_kind(readings: list[Reading]) -> str:
@@ -196,12 +208,13 @@ def _by_diagonal(values: np.ndarray, stated: str) -> list[str]:
     return [bounded, COVARIANCE] if varies_below_one else [COVARIANCE]
 
 
-def _spectrum(values: np.ndarray, pairs: np.ndarray, kind: str) -> np.ndarray | None:
-    """The ascending eigenvalues of the correlations, if the values can be of that kind."""
-    r = as_correlations(values, kind)
-    if not np.all(np.abs(r) <= 1.001):
-        return None
-    if kind == FISHER and np.mean(np.abs(pairs) > _LARGE_Z) > 0.01:
-        return None
-    spectrum = np.linalg.eigvalsh(r)
-    return spectrum if -spectrum.clip(max=0).mean() < _MOST_NEGATIVE else None
+def _has_z_of_one(values: np.ndarray) -> bool:
+    """Whether the diagonal is infinite, or holds the z of a constant just below 1."""
+    diagonal = values.diagonal()[~np.isnan(values.diagonal())]
+    return len(diagonal) > 0 and diagonal.min() > (_Z_OF_ONE if np.ptp(diagonal) == 0 else 7)
+
+
+def _is_in_range(values: np.ndarray, pairs: np.ndarray, kind: str) -> bool:
+    if kind == FISHER:
+        return bool(np.mean(np.abs(pairs) > _LARGE_Z) <= 0.01)
+    return bool(np.all(np.abs(as_correlations(values, kind)) <= 1.001))

@@ -119,9 +119,8 @@ def _matrix_run(
             f"{where}: only {len(present)} of the {count} parcels have any value. Check its "
             "coverage, and that the atlas is in its space."
         )
-    origin, setting = matrix_origin(files), settings.parcels.matrix
-    if origin.measure == WEIGHTS and setting == "auto":
-        setting = WEIGHTS
+    origin, asked = matrix_origin(files), settings.parcels.matrix
+    setting = WEIGHTS if origin.measure == WEIGHTS and asked == "auto" else asked
     name = variable if files.name.lower().endswith(".mat") else files.name
     reading = examine(values, where, name, f"{files.name} {variable} {origin.measure}", setting)
     seen.add_matrix(label, where, values)

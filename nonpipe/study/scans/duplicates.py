@@ -41,8 +41,9 @@ class SeenRuns:
 
     def add_matrix(self, label: str, path: object, matrix: np.ndarray) -> None:
         """Two people's connectomes can correlate at 0.99, so a copy must agree in every entry."""
+        matrix = np.nan_to_num(matrix, posinf=0, neginf=0)
         pairs = (matrix + matrix.T)[np.triu_indices(len(matrix), 1)]
-        pairs = np.nan_to_num(pairs[:: len(pairs) // _PAIRS + 1], posinf=0, neginf=0)
+        pairs = pairs[:: len(pairs) // _PAIRS + 1]
         pairs = (pairs / (np.abs(pairs).max() or 1)).astype(np.float32)
         sample = pairs[:: len(pairs) // _SIDE**2 + 1]
         ranks = np.searchsorted(np.sort(sample), sample)
