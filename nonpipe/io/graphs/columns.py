@@ -145,7 +145,7 @@ def _plain_columns(
     cells = Column.split(text[start:].replace('"', "").replace(separator, "\0").replace("\n", "\0"))
     columns = [cells.every(width, width * has_header + place) for place in range(width)]
     line = text.count("\n", 0, start) + 1 + has_header
-    names = top.replace('"', "").split(separator) * has_header
+    names = top.replace('"', "").split(separator) if has_header else []
     return Columns(path, names, columns, range(line, line + len(columns[0].starts)))
 
 

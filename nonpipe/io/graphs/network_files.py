@@ -71,9 +71,6 @@ def read_network(
     if blank := next((name for name in words if name.lower() in MISSING), None):
         warn(f"{edges}: {blank!r} counts as a node. If it marks a missing value, delete its rows.")
     ends = links_of(graph, modules, degrees, edges, warn)
-    if graph.is_matrix:  # each link stands in it twice
-        ends = np.unique(np.sort(ends, axis=1).astype(np.int64) @ [1 << 32, 1])
-        ends = np.column_stack(np.divmod(ends, 1 << 32))
     return Network.from_edges(ends, modules, len(graph.names)), graph.names
 
 
@@ -104,10 +101,7 @@ def read_graph(
 
 def _without_attributes(graph: Graph, weight: str | None, path: str | Path) -> Graph:
     """In a format whose links have one number at the most, that number is named `weight`."""
-    attribute = None if graph.weights is None else "weight"
-    if (
-        choose_weight({attribute: ()} if attribute else {}, attribute, weight, path).name
-        == attribute
-    ):
+    attributes = {} if graph.weights is None else {"weight": ()}
+    if choose_weight(attributes, "weight", weight, path).name or graph.weights is None:
         return graph
     return replace(graph, ends=graph.ends[graph.weights != 0], weights=None)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from nonpipe.io.graphs.columns import normalized
 from nonpipe.io.graphs.graph import Warn
+from nonpipe.plurals import shortened
 
 _AS_FLOAT = re.compile(r"\0(\d+\.0+|\d\.?\d*e\+\d\d?)(?=\0)")
 _BREAKS = re.compile(r"[\t\r\n]\s*")
@@ -34,8 +35,8 @@ def distinct_names(ids: list[str], labels: list[str], path: str | Path, warn: Wa
     if changed:
         warn(
             f"{path}: some nodes have the same label as another. They are kept distinct, as "
-            f"{', '.join(map(repr, changed[:4]))}{', …' * (len(changed) > 4)}. To name them "
-            "otherwise, give each a label of its own."
+            f"{shortened(list(map(repr, changed)), 4)}. To name them otherwise, give each a label "
+            "of its own."
         )
     return names
 

@@ -77,10 +77,8 @@ def _matched(
 ) -> tuple[Graph, np.ndarray]:
     names, places = numbered(Column.of(graph.names), _node_column(table))
     graph_places, places = np.split(places, [len(graph.names)])
-    graph, modules = (
-        graph.renumbered(names, graph_places),
-        _modules(table, places, len(names), warn),
-    )
+    graph = graph.renumbered(names, graph_places)
+    modules = _modules(table, places, len(names), warn)
     if (modules < 0).any():
         where, node = str(path), int(modules.argmin())
         if graph.lines is not None:

@@ -55,7 +55,7 @@ def links_of(
             warn(f"{path}: the weights are not used. --mean-degree keeps the strongest links.")
         elif weighting.name is None and weighting.others:
             warn(f"{path}: no attribute is used as the weight. {weighting.advice()}.")
-        return ends[proper] if graph.is_matrix else ends
+        return _pairs(ends[proper], n)[0] if graph.is_matrix else ends
     if weights is None or not varied:
         cause = "has no varying weights"
         if weighting.name is None and len(weighting.others) > 1:
@@ -70,10 +70,9 @@ def links_of(
             f"{path}: has weights for {share:.0%} of all pairs, and needs a threshold. "
             "Give --mean-degree, or --modules with --k-in and --k-out."
         )
-    keys, place = _pairs(ends[proper], n)
-    values = np.full(len(keys), -np.inf)
+    pairs, place = _pairs(ends[proper], n)
+    values = np.full(len(pairs), -np.inf)
     np.fmax.at(values, place, weights[proper])  # the stronger of the two directions
-    pairs = np.column_stack(np.divmod(keys, n))
     if modules is None or asked.mean is not None:
         modules, degrees = np.zeros(n, int), (asked.mean or 0, 0.0)
     else:
@@ -94,4 +93,7 @@ def links_of(
 
 
 def _pairs(ends: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:
-    return np.unique(ends.min(axis=1).astype(np.int64) * n + ends.max(axis=1), return_inverse=True)
+    """Each linked pair once, whatever its direction, and each link's place among them."""
+    keys = ends.min(axis=1).astype(np.int64) * n + ends.max(axis=1)
+    distinct, place = np.unique(keys, return_inverse=True)
+    return np.column_stack(np.divmod(distinct, n)), place

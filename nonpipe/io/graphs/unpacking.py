@@ -16,6 +16,7 @@ from isal import igzip
 from nonpipe.errors import InputError
 from nonpipe.io.files import reading
 from nonpipe.io.text import require_small
+from nonpipe.plurals import shortened
 
 MAX_BYTES = 4 * 2**30
 # Only a matrix of zeros compresses better than this ratio, and it stays below the first size.
@@ -143,13 +144,11 @@ def _network_member(sizes: dict[str, int], path: str | Path, limit: int) -> str:
     """KONECT's `out.*`, or else the one file that is not about the others."""
     base_names = {name: PurePosixPath(name).name for name in sizes if "__MACOSX" not in name}
     names = [name for name in base_names if base_names[name].startswith("out.")]
-    names = (
-        names
-        or [name for name in base_names if not _BESIDE.search(base_names[name])]
-        or list(base_names)
-    )
+    if not names:
+        names = [name for name in base_names if not _BESIDE.search(base_names[name])]
+    names = names or list(base_names)
     if len(names) != 1:
-        contents = ", ".join(names[:5])[:300] + ", …" * (len(names) > 5)
+        contents = shortened(names, 5)[:300]
         raise InputError(
             f"{path}: is an archive of {contents or 'no file'}. Extract it yourself, and give the "
             "network's file."

@@ -39,7 +39,7 @@ class Weighting:
 
     def advice(self) -> str:
         names = [shlex.quote(name.lstrip("-")) for name in self.others[:30]]  # as they are typed
-        return f"Give --weight {'one of ' * (len(names) > 1)}{', '.join(names)}"
+        return f"Give --weight {'one of ' if len(names) > 1 else ''}{', '.join(names)}"
 
 
 def choose_weight(

@@ -29,12 +29,11 @@ def from_xml(text: str, path: str | Path, weight: str | None, warn: Warn) -> Gra
             raise ValueError("it holds no graph")
         if next(graphs[0].iter("hyperedge"), None) is not None:
             raise InputError(f"{path}: has hyperedges. Save the network with links of two nodes.")
-        is_gexf = root.tag == "gexf"
-        listing = _gexf_listing(graphs[0]) if is_gexf else _graphml_listing(root, graphs[0])
+        listing = _listing(root, graphs[0])
     if len(graphs) > 1:
         warn(f"{path}: holds {len(graphs)} graphs. Only the first is read; save each on its own.")
     # igraph numbers its nodes n0, n1, …, and keeps their names apart.
-    is_igraph = not is_gexf and all(re.fullmatch(r"n\d+", node) for node in listing.nodes)
+    is_igraph = root.tag != "gexf" and all(re.fullmatch(r"n\d+", node) for node in listing.nodes)
     return listing.graph("name" if is_igraph else None, path, weight, warn)
 
 
@@ -55,15 +54,44 @@ def _required(element: Element, name: str) -> str:
     return element.attrib[name]
 
 
+def _listing(root: Element, graph: Element) -> GraphListing:
+    nodes, links = _Declarations(root, graph, "node"), _Declarations(root, graph, "edge")
+    listing = GraphListing(node_defaults=nodes.defaults, link_defaults=links.defaults)
+    for node in graph.iter("node"):
+        listing.add_node(_required(node, "id"), nodes.attributes(node))
+    for link in graph.iter("edge"):
+        ends = _required(link, "source"), _required(link, "target")
+        listing.add_link(*ends, links.attributes(link))
+    return listing
+
+
 class _Declarations:
     """The attributes of nodes, or of links, by the ids under which their values are stored."""
 
-    def __init__(self, declarations: list[Element], title: str, kind: str) -> None:
-        self._names = {d.get("id", ""): d.get(title) or d.get("id", "") for d in declarations}
-        self._flags = {d.get("id") for d in declarations if d.get(kind) == "boolean"}
-        self.defaults = self.named([(d.get("id", ""), d.findtext("default")) for d in declarations])
+    def __init__(self, root: Element, graph: Element, domain: str) -> None:
+        self._is_gexf = root.tag == "gexf"
+        if self._is_gexf:
+            keys = graph.findall(f"attributes[@class='{domain}']/attribute")
+            title, kind = "title", "type"
+        else:
+            keys = [key for key in root.iter("key") if key.get("for", "all") in (domain, "all")]
+            title, kind = "attr.name", "attr.type"
+        self._names = {key.get("id", ""): key.get(title) or key.get("id", "") for key in keys}
+        self._flags = {key.get("id") for key in keys if key.get(kind) == "boolean"}
+        self.defaults = self._named([(key.get("id", ""), key.findtext("default")) for key in keys])
 
-    def named(self, values: list[tuple[str, str | None]]) -> Attributes:
+    def attributes(self, element: Element) -> Attributes:
+        """Those of one node or link."""
+        if not self._is_gexf:
+            stored = self._named([(d.get("key", ""), d.text) for d in element.findall("data")])
+            return _drawn_label(element) | stored if element.tag == "node" else stored
+        values = (value for group in element.findall("attvalues") for value in group)
+        stored = self._named([(v.get("for") or v.get("id", ""), v.get("value")) for v in values])
+        if element.tag == "node":
+            return stored | _xml_attribute(element, "label")
+        return _xml_attribute(element, "weight") | stored
+
+    def _named(self, values: list[tuple[str, str | None]]) -> Attributes:
         """Of a number that changes with time, the greatest value is kept."""
         attributes: Attributes = {}
         for key, text in values:
@@ -77,28 +105,6 @@ class _Declarations:
         return attributes
 
 
-def _graphml_listing(root: Element, graph: Element) -> GraphListing:
-    nodes, links = (
-        _Declarations(
-            [key for key in root.iter("key") if key.get("for", "all") in (domain, "all")],
-            "attr.name",
-            "attr.type",
-        )
-        for domain in ("node", "edge")
-    )
-    listing = GraphListing(node_defaults=nodes.defaults, link_defaults=links.defaults)
-    for node in graph.iter("node"):
-        listing.add_node(_required(node, "id"), _drawn_label(node) | nodes.named(_data(node)))
-    for link in graph.iter("edge"):
-        ends = _required(link, "source"), _required(link, "target")
-        listing.add_link(*ends, links.named(_data(link)))
-    return listing
-
-
-def _data(element: Element) -> list[tuple[str, str | None]]:
-    return [(data.get("key", ""), data.text) for data in element.findall("data")]
-
-
 def _drawn_label(node: Element) -> Attributes:
     for data in node.findall("data"):
         for part in islice(data.iter(), _MAX_DRAWING):
@@ -106,27 +112,6 @@ def _drawn_label(node: Element) -> Attributes:
             if part.tag in ("NodeLabel", "Label", "Label.Text") and text.strip():
                 return {DRAWN_LABEL: text}
     return {}
-
-
-def _gexf_listing(graph: Element) -> GraphListing:
-    nodes, links = (
-        _Declarations(graph.findall(f"attributes[@class='{domain}']/attribute"), "title", "type")
-        for domain in ("node", "edge")
-    )
-    listing = GraphListing(node_defaults=nodes.defaults, link_defaults=links.defaults)
-    for node in graph.iter("node"):
-        listing.add_node(
-            _required(node, "id"), nodes.named(_attvalues(node)) | _xml_attribute(node, "label")
-        )
-    for link in graph.iter("edge"):
-        ends = _required(link, "source"), _required(link, "target")
-        listing.add_link(*ends, _xml_attribute(link, "weight") | links.named(_attvalues(link)))
-    return listing
-
-
-def _attvalues(element: Element) -> list[tuple[str, str | None]]:
-    values = (value for group in element.findall("attvalues") for value in group)
-    return [(value.get("for") or value.get("id", ""), value.get("value")) for value in values]
 
 
 def _xml_attribute(element: Element, name: str) -> Attributes:
