@@ -44,10 +44,8 @@ def plant(design: Design, mask: np.ndarray, space: Space, subject: int | None = 
         np.random.default_rng([design.seed, n, 1]) for n in (0, 1 + (subject or 0))
     )
     varies = subject is not None and design.displacement > 0
-    (modules, zones, decoys), depth = (
-        np.zeros((3, len(world)), np.uint8),
-        np.full(len(world), 1 + 1e-9),
-    )
+    modules, zones, decoys = np.zeros((3, len(world)), np.uint8)
+    depth = np.full(len(world), 1 + 1e-9)
     for label, (centre, side) in enumerate(zip(centres, sides, strict=True), start=1):
         # Centred on a voxel, so that a zone and its decoy are exact mirror images.
         offset = world - world[np.linalg.norm(world - centre, axis=1).argmin()]
@@ -72,10 +70,8 @@ def plant(design: Design, mask: np.ndarray, space: Space, subject: int | None = 
 
 def _plant_patches(design: Design, mask: np.ndarray, space: Surface, subject: int | None) -> Truth:
     """Geodesic discs. A zone's decoy lies across the centre from it."""
-    cortex, radius = (
-        np.setdiff1d(np.flatnonzero(mask & space.in_cortex), space.wall),
-        _PATCH * design.module_radius,
-    )
+    cortex = np.setdiff1d(np.flatnonzero(mask & space.in_cortex), space.wall)
+    radius = _PATCH * design.module_radius
     world, zone_radius = space.world(cortex), design.zone_radius
     group_rng, subject_rng = (
         np.random.default_rng([design.seed, n, 1]) for n in (0, 1 + (subject or 0))

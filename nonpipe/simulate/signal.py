@@ -44,10 +44,8 @@ def draw_signal(
     rng: np.random.Generator,
 ) -> Iterator[np.ndarray]:
     """The run in % of the mean signal, as (volumes, voxels of the mask) slabs."""
-    response, responding = (
-        draw_response(design, truth, conditions, rng),
-        np.flatnonzero(truth.modules[mask]),
-    )
+    response = draw_response(design, truth, conditions, rng)
+    responding = np.flatnonzero(truth.modules[mask])
     elapsed = np.linspace(-1, 1, len(design.times))
     slow = np.column_stack([elapsed, elapsed**2, np.sin(3 * elapsed), motion[:, :3]])
     slow = slow.astype(np.float32)
@@ -139,10 +137,8 @@ def _response(design: Design, delays: np.ndarray) -> np.ndarray:
     durations = [duration for _, duration, _ in design.responding]
     durations = durations or [design.duration] * design.trials
     response = np.zeros((len(design.times), delays.shape[1]), dtype=np.float32)
-    total, shapes = (
-        np.zeros(len(design.times)),
-        {length: _shape(length) for length in set(durations)},
-    )
+    total = np.zeros(len(design.times))
+    shapes = {length: _shape(length) for length in set(durations)}
     for onset, duration, delay in zip(design.onsets, durations, delays, strict=True):
         since, (lags, shape) = design.times - onset, shapes[duration]
         shape = shape * (design.amplitude / (1 if design.events else shape.max()))

@@ -106,10 +106,8 @@ def _centring(left: np.ndarray, right: np.ndarray, far: np.ndarray) -> _Factors:
     module's mean, so the near pairs' correlation leaks into all other pairs in just that form.
     """
     mask = far.astype(np.float32)
-    row_sums, column_sums = (
-        (left * (mask @ right)).sum(axis=2),
-        (right * (mask.T @ left)).sum(axis=2),
-    )
+    row_sums = (left * (mask @ right)).sum(axis=2)
+    column_sums = (right * (mask.T @ left)).sum(axis=2)
     b = np.zeros_like(column_sums)
     for _ in range(_SWEEPS):
         a = (row_sums - b @ mask.T) / np.maximum(mask.sum(axis=1), 1)

@@ -32,10 +32,8 @@ def lag_residuals(
     for in_module in (modules == module for module in np.unique(modules)):
         mean = centred[:, in_module].mean(axis=1)
         module_phase = np.exp(1j * np.angle(mean))
-        noise, local = (
-            (background - background.mean()) / module_phase,
-            centred[:, in_module] / module_phase[:, None],
-        )
+        noise = (background - background.mean()) / module_phase
+        local = centred[:, in_module] / module_phase[:, None]
         columns = np.column_stack(
             [ones, abs(mean), 1j * ones, 1j * np.angle(mean), noise, 1j * noise]
         )

@@ -28,10 +28,8 @@ def surrogate(
     for in_module, mean in zip(members, means, strict=True):
         # Counted from its module's phase in each trial, a node's lag is linear in its response.
         module_phase = np.exp(1j * np.angle(mean))
-        noise, local = (
-            (background - background.mean()) / module_phase,
-            centred[:, in_module] / module_phase[:, None],
-        )
+        noise = (background - background.mean()) / module_phase
+        local = centred[:, in_module] / module_phase[:, None]
         design = np.column_stack(
             [np.ones(len(z)), abs(mean), *np.angle(means), noise.real, noise.imag]
         )

@@ -26,10 +26,8 @@ def nearest_hub(
     """For each node, the nearest of the `hubs` (positions) in its module; −1 if it has none."""
     owner = np.full(len(positions), -1)
     for module in np.unique(hub_modules):
-        members, module_hubs = (
-            np.flatnonzero(modules == module),
-            np.flatnonzero(hub_modules == module),
-        )
+        members = np.flatnonzero(modules == module)
+        module_hubs = np.flatnonzero(hub_modules == module)
         distance = np.linalg.norm(positions[members, None] - hubs[module_hubs], axis=2).round(3)
         owner[members] = module_hubs[distance.argmin(axis=1)]
     return owner

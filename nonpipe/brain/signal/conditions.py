@@ -6,9 +6,8 @@ import numpy as np
 
 from nonpipe.brain.phase import circular_mean
 
-_PRIOR_TRIALS = (
-    4  # trials' worth of the voxel's overall response, for a condition with few of its own
-)
+# Trials' worth of the voxel's overall response, for a condition with few of its own.
+_PRIOR_TRIALS = 4
 
 
 def condition_means(
