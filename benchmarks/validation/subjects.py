@@ -26,7 +26,7 @@ from nonpipe.stages.summed.excess import over_surrogates
 from nonpipe.study.records import Run, Subject
 from nonpipe.study.survey import find_study
 from nonpipe.study.task.events import Events
-from nonpipe.study.task.timing import find_timing
+from nonpipe.study.task.timing import with_timing
 from tests.stages.chain import subject_stages
 
 
@@ -122,8 +122,7 @@ def timed(design: Design, conditions: np.ndarray) -> Subject:
     periodic = zip(design.onsets, repeat(design.duration), conditions.astype(str))
     events = Events.in_order("", *map(np.array, zip(*design.responding or periodic, strict=True)))
     run = Run([""], [1, 1, 1, len(design.times)], design.t_r, 0, [], [], None, None, [], [])
-    found = find_timing([run], [events], Settings(), [])
-    return Subject("", found.runs, found.period, found.duration, None, None, [], found.reference)
+    return with_timing(Subject("", [run]), [events], Settings(), [])
 
 
 def real_designs(folder: Path, design: Design) -> dict[str, Design]:

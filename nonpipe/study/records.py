@@ -152,19 +152,15 @@ class Subject:
     """
 
     label: str
-    runs: list[Run]
-    period: float
-    block_duration: float
-    mean_fd: float | None
-    problem: str | None
-    notes: list[str]
+    runs: list[Run] = field(default_factory=list)
+    period: float = 0.0
+    block_duration: float = 0.0
+    mean_fd: float | None = None
+    problem: str | None = None
+    notes: list[str] = field(default_factory=list)
     reference: str = "sinusoid"
     in_mni: bool = False
 
     @property
     def n_trials(self) -> int:
         return int(sum(run.covered(self.period).sum() for run in self.runs))
-
-    @classmethod
-    def unusable(cls, label: str, problem: str) -> "Subject":
-        return cls(label, [], 0.0, 0.0, None, problem, [])

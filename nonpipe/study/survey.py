@@ -94,7 +94,7 @@ def _survey(listing: Listing, settings: Settings) -> Survey:
         task=_file_label(listing.task),
         task_name=listing.task,
         space=listing.space and _file_label(listing.space),
-        subjects=[Subject.unusable(label, _NO_VOXELS) for label in labels],
+        subjects=[Subject(label, problem=_NO_VOXELS) for label in labels],
         unselected=sorted(known - set(labels)),
         aligned=True,
         simulated=listing.simulated,

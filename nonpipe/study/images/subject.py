@@ -13,7 +13,7 @@ from nonpipe.study.records import Run, Subject
 from nonpipe.study.scans.confounds import require_own_motion
 from nonpipe.study.scans.motion import mean_displacement
 from nonpipe.study.scans.runs import Draft
-from nonpipe.study.task.timing import find_timing
+from nonpipe.study.task.timing import with_timing
 
 
 def read_subject(
@@ -23,21 +23,22 @@ def read_subject(
     # Checking the design on only some of the runs would be misleading.
     subject = problems.attempt(_pool, label, drafts, settings, problems.notes) if complete else None
     if not subject or problems.refusals or problems.faults:
-        subject = Subject.unusable(label, " ".join(once(problems.refusals + problems.faults)))
+        subject = Subject(label, problem=" ".join(once(problems.refusals + problems.faults)))
     return replace(subject, notes=once(problems.notes))
 
 
 def _pool(label: str, drafts: list[Draft], settings: Settings, notes: list[str]) -> Subject:
     if untimed := next((draft.untimed for draft in drafts if draft.untimed), ""):
         raise Refusal(untimed)
-    timing = find_timing([d.run for d in drafts], [d.events for d in drafts], settings, notes)
-    runs = timing.runs
+    subject = Subject(label, [draft.run for draft in drafts])
+    subject = with_timing(subject, [draft.events for draft in drafts], settings, notes)
+    runs = subject.runs
     for run in runs:
-        _require_passed(run, 1 / timing.period)
-    if timing.n_trials < MIN_TRIALS:
+        _require_passed(run, 1 / subject.period)
+    if subject.n_trials < MIN_TRIALS:
         censored = settings.phase.max_fd and any(run.skipped for run in runs)
         raise InputError(
-            f"{runs[0].bold[0]}: only {counted(timing.n_trials, 'complete trial')}, but the "
+            f"{runs[0].bold[0]}: only {counted(subject.n_trials, 'complete trial')}, but the "
             f"method needs {MIN_TRIALS}. "
             f"{'Raise phase.max_fd' if censored else 'Check the TR and the onsets'}, or add runs."
         )
@@ -57,7 +58,7 @@ def _pool(label: str, drafts: list[Draft], settings: Settings, notes: list[str])
             "its own confounds file."
         )
     mean_fd = mean_displacement([step for draft in drafts for step in draft.displacement])
-    return Subject(label, runs, timing.period, timing.duration, mean_fd, None, [], timing.reference)
+    return replace(subject, mean_fd=mean_fd)
 
 
 def _require_passed(run: Run, frequency: float) -> None:
