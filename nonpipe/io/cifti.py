@@ -29,7 +29,6 @@ from nonpipe.io.headers import (
 )
 from nonpipe.io.series_file import check_shape
 from nonpipe.spaces import Grid, Surface
-from nonpipe.spaces.grid import SCANNER
 from nonpipe.spaces.surface import CORTEX
 
 _HEADER, _EXTENSION = 544, 32  # the bytes before the extensions; the code of CIFTI's
@@ -43,7 +42,7 @@ _BLOCK = 32  # volumes
 
 def read_header(path: str | Path) -> Header:
     """The locations are in the order of the file's own brain-model axis."""
-    raw, rows, surface = _read(str(path))
+    raw, rows, surface = _parsed(str(path), _axes)
     shape = raw["dim"][5:7].tolist()
     check_size(path, [shape[1], 1, 1, shape[0]])
     if shape != [len(rows), surface.size]:
@@ -56,8 +55,6 @@ def read_header(path: str | Path) -> Header:
         volumes=len(rows),
         time_step=float(rows.step) if timed else 0.0,
         time_offset=float(rows.start) if timed else 0.0,
-        time_unit="sec",
-        space_code=SCANNER,
         data_path=str(path),
         offset=int(raw["vox_offset"]),
         dtype=raw.get_data_dtype(),
@@ -69,12 +66,12 @@ def read_header(path: str | Path) -> Header:
 
 
 def require_series(path: str | Path) -> None:
-    if not isinstance(_read(str(path))[1], cifti2.SeriesAxis):
+    if not isinstance(_parsed(str(path), _axes)[1], cifti2.SeriesAxis):
         raise Refusal(f"{path}: holds maps, and not a time series. Give the run's .dtseries.nii.")
 
 
 def label_names(path: str | Path) -> dict[int, str]:
-    rows = _read(str(path))[1]
+    rows = _parsed(str(path), _axes)[1]
     table = rows.label[0] if isinstance(rows, cifti2.LabelAxis) else {}
     return {int(key): name for key, (name, _) in table.items()}
 
@@ -105,8 +102,8 @@ def read_parcel_series(path: str | Path) -> tuple[np.ndarray, list[str], float, 
             f"{path}: holds maps or a matrix, and not time series. Give the .ptseries.nii, or list "
             "a .pconn.nii in the column matrix."
         )
-    values, timed = _parcel_values(path, raw, [len(rows), len(names)]), rows.unit == "SECOND"
-    return values, names, float(rows.step) * timed, float(rows.start) * timed
+    step, start = (rows.step, rows.start) if rows.unit == "SECOND" else (0, 0)
+    return _parcel_values(path, raw, [len(rows), len(names)]), names, float(step), float(start)
 
 
 def read_parcel_matrix(path: str | Path) -> tuple[np.ndarray, list[str], list[str]]:
@@ -132,12 +129,8 @@ def _parcel_values(path: str | Path, raw: Any, shape: list[int]) -> np.ndarray:
         return np.asarray(values.reshape(shape, order="F") * (slope or 1) + (inter or 0))
 
 
-def _read(path: str) -> tuple[Any, Any, Surface]:
-    """The NIfTI-2 header, the axis along the rows, and the locations."""
-    return _parsed(path, _axes)
-
-
 def _parsed(path: str, axes: Callable[[bytes], tuple[Any, Any]]) -> tuple[Any, Any, Any]:
+    """The NIfTI-2 header, the axis along the rows, and the locations or parcels."""
     require_file(path)
     if is_compressed(path):
         raise Refusal(

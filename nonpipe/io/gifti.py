@@ -17,7 +17,6 @@ from nonpipe.io.gifti_outline import read_outline
 from nonpipe.io.headers import MAX_VERTICES, Header, check_size, corrupt
 from nonpipe.io.hemispheres import both_hemispheres
 from nonpipe.spaces import Surface
-from nonpipe.spaces.grid import SCANNER
 
 _STEP = re.compile(r"(\+?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(ms|milli|s)?", re.IGNORECASE)
 _END_OF_ARRAY = b"</DataArray>"
@@ -44,14 +43,8 @@ def read_header(path: str | Path) -> Header:
         space=Surface.of_hemispheres(n_left, n_right),
         volumes=volumes,
         time_step=_time_step(left) or _time_step(right),
-        time_offset=0.0,
-        time_unit="sec",
-        space_code=SCANNER,
         data_path=str(left),
-        offset=0,
         dtype=np.dtype(np.float32),
-        slope=1.0,
-        inter=0.0,
         description=" ".join(v for k, v in meta.items() if re.search("space|template|mesh", k)),
     )
 

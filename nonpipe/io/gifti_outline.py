@@ -3,22 +3,19 @@
 import re
 from dataclasses import dataclass
 from functools import lru_cache
-from gzip import BadGzipFile
 from math import prod
 from pathlib import Path
 from typing import IO, Any
 from xml.etree import ElementTree
 
 from isal import igzip
-from isal.isal_zlib import error as IsalError
 
 from nonpipe.io.files import reading
-from nonpipe.io.headers import corrupt, is_compressed
+from nonpipe.io.headers import BEST_GZIP, GZIP_DAMAGE, corrupt, is_compressed
 
 _CHUNK, _MAX_XML = 2**20, 64 * 2**20  # bytes; the second is without the values
 _DATA = re.compile(rb"<Data\s*>")
-_DAMAGE: Any = (ValueError, LookupError, SyntaxError, BadGzipFile, EOFError, IsalError)
-_BEST_GZIP = 1032
+_DAMAGE: Any = (ValueError, LookupError, SyntaxError, *GZIP_DAMAGE)
 _NO_VALUES = ("POINTSET", "TRIANGLE", "NODE_INDEX")
 
 
@@ -106,7 +103,7 @@ def _shape(array: ElementTree.Element, lengths: list[int], path: Path) -> tuple[
         other = path.parent / array.get("ExternalFileName", "")
         room = other.stat().st_size if other.is_file() else 0
     else:
-        room = lengths[int(array.findtext("Data", ""))] * (_BEST_GZIP if "gz" in encoding else 1)
+        room = lengths[int(array.findtext("Data", ""))] * (BEST_GZIP if "gz" in encoding else 1)
     if min(shape) < 1 or prod(shape) > room:
         raise ValueError("an array is shorter than its header says")
     return shape

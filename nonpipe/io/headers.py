@@ -20,6 +20,7 @@ from nonpipe.errors import InputError, Refusal
 from nonpipe.io.files import reading, require_file
 from nonpipe.io.matlab import read_variables
 from nonpipe.spaces import Grid, Space
+from nonpipe.spaces.grid import SCANNER, TALAIRACH
 
 EXTENSIONS = (".nii.gz", ".nii", ".img", ".img.gz", ".hdr", ".hdr.gz")
 _SURFACE = re.compile(
@@ -32,12 +33,11 @@ MAX_VOLUMES = 20_000
 MAX_VALUES = 20_000_000_000  # in one run
 _VOXEL_SIZES = 0.02, 50.0  # mm
 _FARTHEST = 1e6  # mm from the origin
-_BEST_GZIP = 1032  # no gzip stream decompresses to more than this many times its size
+BEST_GZIP = 1032  # no gzip stream decompresses to more than this many times its size
 _MAX_MAT = 16 * 2**20  # bytes
 _BGZIP_END = b"\x1b\0\3" + bytes(9)
 _TIME_UNITS = {0: "unknown", 8: "sec", 16: "msec", 24: "usec"}
-_DAMAGE: Any = (BadGzipFile, EOFError, IsalError)
-_TEMPLATE = 3  # NIfTI's codes from here on say that the affine leads to a standard space
+GZIP_DAMAGE: Any = (BadGzipFile, EOFError, IsalError)
 
 
 @dataclass(frozen=True)
@@ -58,21 +58,21 @@ class Header:
     space: Space
     volumes: int
     time_step: float
-    time_offset: float
-    time_unit: str
-    space_code: int
     data_path: str
-    offset: int
     dtype: np.dtype
-    slope: float
-    inter: float
+    time_offset: float = 0.0
+    time_unit: str = "sec"
+    space_code: int = SCANNER
+    offset: int = 0
+    slope: float = 1.0
+    inter: float = 0.0
     normalised: bool = False
     repairs: tuple[str, ...] = ()
     description: str = ""
 
     @property
     def in_template(self) -> bool:
-        return self.space_code >= _TEMPLATE
+        return self.space_code >= TALAIRACH  # the first of NIfTI's codes for a standard space
 
 
 def read_header(path: str | Path) -> Header:
@@ -182,7 +182,7 @@ def open_values(header: Header) -> Iterator[IO[bytes]]:
             with igzip.open(path) if is_compressed(path) else Path(path).open("rb") as file:
                 file.seek(header.offset)
                 yield file
-        except _DAMAGE as error:
+        except GZIP_DAMAGE as error:
             raise corrupt(path, error) from None
 
 
@@ -233,7 +233,7 @@ def check_length(header: Header) -> None:
         size = file.seek(0, os.SEEK_END)
         file.seek(max(size - len(_BGZIP_END), 0))
         tail = file.read()
-    if header.offset < 0 or size * (_BEST_GZIP if is_compressed(path) else 1) < needed:
+    if header.offset < 0 or size * (BEST_GZIP if is_compressed(path) else 1) < needed:
         raise corrupt(path, "it is shorter than its header says")
     # gzip ends with its length, modulo 2³². A multi-member file ends with the length of its
     # last member, so a mismatch has to be confirmed by reading.
