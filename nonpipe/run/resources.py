@@ -26,9 +26,8 @@ def _for_parcels(plan: Plan, rule: str, label: str | None) -> tuple[float, float
         return 4 * matrix + megabytes, sum(size * n for size, n in values) / 1e8
     if label:
         slowness = 50 if settings.couplings == "montecarlo" else 1
-        return (20 + samples) * matrix, len(plan.batches[label]) * slowness * samples * (
-            count / 2000
-        ) ** 3
+        fits = len(plan.batches[label]) * slowness * samples
+        return (20 + samples) * matrix, fits * (count / 2000) ** 3
     if rule == "parcel_comparisons":
         tests = len(plan.subjects) * count * len(plan.study.comparisons)
         return 200 + 1e-3 * len(plan.subjects) * count, tests * plan.settings.evidence.flips / 1e9
@@ -50,7 +49,8 @@ def _for_voxels(plan: Plan, rule: str, label: str | None) -> tuple[float, float]
     modules, theory = plan.settings.modules, plan.settings.theory
     count = 6 if modules.count == "auto" or modules.atlas else modules.count
     nodes, subjects = min(count * modules.max_voxels, voxels), len(plan.subjects)
-    fits, held = max(1, plan.settings.influence.resamples), plan.study.format != "nifti"
+    fits = max(1, plan.settings.influence.resamples)
+    held = 0 if plan.study.format == "nifti" else volumes  # the volumes that stay in memory
     responses = 8e-6 * voxels * trials  # a complex64 for each voxel of the box, not of the brain
     percolation = responses, (voxels / 5e5) ** 2 * trials / 40
     simulation = (10 + len(theory.degrees)) * theory.module_size / 1e6
@@ -64,7 +64,7 @@ def _for_voxels(plan: Plan, rule: str, label: str | None) -> tuple[float, float]
         **dict.fromkeys(("network_responses", "network_couplings", "group_network"), weighted),
         **dict.fromkeys(("network_robustness", "network_lesions"), weighted),
         "connectivity": (weighted[0], weighted[1] * plan.settings.evidence.flips / 5000),
-        "phase": (2 * responses + (3e-4 + 8e-6 * volumes * held) * voxels, voxels * volumes / 1e8),
+        "phase": (2 * responses + (3e-4 + 8e-6 * held) * voxels, voxels * volumes / 1e8),
         "filter": (responses, 0),
         "modules": percolation,
         "steadiness": percolation,

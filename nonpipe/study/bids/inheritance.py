@@ -32,7 +32,7 @@ class BidsFile:
     def session(self) -> str:
         """From its name, or else from its folder. Empty where it has none."""
         folder = self.path.parent.parent.name
-        return self.entities.get("ses") or folder[4:] * folder.startswith("ses-")
+        return self.entities.get("ses") or (folder[4:] if folder.startswith("ses-") else "")
 
 
 def parse(path: Path) -> BidsFile:

@@ -103,15 +103,14 @@ def _is_fmriprep(folder: Folder) -> bool:
         folder.subjects or folder.root.parent.name == "derivatives"
     ):
         return "work" not in name or bool(folder.subjects)
-    makers = _described(folder.root, "GeneratedBy") or _described(
-        folder.root, "PipelineDescription"
-    )
+    makers = description_field(folder.root, "GeneratedBy")
+    makers = makers or description_field(folder.root, "PipelineDescription")
     first = makers[0] if isinstance(makers, list) and makers else makers
     nested = name.startswith("fmriprep") and (folder.root / "fmriprep").is_dir()
     return nested or "('name', 'fmriprep')" in str(first).lower()
 
 
-def _described(root: Path, name: str) -> Any:
+def description_field(root: Path, name: str) -> Any:
     """A field of the data set's description. An object comes as its pairs."""
     with suppress(InputError, KeyError):
         return read_fields([root / "dataset_description.json"], (name,))[name].value
@@ -184,7 +183,7 @@ def _is_readable(folder: Folder) -> bool:
 
 def _linked(root: Path) -> list[Folder]:
     """The local data sets that `DatasetLinks` names, the raw one first."""
-    links = _described(root, "DatasetLinks")
+    links = description_field(root, "DatasetLinks")
     pairs = sorted(links, key=lambda pair: pair[0] != "raw") if isinstance(links, tuple) else []
     paths = (unquote(str(uri).removeprefix("file://").removeprefix("file:")) for _, uri in pairs)
     return [Folder(Path(os.path.normpath(root / path))) for path in paths if path.isprintable()]

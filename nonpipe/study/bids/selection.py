@@ -11,10 +11,9 @@ from nonpipe.config.settings import SelectSettings, Settings
 from nonpipe.errors import InputError
 from nonpipe.io.headers import EXTENSIONS, is_gifti, is_surface
 from nonpipe.io.images import image_header
-from nonpipe.io.sidecars import read_fields
 from nonpipe.study.bids.companions import run_files
 from nonpipe.study.bids.inheritance import BidsFile, Folder
-from nonpipe.study.bids.layout import find_folders
+from nonpipe.study.bids.layout import description_field, find_folders
 from nonpipe.study.images.meshes import template_of
 from nonpipe.study.labels import listed, natural, pick, subject_labels
 from nonpipe.study.listing import Finder, Listing, is_standard, mixed_cohorts
@@ -270,7 +269,4 @@ def _preference(image: BidsFile) -> tuple[Any, ...]:
 
 
 def is_simulated(folder: Folder) -> bool:
-    with suppress(InputError, KeyError):
-        fields = read_fields([folder.root / "dataset_description.json"], ("Simulated",))
-        return fields["Simulated"].value is True
-    return False
+    return description_field(folder.root, "Simulated") is True

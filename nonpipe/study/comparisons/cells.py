@@ -10,7 +10,7 @@ import numpy as np
 
 from nonpipe.config.settings import ParticipantsSettings
 from nonpipe.errors import InputError
-from nonpipe.io.sidecars import read_fields
+from nonpipe.io.sidecars import nested, read_fields
 from nonpipe.io.tables import MISSING, Table, plain_name
 from nonpipe.io.text import canonical
 from nonpipe.study.comparisons.column_names import names_categories, names_places
@@ -139,15 +139,10 @@ def _named_levels(column: Table) -> dict[str, str]:
     sidecar = path.parents[1] / "sessions.json" if "*" in path.name else path.with_suffix(".json")
     if not sidecar.is_file():
         return {}
-
-    def member(pairs: object, key: str) -> object:
-        members = pairs if isinstance(pairs, tuple) else ()
-        return next((value for name, value in members if name.lower() == key), None)
-
     fields = read_fields([sidecar], tuple(column.names)).values()
-    levels = next((member(field.value, "levels") for field in fields), None)
+    levels = next((nested(field.value, "Levels") for field in fields), None)
     return {
-        code_of(code.strip()): str(member(text, "description") or text).strip()[:60] or code
+        code_of(code.strip()): str(nested(text, "Description") or text).strip()[:60] or code
         for code, text in (levels if isinstance(levels, tuple) else ())
     }
 

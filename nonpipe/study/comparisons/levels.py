@@ -77,10 +77,8 @@ def level_contrasts(levels: list[str], settings: Settings) -> list[LevelWeights]
     """All levels together, each against the reference, and the named weights."""
     within, named = str(settings.participants.within), settings.participants.contrasts
     asked = reference_of(within, settings)
-    reference = matching(asked, levels, "the levels for participants.reference") if asked else None
-    pairs = [
-        [reference or levels[0], level] for level in levels if level != (reference or levels[0])
-    ]
+    first = matching(asked, levels, "the levels for participants.reference") if asked else levels[0]
+    pairs = [[first, level] for level in levels if level != first]
     if len(levels) == 2:
         contrasts = [LevelWeights(within, pairs[0], [[-1.0, 1.0]])]
     else:

@@ -74,7 +74,7 @@ def with_comparisons(study: Study, settings: Settings, tables: list[Path]) -> St
             "space. Normalise the images first, or remove those settings."
         )
     if asked.table:
-        tables = [Path(asked.table), *tables[: bool(settings.samples)]]
+        tables = [Path(asked.table), *tables[:1]] if settings.samples else [Path(asked.table)]
     visit = "task" if asked.within == "task" else "session"
     everyone = [subject.label for subject in study.subjects] + study.unselected
     names, motion = [*asked.compare, *asked.covariates], motion_variable(runs, visit)

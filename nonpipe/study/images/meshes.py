@@ -2,7 +2,6 @@
 
 import os
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
@@ -190,14 +189,12 @@ def _beside_hcp_run(bold: Path, template: tuple[str, str] | None) -> list[Path]:
     if not template or template[0] != "fsLR":
         return []
     aligned = "_MSMAll" if "MSMAll" in bold.name else ""
-    return list(_hcp_meshes(bold, f"fsaverage_LR{template[1]}", aligned))[:1]
-
-
-def _hcp_meshes(bold: Path, folder: str, aligned: str) -> Iterator[Path]:
-    for home in (parent / folder for parent in bold.parents[:3]):
+    for home in (parent / f"fsaverage_LR{template[1]}" for parent in bold.parents[:3]):
         for kind in (aligned, "", "_MSMAll"):
             pattern = re.compile(rf".*\.L\.midthickness{kind}\.\d+k_fs_LR\.surf\.gii")
-            yield from (home / name for name in visible(home) if pattern.fullmatch(name))
+            if name := next(filter(pattern.fullmatch, visible(home)), None):
+                return [home / name]
+    return []
 
 
 def _cortex(files: list[BidsFile]) -> str | None:

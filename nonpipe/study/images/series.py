@@ -74,7 +74,7 @@ def format_of(path: str | Path) -> str:
 def require_one_kind(headers: list[Header], same_vertices: bool = True) -> None:
     """Runs can be pooled, and subjects compared, only in one format and on one set of vertices."""
     kinds = {
-        (format_of(header.path), described(header.space) * same_vertices): header
+        (format_of(header.path), described(header.space) if same_vertices else ""): header
         for header in headers[::-1]
     }
     if len(kinds) > 1:

@@ -12,17 +12,16 @@ from nonpipe.io.series_file import SeriesFile
 from nonpipe.io.sidecars import Field, read_fields
 from nonpipe.study.listing import RunFiles
 
-_FIELDS: tuple[str, ...] = (
+_FIELDS = (
     "RepetitionTime",
     "StartTime",
     "VolumeTiming",
     "SliceTimingCorrected",
     "SliceTiming",
+    "SpatialReference",
 )
-_FIELDS += ("SpatialReference",)
-_SPM_CORRECTED = re.compile(
-    r"(s\d*)?w?([ru]a|a[ru])f|(s\d*)?wa[ru]?f"
-)  # the prefix a, among others
+# SPM's prefix a, among others.
+_SPM_CORRECTED = re.compile(r"(s\d*)?w?([ru]a|a[ru])f|(s\d*)?wa[ru]?f")
 _SHORTEST, _LONGEST = 0.02, 30.0  # seconds; no BOLD run has a TR outside these
 _LATEST_START = 60.0  # seconds
 _SECONDS = {"sec": 1.0, "msec": 1e-3, "usec": 1e-6, "unknown": 1.0}
@@ -152,9 +151,9 @@ def header_t_r(header: Header | SeriesFile) -> float | None:
     return float(f"{step * _SECONDS[unit]:.6g}")  # float32 holds 0.72 as 0.72000003
 
 
-def _start(field: Field | None) -> float:
-    start = _number(field.value) if field else 0.0
-    if field and not abs(start) <= _LATEST_START:
+def _start(field: Field) -> float:
+    start = _number(field.value)
+    if not abs(start) <= _LATEST_START:
         raise Refusal(
             f"{field.path}: StartTime is {str(field.value)[:40]}. Write the time of the first "
             f"volume in seconds, within {_LATEST_START:g} s of the events' time zero."

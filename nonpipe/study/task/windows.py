@@ -42,7 +42,7 @@ def find_windows(runs: list[Run]) -> tuple[list[Run], float] | str:
             f"{period:.1f} s, and the minimum is {MIN_PERIOD:g} s"
         )
     cycles = [
-        run.t_r * run.shape[3] / period * (depth >= _MIN_MODULATION)
+        run.t_r * run.shape[3] / period if depth >= _MIN_MODULATION else 0.0
         for run, depth in zip(runs, depths, strict=True)
     ]
     # Half a cycle of a slow task holds a rise or a fall, and so a phase of its own.
