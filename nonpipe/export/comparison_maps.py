@@ -143,13 +143,12 @@ def _for_the_report(found: Difference, tag: str, maps: dict[str, str]) -> dict[s
     if not significant.any():
         return test
     values = found.clusters.values[..., 0]
-    complete = np.isfinite(values).all(axis=1)
     if design.column and not design.groups:
-        points = np.column_stack([design.values, values @ design.contrast[0]])[complete]
+        points = np.column_stack([design.values, values @ design.contrast[0]])
         test |= {"column": design.column, "points": points.tolist()}
     else:
         cells = tables.cell_values(design, values)
-        test["cells"] = {name: own[np.isfinite(own)].tolist() for name, own in cells.items()}
+        test["cells"] = {name: own.tolist() for name, own in cells.items()}
         test["paired"] = len(design.within.levels) if design.within.name else 1
     if found.analysis == "parcels":
         statistics = np.abs(found.estimate.statistic[significant]).tolist()

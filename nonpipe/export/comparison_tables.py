@@ -36,14 +36,14 @@ def cluster_rows(found: Difference, places: list[Row]) -> Iterator[Row]:
     clusters, design = found.clusters, found.design
     for k, (peak, place) in enumerate(zip(clusters.peaks, places, strict=True)):
         cells = cell_values(design, clusters.values[..., k])
-        means = {f"mean_{name}": np.nanmean(values) for name, values in cells.items() if name}
+        means = {f"mean_{name}": values.mean() for name, values in cells.items() if name}
         yield (
             _test(found)
             | {"cluster": k + 1, "name": clusters.names[k] or None, "size": clusters.sizes[k]}
             | {key: value for key, value in place.items() if key != "name"}
             | {"observed": phrases.observed(design, clusters.estimate.effect[k])}
             | _effect(design, clusters.estimate, k)
-            | {"p_fwe": found.p_values[peak], "n_subjects": found.n_subjects[peak]}
+            | {"p_fwe": found.p_values[peak], "n_subjects": len(design.labels)}
             | means
         )
 
@@ -52,7 +52,7 @@ def parcel_rows(found: Difference, names: list[str]) -> Iterator[Row]:
     for k, place in enumerate(found.locations):
         yield (
             _test(found)
-            | {"name": names[place], "n_subjects": found.n_subjects[k]}
+            | {"name": names[place], "n_subjects": len(found.design.labels)}
             | _effect(found.design, found.estimate, k)
             | {"p_fwe": found.p_values[k]}
         )

@@ -13,7 +13,7 @@ from itertools import chain
 import numpy as np
 
 from nonpipe._jit import kernel
-from nonpipe.stats.linear_model import LinearModel, patterns, residualise
+from nonpipe.stats.linear_model import LinearModel, residualise
 from nonpipe.stats.permutation import ALPHA, BATCH, PRIOR_DEGREES, step_down
 from nonpipe.stats.rearrangements import Rearranged, permuted, rearrangements, resampled
 
@@ -34,7 +34,7 @@ def map_p_values(
 ) -> np.ndarray:
     """Two-sided, at each location of (subjects, levels, locations) `maps`.
 
-    `contrast` is (components, levels). A missing value counts as a residual of 0.
+    `contrast` is (components, levels). No value may be missing.
     `groups` numbers each subject's group, where the groups' variances may differ.
     A `sparse` measure is 0 in most subjects at many locations.
     """
@@ -94,17 +94,14 @@ def _standardised(
     maps: np.ndarray, model: LinearModel, contrast: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Without the nuisance, and of unit variance at each location that has any; and their SD."""
-    residuals, spreads = np.zeros(maps.shape, dtype=np.float32), np.zeros(maps.shape[2])
-    for rows, columns in patterns(maps):
-        values = maps[rows][:, :, columns].astype(float)
-        rounding = 1e-9 * np.abs(values).max(axis=(0, 1))
-        if not contrast.sum(axis=1).round(9).any():
-            values -= values.mean(axis=1, keepdims=True)
-        left = residualise(values, model.among(rows).nuisance_basis)
-        spread = spreads[columns] = np.sqrt(np.mean(left**2, axis=(0, 1)))
-        scaled = left / np.where(spread > rounding, spread, np.inf)
-        residuals[np.ix_(rows, np.arange(maps.shape[1]), columns)] = scaled
-    return residuals, spreads
+    values = maps.astype(float)
+    rounding = 1e-9 * np.abs(values).max(axis=(0, 1))
+    if not contrast.sum(axis=1).round(9).any():
+        values -= values.mean(axis=1, keepdims=True)
+    left = residualise(values, model.nuisance_basis)
+    spread = np.sqrt(np.mean(left**2, axis=(0, 1)))
+    scaled = left / np.where(spread > rounding, spread, np.inf)
+    return np.ascontiguousarray(scaled, np.float32), spread
 
 
 def _variances_differ(values: np.ndarray, model: LinearModel, seed: int) -> bool:

@@ -102,36 +102,17 @@ class Estimate:
 
 
 def estimate(values: np.ndarray, model: LinearModel) -> Estimate:
-    """From (subjects, components, locations) `values`. Each location uses the subjects it has.
+    """From (subjects, components, locations) `values`, of which none is missing.
 
     No variance is pooled over subjects. For two groups the statistic is Welch's t, and for more it
-    is Brown and Forsythe's F. A location whose effect cannot be estimated gets NaN.
+    is Brown and Forsythe's F. An effect that cannot be estimated is NaN.
     """
-    results = np.full((6, values.shape[2]), np.nan)
-    for rows, columns in patterns(values):
-        if rows.sum() > 1 and (own := model.among(rows)).is_estimable and not len(own.decisive()):
-            results[:, columns] = _estimate(values[rows][:, :, columns].astype(float), own)
-    return Estimate(*results)
-
-
-def patterns(values: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
-    """The sets of subjects that have a value, each as a mask, with the locations of each set."""
-    present = np.isfinite(values).all(axis=1)
-    if present.all():
-        return [(present.all(axis=1), np.arange(present.shape[1]))]
-    masks, which = np.unique(present, axis=1, return_inverse=True)
-    return [(mask, np.flatnonzero(which == k)) for k, mask in enumerate(masks.T)]
-
-
-def residualise(values: np.ndarray, basis: np.ndarray) -> np.ndarray:
-    """Along the first axis. The columns of `basis` are orthonormal."""
-    return np.asarray(values - np.tensordot(basis, np.tensordot(basis.T, values, 1), 1))
-
-
-def _estimate(values: np.ndarray, model: LinearModel) -> list[np.ndarray]:
     from scipy.special import stdtrit
 
-    residuals, (n, components, _) = residualise(values, model.basis), values.shape
+    values, (n, components, size) = values.astype(float), values.shape
+    if not model.is_estimable:
+        return Estimate(*np.full((6, size), np.nan))
+    residuals = residualise(values, model.basis)
     rounding = _TINY**2 * np.sum(values**2, axis=(0, 1)) + 1e-300
     explained = np.sum(np.tensordot(model.tested_basis.T, values, 1) ** 2, axis=(0, 1))
     explained[explained < rounding] = 0
@@ -140,12 +121,18 @@ def _estimate(values: np.ndarray, model: LinearModel) -> list[np.ndarray]:
     cohens_f = np.sqrt(explained / (squares.sum(axis=0) + rounding))
     if components * model.tested.shape[1] > 1:
         f = explained / (model.variance_weights @ squares + rounding)
-        return [*[np.full(len(f), np.nan)] * 3, f, scale, cohens_f]
+        effect, lower, upper = np.full((3, size), np.nan)
+        return Estimate(effect, lower, upper, f, scale, cohens_f)
     effect = model.effect_weights @ values[:, 0] * (explained > 0)
     error, degrees = _standard_error(residuals[:, 0], model)
     margin = stdtrit(degrees, 1 - ALPHA / 2) * error
     t = effect / np.sqrt(error**2 + rounding * np.sum(model.effect_weights**2))
-    return [effect, effect - margin, effect + margin, t, scale, cohens_f]
+    return Estimate(effect, effect - margin, effect + margin, t, scale, cohens_f)
+
+
+def residualise(values: np.ndarray, basis: np.ndarray) -> np.ndarray:
+    """Along the first axis. The columns of `basis` are orthonormal."""
+    return np.asarray(values - np.tensordot(basis, np.tensordot(basis.T, values, 1), 1))
 
 
 def _standard_error(residuals: np.ndarray, model: LinearModel) -> tuple[np.ndarray, float]:

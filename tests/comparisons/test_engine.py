@@ -11,7 +11,7 @@ from nonpipe.stats.linear_model import LinearModel, estimate
 from nonpipe.stats.permutation import step_down
 from nonpipe.stats.rearrangements import permuted, rearrangements
 from tests.brain.test_connectivity import node_pairs, reference_correlations
-from tests.comparisons.null_studies import design
+from tests.comparisons.null_studies import design, difference
 
 
 def confounded(rng, n):
@@ -103,13 +103,14 @@ def test_a_statistic_that_is_not_finite_is_an_error(value):
         step_down([np.array([[1, 2.0], [value, 0]])])
 
 
-def test_a_missing_value_costs_its_location_one_subject(rng):
+def test_a_missing_value_costs_only_its_location(rng):
     asked, maps = design(np.arange(20) % 2), rng.normal(size=(20, 30))
-    maps[:, 0] += 4 * np.array(asked.values)
+    maps[:, [0, 2]] += 4 * np.array(asked.values)[:, None]
     maps[0, :2] = np.nan
-    assert np.flatnonzero(p_values(maps, asked.model) < 0.05).tolist() == [0]
-    without = estimate(maps[1:, None], asked.among(asked.labels[1:]).model)
-    np.testing.assert_allclose(estimate(maps[:, None], asked.model).lower[:2], without.lower[:2])
+    found, without = (difference(asked, own, "amplitude") for own in (maps, maps[:, 2:]))
+    assert found.locations.tolist() == list(range(2, 30))
+    assert found.locations[found.p_values < 0.05].tolist() == [2]
+    np.testing.assert_allclose(found.estimate.lower, without.estimate.lower)
 
 
 def test_connectivity_that_only_one_group_has_is_found_with_its_sign(rng):
