@@ -6,8 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from nonpipe.brain.measures import ATTACKS, MEASURES
-from nonpipe.export.writer import Writer
-from nonpipe.report.drawing.canvas import BLUE, GREY, MODULE_COLOURS, VERMILION, published
+from nonpipe.report.drawing.canvas import BLUE, GREY, MODULE_COLOURS, VERMILION, Figures
 from nonpipe.report.summary import Receipt, Row
 from nonpipe.report.wording import fixed, joined, listed_in_order
 from nonpipe.stages.parcels.hubs import FOLDS, RANKINGS
@@ -31,10 +30,11 @@ def correlations(rows: list[Row]) -> str:
 def without_degree(is_hub: list[bool], names: Sequence[str] = ()) -> str:
     """Of the top influencers, whose `names` may be given."""
     others = [name for name, hub in zip(names, is_hub, strict=False) if not hub]
+    named = f": {listed_in_order(others, 12)}" if others else ""
     return (
         f"A hub by degree lies at least one SD above the mean degree. Of the top {len(is_hub)} by "
         f"influence, {is_hub.count(False)} {'lies' if is_hub.count(False) == 1 else 'lie'} below "
-        f"that{': ' * bool(others)}{listed_in_order(others, 12)}."
+        f"that{named}."
     )
 
 
@@ -61,22 +61,22 @@ def attack_verdicts(group: Receipt) -> list[str]:
 
 
 def hub_methods(group: Receipt) -> str:
-    return " Other hub measures were averaged over the same networks." + (
-        f" In {min(FOLDS, len(group['subjects']))}-fold cross-validation, the parcels were "
-        "ranked by each measure in the training subjects, and removed in that order from the "
+    text = " Other hub measures were averaged over the same networks."
+    if "lead" not in group:
+        return text
+    return (
+        f"{text} In {min(FOLDS, len(group['subjects']))}-fold cross-validation, the parcels "
+        "were ranked by each measure in the training subjects, and removed in that order from the "
         "other subjects' networks. The sizes of the largest active cluster were compared by "
         "paired t tests over the subjects, with Bonferroni's correction."
-    ) * ("lead" in group)
+    )
 
 
-def draw_hubs(group: Receipt, formats: Sequence[str], writer: Writer) -> None:
-    tables, outputs = group["tables"], writer.outputs
-    path = outputs.figure(None, "parcelhubs")
-    with published(writer, path, _SIZE, "Influence against other measures", formats) as figure:
-        left, right = (
-            figure.add_axes((0.1, 0.19, 0.4, 0.7)),
-            figure.add_axes((0.72, 0.19, 0.25, 0.7)),
-        )
+def draw_hubs(group: Receipt, figures: Figures) -> None:
+    tables = group["tables"]
+    with figures.new("parcelhubs", _SIZE, "Influence against other measures") as figure:
+        left = figure.add_axes((0.1, 0.19, 0.4, 0.7))
+        right = figure.add_axes((0.72, 0.19, 0.25, 0.7))
         _against_degree(
             left, tables["nodes"], np.compress(~np.array(group["is_hub"], bool), group["top"])
         )
@@ -85,8 +85,7 @@ def draw_hubs(group: Receipt, formats: Sequence[str], writer: Writer) -> None:
         right.set(xlabel="r with influence", xlim=(np.nanmin(r, initial=0), 1))
         right.invert_yaxis()
     if "attack" in tables:
-        path = outputs.figure(None, "parcelattack")
-        with published(writer, path, _SIZE, "Attacks on held-out subjects", formats) as figure:
+        with figures.new("parcelattack", _SIZE, "Attacks on held-out subjects") as figure:
             left = figure.add_axes((0.12, 0.19, 0.4, 0.63), title="the paper's rule")
             right = figure.add_axes((0.57, 0.19, 0.4, 0.63), title="plain removal", sharey=left)
             for axes, column in ((left, "g"), (right, "g_plain")):

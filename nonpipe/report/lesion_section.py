@@ -11,7 +11,7 @@ from nonpipe.export.hub_descriptions import CAUTION
 from nonpipe.export.names import LESION_FIGURES
 from nonpipe.export.writer import Writer
 from nonpipe.report.drawing import brains
-from nonpipe.report.drawing.canvas import LARGE_BRAIN, VERMILION, as_text, published
+from nonpipe.report.drawing.canvas import LARGE_BRAIN, VERMILION, Figures, as_text
 from nonpipe.report.drawing.mni_template import MniTemplate
 from nonpipe.report.inline import SHRINK, previews, table_uri
 from nonpipe.report.parcels.figures import draw_markers
@@ -42,6 +42,7 @@ def run(
     """`summary` is that of the voxel analyses. `finding` holds the lines for the console."""
     outputs, before, drawn = writer.outputs, len(writer.files), {}
     writer.clear(outputs.figure_files(None, LESION_FIGURES))
+    figures = Figures(writer, settings.report.figure_formats)
     in_parcels = [own for own in receipt["shown"] if own["analysis"] == "parcels"]
     top = max((max(own["cut_off"]) for own in in_parcels), default=0)
     for own in receipt["shown"]:
@@ -49,9 +50,8 @@ def run(
             continue
         drawn[name := f"lesion{own['tag']}{own['analysis']}"] = own
         lesioned, cut_off = np.array(own["lesioned"]), np.array(own["cut_off"])
-        path, formats = outputs.figure(None, name), settings.report.figure_formats
         title = f"Cut off by the lesion {as_text(own['lesion'], 40)}"
-        with published(writer, path, LARGE_BRAIN, title, formats) as figure:
+        with figures.new(name, LARGE_BRAIN, title) as figure:
             if own["analysis"] == "parcels":
                 style = brains.INFLUENCE, "share of the networks", template, top
                 values = np.where(lesioned, np.nan, cut_off)

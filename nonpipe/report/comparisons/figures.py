@@ -1,14 +1,12 @@
 """The figure of a comparison: where it is significant, and the subjects' values there."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from nonpipe.export.writer import Writer
 from nonpipe.report.drawing import brains
-from nonpipe.report.drawing.canvas import BLUE, GREY, as_text, published
+from nonpipe.report.drawing.canvas import BLUE, GREY, Figures, as_text
 from nonpipe.report.drawing.mni_template import MniTemplate
 from nonpipe.report.parcels.figures import draw_markers
 from nonpipe.report.summary import Summary, layer_name
@@ -22,14 +20,13 @@ def draw_comparison(
     summary: Summary | None,
     positions: list[list[float]],
     template: MniTemplate | None,
-    formats: Sequence[str],
-    writer: Writer,
+    figures: Figures,
 ) -> None:
     """`test` is an entry of the comparisons' receipt, and `positions` are the parcels'."""
     title = (
         f"{test['measure'].capitalize()} of {test['analysis']} by {as_text(test['contrast'], 50)}"
     )
-    with published(writer, writer.outputs.figure(None, name), _SIZE, title, formats) as figure:
+    with figures.new(name, _SIZE, title) as figure:
         grid = figure.add_gridspec(1, 2, width_ratios=(2.4, 1))
         left, right = (figure.add_subfigure(grid[k], facecolor="none") for k in (0, 1))
         label = "F" if test["omnibus"] else "|t|"

@@ -10,6 +10,7 @@ from nonpipe.export.names import COMPARISON_FIGURES, COMPARISON_TABLES
 from nonpipe.export.writer import Writer
 from nonpipe.plurals import counted, shortened
 from nonpipe.report.comparisons.figures import draw_comparison
+from nonpipe.report.drawing.canvas import Figures
 from nonpipe.report.drawing.mni_template import MniTemplate
 from nonpipe.report.inline import SHRINK, previews, table_uri
 from nonpipe.report.references import FWE_CORRECTION, references
@@ -38,12 +39,12 @@ def run(
     """
     outputs, before = writer.outputs, len(writer.files)
     writer.clear(outputs.figure_files(None, COMPARISON_FIGURES))
+    figures = Figures(writer, settings.report.figure_formats)
     rows, shown = receipt["tables"].get("comparisons", []), []
     for row, test in zip(rows, receipt["tests"], strict=True):
         if row["n_significant"]:
             name = f"comparison{test['tag']}{test['description']}"
-            formats = settings.report.figure_formats
-            draw_comparison(name, test, summary, parcels.positions, template, formats, writer)
+            draw_comparison(name, test, summary, parcels.positions, template, figures)
             shown.append(row | {"figure": name})
     paths = {name: writer.folder / outputs.comparison_table(name) for name in COMPARISON_TABLES}
     paths = {name: path for name, path in paths.items() if path.exists()}

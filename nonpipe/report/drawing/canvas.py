@@ -1,7 +1,8 @@
 """What all figures share: their look, and how one becomes a published file."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 import matplotlib
@@ -60,7 +61,7 @@ def styled() -> Iterator[None]:
 
 @contextmanager
 def published(
-    writer: Writer, path: str, size: tuple[float, float], title: str, formats: Sequence[str] = ()
+    writer: Writer, path: str, size: tuple[float, float], title: str, formats: Sequence[str]
 ) -> Iterator[Figure]:
     """Give a figure of `size` inches to draw on, then publish it as PNG and in the `formats`."""
     with styled():
@@ -87,6 +88,22 @@ def published(
             with whole(writer.folder / other) as stream:
                 figure.savefig(stream, format=kind, dpi=_DPI)
             writer.files.append(other)
+
+
+@dataclass(frozen=True)
+class Figures:
+    """The named figures of the subject `label` or, with no label, of the group."""
+
+    writer: Writer
+    formats: Sequence[str]
+    label: str | None = None
+
+    def new(
+        self, name: str, size: tuple[float, float], title: str
+    ) -> AbstractContextManager[Figure]:
+        path = self.writer.outputs.figure(self.label, name)
+        title = f"sub-{self.label}: {title}" if self.label else title
+        return published(self.writer, path, size, title, self.formats)
 
 
 def warm_up() -> None:

@@ -1,7 +1,5 @@
 """The figures of the parcel analysis: its maps, its ranking, its network and its mean matrix."""
 
-from collections.abc import Sequence
-from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,15 +8,14 @@ from matplotlib.colors import Colormap, to_rgba_array
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
 
-from nonpipe.export.writer import Writer
 from nonpipe.report.drawing.brains import EXCESS, INFLUENCE, apart
 from nonpipe.report.drawing.canvas import (
     GREY,
     LARGE_BRAIN,
     MODULE_COLOURS,
+    Figures,
     as_text,
     module_colours,
-    published,
 )
 from nonpipe.report.drawing.mni_template import MniTemplate
 from nonpipe.report.summary import Row
@@ -50,12 +47,8 @@ def draw_parcels(
     mean: np.ndarray,
     quantity: str,
     template: MniTemplate | None,
-    formats: Sequence[str],
-    writer: Writer,
+    figures: Figures,
 ) -> None:
-    def figure(name: str, size: tuple[float, float], title: str) -> AbstractContextManager[Figure]:
-        return published(writer, writer.outputs.figure(None, name), size, title, formats)
-
     nodes, names = tables["nodes"], [row["name"] for row in tables["module_table"]]
     numeric = nodes[0].keys() - {"name", "module"}
     columns = {key: np.array([row[key] for row in nodes], dtype=float) for key in numeric}
@@ -72,16 +65,16 @@ def draw_parcels(
     }
     for name, (title, column, test, colours) in maps.items():
         if np.isfinite(positions).all() and np.isfinite(columns[column]).any():
-            with figure(name, LARGE_BRAIN, title) as fig:
+            with figures.new(name, LARGE_BRAIN, title) as fig:
                 ringed = columns[test] < ALPHA
                 draw_markers(fig, positions, columns[column], ringed, colours, column, template)
-    with figure("parcelranks", (LARGE_BRAIN[0], 2.6), "Influence by module") as fig:
+    with figures.new("parcelranks", (LARGE_BRAIN[0], 2.6), "Influence by module") as fig:
         _ranks(fig, drawn)
     places = {row["name"]: place for place, row in enumerate(nodes)}
     links = [(places[row["source"]], places[row["target"]]) for row in tables["edges"]]
-    with figure("parcelnetwork", _SQUARE, "Network of networks") as fig:
+    with figures.new("parcelnetwork", _SQUARE, "Network of networks") as fig:
         _network(fig, drawn, np.reshape(links, (-1, 2)).astype(int))
-    with figure("parcelmatrix", _SQUARE, f"Mean {quantity}") as fig:
+    with figures.new("parcelmatrix", _SQUARE, f"Mean {quantity}") as fig:
         _matrix(fig, drawn, mean)
 
 

@@ -11,6 +11,7 @@ from nonpipe.export.names import HUB_FIGURES, PARCEL_FIGURES
 from nonpipe.export.writer import Writer
 from nonpipe.io.store import Records
 from nonpipe.report import hubs
+from nonpipe.report.drawing.canvas import Figures
 from nonpipe.report.drawing.mni_template import MniTemplate
 from nonpipe.report.inline import SHRINK, previews, table_uri
 from nonpipe.report.parcels.figures import draw_parcels
@@ -42,8 +43,9 @@ def run(
     quantity = "weight" if group.get("are_weights") else "phase correlation"
     if nodes:
         mean = np.asarray(records.load(ParcelCohort).mean)
-        draw_parcels(tables, mean, quantity, template, settings.report.figure_formats, writer)
-        hubs.draw_hubs(group, settings.report.figure_formats, writer)
+        figures = Figures(writer, settings.report.figure_formats)
+        draw_parcels(tables, mean, quantity, template, figures)
+        hubs.draw_hubs(group, figures)
         paragraph = parcel_paragraph(group, subjects, parcels, settings) + hubs.hub_methods(group)
         top = [parcels.names[place] for place in group["top"]]
         among_hubs = [hubs.correlations(tables["hubs"]), hubs.without_degree(group["is_hub"], top)]

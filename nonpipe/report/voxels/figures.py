@@ -1,7 +1,5 @@
 """A subject's network and its influencers: the panels of the paper's Figure 3."""
 
-from contextlib import AbstractContextManager
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -19,10 +17,10 @@ from nonpipe.report.drawing.canvas import (
     GREY,
     R_CI,
     VERMILION,
+    Figures,
     chart_axes,
     module_colours,
     module_legend,
-    published,
 )
 from nonpipe.stages.subject.influence import Influencers
 from nonpipe.stages.subject.modules import Nodes
@@ -36,29 +34,23 @@ def run(label: str, records: Records, formats: list[str], writer: Writer) -> Non
     influencers = result.influencers
     if not (scan and nodes and links and influencers):
         return
-
-    def figure(name: str, size: tuple[float, float], title: str) -> AbstractContextManager[Figure]:
-        path = writer.outputs.figure(label, name)
-        return published(writer, path, size, f"sub-{label}: {title}", formats)
-
-    with figure("influence", BRAIN, "collective influence") as fig:
-        r_ci, backdrop = (
-            scan.space.scatter(nodes.voxels, influencers.r_ci),
-            subject_backdrop(scan, label, scan.voxels),
-        )
+    figures = Figures(writer, formats, label)
+    with figures.new("influence", BRAIN, "collective influence") as fig:
+        r_ci = scan.space.scatter(nodes.voxels, influencers.r_ci)
+        backdrop = subject_backdrop(scan, label, scan.voxels)
         brains.draw_glass(fig, backdrop, r_ci, brains.INFLUENCE, R_CI)
-    with figure("network", CHART, f"network of {len(nodes.voxels):,} nodes") as fig:
-        _network(fig, _layout(nodes.positions, nodes), nodes, links.pairs, influencers)
-    with figure("removal", CHART, "removal of inputs") as fig:
+    with figures.new("network", CHART, f"network of {len(nodes.voxels):,} nodes") as fig:
+        _network(fig, _layout(nodes), nodes, links.pairs, influencers)
+    with figures.new("removal", CHART, "removal of inputs") as fig:
         _removal(chart_axes(fig), influencers)
 
 
-def _layout(world: np.ndarray, nodes: Nodes) -> np.ndarray:
+def _layout(nodes: Nodes) -> np.ndarray:
     """Modules around a circle, each flattened onto its two longest axes: (nodes, 2)."""
-    count, places = nodes.modules.max(), np.empty((len(world), 2))
+    count, places = nodes.modules.max(), np.empty((len(nodes.modules), 2))
     for module in range(1, count + 1):
         inside = nodes.modules == module
-        centred = world[inside] - world[inside].mean(axis=0)
+        centred = nodes.positions[inside] - nodes.positions[inside].mean(axis=0)
         flat = centred @ np.linalg.eigh(centred.T @ centred)[1][:, 1:]
         flat *= 0.8 * np.sin(np.pi / count) / (np.linalg.norm(flat, axis=1).max() or 1)
         angle = 2 * np.pi * (module - 1) / count + (np.pi / 2 if count == 2 else 0)

@@ -1,7 +1,6 @@
 """The group's figures: its maps, the influence of each module, and the reliability."""
 
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -22,6 +21,7 @@ from nonpipe.report.drawing.canvas import (
     LARGE_BRAIN,
     R_CI,
     VERMILION,
+    Figures,
     chart_axes,
     module_colours,
     module_legend,
@@ -36,18 +36,15 @@ _VARIANTS = {"k_in": "$k_{in}$ = ", "k_out": "$k_{out}$ = ", "radius": "radius "
 def draw_group(summary: Summary, formats: Sequence[str], writer: Writer) -> None:
     """Draw each figure for which the run has the numbers."""
     outputs, tables, n = writer.outputs, summary.tables, len(summary.mapped)
-
-    def figure(name: str, size: tuple[float, float], title: str) -> AbstractContextManager[Figure]:
-        return published(writer, outputs.figure(None, name), size, title, formats)
-
+    figures = Figures(writer, formats)
     writer.clear([*outputs.figure_files(None, GROUP_FIGURES), outputs.group("picture")])
     if measures := _reliabilities(summary):
-        with figure("reliability", CHART, "Split-half reliability") as fig:
+        with figures.new("reliability", CHART, "Split-half reliability") as fig:
             _reliability(chart_axes(fig, left=0.42), measures)
     if not (backdrop := summary.backdrop):
         return
     if summary.network:
-        _draw_network(summary, summary.network, backdrop, figure)
+        _draw_network(summary, summary.network, backdrop, figures)
     if not summary.mapped:
         return
     single = summary.single_subject
@@ -63,48 +60,44 @@ def draw_group(summary: Summary, formats: Sequence[str], writer: Writer) -> None
             shown = summary.significant(name)
             voxels = counted(int(np.count_nonzero(shown)), "voxel")
             title = f"{heading} at FWE-corrected p < {ALPHA}: {voxels}"
-            with figure(name, LARGE_BRAIN, title) as fig:
+            with figures.new(name, LARGE_BRAIN, title) as fig:
                 brains.draw_glass(fig, backdrop, shown, brains.EXCESS, label)
     elif summary.tested:
-        with figure("connector", LARGE_BRAIN, "Connector map, not tested") as fig:
+        with figures.new("connector", LARGE_BRAIN, "Connector map, not tested") as fig:
             strength = summary.maps["connector"]
             shown = np.where(strength > strength.max() / 4, strength, 0)
             label = "excess strength" if single else "excess strength, summed"
             brains.draw_glass(fig, backdrop, shown, brains.EXCESS, label)
     title = "Modules" if single else "Modules, matched across subjects"
-    with figure("modules", BRAIN, title) as fig:
+    with figures.new("modules", BRAIN, title) as fig:
         brains.draw_modules(fig, backdrop, summary.maps["modules"].astype(int))
-    with figure("shares", CHART, "Influence by module") as fig:
+    with figures.new("shares", CHART, "Influence by module") as fig:
         _shares(chart_axes(fig), tables["module_table"])
     if tables["regions"]:
-        with figure("reduced", CHART, "Reduced network") as fig:
+        with figures.new("reduced", CHART, "Reduced network") as fig:
             _reduced(fig, tables["regions"], tables["reduced"])
     if "sweep" in tables:
-        with figure("sweep", CHART, "Sensitivity analysis") as fig:
+        with figures.new("sweep", CHART, "Sensitivity analysis") as fig:
             _sweep(chart_axes(fig, left=0.33), tables["sweep"], single)
 
 
 def _draw_network(
-    summary: Summary,
-    network: Receipt,
-    backdrop: AnyBackdrop,
-    figure: Callable[..., AbstractContextManager[Figure]],
+    summary: Summary, network: Receipt, backdrop: AnyBackdrop, figures: Figures
 ) -> None:
     links = np.reshape(network["interlinks"], (-1, 2, 3))
     hubs = [[row[axis] for axis in "xyz"] for row in summary.influencer_regions]
-    with figure("network", LARGE_BRAIN, f"Group network, n = {len(network['subjects'])}") as fig:
+    with figures.new(
+        "network", LARGE_BRAIN, f"Group network, n = {len(network['subjects'])}"
+    ) as fig:
         modules = summary.maps["network_modules"].astype(int)
         brains.draw_network(fig, backdrop, modules, links, np.reshape(hubs, (-1, 3)))
-    count = np.count_nonzero(summary.significant_connectivity)
-    title = (
-        f"Between-module connectivity at FWE-corrected p < {ALPHA}: {counted(int(count), 'voxel')}"
-    )
-    with figure("connectivity", LARGE_BRAIN, title) as fig:
-        brains.draw_glass(
-            fig, backdrop, summary.significant_connectivity, brains.EXCESS, "connectivity"
-        )
+    shown = summary.significant_connectivity
+    voxels = counted(int(np.count_nonzero(shown)), "voxel")
+    title = f"Between-module connectivity at FWE-corrected p < {ALPHA}: {voxels}"
+    with figures.new("connectivity", LARGE_BRAIN, title) as fig:
+        brains.draw_glass(fig, backdrop, shown, brains.EXCESS, "connectivity")
     if (probability := summary.maps["network_probability"]).any():
-        with figure("probability", LARGE_BRAIN, "Influencer probability") as fig:
+        with figures.new("probability", LARGE_BRAIN, "Influencer probability") as fig:
             brains.draw_glass(fig, backdrop, probability, brains.INFLUENCE, "probability")
 
 

@@ -1,10 +1,7 @@
 """A subject's figures up to its couplings, which no setting of the network changes."""
 
-from contextlib import AbstractContextManager
-
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from nonpipe.brain.couplings.model import Couplings
 from nonpipe.brain.modules import Modules
@@ -13,15 +10,7 @@ from nonpipe.export.writer import Writer
 from nonpipe.io.store import Records
 from nonpipe.report.drawing import brains
 from nonpipe.report.drawing.backdrop import subject_backdrop
-from nonpipe.report.drawing.canvas import (
-    BLUE,
-    BRAIN,
-    CHART,
-    GREY,
-    VERMILION,
-    chart_axes,
-    published,
-)
+from nonpipe.report.drawing.canvas import BLUE, BRAIN, CHART, GREY, VERMILION, Figures, chart_axes
 from nonpipe.report.voxels.timing_figure import draw_timing, timing_size
 from nonpipe.stages.subject.modules import Nodes
 from nonpipe.stages.subject.phase import TimeSeries
@@ -37,23 +26,17 @@ def run(subject: Subject, records: Records, formats: list[str], writer: Writer) 
     if not (scan := result.scan):
         return
     space, backdrop = scan.space, subject_backdrop(scan, label, scan.voxels)
-
-    def figure(name: str, size: tuple[float, float], title: str) -> AbstractContextManager[Figure]:
-        return published(
-            writer, writer.outputs.figure(label, name), size, f"sub-{label}: {title}", formats
-        )
-
+    figures = Figures(writer, formats, label)
     passed = result.filtered.voxels if result.filtered else np.empty(0, dtype=int)
-    with figure("phase", BRAIN, f"phase map, mean of {scan.n_trials} trials") as fig:
-        peak, shown = (
-            space.scatter(scan.voxels, scan.peak, np.nan),
-            passed if len(passed) else scan.voxels,
-        )
+    with figures.new("phase", BRAIN, f"phase map, mean of {scan.n_trials} trials") as fig:
+        peak = space.scatter(scan.voxels, scan.peak, np.nan)
+        shown = passed if len(passed) else scan.voxels
         brains.draw_phase(fig, backdrop, peak, scan.period, shown, scan.reference)
     options = [("the selected voxels", passed), ("the brain", scan.voxels)]
     options[:0] = [("the modules", result.nodes.voxels)] if result.nodes else []
     region_name, voxels = next(option for option in options if len(option[1]))
-    with figure("timing", timing_size(time_series := records.load(TimeSeries)), "timing") as fig:
+    time_series = records.load(TimeSeries)
+    with figures.new("timing", timing_size(time_series), "timing") as fig:
         draw_timing(fig, subject, time_series, np.searchsorted(scan.voxels, voxels), region_name)
     if result.filtered:
         start, end = result.filtered.window
@@ -61,17 +44,17 @@ def run(subject: Subject, records: Records, formats: list[str], writer: Writer) 
             f"{len(passed):,} of {len(scan.voxels):,} voxels selected "
             f"(peak at {start:.1f} to {end:.1f} s)"
         )
-        with figure("filter", BRAIN, title) as fig:
+        with figures.new("filter", BRAIN, title) as fig:
             brains.draw_mask(fig, backdrop, scan.mask(space, passed))
     if not ((nodes := result.nodes) and result.modules):
         return
-    with figure("modules", BRAIN, f"{nodes.modules.max()} modules") as fig:
+    with figures.new("modules", BRAIN, f"{nodes.modules.max()} modules") as fig:
         brains.draw_modules(fig, backdrop, space.scatter(nodes.voxels, nodes.modules))
     if len(result.modules.curve):
-        with figure("percolation", CHART, "percolation") as fig:
+        with figures.new("percolation", CHART, "percolation") as fig:
             _percolation(chart_axes(fig, left=0.21), result.modules)
     if result.couplings:
-        with figure("couplings", CHART, "fit of the couplings") as fig:
+        with figures.new("couplings", CHART, "fit of the couplings") as fig:
             _fit(chart_axes(fig), result.couplings, nodes)
 
 
