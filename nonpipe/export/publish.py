@@ -47,10 +47,8 @@ def run(
         if names := [name for name in in_order(scan.types, conditions) if name in scan.types]:
             direction, amplitude = responses(scan, records, names, slice(None))
             peak = in_seconds(direction, scan.period, scan.reference)
-            maps, as_image = (
-                {"peak": peak, "amplitude": amplitude},
-                partial(scan.image, scan.voxels),
-            )
+            maps = {"peak": peak, "amplitude": amplitude}
+            as_image = partial(scan.image, scan.voxels)
             writer.conditions(subject.label, names, maps, scan.reference, as_image, scan.stored)
         if result.filtered:
             window = result.filtered.window.tolist()
@@ -78,13 +76,9 @@ def _write_maps(label: str, result: SubjectResult, tissue: Tissue | None, writer
     if filtered := result.filtered:
         passes = np.ones(len(filtered.voxels), dtype=bool)
         image("filter", filtered.voxels, passes, Window=filtered.window.tolist())
-    nodes, modules, links, influencers = (
-        result.nodes,
-        result.modules,
-        result.links,
-        result.influencers,
-    )
-    if not (nodes and tissue and modules and links and influencers and (fit := result.couplings)):
+    nodes, modules, links = result.nodes, result.modules, result.links
+    influencers, fit = result.influencers, result.couplings
+    if not (nodes and tissue and modules and links and influencers and fit):
         return
     image("modules", nodes.voxels, nodes.modules)
     image("influence", nodes.voxels, influencers.r_ci)

@@ -1,5 +1,6 @@
 """The works that the methods paragraphs cite."""
 
+# Keyed by their in-text citations.
 _REFERENCES = {
     "Benjamini and Hochberg, 1995": (
         "Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate: a practical and "

@@ -18,9 +18,8 @@ def _corners(faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     low, high = np.minimum(start, end), np.maximum(start, end)
     keys = low.astype(np.int64) << 32 | high
     order = np.argsort(keys)
-    return np.column_stack([low[order], high[order], tip[order]]), np.diff(
-        keys[order], prepend=-1
-    ) == 0
+    repeated = np.diff(keys[order], prepend=-1) == 0
+    return np.column_stack([low[order], high[order], tip[order]]), repeated
 
 
 def vertex_areas(coordinates: np.ndarray, faces: np.ndarray) -> np.ndarray:

@@ -84,10 +84,8 @@ class Surface(Space):
 
     def nearest(self, other: "Surface", voxels: np.ndarray, order: str = "C") -> np.ndarray:
         """The same vertex, or the nearest voxel. The meshes must have the same vertices."""
-        nearest, subcortical = (
-            other.places(np.arange(other.size))[self.vertices[voxels]],
-            ~self.in_cortex[voxels],
-        )
+        nearest = other.places(np.arange(other.size))[self.vertices[voxels]]
+        subcortical = ~self.in_cortex[voxels]
         theirs = np.flatnonzero(~other.in_cortex)
         numbers = np.append(other.volume.scatter(other.index[theirs], theirs, -1), -1)
         nearest[subcortical] = numbers[
@@ -96,10 +94,8 @@ class Surface(Space):
         return np.asarray(nearest)
 
     def world(self, voxels: np.ndarray) -> np.ndarray:
-        positions, subcortical = (
-            self.coordinates[self.vertices[voxels]].astype(float),
-            ~self.in_cortex[voxels],
-        )
+        positions = self.coordinates[self.vertices[voxels]].astype(float)
+        subcortical = ~self.in_cortex[voxels]
         positions[subcortical] = self.volume.world(self.index[voxels[subcortical]])
         return np.asarray(positions)
 

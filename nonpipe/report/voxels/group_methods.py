@@ -13,9 +13,7 @@ from nonpipe.stats.permutation import ALPHA
 def network_paragraph(settings: Settings, network: Receipt, modules: list[Row]) -> str:
     """What follows the fit of the phases. `modules` are the rows of their table."""
     module_settings, degrees = settings.modules, settings.network
-    gap = gap_in_mm(
-        module_settings.gap, round(network.get("smoothing", settings.phase.smoothing_fwhm), 1)
-    )
+    gap = gap_in_mm(module_settings.gap, round(network["smoothing"], 1))
     source = (
         f"The regions of {Path(module_settings.atlas).name}"
         if module_settings.atlas

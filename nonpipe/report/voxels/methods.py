@@ -23,7 +23,6 @@ from nonpipe.report.references import FWE_CORRECTION
 from nonpipe.report.wording import span
 
 _LIBRARIES = ("Snakemake", "NumPy", "SciPy", "Numba", "NiBabel", "Matplotlib", "Nilearn")
-# Keyed by their in-text citations.
 _FITS = {
     "sinusoid": "a sine and a cosine at the trial period were fitted to each voxel and trial",
     "predicted": (

@@ -45,11 +45,8 @@ def run(
     one is sought, and `comparisons` are the tests of theirs.
     `records` holds the cohort, and `response` the group's response.
     """
-    folder, outputs, shrink = (
-        writer.folder,
-        writer.outputs,
-        SHRINK + (len(published) > _MANY_SUBJECTS),
-    )
+    folder, outputs = writer.folder, writer.outputs
+    shrink = SHRINK + 1 if len(published) > _MANY_SUBJECTS else SHRINK
     summary = summarise(
         folder, outputs, published, group, network, comparisons, records, response, notes, template
     )
@@ -68,11 +65,9 @@ def run(
         if subject["reason"]:
             excluded.setdefault(subject["reason"], []).append(subject["subject"])
     in_format = partial(wording.for_format, format=outputs.format)
-    sentences = (
-        trust.network_verdict(summary),
-        trust.verdict(summary, settings),
-    )
-    leading, verdict = (sentence and in_format(sentence) for sentence in sentences)
+    leading = trust.network_verdict(summary)
+    leading = in_format(leading) if leading else None
+    verdict = in_format(trust.verdict(summary, settings))
     doubts = list(map(in_format, trust.doubts(summary, settings)))
     # The console prints the notes itself, and with too few subjects the verdict is one of them.
     verdicts = [text for text in (leading, verdict) if text and text not in summary.notes]

@@ -60,9 +60,8 @@ def run(
     response: GroupResponse, nodes: GroupNodes, records: dict[str, Records]
 ) -> tuple[Lags, list[PooledCorrelation]]:
     blocks = [nodes.modules == module for module in np.unique(nodes.modules)]
-    sums = [
-        np.zeros((2, block.sum(), block.sum())) for block in blocks
-    ]  # of cosines, and of trials
+    # For each module, the sums of its cosines and of its trials.
+    sums = [np.zeros((2, block.sum(), block.sum())) for block in blocks]
     residuals, loadings = [], np.zeros((len(response.labels), len(nodes.voxels)), dtype=np.float32)
     for number, label in enumerate(response.labels):
         scan, trials = records[label].load(Scan), records[label].load(Trials).unpack()

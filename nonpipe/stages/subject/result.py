@@ -14,7 +14,7 @@ from nonpipe.errors import Excluded
 from nonpipe.io.store import Records
 from nonpipe.plurals import counted_are
 from nonpipe.stages.subject.connector import ConnectorMap
-from nonpipe.stages.subject.filter import LACKING, FilteredVoxels, usual_window
+from nonpipe.stages.subject.filter import LACKING, FilteredVoxels, half_width, usual_window
 from nonpipe.stages.subject.influence import Influencers
 from nonpipe.stages.subject.modules import Nodes
 from nonpipe.stages.subject.phase import Scan
@@ -132,7 +132,7 @@ def warnings_of(
 def _latency_notes(scan: Scan, filtered: FilteredVoxels) -> list[str]:
     """A note if the strongest responses lie far from both the usual time and the ERR's centre."""
     (start, end), period, peak = filtered.window, scan.period, filtered.peak
-    reach = (end - start if end > start else (end - start) % period) / 2
+    reach = half_width(filtered.window, scan)
     offset = abs((peak - start - reach + period / 2) % period - period / 2)
     delay = peak - np.mean(usual_window(scan))
     if not min(abs(delay), offset) > min(_LATENCY, 0.6 * reach):

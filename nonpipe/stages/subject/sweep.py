@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nonpipe.brain.couplings.model import Couplings
-from nonpipe.brain.influence import normalised_influence, ranks_of
+from nonpipe.brain.influence import mean_r_ci, ranks_of
 from nonpipe.brain.ranking.centrality import BASELINES, baseline_order
 from nonpipe.config.settings import InfluenceSettings, NetworkSettings, SweepSettings
 from nonpipe.stages.subject.influence import mean_influence, networks
@@ -41,6 +41,6 @@ def run(
     graphs = networks(nodes, fits, network)
     for baseline in BASELINES:
         orders = (baseline_order(g, baseline, influence.stop_fraction, seed) for g in graphs)
-        maps = [normalised_influence(ranks_of(o, len(nodes.modules)), top_fraction) for o in orders]
-        rows.append(("ranking", baseline, np.mean(maps, axis=0)))
+        ranks = (ranks_of(order, len(nodes.modules)) for order in orders)
+        rows.append(("ranking", baseline, mean_r_ci(ranks, top_fraction)))
     return Variants(*map(np.array, zip(*rows, strict=True)))

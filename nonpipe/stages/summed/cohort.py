@@ -62,8 +62,7 @@ class Cohort:
         self, values: np.ndarray, voxels: np.ndarray | None = None, fill: float = 0
     ) -> np.ndarray:
         """An array in the stored space, from values at the cohort's voxels or at others."""
-        array = self.space.scatter(self.voxels if voxels is None else voxels, values, fill)
-        return self.stored.resample(array, self.space, fill)
+        return self.first.onto(self.stored, self.voxels if voxels is None else voxels, values, fill)
 
 
 def run(records: dict[str, Records], aligned: bool) -> Cohort:

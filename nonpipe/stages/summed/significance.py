@@ -52,8 +52,14 @@ def run(
 ) -> Significance:
     """`gap` is the setting `modules.gap`."""
     excess = over_surrogates(cohort, records)
-    tested = excess.subjects
-    notes = _limits(cohort.labels, tested)
+    tested, notes = excess.subjects, []
+    if lacking := set(cohort.labels) - set(tested):
+        effect = "These subjects are left out of the test" if tested else "There are no p-values"
+        notes.append(
+            f"Too few trials for a surrogate null in {listed(lacking)}. It needs "
+            f"{trials_needed(0)} more trials than there are modules. {effect}. "
+            "Add runs, or lower modules.count."
+        )
     if not tested:
         untested = MapTest(np.empty(0), np.empty(0), np.nan)
         return Significance([], untested, untested, notes)
@@ -85,16 +91,3 @@ def at_borders(cohort: Cohort, records: dict[str, Records], gap: float | str) ->
         if gap_in_mm(gap, fwhm := scan.total_fwhm) < fwhm:
             near[-1] = near_another(nodes.modules, scan.space.metric(nodes.voxels, fwhm), fwhm)
     return np.asarray(cohort.spread(near).any(axis=0))
-
-
-def _limits(labels: list[str], tested: list[str]) -> list[str]:
-    """Notes on subjects that the test leaves out, and on a sample too small for significance."""
-    notes = []
-    if lacking := sorted(set(labels) - set(tested)):
-        effect = "These subjects are left out of the test" if tested else "There are no p-values"
-        notes.append(
-            f"Too few trials for a surrogate null in {listed(lacking)}. It needs "
-            f"{trials_needed(0)} more trials than there are modules. {effect}. "
-            "Add runs, or lower modules.count."
-        )
-    return notes
