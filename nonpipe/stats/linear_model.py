@@ -109,9 +109,11 @@ def estimate(values: np.ndarray, model: LinearModel) -> Estimate:
     """
     from scipy.special import stdtrit
 
-    values, (n, components, size) = values.astype(float), values.shape
+    n, components, size = values.shape
     if not model.is_estimable:
         return Estimate(*np.full((6, size), np.nan))
+    # Each location's values lie together, so that the caller's layout cannot change the rounding.
+    values = values.transpose(2, 0, 1).astype(float, order="C").transpose(1, 2, 0)
     residuals = residualise(values, model.basis)
     rounding = _TINY**2 * np.sum(values**2, axis=(0, 1)) + 1e-300
     explained = np.sum(np.tensordot(model.tested_basis.T, values, 1) ** 2, axis=(0, 1))
