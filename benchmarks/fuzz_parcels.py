@@ -29,11 +29,11 @@ def valid_files(root):
     files |= {name: root / "clean.npy" / name for name in ("parcels.tsv", "samples.tsv")}
     given = np.corrcoef(stored.CLEAN.T), stored.NAMES, stored.IDS, stored.BRAIN.positions
     for name, (write, layer) in stored_matrices.layouts(*given).items():
-        for start, table in (("matrix", stored.TABLE), ("matrix-untabled", None)):
-            (folder := root / f"{start}-{name}").mkdir()
-            write(folder / name)
-            stored_matrices.sheet(folder, [name], table, layer=[layer], n_volumes=[120])
-            files[folder.name] = folder / name
+        (folder := root / f"matrix-{name}").mkdir()
+        write(folder / name)
+        table = None if name.endswith((".csv", "001.mat")) else stored.TABLE
+        stored_matrices.sheet(folder, [name], table, layer=[layer], n_volumes=[120])
+        files[folder.name] = folder / name
     files["matrix-sheet"] = root / "matrix-stacks.mat/samples.tsv"
     folder, flags = root / "xcp_d", {"framewise_displacement": [0] * (stored.VOLUMES - 1) + [1]}
     fields = {"SamplingFrequency": 1 / stored.T_R, "NumberOfVolumesDiscardedByMotionScrubbing": 0}

@@ -93,6 +93,7 @@ def test_conns_file_names_and_places_the_parcels(tmp_path):
         (np.where(R > 0.2, R, 0), "is thresholded"),
         (np.where(np.abs(R) > 0.2, R, np.nan), "is thresholded"),
         (R + np.triu(R, 1) / 3, "is not symmetric"),
+        (with_diagonal(R**2, 1), "no negative one"),
         (R[:, :20], "not a square matrix"),
         (BRAIN.series(0), "not one square matrix"),
         (12 * fisher(R, 0), "have been scaled"),
@@ -125,6 +126,15 @@ def test_the_study_decides_what_one_matrix_cannot(tmp_path):
     assert "in one form" in problems(study(tmp_path, R, fisher(RS[1], np.inf)))
     said = problems(study(tmp_path, *RS[1:], np.where(R > 0.2, R, 0)))
     assert said.startswith("sub-4 is excluded")
+
+
+@real
+def test_harmonised_matrices_are_read_although_they_are_indefinite(tmp_path):
+    runs = (np.load(path).T.astype(float) for path in sorted(DATA.glob("film/sub-*.npy"))[:20])
+    z = np.array([fisher(np.corrcoef(series), 0) for series in runs])
+    r = with_diagonal(np.tanh(z[0] - z[:10].mean(axis=0) + z[10:].mean(axis=0)), 1)
+    assert np.linalg.eigvalsh(r)[0] < -0.5
+    assert np.abs(correlation(study(tmp_path, r, table=None)).matrix - from_pearson(r)).max() < 1e-5
 
 
 def test_the_setting_cannot_make_counts_a_covariance(tmp_path):

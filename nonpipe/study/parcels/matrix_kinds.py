@@ -30,7 +30,8 @@ _ROUNDING = 0.01
 _MOST_ZEROS = 0.1  # of the pairs. Rounding to two decimals gives a few in a hundred.
 _MOST_NEGATIVE = 0.3  # of the trace, in negative eigenvalues. Harmonising gives about 0.1.
 _LARGE_Z, _Z_OF_ONE = 2.5, 3.5  # r = 0.987 and 0.998
-_STRONG, _MANY_STRONG = 0.8, 30
+_STRONG = 0.8
+_MANY = 20  # pairs so near to a bound, that others would lie beyond it if they could
 
 
 @dataclass(frozen=True)
@@ -130,6 +131,12 @@ def _by_spectrum(
             "holds full correlations, set it to pearson, fisher or covariance."
         )
         return replace(reading, problem=problem)
+    if COVARIANCE not in spectra and pairs.min() >= 0 and np.sum(pairs < _ROUNDING) > 2 * _MANY:
+        problem = (
+            f"{reading.path}: has many values near 0 and no negative one, as absolute values do. "
+            f"Give the correlations with their signs. {_AS_WEIGHTS}"
+        )
+        return replace(reading, problem=problem)
     # Few volumes give a singular matrix, which any other function of its values spoils.
     is_singular = any(np.abs(own[:2]).sum() < _ROUNDING for own in spectra.values())
     kinds = [kind for kind, own in spectra.items() if not is_singular or own[0] > -5 * _ROUNDING]
@@ -158,7 +165,7 @@ def study_kind(readings: list[Reading]) -> str:
         kinds.append(WEIGHTS)
     elif kinds == [PEARSON, FISHER]:
         initials = {reading.name[:1].lower() for reading in usable}  # as CONN's and GRETNA's
-        if sum(reading.strong for reading in usable) >= _MANY_STRONG or initials == {"r"}:
+        if sum(reading.strong for reading in usable) >= _MANY or initials == {"r"}:
             kinds = [PEARSON]  # z would go on beyond 1
         elif initials == {"z"}:
             kinds = [FISHER]
