@@ -84,6 +84,7 @@ def layouts(r, names, indices, positions):
         "resultsROI_Subject001.mat": lambda path: conn(path, fisher(r, np.nan), in_conn, positions),
         "ROICorrelation_a.mat": mat(ROICorrelation=r),
         "ROICorrelation_FisherZ_a.txt": text(fisher(r, np.inf), "%24.16e", "\t"),
+        "arctanh.txt": text(fisher(r, np.resize([np.nan, np.inf, 18.7], n))),
         "infinite.npy": npy(fisher(r, np.inf)),
         "ra.txt": text(with_diagonal(r, 0)),
         "za.txt": text(z),

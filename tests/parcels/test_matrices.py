@@ -81,6 +81,11 @@ def test_a_parcel_without_values_is_absent(tmp_path, fill, places):
     assert found.matrix == close(without(from_pearson(R), places, np.nan))
 
 
+def test_a_labelled_table_that_is_not_square(tmp_path):
+    pd.DataFrame(R, NAMES, NAMES).iloc[:, 1:].to_csv(tmp_path / "a.csv")
+    assert f"the row {NAMES[0]!r} has no column" in problems(sheet(tmp_path, ["a.csv"], TABLE))
+
+
 def test_conns_file_names_and_places_the_parcels(tmp_path):
     conn(tmp_path / "a.mat", fisher(R, np.nan), NAMES, BRAIN.positions)
     parcels = surveyed(sheet(tmp_path, ["a.mat"])).accepted().parcels.parcels
@@ -94,6 +99,7 @@ def test_conns_file_names_and_places_the_parcels(tmp_path):
         (np.where(np.abs(R) > 0.2, R, np.nan), "is thresholded"),
         (R + np.triu(R, 1) / 3, "is not symmetric"),
         (with_diagonal(R**2, 1), "no negative one"),
+        (with_diagonal(R, [np.inf] + [1] * 29), "cannot be correlations"),
         (R[:, :20], "not a square matrix"),
         (BRAIN.series(0), "not one square matrix"),
         (12 * fisher(R, 0), "have been scaled"),

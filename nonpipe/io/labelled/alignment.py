@@ -57,6 +57,8 @@ def aligned(found: Labelled, path: str, notes: list[str]) -> Labelled:
 
 
 def paired(rows: list[str], columns: list[str]) -> Alignment | None:
+    if len(rows) != len(columns):
+        return None
     return by_label(rows, columns) or _by_position(rows, columns)
 
 

@@ -21,6 +21,8 @@ def square_of(table: Table, notes: list[str]) -> Labelled | None:
     surplus = len(table.rows) - table.width
     if abs(surplus) > 1 or min(len(table.rows), table.width) < 2:
         return None
+    if are_words(table.rows[0][1:]) and are_words(table.text(0)[1:]):
+        return aligned(labelled(below_first_row(table), 1), table.path, notes)
     if surplus > 0:
         return _on_one_side(labelled(below_first_row(table), 0), "row", table.path, notes)
     if surplus < 0:
@@ -57,6 +59,7 @@ def _has_margins(table: Table, notes: list[str]) -> bool:
     is_value = is_entry(corner)
     if corner.lower() in MISSING:  # as it is for a blank diagonal, or for an absent parcel
         is_value = any(MISSING.issuperset(map(str.lower, cells)) for cells in (diagonal, above))
+        is_value = is_value or bool(corner and not whole_numbers(above))
     if are_words(above) or are_words(beside) or not is_value:
         return True
     indices = whole_numbers(beside) or []

@@ -224,4 +224,6 @@ def _has_z_of_one(values: np.ndarray) -> bool:
 def _is_in_range(values: np.ndarray, pairs: np.ndarray, kind: str) -> bool:
     if kind == FISHER:
         return bool(np.mean(np.abs(pairs) > _LARGE_Z) <= 0.01)
+    if kind == COVARIANCE and np.isinf(values).any():
+        return False
     return bool(np.all(np.abs(as_correlations(values, kind)) <= 1.001))
