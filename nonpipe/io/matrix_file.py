@@ -55,6 +55,7 @@ def read_matrix(path: str | Path, layer: str = "") -> tuple[SeriesFile, str]:
         column_labels=[HASH.sub("", label) for label in labels],
         orientation=VOLUMES_IN_ROWS,
         positions=_conn_positions(arrays) if is_conn else [],
+        items="rows",
     )
     return file, name
 

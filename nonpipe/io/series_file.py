@@ -23,6 +23,7 @@ class SeriesFile:
     orientation : where the format fixes it, and otherwise empty
     time_step, time_offset, time_unit : as in an image's header; the step is 0 where there is none
     positions : of the columns' regions in mm, where the file has them
+    items : what messages call its parcels' values
     """
 
     path: str
@@ -34,6 +35,7 @@ class SeriesFile:
     time_offset: float = 0.0
     time_unit: str = "sec"
     positions: list[tuple[float, ...]] = field(default_factory=list)
+    items: str = "series"
 
 
 def check_shape(path: str | Path, shape: tuple[int, ...], labels: int = 0) -> None:

@@ -279,7 +279,7 @@ def test_a_halfpipe_folder_of_matrices(tmp_path):
     assert found.matrix == close(from_pearson(R))
 
 
-@pytest.mark.parametrize("form", ["bare", "labelled", "indices", "links"])
+@pytest.mark.parametrize("form", ["bare", "labelled", "indices", "links", "named"])
 def test_rank_takes_the_table_of_parcels(tmp_path, form):
     write_table(tmp_path / "parcels.tsv", TABLE)
     linked, path = with_diagonal(R > 0.4, 0).astype(int), tmp_path / "graph.csv"
@@ -287,6 +287,8 @@ def test_rank_takes_the_table_of_parcels(tmp_path, form):
     pairs = {frozenset((NAMES[a], NAMES[b])) for a, b in np.argwhere(linked)}
     if form == "links":
         path.write_text("".join(f"{a},{b}\n" for a, b in pairs))
+    elif form == "named":
+        savemat(path, {"a": linked[::-1, ::-1], "names": cell(NAMES[::-1])})
     elif form == "bare":
         np.savetxt(path, linked)
     else:

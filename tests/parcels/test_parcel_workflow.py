@@ -287,15 +287,15 @@ def test_the_real_film_replicates_between_samples_of_16(tmp_path):
     assert np.mean([np.corrcoef(both.mean(axis=1))[0, 1] for both in samples]) >= 0.7
     assert (table(tmp_path, "nodes")["p_fwe_spatial"] < 0.05).sum() > 5
 
-    series = sorted(film.glob("sub-*.npy"))[:16]
+    series = sorted(film.glob("sub-*.npy"))
     np.save(tmp_path / "r.npy", [np.corrcoef(np.load(path).T.astype(float)) for path in series])
     (folder := tmp_path / "matrices").mkdir()
-    given = matrix_sheet(folder, ["../r.npy"] * 16, layer=range(1, 17))
+    given = matrix_sheet(folder, ["../r.npy"] * 80, layer=range(1, 81))
     quick = ["evidence.reliability=false", "evidence.significance=false", "evidence.flips=100"]
     options = (word for s in [f"parcels.table={film}/parcels.tsv", *quick] for word in ("--set", s))
     nonpipe("run", given["samples"], folder / "out", *options, "--", "--until", "parcel_statistics")
-    result = store.load(folder / "out/work/group/parcel_statistics.npz", ParcelMap)
-    assert np.corrcoef(result.influence, values[:16].mean(axis=0))[0, 1] >= 0.9
+    result = store.load(only(folder, "out/work/*/group/parcel_statistics.npz"), ParcelMap)
+    assert np.corrcoef(result.influence, values.mean(axis=0))[0, 1] >= 0.9
 
 
 def test_real_connectomes_get_a_report_with_a_lesion_and_a_comparison(tmp_path):

@@ -1,6 +1,7 @@
 """Adjacency matrices as text, and in the files of NumPy, SciPy, MATLAB and Matrix Market."""
 
 import zipfile
+from dataclasses import replace
 from io import BytesIO
 from math import prod
 from pathlib import Path
@@ -23,7 +24,7 @@ from nonpipe.io.graphs.unpacking import is_npz, open_member, too_large, unpacked
 from nonpipe.io.labelled.alignment import by_label
 from nonpipe.io.labelled.square_text import square_of
 from nonpipe.io.labelled.text import MARGIN, Labelled, are_words, read_cells
-from nonpipe.io.labelled.variables import contents, flattened, is_real
+from nonpipe.io.labelled.variables import axis_labels, contents, flattened, is_real
 from nonpipe.io.matlab import is_matlab, parse_variables
 from nonpipe.io.matlab_hdf5 import is_hdf5, parse_hdf5
 from nonpipe.io.series_file import is_symmetric
@@ -100,12 +101,15 @@ def _from_npy(data: bytes) -> np.ndarray:
 
 
 def from_arrays(data: bytes, path: str | Path, variable: str | None) -> Graph:
-    arrays = {name: a for name, a in read_arrays(data, path).items() if is_real(a)}
+    stored = read_arrays(data, path)
+    arrays = {name: array for name, array in stored.items() if is_real(array)}
     square = [k for k, a in arrays.items() if a.ndim == 2 and a.shape[0] == a.shape[1] > 1]
     if (variable not in square) if variable else len(square) != 1:
         fix = "Choose one with --variable" if square else "Save one square adjacency matrix"
         raise InputError(f"{path}: holds {contents(arrays)}. {fix}.")
-    return from_matrix(arrays[variable or square[0]], path)
+    graph = from_matrix(arrays[variable or square[0]], path)
+    labels = axis_labels(stored, len(graph.names), variable or square[0])
+    return replace(graph, ids=labels) if len(set(labels)) == len(graph.names) else graph
 
 
 def from_text(text: str, path: str | Path, warn: Warn) -> Graph | None:

@@ -97,7 +97,8 @@ def whole_numbers(labels: list[str]) -> list[str] | None:
 
 
 def _plain(labels: list[str]) -> list[str]:
-    return labels if all(map(str.isdecimal, labels)) else whole_numbers(labels) or labels
+    """Labels keep their spelling, unless all are integers that were written as floats."""
+    return labels if any(map(str.isdecimal, labels)) else whole_numbers(labels) or labels
 
 
 def _counts(labels: list[str]) -> bool:

@@ -16,7 +16,8 @@ NUMERIC = re.compile(r"[-+−]?([.,]?\d[\d.,]*([eE][-+]?\d+)?|inf(inity)?)", re.
 MARGIN = 10  # rows and columns, for titles and labels
 RAMP = 8  # steps, which no signal takes at an even pace
 # AFNI's labels, as in #1, and a spreadsheet's errors, as in #N/A or #DIV/0!, are no comments.
-_COMMENT = re.compile(r"\s*(#(?!\d|N/A\b|[A-Z]+(/0)?[!?])|%|sep=.$)")
+_COMMENT = re.compile(r" *(#(?!\d|N/A\b|[A-Z]+(/0)?[!?])|%|sep=.$)")
+_SEPARATOR, _MOST_LABELS = re.compile(r"[\t,;]"), 20_000
 _INFINITE = ("inf", "-inf", "+inf", "infinity", "-infinity")
 
 
@@ -37,9 +38,7 @@ def read_cells(text: str, path: str | Path, check_size: Callable[[int, int], Non
     """
     text = text.rstrip()
     check_size(text.count("\n") // 4, 1)  # some may be blank
-    lines = text.split("\n")
-    comments = [line for line in lines if _COMMENT.match(line)]
-    lines = ["" if _COMMENT.match(line) or not line.strip(" ") else line for line in lines]
+    lines, comments = _without_comments(text.split("\n"))
     while lines and not lines[-1].strip(",;\t"):  # a spreadsheet's empty rows
         lines.pop()
     filled = [line for line in lines if line.strip()]
@@ -118,6 +117,16 @@ def is_ramp(values: np.ndarray) -> bool:
     with np.errstate(all="ignore"):
         steps = np.diff(values)
         return len(steps) > RAMP and 0 < steps.min() > 0.98 * steps.max()
+
+
+def _without_comments(lines: list[str]) -> tuple[list[str], list[str]]:
+    """The lines with blanks for the comments, and those. A matrix's label may start like one."""
+    marked = {k for k, line in enumerate(lines) if _COMMENT.match(line)}
+    top = next((line for k, line in enumerate(lines) if line.strip() and k not in marked), "")
+    labels = set(_SEPARATOR.split(top, _MOST_LABELS))
+    places = {k for k in marked if _SEPARATOR.split(lines[k], 1)[0] not in labels}
+    kept = ["" if k in places or not line.strip(" ") else line for k, line in enumerate(lines)]
+    return kept, [lines[k] for k in sorted(places)]
 
 
 def _most_cells(line: str) -> int:

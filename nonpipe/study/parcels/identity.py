@@ -33,21 +33,26 @@ class Identity:
 
 
 def identify(
-    labels: Sequence[str], count: int, catalogue: Catalogue, empty: Collection[int] = ()
+    labels: Sequence[str],
+    count: int,
+    catalogue: Catalogue,
+    empty: Collection[int] = (),
+    items: str = "series",
 ) -> Identity:
     """The parcels along an axis of `count` items. Raises `Mismatch` if they cannot be told.
 
     `labels` may be empty. `empty` holds the positions of the items without a signal.
+    Messages call them `items`.
     """
     if labels and list(labels) == [entry.name for entry in catalogue.entries.values()]:
         return Identity(list(catalogue.places.values()), labelled=True)  # names may repeat here
     found = _by_name(labels, catalogue)
     named = sum(index is not None for index in found)
     if 2 * named > min(count, len(catalogue.parcels.names)):
-        return _looked_up(labels, found, catalogue, empty)
+        return _looked_up(labels, found, catalogue, empty, items)
     if named > 2 * _FEW * count:  # fewer may coincide, as R's V1 and V2 do with visual areas
         unknown = [label for label, index in zip(labels, found, strict=True) if index is None]
-        raise Mismatch(f"labels its series with {listed(unknown, 3)}")
+        raise Mismatch(f"labels its {items} with {listed(unknown, 3)}")
     ids = ids_in(labels)
     if ids != sorted(ids) == list(range(count)) and ids.index(0) not in empty:
         # The background has no signal, so these are pandas' positions in another order.
@@ -55,9 +60,9 @@ def identify(
         return Identity([places[number] for number in ids], labelled=True)
     if ids and not _count_positions(labels, ids, catalogue):
         found = [index if index in catalogue.entries or not index else None for index in ids]
-        return _looked_up(labels, found, catalogue, empty)
+        return _looked_up(labels, found, catalogue, empty, items)
     if labels and not ids:
-        raise Mismatch(f"labels its series with {listed(labels, 3)}")
+        raise Mismatch(f"labels its {items} with {listed(labels, 3)}")
     return _by_position(count, catalogue, empty)
 
 
@@ -101,13 +106,17 @@ def _by_name(labels: Sequence[str], catalogue: Catalogue) -> list[int | None]:
 
 
 def _looked_up(
-    labels: Sequence[str], found: list[int | None], catalogue: Catalogue, empty: Collection[int]
+    labels: Sequence[str],
+    found: list[int | None],
+    catalogue: Catalogue,
+    empty: Collection[int],
+    items: str,
 ) -> Identity:
     places = [-1 if index is None else catalogue.places.get(index, -1) for index in found]
     used, count = [place for place in places if place >= 0], len(catalogue.parcels.names)
     unknown = [label for label, index in zip(labels, found, strict=True) if index is None]
     if unknown and not _are_extra(unknown, labels, count - len(used)):
-        raise Mismatch(f"labels its series with {listed(unknown, 3)}")
+        raise Mismatch(f"labels its {items} with {listed(unknown, 3)}")
     if len(set(used)) < len(used):
         raise Mismatch("holds some parcels twice")
     if len(used) < LEAST_SHARE * count:

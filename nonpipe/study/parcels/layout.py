@@ -79,7 +79,8 @@ def arrange(
     reasons = []
     for axis in axes:
         try:
-            fitting.append((axis, identify(axis.labels, axis.count, catalogue, axis.empty)))
+            identity = identify(axis.labels, axis.count, catalogue, axis.empty, file.items)
+            fitting.append((axis, identity))
         except Mismatch as mismatch:
             reasons.append(str(mismatch))
     if labelled := [(axis, identity) for axis, identity in fitting if identity.labelled]:
@@ -92,8 +93,8 @@ def arrange(
         raise InputError(
             f"{file.path}: {reason}, which does not fit the {len(catalogue.parcels.names)} parcels "
             f"of {catalogue.parcels.source}. Give all runs in one atlas, and name it in "
-            "parcels.table or parcels.atlas. Label each series with its parcel's name or index, "
-            "or write dropped parcels as n/a."
+            f"parcels.table or parcels.atlas. Label the {file.items} with their parcels' names or "
+            "indices, or write dropped parcels as n/a."
             + (" Also check parcels.orientation." if is_set else "")
         )
     if len(fitting) > 1:
@@ -114,7 +115,7 @@ def arrange(
         )
     if identity.unknown:
         notes.append(
-            f"{catalogue.parcels.source} does not list these series, which are left out: "
+            f"{catalogue.parcels.source} does not list these {file.items}, which are left out: "
             f"{listed(identity.unknown, 5)}."
         )
     return identity.places, axis.transposed
