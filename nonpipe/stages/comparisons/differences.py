@@ -42,7 +42,6 @@ class Difference:
     analysis: str
     measure: str
     locations: np.ndarray
-    n_subjects: np.ndarray
     estimate: Estimate
     p_values: np.ndarray
     peak: int
@@ -146,13 +145,13 @@ def is_covered(tested: np.ndarray, what: str, design: Comparison, notes: list[st
     """Whether any location is tested. Those that are not get a note."""
     if not tested.any():
         notes.append(
-            f"The {what} was not tested by {design.name}, since too few of its subjects cover "
-            "the same locations. Check their masks."
+            f"The {what} was not tested by {design.name}, since no location has a value in all "
+            "of its subjects. Check their masks."
         )
     elif not tested.all():
         notes.append(
             f"The {what} is not tested at {np.sum(~tested)} of its {len(tested)} locations, which "
-            "too few subjects cover."
+            "some subjects lack."
         )
     return bool(tested.any())
 
@@ -183,14 +182,13 @@ def described(
         values=means,
         estimate=estimate(design.contrast @ means, design.model),
     )
-    counts = np.isfinite(values).all(axis=1).sum(axis=0)
     return Difference(
-        design, where.analysis, measure, where.indices, counts, fit, p_values, order[0], clusters
+        design, where.analysis, measure, where.indices, fit, p_values, order[0], clusters
     )
 
 
 def _noisy(design: Comparison, values: np.ndarray) -> list[str]:
-    model, complete = design.model, np.isfinite(values).all(axis=(0, 1))
-    residuals = residualise(design.contrast @ values[..., complete], model.basis)
+    model = design.model
+    residuals = residualise(design.contrast @ values, model.basis)
     spread = np.sqrt(np.sum(residuals**2, axis=(1, 2)) / model.freedom)
     return list(np.compress(spread > _NOISY * np.median(spread), design.labels))
