@@ -174,8 +174,12 @@ class Outputs:
     def parcels(self, name: str) -> str:
         return f"group/parcels/{self.entities}_{PARCEL_FILES[name]}"
 
-    def parcel_matrix(self, label: str) -> str:
-        return f"sub-{label}/func/sub-{label}_{self.entities}_stat-phasecorrelation_relmat.tsv"
+    def parcel_matrix(self, label: str, are_weights: bool) -> str:
+        stat = "weight" if are_weights else "phasecorrelation"
+        return f"sub-{label}/func/sub-{label}_{self.entities}_stat-{stat}_relmat.tsv"
+
+    def parcel_matrices(self, label: str) -> list[str]:
+        return [self.parcel_matrix(label, are_weights) for are_weights in (False, True)]
 
     def comparison(self, column: str, measure: str, stat: str) -> str:
         rest = f"contrast-{column}_desc-{measure}_stat-{stat}_statmap.nii.gz"
@@ -242,7 +246,7 @@ class Outputs:
         paths = [*self.subject_files("*"), *self.group_files(), *self.sweep_files()]
         paths += [*self.network_files(), *self.comparison_files(), *self.lesion_files()]
         paths += self.figure_files("*", SCAN_FIGURES + NETWORK_FIGURES)
-        paths += [*self.parcel_files(), self.parcel_matrix("*")]
+        paths += [*self.parcel_files(), *self.parcel_matrices("*")]
         paths += self.figure_files(None, GROUP_FIGURES + PARCEL_FIGURES + COMPARISON_FIGURES)
         paths += self.figure_files(None, HUB_FIGURES + LESION_FIGURES)
         return [*paths, self.subjects_table, self.subjects_table_of(self.space)]

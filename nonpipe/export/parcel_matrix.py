@@ -17,7 +17,7 @@ def run(
     subjects: list[ParcelSubject], names: list[str], records: dict[str, Records], writer: Writer
 ) -> list[dict[str, Any]]:
     """Return each subject's row of the subjects table, and what the report says of it."""
-    writer.clear([writer.outputs.parcel_matrix(subject.label) for subject in subjects])
+    writer.clear(path for own in subjects for path in writer.outputs.parcel_matrices(own.label))
     return [_publish(subject, names, records[subject.label], writer) for subject in subjects]
 
 
@@ -33,7 +33,7 @@ def _publish(
         return {"row": row, "warnings": subject.notes}
     warnings, seconds = once(subject.notes + found.notes), records.load(Amount).seconds
     writer.matrix(
-        writer.outputs.parcel_matrix(subject.label),
+        writer.outputs.parcel_matrix(subject.label, found.are_weights),
         "parcel_weights" if found.are_weights else "parcel_matrix",
         names,
         found.matrix,

@@ -32,6 +32,7 @@ from nonpipe.non import Network
 from nonpipe.run.checks import accept_study
 from nonpipe.run.describe import INPUTS
 from nonpipe.stats.permutation import ALPHA
+from nonpipe.study.parcels.records import WEIGHTS
 
 
 class InfluenceModel(BaseEstimator):
@@ -382,9 +383,11 @@ class InfluenceModel(BaseEstimator):
         self.parcel_hubs_ = run.table(path("hubs"))
         self.parcel_attack_ = run.table(path("attack"))
         self.parcel_subjects_ = run.table(path("subjects"))
-        labels = [own["row"]["subject"] for own in run.matrices if not own["row"]["reason"]]
+        included = (own for own in run.matrices if not own["row"]["reason"])
+        given = {own["row"]["subject"]: own["given_as"] for own in included}
         self.parcel_correlations_ = {
-            label: run.matrix(run.outputs.parcel_matrix(label), names) for label in labels
+            label: run.matrix(run.outputs.parcel_matrix(label, kind == WEIGHTS), names)
+            for label, kind in given.items()
         }
         self.parcel_maps_ = run.images({name: path(name) for name in PARCEL_FILES})
 

@@ -91,7 +91,7 @@ def _has_changed(label: str, now: SubjectInputs, recorded: dict[str, str], write
     if label in recorded:
         return recorded[label] != now.digest
     folder, outputs = writer.folder, writer.outputs
-    names = [*outputs.subject_files(label), outputs.parcel_matrix(label)]
+    names = [*outputs.subject_files(label), *outputs.parcel_matrices(label)]
     files = published_files(folder, outputs, names)
     return any((folder / path).stat().st_mtime < now.modified for path in files)
 

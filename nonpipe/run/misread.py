@@ -33,7 +33,7 @@ def doubtful_results(folder: Path, outputs: Outputs) -> set[str]:
     unless its input is of a kind that was misread. The group's are, if every subject's are.
     """
     figures = PARCEL_FIGURES + HUB_FIGURES + COMPARISON_FIGURES + LESION_FIGURES
-    never = [*outputs.parcel_files(), outputs.parcel_matrix("*"), *outputs.comparison_files()]
+    never = [*outputs.parcel_files(), *outputs.parcel_matrices("*"), *outputs.comparison_files()]
     never += outputs.lesion_files() + outputs.figure_files(None, figures)
     owners = {f"sub-{label}" for label in _misread_subjects(folder, outputs)}
     if owners:

@@ -96,7 +96,8 @@ def test_without_events_the_message_names_the_atlas_and_that_works(tiny):
     with pytest.raises(InputError, match=r"set parcels\.atlas"):
         surveyed({"input_dir": tiny.root}).accepted()
     study = surveyed(settings_of(tiny)).accepted()
-    assert (study.has_voxels, correlation(settings_of(tiny)).task) == (False, False)
+    assert not study.has_voxels
+    assert correlation(settings_of(tiny)).regressed == ["a linear trend", "the confounds"]
 
 
 def test_a_design_that_gives_no_voxel_phases_still_gives_parcels(tiny):

@@ -334,6 +334,19 @@ def listed_series(values, given=None, **options):
     return spoil
 
 
+def listed_matrices(*diagonals, scale=1):
+    def spoil(t):
+        files = [f"m{k}.npy" for k in range(len(diagonals))]
+        for k, diagonal in enumerate(diagonals):
+            matrix = scale * np.corrcoef(stored.BRAIN.series(k).T)
+            np.fill_diagonal(matrix, diagonal)
+            np.save(t.root / files[k], matrix if scale == 1 else np.abs(matrix).round())
+        write_table(t.root / "a.tsv", {"subject": range(1, len(files) + 1), "matrix": files})
+        return {"samples": str(t.root / "a.tsv")}
+
+    return spoil
+
+
 def atlas(t):
     labels = 1 + np.arange(7 * 6 * 5, dtype="i2").reshape(7, 6, 5) % 30
     save(t.root / "atlas.nii.gz", labels)
@@ -416,6 +429,14 @@ CASES += [
         listed_series(CLEAN, {"parcels__modules": "networks"}, table={"name": NAMES}),
         FROM_DATA,
     ),
+    Case(
+        "as smoothly as volumes do",
+        listed_series(CLEAN[:60].cumsum(axis=1).cumsum(axis=1).T, {"parcels__band": [0.02, 0.3]}),
+        {"parcels__orientation": "parcels_in_rows"},
+    ),
+    Case("weights of direct links", listed_matrices(0, scale=500), {"parcels__matrix": "weights"}),
+    Case("matrices in one form", listed_matrices(1, np.inf), {"parcels__matrix": "fisher"}),
+    Case("no other matrix decides", listed_matrices(0), {"parcels__matrix": "pearson"}),
     Case("is added to its covariates", moving, {"participants__adjust_motion": False}),
     Case(
         "rests on one subject",

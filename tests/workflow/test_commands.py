@@ -138,7 +138,7 @@ def test_the_rule_graph_is_the_method(finished):
         return {a for a, b in edges if b == rule}
 
     assert before("links") == {"modules", "couplings"}
-    assert before("significance") == {"cohort", "phase", "influence", "connector"}
+    assert before("significance") == {"cohort", "phase", "modules", "influence", "connector"}
     assert {b for a, b in edges if a == "runs"} == {"phase", "publish", "scan_figures"}
 
 

@@ -141,7 +141,7 @@ def test_the_viewers_controls(demo):
 
 
 @pytest.mark.xdist_group("demo")
-def test_long_tables_say_so_and_both_sections_number_the_modules_alike(demo):
+def test_long_tables_say_so_and_each_module_names_its_counterpart_in_the_network(demo):
     with opened(demo / "report.html") as page:
         more = page.locator("#explore .more")
         assert more.inner_text() == f"Show all {len(rows(only(demo, 'group/*_regions.tsv')))} rows"
@@ -150,11 +150,12 @@ def test_long_tables_say_so_and_both_sections_number_the_modules_alike(demo):
             "e => e.scrollHeight <= e.clientHeight + 1"
         )
         shown = [row.split("\t") for row in page.locator("#group tbody tr").all_inner_texts()]
-    network = rows(only(demo, "group/network/*_dseg.tsv"))
-    for (number, _, _, _, centre, _), row in zip(shown, network, strict=True):
+    network = {row["index"]: row for row in rows(only(demo, "group/network/*_dseg.tsv"))}
+    summed = rows(only(demo, "group/*_dseg.tsv"))
+    for (number, _, _, centre, _, counterpart), row in zip(shown, summed, strict=True):
         assert number == row["index"]
         assert float(centre.split(", ")[1].replace("−", "-")) == pytest.approx(
-            float(row["y"]), abs=4
+            float(network[counterpart]["y"]), abs=4
         )
 
 

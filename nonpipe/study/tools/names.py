@@ -29,7 +29,7 @@ def is_halfpipe(file: BidsFile) -> bool:
 
 
 def is_own_matrix(file: BidsFile) -> bool:
-    return file.suffix == "relmat" and file.entities.get("stat") == "phasecorrelation"
+    return file.suffix == "relmat" and file.entities.get("stat") in ("phasecorrelation", "weight")
 
 
 def is_xcp_d(file: BidsFile) -> bool:
