@@ -82,6 +82,7 @@ def _row(study: "Study", subject: "Subject", run: "Run") -> dict[str, str]:
     whole, logged = int(run.covered(subject.period).sum()), len(run.onsets)
     start = f", from {run.start_time:g} s" if run.start_time else ""
     skipped = f" ({len(run.skipped)} skipped)" if run.skipped else ""
+    trials = f"{whole} of {logged}" if whole < logged else str(whole)
     return {
         "subject": subject.label,
         "run": short_name(Path(run.bold[0]).name),
@@ -89,7 +90,7 @@ def _row(study: "Study", subject: "Subject", run: "Run") -> dict[str, str]:
         "TR": f"{run.t_r:g} s ({run.t_r_source}){start}",
         "volumes": f"{run.shape[3]}{skipped}",
         "period": f"{subject.period:.4g} s",
-        "trials": str(whole) + f" of {logged}" * (whole < logged) + " windows" * bool(run.lengths),
+        "trials": f"{trials} windows" if run.lengths else trials,
         "mask": "given" if run.mask else "computed",
         "confounds": str(len(run.confound_columns) or "none"),
         "reference": subject.reference,
@@ -133,8 +134,9 @@ def _summed_map_test(study: "Study", settings: Settings) -> list[str]:
     needed = trials_needed(3 if settings.modules.count == "auto" else settings.modules.count)
     testable = sum(subject.n_trials >= needed for subject in study.subjects)
     some_too_short = any(0 < subject.n_trials < needed for subject in study.subjects)
+    which = " with enough trials" if some_too_short else ""
     return [
-        f"{title} {_sample_size(testable, MIN_SUBJECTS, ' with enough trials' * some_too_short)}.",
+        f"{title} {_sample_size(testable, MIN_SUBJECTS, which)}.",
         f"  It needs {MIN_SUBJECTS} subjects with at least {needed} trials or windows each.",
     ]
 

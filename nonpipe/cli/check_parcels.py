@@ -54,11 +54,12 @@ def _matrix_row(label: str, source: ParcelRun) -> dict[str, str]:
 
 def _row(label: str, source: ParcelRun) -> dict[str, str]:
     run = source.run
+    censored = f" ({len(run.skipped)} censored)" if run.skipped else ""
     row = {
         "subject": label,
         "run": short_name(Path(run.bold[0]).name),
         "TR": f"{run.t_r:g} s ({run.t_r_source})",
-        "volumes": f"{run.shape[3]}" + f" ({len(run.skipped)} censored)" * bool(run.skipped),
+        "volumes": f"{run.shape[3]}{censored}",
         "events": f"{len(run.events)} (regressed out)" if run.events else "none",
         "confounds": str(len(run.confound_columns) or "none"),
     }

@@ -75,7 +75,7 @@ def run_workflow(target: str, settings: Settings, arguments: argparse.Namespace)
     if quiet and status == 1:
         progress.say(f"the run did not finish. Its logs are in {folder}: logs/ and .snakemake/log/")
     elif quiet and not status and target != "theory":
-        report = f"; the report is {folder / REPORT}" * (folder / REPORT).exists()
+        report = f"; the report is {folder / REPORT}" if (folder / REPORT).exists() else ""
         progress.say(*progress.closing_lines or [f"everything is up to date{report}"])
     return status
 
@@ -118,8 +118,11 @@ def _profile_flags() -> list[str]:
     """The workflow's own profile as flags, since Snakemake would announce it on every run."""
     flags = []
     for key, value in yaml.safe_load((ROOT / "profiles/default/config.yaml").read_text()).items():
-        values = value if isinstance(value, list) else [value] * (value is not True)
-        flags += [f"--{key}", *map(str, values)]
+        flags.append(f"--{key}")
+        if isinstance(value, list):
+            flags += map(str, value)
+        elif value is not True:
+            flags.append(str(value))
     return flags
 
 

@@ -188,7 +188,7 @@ def execute(arguments: argparse.Namespace) -> int:
     write_table(arguments.output, _columns(influencers.tolist(), ranking, names))
     if arguments.plot:
         _plot(arguments, network, ranking, settings, influencers)
-    before = f", from {len(ranking.influencers):,}" * (influencers is not ranking.influencers)
+    before = "" if influencers is ranking.influencers else f", from {len(ranking.influencers):,}"
     say(
         f"influencers: {len(influencers):,} "
         f"(q_infl = {len(influencers) / network.n_nodes:.4f}){before}, "

@@ -154,8 +154,9 @@ def parse_table(text: str, path: str | Path, expect: Collection[str], bare: bool
     for number, cells in split_rows(lines[start:], separator):
         if any(cells := cells[skip:]):
             width = width or len(cells)
+            if len(cells) < width:
+                short.append(start + number)
             if len(cells) != width:
-                short += [start + number] * (len(cells) < width)
                 cells[:] = _fitted(cells, width, separator, f"{path}, line {start + number}")
             rows.append(cells)
             numbers.append(start + number)

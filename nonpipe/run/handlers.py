@@ -31,11 +31,14 @@ def is_about_the_study(plan: Plan, targets: list[str]) -> bool:
     return any("theory" not in name.removeprefix(plan.prefix) for name in targets or ["all"])
 
 
+def _subjects(plan: Plan) -> str:
+    return counted(len(plan.subjects), "simulated subject" if plan.study.simulated else "subject")
+
+
 def introduce(plan: Plan) -> None:
-    study, count = plan.study, len(plan.subjects)
-    subjects = f"{count} {'simulated ' * study.simulated}subject{'s' * (count > 1)}"
+    study = plan.study
     space = study.space or ("not named" if study.aligned else "native")
-    say(f"analysing {subjects} (task: {study.task_name}; space: {space})")
+    say(f"analysing {_subjects(plan)} (task: {study.task_name}; space: {space})")
     say(*study.notes)
 
 
@@ -51,20 +54,19 @@ def conclude(
     for name, (subjects, group) in analyses.items():
         done, of_group = (list(filter(None, map(receipts.read, p))) for p in (subjects, group))
         done = [own for receipt in done for own in receipt.get("each", [receipt])]
-        rows, which = [receipt["row"] for receipt in done], f" in {name}" * (len(analyses) > 1)
-        excluded = [row for row in rows if row["reason"]]
+        which = f" in {name}" if len(analyses) > 1 else ""
+        excluded = [receipt["row"] for receipt in done if receipt["row"]["reason"]]
         warnings += [(r["row"]["subject"], text) for r in done for text in r["warnings"]]
         lines += [f"sub-{row['subject']} is excluded{which}: {row['reason']}" for row in excluded]
         lines += [note for receipt in of_group for note in receipt["notes"]]
         has_map |= len(excluded) < len(plan.subjects) or not all(r["reason"] for r in of_group)
-        kind, mapped = "simulated " * plan.study.simulated, len(done) - len(excluded)
-        everyone = counted(len(plan.subjects), f"{kind}subject")
+        mapped = len(done) - len(excluded)
         verb = "has" if mapped == 1 else "have"
         if done:
-            counts.append(f"{mapped} of {everyone} {verb} a map{which}, in {plan.folder}")
+            counts.append(f"{mapped} of {_subjects(plan)} {verb} a map{which}, in {plan.folder}")
     lines += [note for path in further for note in receipts.read(path).get("notes", [])]
     reported = receipts.read(report)
-    where = [f"the report is {plan.folder / REPORT}"] * bool(reported)
+    where = [f"the report is {plan.folder / REPORT}"] if reported else []
     if not has_map:
         for path in (path for subjects, _ in analyses.values() for path in subjects):
             # so that the study is not taken for finished next time
