@@ -30,7 +30,7 @@ from nonpipe.study.tools.names import atlas_of, is_own_matrix, without_concatena
 
 _EXTENSIONS = (".tsv", ".ptseries.nii", ".pconn.nii")  # by preference
 _FORMS = ("cohort", "den", "res", "stat", "atlas", "seg")  # of one and the same run
-_CORRELATIONS = re.compile(r"-(pearson|phase)?correlation_", re.IGNORECASE)
+_CORRELATIONS = re.compile(r"-(pearson)?correlation_", re.IGNORECASE)
 _EXACT = re.compile(r"_desc-\d+volumes")
 
 
@@ -40,12 +40,13 @@ def series_in(folder: Folder) -> list[BidsFile]:
 
 
 def matrices_in(folder: Folder) -> list[BidsFile]:
-    """Those of correlations. XCP-D may add some from an exact number of volumes."""
+    """nonpipe's own, and correlations. XCP-D may add some from an exact number of volumes."""
     return [
         file
         for suffix in ("relmat", "conmat", "matrix")
         for file in _parcellated(folder, suffix)
-        if _CORRELATIONS.search(file.path.name) and not _EXACT.search(file.path.name)
+        if is_own_matrix(file) or _CORRELATIONS.search(file.path.name)
+        if not _EXACT.search(file.path.name)
     ]
 
 
