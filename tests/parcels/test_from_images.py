@@ -100,6 +100,15 @@ def test_without_events_the_message_names_the_atlas_and_that_works(tiny):
     assert correlation(settings_of(tiny)).regressed == ["a linear trend", "the confounds"]
 
 
+@pytest.mark.parametrize("regress", [True, False])
+def test_the_task_is_regressed_out_of_every_subject_or_of_none(tiny, regress):
+    tiny.add("02").events.unlink()
+    study = surveyed(settings_of(tiny) | {"parcels.regress_task": regress}).accepted()
+    first, second = study.parcels.subjects
+    assert (first.problem, bool(first.runs[0].run.events)) == (None, regress)
+    assert ("No events were found" in (second.problem or "")) == regress
+
+
 def test_a_design_that_gives_no_voxel_phases_still_gives_parcels(tiny):
     write_events(tiny.first.events, [0], duration=108)
     study = surveyed(settings_of(tiny)).accepted()

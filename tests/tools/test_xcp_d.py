@@ -55,6 +55,16 @@ def test_a_censored_run_needs_its_outliers(root, evidence):
         assert "no outliers.tsv says which" in refusal(given_as(way, run))
 
 
+@every_way
+def test_a_subject_whose_events_are_missing_is_excluded(tmp_path, root, way):
+    runs = Written(root), Written(root, values=SECOND, subject="02")
+    for run in runs:
+        run.quality(num_dummy_volumes=0)
+    survey = surveyed(given_as(way, *runs, events=[raw_events(tmp_path), ""]))
+    assert [len(subject.runs) for subject in survey.accepted().parcels.subjects] == [1, 0]
+    assert survey.problems[0].startswith("sub-02 is excluded: No events were found")
+
+
 def test_a_run_does_not_take_the_outliers_of_another_acquisition(root):
     Written(root, "task-go").outliers(CENSORED)
     run = Written(root, "task-go_acq-fast")

@@ -18,7 +18,7 @@ from nonpipe.study.images.subject import read_subject
 from nonpipe.study.labels import listed
 from nonpipe.study.listing import Listing, is_adult_mni, is_standard
 from nonpipe.study.parcels.records import ParcelStudy
-from nonpipe.study.parcels.subjects import from_images
+from nonpipe.study.parcels.subjects import from_images, with_equal_regression
 from nonpipe.study.parcels.survey import check_amount, parcels_for_images
 from nonpipe.study.problems import Problems
 from nonpipe.study.records import Subject
@@ -57,6 +57,7 @@ def survey_images(study: Study, listing: Listing, settings: Settings) -> Survey:
             parcel_subjects.append(from_images(label, drafts, settings, problems))
         if not subjects[-1].problem or (in_parcels and not parcel_subjects[-1].problem):
             first_runs[label] = drafts[0]
+    parcel_subjects = with_equal_regression(parcel_subjects, parcel_problems)
 
     stopped = [line for own in voxel_problems.values() for line in own.refusals]
     if all(subject.problem for subject in subjects):

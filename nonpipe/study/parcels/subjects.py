@@ -57,6 +57,26 @@ def from_series(
     return _subject(label, runs, steps, settings, problems)
 
 
+def with_equal_regression(
+    subjects: list[ParcelSubject], problems: dict[str, Problems]
+) -> list[ParcelSubject]:
+    """Exclude those whose evoked response would stay, if that of others is regressed out."""
+    if not any(source.run.events for subject in subjects for source in subject.runs):
+        return subjects
+    reason = (
+        "No events were found for its runs, but the other subjects' events are regressed out. "
+        "Add its events, or set parcels.regress_task to false."
+    )
+    checked = []
+    for subject in subjects:
+        if subject.problem or any(source.run.event_files for source in subject.runs):
+            checked.append(subject)
+        else:
+            problems[subject.label].faults.append(reason)
+            checked.append(replace(subject, runs=[], problem=reason))
+    return checked
+
+
 def _needs_events(settings: Settings) -> bool:
     return settings.parcels.regress_task or settings.participants.within == "condition"
 

@@ -31,7 +31,7 @@ from nonpipe.study.parcels.named_atlases import (
 )
 from nonpipe.study.parcels.records import WEIGHTS, Parcels, ParcelStudy, ParcelSubject
 from nonpipe.study.parcels.series_runs import open_series
-from nonpipe.study.parcels.subjects import from_series
+from nonpipe.study.parcels.subjects import from_series, with_equal_regression
 from nonpipe.study.problems import Problems
 from nonpipe.study.scans.duplicates import SeenRuns
 from nonpipe.study.scans.runs import Draft
@@ -55,7 +55,7 @@ def survey_series(
         }
         check_amount(catalogue.parcels, list(found.values()))
     subjects = [found.get(k) or ParcelSubject(k, [], problem=listing.faults[k]) for k in labels]
-    study = ParcelStudy(catalogue.parcels, subjects)
+    study = ParcelStudy(catalogue.parcels, with_equal_regression(subjects, problems))
     _check_modules(study.parcels, settings, notes, study.kind != WEIGHTS)
     return study, problems
 
