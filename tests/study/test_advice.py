@@ -357,6 +357,11 @@ def in_two_hashes(t):
     only(*(("01", {"run": f"_hash-{label}"}) for label in ("a1", "b2")))(t)
 
 
+def one_without_events(tiny):
+    tiny.add("02").events.unlink()
+    return atlas(tiny) | {"parcels__only": True}
+
+
 def scrubbed_task(t):
     series("seg-A_desc-denoiseScrubbing.5")(t)
     write_events(t.root / "task-rest_events.tsv")
@@ -414,6 +419,7 @@ CASES += [
     ),
     Case("Set select.denoising to one of those", in_two_hashes, {"select__denoising": "a1"}),
     Case("set parcels.regress_task to false", scrubbed_task, {"parcels__regress_task": False}),
+    Case("No events were found", one_without_events, {"parcels__regress_task": False}),
     Case("that the filter passed", filtered(0.2, 0.3), {"parcels__band": [0.2, 0.3]}),
     Case("takes any design: set", filtered(0.01, 0.08, voxels=True), edit=atlas),
     Case("Lower parcels.band", listed_series(CLEAN, t_r=6), {"parcels__band": [0.01, 0.08]}),
