@@ -84,6 +84,7 @@ group_network:
 parcels:
   atlas: null               # Label image, or a name such as schaefer200. With images, it adds the parcel analysis.
   table: null               # Table of the parcels: index, name, network, x, y, z. null uses the atlas's own.
+  networks: null            # Label image of networks, or yeo7 or yeo17. Each parcel takes the one that covers most.
   only: false               # Skip the voxel analyses, even if the images have events.
   orientation: auto         # Layout of time series files: auto, volumes_in_rows or parcels_in_rows.
   matrix: auto              # What connectivity matrices hold: auto, pearson, fisher, covariance, phase or weights.

@@ -19,6 +19,8 @@ def describe_parcels(study: ParcelStudy, settings: Settings) -> list[list[str]]:
         f"{parcels.names[0]} to {parcels.names[-1]}",
         f"{'with' if parcels.positions else 'without'} coordinates",
     ]
+    if parcels.network_source:
+        facts.append(f"networks from {parcels.network_source}")
     if study.kind != WEIGHTS:
         facts.append(f"band {low:g} to {high:g} Hz")
     modules = ["from the data"]

@@ -102,7 +102,7 @@ def resolve(layers: Iterable[Layer] = ()) -> Settings:
 
     settings: dict[str, Any] = {}
     for key, value in values.items():
-        is_name = key == "parcels.atlas" and _NAME.fullmatch(str(value))
+        is_name = key in ("parcels.atlas", "parcels.networks") and _NAME.fullmatch(str(value))
         if key in _PATHS and value is not None and not is_name:
             value = _absolute(value, follow=key.endswith("_dir"))
         section, _, name = key.rpartition(".")

@@ -394,7 +394,13 @@ class ParcelsSettings:
     table: str | None = setting(
         None,
         "Table of the parcels: index, name, network, x, y, z. null uses the atlas's own.",
-        "Set it if the atlas names no networks, or to leave parcels out.",
+        "Set it to give the parcels names, networks or coordinates, or to leave some out.",
+        path=True,
+    )
+    networks: str | None = setting(
+        None,
+        "Label image of networks, or yeo7 or yeo17. Each parcel takes the one that covers most.",
+        "Set it if the atlas names no networks, as with AAL, Craddock or Shen.",
         path=True,
     )
     only: bool = setting(False, "Skip the voxel analyses, even if the images have events.", "")

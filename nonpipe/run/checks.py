@@ -73,8 +73,8 @@ def review(settings: Settings) -> Survey:
 
 def _survey_demo(settings: Settings) -> Survey:
     """The demo's subjects have no runs yet; the rule `runs` finds those later."""
-    labels, select = Design().labels, settings.select
-    if settings.parcels.atlas or settings.parcels.table or settings.parcels.only:
+    labels, select, parcels = Design().labels, settings.select, settings.parcels
+    if parcels.atlas or parcels.table or parcels.networks or parcels.only:
         raise InputError(
             "input_dir is not set, so the input is the demo study, which has no parcels. Set "
             "input_dir. `nonpipe simulate FOLDER --parcels 100` writes a study to try."

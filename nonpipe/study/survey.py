@@ -65,7 +65,7 @@ def survey_study(settings: Settings) -> Survey:
     if folder.images and not wanted:  # XCP-D also writes denoised images
         if parcels.atlas:
             return _survey(list_dataset(settings), settings)
-        if not (parcels.only or parcels.table):
+        if not (parcels.only or parcels.table or parcels.networks):
             with suppress(InputError):
                 survey = _survey(list_dataset(settings), settings)
                 if not (refusals := survey.refusals):

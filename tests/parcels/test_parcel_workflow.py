@@ -53,7 +53,7 @@ CHANGES = {
 }
 OF_THE_INPUT = {
     f"parcels.{key}" for key in ("atlas", "table", "only", "orientation", "matrix", "regress_task")
-}
+} | {"parcels.networks"}
 
 
 def table(folder, name):

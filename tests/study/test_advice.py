@@ -353,6 +353,14 @@ def atlas(t):
     return {"parcels__atlas": str(t.root / "atlas.nii.gz"), "parcels__band": [0.02, 0.1]}
 
 
+def networks(t):
+    """The parcels of the stored series as an image, and two networks that divide it."""
+    labels = np.resize(np.array(stored.IDS, dtype="i2"), (7, 6, 5))
+    save(t.root / "atlas.nii.gz", labels)
+    save(t.root / "networks.nii.gz", 1 + (labels > 30).astype("i2"))
+    return {f"parcels__{key}": str(t.root / f"{key}.nii.gz") for key in ("atlas", "networks")}
+
+
 def in_two_hashes(t):
     only(*(("01", {"run": f"_hash-{label}"}) for label in ("a1", "b2")))(t)
 
@@ -434,6 +442,16 @@ CASES += [
         "fewer than two networks",
         listed_series(CLEAN, {"parcels__modules": "networks"}, table={"name": NAMES}),
         FROM_DATA,
+    ),
+    Case(
+        "set parcels.networks",
+        listed_series(CLEAN, {"parcels__modules": "networks"}, table={"index": stored.IDS}),
+        edit=networks,
+    ),
+    Case(
+        "neither an image nor coordinates",
+        listed_series(CLEAN, {"parcels__networks": "networks.nii.gz"}, table={"index": stored.IDS}),
+        edit=networks,
     ),
     Case(
         "as smoothly as volumes do",

@@ -23,7 +23,7 @@ rule parcel_series:
         files=lambda wildcards: [
             plan.stamps.get(f"parcels-{k}") for k in plan.batches[wildcards.batch]
         ],
-        parcels=lambda wildcards: replace(PARCELS, networks=[], positions=[]),
+        parcels=lambda wildcards: replace(PARCELS, networks=[], positions=[], network_source=""),
         band=plan.parcel_study.band,
         provenance=provenance,
     script:

@@ -86,6 +86,13 @@ def region_names(atlas: str) -> dict[int, str]:
     if not names_table(atlas).exists():
         return {key: name for key, name in stored_names(atlas).items() if name}
     labels = [label for label in np.unique(read_atlas(atlas, None)).tolist() if label]
+    return table_names(atlas, labels)
+
+
+def table_names(atlas: str, labels: list[int]) -> dict[int, str]:
+    """Those in the table beside an atlas with these `labels`, if it has one."""
+    if not names_table(atlas).exists():
+        return {}
     table = read_parcel_table(names_table(atlas), labels, [])
     rows = by_index(table, dict.fromkeys(labels, Entry()))
     return {index: entry.name for index, entry in rows.items() if entry.name}

@@ -30,10 +30,11 @@ from nonpipe.study.study import Study
 def survey_images(study: Study, listing: Listing, settings: Settings) -> Survey:
     """Complete a `study` that has only its names and its subjects' labels."""
     notes, refusals, in_parcels = study.notes, list[str](), settings.parcels.atlas
-    if not in_parcels and (settings.parcels.only or settings.parcels.table):
+    asked = settings.parcels
+    if not in_parcels and (asked.only or asked.table or asked.networks):
         raise InputError(
-            "parcels.only or parcels.table is set, but images need an atlas too. Set parcels.atlas "
-            "to a label image, or to a name such as schaefer200."
+            "parcels.only, parcels.table or parcels.networks is set, but images need an atlas too. "
+            "Set parcels.atlas to a label image, or to a name such as schaefer200."
         )
     subjects, parcel_subjects, first_runs = [], [], {}
     seen = SeenRuns()

@@ -2,20 +2,35 @@
 
 import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 
 from nonpipe.errors import InputError
+from nonpipe.study.listing import is_standard
 from nonpipe.study.parcels.table import Entry
 
 _SCHAEFER = re.compile(
     r"schaefer(?:2018)?((?:[1-9]|10)00)(?:parcels)?(?:x?(7|17)(?:networks)?)?", re.IGNORECASE
 )
 _OF_GIGA = re.compile(r"Schaefer2018(?:\d+Parcels)?(7|17)Networks")
+# Yeo's networks in the order of their labels, abbreviated as in the names of Schaefer's parcels.
+_YEO = {
+    "yeo7": "Vis SomMot DorsAttn SalVentAttn Limbic Cont Default",
+    "yeo17": "VisCent VisPeri SomMotA SomMotB DorsAttnA DorsAttnB SalVentAttnA SalVentAttnB "
+    "LimbicA LimbicB ContC ContA ContB TempPar DefaultC DefaultA DefaultB",
+}
 
 
 def is_name(atlas: str) -> bool:
-    """Whether a value of `parcels.atlas` is a name, as opposed to a path."""
+    """Whether a value of `parcels.atlas` or `parcels.networks` is a name, and not a path."""
     return atlas.isascii() and atlas.isalnum()
+
+
+def fits_named_atlases(space: str | None) -> bool:
+    """Whether a space's label is that of adult MNI space. A space without one is taken to be."""
+    is_mni = not space or (is_standard(space) and "MNI" in space.upper())
+    return is_mni and not re.search("Infant|Pediatric", space or "")
 
 
 def schaefer_size(name: str) -> tuple[int, int] | None:
@@ -63,16 +78,36 @@ def fetch_atlas(name: str) -> tuple[str, dict[int, Entry]]:
         )
     from nilearn import datasets
 
+    call = f"fetch_atlas_schaefer_2018({size[0]}, {size[1]}, resolution_mm=2)"
+    with _downloading(f"parcels.atlas: {name}", call):
+        atlas = datasets.fetch_atlas_schaefer_2018(*size, resolution_mm=2, verbose=0)
+    rows = zip(atlas.lut["index"], atlas.lut["name"], strict=True)
+    return str(atlas.maps), {int(index): Entry(str(name)) for index, name in rows}
+
+
+def fetch_networks(name: str) -> tuple[str, dict[int, str]]:
+    """The path of Yeo's image with the liberal mask of the cortex, and the networks' names."""
+    if not (names := _YEO.get(name.lower(), "").split()):
+        raise InputError(
+            f"parcels.networks: {name} is not a known name. Give yeo7, yeo17 or the path of a "
+            "label image."
+        )
+    from nilearn import datasets
+
+    with _downloading(f"parcels.networks: {name}", "fetch_atlas_yeo_2011()"):
+        atlas = datasets.fetch_atlas_yeo_2011(n_networks=len(names), thickness="thick", verbose=0)
+    return str(atlas.maps), dict(enumerate(names, start=1))
+
+
+@contextmanager
+def _downloading(what: str, call: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
-            atlas = datasets.fetch_atlas_schaefer_2018(*size, resolution_mm=2, verbose=0)
+            yield
     except (OSError, ValueError) as error:  # the errors of requests are OSErrors
         raise InputError(
-            f"parcels.atlas: {name} could not be downloaded ({type(error).__name__}). On a machine "
-            "with internet access, call nilearn.datasets.fetch_atlas_schaefer_2018"
-            f"({size[0]}, {size[1]}, resolution_mm=2). Then copy its folder nilearn_data to your "
+            f"{what} could not be downloaded ({type(error).__name__}). On a machine with internet "
+            f"access, call nilearn.datasets.{call}. Then copy its folder nilearn_data to your "
             "home folder here, or name the copy in the variable NILEARN_DATA. You can also give "
             "the path of a label image."
         ) from None
-    rows = zip(atlas.lut["index"], atlas.lut["name"], strict=True)
-    return str(atlas.maps), {int(index): Entry(str(name)) for index, name in rows}

@@ -18,6 +18,8 @@ class Parcels:
     networks, positions : each one's network, and its centre in mm; empty where they are not known
     image : the atlas's label image, if there is one
     source : the name of the atlas or of the table, for people
+    network_source : yeo7, yeo17 or the name of the image that gave the networks, if one did. They
+        come from its overlap with `image`, or else with spheres around the `positions`.
     """
 
     indices: list[int]
@@ -26,6 +28,7 @@ class Parcels:
     positions: list[list[float]] = field(default_factory=list)
     image: str | None = None
     source: str = ""
+    network_source: str = ""
 
     def places_of(self, labels: np.ndarray) -> np.ndarray:
         """For each value of a label image, its place among the parcels, or −1."""

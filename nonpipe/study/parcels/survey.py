@@ -17,7 +17,7 @@ from nonpipe.spaces import Space, Surface
 from nonpipe.study.bids.inheritance import parse
 from nonpipe.study.images.meshes import find_anatomy
 from nonpipe.study.images.surfaces import with_anatomy
-from nonpipe.study.listing import Finder, Listing, RunFiles, is_standard
+from nonpipe.study.listing import Finder, Listing, RunFiles
 from nonpipe.study.parcels.catalogue import Catalogue, read_catalogue
 from nonpipe.study.parcels.derivatives import atlas_of
 from nonpipe.study.parcels.layout import catalogue_from, with_names_from
@@ -25,10 +25,12 @@ from nonpipe.study.parcels.matrix_runs import amount_notes, from_matrices, open_
 from nonpipe.study.parcels.modules import module_notes
 from nonpipe.study.parcels.named_atlases import (
     check_release,
+    fits_named_atlases,
     has_same_order,
     is_name,
     schaefer_size,
 )
+from nonpipe.study.parcels.networks import with_networks
 from nonpipe.study.parcels.records import WEIGHTS, Parcels, ParcelStudy, ParcelSubject
 from nonpipe.study.parcels.series_runs import open_series
 from nonpipe.study.parcels.subjects import from_series, with_equal_regression
@@ -42,6 +44,7 @@ def survey_series(
 ) -> tuple[ParcelStudy, dict[str, Problems]]:
     """Raises `InputError` if the parcels themselves cannot be determined."""
     catalogue = _catalogue_of_series(listing, settings, notes)
+    parcels = with_networks(catalogue.parcels, settings.parcels.networks, listing.space, notes)
     problems = {k: Problems([listing.faults[k]] if k in listing.faults else []) for k in labels}
     finders = {label: listing.runs[label] for label in labels if label not in listing.faults}
     if listing.matrices:
@@ -53,9 +56,9 @@ def survey_series(
             label: from_series(label, own, catalogue, seen, settings, problems[label])
             for label, own in finders.items()
         }
-        check_amount(catalogue.parcels, list(found.values()))
+        check_amount(parcels, list(found.values()))
     subjects = [found.get(k) or ParcelSubject(k, [], problem=listing.faults[k]) for k in labels]
-    study = ParcelStudy(catalogue.parcels, with_equal_regression(subjects, problems))
+    study = ParcelStudy(parcels, with_equal_regression(subjects, problems))
     _check_modules(study.parcels, settings, notes, study.kind != WEIGHTS)
     return study, problems
 
@@ -70,9 +73,9 @@ def parcels_for_images(
             f"parcels.atlas: {atlas} cannot fit subjects that are each in native space. Normalise "
             "the images first, or extract each subject's time series and list those."
         )
-    is_adult_mni = not space or (is_standard(space) and "MNI" in space.upper())
-    is_adult_mni &= "Infant" not in str(space) and "Pediatric" not in str(space)
-    if is_name(atlas) and (isinstance(first.header.space, Surface) or not is_adult_mni):
+    if is_name(atlas) and (
+        isinstance(first.header.space, Surface) or not fits_named_atlases(space)
+    ):
         raise InputError(
             f"parcels.atlas: named atlases are volumes in adult MNI space, and the runs are not. "
             f"In place of {atlas}, give the path of a label image in the space of the runs."
@@ -86,8 +89,9 @@ def parcels_for_images(
 
     catalogue = read_catalogue(settings.parcels, locate, notes)
     assert catalogue
-    _check_modules(catalogue.parcels, settings, notes)
-    return catalogue.parcels
+    parcels = with_networks(catalogue.parcels, settings.parcels.networks, space, notes)
+    _check_modules(parcels, settings, notes)
+    return parcels
 
 
 def _catalogue_of_series(listing: Listing, settings: Settings, notes: list[str]) -> Catalogue:
@@ -173,7 +177,8 @@ def _check_modules(
     if not SOURCES[name].is_possible(parcels.networks):
         raise InputError(
             f"{parcels.source}: names fewer than two networks, but parcels.modules is {name}. Add "
-            "a column network to parcels.table, or set parcels.modules to data."
+            "a column network to parcels.table, set parcels.networks, or set parcels.modules to "
+            "data."
         )
     if not SOURCES[name].is_estimated:
         notes += module_notes(parcels.networks)
