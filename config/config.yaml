@@ -90,11 +90,12 @@ parcels:
   matrix: auto              # What connectivity matrices hold: auto, pearson, fisher, covariance, phase or weights.
   band: [0.01, 0.1]         # Frequency band of the phases: [low, high] in Hz.
   regress_task: true        # Regress out the predicted response to the events, if there are any.
-  modules: auto             # Source of the modules: the atlas's networks, or the data. auto prefers networks.
+  modules: auto             # Modules of the subjects' networks: auto or data for an ensemble, or the atlas's networks.
+  resamples: null           # Resamples of each subject. null takes 8 for every five minutes of data, from 8 to 64.
   couplings: gaussian       # Estimator of the couplings between parcels: gaussian or montecarlo.
   k_in: [3, 4, 5, 6, 7]     # Mean within-module degrees over which the influence is averaged.
   k_out: [0.5, 1, 1.5, 2, 2.5]  # Mean between-module degrees over which the influence is averaged.
-  splits: 3                 # Random splits of the subjects for the reliability. Each needs one surrogate per subject.
+  splits: 1                 # Random splits of the subjects for the reliability of the excess.
 
 participants:
   table: null               # Table with one row per subject. null uses participants.tsv or the sample sheet.
@@ -117,6 +118,7 @@ sweep:
   k_in: [3, 4, 6]           # Values of network.k_in for the sweep target.
   k_out: [0.25, 1]          # Values of network.k_out for the sweep target.
   radius: [2, 4]            # Values of influence.radius for the sweep target.
+  band: [0.027, 0.073]      # Value of parcels.band for the sweep target.
 
 report:
   atlas: null               # Label image that names the top regions. null uses modules.atlas, or else AAL.

@@ -3,7 +3,7 @@
 Each study has a brain of its own. The first test's nulls have modules alone. The second's also have
 one of five decays with distance, and parcels that differ in noise.
 
-    python -m benchmarks.validation.parcel_errors KIND SUBJECTS STUDIES [data]
+    python -m benchmarks.validation.parcel_errors KIND SUBJECTS STUDIES [auto | data | networks]
 
 KIND is module, spatial, or planted=0.5 for three connectors of that amplitude.
 """
@@ -14,24 +14,22 @@ from multiprocessing import Pool
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from nonpipe.brain.parcels.analytic import analytic_signal, continuous_correlation
 from nonpipe.config.layers import resolve
 from nonpipe.simulate.parcels import DECAYS, ParcelBrain, ParcelDesign
-from nonpipe.stages.inputs import SubjectMatrix
 from nonpipe.stats.permutation import ALPHA
 from nonpipe.study.parcels.records import Parcels
-from tests.parcels.chain import Chain
+from tests.parcels.chain import Chain, recording
 
 SHAPES = [name for name in DECAYS if name != "none"]
 FIRST_SEED = 1000
 
 
-def analyse(matrices, parcels, **settings):
-    """The group's map, from the subjects' matrices C."""
-    subjects = {str(k): SubjectMatrix(matrix.astype("f4")) for k, matrix in enumerate(matrices)}
+def analyse(recordings, parcels, **settings):
+    """The group's map and its agreements."""
+    subjects = {str(k): own for k, own in enumerate(recordings)}
     settings = {"evidence.reliability": False, "evidence.flips": 1000} | settings
     with threadpool_limits(1):
-        return Chain(subjects, parcels, resolve([("", settings)])).statistics[0]
+        return Chain(subjects, parcels, resolve([("", settings)])).statistics
 
 
 def study(kind, subjects, number, modules):
@@ -42,24 +40,21 @@ def study(kind, subjects, number, modules):
         noise_spread=0.5 * (kind != "module"),
         seed=FIRST_SEED * subjects + number,
     )
-    brain, usable = ParcelBrain(design), np.ones(design.volumes, dtype=bool)
-    how = design.t_r, (0.01, 0.1), np.empty((design.volumes, 0)), usable
-    with threadpool_limits(1):
-        signals = (analytic_signal(brain.series(subject), *how) for subject in range(subjects))
-        matrices = list(map(continuous_correlation, signals))
-    indices = list(range(1, design.parcels + 1))
+    brain, indices = ParcelBrain(design), list(range(1, design.parcels + 1))
     names, networks = list(map(str, indices)), list(map(str, brain.modules))
-    parcels = Parcels(indices, names, networks, brain.positions.tolist() * (kind != "module"))
-    found = analyse(matrices, parcels, **{"parcels.modules": modules, "seed": number})
+    positions = [] if kind == "module" else brain.positions.tolist()
+    parcels = Parcels(indices, names, [] if modules == "data" else networks, positions)
+    recordings = (recording(brain.series(subject), design.t_r) for subject in range(subjects))
+    found = analyse(recordings, parcels, **{"parcels.modules": modules, "seed": number})[0]
     return found.p_module < ALPHA, found.p_spatial < ALPHA, brain.connectors
 
 
-def main(kind, subjects, studies, modules="networks"):
+def main(kind, subjects, studies, modules="auto"):
     with Pool(2) as pool:
         results = pool.starmap(
             study, [(kind, int(subjects), k, modules) for k in range(int(studies))], 1
         )
-    title = f"{studies} studies of {subjects} subjects, modules from the {modules}:"
+    title = f"{studies} studies of {subjects} subjects, parcels.modules {modules}:"
     if kind.startswith("planted"):
         first, second = (np.mean([r[test][r[2]] for r in results]) for test in (0, 1))
         others = np.mean([np.delete(r[1], r[2]).any() for r in results])

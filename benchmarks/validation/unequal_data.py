@@ -17,7 +17,7 @@ from nonpipe.brain.measures import COMPARED
 from nonpipe.brain.parcels.geometry import from_pearson
 from nonpipe.config.layers import resolve
 from nonpipe.stages.comparisons.equal_data import EqualData
-from nonpipe.stages.comparisons.parcel_levels import LevelValues
+from nonpipe.stages.comparisons.parcel_levels import gathered
 from nonpipe.stages.inputs import MatrixRecording
 from nonpipe.stages.inputs.matrices import RunMatrix
 from nonpipe.stages.inputs.runs import RunSignal
@@ -81,7 +81,7 @@ def compared(recordings, groups, parcels, s):
     group = chain.levels(groups)
     equal = group.load(EqualData)
     assert len(equal.subjects) == sum(map(len, groups)), equal.notes
-    return dict(zip(COMPARED, group.load(LevelValues).values, strict=True))
+    return dict(zip(COMPARED, gathered(group, chain.records), strict=True))
 
 
 def errors(case, sheet, table, studies):

@@ -62,7 +62,7 @@ def _averaged(function: Callable[[Network], np.ndarray]) -> Callable[[Networks],
 MEASURES = {
     "influence": Measure(
         "influence",
-        "Collective influence (R_CI), averaged over the densities.",
+        "Collective influence (R_CI), averaged over resamples, partitions and densities.",
         lambda own: own.influence,
         is_compared=True,
         unit="R_CI",

@@ -3,7 +3,7 @@
 from collections import Counter
 from pathlib import Path
 
-from nonpipe.brain.parcels.module_sources import SOURCES, possible_sources
+from nonpipe.brain.parcels.module_sources import SOURCES
 from nonpipe.cli.columns import run_table, short_name, wrapped
 from nonpipe.config.settings import Settings
 from nonpipe.stats.bootstrap import MIN_FOR_EXCESS
@@ -23,8 +23,8 @@ def describe_parcels(study: ParcelStudy, settings: Settings) -> list[list[str]]:
         facts.append(f"networks from {parcels.network_source}")
     if study.kind != WEIGHTS:
         facts.append(f"band {low:g} to {high:g} Hz")
-    modules = ["from the data"]
-    if not SOURCES[possible_sources(parcels.networks, settings.parcels.modules)[0]].is_estimated:
+    source, modules = SOURCES[settings.parcels.modules], ["a consensus from the data"]
+    if source.shows_networks(parcels.networks):
         modules = [f"{name} ({size})" for name, size in Counter(parcels.networks).most_common()]
     usable = sum(not subject.problem for subject in study.subjects)
     if not settings.evidence.significance:
@@ -36,6 +36,7 @@ def describe_parcels(study: ParcelStudy, settings: Settings) -> list[list[str]]:
     else:
         spatial = f"{'enough' if usable >= MIN_FOR_EXCESS else 'too few'} subjects ({usable})"
     about = [*wrapped("Parcels:", facts), *wrapped("Modules:", modules)]
+    about.append(f"Influence: computed under {source.label}.")
     if study.kind:
         about.append(f"Matrices: read as {PHRASES[study.kind]} (parcels.matrix: {study.kind}).")
     row = _matrix_row if study.kind else _row

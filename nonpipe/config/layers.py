@@ -84,8 +84,9 @@ def resolve(layers: Iterable[Layer] = ()) -> Settings:
             "modules.max_voxels is below modules.min_size. Raise modules.max_voxels, or lower "
             "modules.min_size."
         )
-    if not problems and values["parcels.band"] != sorted(values["parcels.band"]):
-        problems.append("parcels.band starts above its end. Write it as [0.01, 0.1].")
+    for key in ("parcels.band", "sweep.band"):
+        if not problems and values[key] != sorted(values[key]):
+            problems.append(f"{key} starts above its end. Write it as {sorted(values[key])}.")
     if not problems and values["input_dir"] and values["samples"]:
         problems.append("input_dir and samples are both set. Set one of them to null.")
     for key in () if problems else ("conditions.contrasts", "participants.contrasts"):

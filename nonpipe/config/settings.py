@@ -432,9 +432,17 @@ class ParcelsSettings:
     )
     modules: str = setting(
         "auto",
-        "Source of the modules: the atlas's networks, or the data. auto prefers networks.",
-        "Use `data` if the networks do not suit your population.",
-        choices=["auto", *SOURCES],
+        "Modules of the subjects' networks: auto or data for an ensemble, or the atlas's networks.",
+        "`networks` keeps the atlas's partition. `data` describes the result by a consensus of "
+        "the ensemble, even if the atlas has networks.",
+        choices=list(SOURCES),
+    )
+    resamples: int | None = setting(
+        None,
+        "Resamples of each subject. null takes 8 for every five minutes of data, from 8 to 64.",
+        "More give slightly more reliable maps, and take proportionally longer.",
+        ge=1,
+        le=1000,
     )
     couplings: Literal["gaussian", "montecarlo"] = setting(
         "gaussian",
@@ -460,9 +468,9 @@ class ParcelsSettings:
         unique=True,
     )
     splits: int = setting(
-        3,
-        "Random splits of the subjects for the reliability. Each needs one surrogate per subject.",
-        "Use `10` for a more precise estimate.",
+        1,
+        "Random splits of the subjects for the reliability of the excess.",
+        "Use `5` for a more precise estimate. Each takes as long as the influence itself.",
         ge=1,
         le=100,
     )
@@ -567,6 +575,16 @@ class SweepSettings:
     )
     radius: list[int] = setting(
         [2, 4], "Values of influence.radius for the sweep target.", "", ge=0, le=20, unique=True
+    )
+    band: list[float] = setting(
+        [0.027, 0.073],
+        "Value of parcels.band for the sweep target.",
+        "The default is the slow-4 band. It must lie within any filter that the data have had.",
+        gt=0,
+        le=25,
+        min_items=2,
+        max_items=2,
+        unique=True,
     )
 
 

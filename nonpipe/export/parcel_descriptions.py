@@ -2,7 +2,9 @@
 
 from nonpipe.stats.permutation import ALPHA
 
-_INFLUENCE = "Collective influence (R_CI), averaged over the densities and the subjects."
+_INFLUENCE = (
+    "Collective influence (R_CI), averaged over each subject's networks and over the subjects."
+)
 _P_MODULE = (
     "One-sided, FWE-corrected p-value that the parcel's influence exceeds that of the other "
     "parcels of its module, from permutations within the modules."
@@ -25,14 +27,14 @@ PARCEL_DESCRIPTIONS = {
     ),
     "parcel_nodes": "The influence of each parcel in the group, with its interval and its tests.",
     "parcel_values": (
-        "Each measure of each parcel in each subject, averaged over the densities. It is n/a if "
+        "Each measure of each parcel in each subject, averaged over its networks. It is n/a if "
         "the subject lacks the parcel."
     ),
     "parcel_edges": "The links that are most frequent in the subjects' networks.",
     "parcel_graph": "The parcels and their most frequent links, with the columns of both tables.",
     "parcel_subjects": "Inclusion status and quality measures of each subject.",
-    "parcel_reliability": "Correlations over the parcels that show how far the maps hold.",
-    "parcel_modules": "The modules of the parcels. Module 1 is the largest.",
+    "parcel_reliability": "Correlations that show how far the maps hold.",
+    "parcel_modules": "The modules that describe the result. Module 1 is the largest.",
     "parcel_influence": _INFLUENCE,
     "parcel_pfwe": _P_MODULE + _ELSEWHERE,
     "parcel_excess": _EXCESS,
@@ -47,18 +49,33 @@ PARCEL_COLUMNS = {
         **{axis: "Centre of the parcel in mm; n/a if it is not known." for axis in "xyz"},
         "n_subjects": "Number of subjects that have the parcel.",
         "influence": _INFLUENCE,
-        "lower": "Lower end of the influence's 95% bootstrap confidence interval.",
+        "lower": (
+            "Lower end of the influence's 95% confidence interval. It is a bootstrap over the "
+            "subjects, or a single subject's own interval."
+        ),
         "upper": "Upper end of that confidence interval.",
         "p_fwe": _P_MODULE,
         "excess": _EXCESS,
         "p_fwe_spatial": _P_SPATIAL,
+        "persistence": (
+            "Share of the variants in the table of reliability in which the parcel is among the "
+            "top influencers, as map.top_fraction defines them."
+        ),
     },
-    "parcel_values": _SUBJECT | {"name": "Name of the parcel."},
+    "parcel_values": _SUBJECT
+    | {
+        "name": "Name of the parcel.",
+        "lower": (
+            "Lower end of the 95% confidence interval of the subject's influence, from the "
+            "difference between two halves of its data."
+        ),
+        "upper": "Upper end of that confidence interval.",
+    },
     "parcel_edges": {
         "source": "Name of one parcel.",
         "target": "Name of the other parcel.",
         "kind": "intra for a link within a module, and inter for a link between modules.",
-        "frequency": "Share of all subjects' networks, at all densities, that have the link.",
+        "frequency": "Share of a subject's networks that have the link, averaged over subjects.",
         "correlation": "The two parcels' phase correlation or weight, averaged over subjects.",
     },
     "parcel_subjects": _SUBJECT
@@ -73,18 +90,31 @@ PARCEL_COLUMNS = {
         "mean_fd": "Mean framewise displacement in mm.",
         "mean_correlation": "Mean phase correlation, or mean weight, between all parcels.",
         "similarity": "Correlation of the subject's matrix with the mean of the others' matrices.",
+        "n_resamples": "Number of resamples of its data.",
+        "reliability": (
+            "Correlation between its influence in the first and in the second half of its volumes. "
+            "It is n/a for matrices."
+        ),
     },
     "parcel_reliability": {
-        "map": "influence, excess, or surrogate for the influence in the surrogates.",
-        "comparison": (
-            "split_half: between two halves of the subjects, each with its own surrogates and its "
-            "own modules from the data. surrogate: with the map of the surrogates. other_modules: "
-            "with the map under the modules that OtherModules names."
+        "map": (
+            "influence, excess or surrogate for those maps of the group. subject for each "
+            "subject's own map. differences for each parcel's influence across the subjects."
         ),
-        "r": "Pearson's correlation over the parcels, averaged over the splits.",
-        "lowest": "Lowest correlation among the splits.",
-        "highest": "Highest correlation among the splits.",
-        "n_splits": "Number of random splits; n/a where all subjects are used together.",
+        "comparison": (
+            "split_half: between two halves of the subjects, or for subject and differences, "
+            "between two halves of each subject's volumes. surrogate: with the map of the "
+            "surrogates. mean_correlation: with each parcel's mean value in the matrices. The "
+            "others are variants of the analysis. other_modules: under the modules that "
+            "OtherModules names. coarse_modules and fine_modules: under partitions into 4 to 6 "
+            "and 8 to 10 modules. sparse_networks and dense_networks: at the lowest and the "
+            "highest third of the densities. global_signal: after regressing out the parcels' mean "
+            "signal. other_band: in sweep.band."
+        ),
+        "r": "Pearson's correlation, averaged over the splits, the subjects or the parcels.",
+        "lowest": "Lowest of those correlations.",
+        "highest": "Highest of those correlations.",
+        "n_splits": "Number of splits; n/a where all data are used together.",
     },
     "parcel_modules": {
         "index": "Number of the module, and its value in the map of the modules.",

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from nonpipe.brain.measures import HUB_MEASURES, MEASURES
+from nonpipe.brain.parcels.module_sources import SOURCES
 from nonpipe.errors import Excluded
 from nonpipe.export.writer import Writer, rows_of
 from nonpipe.io.images import map_header
@@ -14,7 +15,7 @@ from nonpipe.stages.hub_agreement import HubAgreement
 from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
 from nonpipe.stages.parcels.group_map import Agreement, FrequentLinks, ParcelMap
 from nonpipe.stages.parcels.hubs import RANKINGS, Attacks, ParcelMeasures
-from nonpipe.stages.parcels.influence import ParcelValues
+from nonpipe.stages.parcels.values import ParcelValues
 from nonpipe.stats.bootstrap import MIN_FOR_EXCESS
 from nonpipe.stats.permutation import ALPHA
 from nonpipe.study.images.atlas import read_atlas
@@ -35,20 +36,26 @@ def run(
         return {"subjects": [], "reason": str(reason), "notes": []}
     values, result = records.load(ParcelValues), records.load(ParcelMap)
     modules = records.load(Sample).modules
-    similarity = dict(zip(cohort.labels, values.similarity.tolist(), strict=True))
-    rows = [row | {"similarity": similarity.get(row["subject"])} for row in rows]
-    _table("subjects", {key: [row[key] for row in rows] for key in rows[0]}, writer)
-    writer.common |= {"Atlas": parcels.source, "Subjects": cohort.labels, "Modules": cohort.source}
+    _table("subjects", _subjects(rows, cohort.labels, values), writer)
+    writer.common |= {
+        "Atlas": parcels.source,
+        "Subjects": cohort.labels,
+        "Modules": "networks" if cohort.shows_networks else "data",
+        "Partitions": SOURCES[cohort.source].label,
+    }
 
     measures, agreement = records.load(ParcelMeasures), records.load(HubAgreement)
     nodes = _nodes(parcels, np.take(cohort.module_names, modules - 1), result)
     nodes |= dict(zip(HUB_MEASURES, measures.means(HUB_MEASURES), strict=True))
+    nodes["persistence"] = result.persistence
     _table("nodes", nodes, writer)
     _table("module_table", _modules(cohort.module_names, modules, result), writer, "parcel_modules")
     by_subject = {
         "subject": np.repeat(cohort.labels, len(modules)),
         "name": parcels.names * len(cohort.labels),
         **{name: measures.of([name]).ravel() for name in MEASURES},
+        "lower": values.lower.ravel(),
+        "upper": values.upper.ravel(),
     }
     writer.table(writer.outputs.parcels("values"), "parcel_values", by_subject)
     if agreements := load_all(records.paths, Agreement):
@@ -64,7 +71,7 @@ def run(
         _table("attack", _attacks(attacks), writer)
         facts |= {"judged_at": attacks.judged_at, "lead": attacks.lead.tolist()}
     facts |= {"source": cohort.source, "other_source": cohort.other_source}
-    return facts | {"are_weights": cohort.are_weights}
+    return facts | {"shows_networks": cohort.shows_networks, "are_weights": cohort.are_weights}
 
 
 def _table(
@@ -72,6 +79,16 @@ def _table(
 ) -> None:
     writer.table(writer.outputs.parcels(name), kind or f"parcel_{name}", columns, **facts)
     writer.tables[name] = rows_of(columns)
+
+
+def _subjects(
+    rows: list[dict[str, Any]], labels: list[str], values: ParcelValues
+) -> dict[str, Any]:
+    columns = {key: [row[key] for row in rows] for key in rows[0]}
+    for name in ("similarity", "n_resamples", "reliability"):
+        of_included = dict(zip(labels, getattr(values, name).tolist(), strict=True))
+        columns[name] = list(map(of_included.get, columns["subject"]))
+    return columns
 
 
 def _nodes(parcels: Parcels, modules: np.ndarray, result: ParcelMap) -> dict[str, Any]:
@@ -115,10 +132,7 @@ def _reliability(agreements: list[Agreement]) -> dict[str, Any]:
         "r": [np.nanmean(each.correlations) for each in agreements],
         "lowest": [np.nanmin(each.correlations) for each in agreements],
         "highest": [np.nanmax(each.correlations) for each in agreements],
-        "n_splits": [
-            len(each.correlations) if each.comparison == "split_half" else None
-            for each in agreements
-        ],
+        "n_splits": [each.n_splits or None for each in agreements],
     }
 
 

@@ -7,10 +7,6 @@ _REFERENCES = {
         "powerful approach to multiple testing. Journal of the Royal Statistical Society B 57, "
         "289–300."
     ),
-    "Blondel et al., 2008": (
-        "Blondel VD, Guillaume JL, Lambiotte R, Lefebvre E (2008). Fast unfolding of communities "
-        "in large networks. Journal of Statistical Mechanics, P10008."
-    ),
     "Freedman and Lane, 1983": (
         "Freedman D, Lane D (1983). A nonstochastic interpretation of reported significance "
         "levels. Journal of Business and Economic Statistics 1, 292–298."
@@ -23,12 +19,9 @@ _REFERENCES = {
         "Huh MH, Jhun M (2001). Random permutation testing in multiple linear regression. "
         "Communications in Statistics: Theory and Methods 30, 2023–2032."
     ),
-    "Newman, 2004": (
-        "Newman MEJ (2004). Analysis of weighted networks. Physical Review E 70:056131."
-    ),
-    "MacMahon and Garlaschelli, 2015": (
-        "MacMahon M, Garlaschelli D (2015). Community detection for correlation matrices. "
-        "Physical Review X 5, 021006."
+    "Ng et al., 2002": (
+        "Ng AY, Jordan MI, Weiss Y (2002). On spectral clustering: analysis and an algorithm. "
+        "Advances in Neural Information Processing Systems 14, 849–856."
     ),
     "Morone et al., 2017": (
         "Morone F, Roth K, Min B, Stanley HE, Makse HA (2017). Model of brain activation predicts "
@@ -42,6 +35,11 @@ _REFERENCES = {
     "Westfall and Young, 1993": (
         "Westfall PH, Young SS (1993). Resampling-Based Multiple Testing: Examples and Methods for "
         "p-Value Adjustment. Wiley, New York."
+    ),
+    "Yeo et al., 2011": (
+        "Yeo BTT, Krienen FM, Sepulcre J, et al. (2011). The organization of the human cerebral "
+        "cortex estimated by intrinsic functional connectivity. Journal of Neurophysiology 106, "
+        "1125–1165."
     ),
     "Winkler et al., 2014": (
         "Winkler AM, Ridgway GR, Webster MA, Smith SM, Nichols TE (2014). Permutation inference "

@@ -23,7 +23,7 @@ _UNHASHED = {PACKAGE / "config/settings.py", PACKAGE / "run/server.py", PACKAGE 
 _NOT_THE_METHOD = {"input_dir", "events_dir", "samples", "output_dir", "evidence.flips"}
 _NOT_THE_METHOD |= {"select.subjects", "select.task", "select.space"}
 _NOT_THE_METHOD |= {f"parcels.{key}" for key in ("modules", "couplings", "k_in", "k_out", "splits")}
-_NOT_THE_METHOD |= {"parcels.networks"}
+_NOT_THE_METHOD |= {"parcels.networks", "parcels.resamples"}
 _NOT_THE_METHOD |= {"sweep", "report", "theory", "group_network", "participants", "lesions"}
 
 

@@ -22,15 +22,15 @@ _COSTS = {
     "couplings": {"couplings": 22},
     "surrogates, split halves": {"controls": 10},
     "links and ranking": {"connector": 1, "links": 1, "influence": 2},
-    "sweep": {"sweep_subject": 8, "sweep_agreement": 3, "sweep_group": 2},
+    "sweep": {"sweep_subject": 8, "sweep_agreement": 3, "sweep_group": 2, "parcel_sweep": 60},
     "subjects' maps, figures": {"publish": 2, "scan_figures": 11, "figures": 8},
     "group maps": {"cohort": 2, "significance": 4, "regions": 3, "contrasts": 1, "group_map": 2},
     "group network": {"group_response": 8, "connectivity": 12, "network_couplings": 50}
     | {"group_network": 25, "network_robustness": 15, "network_map": 4},
     "parcel matrices": {"parcel_series": 4},
-    "parcel networks": {"parcel_cohort": 10, "parcel_couplings": 40},
+    "parcel networks": {"parcel_cohort": 10, "parcel_couplings": 80},
     "parcel influence": {
-        "parcel_influence": 40,
+        "parcel_influence": 60,
         "parcel_statistics": 8,
         "parcel_map": 4,
         "parcel_matrix": 8,
@@ -38,7 +38,7 @@ _COSTS = {
     "hub measures": {"parcel_hubs": 40},
     "lesions": {"parcel_lesions": 40, "network_lesions": 5, "lesion_maps": 2},
     "comparisons": {"level_influence": 30, "comparisons": 30, "comparison_maps": 2}
-    | {"parcel_equal_data": 2, "parcel_level_couplings": 10, "parcel_levels": 20}
+    | {"parcel_equal_data": 2, "parcel_level_couplings": 30, "parcel_levels": 20}
     | {"parcel_comparisons": 10},
     "report": {"report": 50},
     "realisations": {"theory_random": 50, "theory_rare": 100},

@@ -4,6 +4,7 @@ import re
 import sys
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import ceil
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,8 @@ from nonpipe.study.parcels.records import Parcels, ParcelStudy, ParcelSubject
 from nonpipe.study.records import Subject
 from nonpipe.study.study import Study
 
-_BATCH = 20  # subjects
+_LEAST_BATCH, _BATCH = 4, 20  # subjects
+_JOBS = 4  # the fewest batches, where there are enough subjects
 _FITS = 2  # the long ones of a subject's couplings: the data and its surrogate
 _SPECIAL = re.compile(r"""[{}<>'"\udc80-\udcff]""")  # Snakemake cannot have these in a path
 
@@ -80,14 +82,15 @@ class Plan:
     def batches(self) -> dict[str, list[str]]:
         """The subjects whose parcels one job analyses, by the label of the first.
 
-        To start a job takes as long as to analyse a few hundred time series. Images, many parcels
-        and Monte Carlo fits take longer, and their subjects get jobs of their own.
+        Each job costs Snakemake time, but even a small study should use several cores. Images, many
+        parcels and Monte Carlo fits take long, and their subjects get jobs of their own.
         """
         study, labels = self.parcel_study, list(self.subjects)
         are_series = any(source.places for own in study.subjects for source in own.runs)
         size = 1
         if are_series and self.settings.parcels.couplings == "gaussian":
-            size = max(min(_BATCH, round(4e8 / len(study.parcels.names) ** 3)), 1)
+            shared = max(ceil(len(labels) / _JOBS), _LEAST_BATCH)
+            size = max(min(_BATCH, shared, round(4e8 / len(study.parcels.names) ** 3)), 1)
         return {labels[k]: labels[k : k + size] for k in range(0, len(labels), size)}
 
 

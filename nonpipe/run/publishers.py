@@ -7,7 +7,7 @@ import re
 import sys
 from collections.abc import Callable
 from functools import cached_property
-from pathlib import Path
+from itertools import chain
 from typing import Any
 
 from nonpipe.export.names import REPORT
@@ -50,14 +50,15 @@ class Publishers:
         return self._fingerprints.by_output(paths)
 
     def sweep_receipt(self, wildcards: Any) -> list[str]:
-        return self._engine.receipts(["sweep_group"], []) if self._has_sweep else []
+        has_voxels = self._plan.study.has_voxels
+        return self._engine.receipts(["sweep_group"], []) if has_voxels and self.has_sweep else []
 
     @cached_property
-    def _has_sweep(self) -> bool:
+    def has_sweep(self) -> bool:
         """Once a sweep has been asked for, it is kept up to date with the rest."""
-        (receipt,) = self._engine.receipts(["sweep_group"], [])
-        is_asked = any(name.endswith("sweep") for name in self._engine.targets())
-        return self._plan.study.has_voxels and (is_asked or Path(receipt).exists())
+        work = self._plan.folder / "work" / self._plan.outputs.entities
+        earlier = chain(work.glob("group/sweep.receipt.json"), work.glob("*/parcel_sweep.zip"))
+        return any(name.endswith("sweep") for name in self._engine.targets()) or any(earlier)
 
     def after_describe(self, rule: str) -> Callable[[Any], Any]:
         """`describe` must withdraw a rule's old files before the rule writes new ones."""

@@ -25,9 +25,15 @@ def _for_parcels(plan: Plan, rule: str, label: str | None) -> tuple[float, float
         megabytes = max((1e-5 * (size * held + 20 * count * n) for size, n in values), default=0)
         return 4 * matrix + megabytes, sum(size * n for size, n in values) / 1e8
     if label:
-        slowness = 50 if settings.couplings == "montecarlo" else 1
-        fits = len(plan.batches[label]) * slowness * samples
-        return (20 + samples) * matrix, fits * (count / 2000) ** 3
+        slowness = 50 if settings.couplings == "montecarlo" and "influence" not in rule else 1
+        runs = [s.run for k in plan.batches[label] for s in plan.parcel_subjects[k].runs]
+        seconds = sum(run.shape[3] * (run.t_r or 2) for run in runs)
+        usual = 8 * len(plan.batches[label]) + seconds / 30
+        resamples = len(plan.batches[label]) * (settings.resamples or 0) or usual
+        series = 1e-4 * count * max((run.shape[3] for run in runs), default=0) * len(runs)
+        work = slowness + len(settings.k_in) * len(settings.k_out) / 25
+        minutes = resamples * (2 + samples) * work * ((count / 2000) ** 3 + count / 2e5)
+        return (20 + samples) * matrix + series / len(plan.batches[label]), minutes
     if rule == "parcel_comparisons":
         tests = len(plan.subjects) * count * len(plan.study.comparisons)
         return 200 + 1e-3 * len(plan.subjects) * count, tests * plan.settings.evidence.flips / 1e9
@@ -35,9 +41,8 @@ def _for_parcels(plan: Plan, rule: str, label: str | None) -> tuple[float, float
         work = count / 1000 + len(plan.study.lesions)
         networks = len(plan.subjects) * len(settings.k_in) * len(settings.k_out)
         return 10 * matrix + 1e-3 * len(plan.subjects) * (count + 50), networks * count * work / 2e5
-    networks = len(plan.subjects) * samples * len(settings.k_in) * len(settings.k_out)
-    megabytes = (40 + samples) * matrix + 1e-4 * len(plan.subjects) * samples * count
-    return megabytes, (networks + 2000 * samples) * (count / 1000) ** 3 / 500
+    megabytes = (40 + samples) * matrix + 1e-4 * len(plan.subjects) * (samples + 4) * count
+    return megabytes, (len(plan.subjects) + 4 * samples) * (count / 1000) ** 2 / 10
 
 
 def _for_voxels(plan: Plan, rule: str, label: str | None) -> tuple[float, float]:

@@ -14,35 +14,56 @@ from nonpipe.io import store
 from nonpipe.stages import inputs
 from nonpipe.stages.comparisons import equal_data, level_couplings, parcel_levels
 from nonpipe.stages.comparisons import parcels as comparisons
+from nonpipe.stages.inputs.runs import RunSignal
+from nonpipe.stages.inputs.series import SeriesRecording
 from nonpipe.stages.parcels import cohort, couplings, group_map, hubs, influence
 from nonpipe.stages.parcels.networks import CohortNetworks
+from nonpipe.stages.parcels.values import gathered
 from nonpipe.study.comparisons.design import compared_groups
 
 
+def recording(series, t_r, band=(0.01, 0.1)):
+    """Of one whole run, without confounds or events."""
+    volumes, parcels = series.shape
+    run = RunSignal(
+        file="",
+        values=series,
+        present=np.ones(parcels, dtype=bool),
+        t_r=t_r,
+        band=list(band),
+        times=t_r * np.arange(volumes),
+        usable=np.ones(volumes, dtype=bool),
+        confounds=np.empty((volumes, 0)),
+        events=[],
+        trial_types=[],
+        levels=[],
+        in_level=np.empty((0, volumes), dtype=bool),
+    )
+    return SeriesRecording([run])
+
+
 class Chain:
-    """Ranks the parcels of `subjects`, which holds a `Recording` or a `SubjectMatrix` by label."""
+    """Ranks the parcels of `subjects`, which holds a `Recording` by label."""
 
     def __init__(self, subjects, parcels, settings):
         self.parcels, self.settings, self._folder = parcels, settings, Path(mkdtemp())
         finalize(self, rmtree, self._folder)
         s, asked, self._labels = settings, settings.parcels, list(subjects)
 
-        def summarised(label):
-            own = subjects[label]
-            return [own] if isinstance(own, inputs.SubjectMatrix) else [own, *own.summary(parcels)]
-
-        self.records = store.in_batches([series := self._batch("series", summarised)])
+        self._files = []
+        self._batch("series", lambda k: [subjects[k], *subjects[k].summary(parcels)])
         splits = asked.splits if s.evidence.reliability else 0
         self.cohort, self.samples = cohort.run(
             self.records, parcels, asked.modules, splits, s.evidence.significance, s.seed
         )
-        self._fit = couplings.FitRule(asked.couplings, s.couplings.ridge, s.seed)
-        how = self.cohort, self.samples, self._fit
-        fits = self._batch("fits", lambda k: couplings.run(k, self.records[k], *how))
-        self.records = store.in_batches([series, fits])
+        self._fit = couplings.FitRule(asked.couplings, s.couplings.ridge, asked.resamples, s.seed)
+        how = self.cohort, self.samples, self._fit, s.evidence.reliability
+        self._batch("fits", lambda k: [couplings.run(k, self.records[k], *how)])
         stopping = s.influence.radius, s.influence.stop_fraction, s.map.top_fraction
         self._rule = influence.RankingRule(asked.k_in, asked.k_out, *stopping)
-        self.values = influence.run(self.cohort, self.samples, self.records, self._rule, s.seed)
+        how = self.cohort, self._rule, s.seed
+        self._batch("influence", lambda k: influence.run(k, self.records[k], *how))
+        self.values = gathered(self.cohort, len(self.samples), self.records)
 
     @classmethod
     def of(cls, seen):
@@ -55,7 +76,8 @@ class Chain:
     def statistics(self):
         """The `ParcelMap`, and the list of its agreements."""
         s = self.settings
-        return group_map.run(self.values, self.samples, s.evidence.flips, s.seed)
+        how = s.map.top_fraction, s.evidence.reliability, s.evidence.flips, s.seed
+        return group_map.run(self.cohort, self.values, self.samples, *how)
 
     @property
     def nodes(self):
@@ -67,26 +89,27 @@ class Chain:
         """The group's records, with the `groups` of cells measured on equal data."""
         s = self.settings
         equal = equal_data.run(self.records, groups, self.parcels.names, s.seed)
-        found = [self.cohort, self.samples[0], self.values, self.statistics[0], equal]
+        found = [self.cohort, self.samples[0], self.statistics[0], equal]
         densities = s.parcels.k_in, s.parcels.k_out
         networks = CohortNetworks(self._stored(found), self.records, densities, s.seed)
-        found.append(hubs.measures(networks))
-        modules = couplings.assumed_modules(self.cohort.source, self.samples[0].partitions)
-        how = equal, modules, self._fit
-        fits = self._batch("levels", lambda k: level_couplings.run(k, self.records[k], *how))
-        values = parcel_levels.run(
-            self._stored(found), store.in_batches([fits]), self._rule, s.seed
-        )
-        return self._stored([*found, values])
+        group = self._stored([*found, hubs.measures(networks)])
+        how = equal, self.cohort, self._fit
+        self._batch("level fits", lambda k: level_couplings.run(k, self.records[k], *how))
+        how = group, self._rule, s.seed
+        self._batch("levels", lambda k: parcel_levels.run(k, self.records[k], *how))
+        return group
 
     def compare(self, designs):
         """The notes, and a `Difference` for each design and measure."""
         s, group = self.settings, self.levels(compared_groups(designs))
-        return comparisons.run(group, self.parcels.names, designs, s.evidence.flips, s.seed)[:2]
+        how = self.parcels.names, designs, s.evidence.flips, s.seed
+        return comparisons.run(group, self.records, *how)[:2]
 
     def _batch(self, name, work):
+        """Add to the subjects' `records`."""
         store.save_batch(path := self._folder / f"{name}.zip", self._labels, work)
-        return path
+        self._files.append(path)
+        self.records = store.in_batches(self._files)
 
     def _stored(self, records):
         store.save(path := self._folder / "group.npz", *records)

@@ -3,6 +3,8 @@
 import networkx as nx
 import numpy as np
 import pytest
+from nonpipe.brain.parcels.communities import communities, louvain
+from nonpipe.brain.parcels.densities import graphs_at_densities
 from scipy.signal import hilbert
 from scipy.spatial.distance import cdist
 from scipy.special import hyp2f1
@@ -12,8 +14,6 @@ from nonpipe.brain.couplings.infer import infer_couplings
 from nonpipe.brain.couplings.newton import fit_newton
 from nonpipe.brain.links import choose_links
 from nonpipe.brain.parcels.analytic import analytic_signal, continuous_correlation
-from nonpipe.brain.parcels.communities import communities, louvain
-from nonpipe.brain.parcels.densities import graphs_at_densities
 from nonpipe.brain.parcels.geometry import expected_correlation
 from nonpipe.non import Network, rank
 from nonpipe.non.percolation import stop_size

@@ -135,6 +135,7 @@ rule parcel_level_couplings:
     params:
         method=settings.parcels.couplings,
         ridge=settings.couplings.ridge,
+        resamples=settings.parcels.resamples,
         seed=settings.seed,
         provenance=provenance,
     script:
@@ -142,18 +143,14 @@ rule parcel_level_couplings:
 
 
 rule parcel_levels:
-    """Link and rank each subject's parcels in those data, at each level."""
+    """Link and rank the parcels of a batch's subjects in those data, at each level."""
     input:
-        group=[
-            rules.parcel_cohort.output.record,
-            rules.parcel_hubs.output.record,
-            rules.parcel_equal_data.output.record,
-        ],
-        subjects=all_batches(rules.parcel_level_couplings.output),
+        group=rules.parcel_cohort.output + rules.parcel_equal_data.output,
+        subjects=rules.parcel_level_couplings.output,
     output:
-        record=f"{WORK}/group/parcel_levels.npz",
+        record=f"{WORK}/batch-{{batch}}/parcel_levels.zip",
     log:
-        f"{LOGS}/group/parcel_levels.log",
+        f"{LOGS}/batch-{{batch}}/parcel_levels.log",
     conda:
         environment
     resources:
@@ -174,9 +171,13 @@ rule parcel_levels:
 rule parcel_comparisons:
     """Test each design under participants in parcels, by permutation."""
     input:
-        equal=rules.parcel_equal_data.output.record,
-        levels=rules.parcel_levels.output.record,
-        statistics=rules.parcel_statistics.output.record,
+        group=[
+            rules.parcel_cohort.output.record,
+            rules.parcel_statistics.output.record,
+            rules.parcel_hubs.output.record,
+            rules.parcel_equal_data.output.record,
+        ],
+        subjects=all_batches(rules.parcel_levels.output.record),
     output:
         record=f"{WORK}/group/parcel_comparisons.npz",
     log:

@@ -4,8 +4,8 @@
 rule parcel_lesions:
     """Test each lesion in the subjects' networks of parcels, against random lesions."""
     input:
-        group=rules.parcel_cohort.output + rules.parcel_influence.output,
-        subjects=all_batches(rules.parcel_series.output.record, rules.parcel_couplings.output),
+        group=rules.parcel_cohort.output,
+        subjects=parcel_networks,
     output:
         record=f"{WORK}/group/parcel_lesions.npz",
     log:

@@ -56,9 +56,9 @@ rule parcel_cohort:
 
 
 rule parcel_couplings:
-    """Infer the maximum-entropy couplings of a batch's subjects, and of their surrogates."""
+    """Resample a batch's subjects and their surrogates, and infer each resample's couplings."""
     input:
-        series=rules.parcel_series.output.record,
+        subjects=rules.parcel_series.output,
         cohort=rules.parcel_cohort.output.record,
     output:
         record=f"{WORK}/batch-{{batch}}/parcel_couplings.zip",
@@ -73,6 +73,8 @@ rule parcel_couplings:
     params:
         method=settings.parcels.couplings,
         ridge=settings.couplings.ridge,
+        resamples=settings.parcels.resamples,
+        halves=settings.evidence.reliability,
         seed=settings.seed,
         provenance=provenance,
     script:
@@ -80,18 +82,17 @@ rule parcel_couplings:
 
 
 rule parcel_influence:
-    """Link and rank each subject's parcels at every density, and average their R_CI."""
+    """Partition, link and rank each resample at every density, and average the parcels' R_CI."""
     input:
         cohort=rules.parcel_cohort.output.record,
-        subjects=all_batches(rules.parcel_series.output.record, rules.parcel_couplings.output),
+        subjects=[rules.parcel_series.output.record, rules.parcel_couplings.output.record],
     output:
-        record=f"{WORK}/group/parcel_influence.npz",
+        record=f"{WORK}/batch-{{batch}}/parcel_influence.zip",
     log:
-        f"{LOGS}/group/parcel_influence.log",
+        f"{LOGS}/batch-{{batch}}/parcel_influence.log",
     priority: 2
     conda:
         environment
-    threads: 4
     resources:
         mem_mb=memory("parcel_influence"),
         runtime=minutes("parcel_influence"),
@@ -107,11 +108,54 @@ rule parcel_influence:
         "../scripts/parcel_influence.py"
 
 
+rule parcel_sweep:
+    """Analyse a batch's subjects again without their global signal, and in another band."""
+    input:
+        cohort=rules.parcel_cohort.output.record,
+        subjects=rules.parcel_series.output,
+    output:
+        record=f"{WORK}/batch-{{batch}}/parcel_sweep.zip",
+    log:
+        f"{LOGS}/batch-{{batch}}/parcel_sweep.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("parcel_sweep"),
+        runtime=minutes("parcel_sweep"),
+    params:
+        band=settings.sweep.band,
+        method=settings.parcels.couplings,
+        ridge=settings.couplings.ridge,
+        resamples=settings.parcels.resamples,
+        k_in=settings.parcels.k_in,
+        k_out=settings.parcels.k_out,
+        radius=settings.influence.radius,
+        stop_fraction=settings.influence.stop_fraction,
+        top_fraction=settings.map.top_fraction,
+        seed=settings.seed,
+        provenance=provenance,
+    script:
+        "../scripts/parcel_sweep.py"
+
+
+def sweep_batches(wildcards):
+    return expand(rules.parcel_sweep.output, batch=plan.batches) if publishers.has_sweep else []
+
+
+# What the networks of each subject are built from again, with its influence.
+parcel_networks = all_batches(
+    rules.parcel_series.output.record,
+    rules.parcel_couplings.output.record,
+    rules.parcel_influence.output.record,
+)
+
+
 rule parcel_statistics:
     """Average the influence over the subjects, test it, and estimate its reliability."""
     input:
         cohort=rules.parcel_cohort.output.record,
-        influence=rules.parcel_influence.output.record,
+        influence=all_batches(rules.parcel_influence.output.record),
+        sweep=sweep_batches,
     output:
         record=f"{WORK}/group/parcel_statistics.npz",
     log:
@@ -124,6 +168,8 @@ rule parcel_statistics:
     params:
         k_in=settings.parcels.k_in,
         k_out=settings.parcels.k_out,
+        top_fraction=settings.map.top_fraction,
+        reliability=settings.evidence.reliability,
         permutations=settings.evidence.flips,
         seed=settings.seed,
         provenance=provenance,
@@ -134,8 +180,8 @@ rule parcel_statistics:
 rule parcel_hubs:
     """Compute every measure, and attack held-out subjects' networks in the order of each."""
     input:
-        group=rules.parcel_cohort.output + rules.parcel_influence.output,
-        subjects=all_batches(rules.parcel_series.output.record, rules.parcel_couplings.output),
+        group=rules.parcel_cohort.output,
+        subjects=parcel_networks,
     output:
         record=f"{WORK}/group/parcel_hubs.npz",
     log:

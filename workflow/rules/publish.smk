@@ -302,7 +302,6 @@ rule parcel_map:
         published=rules.parcel_matrix.output.receipt,
         records=[
             rules.parcel_cohort.output.record,
-            rules.parcel_influence.output.record,
             rules.parcel_statistics.output.record,
             rules.parcel_hubs.output.record,
         ],

@@ -5,8 +5,9 @@ run_as_job(snakemake)
 from nonpipe.io import store
 from nonpipe.stages.comparisons import parcels
 
-params, records = snakemake.params, store.Records(snakemake.input)
+inputs, params = snakemake.input, snakemake.params
+records, subjects = store.Records(inputs.group), store.in_batches(inputs.subjects)
 notes, differences, in_regions = parcels.run(
-    records, params.names, params.designs, params.permutations, params.seed
+    records, subjects, params.names, params.designs, params.permutations, params.seed
 )
 store.save(snakemake.output.record, notes, *differences, *in_regions)

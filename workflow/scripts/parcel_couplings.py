@@ -7,7 +7,7 @@ from nonpipe.stages.parcels import couplings
 from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
 
 inputs, params = snakemake.input, snakemake.params
-records = store.in_batches([inputs.series])
+records = store.in_batches(inputs.subjects)
 
 
 def fit(label):
@@ -16,8 +16,8 @@ def fit(label):
         store.load(inputs.cohort, ParcelCohort),
         store.load_all([inputs.cohort], Sample),
     )
-    rule = couplings.FitRule(params.method, params.ridge, params.seed)
-    return couplings.run(label, records[label], cohort, samples, rule)
+    rule = couplings.FitRule(params.method, params.ridge, params.resamples, params.seed)
+    return [couplings.run(label, records[label], cohort, samples, rule, params.halves)]
 
 
 store.save_batch(snakemake.output.record, records, fit)

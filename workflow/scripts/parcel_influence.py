@@ -4,17 +4,15 @@ run_as_job(snakemake)
 
 from nonpipe.io import store
 from nonpipe.stages.parcels import influence
-from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
+from nonpipe.stages.parcels.cohort import ParcelCohort
 
 inputs, params = snakemake.input, snakemake.params
-values = influence.run(
-    cohort=store.load(inputs.cohort, ParcelCohort),
-    samples=store.load_all([inputs.cohort], Sample),
-    records=store.in_batches(inputs.subjects),
-    rule=influence.RankingRule(
-        params.k_in, params.k_out, params.radius, params.stop_fraction, params.top_fraction
-    ),
-    seed=params.seed,
-    threads=snakemake.threads,
+records, cohort = store.in_batches(inputs.subjects), store.load(inputs.cohort, ParcelCohort)
+rule = influence.RankingRule(
+    params.k_in, params.k_out, params.radius, params.stop_fraction, params.top_fraction
 )
-store.save(snakemake.output.record, values)
+store.save_batch(
+    snakemake.output.record,
+    records,
+    lambda label: influence.run(label, records[label], cohort, rule, params.seed),
+)

@@ -7,12 +7,12 @@ from nonpipe.stages.comparisons import parcel_levels
 from nonpipe.stages.parcels.influence import RankingRule
 
 inputs, params = snakemake.input, snakemake.params
-values = parcel_levels.run(
-    group=store.Records(inputs.group),
-    fits=store.in_batches(inputs.subjects),
-    rule=RankingRule(
-        params.k_in, params.k_out, params.radius, params.stop_fraction, params.top_fraction
-    ),
-    seed=params.seed,
+records, group = store.in_batches(inputs.subjects), store.Records(inputs.group)
+rule = RankingRule(
+    params.k_in, params.k_out, params.radius, params.stop_fraction, params.top_fraction
 )
-store.save(snakemake.output.record, values)
+store.save_batch(
+    snakemake.output.record,
+    records,
+    lambda label: parcel_levels.run(label, records[label], group, rule, params.seed),
+)

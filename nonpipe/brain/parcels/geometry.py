@@ -3,6 +3,9 @@
 The model is r_ij = g_i g_j (B[m_i, m_j] + f(d_ij)). B has an entry for each pair of modules. The
 decay f is piecewise linear, with one curve inside modules and one between them. Noise lowers all
 correlations of a parcel by its factor g. That holds for Pearson's r, so C is converted first.
+
+A parcel's g is estimated from the parcels that should resemble it most, which are the near ones of
+its module. Estimated from all, it would explain a connector as a parcel without noise.
 """
 
 import numpy as np
@@ -13,6 +16,7 @@ from scipy.special import hyp2f1
 _KNOTS = np.append(0, np.geomspace(0.005, 1, 13))  # quantiles; the decay is steepest nearby
 _ROUNDS = 15
 _LEAST_GAIN = 0.02
+_NEIGHBOURS, _FEWEST_NEIGHBOURS = 0.1, 10  # a share of the parcels, and a number
 # For Gaussian signals, the mean cosine of the phase difference at each correlation r.
 _R = np.linspace(-1, 1, 801)
 _C = np.pi / 4 * _R * hyp2f1(0.5, 0.5, 2, _R**2)
@@ -31,22 +35,28 @@ def from_pearson(r: np.ndarray) -> np.ndarray:
 def expected_correlation(
     correlation: np.ndarray, modules: np.ndarray, positions: np.ndarray
 ) -> np.ndarray:
-    """The least-squares fit of the model to a matrix C, in which NaN marks an unobserved pair."""
+    """The fit of the model to a matrix C, in which NaN marks an unobserved pair."""
     first, second = np.triu_indices(len(modules), 1)
     r = to_pearson(correlation[first, second])
     observed, r = ~np.isnan(r), np.nan_to_num(r)
     design = _design(modules[first], modules[second], pdist(positions))
-    gain = np.ones(len(modules))
+    gain = np.ones(n := len(modules))
+    count, is_known = (
+        min(max(round(_NEIGHBOURS * n), _FEWEST_NEIGHBOURS), n - 1),
+        squareform(observed),
+    )
     for _ in range(_ROUNDS):
         weighted = design * (observed * gain[first] * gain[second])[:, None]
         normal = (weighted.T @ weighted).toarray()
         shape = design @ np.linalg.solve(normal + 1e-6 * np.eye(len(normal)), weighted.T @ r)
-        products, squares = squareform(shape * r), squareform(observed * shape**2)
+        likeness = np.where(is_known, squareform(shape), -np.inf)
+        is_near = is_known & (likeness >= np.partition(likeness, -count)[:, -count, None])
+        products, squares = is_near * squareform(shape * r), is_near * squareform(shape**2)
         for _ in range(3):  # each g is fitted given the others, and moves halfway
             best = products @ gain / np.maximum(squares @ gain**2, 1e-12)
             gain = np.maximum((gain + best) / 2, _LEAST_GAIN)
     fitted = from_pearson(shape * gain[first] * gain[second])
-    return np.asarray(squareform(fitted) + np.eye(len(modules)))
+    return np.asarray(squareform(fitted) + np.eye(n))
 
 
 def _design(first: np.ndarray, second: np.ndarray, distances: np.ndarray) -> csr_array:

@@ -4,12 +4,15 @@ from collections.abc import Sequence
 
 from nonpipe import __version__
 from nonpipe.brain.parcels.module_sources import SOURCES
+from nonpipe.brain.parcels.resampling import BLOCKS, RESAMPLE_SECONDS
 from nonpipe.config.settings import Settings
 from nonpipe.plurals import counted
-from nonpipe.report.parcels.trust import OTHER_MODULES
+from nonpipe.report.parcels.trust import variants
 from nonpipe.report.summary import Receipt
 from nonpipe.report.wording import joined
 from nonpipe.study.parcels.matrix_kinds import PHASE, PHRASES
+from nonpipe.study.parcels.named_atlases import is_name
+from nonpipe.study.parcels.networks import RADIUS
 from nonpipe.study.parcels.records import WEIGHTS, Parcels
 
 
@@ -24,8 +27,11 @@ def parcel_paragraph(
         f"{counted(len(included), 'simulated subject' if group['simulated'] else 'subject')}. "
         + (f"Another {counted(excluded, 'subject')} had to be excluded. " if excluded else "")
         + _matrices(included, len(parcels.names))
+        + _resamples(group, included[0]["given_as"])
         + _networks(group, settings)
+        + _modules(group, parcels)
         + _statistics(group, settings)
+        + _reliability(group, settings)
     ).strip()
 
 
@@ -66,26 +72,49 @@ def _matrices(subjects: list[Receipt], count: int) -> str:
     return " ".join(sentences) + " "
 
 
+def _resamples(group: Receipt, given_as: str) -> str:
+    rows = [row for row in group["tables"]["subjects"] if row["n_resamples"]]
+    counts = sorted({row["n_resamples"] for row in rows})
+    count = f"{counts[0]} to " if counts[1:] else ""
+    amount = f"of {RESAMPLE_SECONDS // 60} minutes, or of the subject's data if those were shorter"
+    if given_as == WEIGHTS:
+        return f"Each subject had {counted(counts[-1], 'network')} at each density. "
+    text = f"Each subject's data were resampled {count}{counted(counts[-1], 'time')}"
+    if not given_as:
+        return (
+            f"{text} by a circular block bootstrap. A resample had {BLOCKS} blocks, and the "
+            f"degrees of freedom {amount}. "
+        )
+    text += " by drawing Gaussian signals with the matrix's correlations. "
+    if any(row["degrees_of_freedom"] is None for row in rows):
+        return text + (
+            "The duration of the scans was not known, and was assumed to be "
+            f"{RESAMPLE_SECONDS // 60} minutes, or the number of volumes times 2 s where that "
+            "was given. "
+        )
+    return f"{text}A resample had the degrees of freedom {amount}. "
+
+
 def _networks(group: Receipt, settings: Settings) -> str:
     parcels, source = settings.parcels, SOURCES[group["source"]]
     if group["are_weights"]:
-        component = "what the parcels' strengths predict (Newman, 2004)"
+        clustered = "the weights, normalised by the parcels' strengths"
         links = "The highest weights"
     else:
-        component = "its leading eigenvector (MacMahon and Garlaschelli, 2015)"
+        clustered = "another resample of the same subject"
         estimator = {
             "gaussian": "in its small-angle (Gaussian) limit",
             "montecarlo": "by Monte Carlo sampling",
         }[parcels.couplings]
-        if not source.is_estimated:
+        if source.is_fixed:
             estimator += f", with a ridge penalty of {settings.couplings.ridge:g} between modules"
         links = (
             "A pairwise maximum-entropy model with non-negative couplings was fitted to each "
-            f"subject {estimator}. The strongest couplings"
+            f"resample {estimator}. The strongest couplings"
         )
     count = len(group["tables"]["module_table"])
     return (
-        f"{source.methods.format(count=count, global_component=component)} {links} were retained "
+        f"{source.methods.format(count=count, clustered=clustered)} {links} were retained "
         "as links, at each "
         f"combination of a mean degree of {_numbers(parcels.k_in)} within modules and "
         f"{_numbers(parcels.k_out)} between them. Each network was analysed as a robust network of "
@@ -94,6 +123,24 @@ def _networks(group: Receipt, settings: Settings) -> str:
         "parcels received a normalised influence, R_CI, that decreases linearly with rank from 1 "
         "to 0. A subject's influence was its mean R_CI over the networks. "
     )
+
+
+def _modules(group: Receipt, parcels: Parcels) -> str:
+    """Those that describe the result."""
+    count, text = len(group["tables"]["module_table"]), ""
+    if not group["shows_networks"]:
+        return (
+            f"The result was described by {count} consensus modules. They were found by Ward's "
+            "method, from how often the same clustering of the subjects' matrices joined each pair "
+            "of parcels. "
+        )
+    if not SOURCES[group["source"]].is_fixed:
+        text = f"The result was described by the atlas's {count} networks. "
+    if origin := parcels.network_source:
+        origin = "the networks of Yeo et al., 2011" if is_name(origin) else origin
+        part = "each parcel" if parcels.image else f"a {RADIUS:g} mm sphere around each centre"
+        text += f"The networks were assigned by the overlap of {part} with an image ({origin}). "
+    return text
 
 
 def _statistics(group: Receipt, settings: Settings) -> str:
@@ -105,33 +152,45 @@ def _statistics(group: Receipt, settings: Settings) -> str:
         "intervals. Whether a parcel led its module was tested by permuting each subject's values "
         f"within the modules ({count} permutations). "
     )
-    if is_estimated := SOURCES[group["source"]].is_estimated:
-        text += (
-            "The result also had to hold under two of the partitions from fewer subjects, and "
-            "within the subdivided modules. "
-        )
+    if not group["shows_networks"]:
+        text += "The result also had to hold within a finer consensus. "
     if any(row["excess"] is not None for row in nodes):
-        modules = "subdivided modules" if is_estimated else "modules"
+        modules = "modules" if group["shows_networks"] else "finer modules"
         text += (
             "For a spatial null, the mean phase correlation was modelled from each pair's "
-            f"{modules}, its Euclidean distance and a noise factor for each parcel. "
-            "Each subject's surrogate "
-            "had this model in place of the group mean, and was analysed like the data. "
+            f"{modules}, its Euclidean distance and a noise factor for each parcel, which was "
+            "estimated from the parcel's neighbours. Each subject's surrogate had this model in "
+            "place of the group mean, and was analysed like the data. "
         )
     if any(row["p_fwe_spatial"] is not None for row in nodes):
         text += (
             "The excess over the surrogates was tested against the standard error of the "
             f"influence, by a multiplier bootstrap ({count} resamples). "
         )
-    text += (
+    return text + (
         "P-values were one-sided, and corrected for the family-wise error over parcels by the "
         "step-down maximum statistic (Westfall and Young, 1993). "
     )
-    if group["other_source"]:
+
+
+def _reliability(group: Receipt, settings: Settings) -> str:
+    rows, text = group["tables"].get("reliability", []), ""
+    splits = {row["map"]: row["n_splits"] for row in rows if row["n_splits"]}
+    if "influence" in splits:
+        text = (
+            "Reliability was the correlation between the maps of two halves of the subjects, in "
+            f"{counted(splits['influence'], 'random split')}"
+            + (f" ({splits['excess']} for the excess). " if "excess" in splits else ". ")
+        )
+    if "subject" in splits:
         text += (
-            f"Reliability was the correlation between the maps of two halves of the subjects, in "
-            f"{counted(settings.parcels.splits, 'random split')}. The map was also compared with "
-            f"that under {OTHER_MODULES[group['other_source']]}."
+            "The first and the second half of each subject's volumes were also analysed "
+            "separately, which gave its own reliability and confidence intervals. "
+        )
+    if names := list(variants(group)):
+        text += (
+            "A parcel's persistence was the share of these variants in which it was among the top "
+            f"{100 * settings.map.top_fraction:g}%: {joined(names)}."
         )
     return text
 

@@ -6,16 +6,22 @@ from nonpipe.brain.parcels.module_sources import SOURCES
 from nonpipe.plurals import counted
 from nonpipe.report.summary import Receipt, Row
 from nonpipe.report.wording import fixed, joined, listed_in_order
-from nonpipe.stages.parcels.cohort import SUBDIVIDED
 from nonpipe.stats.permutation import ALPHA
 
-OTHER_MODULES = {name: source.label for name, source in SOURCES.items()}
-OTHER_MODULES[SUBDIVIDED] = "finer modules from the data"
+_VARIANTS = {
+    "coarse_modules": "coarse modules",
+    "fine_modules": "fine modules",
+    "sparse_networks": "sparse networks",
+    "dense_networks": "dense networks",
+    "global_signal": "global signal regression",
+    "other_band": "another frequency band",
+}
 _CLAIMS = {
     "p_fwe": "Influence exceeds that of the rest of the module",
     "p_fwe_spatial": "It exceeds what position predicts",
 }
 _GOOD_SAMPLE = 16  # subjects
+_GOOD_RELIABILITY = 0.7
 _OUTLYING = 4.5  # median absolute deviations, which are about three standard deviations
 
 
@@ -42,48 +48,98 @@ def passes_both(row: Row) -> bool:
     return all(row[column] is not None and row[column] < ALPHA for column in _CLAIMS)
 
 
+def variants(group: Receipt) -> dict[str, float]:
+    """The map's correlation with that of each variant, by the variant's name in words."""
+    names = dict(_VARIANTS)
+    if group["other_source"]:
+        names["other_modules"] = SOURCES[group["other_source"]].label
+    rows = group["tables"].get("reliability", [])
+    return {names[row["comparison"]]: row["r"] for row in rows if row["comparison"] in names}
+
+
 def trust(group: Receipt) -> list[tuple[str, str]]:
     """Each point as its lead and its explanation."""
-    n, points = len(group["subjects"]), []
-    rows = group["tables"].get("reliability", [])
-    r = {(row["map"], row["comparison"]): fixed(row["r"]) for row in rows}
+    rows, n = group["tables"].get("reliability", []), len(group["subjects"])
+    r = {(row["map"], row["comparison"]): row["r"] for row in rows}
+    points = _of_the_group(r, n) if n > 1 else [_of_one_person(r.get(("subject", "split_half")))]
+    if others := variants(group):
+        lowest, highest = fixed(min(others.values())), fixed(max(others.values()))
+        nodes = group["tables"]["nodes"]
+        steady = sum(row["persistence"] == 1 for row in nodes)
+        points.append(
+            (
+                f"The map agrees at r = {lowest} to {highest} with "
+                f"{counted(len(others), 'variant')} of the analysis.",
+                f"They are {joined([f'{name} ({fixed(r)})' for name, r in others.items()])}. The "
+                f"top influencers of all of them share {counted(steady, 'parcel')}.",
+            )
+        )
+    if 1 < n < _GOOD_SAMPLE:
+        points.append(
+            (
+                f"Fewer than {_GOOD_SAMPLE} subjects give an uncertain map.",
+                "The tests then have little power.",
+            )
+        )
+    return points
+
+
+def _of_one_person(halves: float | None) -> tuple[str, str]:
+    if halves is None:
+        return (
+            "The reliability of this person's map is not known.",
+            "To estimate it needs time series and evidence.reliability. A personal map needs "
+            "about 40 minutes of data.",
+        )
+    whole = 2 * max(halves, 0) / (1 + max(halves, 0))
+    advice = "That is enough to describe this person."
+    if whole < _GOOD_RELIABILITY:
+        advice = "That is too low to interpret single parcels. About 40 minutes of data are needed."
+    return (
+        f"This person's map replicates at r = {fixed(halves)} between halves of the data.",
+        f"By the Spearman–Brown formula, the map of all data has a reliability of {fixed(whole)}. "
+        f"{advice} Halves of one session agree better than separate sessions do.",
+    )
+
+
+def _of_the_group(values: dict[tuple[str, str], float], n: int) -> list[tuple[str, str]]:
+    r, points = {key: fixed(value) for key, value in values.items()}, []
     if value := r.get(("influence", "split_half")):
-        own = " Each half had its own modules." if SOURCES[group["source"]].is_estimated else ""
         points.append(
             (
                 f"The map replicates at r = {value} between halves of the subjects.",
-                f"The map of all {n} subjects is more reliable than that of one half.{own}",
+                f"The map of all {n} subjects is more reliable than that of one half.",
             )
         )
-    if value := r.get(("influence", "surrogate")):
-        halves = r.get(("surrogate", "split_half"))
-        points.append(
-            (
-                f"The map correlates at r = {value} with the one that geometry alone gives.",
-                "Parcels at the border between modules rank high wherever correlation falls with "
-                "distance." + (f" That map itself replicates at {halves}." if halves else ""),
+    if own := r.get(("subject", "split_half")):
+        lead = f"A subject's own map replicates at r = {own} between halves of its data."
+        rest = "A personal map needs about 40 minutes of data."
+        if value := r.get(("differences", "split_half")):
+            lead, rest = (
+                f"Differences between subjects replicate at r = {value} in the average parcel.",
+                f"That limits any correlation with a trait. {lead}",
             )
+        points.append((lead, rest))
+    if value := r.get(("influence", "surrogate")):
+        rest = "Parcels between modules rank high wherever correlation falls with distance."
+        if halves := r.get(("surrogate", "split_half")):
+            rest += f" That map itself replicates at {halves}."
+        points.append(
+            (f"The map correlates at r = {value} with the one that geometry alone gives.", rest)
         )
     if value := r.get(("excess", "split_half")):
         points.append(
             (
                 f"The excess over geometry replicates at r = {value}.",
-                "This part is specific to the parcels' connections. Report both reliabilities.",
+                "It is high where a parcel's distant connections exceed what its near ones "
+                "predict. Report both reliabilities.",
             )
         )
-    if value := r.get(("influence", "other_modules")):
-        other = OTHER_MODULES[group["other_source"]]
+    if value := r.get(("influence", "mean_correlation")):
         points.append(
             (
-                f"The influence map agrees at r = {value} with the one under {other}.",
-                "Influence depends on the modules, so name them when you report it.",
-            )
-        )
-    if n < _GOOD_SAMPLE:
-        points.append(
-            (
-                f"Fewer than {_GOOD_SAMPLE} subjects give an uncertain map.",
-                "A single subject's influence is mostly noise, and the tests have little power.",
+                f"The map correlates at r = {value} with the parcels' mean connectivity.",
+                "A noisy parcel has weak connections, and so it has little influence.",
             )
         )
     return points

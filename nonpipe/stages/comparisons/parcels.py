@@ -12,19 +12,24 @@ from nonpipe.stages.comparisons.differences import (
     compare,
 )
 from nonpipe.stages.comparisons.equal_data import EqualData
-from nonpipe.stages.comparisons.parcel_levels import LevelValues
+from nonpipe.stages.comparisons.parcel_levels import gathered
 from nonpipe.stages.parcels.group_map import ParcelMap
 from nonpipe.stats.permutation import ALPHA
 from nonpipe.study.comparisons.design import Comparison
 
 
 def run(
-    records: Records, names: list[str], designs: list[Comparison], permutations: int, seed: int
+    records: Records,
+    subjects: dict[str, Records],
+    names: list[str],
+    designs: list[Comparison],
+    permutations: int,
+    seed: int,
 ) -> tuple[ComparisonNotes, list[Difference], list[RegionValues]]:
     """`records` are the group's."""
     equal = records.load(EqualData)
     keys, notes = list(zip(equal.subjects, equal.levels, strict=True)), list(equal.notes)
-    measures = dict(zip(COMPARED, records.load(LevelValues).values, strict=True))
+    measures = dict(zip(COMPARED, gathered(records, subjects), strict=True))
 
     def named(places: np.ndarray) -> list[str]:
         return [names[place] for place in places]

@@ -1,10 +1,11 @@
 """A subject's phase correlation or weights between parcels, from connectivity matrices."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from nonpipe.brain.parcels.geometry import from_pearson, to_pearson
+from nonpipe.brain.parcels.resampling import Correlations, Portion, Weights, resample_degrees
 from nonpipe.errors import Unavailable
 from nonpipe.io.matrix_file import read_matrix
 from nonpipe.stages.inputs.record import Amount, Recording, SubjectMatrix, usable_parcels
@@ -14,7 +15,6 @@ from nonpipe.study.parcels.matrix_runs import placed_matrix
 from nonpipe.study.parcels.records import WEIGHTS, ParcelRun, Parcels, ParcelSubject
 
 _USUAL_T_R = 2.0  # seconds, where only the number of volumes is known
-_FEWEST_DRAWS = 3
 
 
 @dataclass(frozen=True)
@@ -81,22 +81,34 @@ class MatrixRecording(Recording):
         )
         return pooled, *amounts
 
-    def resample(self, level: str, like: Amount | None, rng: np.random.Generator) -> np.ndarray:
-        """Gaussian signals are drawn with the matrix's correlations, and are correlated in turn.
+    def portion(
+        self,
+        parcels: np.ndarray,
+        level: str = POOLED,
+        like: Amount | None = None,
+        rng: np.random.Generator | None = None,
+    ) -> Portion:
+        """An unknown amount of data is taken to be that of one resample."""
+        values, wanted = self._mean(level)[np.ix_(parcels, parcels)], resample_degrees(self.band)
+        if self.given_as == WEIGHTS:
+            return Weights(wanted, wanted, values)
+        whole = Correlations(np.nan_to_num(self._amount(level).degrees, nan=wanted), wanted, values)
+        return whole.reduced(like.degrees, np.random.default_rng(rng)) if like else whole
 
-        The variance of a correlation is 1 / df, so n draws add 1 / n to it.
-        """
-        matrix = self._mean(level)
-        if not like:
-            return matrix
-        count = round(1 / (1 / like.degrees - 1 / self._amount(level).degrees))
-        known = np.ix_(*[~np.isnan(matrix.diagonal())] * 2)
-        variances, axes = np.linalg.eigh(to_pearson(matrix[known]))
-        draws = rng.normal(size=(len(axes), max(count, _FEWEST_DRAWS)))
-        signals = axes * np.sqrt(variances.clip(0)) @ draws
-        signals /= np.linalg.norm(signals, axis=1, keepdims=True)
-        matrix[known] = from_pearson(signals @ signals.T)
-        return matrix
+    def variants(self, parcels: np.ndarray, band: list[float]) -> dict[str, Recording]:
+        """The global signal is the mean of the standardised signals. No other band is known."""
+
+        def regressed(run: RunMatrix) -> RunMatrix:
+            r = to_pearson(run.values)
+            shared = r[:, parcels].sum(axis=1)
+            if (variance := shared[parcels].sum()) > len(parcels):  # or else it is gone already
+                r -= np.outer(shared, shared) / variance
+            scale = np.sqrt(r.diagonal().clip(1e-6))
+            return replace(run, values=from_pearson(r / np.outer(scale, scale)))
+
+        if self.given_as == WEIGHTS:
+            return {}
+        return {"global_signal": replace(self, matrices=list(map(regressed, self.matrices)))}
 
     def _at(self, level: str) -> tuple[list[RunMatrix], np.ndarray]:
         """The level's runs, and the seconds that each lasted."""

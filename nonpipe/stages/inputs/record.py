@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from nonpipe.brain.parcels.resampling import Portion
 from nonpipe.errors import Excluded
+from nonpipe.study.comparisons.design import POOLED
 from nonpipe.study.labels import listed
 from nonpipe.study.parcels.records import WEIGHTS, Parcels
 from nonpipe.study.parcels.signals import missing_note
@@ -60,6 +62,12 @@ class SubjectMatrix:
     def present(self) -> np.ndarray:
         return np.flatnonzero(~np.isnan(self.matrix.diagonal()))
 
+    def scattered(self, values: np.ndarray) -> np.ndarray:
+        """The values of the parcels that are present, with NaN at the others."""
+        everywhere = np.full(len(self.matrix), np.nan)
+        everywhere[self.present] = values
+        return everywhere
+
 
 @dataclass(frozen=True)
 class Recording(ABC):
@@ -70,8 +78,18 @@ class Recording(ABC):
         """The matrix of all runs, and the amount of data at each level that has enough."""
 
     @abstractmethod
-    def resample(self, level: str, like: Amount | None, rng: np.random.Generator) -> np.ndarray:
-        """The matrix at a level: from all of its data, or from as much as `like` has."""
+    def portion(
+        self,
+        parcels: np.ndarray,
+        level: str = POOLED,
+        like: Amount | None = None,
+        rng: np.random.Generator | None = None,
+    ) -> Portion:
+        """The data of some parcels at a level: all of them, or as much as `like` has."""
+
+    @abstractmethod
+    def variants(self, parcels: np.ndarray, band: list[float]) -> dict[str, "Recording"]:
+        """Without the mean signal of the `parcels`, and in another band, where that is possible."""
 
 
 def usable_parcels(

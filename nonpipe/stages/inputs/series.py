@@ -1,10 +1,11 @@
 """A subject's phase correlation between parcels, from its images or its time series."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from nonpipe.brain.parcels.analytic import continuous_correlation
+from nonpipe.brain.parcels.resampling import Phases, Portion, resample_degrees
 from nonpipe.errors import Excluded
 from nonpipe.stages.inputs.record import (
     MIN_DEGREES,
@@ -64,15 +65,39 @@ class SeriesRecording(Recording):
             if degrees * len(volumes.clock) / len(z) >= MIN_DEGREES
         )
 
-    def resample(self, level: str, like: Amount | None, rng: np.random.Generator) -> np.ndarray:
+    def portion(
+        self,
+        parcels: np.ndarray,
+        level: str = POOLED,
+        like: Amount | None = None,
+        rng: np.random.Generator | None = None,
+    ) -> Portion:
         """Whole runs are cut before they are filtered, so that they are treated like short ones."""
-        volumes, parts = Volumes.at(level, self._usable_runs), []
-        for run, kept in zip(volumes.runs, volumes.cut_to(like, rng), strict=True):
-            if volumes.are_whole_runs and kept.any():
-                parts.append(run.shortened(kept).analytic())
-            elif kept.any():
-                parts.append(run.analytic()[kept[run.usable]])
-        return continuous_correlation(np.vstack(parts)).astype(np.float32)
+        volumes = Volumes.at(level, self._usable_runs)
+        cuts = zip(volumes.runs, volumes.cut_to(like, np.random.default_rng(rng)), strict=True)
+        runs, inside = zip(*((run, kept) for run, kept in cuts if kept.any()), strict=True)
+        if volumes.are_whole_runs:
+            volumes = Volumes.at(POOLED, list(map(RunSignal.shortened, runs, inside)))
+        else:
+            volumes = Volumes(list(runs), list(inside))
+        parts = zip(volumes.runs, volumes.inside, strict=True)
+        z = np.vstack([run.analytic()[np.ix_(kept[run.usable], parcels)] for run, kept in parts])
+        return Phases(volumes.degrees()[-1], resample_degrees(runs[0].band), z)
+
+    def variants(self, parcels: np.ndarray, band: list[float]) -> dict[str, Recording]:
+        def regressed(run: RunSignal) -> RunSignal:
+            mean = run.values[:, parcels].mean(axis=1, dtype=float)
+            return replace(run, confounds=np.column_stack([run.confounds, mean]))
+
+        found = {
+            "global_signal": SeriesRecording(list(map(regressed, self.runs))),
+            "other_band": SeriesRecording([replace(run, band=band) for run in self.runs]),
+        }
+        return {
+            name: own
+            for name, own in found.items()
+            if sum(run.degrees for run in own._usable_runs) >= MIN_DEGREES
+        }
 
     @property
     def _usable_runs(self) -> list[RunSignal]:

@@ -1,13 +1,14 @@
 """The subjects with parcels, and for them and their halves, the modules and the spatial null."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import cache, lru_cache
 
 import numpy as np
 
 from nonpipe.brain.parcels.geometry import expected_correlation
-from nonpipe.brain.parcels.module_sources import SOURCES, Evidence, possible_sources, subdivided
+from nonpipe.brain.parcels.module_sources import SOURCES, numbered
+from nonpipe.brain.parcels.partitions import consensus, embedding
 from nonpipe.errors import Excluded
 from nonpipe.io.store import Records
 from nonpipe.stages.inputs import SubjectMatrix
@@ -15,9 +16,9 @@ from nonpipe.stats.permutation import MIN_SUBJECTS
 from nonpipe.stats.reliability import split_halves
 from nonpipe.study.parcels.records import Parcels
 
-SUBDIVIDED = "subdivided"  # the other modules of a study that has only one source
 _HELD_VALUES = 2**24  # of the matrices that stay in memory
-_HIGHEST = 0.99  # of a surrogate's C
+_MODULES, _FINER_MODULES = 7, 14  # of a consensus
+_CONSENSUS_SUBJECTS = 100
 
 
 @dataclass(frozen=True)
@@ -27,22 +28,19 @@ class Sample:
     Attributes
     ----------
     members : for each subject of the cohort, whether it is in the sample
-    modules : of each parcel, from 1
-    partitions : (partitions, parcels), from which each network draws its modules
-    finer : the modules, subdivided if they are estimated, which may merge two networks
-    offset : see `surrogate`; empty where there is no spatial null
+    modules : those that describe the result, from 1
+    finer : the same, but subdivided if they are a consensus, which may merge two networks
+    offset : see `shift`; empty where there is no spatial null
     """
 
     members: np.ndarray
     modules: np.ndarray
-    partitions: np.ndarray
     finer: np.ndarray
     offset: np.ndarray
 
-    def surrogate(self, matrix: np.ndarray) -> np.ndarray:
-        """A subject's C, with the sample's mean replaced by what geometry predicts of it."""
-        shifted = _inflation(self.members) * matrix + self.offset
-        return np.where(np.eye(len(matrix)), 1, np.clip(shifted, -_HIGHEST, _HIGHEST))
+    def shift(self, matrix: np.ndarray) -> np.ndarray:
+        """What replaces the sample's mean in a subject's C by what geometry predicts of it."""
+        return np.asarray((_inflation(self.members) - 1) * matrix + self.offset)
 
 
 @dataclass(frozen=True)
@@ -52,61 +50,80 @@ class ParcelCohort:
     Attributes
     ----------
     mean, are_weights : the mean of their matrices, and whether those hold weights in place of C
-    source : of the modules, as a key of `SOURCES`
-    other_source : of the modules with which the map is compared; empty if there are none
-    other_partitions : as in `Sample`, for those modules
+    source : of the networks' modules, as a key of `SOURCES`
+    networks : each parcel's in the atlas, from 1; empty where that names none
+    shows_networks, module_names : whether those describe the result, and the names of what does
     """
 
     labels: list[str]
     mean: np.ndarray
     are_weights: bool
     source: str
+    networks: np.ndarray
+    shows_networks: bool
     module_names: list[str]
-    other_source: str
-    other_partitions: np.ndarray
+
+    @property
+    def other_source(self) -> str:
+        """That of the modules with which the map is compared; empty if there is none."""
+        if SOURCES[self.source].is_fixed:
+            return "data"
+        return "networks" if self.networks.size else ""
+
+    def networks_of(self, parcels: np.ndarray) -> np.ndarray:
+        return self.networks[parcels] if self.networks.size else self.networks
 
 
 def run(
-    records: dict[str, Records], parcels: Parcels, asked: str, splits: int, spatial: bool, seed: int
+    records: dict[str, Records],
+    parcels: Parcels,
+    source: str,
+    splits: int,
+    spatial: bool,
+    seed: int,
 ) -> tuple[ParcelCohort, list[Sample]]:
     """The first sample is the whole cohort. The two halves of each of `splits` follow it.
 
-    `asked` is the setting `parcels.modules`, and `spatial` says whether surrogates are wanted.
-    Their model is one of correlations, so weights get none.
+    `spatial` says whether surrogates are wanted. Only they need halves, and weights get none.
     """
-    labels, (name, *others) = _included(records), possible_sources(parcels.networks, asked)
-    source, are_weights = SOURCES[name], records[labels[0]].load(SubjectMatrix).are_weights
+    labels, size = _included(records), len(parcels.names)
+    (names, networks), shown = (
+        numbered(parcels.networks),
+        SOURCES[source].shows_networks(parcels.networks),
+    )
+    are_weights = records[labels[0]].load(SubjectMatrix).are_weights
+    spatial = spatial and bool(parcels.positions) and not are_weights
 
-    @lru_cache(_HELD_VALUES // len(parcels.names) ** 2)
-    def matrix_of(subject: int) -> np.ndarray:
-        return records[labels[subject]].load(SubjectMatrix).matrix
+    @lru_cache(_HELD_VALUES // size**2)
+    def matrix_of(subject: int) -> SubjectMatrix:
+        return records[labels[subject]].load(SubjectMatrix)
 
-    def mean_of(subjects: Iterable[int]) -> np.ndarray:
-        return _mean(map(matrix_of, subjects))
+    @cache
+    def embedded(subject: int) -> tuple[np.ndarray, np.ndarray]:
+        own = matrix_of(subject)
+        return own.present, embedding(own.matrix[np.ix_(own.present, own.present)], are_weights)
 
-    def sample(members: np.ndarray, number: int) -> tuple[Sample, list[str], Evidence]:
+    def sample(members: np.ndarray, number: int) -> tuple[Sample, np.ndarray]:
         subjects, rng = np.flatnonzero(members), np.random.default_rng([seed, number])
-        own = Evidence(parcels.networks, subjects, mean_of(subjects), mean_of, are_weights, rng)
-        (names, modules), partitions = source.modules(own), source.partitions(own)
-        finer = subdivided(modules, own) if source.is_estimated else modules
+        mean, modules, finer = _mean(matrix_of(k).matrix for k in subjects), networks, networks
+        if not shown:
+            chosen = list(map(embedded, rng.permutation(subjects)[:_CONSENSUS_SUBJECTS]))
+            modules, finer = consensus(chosen, size, (_MODULES, _FINER_MODULES), rng)
         offset = np.empty(0, dtype=np.float32)
-        if spatial and parcels.positions and len(subjects) >= MIN_SUBJECTS and not are_weights:
-            expected = expected_correlation(own.mean, finer, np.array(parcels.positions))
-            offset = (expected - _inflation(members) * own.mean).astype(np.float32)
-        return Sample(members, modules, partitions, finer, offset), names, own
+        if spatial and len(subjects) >= MIN_SUBJECTS:
+            expected = expected_correlation(mean, finer, np.array(parcels.positions))
+            offset = (expected - _inflation(members) * mean).astype(np.float32)
+        return Sample(members, modules, finer, offset), mean.astype(np.float32)
 
     n, rng = len(labels), np.random.default_rng(seed)
-    whole, names, evidence = sample(np.ones(n, dtype=bool), 1)
-    halves = list(split_halves(n, splits, rng).reshape(-1, n)) if splits and n > 1 else []
-    samples = [whole, *(sample(members, k)[0] for k, members in enumerate(halves, start=2))]
-    if not splits:
-        other = "", np.empty(0)
-    elif others:
-        other = others[0], SOURCES[others[0]].partitions(replace(evidence, rng=rng))
-    else:
-        other = SUBDIVIDED, whole.finer[None]
-    mean = evidence.mean.astype(np.float32)
-    return ParcelCohort(labels, mean, are_weights, name, names, *other), samples
+    whole, mean = sample(np.ones(n, dtype=bool), 1)
+    samples = [whole]
+    if splits and spatial and n >= 2 * MIN_SUBJECTS:
+        halves = split_halves(n, splits, rng).reshape(-1, n)
+        samples += [sample(members, k)[0] for k, members in enumerate(halves, start=2)]
+    if not shown:
+        names = [f"Module {number}" for number in range(1, whole.modules.max() + 1)]
+    return ParcelCohort(labels, mean, are_weights, source, networks, shown, names), samples
 
 
 def _included(records: dict[str, Records]) -> list[str]:

@@ -1,4 +1,4 @@
-"""The maximum-entropy couplings between a subject's parcels, and those of its surrogates."""
+"""The maximum-entropy couplings in the resamples of a subject, its halves and its surrogates."""
 
 from dataclasses import dataclass
 
@@ -7,45 +7,73 @@ import numpy as np
 from nonpipe.brain.couplings.infer import infer_couplings
 from nonpipe.brain.couplings.model import Couplings
 from nonpipe.brain.couplings.newton import fit_newton
+from nonpipe.brain.parcels.ensemble import Ensemble
 from nonpipe.brain.parcels.module_sources import SOURCES
+from nonpipe.brain.parcels.resampling import Portion, Weights
 from nonpipe.io.store import Records
-from nonpipe.stages.inputs import SubjectMatrix
+from nonpipe.stages.inputs import Recording, SubjectMatrix
 from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
 from nonpipe.stages.seeds import subject_seed
 
+_HIGHEST = 0.99  # of a surrogate's C
+
 
 @dataclass(frozen=True)
-class ParcelFit:
-    """Couplings between the parcels that a subject has.
+class ParcelFits:
+    """The ensembles of the parcels that a subject has.
 
     Attributes
     ----------
-    kind : data; surrogate; or other, for the data under the cohort's other modules
-    sample : the place of the sample whose surrogate it is, and otherwise 0
+    halves, are_disjoint : those of two halves of its data, and whether they share none
+    surrogates, samples : those of its surrogates, and the places of the samples that gave them
     """
 
-    kind: str
-    sample: int
-    couplings: Couplings
+    data: Ensemble
+    halves: list[Ensemble]
+    are_disjoint: bool
+    surrogates: list[Ensemble]
+    samples: list[int]
 
 
 @dataclass(frozen=True)
 class FitRule:
-    """The settings that turn a subject's matrix into couplings."""
+    """The settings that turn a subject's data into an ensemble."""
 
     method: str
     ridge: float
+    resamples: int | None
     seed: int
 
-    def fit(
-        self, matrix: np.ndarray, modules: np.ndarray, label: str, are_weights: bool
-    ) -> Couplings:
-        matrix, seed = matrix.astype(float), subject_seed(self.seed, label)
-        if are_weights:
-            return _as_given(matrix, np.random.default_rng(seed))
-        if self.method == "gaussian":
-            return fit_newton(matrix, modules, float(self.ridge))
-        return infer_couplings(matrix, modules, self.method, self.ridge, seed)
+    def count(self, portion: Portion) -> int:
+        return self.resamples or portion.usual_count
+
+    def ensemble(
+        self,
+        label: str,
+        portion: Portion,
+        modules: np.ndarray,
+        shift: np.ndarray | None = None,
+        count: int = 0,
+        stream: int = 0,
+    ) -> Ensemble:
+        """The fit assumes the `modules`. A surrogate has the same resamples, with its `shift`."""
+        seed, are_weights = subject_seed(self.seed, label), isinstance(portion, Weights)
+        rng = np.random.default_rng([seed, 3, stream])
+
+        def fit(matrix: np.ndarray) -> Couplings:
+            if are_weights:
+                return _as_given(matrix, rng)
+            if shift is not None:
+                matrix = matrix.clip(-_HIGHEST, _HIGHEST)
+                np.fill_diagonal(matrix, 1)
+            if self.method == "gaussian":
+                return fit_newton(matrix, modules, float(self.ridge))
+            return infer_couplings(matrix, modules, self.method, self.ridge, rng)
+
+        resamples = portion.resamples(count or self.count(portion), rng)
+        if shift is not None:
+            resamples = (matrix + shift for matrix in resamples)
+        return Ensemble.of(resamples, fit, are_weights)
 
 
 def _as_given(weights: np.ndarray, rng: np.random.Generator) -> Couplings:
@@ -55,31 +83,38 @@ def _as_given(weights: np.ndarray, rng: np.random.Generator) -> Couplings:
     return Couplings(pairs, values, values, values, residual=0, sampling_error=0, converged=True)
 
 
-def assumed_modules(source: str, partitions: np.ndarray) -> np.ndarray:
-    """Estimated modules vary between networks, so the fit then assumes none."""
-    is_fixed = source in SOURCES and not SOURCES[source].is_estimated
-    return np.asarray(partitions[0] if is_fixed else np.ones_like(partitions[0]))
+def assumed_modules(cohort: ParcelCohort, parcels: np.ndarray) -> np.ndarray:
+    """Where the modules vary between networks, the fit assumes none."""
+    return cohort.networks[parcels] if SOURCES[cohort.source].is_fixed else np.ones_like(parcels)
 
 
 def run(
-    label: str, records: Records, cohort: ParcelCohort, samples: list[Sample], rule: FitRule
-) -> list[ParcelFit]:
-    own = records.load(SubjectMatrix)
-    present, place = own.present, cohort.labels.index(label)
-
-    def fit(matrix: np.ndarray, source: str, partitions: np.ndarray) -> Couplings:
-        modules = assumed_modules(source, partitions)[present]
-        return rule.fit(matrix[np.ix_(present, present)], modules, label, own.are_weights)
-
-    fits = [ParcelFit("data", 0, fit(own.matrix, cohort.source, samples[0].partitions))]
-    if cohort.other_source:
-        other = fit(own.matrix, cohort.other_source, cohort.other_partitions)
-        fits.append(ParcelFit("other", 0, other))
-    for number, sample in enumerate(samples):
-        if sample.members[place] and sample.offset.size:
-            surrogate = fit(sample.surrogate(own.matrix), cohort.source, sample.partitions)
-            fits.append(ParcelFit("surrogate", number, surrogate))
-    return fits
+    label: str,
+    records: Records,
+    cohort: ParcelCohort,
+    samples: list[Sample],
+    rule: FitRule,
+    with_halves: bool,
+) -> ParcelFits:
+    own, place = records.load(SubjectMatrix), cohort.labels.index(label)
+    portion = records.load(Recording).portion(own.present)
+    modules, pairs = assumed_modules(cohort, own.present), np.ix_(own.present, own.present)
+    rng = np.random.default_rng([subject_seed(rule.seed, label), 4])
+    halves, count = portion.halves(rng) if with_halves else [], max(rule.count(portion) // 2, 1)
+    shifted = {k: s for k, s in enumerate(samples) if s.members[place] and s.offset.size}
+    return ParcelFits(
+        data=rule.ensemble(label, portion, modules),
+        halves=[
+            rule.ensemble(label, half, modules, count=count, stream=number)
+            for number, half in enumerate(halves, start=1)
+        ],
+        are_disjoint=portion.has_disjoint_halves,
+        surrogates=[
+            rule.ensemble(label, portion, modules, sample.shift(own.matrix)[pairs])
+            for sample in shifted.values()
+        ],
+        samples=list(shifted),
+    )
 
 
 def warm_up() -> None:

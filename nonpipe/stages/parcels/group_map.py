@@ -1,12 +1,13 @@
 """The mean influence of each parcel, its two tests, and how far it can be trusted."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from nonpipe.brain.links import strongest
 from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
-from nonpipe.stages.parcels.influence import ParcelValues
+from nonpipe.stages.parcels.values import ParcelValues
 from nonpipe.stats.blocks import block_leader_p_values
 from nonpipe.stats.bootstrap import (
     MIN_FOR_EXCESS,
@@ -15,9 +16,8 @@ from nonpipe.stats.bootstrap import (
     mean_interval,
     without_rare,
 )
-from nonpipe.stats.reliability import agreements
-
-_OTHER_PARTITIONS = 2
+from nonpipe.stats.permutation import MIN_SUBJECTS
+from nonpipe.stats.reliability import SPLITS, agreements, split_halves
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,7 @@ class ParcelMap:
     lower, upper : the ends of the influence's bootstrap interval
     p_module : that the parcel leads its module
     excess, p_spatial : its influence minus that of the surrogates, and the test of that
+    persistence : the share of the variants in which it is among the top influencers
     """
 
     n_subjects: np.ndarray
@@ -40,15 +41,23 @@ class ParcelMap:
     p_module: np.ndarray
     excess: np.ndarray
     p_spatial: np.ndarray
+    persistence: np.ndarray
 
 
 @dataclass(frozen=True)
 class Agreement:
-    """Correlations over the parcels between a `map` and another, which `comparison` names."""
+    """Correlations between a `map` and another, which `comparison` names."""
 
     map: str
     comparison: str
     correlations: np.ndarray
+
+    @property
+    def n_splits(self) -> int:
+        """A subject's own data are split once, for all subjects or all parcels."""
+        if self.comparison != "split_half":
+            return 0
+        return 1 if self.map in ("subject", "differences") else len(self.correlations)
 
 
 @dataclass(frozen=True)
@@ -68,7 +77,7 @@ def frequent_links(
     k_out: list[float],
 ) -> FrequentLinks:
     """One network for display: the most frequent links, up to the grid's mean degrees."""
-    ranked = np.isfinite(without_rare(values.influence[0])).any(axis=0)
+    ranked = np.isfinite(without_rare(values.influence)).any(axis=0)
     pairs = np.argwhere((values.link_share > 0) & np.outer(ranked, ranked))
     degrees = float(np.mean(k_in)), float(np.mean(k_out))
     chosen = strongest(pairs, values.link_share[*pairs.T], modules, *degrees)[0]
@@ -77,48 +86,76 @@ def frequent_links(
 
 
 def run(
-    values: ParcelValues, samples: list[Sample], permutations: int, seed: int
+    cohort: ParcelCohort,
+    values: ParcelValues,
+    samples: list[Sample],
+    top_fraction: float,
+    reliability: bool,
+    permutations: int,
+    seed: int,
 ) -> tuple[ParcelMap, list[Agreement]]:
-    influence, surrogate = without_rare(values.influence[0]), without_rare(values.surrogate[0])
-    rngs = np.random.default_rng(seed).spawn(3)
+    influence, surrogate = without_rare(values.influence), without_rare(values.surrogate[0])
+    rngs, whole = np.random.default_rng(seed).spawn(4), samples[0]
     counts = np.sum(~np.isnan(influence), axis=0)
     p_module, p_spatial = np.full((2, len(counts)), np.nan)
     if len(influence) > 1:
-        # A parcel that the data put into the wrong module differs from it, and so would lead it.
-        # So would the parcels of a network that the data merge with another.
-        whole = samples[0]
-        likely = [whole.modules, *whole.partitions[1 : 1 + _OTHER_PARTITIONS]]
-        if not np.array_equal(whole.finer, whole.modules):
-            likely.append(whole.finer)
-        tests = [block_leader_p_values(influence, m, permutations, rngs[0]) for m in likely]
-        p_values = np.max(tests, axis=0)
-        p_module[counts > 0] = p_values[counts > 0]
-    if samples[0].offset.size and (tested := counts >= MIN_FOR_EXCESS).any():
-        both = influence[:, tested], surrogate[:, tested]
-        p_spatial[tested] = excess_p_values(*both, permutations, rngs[1])
-    lower, upper = mean_interval(influence, rngs[2])
-    parcel_map = ParcelMap(
-        n_subjects=np.sum(~np.isnan(values.influence[0]), axis=0),
+        # The parcels of a network that a consensus merges with another would seem to lead it.
+        tested = np.unique([whole.modules, whole.finer], axis=0)
+        tests = [block_leader_p_values(influence, m, permutations, rngs[0]) for m in tested]
+        p_module[counts > 0] = np.max(tests, axis=0)[counts > 0]
+    if whole.offset.size and (enough := counts >= MIN_FOR_EXCESS).any():
+        both = influence[:, enough], surrogate[:, enough]
+        p_spatial[enough] = excess_p_values(*both, permutations, rngs[1])
+    if len(influence) > 1:
+        lower, upper = mean_interval(influence, rngs[2])
+    else:
+        lower, upper = values.lower[0], values.upper[0]
+    variants = np.where(counts > 0, column_means(values.variants.swapaxes(0, 1)), np.nan)
+    result = ParcelMap(
+        n_subjects=np.sum(~np.isnan(values.influence), axis=0),
         influence=column_means(influence),
         lower=lower,
         upper=upper,
         p_module=p_module,
         excess=column_means(influence - surrogate),
         p_spatial=p_spatial,
+        persistence=_persistence(variants, top_fraction),
     )
-    return parcel_map, _agreements(values, counts > 0)
+    pairs = _halves(values, influence, samples, rngs[3]) if reliability else {}
+    others = {
+        "surrogate": column_means(surrogate),
+        "mean_correlation": column_means(np.where(np.eye(len(counts)), np.nan, cohort.mean)),
+        **dict(zip(values.variant_names, variants, strict=True)),
+    }
+    pairs |= {("influence", name): [(result.influence, own)] for name, own in others.items()}
+    found = (Agreement(*names, agreements(both)) for names, both in pairs.items())
+    return result, [each for each in found if np.isfinite(each.correlations).any()]
 
 
-def _agreements(values: ParcelValues, ranked: np.ndarray) -> list[Agreement]:
-    influence, surrogate = (
-        column_means(each[..., ranked].swapaxes(0, 1))
-        for each in (values.influence, values.surrogate)
+def _persistence(variants: np.ndarray, top_fraction: float) -> np.ndarray:
+    """From (variants, parcels) maps."""
+    is_top = np.full(variants.shape, np.nan)
+    for row, values in zip(is_top, variants, strict=True):
+        known = values[is_known := ~np.isnan(values)]
+        count = max(1, round(top_fraction * len(known)))
+        row[is_known] = (known >= np.sort(known)[-count]) & (known > 0)
+    return column_means(is_top)
+
+
+def _halves(
+    values: ParcelValues, influence: np.ndarray, samples: list[Sample], rng: np.random.Generator
+) -> dict[tuple[str, str], Iterable[Iterable[np.ndarray]]]:
+    """The pairs of maps from disjoint data, under the names of their `Agreement`."""
+    n, surrogate = len(influence), column_means(values.surrogate[1:].swapaxes(0, 1))
+    own = np.reshape(
+        [column_means(influence[half.members]) for half in samples[1:]], surrogate.shape
     )
-    maps = {"influence": influence, "excess": influence - surrogate, "surrogate": surrogate}
-    pairs = {(name, "split_half"): (rows[1::2], rows[2::2]) for name, rows in maps.items()}
-    pairs["influence", "surrogate"] = influence[:1], surrogate[:1]
-    pairs["influence", "other_modules"] = influence[:1], column_means(values.other[:, ranked])[None]
-    found = (
-        Agreement(*names, agreements(zip(*both, strict=True))) for names, both in pairs.items()
-    )
-    return [each for each in found if np.isfinite(each.correlations).any()]
+    splits = split_halves(n, SPLITS, rng)
+    pairs: dict[str, Iterable[Iterable[np.ndarray]]] = {
+        "influence": ([column_means(influence[half]) for half in split] for split in splits),
+        "excess": (own - surrogate).reshape(-1, 2, influence.shape[1]),
+        "surrogate": surrogate.reshape(-1, 2, influence.shape[1]),
+        "subject": values.halves.swapaxes(0, 1),
+        "differences": values.halves.transpose(2, 0, 1) if n >= MIN_SUBJECTS else [],
+    }
+    return {(name, "split_half"): both for name, both in pairs.items()}

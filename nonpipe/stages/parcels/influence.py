@@ -1,38 +1,26 @@
-"""Each subject's influence of each parcel: R_CI, averaged over a grid of densities."""
+"""A subject's influence of each parcel: R_CI, averaged over the networks of its ensemble."""
 
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from nonpipe.brain.couplings.model import Couplings
-from nonpipe.brain.influence import mean_r_ci
-from nonpipe.brain.parcels.densities import ParcelGraph, graphs_at_densities, removal_ranks
+from nonpipe.brain.parcels.ensemble import Ensemble, ParcelGraph, ensemble_graphs, r_ci
 from nonpipe.brain.parcels.module_sources import SOURCES
-from nonpipe.io.store import Records, load_all
+from nonpipe.brain.parcels.partitions import embedding, partition
+from nonpipe.io.store import Records
 from nonpipe.stages.inputs import SubjectMatrix
-from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
-from nonpipe.stages.parcels.couplings import ParcelFit
+from nonpipe.stages.parcels.cohort import ParcelCohort
+from nonpipe.stages.parcels.couplings import ParcelFits
 from nonpipe.stages.seeds import subject_seed
 from nonpipe.stats.reliability import agreement
 
-
-def subject_graphs(
-    couplings: Couplings,
-    partitions: np.ndarray,
-    k_in: Sequence[float],
-    k_out: Sequence[float],
-    seed: int,
-) -> list[ParcelGraph]:
-    rng = np.random.default_rng([seed, 0])
-    return list(graphs_at_densities(couplings, partitions, k_in, k_out, rng))
+_COARSE, _FINE = 6, 8  # the most modules of a coarse partition, and the fewest of a fine one
 
 
 @dataclass(frozen=True)
 class RankingRule:
-    """The settings that turn couplings into influence."""
+    """The settings that turn an ensemble into influence."""
 
     k_in: Sequence[float]
     k_out: Sequence[float]
@@ -40,104 +28,108 @@ class RankingRule:
     stop_fraction: float
     top_fraction: float
 
-    def graphs(self, couplings: Couplings, partitions: np.ndarray, seed: int) -> list[ParcelGraph]:
-        return subject_graphs(couplings, partitions, self.k_in, self.k_out, seed)
+    def graphs(
+        self, ensemble: Ensemble, source: str, networks: np.ndarray, seed: int
+    ) -> list[ParcelGraph]:
+        densities = self.k_in, self.k_out
+        return list(ensemble_graphs(ensemble, SOURCES[source], networks, densities, seed))
 
-    def influence(self, graphs: list[ParcelGraph], seed: int) -> np.ndarray:
-        rng = np.random.default_rng([seed, 1])
-        how = self.radius, self.stop_fraction, self.top_fraction, rng
-        return mean_r_ci((removal_ranks(graph, *how) for graph in graphs), self.top_fraction)
+    def r_ci(self, graphs: Iterable[ParcelGraph], seed: int) -> np.ndarray:
+        """(graphs, parcels)."""
+        how = self.radius, self.stop_fraction, self.top_fraction, np.random.default_rng([seed, 1])
+        return np.array([r_ci(graph, *how) for graph in graphs])
+
+    def influence(
+        self, ensemble: Ensemble, source: str, networks: np.ndarray, seed: int
+    ) -> np.ndarray:
+        return np.asarray(self.r_ci(self.graphs(ensemble, source, networks, seed), seed).mean(0))
 
 
 @dataclass(frozen=True)
-class ParcelValues:
-    """The values of the cohort's subjects. They are NaN where they are missing or not computed.
+class Variant:
+    """A subject's influence of all parcels under another choice, which `name` gives."""
+
+    name: str
+    influence: np.ndarray
+
+
+@dataclass(frozen=True)
+class SubjectInfluence:
+    """The maps have all parcels, with NaN at those that the subject lacks.
 
     Attributes
     ----------
-    influence, surrogate : (samples, subjects, parcels); a subject has values in its own samples
-    other : (subjects, parcels), the influence under the cohort's other modules
-    similarity : (subjects,) the correlation of each one's C with the mean of the others'
-    link_share : (parcels, parcels), the share of all networks that link a pair
+    halves, are_disjoint, surrogates, samples : as in `ParcelFits`, with a row for each map
+    similarity : the correlation of its C with the mean of the others'
+    links, link_shares : as indices into a flat matrix, and their shares of its networks
     """
 
     influence: np.ndarray
-    surrogate: np.ndarray
-    other: np.ndarray
-    similarity: np.ndarray
-    converged: np.ndarray
-    link_share: np.ndarray
+    halves: np.ndarray
+    are_disjoint: bool
+    surrogates: np.ndarray
+    samples: list[int]
+    n_resamples: int
+    converged: bool
+    similarity: float
+    links: np.ndarray
+    link_shares: np.ndarray
 
 
 def run(
-    cohort: ParcelCohort,
-    samples: list[Sample],
-    records: dict[str, Records],
-    rule: RankingRule,
-    seed: int,
-    threads: int = 1,
-) -> ParcelValues:
-    n, size = len(cohort.labels), len(cohort.mean)
-    values = ParcelValues(
-        influence=np.full((len(samples), n, size), np.nan),
-        surrogate=np.full((len(samples), n, size), np.nan),
-        other=np.full((n, size), np.nan),
-        similarity=np.full(n, np.nan),
-        converged=np.ones(n, dtype=bool),
-        link_share=np.zeros((size, size)),
-    )
-    measure = partial(_measure, values, cohort, samples, records, rule, seed)
-    links = np.zeros(size * size, dtype=int)
-    with ThreadPoolExecutor(threads) as pool:
-        for pairs in pool.map(measure, range(n)):
-            links += np.bincount(pairs, minlength=size * size)
-    present = ~np.isnan(values.influence[0]) * 1.0
-    networks = present.T @ present * len(rule.k_in) * len(rule.k_out)
-    values.link_share[:] = links.reshape(size, size) / np.maximum(networks, 1)
-    return values
+    label: str, records: Records, cohort: ParcelCohort, rule: RankingRule, seed: int
+) -> tuple[SubjectInfluence, *tuple[Variant, ...]]:
+    own, fits = records.load(SubjectMatrix), records.load(ParcelFits)
+    seed, present, size = subject_seed(seed, label), own.present, len(cohort.mean)
+    networks = cohort.networks_of(present)
 
+    def maps(ensembles: list[Ensemble], seeds: Iterable[int]) -> np.ndarray:
+        values = np.full((len(ensembles), size), np.nan)
+        for row, ensemble, own_seed in zip(values, ensembles, seeds, strict=False):
+            row[present] = rule.influence(ensemble, cohort.source, networks, own_seed)
+        return values
 
-def _measure(
-    values: ParcelValues,
-    cohort: ParcelCohort,
-    samples: list[Sample],
-    records: dict[str, Records],
-    rule: RankingRule,
-    seed: int,
-    place: int,
-) -> np.ndarray:
-    """Fill in one subject's values. Return its networks' links, as indices into a flat matrix."""
-    label = cohort.labels[place]
-    correlation, seed = records[label].load(SubjectMatrix), subject_seed(seed, label)
-    fits = {(f.kind, f.sample): f.couplings for f in load_all(records[label].paths, ParcelFit)}
-    present, data = correlation.present, fits["data", 0]
-
-    def influence(couplings: Couplings, partitions: np.ndarray) -> np.ndarray:
-        return rule.influence(rule.graphs(couplings, partitions[:, present], seed), seed)
-
-    graphs = rule.graphs(data, samples[0].partitions[:, present], seed)
-    own = rule.influence(graphs, seed)
-    for number, sample in enumerate(samples):
-        if sample.members[place]:
-            refitted = number and SOURCES[cohort.source].is_estimated
-            values.influence[number, place, present] = (
-                influence(data, sample.partitions) if refitted else own
-            )
-        if surrogate := fits.get(("surrogate", number)):
-            values.surrogate[number, place, present] = influence(surrogate, sample.partitions)
-    if other := fits.get(("other", 0)):
-        values.other[place, present] = influence(other, cohort.other_partitions)
-
-    matrix, mean = (m[np.ix_(present, present)] for m in (correlation.matrix, cohort.mean))
-    if (n := len(cohort.labels)) > 1:
-        pairs = np.triu_indices(len(present), 1)
-        values.similarity[place] = agreement(matrix[pairs], n * mean[pairs] - matrix[pairs])
-    values.converged[place] = data.converged
+    graphs = rule.graphs(fits.data, cohort.source, networks, seed)
+    ranked = rule.r_ci(graphs, seed)
     first, second = present[np.vstack([graph.edges for graph in graphs])].T
-    return np.asarray(first * len(cohort.mean) + second)
+    counts = np.bincount(first * size + second)
+    result = SubjectInfluence(
+        influence=own.scattered(ranked.mean(axis=0)),
+        halves=maps(fits.halves, (seed << 2 | 1, seed << 2 | 2)),
+        are_disjoint=fits.are_disjoint,
+        surrogates=maps(fits.surrogates, [seed] * len(fits.samples)),
+        samples=fits.samples,
+        n_resamples=len(fits.data.lengths),
+        converged=fits.data.converged,
+        similarity=_similarity(own, cohort),
+        links=np.flatnonzero(counts),
+        link_shares=counts[counts > 0] / len(graphs),
+    )
+    variants, scales = {}, np.array([graph.scale for graph in graphs])
+    by_scale = ranked
+    if cohort.other_source:
+        other = rule.r_ci(rule.graphs(fits.data, cohort.other_source, networks, seed), seed)
+        variants["other_modules"] = other
+        by_scale = other if SOURCES[cohort.source].is_fixed else ranked
+    variants["coarse_modules"] = by_scale[scales <= _COARSE]
+    variants["fine_modules"] = by_scale[scales >= _FINE]
+    degrees = np.array([graph.degree for graph in graphs[: len(graphs) // result.n_resamples]])
+    if (ends := np.quantile(degrees, [1 / 3, 2 / 3]))[0] < ends[1]:
+        variants["sparse_networks"] = ranked[np.resize(degrees <= ends[0], len(graphs))]
+        variants["dense_networks"] = ranked[np.resize(degrees >= ends[1], len(graphs))]
+    means = {name: own.scattered(rows.mean(axis=0)) for name, rows in variants.items() if len(rows)}
+    return result, *(Variant(*each) for each in means.items())
+
+
+def _similarity(own: SubjectMatrix, cohort: ParcelCohort) -> float:
+    if (n := len(cohort.labels)) < 2:
+        return np.nan
+    pairs = np.triu_indices(len(cohort.mean), 1)
+    return agreement(own.matrix[pairs], n * cohort.mean[pairs] - own.matrix[pairs])
 
 
 def warm_up() -> None:
-    """Load the kernels of a ranking."""
-    graph = ParcelGraph(np.array([[0, 1], [1, 2]], dtype=np.int32), np.array([1, 1, 2]))
-    RankingRule([1], [1], 1, 0.1, 0.5).influence([graph], 0)
+    """Load the kernels of a partition and of a ranking."""
+    modules = partition(embedding(np.eye(3)), 2, np.random.default_rng(0))
+    graph = ParcelGraph(np.array([[0, 1], [1, 2]], dtype=np.int32), modules, 2, 1)
+    RankingRule([1], [1], 1, 0.1, 0.5).r_ci([graph], 0)

@@ -1,4 +1,4 @@
-"""The subjects' networks of parcels, as their influence was computed on them."""
+"""Some of the networks on which the subjects' influence was computed: one for each density."""
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -9,20 +9,35 @@ from typing import TypeVar
 import numpy as np
 
 from nonpipe.brain.measures import Networks
-from nonpipe.io.store import Records, load_all
+from nonpipe.brain.parcels.ensemble import Ensemble, ensemble_graphs
+from nonpipe.brain.parcels.module_sources import SOURCES
+from nonpipe.io.store import Records
 from nonpipe.non import Network
 from nonpipe.stages.inputs import SubjectMatrix
 from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
-from nonpipe.stages.parcels.couplings import ParcelFit
-from nonpipe.stages.parcels.influence import ParcelValues, subject_graphs
+from nonpipe.stages.parcels.couplings import ParcelFits
+from nonpipe.stages.parcels.influence import SubjectInfluence
 from nonpipe.stages.seeds import subject_seed
 
 Result = TypeVar("Result")
 
 
+def some_networks(
+    ensemble: Ensemble,
+    cohort: ParcelCohort,
+    parcels: np.ndarray,
+    densities: tuple[Sequence[float], Sequence[float]],
+    seed: int,
+) -> list[Network]:
+    """They are spread over the resamples, and each has its own modules."""
+    how = SOURCES[cohort.source], cohort.networks_of(parcels), densities, seed
+    graphs = ensemble_graphs(ensemble, *how, one_per_density=True)
+    return [Network.from_edges(graph.edges, graph.modules) for graph in graphs]
+
+
 @dataclass(frozen=True)
 class SubjectNetworks(Networks):
-    """A network for each density, of the parcels that are `present`."""
+    """Of the parcels that are `present`."""
 
     label: str
     present: np.ndarray
@@ -39,13 +54,17 @@ class CohortNetworks:
     threads: int = 1
 
     @cached_property
+    def cohort(self) -> ParcelCohort:
+        return self.group.load(ParcelCohort)
+
+    @property
     def labels(self) -> list[str]:
-        return self.group.load(ParcelCohort).labels
+        return self.cohort.labels
 
     @cached_property
     def influence(self) -> np.ndarray:
         """(subjects, parcels)."""
-        return np.asarray(self.group.load(ParcelValues).influence[0])
+        return np.array([self.subjects[k].load(SubjectInfluence).influence for k in self.labels])
 
     def map(self, function: Callable[[SubjectNetworks], Result]) -> Iterator[Result]:
         sample = self.group.load(Sample)
@@ -59,11 +78,9 @@ class CohortNetworks:
     def _of(self, label: str, influence: np.ndarray, sample: Sample) -> SubjectNetworks:
         records, seed = self.subjects[label], subject_seed(self.seed, label)
         own = records.load(SubjectMatrix)
-        present = own.present
-        fit = next(fit for fit in load_all(records.paths, ParcelFit) if fit.kind == "data")
-        graphs = subject_graphs(fit.couplings, sample.partitions[:, present], *self.densities, seed)
+        present, ensemble = own.present, records.load(ParcelFits).data
         return SubjectNetworks(
-            networks=[Network.from_edges(*graph) for graph in graphs],
+            networks=some_networks(ensemble, self.cohort, present, self.densities, seed),
             matrix=own.matrix[np.ix_(present, present)],
             modules=sample.modules[present],
             influence=influence[present],

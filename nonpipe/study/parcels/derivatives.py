@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from nonpipe.brain.parcels.module_sources import SOURCES
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
 from nonpipe.io.headers import EXTENSIONS
@@ -111,10 +110,7 @@ def _with_own_table(listing: Listing, root: Path, matrix: BidsFile, settings: Se
     if settings.parcels.atlas or settings.parcels.table or not table.is_file():
         return listing
     source = read_fields([table.with_suffix(".json")], ("Modules",)).get("Modules")
-    estimated = [name for name, own in SOURCES.items() if own.is_estimated]
-    return replace(
-        listing, atlas_table=table, has_networks=not source or source.value not in estimated
-    )
+    return replace(listing, atlas_table=table, has_networks=not source or source.value != "data")
 
 
 def _choose_atlas(files: list[BidsFile], settings: Settings, root: Path) -> str:

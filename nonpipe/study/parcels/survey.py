@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from nonpipe.brain.parcels.module_sources import SOURCES, possible_sources
+from nonpipe.brain.parcels.module_sources import SOURCES
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError, Refusal
 from nonpipe.io.headers import Header
@@ -173,15 +173,15 @@ def check_amount(parcels: Parcels, subjects: list[ParcelSubject]) -> None:
 def _check_modules(
     parcels: Parcels, settings: Settings, notes: list[str], spatial: bool = True
 ) -> None:
-    name = possible_sources(parcels.networks, settings.parcels.modules)[0]
-    if not SOURCES[name].is_possible(parcels.networks):
+    source = SOURCES[name := settings.parcels.modules]
+    if source.is_fixed and not source.shows_networks(parcels.networks):
         raise InputError(
             f"{parcels.source}: names fewer than two networks, but parcels.modules is {name}. Add "
             "a column network to parcels.table, set parcels.networks, or set parcels.modules to "
-            "data."
+            "auto."
         )
-    if not SOURCES[name].is_estimated:
-        notes += module_notes(parcels.networks)
+    if source.shows_networks(parcels.networks):
+        notes += module_notes(parcels, source.is_fixed)
     if spatial and not parcels.positions and settings.evidence.significance:
         notes.append(
             "The parcels have no coordinates, so their influence is not tested against their "

@@ -1,0 +1,99 @@
+"""A subject's networks: one for each resample and density, each with modules of its own.
+
+They use no other subject's data, so the subjects' values are independent, as the tests assume.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from nonpipe.brain.couplings.model import Couplings
+from nonpipe.brain.influence import normalised_influence, ranks_of
+from nonpipe.brain.links import LinkQueues, by_strength
+from nonpipe.brain.parcels.module_sources import SCALES, Draw, ModuleSource
+from nonpipe.brain.parcels.partitions import embedding
+from nonpipe.non.small import removal_order
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    """What the networks need of each resample.
+
+    Attributes
+    ----------
+    pairs, lengths : each resample's pairs from the strongest, one after the other, and their number
+    embeddings : (resamples, parcels, coordinates)
+    converged : whether all of the fits did
+    """
+
+    pairs: np.ndarray
+    lengths: np.ndarray
+    embeddings: np.ndarray
+    converged: bool
+
+    @classmethod
+    def of(
+        cls,
+        resamples: Iterable[np.ndarray],
+        fit: Callable[[np.ndarray], Couplings],
+        are_weights: bool = False,
+    ) -> "Ensemble":
+        queues, embeddings, converged = [], [], True
+        for matrix in resamples:
+            own = fit(matrix)
+            queues.append(np.vstack([own.pairs[by_strength(own.values)], own.reserve]))
+            embeddings.append(embedding(matrix, are_weights))
+            converged &= own.converged
+        lengths = np.array(list(map(len, queues)))
+        return cls(np.vstack(queues).astype(np.int16), lengths, np.array(embeddings), converged)
+
+
+class ParcelGraph(NamedTuple):
+    """With the number of modules and the mean degree that were asked for."""
+
+    edges: np.ndarray
+    modules: np.ndarray
+    scale: int
+    degree: float
+
+
+def ensemble_graphs(
+    ensemble: Ensemble,
+    source: ModuleSource,
+    networks: np.ndarray,
+    densities: tuple[Sequence[float], Sequence[float]],
+    seed: int,
+    one_per_density: bool = False,
+) -> Iterator[ParcelGraph]:
+    """The links are those that `choose_links` would keep, at each pair of k_in and k_out.
+
+    The modules come from another resample than the links, whose noise they would otherwise fit.
+    """
+    grid, count = list(product(*densities)), len(ensemble.lengths)
+    queues = np.split(ensemble.pairs.astype(np.int32), ensemble.lengths.cumsum()[:-1])
+    scales = np.random.default_rng([seed, 0]).permutation(np.resize(SCALES, count * len(grid)))
+    for number, (resample, density) in enumerate(product(range(count), range(len(grid)))):
+        if one_per_density and resample != density * count // len(grid):
+            continue
+        rng, pairs = np.random.default_rng([seed, 0, number + 1]), queues[resample]
+        other = (resample + 1 + rng.integers(max(count - 1, 1))) % count
+        modules = source.partition(Draw(ensemble.embeddings[other], scales[number], networks, rng))
+        links = np.sort(np.concatenate(LinkQueues(pairs, modules).chosen(*grid[density])[0]))
+        yield ParcelGraph(pairs[links], modules, scales[number], sum(grid[density]))
+
+
+def r_ci(
+    graph: ParcelGraph,
+    radius: int,
+    stop_fraction: float,
+    top_fraction: float,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """By the order of removal."""
+    n = len(graph.modules)
+    count, limit = max(1, round(top_fraction * n)), max(int(round(stop_fraction * n, 6)), 2)
+    order = removal_order(graph.edges, graph.modules, count, radius, limit, rng.permutation(n))
+    return normalised_influence(ranks_of(order, n), top_fraction)

@@ -1,0 +1,21 @@
+from nonpipe.run.server import run_as_job
+
+run_as_job(snakemake)
+
+from nonpipe.io import store
+from nonpipe.stages.parcels import sweep
+from nonpipe.stages.parcels.cohort import ParcelCohort
+from nonpipe.stages.parcels.couplings import FitRule
+from nonpipe.stages.parcels.influence import RankingRule
+
+inputs, params = snakemake.input, snakemake.params
+records, cohort = store.in_batches(inputs.subjects), store.load(inputs.cohort, ParcelCohort)
+fit = FitRule(params.method, params.ridge, params.resamples, params.seed)
+rule = RankingRule(
+    params.k_in, params.k_out, params.radius, params.stop_fraction, params.top_fraction
+)
+store.save_batch(
+    snakemake.output.record,
+    records,
+    lambda label: sweep.run(label, records[label], cohort, params.band, fit, rule),
+)
