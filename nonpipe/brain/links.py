@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nonpipe._jit import kernel
 from nonpipe.brain.couplings.model import Couplings
 
 
@@ -90,8 +91,9 @@ def strongest(
 ) -> tuple[list[np.ndarray], np.ndarray]:
     """The pairs to keep, between modules [0] and in module m [m], and how many were wanted."""
     order = by_strength(values)
-    chosen, wanted = LinkQueues(pairs[order], modules).chosen(k_in, k_out)
-    return [order[places] for places in chosen], wanted
+    ordered = pairs[order].astype(np.int32), modules.astype(np.int64)
+    places, pools, wanted = kept_links(*ordered, float(k_in), float(k_out))
+    return [order[places[pools == pool]] for pool in range(len(wanted))], wanted
 
 
 def by_strength(values: np.ndarray) -> np.ndarray:
@@ -99,20 +101,22 @@ def by_strength(values: np.ndarray) -> np.ndarray:
     return np.argsort(-values, kind="stable")[: np.count_nonzero(values > 0)]
 
 
-class LinkQueues:
-    """Pairs in falling strength, queued between the modules [0] and in each module m [m]."""
+@kernel
+def kept_links(
+    pairs: np.ndarray, modules: np.ndarray, k_in: float, k_out: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Of `pairs` in falling strength, the places of the links, their pools, and how many were wanted.
 
-    def __init__(self, pairs: np.ndarray, modules: np.ndarray) -> None:
-        first, second = modules[pairs.T]
-        self._sizes = np.bincount(modules)
-        # NumPy sorts small integers by radix, which is several times as fast.
-        pool = np.where(first == second, first, 0).astype(np.min_scalar_type(len(self._sizes)))
-        ends = np.bincount(pool, minlength=len(self._sizes)).cumsum()
-        self._queues = np.split(np.argsort(pool, kind="stable"), ends[:-1])
-
-    def chosen(self, k_in: float, k_out: float) -> tuple[list[np.ndarray], np.ndarray]:
-        """The places of each queue's links at these mean degrees, and how many were wanted."""
-        ends = k_in * self._sizes.astype(float)
-        ends[0] = k_out * self._sizes.sum()
-        wanted = np.round(ends / 2).astype(int)
-        return [queue[:count] for queue, count in zip(self._queues, wanted, strict=True)], wanted
+    Pool 0 holds the pairs between modules, and pool m those in module m.
+    """
+    ends = k_in * np.bincount(modules)
+    ends[0] = k_out * len(modules)
+    wanted = np.rint(ends / 2).astype(np.int64)
+    places, pools = np.empty((2, min(len(pairs), wanted.sum() + 1)), np.int64)
+    room, count = wanted.copy(), 0
+    for place in range(len(pairs)):
+        first, second = modules[pairs[place, 0]], modules[pairs[place, 1]]
+        places[count], pools[count] = place, first * (first == second)
+        room[pools[count]] -= 1
+        count += room[pools[count]] >= 0
+    return places[:count], pools[:count], wanted

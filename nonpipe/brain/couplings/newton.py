@@ -13,14 +13,18 @@ from nonpipe._jit import kernel
 from nonpipe.brain.couplings.gaussian import spread_of
 from nonpipe.brain.couplings.model import Couplings, rms
 
-_TOLERANCE = 1e-3  # of a slope, in units of the square root of its curvature
-_STEPS, _HALVINGS, _SWEEPS = 200, 40, 4
+_STEPS, _HALVINGS, _SWEEPS = 200, 40, 3
 _PARTNERS = 4  # the pairs that each node starts with, and gains on average in a step
 _RESERVE = 10  # pairs for each node
 
 
-def fit_newton(correlation: np.ndarray, modules: np.ndarray, ridge: float) -> Couplings:
-    """The nodes may be in any order."""
+def fit_newton(
+    correlation: np.ndarray, modules: np.ndarray, ridge: float, tolerance: float = 1e-3
+) -> Couplings:
+    """The nodes may be in any order.
+
+    The `tolerance` is that of a slope, in units of the square root of its curvature.
+    """
     n = len(modules)
     first, second = np.triu_indices(n + 1, 1)
     costs = np.pad(2.0 * spread_of(correlation).astype(float), (0, 1), constant_values=1)
@@ -44,10 +48,10 @@ def fit_newton(correlation: np.ndarray, modules: np.ndarray, ridge: float) -> Co
     for _ in range(_STEPS):
         covariance = _padded(dpotri(factor, lower=True)[0].T)
         variance, slope, violation = _slopes(covariance, first, second, j, cost, penalty)
-        if violation.max() <= _TOLERANCE:
+        if violation.max() <= tolerance:
             break
         is_live = j > 0
-        new = np.flatnonzero(~is_live & (violation > _TOLERANCE))
+        new = np.flatnonzero(~is_live & (violation > tolerance))
         is_live[new[_lowest(-violation[new], _PARTNERS * n)]] = True
         live = np.flatnonzero(is_live)
         of_live = (values[live] for values in (first, second, j, slope, variance, penalty))
@@ -70,7 +74,7 @@ def fit_newton(correlation: np.ndarray, modules: np.ndarray, ridge: float) -> Co
         fitted=1 - variance[coupled] / 2,
         residual=rms(slope[coupled] / 2),
         sampling_error=0.0,
-        converged=bool(violation.max() <= _TOLERANCE),
+        converged=bool(violation.max() <= tolerance),
         reserve=pairs[spare[_lowest(slope[spare] / cost[spare], _RESERVE * n)]],
     )
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from nonpipe.brain.couplings.model import Couplings
 from nonpipe.brain.influence import normalised_influence, ranks_of
-from nonpipe.brain.links import LinkQueues, by_strength
+from nonpipe.brain.links import by_strength, kept_links
 from nonpipe.brain.parcels.module_sources import SCALES, Draw, ModuleSource
 from nonpipe.brain.parcels.partitions import embedding
 from nonpipe.non.small import removal_order
@@ -25,7 +25,7 @@ class Ensemble:
     Attributes
     ----------
     pairs, lengths : each resample's pairs from the strongest, one after the other, and their number
-    embeddings : (resamples, parcels, coordinates)
+    embeddings : (resamples, coordinates, parcels)
     converged : whether all of the fits did
     """
 
@@ -72,7 +72,7 @@ def ensemble_graphs(
 
     The modules come from another resample than the links, whose noise they would otherwise fit.
     """
-    grid, count = list(product(*densities)), len(ensemble.lengths)
+    grid, count = [(float(a), float(b)) for a, b in product(*densities)], len(ensemble.lengths)
     queues = np.split(ensemble.pairs.astype(np.int32), ensemble.lengths.cumsum()[:-1])
     scales = np.random.default_rng([seed, 0]).permutation(np.resize(SCALES, count * len(grid)))
     for number, (resample, density) in enumerate(product(range(count), range(len(grid)))):
@@ -81,8 +81,8 @@ def ensemble_graphs(
         rng, pairs = np.random.default_rng([seed, 0, number + 1]), queues[resample]
         other = (resample + 1 + rng.integers(max(count - 1, 1))) % count
         modules = source.partition(Draw(ensemble.embeddings[other], scales[number], networks, rng))
-        links = np.sort(np.concatenate(LinkQueues(pairs, modules).chosen(*grid[density])[0]))
-        yield ParcelGraph(pairs[links], modules, scales[number], sum(grid[density]))
+        links = kept_links(pairs, modules, *grid[density])[0]
+        yield ParcelGraph(pairs.take(links, axis=0), modules, scales[number], sum(grid[density]))
 
 
 def r_ci(

@@ -14,7 +14,7 @@ _DISTINCT = 0.2  # a split of the consensus counts if it is this high against th
 
 
 def embedding(matrix: np.ndarray, are_weights: bool = False) -> np.ndarray:
-    """(parcels, 10): the eigenvectors after the leading one, which all parcels share.
+    """(10, parcels): the eigenvectors after the leading one, which all parcels share.
 
     Weights are first divided by the square roots of their nodes' strengths.
     """
@@ -25,25 +25,13 @@ def embedding(matrix: np.ndarray, are_weights: bool = False) -> np.ndarray:
         matrix = matrix / np.outer(roots, roots)
     n = len(matrix)
     vectors = eigh(matrix.astype(float), subset_by_index=[max(n - 1 - max(SCALES), 0), n - 1])[1]
-    return np.asarray(vectors[:, -2::-1], dtype=np.float32)
-
-
-def directions(embedded: np.ndarray, count: int) -> np.ndarray:
-    """The parcels' first `count` coordinates at unit length, which their noise would shorten."""
-    points = embedded[:, :count].astype(float)
-    return np.asarray(points / np.maximum(np.linalg.norm(points, axis=1, keepdims=True), 1e-12))
+    return np.ascontiguousarray(vectors.T[-2::-1], dtype=np.float32)
 
 
 def partition(embedded: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
     """Each parcel's module, from 1. There are `count`, less those that are too small."""
     points = directions(embedded, count)
     return without_small(points, k_means(points, rng.random(count)))
-
-
-def without_small(points: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """Numbered from 1, after each small module's points have joined the nearest of the others."""
-    least = max(_LEAST_SHARE * len(points), min(_LEAST_SIZE, len(points) // 5))
-    return _dissolved(points, labels.astype(np.int64), float(least))
 
 
 def consensus(
@@ -78,34 +66,42 @@ def consensus(
 
 
 @kernel
+def directions(embedded: np.ndarray, count: int) -> np.ndarray:
+    """The first `count` coordinates of each parcel at unit length, which its noise would shorten."""
+    points, squares = embedded[:count].copy(), np.full(embedded.shape[1], 1e-24, np.float32)
+    for row in points:
+        squares += row * row
+    for row in points:
+        row /= np.sqrt(squares)
+    return points
+
+
+@kernel
 def k_means(points: np.ndarray, draws: np.ndarray) -> np.ndarray:
-    """Lloyd's algorithm from a k-means++ start, with one uniform draw for each cluster.
+    """Of (coordinates, n) `points`, from a k-means++ start with one uniform draw for each cluster.
 
     It is written out, since a call of scikit-learn's takes longer than to rank a network.
     """
-    n, count = len(points), len(draws)
-    centres, nearest = np.empty((count, points.shape[1])), np.full(n, np.inf)
+    n, count = points.shape[1], len(draws)
+    centres, is_open = np.empty((count, len(points)), np.float32), np.zeros(count, np.bool_)
+    labels, odds = np.zeros(n, np.int32), np.arange(1.0, n + 1)
     for k in range(count):
-        odds = np.cumsum(nearest) if k else np.arange(1.0, n + 1)
-        centres[k] = points[min(np.searchsorted(odds, draws[k] * odds[-1]), n - 1)]
-        for i in range(n):
-            nearest[i] = min(nearest[i], _distance(points, i, centres, k))
-    labels, is_open = np.full(n, -1), np.ones(count, np.bool_)
+        centres[k] = points[:, min(np.searchsorted(odds, draws[k] * odds[-1]), n - 1)]
+        is_open[k] = True
+        labels, distances = _nearest(points, centres, is_open)
+        odds = np.cumsum(distances.astype(np.float64))
     for _ in range(_ROUNDS):
-        moved = False
-        for i in range(n):
-            best = _nearest(points, i, centres, is_open)
-            moved |= best != labels[i]
-            labels[i] = best
-        if not moved:
-            break
         centres, sizes = _centres(points, labels, count)
-        is_open = sizes > 0
+        before, labels = labels, _nearest(points, centres, sizes > 0)[0]
+        if np.all(labels == before):
+            break
     return labels
 
 
 @kernel
-def _dissolved(points: np.ndarray, labels: np.ndarray, least: float) -> np.ndarray:
+def without_small(points: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Numbered from 1, after each small module's points have joined the nearest of the others."""
+    least = max(_LEAST_SHARE * len(labels), min(_LEAST_SIZE, len(labels) // 5))
     while True:
         centres, sizes = _centres(points, labels, labels.max() + 1)
         is_open = sizes > 0
@@ -113,35 +109,41 @@ def _dissolved(points: np.ndarray, labels: np.ndarray, least: float) -> np.ndarr
         if sizes[smallest] >= least or is_open.sum() <= 2:
             return np.cumsum(is_open)[labels]
         is_open[smallest] = False
-        for i in range(len(labels)):
-            if labels[i] == smallest:
-                labels[i] = _nearest(points, i, centres, is_open)
+        labels = np.where(labels == smallest, _nearest(points, centres, is_open)[0], labels)
 
 
 @kernel
 def _centres(points: np.ndarray, labels: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    sums, sizes = np.zeros((count, points.shape[1])), np.zeros(count)
-    for i in range(len(points)):
-        sizes[labels[i]] += 1
-        for axis in range(points.shape[1]):
-            sums[labels[i], axis] += points[i, axis]
-    return sums / np.maximum(sizes, 1).reshape(-1, 1), sizes
+    sums, sizes = np.zeros((count, len(points)), np.float32), np.zeros(count, np.float32)
+    for i in range(len(labels)):
+        own = np.uint32(labels[i])
+        sizes[own] += 1
+        for axis in range(len(points)):
+            sums[own, axis] += points[axis, i]
+    for k in range(count):
+        for axis in range(len(points)):
+            sums[k, axis] /= max(sizes[k], 1)
+    return sums, sizes
 
 
 @kernel
-def _nearest(points: np.ndarray, i: int, centres: np.ndarray, is_open: np.ndarray) -> int:
-    best, least = 0, np.inf
-    for k in range(len(centres)):
-        distance = _distance(points, i, centres, k)
-        if is_open[k] and distance < least:
-            best, least = k, distance
-    return best
-
-
-@kernel
-def _distance(points: np.ndarray, i: int, centres: np.ndarray, k: int) -> float:
-    """Squared."""
-    total = 0.0
-    for axis in range(points.shape[1]):
-        total += (points[i, axis] - centres[k, axis]) ** 2
-    return total
+def _nearest(
+    points: np.ndarray, centres: np.ndarray, is_open: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each point's nearest centre among the open ones, and its squared distance."""
+    n = points.shape[1]
+    best, least, own = (
+        np.zeros(n, np.int32),
+        np.full(n, np.inf, np.float32),
+        np.empty(n, np.float32),
+    )
+    for k in np.flatnonzero(is_open):
+        own[:] = 0
+        for axis in range(len(points)):
+            centre = centres[k, axis]
+            for i in range(n):
+                own[i] += (points[axis, i] - centre) * (points[axis, i] - centre)
+        for i in range(n):
+            best[i] = k if own[i] < least[i] else best[i]
+            least[i] = min(own[i], least[i])
+    return best, least

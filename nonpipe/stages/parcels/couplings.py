@@ -16,6 +16,7 @@ from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
 from nonpipe.stages.seeds import subject_seed
 
 _HIGHEST = 0.99  # of a surrogate's C
+_TOLERANCE = 0.03  # of a fit; its links are then 99.5% the same as at the optimum
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ class FitRule:
                 matrix = matrix.clip(-_HIGHEST, _HIGHEST)
                 np.fill_diagonal(matrix, 1)
             if self.method == "gaussian":
-                return fit_newton(matrix, modules, float(self.ridge))
+                return fit_newton(matrix, modules, float(self.ridge), _TOLERANCE)
             return infer_couplings(matrix, modules, self.method, self.ridge, rng)
 
         resamples = portion.resamples(count or self.count(portion), rng)
