@@ -105,7 +105,7 @@ def by_strength(values: np.ndarray) -> np.ndarray:
 def kept_links(
     pairs: np.ndarray, modules: np.ndarray, k_in: float, k_out: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Of `pairs` in falling strength, the places of the links, their pools, and how many were wanted.
+    """Of `pairs` in falling strength, the links' places and pools, and how many were wanted.
 
     Pool 0 holds the pairs between modules, and pool m those in module m.
     """

@@ -62,9 +62,9 @@ def removal_order(
 
 @subroutine
 def _count(tally: np.ndarray, a: int, b: int, modules: np.ndarray, sign: int) -> None:
-    """Add a link to its nodes' degrees, and to the number and the sum of their interlinked partners.
+    """Add a link to its nodes' degrees, and to the number and the sum of their partners.
 
-    The sum of one partner is that partner.
+    Those lie in other modules. The sum of one partner is that partner.
     """
     for node, other in ((a, b), (b, a)):
         tally[0, node] += sign

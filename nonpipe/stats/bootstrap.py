@@ -41,13 +41,14 @@ def excess_p_values(
 
     `recentred` are the same subjects' values after their mean has been moved to the null
     hypothesis. The differences share that move, so they are not independent. Their mean is
-    therefore judged against the standard error of the values themselves, by a multiplier bootstrap.
+    therefore judged by a multiplier bootstrap as if the two samples were independent, which leaves
+    as much error to the estimate of the move as the mean of the values has.
     """
     counts = np.sum(~np.isnan(values), axis=0)
     residuals = np.nan_to_num(np.vstack([x - column_means(x) for x in (values, recentred)]))
     squares, degrees = np.sum(residuals**2, axis=0), 2 * (counts - 1)
     variance = (squares + PRIOR_DEGREES * np.median(squares / degrees)) / (degrees + PRIOR_DEGREES)
-    observed = column_means(values - recentred) / np.sqrt(np.maximum(variance, 1e-20) / counts)
+    observed = column_means(values - recentred) / np.sqrt(np.maximum(2 * variance, 1e-20) / counts)
     unit = residuals / np.sqrt(np.maximum(squares, 1e-20))
 
     def drawn(count: int) -> np.ndarray:

@@ -67,7 +67,7 @@ def consensus(
 
 @kernel
 def directions(embedded: np.ndarray, count: int) -> np.ndarray:
-    """The first `count` coordinates of each parcel at unit length, which its noise would shorten."""
+    """Each parcel's first `count` coordinates at unit length, which its noise would shorten."""
     points, squares = embedded[:count].copy(), np.full(embedded.shape[1], 1e-24, np.float32)
     for row in points:
         squares += row * row

@@ -164,8 +164,8 @@ def _statistics(group: Receipt, settings: Settings) -> str:
         )
     if any(row["p_fwe_spatial"] is not None for row in nodes):
         text += (
-            "The excess over the surrogates was tested against the standard error of the "
-            f"influence, by a multiplier bootstrap ({count} resamples). "
+            "The excess over the surrogates was tested against the standard error of two "
+            f"independent samples, by a multiplier bootstrap ({count} resamples). "
         )
     return text + (
         "P-values were one-sided, and corrected for the family-wise error over parcels by the "
