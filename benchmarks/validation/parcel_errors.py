@@ -3,12 +3,14 @@
 Each study has a brain of its own. The first test's nulls have modules alone. The second's also have
 one of five decays with distance, and parcels that differ in noise.
 
-    python -m benchmarks.validation.parcel_errors KIND SUBJECTS STUDIES [auto | data | networks]
+    python -m benchmarks.validation.parcel_errors KIND SUBJECTS STUDIES [MODULES [FIRST_SEED]]
 
-KIND is module, spatial, or planted=0.5 for three connectors of that amplitude.
+KIND is module, spatial, or planted=0.5 for three connectors of that amplitude. MODULES is the
+number of true ones. Each study is described by those, as by an atlas, and then by a consensus.
 """
 
 import sys
+from dataclasses import replace
 from multiprocessing import Pool
 
 import numpy as np
@@ -16,12 +18,12 @@ from threadpoolctl import threadpool_limits
 
 from nonpipe.config.layers import resolve
 from nonpipe.simulate.parcels import DECAYS, ParcelBrain, ParcelDesign
+from nonpipe.stages.parcels import group_map
 from nonpipe.stats.permutation import ALPHA
 from nonpipe.study.parcels.records import Parcels
 from tests.parcels.chain import Chain, recording
 
 SHAPES = [name for name in DECAYS if name != "none"]
-FIRST_SEED = 1000
 
 
 def analyse(recordings, parcels, **settings):
@@ -32,41 +34,57 @@ def analyse(recordings, parcels, **settings):
         return Chain(subjects, parcels, resolve([("", settings)])).statistics
 
 
-def study(kind, subjects, number, modules):
+class BothChain(Chain):
+    """A sample for the atlas's networks and one for a consensus, which share the data's fits."""
+
+    def described(self, parcels):
+        cohort, samples = super().described(replace(parcels, networks=[]))
+        return cohort, super().described(parcels)[1] + samples
+
+    def significant(self, k):
+        """For each test, whether each parcel is."""
+        values = replace(self.values, surrogate=self.values.surrogate[k:])
+        how = 0.15, False, 1000, self.settings.seed
+        found = group_map.run(self.cohort, values, self.samples[k:], *how)[0]
+        return np.array([found.p_module, found.p_spatial]) < ALPHA
+
+
+def study(kind, subjects, modules, seed):
     design = ParcelDesign(
+        modules=modules,
         connectors=3 * kind.startswith("planted"),
         coupling=float(kind.partition("=")[2] or 1),
-        decay="none" if kind == "module" else SHAPES[number % len(SHAPES)],
+        decay="none" if kind == "module" else SHAPES[seed % len(SHAPES)],
         noise_spread=0.5 * (kind != "module"),
-        seed=FIRST_SEED * subjects + number,
+        seed=seed,
     )
     brain, indices = ParcelBrain(design), list(range(1, design.parcels + 1))
-    names, networks = list(map(str, indices)), list(map(str, brain.modules))
     positions = [] if kind == "module" else brain.positions.tolist()
-    parcels = Parcels(indices, names, [] if modules == "data" else networks, positions)
-    recordings = (recording(brain.series(subject), design.t_r) for subject in range(subjects))
-    found = analyse(recordings, parcels, **{"parcels.modules": modules, "seed": number})[0]
-    return found.p_module < ALPHA, found.p_spatial < ALPHA, brain.connectors
+    parcels = Parcels(indices, list(map(str, indices)), list(map(str, brain.modules)), positions)
+    recordings = {str(k): recording(brain.series(k), design.t_r) for k in range(subjects)}
+    settings = resolve([("", {"evidence.reliability": False, "seed": seed})])
+    chain = BothChain(recordings, parcels, settings)
+    is_connector = np.isin(range(design.parcels), brain.connectors)
+    return [chain.significant(k) for k in (0, 1)], is_connector
 
 
-def main(kind, subjects, studies, modules="auto"):
-    with Pool(2) as pool:
-        results = pool.starmap(
-            study, [(kind, int(subjects), k, modules) for k in range(int(studies))], 1
-        )
-    title = f"{studies} studies of {subjects} subjects, parcels.modules {modules}:"
-    if kind.startswith("planted"):
-        first, second = (np.mean([r[test][r[2]] for r in results]) for test in (0, 1))
-        others = np.mean([np.delete(r[1], r[2]).any() for r in results])
-        print(
-            title, f"{first:.0%} of the connectors lead their module, {second:.0%} have an excess"
-        )
-        print(f"  another parcel has an excess in {others:.0%} of the studies")
-        return
-    errors = np.array([result[kind == "spatial"].any() for result in results])
-    print(title, f"the {kind} test errs in {errors.sum()} ({errors.mean():.1%})")
-    for start, shape in enumerate(SHAPES * (kind == "spatial")):
-        print(f"  {shape}: {errors[start :: len(SHAPES)].sum()}")
+def main(kind, subjects, studies, modules=6, first_seed=100_000):
+    seeds = int(first_seed) + 1000 * int(subjects) + np.arange(int(studies))
+    with Pool(2, threadpool_limits, [1]) as pool:
+        jobs = [(kind, int(subjects), int(modules), int(seed)) for seed in seeds]
+        results, is_connector = map(np.array, zip(*pool.starmap(study, jobs, 1), strict=True))
+    for name, found in zip(("the atlas", "a consensus"), results.swapaxes(0, 1), strict=True):
+        title = f"{kind}, {studies} studies of {subjects} subjects, described by {name}:"
+        errors = (found[:, int(kind != "module")] & ~is_connector).any(axis=1)
+        if kind.startswith("planted"):
+            leading, exceeding = (found[:, test][is_connector].mean() for test in (0, 1))
+            print(title, f"{leading:.0%} of the connectors lead their module, {exceeding:.0%} have")
+            print(f"  an excess, and another parcel has one in {errors.sum()} studies")
+            continue
+        print(title, f"{errors.sum()} errors ({errors.mean():.1%})")
+        if kind == "spatial":
+            by_shape = np.bincount(seeds[errors] % len(SHAPES), minlength=len(SHAPES))
+            print(" ", dict(zip(SHAPES, by_shape.tolist(), strict=True)))
 
 
 if __name__ == "__main__":

@@ -52,10 +52,7 @@ class Chain:
 
         self._files = []
         self._batch("series", lambda k: [subjects[k], *subjects[k].summary(parcels)])
-        splits = asked.splits if s.evidence.reliability else 0
-        self.cohort, self.samples = cohort.run(
-            self.records, parcels, asked.modules, splits, s.evidence.significance, s.seed
-        )
+        self.cohort, self.samples = self.described(parcels)
         self._fit = couplings.FitRule(asked.couplings, s.couplings.ridge, asked.resamples, s.seed)
         how = self.cohort, self.samples, self._fit, s.evidence.reliability
         self._batch("fits", lambda k: [couplings.run(k, self.records[k], *how)])
@@ -71,6 +68,14 @@ class Chain:
         study = seen.study.parcels
         subjects = {s.label: inputs.read(s, study.parcels, study.band) for s in study.subjects}
         return cls(subjects, study.parcels, seen.settings)
+
+    def described(self, parcels):
+        """The cohort and its samples."""
+        s = self.settings
+        splits = s.parcels.splits if s.evidence.reliability else 0
+        return cohort.run(
+            self.records, parcels, s.parcels.modules, splits, s.evidence.significance, s.seed
+        )
 
     @cached_property
     def statistics(self):

@@ -1,20 +1,15 @@
 """The steps of the parcel analysis, each against a plainer way to the same result."""
 
-import networkx as nx
 import numpy as np
 import pytest
-from nonpipe.brain.parcels.communities import communities, louvain
-from nonpipe.brain.parcels.densities import graphs_at_densities
 from scipy.signal import hilbert
 from scipy.spatial.distance import cdist
 from scipy.special import hyp2f1
-from sklearn.metrics import adjusted_rand_score
 
 from nonpipe.brain.couplings.infer import infer_couplings
 from nonpipe.brain.couplings.newton import fit_newton
-from nonpipe.brain.links import choose_links
 from nonpipe.brain.parcels.analytic import analytic_signal, continuous_correlation
-from nonpipe.brain.parcels.geometry import expected_correlation
+from nonpipe.brain.parcels.geometry import expected_correlation, from_pearson, to_pearson
 from nonpipe.non import Network, rank
 from nonpipe.non.percolation import stop_size
 from nonpipe.non.small import removal_order
@@ -66,40 +61,13 @@ def test_identical_parcels_still_give_finite_couplings():
 @pytest.mark.parametrize("seed", range(24))
 def test_small_networks_are_dismantled_in_the_order_of_rank(seed):
     rng = np.random.default_rng(seed)
-    n, radius, stop = rng.integers(5, 200), seed % 6, rng.choice([0.01, 0.2])
+    n, radius, stop = rng.integers(5, 200 if seed < 20 else 1200), seed % 6, rng.choice([0.01, 0.2])
     pairs = rng.integers(n, size=(rng.integers(n, 4 * n), 2))
     network = Network.from_edges(pairs, rng.integers(1, 2 + seed % 4, n))
     shuffled, edges = np.random.default_rng(seed).permutation(n), network.edges().astype(np.int32)
     modules, limit = network.modules.astype(int), stop_size(network, stop)
     wanted = rank(network, radius=radius, stop_fraction=stop, seed=seed).removed
     assert removal_order(edges, modules, n, radius, limit, shuffled).tolist() == wanted.tolist()
-
-
-def test_each_density_has_the_links_of_choose_links():
-    fit, rng = fit_newton(matrix_of(BRAIN, 1), BRAIN.modules, 1), np.random.default_rng(0)
-    graphs = graphs_at_densities(fit, BRAIN.modules[None], [3, 30], [0, 1.5], rng)
-    for graph, degrees in zip(graphs, [(3, 0), (3, 1.5), (30, 0), (30, 1.5)], strict=True):
-        wanted = choose_links(fit, BRAIN.modules, *degrees).pairs
-        assert sorted(graph.edges.tolist()) == wanted.tolist()
-
-
-def test_louvain_reaches_the_modularity_of_networkx():
-    graph = nx.planted_partition_graph(5, 15, 0.4, 0.06, seed=0)
-    gains, rng = np.asarray(nx.modularity_matrix(graph)), np.random.default_rng(0)
-
-    def quality(labels):
-        return nx.community.modularity(graph, nx.utils.groups(dict(enumerate(labels))).values())
-
-    theirs = nx.community.modularity(graph, nx.community.louvain_communities(graph, seed=0))
-    assert max(quality(louvain(gains, rng)) for _ in range(5)) >= theirs - 1e-9
-
-
-def test_communities_are_the_planted_modules_and_none_is_small():
-    modules = np.repeat([1, 2, 3, 4], [30, 20, 15, 3])
-    matrix = 0.3 + 0.3 * np.equal.outer(modules, modules) + 0.4 * np.eye(68)
-    found = communities(matrix, 10, np.random.default_rng(0))
-    assert adjusted_rand_score(found[:65], modules[:65]) == 1
-    assert (found[0], found.max()) == (1, 3)
 
 
 def test_the_geometric_model_fits_noise_and_any_decay_but_not_a_connector():
@@ -113,6 +81,15 @@ def test_the_geometric_model_fits_noise_and_any_decay_but_not_a_connector():
     residuals = np.abs(matrix - expected_correlation(matrix, BRAIN.modules, BRAIN.positions))
     assert residuals[3, 60] > 0.25
     assert np.nanquantile(residuals, 0.99) < 0.02
+
+
+def test_the_geometric_model_does_not_explain_distant_connections_by_a_lack_of_noise():
+    same = np.equal.outer(BRAIN.modules, BRAIN.modules)
+    r = 0.15 + 0.25 * same + 0.3 * np.exp(-cdist(BRAIN.positions, BRAIN.positions) / 35)
+    node = np.flatnonzero(BRAIN.modules == np.bincount(BRAIN.modules).argmax())[0]
+    r[node] = r[:, node] = r[node] + 0.1 * ~same[node]
+    fitted = to_pearson(expected_correlation(from_pearson(r), BRAIN.modules, BRAIN.positions))
+    assert np.mean((r - fitted)[node, ~same[node]]) > 0.085
 
 
 def sparse(rng, shape):
@@ -132,11 +109,10 @@ def test_the_test_within_blocks_holds_its_level_and_finds_a_leader():
     assert np.flatnonzero(p_values(2) < 0.05).tolist() == [20]
 
 
-def test_the_excess_test_is_exact_for_means_that_are_shifted_to_the_null():
+def test_the_excess_test_is_exact_for_independent_samples():
     rng, errors = np.random.default_rng(0), 0
     for _ in range(300):
-        values = rng.normal(size=(30, 20))
-        errors += excess_p_values(values, values - values.mean(axis=0), 300, rng).min() < 0.05
+        errors += excess_p_values(*rng.normal(size=(2, 30, 20)), 300, rng).min() < 0.05
     assert 5 <= errors <= 24
 
 

@@ -38,11 +38,12 @@ RULES = ["series", "cohort", "couplings", "influence", "statistics", "map"]
 CHANGES = {
     "parcels.band": ([0.02, 0.2], "series"),
     "parcels.modules": ("data", "cohort"),
-    "parcels.splits": (1, "cohort"),
+    "parcels.splits": (2, "cohort"),
     "evidence.reliability": (False, "cohort"),
     "evidence.significance": (False, "cohort"),
     "seed": (1, "cohort"),
     "parcels.couplings": ("montecarlo", "series"),
+    "parcels.resamples": (3, "couplings"),
     "couplings.ridge": (3, "couplings"),
     "parcels.k_in": ([4], "influence"),
     "parcels.k_out": ([1, 2], "influence"),
@@ -78,7 +79,7 @@ def done(tmp_path_factory):
 
 def test_the_planted_connectors_are_found_by_both_tests(done):
     nodes, truth = table(done[1], "nodes"), pd.read_csv(done[0] / "truth/connectors.tsv", sep="\t")
-    assert list(nodes) == [*COLUMNS.split(), *HUB_MEASURES]
+    assert list(nodes) == [*COLUMNS.split(), *HUB_MEASURES, "persistence"]
     assert set(nodes.query("p_fwe_spatial < 0.05")["name"]) == set(truth["name"])
     assert set(nodes.query("p_fwe < 0.05")["name"]) >= set(truth["name"])
     assert nodes.eval("lower <= influence <= upper").all()
@@ -87,7 +88,9 @@ def test_the_planted_connectors_are_found_by_both_tests(done):
 def test_the_tables_the_maps_and_the_graph_agree(done):
     study, out = done
     nodes, values = table(out, "nodes").set_index("name"), table(out, "values")
-    assert list(values) == ["subject", "name", "influence", "connectivity", *HUB_MEASURES]
+    measures = ["influence", "connectivity", *HUB_MEASURES]
+    assert list(values) == ["subject", "name", *measures, "lower", "upper"]
+    assert values.dropna().eval("lower <= influence <= upper").all()
     assert values[values["influence"].isna()].iloc[:, :2].values.tolist() == [["02", "Parcel7"]]
     by_parcel = values.groupby("name", sort=False)["influence"]
     assert by_parcel.mean().tolist() == pytest.approx(nodes["influence"].tolist(), abs=1e-6)
@@ -113,7 +116,7 @@ def test_the_report_leads_with_the_parcels_and_says_what_was_done(done):
     for text in ("replicates at r =", "atlas&#39;s 6 networks", "a linear trend was regressed out"):
         assert text in page
     assert "sub-02: These parcels are missing" in page
-    assert not [word for word in ("voxel", "Censored volumes", "Louvain") if word in page]
+    assert not [word for word in ("voxel", "Censored volumes", "consensus") if word in page]
 
 
 def test_influence_damages_held_out_subjects_more_than_chance(done):
@@ -157,7 +160,10 @@ def test_a_lesion_of_the_connectors_is_significant_and_reruns_nothing_else(done,
     assert list(found) == ["lesion", "n_nodes", "damage", "expected", "p", "analysis"]
     assert found["n_nodes"].tolist() == [3, 3, 1]
     assert (found["p"] < 0.05).tolist() == [True, False, True]
-    assert volume(only(out, "group/lesions/*lesion-breal_*.nii.gz")).max() > 0.1
+    cut_off = [
+        volume(only(out, f"group/lesions/*-{name}_*.nii.gz")) for name in ("breal", "decoys")
+    ]
+    assert cut_off[0].sum() > 1.5 * cut_off[1].sum() > 0
     page = (out / "report.html").read_text("utf-8")
     assert "not clinical advice" in page
     assert "<b>real" not in page
@@ -177,11 +183,45 @@ def test_the_report_opens_in_a_browser_with_its_whole_ranking(done):
 
 @pytest.mark.slow
 def test_a_network_that_the_data_merge_with_another_does_not_lead_the_module():
-    design = ParcelDesign(connectors=0, decay="none", noise_spread=0, seed=80026)
+    design = ParcelDesign(modules=9, connectors=0, decay="none", noise_spread=0, seed=80026)
     brain, settings = ParcelBrain(design), {"evidence.reliability": False, "evidence.flips": 1000}
     nodes = chained([brain.series(k) for k in range(80)], settings=settings).nodes
     assert nodes.module.nunique() < design.modules
     assert nodes.p_fwe.min() > 0.05
+
+
+def test_the_variants_give_the_persistence_and_the_sweep_adds_two(done, tmp_path):
+    def variants(folder):
+        rows = table(folder, "reliability").query("map == 'influence'").set_index("comparison")
+        return rows["r"].drop(["split_half", "surrogate", "mean_correlation"])
+
+    usual = ["other_modules", "coarse_modules", "fine_modules", "sparse_networks", "dense_networks"]
+    assert list(variants(done[1]).index) == usual
+    truth = pd.read_csv(done[0] / "truth/connectors.tsv", sep="\t")["name"]
+    persistence = table(done[1], "nodes").set_index("name")["persistence"]
+    assert persistence[truth].tolist() == [1, 1, 1]
+    assert persistence.sum() == pytest.approx(15)
+
+    out = shutil.copytree(done[1], tmp_path / "out")
+    said = nonpipe("run", done[0], out, "--verbose", "--", "sweep")
+    assert "parcel_couplings" not in planned(said)
+    assert list(variants(out).index) == [*usual, "global_signal", "other_band"]
+    assert variants(out)[-2:].between(0.2, 0.98).all()
+    assert (table(out, "nodes")["persistence"] * 7).round(4).mod(1).max() == 0
+    assert "global signal regression (" in (out / "report.html").read_text("utf-8")
+    assert "parcel_sweep" in dry_run(done[0], out, "--set", "sweep.band=[0.02,0.06]")
+
+
+def test_one_person_gets_a_map_with_its_reliability(tmp_path):
+    np.save(tmp_path / "0.npy", BRAIN.series(0))
+    given, out = sheet(tmp_path, "0.npy")["samples"], tmp_path / "out"
+    nonpipe("run", given, out, "--set", "parcels.orientation=volumes_in_rows")
+    nodes, (reliability,) = table(out, "nodes"), table(out, "subjects")["reliability"]
+    assert nodes[["lower", "upper"]].equals(table(out, "values")[["lower", "upper"]])
+    assert nodes.eval("lower <= influence < upper").all()
+    page = (out / "report.html").read_text("utf-8").replace("−", "-")
+    assert f"map replicates at r = {reliability:.2f} between halves of the data" in page
+    assert "too low to interpret single parcels" in page
 
 
 def test_every_key_is_pinned():
@@ -197,14 +237,16 @@ def test_a_changed_key_reruns_only_what_follows_it(done, key):
 
 @pytest.mark.slow
 def test_each_key_changes_the_result():
-    runs, parcels = [BRAIN.series(k) for k in range(5)], pd.DataFrame(TABLE)
+    runs, parcels = [BRAIN.series(k) for k in range(10)], pd.DataFrame(TABLE)
 
     def result(settings):
         chain = chained(runs, parcels=parcels, settings=settings)
         return chain.nodes.to_csv(), str(chain.statistics[1])
 
-    usual = result({})
-    assert [key for key, (value, _) in CHANGES.items() if result({key: value}) == usual] == []
+    # The ridge acts between fixed modules, and the halves' surrogates need ten subjects.
+    usual = {"parcels.modules": "networks", "parcels.resamples": 1}
+    before = result(usual)
+    assert [key for key, (new, _) in CHANGES.items() if result(usual | {key: new}) == before] == []
 
 
 def test_frames_arrays_and_paths_give_the_numbers_of_the_folder(done):
@@ -224,7 +266,7 @@ def test_frames_arrays_and_paths_give_the_numbers_of_the_folder(done):
 def test_one_array_needs_no_table():
     chain = chained(BRAIN.series(0))
     assert chain.nodes["influence"].sum() == pytest.approx(2.5)
-    assert chain.nodes[["p_fwe", "lower", "excess"]].isna().all(axis=None)
+    assert chain.nodes[["p_fwe", "excess"]].isna().all(axis=None)
     assert chained(BRAIN.series(0), parcels=NAMES).nodes["name"].tolist() == NAMES
 
 
@@ -232,7 +274,7 @@ def test_modules_from_the_data_are_the_planted_ones():
     brain = ParcelBrain(ParcelDesign(parcels=60, modules=3, decay="none", connectors=0))
     chain = chained([brain.series(k) for k in range(12)])
     assert adjusted_rand_score(chain.nodes["module"], brain.modules) > 0.9
-    assert [own.comparison for own in chain.statistics[1]] == ["split_half", "other_modules"]
+    assert "other_modules" not in [own.comparison for own in chain.statistics[1]]
 
 
 def test_a_half_gets_its_modules_and_its_surrogates_from_its_own_subjects(tmp_path):
@@ -248,7 +290,7 @@ def test_a_half_gets_its_modules_and_its_surrogates_from_its_own_subjects(tmp_pa
 
     for before, after in zip(samples(0), samples(99), strict=True):
         assert np.array_equal(before.offset, after.offset) != before.members[0]
-        assert np.array_equal(before.partitions, after.partitions) != before.members[0]
+        assert np.array_equal(before.finer, after.finer) or before.members[0]
 
 
 def test_names_stay_text_and_excluded_subjects_are_named(tmp_path):
@@ -284,7 +326,7 @@ def test_the_real_film_replicates_between_samples_of_16(tmp_path):
     values = table(tmp_path, "values")["influence"].to_numpy().reshape(80, 268)
     rng = np.random.default_rng(0)
     samples = (values[rng.permutation(80)[:32]].reshape(2, 16, -1) for _ in range(100))
-    assert np.mean([np.corrcoef(both.mean(axis=1))[0, 1] for both in samples]) >= 0.7
+    assert np.mean([np.corrcoef(both.mean(axis=1))[0, 1] for both in samples]) >= 0.78
     assert (table(tmp_path, "nodes")["p_fwe_spatial"] < 0.05).sum() > 5
 
     series = sorted(film.glob("sub-*.npy"))

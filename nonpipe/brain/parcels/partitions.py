@@ -10,7 +10,8 @@ from nonpipe.brain.parcels.module_sources import SCALES
 _LEAST_SHARE, _LEAST_SIZE = 0.04, 6  # of the parcels in a module
 _ROUNDS = 50  # of k-means
 _PARTITIONS = 700  # behind a consensus
-_DISTINCT = 0.2  # a split of the consensus counts if it is this high against the first
+# The most modules of a consensus and of a finer one, and how high a split must be against the first.
+_CUTS = (7, 0.3), (14, 0.2)
 
 
 def embedding(matrix: np.ndarray, are_weights: bool = False) -> np.ndarray:
@@ -37,10 +38,9 @@ def partition(embedded: np.ndarray, count: int, rng: np.random.Generator) -> np.
 def consensus(
     embeddings: Sequence[tuple[np.ndarray, np.ndarray]],
     size: int,
-    counts: Sequence[int],
     rng: np.random.Generator,
 ) -> list[np.ndarray]:
-    """For each of `counts`, up to that many modules, numbered from the largest.
+    """Up to seven modules, numbered from the largest, and a finer division of those.
 
     Each embedding comes with the parcels that it has, out of `size`. The parcels are joined by
     Ward's method, by how often the embeddings' partitions put each pair together.
@@ -54,12 +54,12 @@ def consensus(
         together[np.ix_(present, present)] += members @ members.T
         seen[np.ix_(present, present)] += len(scales)
     known = np.flatnonzero(seen.diagonal())
-    tree = ward((together / np.maximum(seen, 1))[np.ix_(known, known)].tolist())
+    tree = ward((together / np.maximum(seen, 1))[np.ix_(known, known)])
     found = []
-    for count in counts:
-        count = np.clip(count, 2, max(len(known) // 4, 2))
+    for most, distinct in _CUTS:
+        count = np.clip(most, 2, max(len(known) // 4, 2))
         modules = np.ones(size, dtype=int)  # a parcel that no subject has joins the largest
-        labels = fcluster(tree, max(tree[-count, 2], _DISTINCT * tree[-1, 2]), "distance") - 1
+        labels = fcluster(tree, max(tree[-count, 2], distinct * tree[-1, 2]), "distance") - 1
         modules[known] = np.argsort(np.argsort(-np.bincount(labels), kind="stable"))[labels] + 1
         found.append(modules)
     return found

@@ -10,6 +10,7 @@ from nonpipe.plurals import counted
 from nonpipe.report.parcels.trust import variants
 from nonpipe.report.summary import Receipt
 from nonpipe.report.wording import joined
+from nonpipe.stages.inputs.matrices import USUAL_T_R
 from nonpipe.study.parcels.matrix_kinds import PHASE, PHRASES
 from nonpipe.study.parcels.named_atlases import is_name
 from nonpipe.study.parcels.networks import RADIUS
@@ -86,12 +87,10 @@ def _resamples(group: Receipt, given_as: str) -> str:
             f"degrees of freedom {amount}. "
         )
     text += " by drawing Gaussian signals with the matrix's correlations. "
-    if any(row["degrees_of_freedom"] is None for row in rows):
-        return text + (
-            "The duration of the scans was not known, and was assumed to be "
-            f"{RESAMPLE_SECONDS // 60} minutes, or the number of volumes times 2 s where that "
-            "was given. "
-        )
+    if rows[0]["n_volumes"] is None:
+        return f"{text}The scans were assumed to have lasted {RESAMPLE_SECONDS // 60} minutes. "
+    if rows[0]["degrees_of_freedom"] is None:
+        text += f"The repetition time was assumed to be {USUAL_T_R:g} s. "
     return f"{text}A resample had the degrees of freedom {amount}. "
 
 

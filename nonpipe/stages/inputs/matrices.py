@@ -14,7 +14,7 @@ from nonpipe.study.parcels.matrix_kinds import PHASE, PHRASES, as_correlations, 
 from nonpipe.study.parcels.matrix_runs import placed_matrix
 from nonpipe.study.parcels.records import WEIGHTS, ParcelRun, Parcels, ParcelSubject
 
-_USUAL_T_R = 2.0  # seconds, where only the number of volumes is known
+USUAL_T_R = 2.0  # seconds, where only the number of volumes is known
 
 
 @dataclass(frozen=True)
@@ -113,7 +113,7 @@ class MatrixRecording(Recording):
     def _at(self, level: str) -> tuple[list[RunMatrix], np.ndarray]:
         """The level's runs, and the seconds that each lasted."""
         runs = [run for run in self.matrices if level in (POOLED, run.level)]
-        t_r = np.nan_to_num([run.t_r for run in runs], nan=_USUAL_T_R)
+        t_r = np.nan_to_num([run.t_r for run in runs], nan=USUAL_T_R)
         return runs, t_r * [run.n_volumes for run in runs]
 
     def _mean(self, level: str) -> np.ndarray:

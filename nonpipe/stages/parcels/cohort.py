@@ -17,7 +17,6 @@ from nonpipe.stats.reliability import split_halves
 from nonpipe.study.parcels.records import Parcels
 
 _HELD_VALUES = 2**24  # of the matrices that stay in memory
-_MODULES, _FINER_MODULES = 7, 14  # of a consensus
 _CONSENSUS_SUBJECTS = 100
 
 
@@ -108,7 +107,7 @@ def run(
         mean, modules, finer = _mean(matrix_of(k).matrix for k in subjects), networks, networks
         if not shown:
             chosen = list(map(embedded, rng.permutation(subjects)[:_CONSENSUS_SUBJECTS]))
-            modules, finer = consensus(chosen, size, (_MODULES, _FINER_MODULES), rng)
+            modules, finer = consensus(chosen, size, rng)
         offset = np.empty(0, dtype=np.float32)
         if spatial and len(subjects) >= MIN_SUBJECTS:
             expected = expected_correlation(mean, finer, np.array(parcels.positions))
