@@ -29,7 +29,7 @@ def studies(cortex, *folders):
         names = "modules_dseg", "influence_statmap", "excess_statmap"
         files = (next(Path(folder).glob(f"group/parcels/*{name}.nii.gz")) for name in names)
         images = [resample_to_img(file, cortex, interpolation="nearest") for file in files]
-        modules, influence, excess = apply_mask(images, cortex)
+        modules, influence, excess = (apply_mask(image, cortex) for image in images)
         return np.array([modules, influence, excess, influence - excess])
 
     for (a, first), (b, second) in combinations([(Path(f).name, maps(f)) for f in folders], 2):

@@ -10,7 +10,7 @@ from nonpipe.brain.parcels.module_sources import SCALES
 _LEAST_SHARE, _LEAST_SIZE = 0.04, 6  # of the parcels in a module
 _ROUNDS = 50  # of k-means
 _PARTITIONS = 700  # behind a consensus
-# The most modules of a consensus and of a finer one, and how high a split must be against the first.
+# For a consensus and a finer one: the most modules, and a split's least height against the first.
 _CUTS = (7, 0.3), (14, 0.2)
 
 
