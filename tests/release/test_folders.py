@@ -59,7 +59,13 @@ def old(release, tmp_path_factory):
 def maps(folder):
     """A header names the version, so the values are compared. The conditions' tests changed."""
     names = (name for name in published(folder) if name.endswith(".nii.gz"))
-    return {name: volume(folder / name).tobytes() for name in names if not is_retested(name)}
+    kept = (name for name in names if not is_retested(name))
+    return {name: volume(folder / name).tobytes() for name in kept if not is_resampled(name)}
+
+
+def is_resampled(name):
+    """The parcels' influence is now a mean over an ensemble. Their matrices and modules stay."""
+    return bool(re.search(r"^group/parcels/(?!.*(subjects.tsv|dseg.nii.gz))", name))
 
 
 def is_retested(name):
@@ -79,7 +85,7 @@ def test_a_rerun_with_its_config_gives_its_files_columns_and_values(release, old
         before, after = old[1] / name, out / name
         if name.endswith(".tsv"):
             assert after.read_text().startswith(before.read_text().split("\n")[0]), name
-        if name.endswith(".tsv") and same_method:
+        if name.endswith(".tsv") and same_method and not is_resampled(name):
             for was, now in zip(rows(before), rows(after), strict=True):
                 if now.get("damage") == "n/a":  # which a fragmented network no longer has
                     was.pop("damage", None)
