@@ -68,7 +68,7 @@ def study(kind, subjects, modules, seed):
     return [chain.significant(k) for k in (0, 1)], is_connector
 
 
-def main(kind, subjects, studies, modules=6, first_seed=100_000):
+def main(kind, subjects, studies, modules=6, first_seed=300_000):
     seeds = int(first_seed) + 1000 * int(subjects) + np.arange(int(studies))
     with Pool(2, threadpool_limits, [1]) as pool:
         jobs = [(kind, int(subjects), int(modules), int(seed)) for seed in seeds]

@@ -78,7 +78,7 @@ CHANGES = {
 }
 # Tests below, of the workflow or of the study hold the results of these.
 ELSEWHERE = {"samples", "output_dir", "modules.scope", "select.raw", "report.figure_formats"}
-ELSEWHERE |= {"err.scope", "design.first_onset"}
+ELSEWHERE |= {"err.scope", "design.first_onset", "sweep.band"}
 ELSEWHERE |= {"select.atlas", "select.denoising", "lesions", "phase.brain_mask"}
 ELSEWHERE |= {
     key

@@ -400,7 +400,7 @@ BALL = {"lesions": {"x": {"centre": [0, 0, 0], "radius": 1}}}
 NO_ORIENTATION = {"parcels.band": [0.025, 0.3]}
 ROWS = {"parcels__orientation": "volumes_in_rows"}
 BY_ARM = {"participants__compare": ["arm"], "participants__covariates": ["site"]}
-FROM_DATA = {"parcels__modules": "data"}
+FIXED, ENSEMBLE = ({"parcels__modules": name} for name in ("networks", "auto"))
 CASES += [
     Case("images need an atlas too", setting(parcels__only=True), edit=atlas),
     Case("the study has none", setting(lesions={"x": ["1"]}), edit=atlas),
@@ -435,17 +435,17 @@ CASES += [
     Case("wrong, set parcels.orientation", listed_series(CLEAN.cumsum(axis=0), table=None), ROWS),
     Case(
         "Parcels of small modules",
-        listed_series(CLEAN, table={"name": NAMES, "network": "a" * 27 + "bbb"}),
-        FROM_DATA,
+        listed_series(CLEAN, FIXED, table={"name": NAMES, "network": "a" * 27 + "bbb"}),
+        ENSEMBLE,
     ),
     Case(
         "fewer than two networks",
-        listed_series(CLEAN, {"parcels__modules": "networks"}, table={"name": NAMES}),
-        FROM_DATA,
+        listed_series(CLEAN, FIXED, table={"name": NAMES}),
+        ENSEMBLE,
     ),
     Case(
         "set parcels.networks",
-        listed_series(CLEAN, {"parcels__modules": "networks"}, table={"index": stored.IDS}),
+        listed_series(CLEAN, FIXED, table={"index": stored.IDS}),
         edit=networks,
     ),
     Case(

@@ -65,6 +65,7 @@ RERUNS = {
     "sweep.k_in": ("[2]", ["report"]),
     "sweep.k_out": ("[2]", ["report"]),
     "sweep.radius": ("[1]", ["report"]),
+    "sweep.band": ("[0.02,0.06]", ["report"]),
     "report.atlas": ("ATLAS", GROUP[1:]),
     "report.figure_formats": ("svg", ["figures", "report"]),
 }

@@ -45,6 +45,10 @@ def all_batches(*patterns):
     return lambda wildcards: [p for own in patterns for p in expand(own, batch=plan.batches)]
 
 
+def sweep_batches(wildcards):
+    return expand(rules.parcel_sweep.output, batch=plan.batches) if publishers.has_sweep else []
+
+
 def parcel_subjects(wildcards):
     """Those of a batch, or all. As text, which a job can read without importing anything."""
     labels = plan.batches[wildcards.batch] if hasattr(wildcards, "batch") else plan.subjects

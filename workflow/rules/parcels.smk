@@ -138,10 +138,6 @@ rule parcel_sweep:
         "../scripts/parcel_sweep.py"
 
 
-def sweep_batches(wildcards):
-    return expand(rules.parcel_sweep.output, batch=plan.batches) if publishers.has_sweep else []
-
-
 # What the networks of each subject are built from again, with its influence.
 parcel_networks = all_batches(
     rules.parcel_series.output.record,

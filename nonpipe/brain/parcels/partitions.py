@@ -54,12 +54,13 @@ def consensus(
         together[np.ix_(present, present)] += members @ members.T
         seen[np.ix_(present, present)] += len(scales)
     known = np.flatnonzero(seen.diagonal())
-    tree = ward((together / np.maximum(seen, 1))[np.ix_(known, known)])
-    found = []
+    shares = (together / np.maximum(seen, 1))[np.ix_(known, known)].astype(np.float32)
+    tree, found = ward(shares), []
     for most, distinct in _CUTS:
         count = np.clip(most, 2, max(len(known) // 4, 2))
         modules = np.ones(size, dtype=int)  # a parcel that no subject has joins the largest
         labels = fcluster(tree, max(tree[-count, 2], distinct * tree[-1, 2]), "distance") - 1
+        labels = without_small(shares, labels) - 1
         modules[known] = np.argsort(np.argsort(-np.bincount(labels), kind="stable"))[labels] + 1
         found.append(modules)
     return found

@@ -46,7 +46,7 @@ class RankingRule:
 
 
 @dataclass(frozen=True)
-class Variant:
+class VariantInfluence:
     """A subject's influence of all parcels under another choice, which `name` gives."""
 
     name: str
@@ -78,7 +78,7 @@ class SubjectInfluence:
 
 def run(
     label: str, records: Records, cohort: ParcelCohort, rule: RankingRule, seed: int
-) -> tuple[SubjectInfluence, *tuple[Variant, ...]]:
+) -> tuple[SubjectInfluence, *tuple[VariantInfluence, ...]]:
     own, fits = records.load(SubjectMatrix), records.load(ParcelFits)
     seed, present, size = subject_seed(seed, label), own.present, len(cohort.mean)
     networks = cohort.networks_of(present)
@@ -118,7 +118,7 @@ def run(
         variants["sparse_networks"] = ranked[np.resize(degrees <= ends[0], len(graphs))]
         variants["dense_networks"] = ranked[np.resize(degrees >= ends[1], len(graphs))]
     means = {name: own.scattered(rows.mean(axis=0)) for name, rows in variants.items() if len(rows)}
-    return result, *(Variant(*each) for each in means.items())
+    return result, *(VariantInfluence(*each) for each in means.items())
 
 
 def _similarity(own: SubjectMatrix, cohort: ParcelCohort) -> float:

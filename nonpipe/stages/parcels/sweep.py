@@ -4,7 +4,7 @@ from nonpipe.io.store import Records
 from nonpipe.stages.inputs import Recording, SubjectMatrix
 from nonpipe.stages.parcels.cohort import ParcelCohort
 from nonpipe.stages.parcels.couplings import FitRule, assumed_modules
-from nonpipe.stages.parcels.influence import RankingRule, Variant
+from nonpipe.stages.parcels.influence import RankingRule, VariantInfluence
 from nonpipe.stages.seeds import subject_seed
 
 
@@ -15,11 +15,11 @@ def run(
     band: list[float],
     fit: FitRule,
     rule: RankingRule,
-) -> list[Variant]:
+) -> list[VariantInfluence]:
     own, variants = records.load(SubjectMatrix), []
     modules, networks = assumed_modules(cohort, own.present), cohort.networks_of(own.present)
     for name, recording in records.load(Recording).variants(own.present, band).items():
         ensemble = fit.ensemble(label, recording.portion(own.present), modules)
         values = rule.influence(ensemble, cohort.source, networks, subject_seed(fit.seed, label))
-        variants.append(Variant(name, own.scattered(values)))
+        variants.append(VariantInfluence(name, own.scattered(values)))
     return variants

@@ -7,7 +7,7 @@ import numpy as np
 
 from nonpipe.io.store import Records, load_all
 from nonpipe.stages.parcels.cohort import ParcelCohort
-from nonpipe.stages.parcels.influence import SubjectInfluence, Variant
+from nonpipe.stages.parcels.influence import SubjectInfluence, VariantInfluence
 from nonpipe.stats.reliability import agreements, interval_from_halves
 
 
@@ -54,7 +54,7 @@ def gathered(cohort: ParcelCohort, n_samples: int, records: dict[str, Records]) 
         if len(own.halves):
             lower[place], upper[place] = interval_from_halves(own.influence, *own.halves)
             halves[:, place] = own.halves if own.are_disjoint else np.nan
-        for variant in load_all(records[label].paths, Variant):
+        for variant in load_all(records[label].paths, VariantInfluence):
             variants[variant.name][place] = variant.influence
         links[own.links] += own.link_shares
         facts.append((own.n_resamples, own.similarity, own.converged))
