@@ -440,7 +440,7 @@ class ParcelsSettings:
     resamples: int | None = setting(
         None,
         "Resamples of each subject. null takes 8 for every five minutes of data, from 8 to 64.",
-        "More give slightly more reliable maps, and take proportionally longer.",
+        "More make each subject's map depend less on the seed, and take proportionally longer.",
         ge=1,
         le=1000,
     )

@@ -27,8 +27,9 @@ PARCEL_DESCRIPTIONS = {
     ),
     "parcel_nodes": "The influence of each parcel in the group, with its interval and its tests.",
     "parcel_values": (
-        "Each measure of each parcel in each subject, averaged over its networks. It is n/a if "
-        "the subject lacks the parcel."
+        "Each measure of each parcel in each subject. The influence is averaged over all of its "
+        "networks, and a hub measure over an eighth of them. It is n/a if the subject lacks "
+        "the parcel."
     ),
     "parcel_edges": "The links that are most frequent in the subjects' networks.",
     "parcel_graph": "The parcels and their most frequent links, with the columns of both tables.",
@@ -67,7 +68,7 @@ PARCEL_COLUMNS = {
         "name": "Name of the parcel.",
         "lower": (
             "Lower end of the 95% confidence interval of the subject's influence, from the "
-            "difference between two halves of its data."
+            "difference between two halves of its volumes, or between two draws from its matrix."
         ),
         "upper": "Upper end of that confidence interval.",
     },
@@ -106,8 +107,9 @@ PARCEL_COLUMNS = {
             "between two halves of each subject's volumes. surrogate: with the map of the "
             "surrogates. mean_correlation: with each parcel's mean value in the matrices. The "
             "others are variants of the analysis. other_modules: under the modules that "
-            "OtherModules names. coarse_modules and fine_modules: under partitions into 4 to 6 "
-            "and 8 to 10 modules. sparse_networks and dense_networks: at the lowest and the "
+            "OtherModules names. coarse_modules and fine_modules: under the ensemble's "
+            "partitions with k of 4 to 6 and of 8 to 10. "
+            "sparse_networks and dense_networks: at the lowest and the "
             "highest third of the densities. global_signal: after regressing out the parcels' mean "
             "signal. other_band: in sweep.band."
         ),
@@ -119,7 +121,7 @@ PARCEL_COLUMNS = {
     "parcel_modules": {
         "index": "Number of the module, and its value in the map of the modules.",
         "name": "Name of the module.",
-        "n_parcels": "Number of its parcels.",
+        "n_parcels": "Number of its parcels that are ranked.",
         "influence": "Mean influence of its parcels.",
         "n_significant": f"Number of its parcels with a p_fwe below {ALPHA}.",
         "n_significant_spatial": f"Number of its parcels with a p_fwe_spatial below {ALPHA}.",

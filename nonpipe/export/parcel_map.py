@@ -204,6 +204,13 @@ def _notes(
             f"The parcels' influence is not tested against their position, since that needs "
             f"{MIN_FOR_EXCESS} subjects."
         )
+    untested = np.isfinite(result.excess) & np.isnan(result.p_spatial)
+    if n >= MIN_FOR_EXCESS and untested.any():
+        names = listed(np.compress(untested, parcels.names), 8)
+        notes.append(
+            "These parcels are not tested against their position, since fewer than "
+            f"{MIN_FOR_EXCESS} subjects have them: {names}."
+        )
     if failed := np.compress(~values.converged, cohort.labels).tolist():
         notes.append(
             f"The couplings between parcels did not converge in these subjects: "

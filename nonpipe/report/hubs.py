@@ -61,7 +61,7 @@ def attack_verdicts(group: Receipt) -> list[str]:
 
 
 def hub_methods(group: Receipt) -> str:
-    text = " Other hub measures were averaged over some of the same networks, one for each density."
+    text = " Other hub measures were averaged over a subset of the same networks, at every density."
     if "lead" not in group:
         return text
     return (

@@ -44,6 +44,12 @@ def test_a_parcel_that_copies_another_gains_nothing():
     assert "have the same time series as another" in said
 
 
+def test_a_parcel_that_seven_of_eight_subjects_have_is_named_as_untested():
+    runs = [BRAIN.series(k) for k in range(8)]
+    runs[0][:, 3] = np.nan
+    assert f"since fewer than 8 subjects have them: {NAMES[3]}." in ranked(runs)[1]
+
+
 @pytest.mark.parametrize(("subjects", "is_tested"), [(7, False), (8, True)])
 def test_the_test_against_position_needs_eight_subjects(subjects, is_tested):
     nodes = ranked([BRAIN.series(k) for k in range(subjects)])[0]

@@ -108,6 +108,18 @@ def test_a_consensus_has_up_to_seven_modules_and_splits_none_by_chance(planted, 
     assert (np.diff(np.bincount(coarse)[1:]) <= 0).all()
 
 
+@pytest.mark.parametrize("size", [10, 12, 20])
+@pytest.mark.parametrize("between", [0.05, 0.2])
+def test_the_consensus_of_a_small_atlas_keeps_two_blocks_apart(size, between):
+    blocks, rng = np.arange(size) % 2, np.random.default_rng(0)
+    r = np.where(np.equal.outer(blocks, blocks), 0.4, between)
+    np.fill_diagonal(r, 1)
+    signals = np.linalg.cholesky(r) @ rng.normal(size=(6, size, 60))
+    embedded = [(np.arange(size), embedding(np.corrcoef(own))) for own in signals]
+    for modules in consensus(embedded, size, rng):
+        assert len(set(zip(modules, blocks, strict=True))) == modules.max()
+
+
 def test_each_network_has_the_links_of_choose_links_under_its_own_modules():
     resamples = list(portion().resamples(2, np.random.default_rng(0)))
     how = Ensemble.of(resamples, fit), SOURCES["auto"], NO_NETWORKS, ([3, 5, 30], [0, 1.5]), 0
@@ -117,7 +129,7 @@ def test_each_network_has_the_links_of_choose_links_under_its_own_modules():
         wanted = choose_links(fit(resamples[number // 6]), graph.modules, *degrees[number % 6])
         assert sorted(graph.edges.tolist()) == wanted.pairs.tolist()
     assert {graph.scale for graph in graphs} == set(SCALES)
-    some = [graph.edges.tolist() for graph in ensemble_graphs(*how, one_per_density=True)]
+    some = [graph.edges.tolist() for graph in ensemble_graphs(*how, thinned=True)]
     assert some == [graphs[number].edges.tolist() for number in (0, 1, 2, 9, 10, 11)]
 
 
@@ -142,6 +154,13 @@ def test_persistence_is_the_share_of_the_variants_with_a_parcel_at_the_top():
     variants = np.array([[4, 3, 2, 1, np.nan], [4, 1, 2, 0, np.nan], [4, 0, 0, 0, np.nan]])
     expected = [1, 1 / 3, 1 / 3, 0, np.nan]
     assert _persistence(variants, 0.5) == pytest.approx(expected, nan_ok=True)
+
+
+def test_a_single_network_is_no_variant_of_itself():
+    one = {"parcels.resamples": 1, "parcels.k_in": [4], "parcels.k_out": [1]}
+    chain = analysed([recording(BRAIN.series(0), 1.5)], **one)
+    assert chain.values.variant_names == []
+    assert np.isnan(chain.statistics[0].persistence).all()
 
 
 def test_more_data_give_a_more_reliable_map_and_intervals_that_cover_it():

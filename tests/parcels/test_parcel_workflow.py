@@ -208,7 +208,7 @@ def test_the_variants_give_the_persistence_and_the_sweep_adds_two(done, tmp_path
     assert list(variants(out).index) == [*usual, "global_signal", "other_band"]
     assert variants(out)[-2:].between(0.2, 0.98).all()
     assert (table(out, "nodes")["persistence"] * 7).round(4).mod(1).max() == 0
-    assert "global signal regression (" in (out / "report.html").read_text("utf-8")
+    assert "under global signal regression" in (out / "report.html").read_text("utf-8")
     assert "parcel_sweep" in dry_run(done[0], out, "--set", "sweep.band=[0.02,0.06]")
 
 
@@ -222,6 +222,7 @@ def test_one_person_gets_a_map_with_its_reliability(tmp_path):
     page = (out / "report.html").read_text("utf-8").replace("−", "-")
     assert f"map replicates at r = {reliability:.2f} between halves of the data" in page
     assert "too low to interpret single parcels" in page
+    assert not [words for words in ("p-value", "p, module", "significantly") if words in page]
 
 
 def test_every_key_is_pinned():

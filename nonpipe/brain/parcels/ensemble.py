@@ -15,6 +15,7 @@ from nonpipe.brain.influence import normalised_influence, ranks_of
 from nonpipe.brain.links import by_strength, kept_links
 from nonpipe.brain.parcels.module_sources import SCALES, Draw, ModuleSource
 from nonpipe.brain.parcels.partitions import embedding
+from nonpipe.brain.parcels.resampling import FEWEST_RESAMPLES
 from nonpipe.non.small import removal_order
 
 
@@ -66,17 +67,19 @@ def ensemble_graphs(
     networks: np.ndarray,
     densities: tuple[Sequence[float], Sequence[float]],
     seed: int,
-    one_per_density: bool = False,
+    thinned: bool = False,
 ) -> Iterator[ParcelGraph]:
     """The links are those that `choose_links` would keep, at each pair of k_in and k_out.
 
     The modules come from another resample than the links, whose noise they would otherwise fit.
+    If they are `thinned`, every eight resamples together give one network at each density.
     """
     grid, count = [(float(a), float(b)) for a, b in product(*densities)], len(ensemble.lengths)
+    step = min(count, FEWEST_RESAMPLES)
     queues = np.split(ensemble.pairs.astype(np.int32), ensemble.lengths.cumsum()[:-1])
     scales = np.random.default_rng([seed, 0]).permutation(np.resize(SCALES, count * len(grid)))
     for number, (resample, density) in enumerate(product(range(count), range(len(grid)))):
-        if one_per_density and resample != density * count // len(grid):
+        if thinned and resample % step != density * step // len(grid):
             continue
         rng, pairs = np.random.default_rng([seed, 0, number + 1]), queues[resample]
         other = (resample + 1 + rng.integers(max(count - 1, 1))) % count

@@ -30,7 +30,11 @@ def embedding(matrix: np.ndarray, are_weights: bool = False) -> np.ndarray:
 
 
 def partition(embedded: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
-    """Each parcel's module, from 1. There are `count`, less those that are too small."""
+    """Each parcel's module, from 1. There are `count`, less those that are too small.
+
+    A small atlas gets fewer, since nearly as many coordinates as parcels set all parcels apart.
+    """
+    count = min(count, max(embedded.shape[1] // _LEAST_SIZE, 2))
     points = directions(embedded, count)
     return without_small(points, k_means(points, rng.random(count)))
 

@@ -80,7 +80,7 @@ def _resamples(group: Receipt, given_as: str) -> str:
     amount = f"of {RESAMPLE_SECONDS // 60} minutes, or of the subject's data if those were shorter"
     if given_as == WEIGHTS:
         return f"Each subject had {counted(counts[-1], 'network')} at each density. "
-    text = f"Each subject's data were resampled {count}{counted(counts[-1], 'time')}"
+    text = f"Each subject's data gave {count}{counted(counts[-1], 'resample')},"
     if not given_as:
         return (
             f"{text} by a circular block bootstrap. A resample had {BLOCKS} blocks, and the "
@@ -166,6 +166,8 @@ def _statistics(group: Receipt, settings: Settings) -> str:
             "The excess over the surrogates was tested against the standard error of two "
             f"independent samples, by a multiplier bootstrap ({count} resamples). "
         )
+    elif any(row["excess"] is not None for row in nodes):
+        text += "There were too few subjects to test the excess over the surrogates. "
     return text + (
         "P-values were one-sided, and corrected for the family-wise error over parcels by the "
         "step-down maximum statistic (Westfall and Young, 1993). "
@@ -186,7 +188,14 @@ def _reliability(group: Receipt, settings: Settings) -> str:
             "The first and the second half of each subject's volumes were also analysed "
             "separately, which gave its own reliability and confidence intervals. "
         )
+    elif len(group["subjects"]) == 1 and group["tables"]["nodes"][0]["upper"] is not None:
+        text += "Confidence intervals came from two draws with half of the degrees of freedom. "
     if names := list(variants(group)):
+        if SOURCES[group["source"]].is_fixed:
+            text += (
+                "The coarse and the fine modules were those of an ensemble of partitions, by "
+                "spectral clustering (Ng et al., 2002). "
+            )
         text += (
             "A parcel's persistence was the share of these variants in which it was among the top "
             f"{100 * settings.map.top_fraction:g}%: {joined(names)}."

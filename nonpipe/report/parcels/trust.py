@@ -61,16 +61,18 @@ def trust(group: Receipt) -> list[tuple[str, str]]:
     """Each point as its lead and its explanation."""
     rows, n = group["tables"].get("reliability", []), len(group["subjects"])
     r = {(row["map"], row["comparison"]): row["r"] for row in rows}
-    points = _of_the_group(r, n) if n > 1 else [_of_one_person(r.get(("subject", "split_half")))]
+    points = _of_the_group(r) if n > 1 else [_of_one_person(r.get(("subject", "split_half")))]
     if others := variants(group):
         lowest, highest = fixed(min(others.values())), fixed(max(others.values()))
         nodes = group["tables"]["nodes"]
+        span = lowest if lowest == highest else f"{lowest} to {highest}"
+        each = joined([f"{fixed(value)} under {name}" for name, value in others.items()])
         steady = sum(row["persistence"] == 1 for row in nodes)
         points.append(
             (
-                f"The map agrees at r = {lowest} to {highest} with "
+                f"The map correlates at r = {span} with "
                 f"{counted(len(others), 'variant')} of the analysis.",
-                f"They are {joined([f'{name} ({fixed(r)})' for name, r in others.items()])}. The "
+                f"The correlations are {each}. The "
                 f"top influencers of all of them share {counted(steady, 'parcel')}.",
             )
         )
@@ -102,13 +104,13 @@ def _of_one_person(halves: float | None) -> tuple[str, str]:
     )
 
 
-def _of_the_group(values: dict[tuple[str, str], float], n: int) -> list[tuple[str, str]]:
+def _of_the_group(values: dict[tuple[str, str], float]) -> list[tuple[str, str]]:
     r, points = {key: fixed(value) for key, value in values.items()}, []
     if value := r.get(("influence", "split_half")):
         points.append(
             (
                 f"The map replicates at r = {value} between halves of the subjects.",
-                f"The map of all {n} subjects is more reliable than that of one half.",
+                "Each half has fewer subjects than the map itself, and so is less reliable.",
             )
         )
     if own := r.get(("subject", "split_half")):

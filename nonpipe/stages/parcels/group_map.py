@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from math import comb
 
 import numpy as np
 
@@ -150,7 +151,7 @@ def _halves(
     own = np.reshape(
         [column_means(influence[half.members]) for half in samples[1:]], surrogate.shape
     )
-    splits = split_halves(n, SPLITS, rng)
+    splits = split_halves(n, min(SPLITS, max(comb(n, n // 2) // (2 - n % 2), 1)), rng)
     pairs: dict[str, Iterable[Iterable[np.ndarray]]] = {
         "influence": ([column_means(influence[half]) for half in split] for split in splits),
         "excess": (own - surrogate).reshape(-1, 2, influence.shape[1]),

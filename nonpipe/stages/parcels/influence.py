@@ -111,13 +111,14 @@ def run(
         other = rule.r_ci(rule.graphs(fits.data, cohort.other_source, networks, seed), seed)
         variants["other_modules"] = other
         by_scale = other if SOURCES[cohort.source].is_fixed else ranked
-    variants["coarse_modules"] = by_scale[scales <= _COARSE]
-    variants["fine_modules"] = by_scale[scales >= _FINE]
+    if scales.max() >= _FINE:  # or else there are too few networks to compare scales
+        variants["coarse_modules"] = by_scale[scales <= _COARSE]
+        variants["fine_modules"] = by_scale[scales >= _FINE]
     degrees = np.array([graph.degree for graph in graphs[: len(graphs) // result.n_resamples]])
     if (ends := np.quantile(degrees, [1 / 3, 2 / 3]))[0] < ends[1]:
         variants["sparse_networks"] = ranked[np.resize(degrees <= ends[0], len(graphs))]
         variants["dense_networks"] = ranked[np.resize(degrees >= ends[1], len(graphs))]
-    means = {name: own.scattered(rows.mean(axis=0)) for name, rows in variants.items() if len(rows)}
+    means = {name: own.scattered(rows.mean(axis=0)) for name, rows in variants.items()}
     return result, *(VariantInfluence(*each) for each in means.items())
 
 

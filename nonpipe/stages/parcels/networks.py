@@ -1,4 +1,4 @@
-"""Some of the networks on which the subjects' influence was computed: one for each density."""
+"""An eighth of the networks on which the subjects' influence was computed."""
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -29,9 +29,9 @@ def some_networks(
     densities: tuple[Sequence[float], Sequence[float]],
     seed: int,
 ) -> list[Network]:
-    """They are spread over the resamples, and each has its own modules."""
+    """They are spread over the resamples and the densities, and each has its own modules."""
     how = SOURCES[cohort.source], cohort.networks_of(parcels), densities, seed
-    graphs = ensemble_graphs(ensemble, *how, one_per_density=True)
+    graphs = ensemble_graphs(ensemble, *how, thinned=True)
     return [Network.from_edges(graph.edges, graph.modules) for graph in graphs]
 
 
