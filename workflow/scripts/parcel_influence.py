@@ -7,12 +7,12 @@ from nonpipe.stages.parcels import influence
 from nonpipe.stages.parcels.cohort import ParcelCohort
 
 inputs, params = snakemake.input, snakemake.params
-records, cohort = store.in_batches(inputs.subjects), store.load(inputs.cohort, ParcelCohort)
+records, group = store.in_batches(inputs.subjects), store.Records([inputs.cohort])
 rule = influence.RankingRule(
     params.k_in, params.k_out, params.radius, params.stop_fraction, params.top_fraction
 )
 store.save_batch(
     snakemake.output.record,
     records,
-    lambda label: influence.run(label, records[label], cohort, rule, params.seed),
+    lambda label: influence.run(label, records[label], group.load(ParcelCohort), rule, params.seed),
 )

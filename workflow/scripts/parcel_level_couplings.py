@@ -9,11 +9,12 @@ from nonpipe.stages.parcels.cohort import ParcelCohort
 from nonpipe.stages.parcels.couplings import FitRule
 
 params, group = snakemake.params, store.Records(snakemake.input.group)
-records, equal = store.in_batches(snakemake.input.subjects), group.load(EqualData)
-cohort = group.load(ParcelCohort)
+records = store.in_batches(snakemake.input.subjects)
 rule = FitRule(params.method, params.ridge, params.resamples, params.seed)
 store.save_batch(
     snakemake.output.record,
     records,
-    lambda label: level_couplings.run(label, records[label], equal, cohort, rule),
+    lambda label: level_couplings.run(
+        label, records[label], group.load(EqualData), group.load(ParcelCohort), rule
+    ),
 )

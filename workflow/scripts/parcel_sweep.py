@@ -9,7 +9,7 @@ from nonpipe.stages.parcels.couplings import FitRule
 from nonpipe.stages.parcels.influence import RankingRule
 
 inputs, params = snakemake.input, snakemake.params
-records, cohort = store.in_batches(inputs.subjects), store.load(inputs.cohort, ParcelCohort)
+records, group = store.in_batches(inputs.subjects), store.Records([inputs.cohort])
 fit = FitRule(params.method, params.ridge, params.resamples, params.seed)
 rule = RankingRule(
     params.k_in, params.k_out, params.radius, params.stop_fraction, params.top_fraction
@@ -17,5 +17,7 @@ rule = RankingRule(
 store.save_batch(
     snakemake.output.record,
     records,
-    lambda label: sweep.run(label, records[label], cohort, params.band, fit, rule),
+    lambda label: sweep.run(
+        label, records[label], group.load(ParcelCohort), params.band, fit, rule
+    ),
 )
