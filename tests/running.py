@@ -105,7 +105,10 @@ def planned(said):
 
 
 def snakemake(*arguments, **options):
-    return _command("snakemake", "--cores", 2, *arguments, **options)
+    """Tests share the repository as a working folder, whose locks any run deletes at its end."""
+    is_shared = "cwd" not in options and "--directory" not in arguments
+    locking = ["--nolock"] if is_shared else []
+    return _command("snakemake", "--cores", 2, *locking, *arguments, **options)
 
 
 def only(folder, pattern):
