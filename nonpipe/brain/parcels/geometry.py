@@ -40,11 +40,9 @@ def expected_correlation(
     r = to_pearson(correlation[first, second])
     observed, r = ~np.isnan(r), np.nan_to_num(r)
     design = _design(modules[first], modules[second], pdist(positions))
-    gain = np.ones(n := len(modules))
-    count, is_known = (
-        min(max(round(_NEIGHBOURS * n), _FEWEST_NEIGHBOURS), n - 1),
-        squareform(observed),
-    )
+    n, is_known = len(modules), squareform(observed)
+    count = min(max(round(_NEIGHBOURS * n), _FEWEST_NEIGHBOURS), n - 1)
+    gain = np.ones(n)
     for _ in range(_ROUNDS):
         weighted = design * (observed * gain[first] * gain[second])[:, None]
         normal = (weighted.T @ weighted).toarray()

@@ -8,6 +8,7 @@ long and short studies are alike.
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -97,12 +98,16 @@ class Correlations(Portion):
         (values,) = self._drawn(1 / (1 / degrees - 1 / self.degrees), 1, rng)
         return replace(self, degrees=degrees, values=values.astype(np.float32))
 
-    def _drawn(self, size: float, count: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
+    @cached_property
+    def _root(self) -> np.ndarray:
+        """Unlike the axes, the symmetric root hardly changes with the matrix's last digits."""
         variances, axes = np.linalg.eigh(to_pearson(self.values))
-        # Unlike the axes, the symmetric root hardly changes with the matrix's last digits.
-        root = axes * np.sqrt(variances.clip(0)) @ axes.T
+        return np.asarray(axes * np.sqrt(variances.clip(0)) @ axes.T)
+
+    def _drawn(self, size: float, count: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
+        shape = len(self.values), max(round(size), _FEWEST_DRAWS)
         for _ in range(count):
-            signals = root @ rng.normal(size=(len(root), max(round(size), _FEWEST_DRAWS)))
+            signals = self._root @ rng.normal(size=shape)
             signals /= np.linalg.norm(signals, axis=1, keepdims=True)
             yield from_pearson(signals @ signals.T)
 

@@ -86,10 +86,8 @@ def run(
     `spatial` says whether surrogates are wanted. Only they need halves, and weights get none.
     """
     labels, size = _included(records), len(parcels.names)
-    (names, networks), shown = (
-        numbered(parcels.networks),
-        SOURCES[source].shows_networks(parcels.networks),
-    )
+    names, networks = numbered(parcels.networks)
+    shown = SOURCES[source].shows_networks(parcels.networks)
     are_weights = records[labels[0]].load(SubjectMatrix).are_weights
     spatial = spatial and bool(parcels.positions) and not are_weights
 

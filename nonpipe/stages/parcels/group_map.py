@@ -104,13 +104,12 @@ def run(
         tested = np.unique([whole.modules, whole.finer], axis=0)
         tests = [block_leader_p_values(influence, m, permutations, rngs[0]) for m in tested]
         p_module[counts > 0] = np.max(tests, axis=0)[counts > 0]
-    if whole.offset.size and (enough := counts >= MIN_FOR_EXCESS).any():
-        both = influence[:, enough], surrogate[:, enough]
-        p_spatial[enough] = excess_p_values(*both, permutations, rngs[1])
-    if len(influence) > 1:
         lower, upper = mean_interval(influence, rngs[2])
     else:
         lower, upper = values.lower[0], values.upper[0]
+    if whole.offset.size and (enough := counts >= MIN_FOR_EXCESS).any():
+        both = influence[:, enough], surrogate[:, enough]
+        p_spatial[enough] = excess_p_values(*both, permutations, rngs[1])
     variants = np.where(counts > 0, column_means(values.variants.swapaxes(0, 1)), np.nan)
     result = ParcelMap(
         n_subjects=np.sum(~np.isnan(values.influence), axis=0),

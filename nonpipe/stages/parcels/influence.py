@@ -84,10 +84,9 @@ def run(
     networks = cohort.networks_of(present)
 
     def maps(ensembles: list[Ensemble], seeds: Iterable[int]) -> np.ndarray:
-        values = np.full((len(ensembles), size), np.nan)
-        for row, ensemble, own_seed in zip(values, ensembles, seeds, strict=False):
-            row[present] = rule.influence(ensemble, cohort.source, networks, own_seed)
-        return values
+        pairs = zip(ensembles, seeds, strict=False)
+        found = (rule.influence(each, cohort.source, networks, its) for each, its in pairs)
+        return np.reshape(list(map(own.scattered, found)), (-1, size))
 
     graphs = rule.graphs(fits.data, cohort.source, networks, seed)
     ranked = rule.r_ci(graphs, seed)
