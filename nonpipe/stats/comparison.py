@@ -6,7 +6,8 @@ A result must hold under each kind of rearrangement, so either kind's assumption
 Neither holds for small or skewed groups of unequal variance, which must also pass a bootstrap.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from itertools import chain
 
@@ -14,13 +15,25 @@ import numpy as np
 
 from nonpipe._jit import kernel
 from nonpipe.stats.linear_model import LinearModel, residualise
-from nonpipe.stats.permutation import ALPHA, BATCH, PRIOR_DEGREES, step_down
+from nonpipe.stats.permutation import ALPHA, BATCH, PRIOR_DEGREES, StepDown, Tally, step_down
 from nonpipe.stats.rearrangements import Rearranged, permuted, rearrangements, resampled
 
 ONE_LEVEL = np.ones((1, 1))
 _BLOCK = 128  # locations, so that their values stay in the cache
 _LEVENE = 100  # permutations
 _FLOOR = 1e-7  # of a location's variance; below it, residuals are only rounding error
+
+
+@dataclass(frozen=True)
+class ComparedMap:
+    """(subjects, levels, locations) `values`, of which none is missing.
+
+    A `sparse` measure is 0 in most subjects at many locations.
+    """
+
+    values: np.ndarray
+    sparse: bool = False
+    tally: Callable[[], Tally] = StepDown
 
 
 def map_p_values(
@@ -32,24 +45,54 @@ def map_p_values(
     groups: np.ndarray | None = None,
     sparse: bool = False,
 ) -> np.ndarray:
-    """Two-sided, at each location of (subjects, levels, locations) `maps`.
+    """Two-sided, at each location of one map. The arguments are as for `tallied`."""
+    (tallies,) = tallied([ComparedMap(maps, sparse)], model, contrast, count, seed, groups)
+    return np.asarray(np.max([tally.p_values for tally in tallies], axis=0))
 
-    `contrast` is (components, levels). No value may be missing.
+
+def tallied(
+    maps: Sequence[ComparedMap],
+    model: LinearModel,
+    contrast: np.ndarray,
+    count: int,
+    seed: int,
+    groups: np.ndarray | None = None,
+) -> list[list[Tally]]:
+    """For each map, a tally for each kind of rearrangement. All maps get the same rearrangements.
+
+    `contrast` is (components, levels).
     `groups` numbers each subject's group, where the groups' variances may differ.
-    A `sparse` measure is 0 in most subjects at many locations.
     """
-    residuals, spread = _standardised(maps, model, contrast)
-    contrast = contrast / np.linalg.norm(contrast)
-    statistic, values = partial(_statistic, residuals, model), contrast @ residuals
-    ceiling = _ceiling(values * spread, model) if sparse else np.inf
-    p_values = corrected(statistic, model, contrast, count, BATCH, seed, ceiling)
-    if groups is not None and _variances_differ(values.reshape(len(maps), -1), model, seed):
-        errors = residualise(residuals, model.basis) / np.sqrt(model.freedom)[:, None, None]
-        observed = statistic(next(permuted(model, contrast, 1, 1, seed)))
+    residuals, spreads = zip(*(_standardised(m.values, model, contrast) for m in maps), strict=True)
+    contrast, ceilings, unequal = contrast / np.linalg.norm(contrast), [], []
+    for place, own in enumerate(maps):
+        values = contrast @ residuals[place]
+        ceilings.append(_ceiling(values * spreads[place], model) if own.sparse else np.inf)
+        if groups is not None and _variances_differ(values.reshape(len(values), -1), model, seed):
+            unequal.append(place)
+    tallies: list[list[Tally]] = [[] for _ in maps]
+
+    def tally(places: Sequence[int], statistics: Iterable[np.ndarray]) -> None:
+        """The `statistics` are of some maps side by side. The observed ones have a ceiling."""
+        ends = np.cumsum([maps[k].values.shape[2] for k in places])
+        for number, batch in enumerate(statistics):
+            for place, part in zip(places, np.split(batch, ends[:-1], axis=1), strict=True):
+                if not number:
+                    part[0] = np.minimum(part[0], ceilings[place])
+                    tallies[place].append(maps[place].tally())
+                tallies[place][-1].add(part)
+
+    statistic = partial(_statistic, np.concatenate(residuals, axis=2), model)
+    for batches in rearrangements(model, contrast, count, BATCH, seed):
+        tally(range(len(maps)), map(statistic, batches))
+    if groups is not None and unequal:
+        data = np.concatenate([residuals[place] for place in unequal], axis=2)
+        errors = residualise(data, model.basis) / np.sqrt(model.freedom)[:, None, None]
+        observed = _statistic(data, model, next(permuted(model, contrast, 1, 1, seed)))
         draws = resampled(model, groups, contrast, count - 1, BATCH, seed)
         null = map(partial(_statistic, errors.astype(np.float32), model), draws)
-        p_values = np.maximum(p_values, step_down(_capped(chain([observed], null), ceiling)))
-    return p_values
+        tally(unequal, chain([observed], null))
+    return tallies
 
 
 def corrected(
@@ -59,21 +102,10 @@ def corrected(
     count: int,
     batch: int,
     seed: int,
-    ceiling: np.ndarray | float = np.inf,
 ) -> np.ndarray:
-    """The highest p-value over the kinds, for a `statistic` that gives (batch, locations).
-
-    The observed statistic counts only up to the `ceiling`.
-    """
+    """The highest p-value over the kinds, for a `statistic` that gives (batch, locations)."""
     kinds = rearrangements(model, contrast, count, batch, seed)
-    p_values = [step_down(_capped(map(statistic, batches), ceiling)) for batches in kinds]
-    return np.asarray(np.max(p_values, axis=0))
-
-
-def _capped(batches: Iterator[np.ndarray], ceiling: np.ndarray | float) -> Iterator[np.ndarray]:
-    first = next(batches)
-    first[0] = np.minimum(first[0], ceiling)
-    return chain([first], batches)
+    return np.asarray(np.max([step_down(map(statistic, batches)) for batches in kinds], axis=0))
 
 
 def _ceiling(values: np.ndarray, model: LinearModel) -> np.ndarray:

@@ -132,6 +132,21 @@ def estimate(values: np.ndarray, model: LinearModel) -> Estimate:
     return Estimate(effect, effect - margin, effect + margin, t, scale, cohens_f)
 
 
+def parametric_p(values: np.ndarray, model: LinearModel) -> float:
+    """Two-sided, for one location's (subjects, components) `values`.
+
+    A t test agrees with the confidence interval of `estimate`.
+    """
+    from scipy.special import fdtrc
+
+    (statistic,) = estimate(values[..., None], model).statistic
+    if (tested := model.tested.shape[1] * values.shape[1]) > 1:
+        degrees = values.shape[1] * (len(np.unique(model.families)) - model.basis.shape[1])
+        return float(fdtrc(tested, max(degrees, 1), statistic))
+    _, degrees_of_t = _standard_error(residualise(values, model.basis), model)
+    return float(fdtrc(1, degrees_of_t, statistic**2))
+
+
 def residualise(values: np.ndarray, basis: np.ndarray) -> np.ndarray:
     """Along the first axis. The columns of `basis` are orthonormal."""
     return np.asarray(values - np.tensordot(basis, np.tensordot(basis.T, values, 1), 1))
