@@ -99,8 +99,16 @@ parcels:
 
 participants:
   table: null               # Table with one row per subject. null uses participants.tsv or the sample sheet.
-  compare: []               # Columns to test between subjects: groups, or a continuous variable.
+  compare: []               # Columns to test between subjects: groups, continuous variables, or interactions of two.
   covariates: []            # Covariates of each comparison, as in [age, sex, mean_fd].
+  site: null                # Column of the sites. It is a covariate, and each site gets a map and is left out in turn.
+  where: {}                 # Subgroup to compare, as in {sex: F, age: ['>=8', '<12']}. The group map has all subjects.
+  measures: [influence, connectivity]  # Measures of parcels to compare: any of the table of values, q_infl or q_rand.
+  edges: false              # Also compare the edges between parcels, by the network-based statistic.
+  edge_threshold: 3.1       # Absolute t that an edge must exceed to be part of a subnetwork.
+  max_mean_fd: null         # Exclude subjects whose mean framewise displacement exceeds this many mm.
+  min_minutes: null         # Exclude subjects with fewer minutes of uncensored data.
+  t_r: null                 # Column that holds each subject's repetition time in seconds.
   categorical: {}           # Columns of categories, as in [dx, site], or with their levels' names, as in {dx: {1: autism, 2: control}, site: {}}.
   continuous: []            # Columns whose numbers are amounts, whatever their names or their sidecar suggest.
   adjust_motion: true       # Add mean_fd to the covariates of a comparison if head motion differs with it.

@@ -6,7 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from nonpipe.brain.ranking import centrality
-from nonpipe.non import Network
+from nonpipe.non import Network, q_rand
+from nonpipe.non.percolation import stop_size
+from nonpipe.non.reinsertion import reinsert
+from nonpipe.non.small import removal_order
 
 
 @dataclass(frozen=True)
@@ -31,8 +34,9 @@ class Measure:
     label, description : its name in the report, and its sentence in the sidecars
     is_hub_measure : whether it is set against the influence
     is_attack : whether the parcels are also removed in its order
-    is_compared, unit : whether the comparisons of parcels test it, and the unit of its effect
-    is_sparse : whether many nodes have 0 in most subjects
+    unit : of its effect in a comparison
+    has_fixed_mean : whether the method sets its mean over the nodes, which is then not compared
+    is_sparse : whether some nodes may have 0 in most subjects
     """
 
     label: str
@@ -40,9 +44,9 @@ class Measure:
     function: Callable[[Networks], np.ndarray]
     is_hub_measure: bool = False
     is_attack: bool = False
-    is_compared: bool = False
     unit: str = ""
-    is_sparse: bool = False
+    has_fixed_mean: bool = False
+    is_sparse: bool = True
 
 
 def _connectivity(own: Networks) -> np.ndarray:
@@ -64,16 +68,15 @@ MEASURES = {
         "influence",
         "Collective influence (R_CI), averaged over resamples, partitions and densities.",
         lambda own: own.influence,
-        is_compared=True,
         unit="R_CI",
-        is_sparse=True,
+        has_fixed_mean=True,
     ),
     "connectivity": Measure(
         "connectivity",
         "Mean phase correlation, or mean weight, with the parcels of other modules.",
         _connectivity,
-        is_compared=True,
         unit="C",
+        is_sparse=False,
     ),
     "degree": Measure(
         "degree",
@@ -81,6 +84,8 @@ MEASURES = {
         _averaged(centrality.degree),
         is_hub_measure=True,
         is_attack=True,
+        unit="links",
+        has_fixed_mean=True,
     ),
     "k_out": Measure(
         "interlinks",
@@ -88,6 +93,8 @@ MEASURES = {
         _averaged(lambda network: network.k_out),
         is_hub_measure=True,
         is_attack=True,
+        unit="links",
+        has_fixed_mean=True,
     ),
     "strength": Measure(
         "strength",
@@ -95,6 +102,7 @@ MEASURES = {
         _strength,
         is_hub_measure=True,
         is_attack=True,
+        unit="C",
     ),
     "participation": Measure(
         "participation",
@@ -108,6 +116,8 @@ MEASURES = {
         "Within-module degree, as a z-score within the module.",
         _averaged(centrality.within_module_z),
         is_hub_measure=True,
+        has_fixed_mean=True,
+        is_sparse=False,
     ),
     "betweenness": Measure(
         "betweenness",
@@ -125,9 +135,29 @@ MEASURES = {
 }
 HUB_MEASURES = [name for name, measure in MEASURES.items() if measure.is_hub_measure]
 ATTACKS = [name for name, measure in MEASURES.items() if measure.is_attack]
-COMPARED = [name for name, measure in MEASURES.items() if measure.is_compared]
+# The paper's two numbers for a whole network.
+THRESHOLDS = {
+    "q_infl": "Share of the parcels whose removal by collective influence fragments the network.",
+    "q_rand": "Share of the parcels whose removal at random fragments the network.",
+}
+_RANDOM_ORDERS = 4  # for each network
 
 
 def measured(own: Networks, names: list[str]) -> np.ndarray:
     """(names, nodes)."""
     return np.array([MEASURES[name].function(own) for name in names], dtype=float)
+
+
+def thresholds(networks: list[Network], radius: int, stop_fraction: float, seed: int) -> np.ndarray:
+    """The `THRESHOLDS`, averaged over some small networks. q_infl is that after reinsertion."""
+    rng, found = np.random.default_rng([seed, 5]), []
+    for network in networks:
+        n, limit = network.n_nodes, stop_size(network, stop_fraction)
+        removed = removal_order(
+            network.edges(), network.modules, n, radius, limit, rng.permutation(n)
+        )
+        q_infl = len(reinsert(network, removed, limit, by_size=True)) / n
+        found.append(
+            [q_infl, q_rand(network, stop_fraction, int(rng.integers(2**32)), _RANDOM_ORDERS)]
+        )
+    return np.asarray(np.mean(found, axis=0))

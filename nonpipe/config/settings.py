@@ -7,6 +7,20 @@ from typing import Any, Literal
 from nonpipe.brain.parcels.module_sources import SOURCES
 
 Auto = Literal["auto"]
+# The names in `brain/measures.py`, which takes too long to import for every command.
+Compared = Literal[
+    "influence",
+    "connectivity",
+    "degree",
+    "k_out",
+    "strength",
+    "participation",
+    "within_module_z",
+    "betweenness",
+    "k_core",
+    "q_infl",
+    "q_rand",
+]
 
 
 def setting(default: Any, help: str, change: str, **limits: Any) -> Any:
@@ -486,15 +500,62 @@ class ParticipantsSettings:
     )
     compare: list[str] = setting(
         [],
-        "Columns to test between subjects: groups, or a continuous variable.",
-        "Each column of `[diagnosis, score]` is tested separately.",
+        "Columns to test between subjects: groups, continuous variables, or interactions of two.",
+        "Each entry of `[diagnosis, age, 'diagnosis:age']` is tested separately.",
         unique=True,
     )
     covariates: list[str] = setting(
         [],
         "Covariates of each comparison, as in [age, sex, mean_fd].",
-        "`mean_fd` is computed from the confounds, unless the table has that column.",
+        "`mean_fd`, `usable_minutes`, `n_volumes` and `n_censored` are computed from the runs.",
         unique=True,
+    )
+    site: str | None = setting(
+        None,
+        "Column of the sites. It is a covariate, and each site gets a map and is left out in turn.",
+        "Set it if the study has several sites or scanners.",
+    )
+    where: dict[str, list[str]] = setting(
+        {},
+        "Subgroup to compare, as in {sex: F, age: ['>=8', '<12']}. The group map has all subjects.",
+        "",
+        min_items=1,
+    )
+    measures: list[Compared] = setting(
+        ["influence", "connectivity"],
+        "Measures of parcels to compare: any of the table of values, q_infl or q_rand.",
+        "Choose them beforehand, since each one lowers the power of the others.",
+        min_items=1,
+        unique=True,
+    )
+    edges: bool = setting(
+        False,
+        "Also compare the edges between parcels, by the network-based statistic.",
+        "Turn it on to find subnetworks that cross the atlas's networks.",
+    )
+    edge_threshold: float = setting(
+        3.1,
+        "Absolute t that an edge must exceed to be part of a subnetwork.",
+        "A lower one favours weak, extended effects. Choose it beforehand.",
+        ge=1,
+        le=10,
+    )
+    max_mean_fd: float | None = setting(
+        None,
+        "Exclude subjects whose mean framewise displacement exceeds this many mm.",
+        "Studies at rest often use `0.2` to `0.5`.",
+        gt=0,
+    )
+    min_minutes: float | None = setting(
+        None,
+        "Exclude subjects with fewer minutes of uncensored data.",
+        "Compared subjects are cut to the shortest one's data, so a limit gains power.",
+        gt=0,
+    )
+    t_r: str | None = setting(
+        None,
+        "Column that holds each subject's repetition time in seconds.",
+        "Set it if the TR differs between sites, and the files have no sidecars.",
     )
     categorical: dict[str, dict[str, str]] = setting(
         {},

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from nonpipe.errors import Excluded
+from nonpipe.export import comparison_parcels as parcel_tables
 from nonpipe.export import comparison_tables as tables
 from nonpipe.export.comparison_descriptions import QUANTITIES
 from nonpipe.export.comparison_tables import Row
@@ -13,10 +14,13 @@ from nonpipe.export.parcel_map import write_atlas_map
 from nonpipe.export.writer import Writer, rows_of
 from nonpipe.io.store import Records, load_all
 from nonpipe.stages.comparisons.differences import ComparisonNotes, Difference, RegionValues
+from nonpipe.stages.comparisons.joint import ParcelDifference
+from nonpipe.stages.comparisons.scales import EDGES, PARCELS, WHOLE_BRAIN
 from nonpipe.stages.network.voxels import GroupResponse
 from nonpipe.stages.subject.phase import Scan
 from nonpipe.stats.permutation import ALPHA
 from nonpipe.study.comparisons import phrases
+from nonpipe.study.comparisons.records import GroupSize, Nuisance
 from nonpipe.study.parcels.records import Parcels
 
 # The columns of these tables, for when they have no row.
@@ -28,17 +32,26 @@ _WITHOUT_ROWS = {
 
 
 def run(
-    of_voxels: Records, of_parcels: Records, columns: list[str], parcels: Parcels, writer: Writer
+    of_voxels: Records,
+    of_parcels: Records,
+    columns: list[str],
+    nuisances: list[Nuisance],
+    sizes: list[GroupSize],
+    parcels: Parcels,
+    writer: Writer,
 ) -> dict[str, Any]:
     """Return what the report needs. `columns` is participants.compare."""
     writer.clear(writer.outputs.comparison_files())
     notes, differences, regions = [], list[Difference](), list[RegionValues]()
-    for analysis, records in (("parcels", of_parcels), ("voxels", of_voxels)):
+    for analysis, records, kind in (
+        ("parcels", of_parcels, ParcelDifference),
+        ("voxels", of_voxels, Difference),
+    ):
         try:
             notes += [
                 line for own in load_all(records.paths, ComparisonNotes) for line in own.lines
             ]
-            differences += load_all(records.paths, Difference)
+            differences += load_all(records.paths, kind)
             regions += load_all(records.paths, RegionValues)
         except Excluded as reason:
             notes.append(f"The {analysis} are not compared: {reason}.")
@@ -49,31 +62,62 @@ def run(
     tags, tests = dict(zip(names, labels_for(names), strict=True)), []
     rows: dict[str, list[Row]] = {name: [] for name in COMPARISON_TABLES}
     for found in differences:
-        own_scan = scan if found.analysis == "voxels" else None
-        maps = _write_maps(found, tags[found.design.name], own_scan, parcels, writer)
-        peak, *places = _places(found, own_scan, parcels)
-        rows["comparisons"].append(tables.peak_row(found, peak))
-        rows["clusters"] += tables.cluster_rows(found, places)
-        rows["values"] += tables.cluster_value_rows(found)
-        if found.analysis == "parcels":
-            rows["parcels"] += tables.parcel_rows(found, parcels.names)
-        tests.append(_for_the_report(found, tags[found.design.name], maps))
+        tag, maps = tags[found.design.name], {}
+        if isinstance(found, ParcelDifference):
+            _add_parcel_rows(found, parcels, rows)
+            if found.analysis == PARCELS and parcels.image:
+                maps = _write_maps(found, tag, None, parcels, writer)
+        elif scan:
+            _add_voxel_rows(found, scan, rows)
+            maps = _write_maps(found, tag, scan, parcels, writer)
+        tests.append(_for_the_report(found, tag, maps))
     designs = [found.design for found in differences]
     for own in regions if designs else ():
         rows["values"] += tables.region_value_rows(own, designs)
-    summaries = {design.name: phrases.summary(design) for design in reversed(designs)}
-    summaries = {name: summaries[name] for name in names if name in summaries}
+    by_name = {design.name: design for design in reversed(designs)}
+    rows["nuisances"] += parcel_tables.nuisance_rows(nuisances)
+    rows["groups"] += parcel_tables.group_rows(sizes, by_name)
+    summaries = {name: phrases.summary(by_name[name]) for name in names if name in by_name}
     for name in COMPARISON_TABLES if differences else ():
         _write_table(name, rows[name], summaries, writer)
-    return {"designs": list(summaries.values()), "tests": tests, "notes": notes}
+    return {"designs": summaries, "tests": tests, "notes": notes}
+
+
+def _add_parcel_rows(found: ParcelDifference, parcels: Parcels, rows: dict[str, list[Row]]) -> None:
+    clusters, (peak, *places) = found.clusters, parcel_tables.places(found, parcels)
+    rows["comparisons"].append(tables.peak_row(found, peak) | parcel_tables.peak_columns(found))
+    further = [
+        {"p_fwe_all": found.p_all[k], "p_fwe_beyond": found.p_beyond[k]} for k in clusters.peaks
+    ]
+    rows["clusters"] += tables.cluster_rows(found, places, further)
+    rows["sites"] += parcel_tables.site_rows(found)
+    if found.analysis == WHOLE_BRAIN:
+        rows["values"] += tables.value_rows(found, WHOLE_BRAIN, found.names, found.values)
+    else:
+        rows["values"] += tables.value_rows(found, "cluster", clusters.names, clusters.values)
+    if found.analysis == EDGES:
+        rows["edges"] += parcel_tables.edge_rows(found, parcels.names)
+    else:
+        table = "parcels" if found.analysis == PARCELS else "networks"
+        rows[table] += parcel_tables.location_rows(found)
+
+
+def _add_voxel_rows(found: Difference, scan: Scan, rows: dict[str, list[Row]]) -> None:
+    clusters, peaks = found.clusters, found.locations[[found.peak, *found.clusters.peaks]]
+    columns = dict(zip("xyz", scan.space.world(peaks).round(1).T, strict=True))
+    named = {"name": [next(iter(clusters.names), "") or None] * len(peaks)}
+    peak, *places = rows_of(columns | scan.space.structure_columns(peaks) | named)
+    rows["comparisons"].append(tables.peak_row(found, peak))
+    rows["clusters"] += tables.cluster_rows(found, places, [{}] * len(places))
+    rows["values"] += tables.value_rows(found, "cluster", clusters.names, clusters.values)
 
 
 def _write_maps(
     found: Difference, tag: str, scan: Scan | None, parcels: Parcels, writer: Writer
 ) -> dict[str, str]:
     """Return their paths, by statistic."""
-    design, (quantity, unit) = found.design, QUANTITIES[found.analysis, found.measure]
-    is_slope = design.column and not design.groups
+    design, (quantity, unit) = found.design, _quantity(found)
+    unit = " per unit of ".join([unit or "1", *(factor.name for factor in design.slopes)])
     facts = {
         "Measure": quantity,
         "Column": design.column or None,
@@ -86,34 +130,26 @@ def _write_maps(
     maps = {} if design.is_omnibus else {"effect": (found.estimate.effect, 0.0)}
     maps["F" if design.is_omnibus else "t"] = found.estimate.statistic, np.nan
     maps["pfwe"], paths = (found.p_values, 1), {}
-    for stat, (values, fill) in maps.items() if scan or parcels.image else ():
+    for stat, (values, fill) in maps.items():
         path = paths[stat] = writer.outputs.comparison(tag, _description(found), stat)
-        units = {"Units": f"{unit} per unit of {design.column}" if is_slope else unit}
-        own = facts | (units if stat == "effect" else {})
+        own = facts | ({"Units": unit} if stat == "effect" else {})
         if scan:
             array = scan.onto(scan.stored, found.locations, values, fill)
             writer.image(path, f"comparison_{stat}", array, scan.stored, **own)
-        else:
+        elif isinstance(found, ParcelDifference):
             by_parcel = np.full(len(parcels.names), np.nan)
-            by_parcel[found.locations] = values
+            by_parcel[found.members[:, 0]] = values
             write_atlas_map(path, f"comparison_{stat}", by_parcel, fill, parcels, writer, **own)
     return paths
 
 
+def _quantity(found: Difference) -> tuple[str, str]:
+    return QUANTITIES["voxels" if found.analysis == "voxels" else PARCELS, found.measure]
+
+
 def _description(found: Difference) -> str:
-    return f"parcel{found.measure}" if found.analysis == "parcels" else found.measure
-
-
-def _places(found: Difference, scan: Scan | None, parcels: Parcels) -> list[Row]:
-    """The columns that locate the test's peak, and then each cluster's."""
-    peaks = found.locations[[found.peak, *found.clusters.peaks]]
-    if scan:
-        positions, rest = scan.space.world(peaks), scan.space.structure_columns(peaks)
-        rest["name"] = [next(iter(found.clusters.names), "") or None] * len(peaks)
-    else:
-        positions = np.array(parcels.positions or [[np.nan] * 3] * len(parcels.names))[peaks]
-        rest = {"name": [parcels.names[peak] for peak in peaks]}
-    return rows_of(dict(zip("xyz", positions.round(1).T, strict=True)) | rest)
+    scale = "" if found.analysis == "voxels" else found.analysis.removesuffix("s")
+    return f"{scale}{found.measure}".replace("_", "")
 
 
 def _write_table(name: str, rows: list[Row], designs: dict[str, str], writer: Writer) -> None:
@@ -124,13 +160,13 @@ def _write_table(name: str, rows: list[Row], designs: dict[str, str], writer: Wr
         return
     columns = {key: [row.get(key) for row in rows] for key in keys}
     means: dict[str, Any] = {
-        key: {"Description": f"Mean of {key[5:]} over the cluster, not adjusted for covariates."}
+        key: {"Description": f"Mean of {key[5:]} at the location, not adjusted for covariates."}
         for key in keys
         if key.startswith("mean_")
     }
     kind = name if name == "comparisons" else f"comparison_{name}"
     writer.table(writer.outputs.comparison_table(name), kind, columns, Designs=designs, **means)
-    if name in ("comparisons", "clusters"):
+    if name in ("comparisons", "clusters", "sites", "nuisances", "groups"):
         writer.tables[name] = rows_of(columns)
 
 
@@ -139,18 +175,21 @@ def _for_the_report(found: Difference, tag: str, maps: dict[str, str]) -> dict[s
     design, significant = found.design, found.p_values < ALPHA
     test: dict[str, Any] = {"contrast": design.name, "measure": found.measure, "maps": maps}
     test |= {"analysis": found.analysis, "description": _description(found), "tag": tag}
-    test |= {"unit": QUANTITIES[found.analysis, found.measure][1], "omnibus": design.is_omnibus}
+    test |= {"unit": _quantity(found)[1], "omnibus": design.is_omnibus}
+    if isinstance(found, ParcelDifference):
+        by_p = np.lexsort((-np.abs(found.estimate.statistic), found.p_beyond))
+        test["beyond"] = [found.names[k] for k in by_p if found.p_beyond[k] < ALPHA]
     if not significant.any():
         return test
     values = found.clusters.values[..., 0]
-    if design.column and not design.groups:
-        points = np.column_stack([design.values, values @ design.contrast[0]])
-        test |= {"column": design.column, "points": points.tolist()}
+    if design.slopes:
+        points = np.column_stack([design.slopes[0].values, values @ design.contrast[0]])
+        test |= {"column": design.slopes[0].name, "points": points.tolist()}
     else:
-        cells = tables.cell_values(design, values)
+        cells = design.by_cell(values)
         test["cells"] = {name: own.tolist() for name, own in cells.items()}
         test["paired"] = len(design.within.levels) if design.within.name else 1
-    if found.analysis == "parcels":
+    if isinstance(found, ParcelDifference) and found.analysis == PARCELS:
         statistics = np.abs(found.estimate.statistic[significant]).tolist()
-        test |= {"places": found.locations[significant].tolist(), "statistics": statistics}
+        test |= {"places": found.members[significant, 0].tolist(), "statistics": statistics}
     return test | {"cluster": found.clusters.names[0]}

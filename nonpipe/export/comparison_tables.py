@@ -31,50 +31,39 @@ def peak_row(found: Difference, place: Row) -> Row:
     }
 
 
-def cluster_rows(found: Difference, places: list[Row]) -> Iterator[Row]:
-    """The estimates are those of each cluster's mean."""
+def cluster_rows(found: Difference, places: list[Row], further: list[Row]) -> Iterator[Row]:
+    """The estimates are those of each cluster's mean. The other rows hold more of their columns."""
     clusters, design = found.clusters, found.design
     for k, (peak, place) in enumerate(zip(clusters.peaks, places, strict=True)):
-        cells = cell_values(design, clusters.values[..., k])
-        means = {f"mean_{name}": values.mean() for name, values in cells.items() if name}
         yield (
-            _test(found)
+            naming_columns(found)
             | {"cluster": k + 1, "name": clusters.names[k] or None, "size": clusters.sizes[k]}
             | {key: value for key, value in place.items() if key != "name"}
             | {"observed": phrases.observed(design, clusters.estimate.effect[k])}
-            | _effect(design, clusters.estimate, k)
+            | effect_columns(design, clusters.estimate, k)
             | {"p_fwe": found.p_values[peak], "n_subjects": len(design.labels)}
-            | means
+            | further[k]
+            | mean_columns(design, clusters.values[..., k])
         )
 
 
-def parcel_rows(found: Difference, names: list[str]) -> Iterator[Row]:
-    for k, place in enumerate(found.locations):
-        yield (
-            _test(found)
-            | {"name": names[place], "n_subjects": len(found.design.labels)}
-            | _effect(found.design, found.estimate, k)
-            | {"p_fwe": found.p_values[k]}
-        )
-
-
-def cluster_value_rows(found: Difference) -> Iterator[Row]:
-    design, clusters = found.design, found.clusters
-    for k, name in enumerate(clusters.names):
-        region = _test(found) | {"kind": "cluster", "cluster": k + 1, "name": name or None}
-        for label, group, values in zip(
-            design.labels, _groups(design), clusters.values[..., k], strict=True
-        ):
-            for level, value in zip(design.within.levels, values, strict=True):
+def value_rows(found: Difference, kind: str, names: list[str], values: np.ndarray) -> Iterator[Row]:
+    """`values` is (subjects, levels, names)."""
+    design, groups = found.design, _groups(found.design)
+    for k, name in enumerate(names):
+        region = naming_columns(found) | {"kind": kind, "cluster": k + 1, "name": name or None}
+        for label, group, own in zip(design.labels, groups, values[..., k], strict=True):
+            for level, value in zip(design.within.levels, own, strict=True):
                 yield region | _cell(label, group, level, value)
 
 
 def region_value_rows(regions: RegionValues, designs: list[Comparison]) -> Iterator[Row]:
     """Once for each compared column, so that each row can give the subject's group."""
-    by_column = {d.column: d for d in reversed(designs) if d.column} or {"": designs[0]}
+    simple = (d for d in reversed(designs) if d.column and not d.moderator.name)
+    by_column = {design.column: design for design in simple} or {"": designs[0]}
     for design in reversed(by_column.values()):
         groups = dict(zip(design.labels, _groups(design), strict=True))
-        name = design.column or design.within.name
+        name = design.name if design.moderator.name else design.column or design.within.name
         test = {"contrast": name, "measure": regions.measure, "analysis": regions.analysis}
         for number, name, values in zip(
             regions.numbers, regions.names, regions.values.T, strict=True
@@ -84,21 +73,12 @@ def region_value_rows(regions: RegionValues, designs: list[Comparison]) -> Itera
                 yield region | _cell(label, groups.get(label), level, value)
 
 
-def cell_values(design: Comparison, values: np.ndarray) -> dict[str, np.ndarray]:
-    """(subjects, levels) `values` by group and by level, as far as the test distinguishes those."""
-    levels = design.within.levels
-    if not design.within.name:
-        levels, values = [""], values.mean(axis=1, keepdims=True)
-    groups = np.array(_groups(design) if design.groups else [""] * len(values))
-    shown = design.pair if design.group else design.groups or [""]
-    return {
-        ":".join(filter(None, [group, level])): values[groups == group, k]
-        for group in shown
-        for k, level in enumerate(levels)
-    }
+def mean_columns(design: Comparison, values: np.ndarray) -> Row:
+    """Of (subjects, levels) `values`, for each group and level."""
+    return {f"mean_{name}": own.mean() for name, own in design.by_cell(values).items() if name}
 
 
-def _test(found: Difference) -> Row:
+def naming_columns(found: Difference) -> Row:
     return {"contrast": found.design.name, "measure": found.measure, "analysis": found.analysis}
 
 
@@ -107,13 +87,13 @@ def _cell(label: str, group: object, level: str, value: float) -> Row:
 
 
 def _groups(design: Comparison) -> list[str | None]:
-    if design.groups:
-        return [design.groups[int(value)] for value in design.values]
+    if design.groups or design.moderator.groups:
+        return list(design.group_names)
     return [f"{value:.12g}" if design.column else None for value in design.values]
 
 
-def _effect(design: Comparison, fit: Any, k: int) -> Row:
-    unit = np.std(design.values, ddof=1) if design.column and not design.groups else 1
+def effect_columns(design: Comparison, fit: Any, k: int) -> Row:
+    unit = np.prod([np.std(factor.values, ddof=1) for factor in design.slopes])
     size = fit.effect[k] * unit / fit.scale[k] if fit.scale[k] > 0 else np.nan
     return {
         "effect": fit.effect[k],

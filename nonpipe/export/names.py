@@ -66,6 +66,8 @@ PARCEL_FILES = {
     "reliability": "reliability.tsv",
     "hubs": "hubs.tsv",
     "attack": "attack.tsv",
+    "sites": "sites.tsv",
+    "site_maps": "sitemaps.tsv",
     "graph": "network.graphml",
     "modules": "desc-modules_dseg.nii.gz",
     "module_table": "desc-modules_dseg.tsv",
@@ -74,9 +76,18 @@ PARCEL_FILES = {
     "excess": "stat-excess_statmap.nii.gz",
     "spatial_pfwe": "stat-pfwespatial_statmap.nii.gz",
 }
-COMPARISON_TABLES = ("comparisons", "clusters", "values", "parcels")
+COMPARISON_TABLES: tuple[str, ...] = (
+    "comparisons",
+    "clusters",
+    "values",
+    "parcels",
+    "networks",
+    "edges",
+)
+COMPARISON_TABLES += ("sites", "nuisances", "groups")
 COMPARISON_FIGURES = ("comparison*",)
 PARCEL_FIGURES = ("parcels", "parcelexcess", "parcelranks", "parcelnetwork", "parcelmatrix")
+SITE_FIGURES = ("parcelsites",)
 HUB_FIGURES = ("parcelattack", "parcelhubs")
 LESION_FIGURES = ("lesion*",)
 SCAN_FIGURES = ("phase", "timing", "filter", "modules", "percolation", "couplings")
@@ -248,7 +259,7 @@ class Outputs:
         paths += self.figure_files("*", SCAN_FIGURES + NETWORK_FIGURES)
         paths += [*self.parcel_files(), *self.parcel_matrices("*")]
         paths += self.figure_files(None, GROUP_FIGURES + PARCEL_FIGURES + COMPARISON_FIGURES)
-        paths += self.figure_files(None, HUB_FIGURES + LESION_FIGURES)
+        paths += self.figure_files(None, HUB_FIGURES + LESION_FIGURES + SITE_FIGURES)
         return [*paths, self.subjects_table, self.subjects_table_of(self.space)]
 
     def requestable(self) -> str:

@@ -1,5 +1,6 @@
 """The descriptions of the parcel analysis's files and columns."""
 
+from nonpipe.brain.measures import THRESHOLDS
 from nonpipe.stats.permutation import ALPHA
 
 _INFLUENCE = (
@@ -34,6 +35,8 @@ PARCEL_DESCRIPTIONS = {
     "parcel_edges": "The links that are most frequent in the subjects' networks.",
     "parcel_graph": "The parcels and their most frequent links, with the columns of both tables.",
     "parcel_subjects": "Inclusion status and quality measures of each subject.",
+    "parcel_sites": "The agreement of each site's map of influence with the other sites'.",
+    "parcel_site_maps": "The mean influence of each parcel at each site.",
     "parcel_reliability": "Correlations that show how far the maps hold.",
     "parcel_modules": "The modules that describe the result. Module 1 is the largest.",
     "parcel_influence": _INFLUENCE,
@@ -96,14 +99,29 @@ PARCEL_COLUMNS = {
             "Correlation between its influence in the first and in the second half of its volumes. "
             "It is n/a for matrices."
         ),
+        **{name: f"{text} It is the mean over its networks." for name, text in THRESHOLDS.items()},
+    },
+    "parcel_sites": {
+        "site": "Name of the site.",
+        "n_subjects": "Number of its subjects that have a map.",
+        "r_others": "Correlation of its map with that of all other subjects.",
+        "r_expected": "Mean of that correlation in 40 random sets of as many subjects.",
+        "r_lowest": "Lowest correlation in those sets. A site below it differs beyond chance.",
+        "r_left_out": "Correlation of the map without this site with the map of all subjects.",
+    },
+    "parcel_site_maps": {
+        "site": "Name of the site.",
+        "name": "Name of the parcel.",
+        "influence": _INFLUENCE,
     },
     "parcel_reliability": {
         "map": (
             "influence, excess or surrogate for those maps of the group. subject for each "
-            "subject's own map. differences for each parcel's influence across the subjects."
+            "subject's own map. differences for each parcel's influence across the subjects. "
+            "q_infl and q_rand for those thresholds across the subjects."
         ),
         "comparison": (
-            "split_half: between two halves of the subjects, or for subject and differences, "
+            "split_half: between two halves of the subjects, or for the last four maps, "
             "between two halves of each subject's volumes. surrogate: with the map of the "
             "surrogates. mean_correlation: with each parcel's mean value in the matrices. The "
             "others are variants of the analysis. other_modules: under the modules that "

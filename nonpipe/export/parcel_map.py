@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from nonpipe.brain.measures import HUB_MEASURES, MEASURES
+from nonpipe.brain.measures import HUB_MEASURES, MEASURES, THRESHOLDS
 from nonpipe.brain.parcels.module_sources import SOURCES
 from nonpipe.errors import Excluded
 from nonpipe.export.writer import Writer, rows_of
@@ -15,6 +15,7 @@ from nonpipe.stages.hub_agreement import HubAgreement
 from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
 from nonpipe.stages.parcels.group_map import Agreement, FrequentLinks, ParcelMap
 from nonpipe.stages.parcels.hubs import RANKINGS, Attacks, ParcelMeasures
+from nonpipe.stages.parcels.sites import SiteMap
 from nonpipe.stages.parcels.values import ParcelValues
 from nonpipe.stats.bootstrap import MIN_FOR_EXCESS
 from nonpipe.stats.permutation import ALPHA
@@ -36,7 +37,8 @@ def run(
         return {"subjects": [], "reason": str(reason), "notes": []}
     values, result = records.load(ParcelValues), records.load(ParcelMap)
     modules = records.load(Sample).modules
-    _table("subjects", _subjects(rows, cohort.labels, values), writer)
+    measures, agreement = records.load(ParcelMeasures), records.load(HubAgreement)
+    _table("subjects", _subjects(rows, cohort.labels, values, measures), writer)
     writer.common |= {
         "Atlas": parcels.source,
         "Subjects": cohort.labels,
@@ -44,7 +46,6 @@ def run(
         "Partitions": SOURCES[cohort.source].label,
     }
 
-    measures, agreement = records.load(ParcelMeasures), records.load(HubAgreement)
     nodes = _nodes(parcels, np.take(cohort.module_names, modules - 1), result)
     nodes |= dict(zip(HUB_MEASURES, measures.means(HUB_MEASURES), strict=True))
     nodes["persistence"] = result.persistence
@@ -61,6 +62,8 @@ def run(
     if agreements := load_all(records.paths, Agreement):
         _table("reliability", _reliability(agreements), writer, OtherModules=cohort.other_source)
     _write_network(nodes, modules, records.load(FrequentLinks), writer)
+    if sites := load_all(records.paths, SiteMap):
+        _write_sites(sites, parcels.names, writer)
     if parcels.image:
         _write_maps(parcels, modules, result, writer)
     facts: dict[str, Any] = {"subjects": cohort.labels, "reason": None}
@@ -82,11 +85,12 @@ def _table(
 
 
 def _subjects(
-    rows: list[dict[str, Any]], labels: list[str], values: ParcelValues
+    rows: list[dict[str, Any]], labels: list[str], values: ParcelValues, measures: ParcelMeasures
 ) -> dict[str, Any]:
     columns = {key: [row[key] for row in rows] for key in rows[0]}
-    for name in ("similarity", "n_resamples", "reliability"):
-        of_included = dict(zip(labels, getattr(values, name).tolist(), strict=True))
+    known = {name: getattr(values, name) for name in ("similarity", "n_resamples", "reliability")}
+    for name, own in (known | dict(zip(THRESHOLDS, measures.thresholds.T, strict=True))).items():
+        of_included = dict(zip(labels, own.tolist(), strict=True))
         columns[name] = list(map(of_included.get, columns["subject"]))
     return columns
 
@@ -145,6 +149,24 @@ def _attacks(attacks: Attacks) -> dict[str, Any]:
         "g_plain": attacks.g[1].ravel(),
         "se_plain": attacks.error[1].ravel(),
     }
+
+
+def _write_sites(sites: list[SiteMap], names: list[str], writer: Writer) -> None:
+    columns = {
+        "site": [site.name for site in sites],
+        "n_subjects": [site.n_subjects for site in sites],
+        "r_others": [site.with_others for site in sites],
+        "r_expected": [site.expected for site in sites],
+        "r_lowest": [site.lowest for site in sites],
+        "r_left_out": [site.without for site in sites],
+    }
+    _table("sites", columns, writer)
+    maps = {
+        "site": [site.name for site in sites for _ in names],
+        "name": names * len(sites),
+        "influence": np.concatenate([site.influence for site in sites]),
+    }
+    _table("site_maps", maps, writer)
 
 
 def _write_network(

@@ -30,6 +30,7 @@ from nonpipe.model.frames import (
 from nonpipe.model.messages import SHEET, Wording
 from nonpipe.model.stored_images import StoredImage, is_image, store_image
 from nonpipe.study.bids.inheritance import parse
+from nonpipe.study.comparisons.columns import named_columns
 from nonpipe.study.labels import listed
 from nonpipe.study.parcels.named_atlases import is_name
 from nonpipe.study.sheets.named_runs import IMAGES, MATRICES, SERIES
@@ -187,7 +188,7 @@ def _with_categories(settings: Settings, participants: Any) -> Settings:
     asked = settings.participants
     stated = set(map(plain_name, [*asked.categorical, *asked.continuous]))
     names = {plain_name(str(name)) for name in participants.select_dtypes("category")} - stated
-    used = [name for name in asked.compare + asked.covariates if plain_name(name) in names]
+    used = [name for name in named_columns(asked) if plain_name(name) in names]
     categorical = asked.categorical | {name: dict[str, str]() for name in used}
     return replace(settings, participants=replace(asked, categorical=categorical))
 

@@ -112,6 +112,16 @@ class InfluenceModel(BaseEstimator):
         Each subject's value in each of those, and in each influencer region.
     comparison_parcels_ : pandas.DataFrame or None
         Each comparison in each parcel.
+    comparison_networks_ : pandas.DataFrame or None
+        Each comparison in the whole brain, in each network and in each pair of networks.
+    comparison_edges_ : pandas.DataFrame or None
+        The edges of each subnetwork, with ``participants.edges``.
+    comparison_sites_ : pandas.DataFrame or None
+        Each significant effect without each site, with ``participants.site``.
+    comparison_nuisances_ : pandas.DataFrame or None
+        Whether motion and the amount of data differ with each contrast.
+    comparison_groups_ : pandas.DataFrame or None
+        The numbers of excluded and of tested subjects in each group.
     parcel_nodes_ : pandas.DataFrame or None
         One row per parcel, with its influence, its confidence interval and both tests. This and
         the following tables are None if there is no parcel analysis.
@@ -127,6 +137,10 @@ class InfluenceModel(BaseEstimator):
         The correlation of the influence with each other hub measure.
     parcel_attack_ : pandas.DataFrame or None
         The attacks on held-out subjects, by influence and by the other measures.
+    parcel_sites_ : pandas.DataFrame or None
+        The agreement of each site's map with the others', with ``participants.site``.
+    parcel_site_maps_ : pandas.DataFrame or None
+        The influence of each parcel at each site.
     parcel_subjects_ : pandas.DataFrame or None
         The quality measures of each subject in the parcel analysis.
     parcel_correlations_ : dict of str to pandas.DataFrame
@@ -382,6 +396,8 @@ class InfluenceModel(BaseEstimator):
         self.parcel_reliability_ = run.table(path("reliability"))
         self.parcel_hubs_ = run.table(path("hubs"))
         self.parcel_attack_ = run.table(path("attack"))
+        self.parcel_sites_ = run.table(path("sites"))
+        self.parcel_site_maps_ = run.table(path("site_maps"))
         self.parcel_subjects_ = run.table(path("subjects"))
         included = (own for own in run.matrices if not own["row"]["reason"])
         given = {own["row"]["subject"]: own["given_as"] for own in included}
@@ -397,6 +413,11 @@ class InfluenceModel(BaseEstimator):
         self.comparison_clusters_ = run.table(path("clusters"))
         self.comparison_values_ = run.table(path("values"))
         self.comparison_parcels_ = run.table(path("parcels"))
+        self.comparison_networks_ = run.table(path("networks"))
+        self.comparison_edges_ = run.table(path("edges"))
+        self.comparison_sites_ = run.table(path("sites"))
+        self.comparison_nuisances_ = run.table(path("nuisances"))
+        self.comparison_groups_ = run.table(path("groups"))
         self.comparison_maps_: dict[str, dict[str, dict[str, Any]]] = {}
         for test in run.comparisons.get("tests", []):
             mesh_of = run.reference if test["analysis"] == "voxels" else None

@@ -32,6 +32,15 @@ _REFERENCES = {
         "Nichols TE, Holmes AP (2002). Nonparametric permutation tests for functional "
         "neuroimaging: a primer with examples. Human Brain Mapping 15, 1–25."
     ),
+    "Storey and Tibshirani, 2003": (
+        "Storey JD, Tibshirani R (2003). SAM thresholding and false discovery rates for detecting "
+        "differential gene expression in DNA microarrays. In: The Analysis of Gene Expression "
+        "Data. Springer, New York, 272–290."
+    ),
+    "Zalesky et al., 2010": (
+        "Zalesky A, Fornito A, Bullmore ET (2010). Network-based statistic: identifying "
+        "differences in brain networks. NeuroImage 53, 1197–1207."
+    ),
     "Westfall and Young, 1993": (
         "Westfall PH, Young SS (1993). Resampling-Based Multiple Testing: Examples and Methods for "
         "p-Value Adjustment. Wiley, New York."

@@ -38,10 +38,15 @@ def significant(value: float | None) -> str:
 
 
 def p_value(p: float | None) -> str:
-    """A significant one is never rounded up to the level of significance."""
-    if p is not None and p < ALPHA <= round(p, 3):
-        return f"< {ALPHA:.3f}"
+    """One near the level of significance gets the digits that show on which side it lies."""
+    if p is not None and p != ALPHA == round(p, 3):
+        return fixed(p, next(digits for digits in range(4, 20) if round(p, digits) != ALPHA))
     return "< 0.001" if p is not None and p < 0.001 else fixed(p, 3)
+
+
+def p_equals(p: float) -> str:
+    """What follows the letter p in a sentence."""
+    return text if (text := p_value(p)).startswith("<") else f"= {text}"
 
 
 def listed_in_order(names: list[str], most: int) -> str:

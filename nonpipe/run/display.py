@@ -35,7 +35,7 @@ _COSTS = {
         "parcel_map": 4,
         "parcel_matrix": 8,
     },
-    "hub measures": {"parcel_hubs": 40},
+    "hub measures": {"parcel_measures": 20, "parcel_hubs": 20},
     "lesions": {"parcel_lesions": 40, "network_lesions": 5, "lesion_maps": 2},
     "comparisons": {"level_influence": 30, "comparisons": 30, "comparison_maps": 2}
     | {"parcel_equal_data": 2, "parcel_level_couplings": 30, "parcel_levels": 20}

@@ -5,6 +5,7 @@ from math import ceil, prod
 from nonpipe.run.plan import Plan
 
 _BASE_MB, _BASE_MINUTES = 600, 10  # Python with its imports; a first job compiles the kernels
+_RANKINGS = ("parcel_influence", "parcel_measures", "parcel_levels")  # batches without a fit
 _DEMO = (272_000, 40, 330)  # voxels, trials, volumes
 
 
@@ -25,7 +26,7 @@ def _for_parcels(plan: Plan, rule: str, label: str | None) -> tuple[float, float
         megabytes = max((1e-5 * (size * held + 20 * count * n) for size, n in values), default=0)
         return 4 * matrix + megabytes, sum(size * n for size, n in values) / 1e8
     if label:
-        slowness = 50 if settings.couplings == "montecarlo" and "influence" not in rule else 1
+        slowness = 50 if settings.couplings == "montecarlo" and rule not in _RANKINGS else 1
         runs = [s.run for k in plan.batches[label] for s in plan.parcel_subjects[k].runs]
         seconds = sum(run.shape[3] * (run.t_r or 2) for run in runs)
         usual = 8 * len(plan.batches[label]) + seconds / 30
@@ -35,8 +36,12 @@ def _for_parcels(plan: Plan, rule: str, label: str | None) -> tuple[float, float
         minutes = resamples * (2 + samples) * work * ((count / 2000) ** 3 + count / 2e5)
         return (20 + samples) * matrix + series / len(plan.batches[label]), minutes
     if rule == "parcel_comparisons":
-        tests = len(plan.subjects) * count * len(plan.study.comparisons)
-        return 200 + 1e-3 * len(plan.subjects) * count, tests * plan.settings.evidence.flips / 1e9
+        asked, designs = plan.settings.participants, plan.study.comparisons
+        cells = len(plan.subjects) * max((len(own.within.levels) for own in designs), default=1)
+        size = cells * count * (3 * len(asked.measures) + count / 2 * asked.edges)
+        columns = sum(4 + len(own.covariates) + len(own.groups) for own in designs)
+        megabytes = 200 + (1e-4 + 1e-5 * len(designs)) * size + 300 * matrix * asked.edges
+        return megabytes, size * columns * plan.settings.evidence.flips / 2e10
     if rule in ("parcel_hubs", "parcel_lesions"):
         work = count / 1000 + len(plan.study.lesions)
         networks = len(plan.subjects) * len(settings.k_in) * len(settings.k_out)

@@ -31,6 +31,7 @@ from nonpipe.bundle import PACKAGE
 _MODULES = ["run.job", "run.describe", "export.publish", "brain.influence", "report.drawing.canvas"]
 _MODULES += ["stages.subject.couplings", "report.voxels.sections"]
 _ON_DEMAND = ["stages.parcels.couplings", "stages.parcels.influence", "stages.tissue"]
+_ON_DEMAND += ["stages.parcels.measures"]
 # glibc then reuses the memory of freed arrays, and takes new memory in huge pages.
 _MALLOC = {
     "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1:glibc.malloc.mmap_threshold=0x2000000:"

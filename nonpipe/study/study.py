@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from nonpipe.spaces.grid import MNI
 from nonpipe.study.comparisons.design import Comparison
+from nonpipe.study.comparisons.records import GroupSize, Nuisance
 from nonpipe.study.lesions import Lesion
 from nonpipe.study.parcels.records import ParcelStudy
 from nonpipe.study.records import Subject
@@ -23,7 +24,9 @@ class Study:
     choices : those of the notes that say which files were taken, whichever subjects are selected
     space_code : NIfTI's, for the maps
     comparisons : between the subjects, and within them
-    families : each subject's, where `participants.family` gives one
+    nuisances, group_sizes : of those comparisons
+    families, sites : each subject's, where `participants.family` or `participants.site` gives one
+    excluded_for : for each subject that a limit under `participants` excludes, that variable
     lesions : those of the settings
     format : of the runs and the maps: nifti, gifti or cifti
     has_voxels : whether the voxel analyses run. If not, every one of `subjects` says why.
@@ -46,3 +49,7 @@ class Study:
     parcels: ParcelStudy | None = None
     families: dict[str, str] = field(default_factory=dict)
     lesions: list[Lesion] = field(default_factory=list)
+    sites: dict[str, str] = field(default_factory=dict)
+    nuisances: list[Nuisance] = field(default_factory=list)
+    group_sizes: list[GroupSize] = field(default_factory=list)
+    excluded_for: dict[str, str] = field(default_factory=dict)

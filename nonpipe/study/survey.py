@@ -3,6 +3,7 @@
 import zlib
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from nonpipe.config.settings import Settings
@@ -10,13 +11,16 @@ from nonpipe.errors import InputError
 from nonpipe.io.images import map_header
 from nonpipe.study.bids.inheritance import Folder
 from nonpipe.study.bids.selection import list_dataset, names_version
+from nonpipe.study.comparisons.columns import participant_tables
+from nonpipe.study.comparisons.exclusion import with_exclusions
 from nonpipe.study.comparisons.planning import with_comparisons
+from nonpipe.study.comparisons.variables import Variable
 from nonpipe.study.findings import Survey, with_problems
 from nonpipe.study.images.series import format_of
 from nonpipe.study.images.survey import only_parcels, space_code, survey_images
 from nonpipe.study.labels import pick, safe_label
 from nonpipe.study.lesions import find_lesion
-from nonpipe.study.listing import Listing
+from nonpipe.study.listing import Finder, Listing, RunFiles
 from nonpipe.study.parcels.band import study_band
 from nonpipe.study.parcels.derivatives import (
     list_parcellated,
@@ -88,6 +92,9 @@ def _survey(listing: Listing, settings: Settings) -> Survey:
             "them in a sample sheet's column matrix, or remove the setting."
         )
     known = listing.runs.keys() | listing.faults.keys()
+    if column := settings.participants.t_r:
+        t_r = participant_tables(settings, listing.tables, sorted(known)).numbers(column)
+        listing = _with_repetition_times(listing, t_r)
     asked = settings.select.subjects
     labels = pick(asked, known, "select.subjects", "sub") if asked else sorted(known)
     study = Study(
@@ -105,6 +112,19 @@ def _survey(listing: Listing, settings: Settings) -> Survey:
     survey = (_of_series if listing.series else survey_images)(study, listing, settings)
     survey = _with_band(survey, settings)
     return lesioned(compared(survey, settings, listing.tables), settings)
+
+
+def _with_repetition_times(listing: Listing, t_r: Variable) -> Listing:
+    """A run's own TR in a sample sheet comes first."""
+
+    def timed(label: str, finder: Finder) -> RunFiles:
+        files = finder()
+        if files.t_r or (value := t_r.of(label, [files.session, files.task])) is None:
+            return files
+        return replace(files, t_r=float(value), t_r_source=Path(t_r.path).name)
+
+    runs = listing.runs.items()
+    return replace(listing, runs={k: [partial(timed, k, f) for f in own] for k, own in runs})
 
 
 def _of_series(study: Study, listing: Listing, settings: Settings) -> Survey:
@@ -133,8 +153,11 @@ def _with_band(survey: Survey, settings: Settings) -> Survey:
 
 def compared(survey: Survey, settings: Settings, tables: list[Path]) -> Survey:
     """`survey` with the comparisons between its subjects, or with what is wrong with those."""
+    labels = [subject.label for subject in survey.study.subjects] + survey.study.unselected
     try:
-        return replace(survey, study=with_comparisons(survey.study, settings, tables))
+        read = participant_tables(settings, tables, labels)
+        survey = with_exclusions(survey, settings.participants, read)
+        return replace(survey, study=with_comparisons(survey.study, settings, read))
     except InputError as error:
         return replace(survey, refusals=survey.refusals + str(error).splitlines())
 

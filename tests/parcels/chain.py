@@ -14,12 +14,12 @@ from nonpipe.io import store
 from nonpipe.stages import inputs
 from nonpipe.stages.comparisons import equal_data, level_couplings, parcel_levels
 from nonpipe.stages.comparisons import parcels as comparisons
+from nonpipe.stages.comparisons.joint import JointTest
 from nonpipe.stages.inputs.runs import RunSignal
 from nonpipe.stages.inputs.series import SeriesRecording
-from nonpipe.stages.parcels import cohort, couplings, group_map, hubs, influence
-from nonpipe.stages.parcels.networks import CohortNetworks
+from nonpipe.stages.parcels import cohort, couplings, group_map, influence
+from nonpipe.stages.parcels import measures as measured
 from nonpipe.stages.parcels.values import gathered
-from nonpipe.study.comparisons.design import compared_groups
 
 
 def recording(series, t_r, band=(0.01, 0.1)):
@@ -90,24 +90,28 @@ class Chain:
         modules = np.take(self.cohort.module_names, self.samples[0].modules - 1)
         return pd.DataFrame(parcel_map._nodes(self.parcels, modules, self.statistics[0]))
 
-    def levels(self, groups):
-        """The group's records, with the `groups` of cells measured on equal data."""
+    def levels(self, levels, measures=("influence", "connectivity")):
+        """The group's records, with the subjects measured on equal data at some `levels`."""
         s = self.settings
-        equal = equal_data.run(self.records, groups, self.parcels.names, s.seed)
-        found = [self.cohort, self.samples[0], self.statistics[0], equal]
-        densities = s.parcels.k_in, s.parcels.k_out
-        networks = CohortNetworks(self._stored(found), self.records, densities, s.seed)
-        group = self._stored([*found, hubs.measures(networks)])
+        how = self.parcels.names, s.participants.min_minutes, s.seed
+        equal = equal_data.run(self.records, levels, *how)
+        group = self._stored([self.cohort, self.samples[0], self.statistics[0], equal])
         how = equal, self.cohort, self._fit
         self._batch("level fits", lambda k: level_couplings.run(k, self.records[k], *how))
         how = group, self._rule, s.seed
+        self._batch("measures", lambda k: [measured.run(k, self.records[k], *how)])
+        how = group, list(measures), self._rule, s.seed
         self._batch("levels", lambda k: parcel_levels.run(k, self.records[k], *how))
         return group
 
     def compare(self, designs):
-        """The notes, and a `Difference` for each design and measure."""
-        s, group = self.settings, self.levels(compared_groups(designs))
-        how = self.parcels.names, designs, s.evidence.flips, s.seed
+        """The notes, and a `ParcelDifference` for each design, measure and scale."""
+        s, asked = self.settings, self.settings.participants
+        group = self.levels(
+            sorted({k for own in designs for k in own.within.levels}), asked.measures
+        )
+        test = JointTest(s.evidence.flips, s.seed, asked.edge_threshold, {})
+        how = self.parcels.names, designs, asked.measures, asked.edges, test
         return comparisons.run(group, self.records, *how)[:2]
 
     def _batch(self, name, work):

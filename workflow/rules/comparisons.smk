@@ -1,7 +1,5 @@
 # Differences between the subjects, and between their sessions, tasks or conditions.
 
-from nonpipe.study.comparisons.design import compared_groups
-
 WITHIN = settings.participants.within
 LEVELS = sorted({level for design in plan.study.comparisons for level in design.within.levels})
 
@@ -97,7 +95,7 @@ rule comparisons:
 
 
 rule parcel_equal_data:
-    """Choose the parcels that all compared subjects have, and as much of each one's data."""
+    """Choose the parcels that all subjects have, and as much of each one's data."""
     input:
         subjects=all_batches(rules.parcel_series.output.record),
     output:
@@ -110,8 +108,9 @@ rule parcel_equal_data:
         mem_mb=memory("parcel_equal_data"),
         runtime=minutes("parcel_equal_data"),
     params:
-        groups=lambda wildcards: compared_groups(plan.study.comparisons),
+        levels=lambda wildcards: LEVELS,
         names=lambda wildcards: PARCELS.names,
+        min_minutes=settings.participants.min_minutes,
         seed=settings.seed,
         provenance=provenance,
     script:
@@ -146,7 +145,11 @@ rule parcel_levels:
     """Link and rank the parcels of a batch's subjects in those data, at each level."""
     input:
         group=rules.parcel_cohort.output + rules.parcel_equal_data.output,
-        subjects=rules.parcel_level_couplings.output,
+        subjects=[
+            rules.parcel_series.output.record,
+            rules.parcel_measures.output.record,
+            rules.parcel_level_couplings.output.record,
+        ],
     output:
         record=f"{WORK}/batch-{{batch}}/parcel_levels.zip",
     log:
@@ -157,6 +160,7 @@ rule parcel_levels:
         mem_mb=memory("parcel_levels"),
         runtime=minutes("parcel_levels"),
     params:
+        measures=settings.participants.measures,
         k_in=settings.parcels.k_in,
         k_out=settings.parcels.k_out,
         radius=settings.influence.radius,
@@ -169,12 +173,11 @@ rule parcel_levels:
 
 
 rule parcel_comparisons:
-    """Test each design under participants in parcels, by permutation."""
+    """Test each design by permutation at every scale, from the whole brain to the edges."""
     input:
         group=[
             rules.parcel_cohort.output.record,
             rules.parcel_statistics.output.record,
-            rules.parcel_hubs.output.record,
             rules.parcel_equal_data.output.record,
         ],
         subjects=all_batches(rules.parcel_levels.output.record),
@@ -190,6 +193,10 @@ rule parcel_comparisons:
     params:
         names=lambda wildcards: PARCELS.names,
         designs=lambda wildcards: plan.study.comparisons,
+        measures=settings.participants.measures,
+        edges=settings.participants.edges,
+        edge_threshold=settings.participants.edge_threshold,
+        sites=lambda wildcards: plan.study.sites,
         permutations=settings.evidence.flips,
         seed=settings.seed,
         provenance=provenance,

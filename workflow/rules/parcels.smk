@@ -108,6 +108,37 @@ rule parcel_influence:
         "../scripts/parcel_influence.py"
 
 
+rule parcel_measures:
+    """Compute a batch's subjects' hub measures, and the thresholds q_infl and q_rand."""
+    input:
+        cohort=rules.parcel_cohort.output.record,
+        subjects=[
+            rules.parcel_series.output.record,
+            rules.parcel_couplings.output.record,
+            rules.parcel_influence.output.record,
+        ],
+    output:
+        record=f"{WORK}/batch-{{batch}}/parcel_measures.zip",
+    log:
+        f"{LOGS}/batch-{{batch}}/parcel_measures.log",
+    priority: 1
+    conda:
+        environment
+    resources:
+        mem_mb=memory("parcel_measures"),
+        runtime=minutes("parcel_measures"),
+    params:
+        k_in=settings.parcels.k_in,
+        k_out=settings.parcels.k_out,
+        radius=settings.influence.radius,
+        stop_fraction=settings.influence.stop_fraction,
+        top_fraction=settings.map.top_fraction,
+        seed=settings.seed,
+        provenance=provenance,
+    script:
+        "../scripts/parcel_measures.py"
+
+
 rule parcel_sweep:
     """Analyse a batch's subjects again without their global signal, and in another band."""
     input:
@@ -166,6 +197,7 @@ rule parcel_statistics:
         k_out=settings.parcels.k_out,
         top_fraction=settings.map.top_fraction,
         reliability=settings.evidence.reliability,
+        sites=lambda wildcards: plan.study.sites,
         permutations=settings.evidence.flips,
         seed=settings.seed,
         provenance=provenance,
@@ -174,10 +206,11 @@ rule parcel_statistics:
 
 
 rule parcel_hubs:
-    """Compute every measure, and attack held-out subjects' networks in the order of each."""
+    """Attack held-out subjects' networks in the order of each measure."""
     input:
         group=rules.parcel_cohort.output,
         subjects=parcel_networks,
+        measures=all_batches(rules.parcel_measures.output.record),
     output:
         record=f"{WORK}/group/parcel_hubs.npz",
     log:

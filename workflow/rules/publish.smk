@@ -217,6 +217,8 @@ rule comparison_maps:
         runtime=minutes("comparison_maps"),
     params:
         columns=lambda wildcards: settings.participants.compare,
+        nuisances=lambda wildcards: plan.study.nuisances,
+        sizes=lambda wildcards: plan.study.group_sizes,
         parcels=lambda wildcards: PARCELS,
         folder=plan.folder,
         outputs=OUTPUTS,

@@ -12,6 +12,8 @@ facts = comparison_maps.run(
     store.Records(inputs.voxels),
     store.Records(inputs.parcels),
     params.columns,
+    params.nuisances,
+    params.sizes,
     params.parcels,
     writer,
 )

@@ -9,7 +9,7 @@ from nonpipe.stages.parcels.networks import CohortNetworks
 inputs, params = snakemake.input, snakemake.params
 cohort = CohortNetworks(
     group=store.Records(inputs.group),
-    subjects=store.in_batches(inputs.subjects),
+    subjects=store.in_batches([*inputs.subjects, *inputs.measures]),
     densities=(params.k_in, params.k_out),
     seed=params.seed,
     threads=snakemake.threads,

@@ -14,5 +14,7 @@ rule = RankingRule(
 store.save_batch(
     snakemake.output.record,
     records,
-    lambda label: parcel_levels.run(label, records[label], group, rule, params.seed),
+    lambda label: parcel_levels.run(
+        label, records[label], group, params.measures, rule, params.seed
+    ),
 )

@@ -3,7 +3,7 @@ from nonpipe.run.server import run_as_job
 run_as_job(snakemake)
 
 from nonpipe.io import store
-from nonpipe.stages.parcels import group_map
+from nonpipe.stages.parcels import group_map, sites
 from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
 from nonpipe.stages.parcels.values import gathered
 
@@ -20,4 +20,5 @@ result, agreements = group_map.run(
     seed=params.seed,
 )
 links = group_map.frequent_links(cohort, samples[0].modules, values, params.k_in, params.k_out)
-store.save(snakemake.output.record, values, result, links, *agreements)
+by_site = sites.run(cohort.labels, values.influence, params.sites, params.seed)
+store.save(snakemake.output.record, values, result, links, *agreements, *by_site)

@@ -78,6 +78,35 @@ def draw_parcels(
         _matrix(fig, drawn, mean)
 
 
+def draw_sites(
+    tables: dict[str, list[Row]], template: MniTemplate | None, figures: Figures
+) -> None:
+    """Each site's map on one scale: on the brain, or else against the map of all subjects."""
+    sites, nodes = tables["sites"], tables["nodes"]
+    maps = np.array([row["influence"] for row in tables["site_maps"]], dtype=float)
+    maps, top = maps.reshape(len(sites), -1), float(np.nanmax(maps))
+    *axes, pooled = np.array(
+        [[row[k] for row in nodes] for k in (*"xyz", "influence")], dtype=float
+    )
+    positions = np.column_stack(axes)
+    is_placed = bool(np.isfinite(positions).all())
+    columns = 2 if is_placed else 4
+    rows = -(-len(sites) // columns)
+    with figures.new(
+        "parcelsites", (LARGE_BRAIN[0], 0.2 + 1.5 * rows), "Influence at each site"
+    ) as fig:
+        grid = fig.add_gridspec(rows + 1, columns, height_ratios=[0.2] + [1.5] * rows)
+        for k, (site, values) in enumerate(zip(sites, maps, strict=True)):
+            panel = fig.add_subfigure(grid[1 + k // columns, k % columns], facecolor="none")
+            panel.text(0.04, 0.92, f"{as_text(site['site'])} (n = {site['n_subjects']})", size=7)
+            if is_placed:
+                ringed = np.zeros(len(values), dtype=bool)
+                draw_markers(panel, positions, values, ringed, INFLUENCE, "", template, top, 0.3)
+            else:
+                chart = panel.add_axes((0.3, 0.28, 0.62, 0.58), xlabel="all sites", ylim=(0, top))
+                chart.plot(pooled, values, ".", ms=2, color=GREY)
+
+
 def draw_markers(
     figure: FigureBase,
     positions: np.ndarray,
@@ -87,6 +116,7 @@ def draw_markers(
     label: str,
     template: MniTemplate | None,
     top: float = 0,
+    size: float = 1,
 ) -> None:
     """Circles at the parcels' centres, seen from the side, from behind and from above.
 
@@ -118,7 +148,7 @@ def draw_markers(
         markers = axes.scatter(
             points[order, 0],
             points[order, 1],
-            s=3 + 55 * shown / top,
+            s=size * (3 + 55 * shown / top),
             c=shown,
             cmap=colours,
             vmin=0,

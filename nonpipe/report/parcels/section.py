@@ -7,14 +7,14 @@ import numpy as np
 
 from nonpipe.brain.parcels.module_sources import SMALL_MODULE, SOURCES
 from nonpipe.config.settings import Settings
-from nonpipe.export.names import HUB_FIGURES, PARCEL_FIGURES
+from nonpipe.export.names import HUB_FIGURES, PARCEL_FIGURES, SITE_FIGURES
 from nonpipe.export.writer import Writer
 from nonpipe.io.store import Records
 from nonpipe.report import hubs
 from nonpipe.report.drawing.canvas import Figures
 from nonpipe.report.drawing.mni_template import MniTemplate
 from nonpipe.report.inline import SHRINK, previews, table_uri
-from nonpipe.report.parcels.figures import draw_parcels
+from nonpipe.report.parcels.figures import draw_parcels, draw_sites
 from nonpipe.report.parcels.methods import parcel_paragraph
 from nonpipe.report.parcels.trust import outlying_subjects, passes_both, trust, verdict
 from nonpipe.report.references import references
@@ -36,7 +36,7 @@ def run(
 ) -> dict[str, Any]:
     """From the group's and the subjects' receipts. `finding` holds the lines for the console."""
     outputs, tables, before = writer.outputs, group["tables"], len(writer.files)
-    writer.clear(outputs.figure_files(None, PARCEL_FIGURES + HUB_FIGURES))
+    writer.clear(outputs.figure_files(None, PARCEL_FIGURES + HUB_FIGURES + SITE_FIGURES))
     nodes = [row for row in tables.get("nodes", []) if row["influence"] is not None]
     nodes.sort(key=lambda row: -row["influence"])
     paragraph, among_hubs, attacks = "", [], hubs.attack_verdicts(group)
@@ -46,6 +46,8 @@ def run(
         figures = Figures(writer, settings.report.figure_formats)
         draw_parcels(tables, mean, quantity, template, figures)
         hubs.draw_hubs(group, figures)
+        if "sites" in tables:
+            draw_sites(tables, template, figures)
         paragraph = parcel_paragraph(group, subjects, parcels, settings) + hubs.hub_methods(group)
         top = [parcels.names[place] for place in group["top"]]
         among_hubs = [hubs.correlations(tables["hubs"]), hubs.without_degree(group["is_hub"], top)]
@@ -77,6 +79,7 @@ def run(
         "spatial": any(row["excess"] is not None for row in nodes),
         "spatial_test": any(row["p_fwe_spatial"] is not None for row in nodes),
         "modules": tables.get("module_table", []),
+        "sites": tables.get("sites", []),
         "small": SMALL_MODULE,
         "subjects": tables["subjects"],
         "outliers": outliers,

@@ -6,7 +6,6 @@ from itertools import product
 
 import numpy as np
 
-from nonpipe.brain.measures import MEASURES
 from nonpipe.stats.comparison import map_p_values
 from nonpipe.stats.linear_model import Estimate, estimate, residualise
 from nonpipe.stats.permutation import ALPHA
@@ -19,7 +18,7 @@ _NOISY = 4  # times the median subject's residual SD
 
 @dataclass(frozen=True)
 class Clusters:
-    """The significant clusters, by rising p. Each parcel is a cluster of its own.
+    """The significant clusters, by rising p. Each parcel or network is a cluster of its own.
 
     Attributes
     ----------
@@ -36,7 +35,7 @@ class Clusters:
 
 @dataclass(frozen=True)
 class Difference:
-    """The test of a `measure` at the `locations` of an `analysis`, which is voxels or parcels."""
+    """The test of a `measure` at the `locations` of an `analysis`, such as voxels."""
 
     design: Comparison
     analysis: str
@@ -130,14 +129,10 @@ def compare(
     if not is_covered(tested, what, own, notes):
         return None
     values = values[..., tested]
-    groups = np.array(own.values) if own.groups else None
-    is_sparse = measure in MEASURES and MEASURES[measure].is_sparse
+    groups = own.variance_groups
+    is_sparse = measure == "influence"
     p_values = map_p_values(values, model, own.contrast, permutations, seed, groups, is_sparse)
-    if not is_sparse and (noisy := _noisy(own, values)):
-        notes.append(
-            f"The {what} is far noisier in {listed(noisy)} than in the other subjects, which "
-            "lowers the power of its comparison. Check their data."
-        )
+    notes += [] if is_sparse else noise_notes(own, values, what)
     return described(own, measure, values, p_values, locations.among(tested))
 
 
@@ -157,18 +152,28 @@ def is_covered(tested: np.ndarray, what: str, design: Comparison, notes: list[st
 
 
 def described(
-    design: Comparison, measure: str, values: np.ndarray, p_values: np.ndarray, where: Locations
+    design: Comparison,
+    measure: str,
+    values: np.ndarray,
+    p_values: np.ndarray,
+    where: Locations,
+    component: np.ndarray | None = None,
 ) -> Difference:
-    """From the (subjects, levels, locations) `values` that were tested."""
+    """From the (subjects, levels, locations) `values` that were tested.
+
+    A cluster has one sign, and is connected by neighbours or has one number in `component`.
+    """
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
     fit = estimate(design.contrast @ values, design.model)
     order = np.lexsort((-np.abs(fit.statistic), p_values))
     side = np.where(p_values < ALPHA, np.sign(fit.statistic), np.nan)
-    first, second = where.neighbours[np.equal(*side[where.neighbours.T])].T
-    links = coo_array((np.ones(len(first)), (first, second)), (len(side),) * 2)
-    component = connected_components(links, directed=False)[1]
+    if component is None:
+        first, second = where.neighbours[np.equal(*side[where.neighbours.T])].T
+        links = coo_array((np.ones(len(first)), (first, second)), (len(side),) * 2)
+        component = connected_components(links, directed=False)[1]
+    component = 2 * component + (side > 0)
     significant = order[p_values[order] < ALPHA]
     peaks = significant[np.sort(np.unique(component[significant], return_index=True)[1])]
     members = [component == component[peak] for peak in peaks]
@@ -187,8 +192,13 @@ def described(
     )
 
 
-def _noisy(design: Comparison, values: np.ndarray) -> list[str]:
+def noise_notes(design: Comparison, values: np.ndarray, what: str) -> list[str]:
     model = design.model
     residuals = residualise(design.contrast @ values, model.basis)
     spread = np.sqrt(np.sum(residuals**2, axis=(1, 2)) / model.freedom)
-    return list(np.compress(spread > _NOISY * np.median(spread), design.labels))
+    if not len(noisy := np.compress(spread > _NOISY * np.median(spread), design.labels)):
+        return []
+    return [
+        f"The {what} is far noisier in {listed(noisy)} than in the other subjects, which lowers "
+        "the power of its comparison. Check their data."
+    ]

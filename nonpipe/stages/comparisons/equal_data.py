@@ -1,7 +1,8 @@
 """The parcels that all compared subjects have, and an equal amount of each one's data.
 
 Influence is a rank in a noisy network. It changes with the noise and with the other parcels, so
-subjects that differ in either would differ in their influence too.
+subjects that differ in either would differ in their influence too. No choice here depends on the
+groups, so a change of the design needs no new fit.
 """
 
 from collections.abc import Iterable
@@ -16,7 +17,7 @@ from nonpipe.stages.inputs import Amount, SubjectMatrix
 from nonpipe.study.comparisons.design import POOLED, Cell
 from nonpipe.study.labels import listed
 
-_RARE = 0.1  # the share of a group that may be left out, in place of cutting everyone's data
+_RARE = 0.1  # the share of the subjects that may be left out, in place of cutting everyone's data
 _TOLERANCE = 1.02  # amounts of data within this ratio count as equal
 _FEWEST_PARCELS = 10
 
@@ -48,15 +49,20 @@ class EqualData:
 
 
 def run(
-    records: dict[str, Records], groups: list[list[Cell]], names: list[str], seed: int
+    records: dict[str, Records],
+    levels: list[str],
+    names: list[str],
+    min_minutes: float | None,
+    seed: int,
 ) -> EqualData:
-    """`groups` are the cells of each compared group at each level."""
-    amounts, present = _available(records, {cell for group in groups for cell in group}, len(names))
+    """Data that reach `min_minutes` are never left out for being short."""
+    amounts, present = _available(records, levels, len(names))
     if not amounts:
         raise Excluded("no compared subject has enough data")
-    groups = [own for group in groups if (own := [cell for cell in group if cell in amounts])]
+    groups = [own for level in levels if (own := [cell for cell in amounts if cell[1] == level])]
     degrees = {cell: amount.degrees for cell, amount in amounts.items()}
     short, narrow = _unusually_short(degrees, groups), _unusually_narrow(present, groups)
+    short = {cell for cell in short if not amounts[cell].seconds >= 60 * (min_minutes or np.inf)}
     cells = [cell for cell in amounts if cell not in short and cell not in narrow]
     shared = np.all([present[cell] for cell in cells], axis=0)
     if shared.sum() < _FEWEST_PARCELS:
@@ -104,9 +110,9 @@ def run(
 
 
 def _available(
-    records: dict[str, Records], cells: set[Cell], count: int
+    records: dict[str, Records], levels: list[str], count: int
 ) -> tuple[dict[Cell, Amount], dict[Cell, np.ndarray]]:
-    """The amounts of those `cells` that have data, and whether they have each parcel."""
+    """The amounts of the cells that have data, and whether they have each parcel."""
     amounts, present = {}, {}
     for label, own in records.items():
         try:
@@ -114,13 +120,13 @@ def _available(
         except Excluded:
             continue
         for amount in load_all(own.paths, Amount):
-            if (cell := (label, amount.level)) in cells:
-                amounts[cell], present[cell] = amount, parcels
+            if amount.level in levels:
+                amounts[label, amount.level], present[label, amount.level] = amount, parcels
     return amounts, present
 
 
 def _usual(values: dict, groups: list[list[Cell]]) -> np.ndarray:
-    """The value that all but a few of every group reach."""
+    """The value that all but a few reach at every level."""
     ordered = (np.sort([values[cell] for cell in group], axis=0) for group in groups)
     return np.asarray(np.min([own[round(_RARE * len(own))] for own in ordered], axis=0))
 

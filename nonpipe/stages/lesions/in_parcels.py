@@ -16,7 +16,7 @@ def run(
     positions: list[list[float]],
     lesions: list[Lesion],
 ) -> list[LesionOutcome]:
-    outcomes, known = [], np.isfinite(cohort.influence).any(axis=0)
+    outcomes, known = [], np.isfinite(cohort.cohort.mean.diagonal())
     for lesion in (lesion for lesion in lesions if lesion.parcels):
         nodes = np.isin(np.flatnonzero(known), lesion.parcels)
         places = (

@@ -1,16 +1,19 @@
-"""Every measure of the parcels, and attacks by each on the networks of held-out subjects."""
+"""All subjects' measures, and attacks by each on the networks of held-out subjects."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from nonpipe.brain.measures import ATTACKS, HUB_MEASURES, MEASURES, measured
+from nonpipe.brain.measures import ATTACKS, HUB_MEASURES, MEASURES, THRESHOLDS
 from nonpipe.non.percolation import giant_sizes
-from nonpipe.stages.hub_agreement import HubAgreement, hub_agreement
+from nonpipe.stages.hub_agreement import hub_agreement
+from nonpipe.stages.parcels.group_map import Agreement
+from nonpipe.stages.parcels.measures import SubjectMeasures
 from nonpipe.stages.parcels.networks import CohortNetworks, SubjectNetworks
 from nonpipe.stages.seeds import subject_seed
 from nonpipe.stats.bootstrap import column_means, without_rare
-from nonpipe.stats.permutation import ALPHA
+from nonpipe.stats.permutation import ALPHA, MIN_SUBJECTS
+from nonpipe.stats.reliability import agreements
 
 RANKINGS = ("ci", *ATTACKS, "random")
 FOLDS = 5
@@ -19,9 +22,10 @@ _MODELS = ("robust", "modular")  # the paper's rule of activation, and plain rem
 
 @dataclass(frozen=True)
 class ParcelMeasures:
-    """All `MEASURES`, as (subjects, measures, parcels)."""
+    """All `MEASURES` as (subjects, measures, parcels), and (subjects, 2) `THRESHOLDS`."""
 
     values: np.ndarray
+    thresholds: np.ndarray
 
     def of(self, names: list[str]) -> np.ndarray:
         return self.values[:, [list(MEASURES).index(name) for name in names]]
@@ -51,27 +55,22 @@ class Attacks:
     lead: np.ndarray
 
 
-def run(
-    cohort: CohortNetworks, top_fraction: float
-) -> tuple[ParcelMeasures, HubAgreement, *tuple[Attacks, ...]]:
-    """Attacks need two subjects."""
-    found = measures(cohort)
-    agreement = hub_agreement(
-        found.means(["influence"])[0], found.means(HUB_MEASURES), top_fraction
+def run(cohort: CohortNetworks, top_fraction: float) -> list[object]:
+    """The `ParcelMeasures`, their agreements and, with two subjects or more, the `Attacks`."""
+    each = [cohort.subjects[label].load(SubjectMeasures) for label in cohort.labels]
+    found = ParcelMeasures(
+        np.array([s.values for s in each]), np.array([s.thresholds for s in each])
     )
-    if len(cohort.labels) < 2:
-        return found, agreement
-    scores = without_rare(found.of(["influence", *ATTACKS]))
-    return found, agreement, _attacks(cohort, scores, top_fraction)
-
-
-def measures(cohort: CohortNetworks) -> ParcelMeasures:
-    def measure(subject: SubjectNetworks) -> np.ndarray:
-        values = np.full((len(MEASURES), cohort.influence.shape[1]), np.nan)
-        values[:, subject.present] = measured(subject, list(MEASURES))
-        return values
-
-    return ParcelMeasures(np.array(list(cohort.map(measure))))
+    influence, hubs = found.means(["influence"])[0], found.means(HUB_MEASURES)
+    records: list[object] = [found, hub_agreement(influence, hubs, top_fraction)]
+    by_threshold = agreements(np.transpose([subject.halves for subject in each]))
+    for name, r in zip(THRESHOLDS, by_threshold, strict=True):
+        if len(each) >= MIN_SUBJECTS and np.isfinite(r):
+            records.append(Agreement(name, "split_half", np.array([r])))
+    if len(each) > 1:
+        scores = without_rare(found.of(["influence", *ATTACKS]))
+        records.append(_attacks(cohort, scores, top_fraction))
+    return records
 
 
 def _attacks(cohort: CohortNetworks, scores: np.ndarray, top_fraction: float) -> Attacks:

@@ -43,6 +43,26 @@ class SubjectNetworks(Networks):
     present: np.ndarray
 
 
+def subject_networks(
+    label: str,
+    records: Records,
+    cohort: ParcelCohort,
+    sample: Sample,
+    densities: tuple[Sequence[float], Sequence[float]],
+    seed: int,
+) -> SubjectNetworks:
+    own, ensemble = records.load(SubjectMatrix), records.load(ParcelFits).data
+    present = own.present
+    return SubjectNetworks(
+        networks=some_networks(ensemble, cohort, present, densities, subject_seed(seed, label)),
+        matrix=own.matrix[np.ix_(present, present)],
+        modules=sample.modules[present],
+        influence=records.load(SubjectInfluence).influence[present],
+        label=label,
+        present=present,
+    )
+
+
 @dataclass(frozen=True)
 class CohortNetworks:
     """They are built again whenever they are needed, which is cheaper than to keep them."""
@@ -61,29 +81,11 @@ class CohortNetworks:
     def labels(self) -> list[str]:
         return self.cohort.labels
 
-    @cached_property
-    def influence(self) -> np.ndarray:
-        """(subjects, parcels)."""
-        return np.array([self.subjects[k].load(SubjectInfluence).influence for k in self.labels])
-
     def map(self, function: Callable[[SubjectNetworks], Result]) -> Iterator[Result]:
-        sample = self.group.load(Sample)
+        how = self.cohort, self.group.load(Sample), self.densities, self.seed
 
-        def apply(label: str, influence: np.ndarray) -> Result:
-            return function(self._of(label, influence, sample))
+        def apply(label: str) -> Result:
+            return function(subject_networks(label, self.subjects[label], *how))
 
         with ThreadPoolExecutor(self.threads) as pool:
-            yield from pool.map(apply, self.labels, self.influence)
-
-    def _of(self, label: str, influence: np.ndarray, sample: Sample) -> SubjectNetworks:
-        records, seed = self.subjects[label], subject_seed(self.seed, label)
-        own = records.load(SubjectMatrix)
-        present, ensemble = own.present, records.load(ParcelFits).data
-        return SubjectNetworks(
-            networks=some_networks(ensemble, self.cohort, present, self.densities, seed),
-            matrix=own.matrix[np.ix_(present, present)],
-            modules=sample.modules[present],
-            influence=influence[present],
-            label=label,
-            present=present,
-        )
+            yield from pool.map(apply, self.labels)

@@ -1,8 +1,10 @@
 """The design of one comparison, and what can be wrong with it."""
 
+from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from itertools import product
+from math import prod
 
 import numpy as np
 
@@ -44,17 +46,39 @@ class LevelWeights:
 
 
 @dataclass(frozen=True)
+class Factor:
+    """A variable between subjects.
+
+    Attributes
+    ----------
+    groups : its categories, with the reference first; empty for a continuous variable
+    values : for each subject, its place among the `groups`, or its value
+    """
+
+    name: str = ""
+    groups: list[str] = field(default_factory=list)
+    values: list[float] = field(default_factory=list)
+
+    @property
+    def regressors(self) -> np.ndarray:
+        """(subjects, columns)."""
+        if self.groups:
+            return np.equal.outer(self.values, range(1, len(self.groups))) * 1.0
+        return np.subtract(self.values, np.mean(self.values))[:, None]
+
+
+@dataclass(frozen=True)
 class Comparison:
     """One test, in the subjects with complete data.
 
     Attributes
     ----------
-    column : of `participants.compare`; empty where only the levels are tested
-    groups : its categories, with the reference first; empty for a continuous variable
-    values : for each subject, its place among the `groups`, or its value
+    column, groups, values : the tested `Factor`; without a name where only the levels are tested
     covariates, regressors : a name, and each subject's value, for each column of the nuisance
     families : a number for each subject; empty where all are unrelated
     group : the place of the one group that is tested against the reference; 0 for all groups
+    moderator : if it has a name, its interaction with the column is tested, given both of them
+    subgroup : `participants.where` in words
     """
 
     column: str
@@ -66,11 +90,36 @@ class Comparison:
     families: list[int] = field(default_factory=list)
     group: int = 0
     within: LevelWeights = field(default_factory=LevelWeights)
+    moderator: Factor = field(default_factory=Factor)
+    subgroup: str = ""
 
     @property
     def name(self) -> str:
         between = f"{self.column}[{self.groups[self.group]}]" if self.group else self.column
-        return ":".join(filter(None, [between, self.within.name]))
+        return ":".join(filter(None, [between, self.moderator.name, self.within.name]))
+
+    @property
+    def factors(self) -> list[Factor]:
+        both = Factor(self.column, self.groups, self.values), self.moderator
+        return [factor for factor in both if factor.name]
+
+    @property
+    def slopes(self) -> list[Factor]:
+        """The continuous factors. The effect is per unit of those."""
+        return [factor for factor in self.factors if not factor.groups]
+
+    @property
+    def group_names(self) -> list[str]:
+        """Each subject's category, or its two. They are empty where no factor has any."""
+        names = [[f.groups[int(value)] for value in f.values] for f in self.factors if f.groups]
+        return list(map(":".join, zip(*names, strict=True))) if names else [""] * len(self.labels)
+
+    @property
+    def variance_groups(self) -> np.ndarray | None:
+        """A number for each subject's group, if there are groups whose variances may differ."""
+        if self.moderator.groups:
+            return np.unique(self.group_names, return_inverse=True)[1]
+        return np.array(self.values) if self.groups else None
 
     @property
     def contrast(self) -> np.ndarray:
@@ -79,7 +128,8 @@ class Comparison:
     @property
     def is_omnibus(self) -> bool:
         """Whether it is an F test, which has no direction."""
-        return len(self.within.weights) > 1 or (len(self.groups) > 2 and not self.group)
+        of_groups = (len(self.groups) > 2 and not self.group) or len(self.moderator.groups) > 2
+        return len(self.within.weights) > 1 or of_groups
 
     @property
     def pair(self) -> tuple[str, str]:
@@ -92,18 +142,20 @@ class Comparison:
 
     @property
     def model(self) -> LinearModel:
-        n, values, others = len(self.labels), np.array(self.values), self.covariate_matrix
+        n, others = len(self.labels), self.covariate_matrix
         families = np.array(self.families or range(n), dtype=int)
         if not self.column:
             return replace(LinearModel.of_mean(n), nuisance=others, families=families)
-        tested = values[:, None] - values.mean()
-        if self.groups:
-            tested = np.equal.outer(values, range(1, len(self.groups))) * 1.0
+        first, *second = (factor.regressors for factor in self.factors)
+        tested = first[:, :, None] * (second[0][:, None] if second else 1)
         if self.group:
-            others = np.hstack([np.delete(tested, self.group - 1, axis=1), others])
-            tested = tested[:, [self.group - 1]]
+            others = np.hstack([np.delete(tested, self.group - 1, axis=1).reshape(n, -1), others])
+            tested = tested[:, self.group - 1]
+        # Permutations within the cells of an interaction would leave it as it is.
+        strata = _strata(self.covariate_matrix if second else others)
+        others = np.hstack([first, *second, others]) if second else others
         nuisance = np.column_stack([np.ones(n), others - others.mean(axis=0)])
-        return LinearModel(tested, nuisance, families, _strata(others))
+        return LinearModel(tested.reshape(n, -1), nuisance, families, strata)
 
     def with_parts(self) -> list["Comparison"]:
         """The test and, for more than two groups, that of each group against the reference."""
@@ -112,31 +164,65 @@ class Comparison:
 
     def among(self, labels: Collection[str]) -> "Comparison":
         rows = [k for k, label in enumerate(self.labels) if label in labels]
+        moderator = self.moderator
         return replace(
             self,
             labels=[self.labels[k] for k in rows],
             values=[self.values[k] for k in rows],
             regressors=[self.regressors[k] for k in rows],
             families=[self.families[k] for k in rows] if self.families else [],
+            moderator=replace(
+                moderator, values=[moderator.values[k] for k in rows if moderator.name]
+            ),
         )
+
+    def without(self, covariates: Collection[str]) -> "Comparison":
+        kept = [k for k, name in enumerate(self.covariates) if name not in covariates]
+        names, columns = [self.covariates[k] for k in kept], self.covariate_matrix[:, kept]
+        return replace(self, covariates=names, regressors=columns.tolist())
+
+    def given(self, name: str, columns: np.ndarray) -> "Comparison":
+        """With (subjects, columns) further regressors."""
+        names = self.covariates + [name] * columns.shape[1]
+        regressors = np.hstack([self.covariate_matrix, columns]).tolist()
+        return replace(self, covariates=names, regressors=regressors)
+
+    def by_cell(self, values: np.ndarray) -> dict[str, np.ndarray]:
+        """(subjects, levels) `values` by group and by level, as far as the test has those."""
+        levels, groups = self.within.levels, np.array(self.group_names)
+        if not self.within.name:
+            levels, values = [""], values.mean(axis=1, keepdims=True)
+        shown = product(
+            self.pair if self.group else self.groups or [""], self.moderator.groups or [""]
+        )
+        return {
+            ":".join(filter(None, [group, level])): values[groups == group, k]
+            for group in (":".join(filter(None, names)) for names in shown)
+            for k, level in enumerate(levels)
+        }
 
     def fault(self) -> str | None:
         """Why it cannot be tested in these subjects, and the remedy."""
         n, others = len(self.labels), self.covariate_matrix
-        if self.column and n > 1 and not np.ptp(self.values):
-            return f"{self.column} is constant in the {n} subjects. Compare another column"
-        fitted = others.shape[1] + (max(len(self.groups), 2) if self.column else 1)
+        for factor in self.factors:
+            if n > 1 and not np.ptp(factor.values):
+                return f"{factor.name} is constant in the {n} subjects. Compare another column"
+        fitted = others.shape[1] + prod(max(len(factor.groups), 2) for factor in self.factors)
         if n < (needed := fitted + _MIN_DEGREES_OF_FREEDOM):
             return (
                 f"{counted(n, 'subject')} {'has' if n == 1 else 'have'} complete data, but "
                 f"comparing {self.name} needs {needed}. Add subjects or values, or name fewer "
                 "covariates"
             )
-        for value, group in enumerate(self.groups):
-            if (size := self.values.count(value)) < 2:
+        kinds, sizes = [f for f in self.factors if f.groups], Counter(self.group_names)
+        for groups in product(*(factor.groups for factor in kinds)) if kinds else ():
+            if (size := sizes[":".join(groups)]) < 2:
+                cell = " and ".join(
+                    f"the {f.name} {g!r}" for f, g in zip(kinds, groups, strict=True)
+                )
                 return (
-                    f"{'only one' if size else 'no'} subject has the {self.column} {group!r}. A "
-                    "group needs two subjects, so check its spelling, add subjects or write n/a"
+                    f"{'only one' if size else 'no'} subject has {cell}. A group needs two "
+                    "subjects, so check its spelling, add subjects or write n/a"
                 )
         model, names = self.model, ", ".join(dict.fromkeys(self.covariates))
         if any(_is_explained(column, model.nuisance) for column in model.tested.T):
@@ -162,17 +248,6 @@ class Comparison:
                 cause = f"collinear with {before}" if np.ptp(others[:, k]) else "constant"
                 return f"the covariate {name} is {cause}. Take it out of participants.covariates"
         return None
-
-
-def compared_groups(designs: list[Comparison]) -> list[list[Cell]]:
-    """The cells of each group at each level, in an order that no reference changes."""
-    found = set()
-    for design in designs:
-        groups = design.values if design.groups else [0.0] * len(design.labels)
-        for group, level in product(set(groups), design.within.levels):
-            labels = np.compress(np.equal(groups, group), design.labels).tolist()
-            found.add(tuple((label, level) for label in labels))
-    return [list(cells) for cells in sorted(found)]
 
 
 def _strata(columns: np.ndarray) -> np.ndarray:

@@ -1,27 +1,34 @@
 """The comparisons that the settings ask for, and notes on who is left out of them."""
 
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from pathlib import Path
-
-import numpy as np
+from dataclasses import dataclass, field, replace
+from itertools import chain
 
 from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
 from nonpipe.io.tables import plain_name
 from nonpipe.stats.permutation import ALPHA
-from nonpipe.study.comparisons.cells import Value
+from nonpipe.study.comparisons import subgroup
+from nonpipe.study.comparisons.building import Participants, build_design
+from nonpipe.study.comparisons.columns import factors
 from nonpipe.study.comparisons.design import Comparison, LevelWeights
 from nonpipe.study.comparisons.levels import (
     chosen_levels,
     level_contrasts,
-    matching,
     pooling_notes,
-    reference_of,
     subject_levels,
     usable_runs,
 )
-from nonpipe.study.comparisons.motion import MEAN_FD, differs_in_motion, motion_variable
+from nonpipe.study.comparisons.nuisances import (
+    COMPUTED,
+    MEAN_FD,
+    MINUTES,
+    nuisance_variables,
+    nuisances_of,
+    unknown,
+)
+from nonpipe.study.comparisons.records import GroupSize
 from nonpipe.study.comparisons.variables import Variable, VariableTables
 from nonpipe.study.labels import listed
 from nonpipe.study.problems import once
@@ -29,35 +36,11 @@ from nonpipe.study.study import Study
 
 _MAX_GROUPS = 12
 _FEW = 6  # independent subjects; with fewer, sign flips cannot give a two-sided p below ALPHA
+_MAX_EDGE_VALUES = 10**8
 
 
-@dataclass(frozen=True)
-class _Participants:
-    """What is known of the subjects.
-
-    Attributes
-    ----------
-    visits : each subject's sessions, or its tasks where those are compared
-    levels : each one's levels of `participants.within`
-    by_level : whether those levels are the visits
-    """
-
-    visits: dict[str, set[str]]
-    levels: dict[str, set[str]]
-    by_level: bool
-    covariates: list[Variable]
-    families: dict[str, str]
-
-    def value(self, variable: Variable, label: str, weights: LevelWeights) -> Value | None:
-        return variable.of(label, weights.levels if self.by_level else self.visits.get(label, ()))
-
-    def varies(self, variable: Variable, label: str, weights: LevelWeights) -> bool:
-        visits = weights.levels if self.by_level else self.visits.get(label, ())
-        return len(set(variable.at(label, visits))) > 1
-
-
-def with_comparisons(study: Study, settings: Settings, tables: list[Path]) -> Study:
-    """The study with its `comparisons`. `tables` are those in which it may hold its variables.
+def with_comparisons(study: Study, settings: Settings, tables: VariableTables) -> Study:
+    """The study with its `comparisons`, and with its subjects' families and sites.
 
     Raises
     ------
@@ -65,209 +48,243 @@ def with_comparisons(study: Study, settings: Settings, tables: list[Path]) -> St
         With a line for each comparison that cannot be tested.
     """
     asked, runs = settings.participants, usable_runs(study)
-    notes = pooling_notes(study, asked.within) + list(_unused_settings(settings))
-    if not (asked.compare or asked.within or (asked.family and settings.conditions.contrasts)):
+    notes = pooling_notes(study, asked.within) + list(_unused_settings(study, settings))
+    terms = _terms(settings, tables)
+    _check_references(settings, terms)
+    has_families = asked.family and settings.conditions.contrasts
+    if not (asked.compare or asked.within or asked.site or has_families):
         return replace(study, notes=study.notes + notes)
     if not study.aligned:
         raise InputError(
             "participants.compare or participants.within is set, but the subjects are in native "
             "space. Normalise the images first, or remove those settings."
         )
-    if asked.table:
-        tables = [Path(asked.table), *tables[:1]] if settings.samples else [Path(asked.table)]
+    _check_edges(study, settings)
+    nuisances = nuisance_variables(runs, tables, asked.within)
+    adjusted = list(filter(None, [*asked.covariates, asked.site]))
+    names = [*(name for term in terms for name in term), *adjusted, *asked.where]
+    variables = _variables(names, tables, nuisances, settings, notes)
     visit = "task" if asked.within == "task" else "session"
-    everyone = [subject.label for subject in study.subjects] + study.unselected
-    names, motion = [*asked.compare, *asked.covariates], motion_variable(runs, visit)
-    read = VariableTables(tables if names or asked.family else [], everyone, visit)
-    variables = _variables(names, read, motion, settings, notes)
-    people = _Participants(
+    people = Participants(
         visits={label: {getattr(run, visit) for run in own} for label, own in runs.items()},
         levels=subject_levels(study, asked.within) if asked.within else {},
         by_level=asked.within == visit,
-        covariates=[variables[name] for name in asked.covariates],
-        families=read.identifiers(asked.family) if asked.family else {},
+        covariates=[variables[key] for key in dict.fromkeys(map(plain_name, adjusted))],
+        optional=[
+            variables[plain_name(name)].name for name in filter(None, [asked.site, *asked.where])
+        ],
+        families=tables.identifiers(asked.family) if asked.family else {},
+        subgroup=subgroup.described(asked.where),
     )
-    usable, problems, designs = sorted(runs, key=everyone.index), [], list[Comparison]()
-    notes += read.notes(usable)
+    notes += tables.notes(list(runs))
     mean, contrasts = LevelWeights(), []
     if asked.within:
         levels = chosen_levels(set().union(*people.levels.values()), settings)
         mean = LevelWeights("", levels, [[1 / len(levels)] * len(levels)])
         contrasts = level_contrasts(levels, settings)
-    wanted = [(None, weights) for weights in contrasts] + [
-        (variables[name], weights) for name in asked.compare for weights in (mean, *contrasts)
-    ]
-    for tested, weights in wanted:
+    everyone = [subject.label for subject in study.subjects] + study.unselected
+    for name, entries in asked.where.items():
+        is_met = subgroup.condition(variable := variables[plain_name(name)], entries)
+        everyone = [k for k in everyone if is_met(people.value(variable, k, mean))]
+    site = variables[plain_name(asked.site)] if asked.site else None
+    planner = _Planner(study, settings, people, everyone, set(runs), nuisances, site, notes)
+    for weights in contrasts:
+        planner.add([], weights)
+    for term in terms:
+        for weights in (mean, *contrasts):
+            planner.add([variables[plain_name(name)] for name in term], weights)
+    return planner.finished()
+
+
+@dataclass
+class _Planner:
+    """Collects the designs, and all that is wrong with them.
+
+    `everyone` are the subjects of the subgroup, even if they are not selected or not `usable`.
+    """
+
+    study: Study
+    settings: Settings
+    people: Participants
+    everyone: list[str]
+    usable: set[str]
+    nuisances: dict[str, Variable]
+    site: Variable | None
+    notes: list[str]
+    designs: list[Comparison] = field(default_factory=list)
+    sizes: list[GroupSize] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+    def add(self, tested: list[Variable], weights: LevelWeights) -> None:
         try:
-            design = _design(tested, weights, people, usable, settings, notes)
-            fault, advice = _fault(design, tested, people), ""
-            if not fault and differs_in_motion(design, motion, people.by_level):
-                advice = _motion_note(design, asked.adjust_motion)
-                notes.append(advice)
-                if asked.adjust_motion:
-                    adjusted = replace(people, covariates=[*people.covariates, motion])
-                    design = _design(tested, weights, adjusted, usable, settings, notes)
-                    fault = _fault(design, tested, adjusted)
-            if fault and study.unselected and _may_be_tested(design, tested, people, everyone):
-                notes.append(f"The selected subjects are not compared by {design.name}: {fault}.")
-            elif fault:
-                where = tested.path if tested else "participants.within"
-                problems.append(f"{where}: {fault}. {advice}".strip())
-            else:
-                designs += design.with_parts()
+            self._add(tested, weights)
         except InputError as error:
-            problems.append(f"{str(error).rstrip('.')}.")
-    if len({design.name for design in designs}) < len(designs):
-        problems.append("participants.contrasts: a name is also that of a column. Rename it.")
-    if problems:
-        raise InputError("\n".join(once(problems)))
-    if few := [d.name for d in designs if len({*(d.families or d.labels)}) < _FEW]:
-        notes.append(
-            f"With fewer than {_FEW} unrelated subjects, no p-value of these comparisons can fall "
-            f"below {ALPHA}: {', '.join(few)}."
+            self.problems.append(f"{str(error).rstrip('.')}.")
+
+    def finished(self) -> Study:
+        designs, people = self.designs, self.people
+        if len({design.name for design in designs}) < len(designs):
+            self.problems.append(
+                "participants.contrasts: a name is also that of a column. Rename it."
+            )
+        if self.problems:
+            raise InputError("\n".join(once(self.problems)))
+        if few := [d.name for d in designs if len({*(d.families or d.labels)}) < _FEW]:
+            self.notes.append(
+                f"With fewer than {_FEW} unrelated subjects, no p-value of these comparisons can "
+                f"fall below {ALPHA}: {', '.join(few)}."
+            )
+        sites = {k: {*self.site.at(k, own)} for k, own in people.visits.items() if self.site}
+        return replace(
+            self.study,
+            comparisons=designs,
+            nuisances=[
+                n for d in designs for n in nuisances_of(d, self.nuisances, people.by_level)
+            ],
+            group_sizes=self.sizes,
+            families=people.families,
+            sites={label: str(*own) for label, own in sites.items() if len(own) == 1},
+            notes=self.study.notes + once(self.notes),
         )
-    return replace(
-        study, comparisons=designs, families=people.families, notes=study.notes + once(notes)
-    )
+
+    def _add(self, tested: list[Variable], weights: LevelWeights) -> None:
+        people, labels = self.people, [label for label in self.everyone if label in self.usable]
+        design = build_design(tested, weights, people, labels, self.settings, self.notes)
+        fault, advice = self._fault(design), ""
+        if not fault and self._differs_in_motion(design):
+            adjust = self.settings.participants.adjust_motion
+            self.notes.append(advice := _motion_note(design, adjust))
+            if adjust:
+                people = people.adjusted_for(self.nuisances[MEAN_FD])
+                design = build_design(tested, weights, people, labels, self.settings, self.notes)
+                fault = self._fault(design)
+        if fault and self.study.unselected and self._may_be_tested(tested, weights):
+            self.notes.append(f"The selected subjects are not compared by {design.name}: {fault}.")
+        elif fault:
+            where = tested[0].path if tested else "participants.within"
+            among = f"among those with {people.subgroup}, " if people.subgroup else ""
+            self.problems.append(f"{where}: {among}{fault}. {advice}".strip())
+        else:
+            self.designs += self._parts(design)
+            self.sizes += self._group_sizes(design, tested)
+
+    def _is_of_sites(self, design: Comparison) -> bool:
+        return self.site is not None and design.column == self.site.name
+
+    def _parts(self, design: Comparison) -> list[Comparison]:
+        """No site is a reference for the others."""
+        return [design] if self._is_of_sites(design) else design.with_parts()
+
+    def _fault(self, design: Comparison) -> str | None:
+        if len(design.groups) > _MAX_GROUPS and not self._is_of_sites(design):
+            return (
+                f"{design.column} has {len(design.groups)} categories "
+                f"({listed(design.groups, 5)}). Compare a column with at most {_MAX_GROUPS}, or "
+                "list one of amounts in participants.continuous"
+            )
+        is_between = not design.within.name
+        return design.fault() or (design.redundant_covariate() if is_between else None)
+
+    def _differs_in_motion(self, design: Comparison) -> bool:
+        """With the design or one of its parts, while its model does not hold the motion."""
+        motion = {name: own for name, own in self.nuisances.items() if name == MEAN_FD}
+        found = (nuisances_of(part, motion, self.people.by_level) for part in self._parts(design))
+        return any(each.differs and not each.is_adjusted for own in found for each in own)
+
+    def _may_be_tested(self, tested: list[Variable], weights: LevelWeights) -> bool:
+        """Whether it could be tested with the unselected subjects, whose runs were not read."""
+        used = [v.name for v in (*tested, *self.people.covariates)] + self.people.optional
+        if COMPUTED.keys() & map(plain_name, used):
+            return True
+        whole = build_design(tested, weights, self.people, self.everyone, Settings(), [])
+        return not self._fault(whole)
+
+    def _group_sizes(self, design: Comparison, tested: list[Variable]) -> Iterator[GroupSize]:
+        """Of the selected subjects. Those without a value form a group without a name."""
+        causes: dict[str, Counter[str]] = {name: Counter() for name in design.groups}
+        unselected = set(self.study.unselected)
+        for label in (label for label in self.everyone if label not in unselected):
+            values = (
+                {*tested[0].at(label, self.people.visits.get(label, ()))}
+                if design.groups
+                else {"all"}
+            )
+            group = _group_name(*values) if len(values) == 1 else ""
+            causes.setdefault(group, Counter())[self.study.excluded_for.get(label, "")] += 1
+        for group, own in causes.items():
+            yield GroupSize(design.name, group, own.total(), own[MEAN_FD], own[MINUTES])
 
 
-def _unused_settings(settings: Settings) -> Iterator[str]:
+def _group_name(value: float | str) -> str:
+    return value if isinstance(value, str) else f"{value:g}"
+
+
+def _unused_settings(study: Study, settings: Settings) -> Iterator[str]:
     asked = settings.participants
-    if not (asked.compare or asked.within) and asked.covariates:
-        yield "participants.covariates is not used, since participants.compare is empty."
+    for key in ("covariates", "where", "edges"):
+        if not (asked.compare or asked.within) and getattr(asked, key):
+            yield f"participants.{key} is not used, since participants.compare is empty."
     if not asked.within and (asked.levels or asked.contrasts):
         yield "participants.levels and participants.contrasts need participants.within."
-    known = {plain_name(name) for name in (*asked.compare, asked.within or "")}
-    if unknown := [name for name in asked.reference if plain_name(name) not in known]:
+    if not study.parcels and (asked.edges or asked.measures != Settings().participants.measures):
+        yield "participants.measures and participants.edges apply only to parcels."
+
+
+def _terms(settings: Settings, tables: VariableTables) -> list[list[str]]:
+    """The columns of each entry of `compare`. Interactions with `within` are tested anyway."""
+    asked, terms = settings.participants, dict[frozenset[str], list[str]]()
+    for term in asked.compare:
+        table = tables.find(term)
+        is_column = ":" not in term or (table and term.lower() in map(str.lower, table.names))
+        names = [term] if is_column else [name for name in factors(term) if name != asked.within]
+        keys = frozenset(map(plain_name, names))
+        if not is_column and not (1 <= len(keys) == len(names) <= 2 and all(keys)):
+            raise InputError(
+                f"participants.compare: {term} is no interaction of two different columns. Write "
+                "one as in diagnosis:age."
+            )
+        terms.setdefault(keys, names)
+    return list(terms.values())
+
+
+def _check_references(settings: Settings, terms: list[list[str]]) -> None:
+    asked = settings.participants
+    known = {plain_name(name) for name in [*chain(*terms), asked.within or ""]}
+    if others := [name for name in asked.reference if plain_name(name) not in known]:
         raise InputError(
-            f"participants.reference: {listed(unknown)} is neither in participants.compare nor "
+            f"participants.reference: {listed(others)} is neither in participants.compare nor "
             "participants.within. Correct the name, or remove it."
         )
 
 
-def _variables(
-    names: list[str], tables: VariableTables, motion: Variable, settings: Settings, notes: list[str]
-) -> dict[str, Variable]:
-    """A table's own column of motion comes before the one that is computed."""
-    computed = [name for name in names if plain_name(name) == plain_name(MEAN_FD)]
-    computed = [name for name in computed if not tables.find(name)]
-    if computed and not motion.values:
+def _check_edges(study: Study, settings: Settings) -> None:
+    count = len(study.parcels.parcels.names) if study.parcels else 0
+    if settings.participants.edges and len(study.subjects) * count**2 / 2 > _MAX_EDGE_VALUES:
         raise InputError(
-            f"participants: {MEAN_FD} is not known, since no run has motion parameters. Give the "
-            f"runs' confounds, or add a column {MEAN_FD} to the table of participants."
+            f"participants.edges: {len(study.subjects):,} subjects with {count:,} parcels are over "
+            f"the limit of {_MAX_EDGE_VALUES:,} values. Use a coarser atlas, or test no edges."
         )
-    stored = [name for name in names if name not in computed]
-    return tables.variables(stored, settings.participants, notes) | dict.fromkeys(computed, motion)
 
 
-def _design(
-    tested: Variable | None,
-    weights: LevelWeights,
-    people: _Participants,
-    labels: list[str],
+def _variables(
+    names: list[str],
+    tables: VariableTables,
+    nuisances: dict[str, Variable],
     settings: Settings,
     notes: list[str],
-) -> Comparison:
-    """The comparison of those `labels` that have complete data."""
-    name = ":".join(filter(None, [tested.name if tested else "", weights.name]))
-    changing = [v for v in people.covariates if any(people.varies(v, k, weights) for k in labels)]
-    averaged = [v.name for v in changing if not people.by_level and v.name != MEAN_FD]
-    if tested and not tested.categories and any(people.varies(tested, k, weights) for k in labels):
-        averaged.append(tested.name)
-    notes += [f"{v} differs between a subject's sessions, and its mean is used." for v in averaged]
-    changing = changing if people.by_level else []
-    constant = [v for v in people.covariates if tested and v not in changing]
-
-    def keep(lacking: set[str], what: str) -> None:
-        if lacking:
-            whom = f"are left out of the comparison by {name}: {listed(lacking)}."
-            notes.append(f"These subjects lack {what}, and {whom}")
-        labels[:] = [label for label in labels if label not in lacking]
-
-    labels = list(labels)
-    for level in weights.levels if people.levels else ():
-        keep(
-            {k for k in labels if level not in people.levels.get(k, {level})}, f"the level {level}"
-        )
-    for v in [tested, *constant] if tested else []:
-        keep({k for k in labels if people.value(v, k, weights) is None}, f"a value of {v.name}")
-    for v in changing:
-        lacking = {k for k in labels for level in weights.levels if v.of(k, [level]) is None}
-        keep(lacking, f"a value of {v.name} at a level")
-
-    groups, values = list[str](), [0.0] * len(labels)
-    if tested:
-        cells = [people.value(tested, label, weights) for label in labels]
-        groups, values = _coded(tested, cells, reference_of(tested.name, settings))
-    blocks = [(v, _dummies(v, [people.value(v, k, weights) for k in labels])) for v in constant]
-    for v in changing:  # it enters as the measure does: by its change, or by its mean
-        columns = _dummies(v, [v.of(k, [level]) for k in labels for level in weights.levels])
-        at_levels = columns.reshape(len(labels), len(weights.levels), columns.shape[1])
-        combined = np.array(weights.weights) @ at_levels
-        blocks.append((v, combined.reshape(len(labels), len(weights.weights) * columns.shape[1])))
-    regressors = np.hstack([np.empty((len(labels), 0)), *(block for _, block in blocks)])
-    families = [people.families.get(label, f" {label}") for label in labels]
-    numbers = np.unique(families, return_inverse=True)[1].tolist() if people.families else []
-    return Comparison(
-        column=tested.name if tested else "",
-        groups=groups,
-        labels=labels,
-        values=values,
-        covariates=[v.name for v, block in blocks for _ in block.T],
-        regressors=regressors.tolist(),
-        families=numbers,
-        within=weights,
-    )
-
-
-def _coded(
-    variable: Variable, cells: list[Value | None], reference: str | None = None
-) -> tuple[list[str], list[float]]:
-    """The categories that occur, with the reference first; and each cell's place or number."""
-    groups = [name for name in dict.fromkeys(variable.categories.values()) if name in cells]
-    if not variable.categories and len(distinct := sorted(set(map(str, cells)), key=float)) == 2:
-        groups, cells = [f"{float(v):g}" for v in distinct], [f"{cell:g}" for cell in cells]
-    if reference and cells:
-        if not groups:
-            raise InputError(
-                f"{variable.path}: {variable.name} holds numbers, so it has no reference. List "
-                "it in participants.categorical, or change participants.reference."
-            )
-        what = f"the groups of {variable.name} for participants.reference"
-        first = matching(variable.category(reference), groups, what)
-        groups.sort(key=lambda name: name != first)
-    return groups, [float(groups.index(str(c)) if groups else c or 0) for c in cells]
-
-
-def _dummies(variable: Variable, cells: list[Value | None]) -> np.ndarray:
-    """(cells, columns) regressors."""
-    groups, values = _coded(variable, cells)
-    if groups[1:]:
-        return np.equal.outer(values, range(1, len(groups))) * 1.0
-    return np.reshape(values, (-1, 1))
-
-
-def _fault(design: Comparison, tested: Variable | None, people: _Participants) -> str | None:
-    if tested in people.covariates:
-        return f"{design.column} is a covariate too. Take it out of participants.covariates"
-    if len(design.groups) > _MAX_GROUPS:
-        return (
-            f"{design.column} has {len(design.groups)} categories ({listed(design.groups, 5)}). "
-            f"Compare a column with at most {_MAX_GROUPS}, or list one of amounts in "
-            "participants.continuous"
-        )
-    is_between = not design.within.name
-    return design.fault() or (design.redundant_covariate() if is_between else None)
-
-
-def _may_be_tested(
-    design: Comparison, tested: Variable | None, people: _Participants, everyone: list[str]
-) -> bool:
-    """Whether it could be tested with the unselected subjects, whose runs have not been read."""
-    if any(v and v.name == MEAN_FD for v in (tested, *people.covariates)):
-        return True
-    whole = _design(tested, design.within, people, everyone, Settings(), [])
-    return not _fault(whole, tested, people)
+) -> dict[str, Variable]:
+    """By their plain names. The site is a category, however it is coded."""
+    asked, found = settings.participants, {}
+    by_key = {plain_name(name): name for name in reversed(names)}
+    for key in by_key.keys() & COMPUTED.keys():
+        if COMPUTED[key] in nuisances and not tables.find(key):
+            found[key] = nuisances[COMPUTED[key]]
+        elif not tables.find(key):
+            raise unknown(COMPUTED[key])
+    if asked.site and plain_name(asked.site) not in map(plain_name, asked.categorical):
+        asked = replace(asked, categorical=asked.categorical | {asked.site: {}})
+    stored = [name for key, name in reversed(by_key.items()) if key not in found]
+    return found | {plain_name(k): own for k, own in tables.variables(stored, asked, notes).items()}
 
 
 def _motion_note(design: Comparison, adjusted: bool) -> str:

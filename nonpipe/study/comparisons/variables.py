@@ -14,7 +14,15 @@ from nonpipe.study.comparisons.cells import Value, code_of, interpret
 from nonpipe.study.labels import label_finder, level_key, listed
 from nonpipe.study.problems import once
 
-LABEL_COLUMNS = ("participant_id", "subject", "subject_id", "participant", "sub", "id")
+LABEL_COLUMNS: tuple[str, ...] = (
+    "participant_id",
+    "subject",
+    "subject_id",
+    "participant",
+    "sub",
+    "id",
+)
+LABEL_COLUMNS += ("subj", "sub_id", "subj_id")
 _VISIT_COLUMNS = {"session": ("session_id", "session", "ses"), "task": ("task",)}
 _OF_A_SUBJECT = re.compile(r"(sub-.+)_sessions\.tsv")
 
@@ -83,7 +91,7 @@ class VariableTables:
                 f"participants: {listed(both)} is both categorical and continuous. Choose one."
             )
         for name in (*asked.categorical, *asked.continuous) if names else ():
-            if name not in asked.covariates + asked.compare and not self.find(name):
+            if name not in [*names, *asked.covariates, *asked.compare] and not self.find(name):
                 raise self._absent(name)
         for name in dict.fromkeys(names):
             try:
@@ -103,6 +111,10 @@ class VariableTables:
             if cell.lower() not in MISSING | {"."} and found.setdefault(label, cell) != cell:
                 raise InputError(f"{table.path}: gives sub-{label} two values of {name}. Give one.")
         return found
+
+    def numbers(self, name: str) -> Variable:
+        """A column of amounts, whatever its name and however few its values."""
+        return self._variable(name, ParticipantsSettings(continuous=[name]), [])
 
     def notes(self, usable: list[str]) -> list[str]:
         return [

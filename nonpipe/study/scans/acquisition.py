@@ -76,7 +76,8 @@ def find_acquisition(
     if not given:
         raise Refusal(
             f"{header.path}: no sidecar gives its RepetitionTime, and its header holds none. Set "
-            "design.t_r, in seconds, or t_r in the sample sheet."
+            "design.t_r, in seconds, or t_r in the sample sheet. If the table of participants has "
+            "it, name its column in participants.t_r."
         )
     (source, t_r), *others = given.items()
     name = Path(header.path).name

@@ -8,6 +8,8 @@ from nonpipe.config.settings import Settings
 from nonpipe.errors import InputError
 from nonpipe.io.tables import MISSING, plain_name, read_table
 from nonpipe.io.text import SMALL_FILE, encoding_note
+from nonpipe.study.comparisons.columns import named_columns
+from nonpipe.study.comparisons.nuisances import MEAN_FD
 from nonpipe.study.labels import listed
 from nonpipe.study.listing import Listing
 from nonpipe.study.sheets.named_runs import IMAGES, MATRICES, SERIES, NamedRun, list_runs
@@ -31,8 +33,9 @@ def list_sheet(settings: Settings) -> Listing:
 
 def unused_columns(listing: Listing, settings: Settings) -> list[str]:
     """A note on the sheet's columns that neither describe a run nor enter a comparison."""
-    asked = settings.participants
-    used = set(map(plain_name, [*asked.compare, *asked.covariates, asked.family or ""]))
+    used = set(map(plain_name, named_columns(settings.participants)))
+    if settings.participants.compare or settings.participants.max_mean_fd:
+        used.add(plain_name(MEAN_FD))
     if not (unused := [name for name in listing.unused if plain_name(name) not in used]):
         return []
     others = ("subject", MATRICES, *_OF_MATRICES) if listing.matrices else (*COLUMNS, SERIES)
