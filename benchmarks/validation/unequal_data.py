@@ -13,11 +13,10 @@ from multiprocessing import Pool
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from nonpipe.brain.measures import COMPARED
 from nonpipe.brain.parcels.geometry import from_pearson
 from nonpipe.config.layers import resolve
 from nonpipe.stages.comparisons.equal_data import EqualData
-from nonpipe.stages.comparisons.parcel_levels import gathered
+from nonpipe.stages.comparisons.parcels import gathered
 from nonpipe.stages.inputs import MatrixRecording
 from nonpipe.stages.inputs.matrices import RunMatrix
 from nonpipe.stages.inputs.runs import RunSignal
@@ -75,13 +74,14 @@ def conditions(run, rng):
     return replace(run, events=events, trial_types=["brief"], **levels)
 
 
-def compared(recordings, groups, parcels, s):
+def compared(recordings, levels, parcels, s):
     """The (cells, parcels) values of each compared measure, from recordings by their labels."""
     chain = Chain(recordings, parcels, s)
-    group = chain.levels(groups)
+    group = chain.levels(levels)
     equal = group.load(EqualData)
-    assert len(equal.subjects) == sum(map(len, groups)), equal.notes
-    return dict(zip(COMPARED, gathered(group, chain.records), strict=True))
+    assert len(equal.subjects) == len(recordings) * len(levels), equal.notes
+    scales = gathered(group, chain.records, parcels.names, s.participants.measures, False)
+    return {scale.measure: scale.values for scale in scales if scale.analysis == "parcels"}
 
 
 def errors(case, sheet, table, studies):
@@ -94,15 +94,15 @@ def errors(case, sheet, table, studies):
     heights = np.array(study.parcels.positions)[:, 2]
     if case is conditions:
         versions = [conditions(run, rng) for run in runs for _ in range(DRAWS)]
-        groups = [[(str(k), level) for k in range(len(versions))] for level in ("brief", "long")]
+        levels = ["brief", "long"]
     else:
         versions = [own for run in runs for own in (run, case(run, heights, rng))]
-        groups = [[(str(k), POOLED) for k in range(group, len(versions), 2)] for group in (0, 1)]
+        levels = [POOLED]
     recordings = {
         str(k): as_matrix(run) if case is third_as_matrices else SeriesRecording([run])
         for k, run in enumerate(versions)
     }
-    measures = compared(recordings, groups, study.parcels, settings)
+    measures = compared(recordings, levels, study.parcels, settings)
     counts = dict.fromkeys(measures, 0)
     for number in range(studies):
         chosen, group = rng.permutation(len(runs))[:SUBJECTS], np.arange(SUBJECTS) % 2

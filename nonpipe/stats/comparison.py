@@ -7,6 +7,7 @@ Neither holds for small or skewed groups of unequal variance, which must also pa
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
@@ -57,6 +58,7 @@ def tallied(
     count: int,
     seed: int,
     groups: np.ndarray | None = None,
+    threads: int = 1,
 ) -> list[list[Tally]]:
     """For each map, a tally for each kind of rearrangement. All maps get the same rearrangements.
 
@@ -82,7 +84,7 @@ def tallied(
                     tallies[place].append(maps[place].tally())
                 tallies[place][-1].add(part)
 
-    statistic = partial(_statistic, np.concatenate(residuals, axis=2), model)
+    statistic = partial(_statistic, np.concatenate(residuals, axis=2), model, threads=threads)
     for batches in rearrangements(model, contrast, count, BATCH, seed):
         tally(range(len(maps)), map(statistic, batches))
     if groups is not None and unequal:
@@ -90,7 +92,7 @@ def tallied(
         errors = residualise(data, model.basis) / np.sqrt(model.freedom)[:, None, None]
         observed = _statistic(data, model, next(permuted(model, contrast, 1, 1, seed)))
         draws = resampled(model, groups, contrast, count - 1, BATCH, seed)
-        null = map(partial(_statistic, errors.astype(np.float32), model), draws)
+        null = map(partial(_statistic, errors.astype(np.float32), model, threads=threads), draws)
         tally(unequal, chain([observed], null))
     return tallies
 
@@ -138,20 +140,30 @@ def _standardised(
 
 def _variances_differ(values: np.ndarray, model: LinearModel, seed: int) -> bool:
     """Levene's test by permutation, summed over the locations of (subjects, locations) `values`."""
-    tested, sums = model.tested_basis, []
+    tested, basis, sums = model.tested_basis.T / np.sqrt(model.freedom), model.basis, []
+    values, tested, basis = (array.astype(np.float32) for array in (values, tested, basis))
     for rows in next(permuted(model, ONE_LEVEL, _LEVENE, _LEVENE, seed)).rows:
-        sizes = np.abs(residualise(values[rows], model.basis)) / np.sqrt(model.freedom)[:, None]
-        sums.append(np.sum((tested.T @ sizes) ** 2))
-    return bool(np.mean(np.greater_equal(sums, sums[0] * (1 - 1e-9))) <= ALPHA)
+        moved = values[rows]
+        moved -= basis @ (basis.T @ moved)
+        sums.append(np.sum((tested @ np.abs(moved, out=moved)) ** 2))
+    return bool(np.mean(np.greater_equal(sums, sums[0] * (1 - 1e-5))) <= ALPHA)
 
 
-def _statistic(data: np.ndarray, model: LinearModel, batch: Rearranged) -> np.ndarray:
+def _statistic(
+    data: np.ndarray, model: LinearModel, batch: Rearranged, threads: int = 1
+) -> np.ndarray:
     weights, basis, shares = (
         np.array(array, np.float32, order="C")
         for array in (batch.weights, model.basis, model.variance_weights)
     )
     rows = np.ascontiguousarray(batch.rows)
-    return _robust_f(data, rows, weights, basis, model.tested.shape[1], shares)
+
+    def of_draws(own_rows: np.ndarray, own_weights: np.ndarray) -> np.ndarray:
+        return _robust_f(data, own_rows, own_weights, basis, model.tested.shape[1], shares)
+
+    with ThreadPoolExecutor(threads) as pool:
+        parts = pool.map(of_draws, np.array_split(rows, threads), np.array_split(weights, threads))
+        return np.concatenate(list(parts))
 
 
 @kernel

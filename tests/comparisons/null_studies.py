@@ -7,7 +7,10 @@ Each takes the subjects' maps and returns a design and the maps as that design's
 import numpy as np
 
 from nonpipe.stages.comparisons.differences import Locations, cells_of, compare
-from nonpipe.study.comparisons.design import Comparison, LevelWeights
+from nonpipe.stages.comparisons.joint import JointTest
+from nonpipe.stages.comparisons.parcel_levels import LevelValues
+from nonpipe.stages.comparisons.scales import Layout, at_all_scales
+from nonpipe.study.comparisons.design import Comparison, Factor, LevelWeights
 
 CHANGE = LevelWeights("session", ["pre", "post"], [[-1.0, 1.0]])
 
@@ -24,6 +27,23 @@ def difference(asked, maps, measure, permutations=200, seed=0, notes=None):
     where = Locations("parcels", np.arange(maps.shape[1]), np.empty((0, 2), int), list)
     rows = dict(zip(cells_of(asked), maps, strict=True))
     return compare(asked, measure, rows, where, permutations, seed, [] if notes is None else notes)
+
+
+def at_all_levels(asked, influence, edges, modules, permutations=500, seed=0, with_edges=True):
+    """The tests by measure and analysis. Each row of `edges` is a matrix above its diagonal."""
+    count, above = len(modules), np.triu_indices(len(modules), 1)
+    names = [f"N{k}" for k in range(modules.max() + 1)]
+    layout = Layout(np.arange(count), list(map(str, range(count))), modules, names)
+    apart, partners = np.not_equal(*modules[np.array(above)]), count - np.bincount(modules)[modules]
+
+    def cell(own, values):
+        sums = sum(np.bincount(ends, values * apart, count) for ends in above)
+        return LevelValues("", np.array([own, sums / partners]), np.empty(0), values)
+
+    measures = ["influence", "connectivity"]
+    scales = at_all_scales(map(cell, influence, edges), measures, layout, with_edges)
+    found = JointTest(permutations, seed, 3.1, {}).run(asked, scales)
+    return {(own.measure, own.analysis): own for own in found}
 
 
 def _shifted(maps, covariate, rng):
@@ -102,3 +122,52 @@ def mixed(maps, rng):
 
 NULL_STUDIES = [site_in_three_of_four, site_but_for_two, age_two_sd_apart, skewed_score, twins]
 NULL_STUDIES += [one_noisy_subject, motion, three_groups, paired, mixed]
+
+
+def _smallest(score, share):
+    return score < np.quantile(score, share)
+
+
+def few_patients(maps, rng, age, sex):
+    """A fifth of the subjects, who tend to be younger and of one sex."""
+    group = _smallest(age / age.std() + 2 * sex + rng.normal(size=len(maps)), 0.2)
+    return design(group, [age, sex]), maps
+
+
+def unequal_sites(maps, rng, age, sex):
+    """Three sites have 15%, 25% and 60% of the subjects. The smaller have more of the patients."""
+    site = np.searchsorted([0.15, 0.4], np.arange(len(maps)) / len(maps), "right")
+    dummies = np.equal.outer([0, 1], site) * 1.0
+    maps = _shifted(_shifted(maps, dummies[0], rng), dummies[1], rng)
+    return design(_smallest(site + rng.normal(size=len(maps)), 0.3), dummies), maps
+
+
+def variable_patients(maps, rng, age, sex):
+    """A quarter of the subjects have twice the SD. Their mean is the others'."""
+    group = np.arange(len(maps)) < len(maps) // 4
+    return design(group), maps * (1 + group[:, None])
+
+
+def rare_symptoms(maps, rng, age, sex):
+    """A score that is 0 in half of the subjects, and has a long tail."""
+    score = rng.lognormal(size=len(maps)) * (np.arange(len(maps)) % 2)
+    return design(score, [age, sex], groups=""), maps
+
+
+def parallel_slopes(maps, rng, age, sex):
+    """Groups of a quarter and three quarters differ, and change alike with age."""
+    group = _smallest(age / age.std() + 2 * rng.normal(size=len(maps)), 0.25)
+    effects = rng.normal(size=(2, maps.shape[1])) * maps.std(axis=0)
+    asked = design(group, sex, moderator=Factor("age", [], age.tolist()))
+    return asked, maps + np.c_[group, age / age.std()] @ effects
+
+
+UNBALANCED = [few_patients, unequal_sites, variable_patients, rare_symptoms, parallel_slopes]
+
+
+def unbalanced_study(study, population, age, sex, size, rng):
+    """From `size` random rows of the (subjects, locations) `population`."""
+    chosen = rng.permutation(len(population))[:size]
+    centre = population.mean(axis=0) if study is variable_patients else 0
+    asked, maps = study(population[chosen] - centre, rng, age[chosen], sex[chosen])
+    return asked, maps + centre

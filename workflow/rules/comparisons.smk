@@ -187,6 +187,7 @@ rule parcel_comparisons:
         f"{LOGS}/group/parcel_comparisons.log",
     conda:
         environment
+    threads: 8
     resources:
         mem_mb=memory("parcel_comparisons"),
         runtime=minutes("parcel_comparisons"),

@@ -8,7 +8,9 @@ from nonpipe.stages.comparisons.joint import JointTest
 
 inputs, params = snakemake.input, snakemake.params
 records, subjects = store.Records(inputs.group), store.in_batches(inputs.subjects)
-test = JointTest(params.permutations, params.seed, params.edge_threshold, params.sites)
+test = JointTest(
+    params.permutations, params.seed, params.edge_threshold, params.sites, snakemake.threads
+)
 notes, differences, in_regions = parcels.run(
     records, subjects, params.names, params.designs, params.measures, params.edges, test
 )

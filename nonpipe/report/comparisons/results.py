@@ -58,12 +58,15 @@ class ContrastResult:
         return " ".join([*sentences, *self._without_sites()])
 
     def _of_measures(self, with_numbers: bool) -> Iterator[str]:
+        others = []
         for measure, own in groupby(self.rows, lambda row: row["measure"]):
             rows = {row["analysis"]: row for row in own}
             if found := [row for row in rows.values() if row["p_fwe_all"] < ALPHA]:
                 yield from self._of_measure(label_of(measure), rows, found, with_numbers)
-            elif with_numbers:
-                yield f"No effect on {label_of(measure)} is significant."
+            else:
+                others.append(label_of(measure))
+        if others and with_numbers:
+            yield f"No effect on {joined(others, 'or')} is significant."
 
     def _of_measure(
         self, label: str, rows: dict[str, Row], found: list[Row], with_numbers: bool
@@ -134,10 +137,8 @@ class ContrastResult:
             f"p {p_equals(best['p_fwe_all'])})."
         )
         for row in (row for row in self.rows if row["analysis"] == WHOLE_BRAIN):
-            yield (
-                f"For {label_of(row['measure'])} in the whole brain, the estimate is: "
-                f"{self._numbers(row)}."
-            )
+            label = label_of(row["measure"])
+            yield f"The test of {label} in the whole brain gives {self._numbers(row)}."
 
     def _numbers(self, row: Row) -> str:
         p = f"corrected p {p_equals(row['p_fwe_all'])}"
@@ -173,7 +174,7 @@ class ContrastResult:
             rows, (label, unit) = list(own), NUISANCES[variable]
             means = [f"{significant(row['mean'])}{unit} in {row['group']}" for row in rows]
             facts = f"p {p_equals(rows[0]['p'])}"
-            facts = f"{joined(means)}; {facts}" if len(means) <= _MAX_NAMED else facts
+            facts = f"{joined(means)}; {facts}" if 1 < len(means) <= _MAX_NAMED else facts
             if rows[0]["differs"] == "yes":
                 remedy = ", and is not adjusted for"
                 if rows[0]["adjusted"] == "yes":
@@ -181,7 +182,7 @@ class ContrastResult:
                 elif variable != MEAN_FD:
                     remedy = ", but equal amounts were compared"
                 yield f"{label} differs with it ({facts}){remedy}."
-            elif len({row["mean"] for row in rows}) > 1:
+            elif rows[0]["p"] < 1:
                 yield f"{label} does not differ with it ({facts})."
 
     def _without_sites(self) -> Iterator[str]:

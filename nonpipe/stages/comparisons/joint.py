@@ -49,6 +49,7 @@ class JointTest:
     seed: int
     edge_threshold: float
     sites: dict[str, str]
+    threads: int = 1
 
     def run(self, design: Comparison, scales: list[Scale]) -> list[ParcelDifference]:
         """The rows of the `scales` are the design's subjects, each at its levels."""
@@ -89,7 +90,7 @@ class JointTest:
         return ComparedMap(values, is_sparse, StepDownWithFdr)
 
     def _tallied(self, design: Comparison, maps: list[ComparedMap]) -> list[list[Tally]]:
-        how = self.permutations, self.seed, design.variance_groups
+        how = self.permutations, self.seed, design.variance_groups, self.threads
         return tallied(maps, design.model, design.contrast, *how)
 
     def _beyond(

@@ -91,7 +91,9 @@ def _is_large(log_motion: np.ndarray, design: Comparison) -> bool:
 
 def _means(design: Comparison, values: np.ndarray) -> dict[str, float]:
     cells = design.by_cell(values)
-    if design.column and not design.groups and not design.moderator.name:
+    if design.slopes and design.moderator.name:
+        cells = {"": values}
+    elif design.slopes:
         halves = np.array_split(values[np.argsort(design.values, kind="stable")], 2)
         cells = dict(zip((f"low {design.column}", f"high {design.column}"), halves, strict=True))
     return {name or "all": round(float(own.mean()), 6) for name, own in cells.items()}
