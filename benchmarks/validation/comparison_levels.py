@@ -159,7 +159,7 @@ def spikes(real, studies, shares):
 
 
 def peers(real, studies, _):
-    """The largest deviations from statsmodels, and the number of studies with bctpy's components."""
+    """The largest deviations from statsmodels, and how often bctpy has the same components."""
     import bct
     import statsmodels.formula.api as smf
 

@@ -101,7 +101,7 @@ COMPARISON_COLUMNS = {
     "comparison_networks": _TEST,
     "comparison_edges": _TEST
     | {
-        "subnetwork": "Number of the edge's connected component, from the largest.",
+        "subnetwork": "Number of the edge's connected component, from the strongest.",
         "source": "Name of one parcel.",
         "target": "Name of the other parcel.",
     },

@@ -55,7 +55,7 @@ def location_rows(found: ParcelDifference) -> Iterator[Row]:
 
 
 def edge_rows(found: ParcelDifference, names: list[str]) -> Iterator[Row]:
-    """Those above the threshold, from the largest subnetwork."""
+    """Those above the threshold, from the strongest subnetwork."""
     above = np.flatnonzero(found.components)
     for k in above[np.argsort(found.components[above], kind="stable")]:
         first, second = found.members[k]

@@ -205,7 +205,7 @@ def _of_levels(receipt: Receipt, settings: Settings) -> Iterator[str]:
     if "edges" in tested:
         yield (
             "Edges were tested by the network-based statistic (Zalesky et al., 2010), with a "
-            f"threshold of |t| = {asked.edge_threshold:g} and each component's number of edges."
+            f"threshold of |t| = {asked.edge_threshold:g} and each component's intensity."
         )
     yield (
         "The reported p-values were also corrected across all measures and levels of a contrast, "

@@ -10,7 +10,7 @@ from nonpipe.brain.measures import MEASURES
 from nonpipe.stages.comparisons.differences import Difference, Locations, described
 from nonpipe.stages.comparisons.scales import EDGES, PARCELS, WHOLE_BRAIN, Scale
 from nonpipe.stats.comparison import ComparedMap, tallied
-from nonpipe.stats.components import ComponentSizes, f_threshold
+from nonpipe.stats.components import Components, f_threshold
 from nonpipe.stats.linear_model import Estimate, estimate
 from nonpipe.stats.permutation import ALPHA, StepDownWithFdr, Tally, across_maps
 from nonpipe.study.comparisons.design import Comparison
@@ -59,7 +59,7 @@ class JointTest:
         beyond, found = self._beyond(design, scales, maps, p_values), []
         for k, (scale, own, p) in enumerate(zip(scales, tallies, p_values, strict=True)):
             values, is_edges = maps[k].values, scale.analysis == EDGES
-            components = cast(ComponentSizes, own[0]).components if is_edges else np.empty(0, int)
+            components = cast(Components, own[0]).numbers if is_edges else np.empty(0, int)
             test = _described(design, scale, values, p, components)
             q = [tally.q_values for tally in own if isinstance(tally, StepDownWithFdr)]
             sites, without_site = self._without_each_site(design, test.clusters.values)
@@ -85,7 +85,7 @@ class JointTest:
         if scale.analysis == EDGES:
             degrees = design.model.tested.shape[1] * len(design.contrast)
             threshold = f_threshold(self.edge_threshold, degrees)
-            return ComparedMap(values, tally=partial(ComponentSizes, scale.members, threshold))
+            return ComparedMap(values, tally=partial(Components, scale.members, threshold))
         is_sparse = scale.analysis == PARCELS and MEASURES[scale.measure].is_sparse
         return ComparedMap(values, is_sparse, StepDownWithFdr)
 
