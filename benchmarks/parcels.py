@@ -3,6 +3,7 @@
     python -m benchmarks.parcels film FOLDER    against bctpy, which you install yourself
     python -m benchmarks.parcels fit            against the solver of the voxels
     python -m benchmarks.parcels subjects       1,000 against 100, with a comparison
+    python -m benchmarks.parcels comparison     of 1,000 subjects, against their influence
     python -m benchmarks.parcels parcels        1,000 against 400, in one subject
 
 Run `make demo` first, so that the kernels are compiled.
@@ -95,11 +96,33 @@ def subjects(scratch):
     scaling(scratch, [(100, 100), (1000, 100)], "participants.compare=arm")
 
 
+def comparison(scratch):
+    """Three contrasts in 17 sites. Their runs differ in length, so most are fitted again."""
+    folder, out, rng = (
+        study(scratch / "study", 1000, 200),
+        scratch / "out",
+        np.random.default_rng(0),
+    )
+    sheet = pd.read_csv(folder / "samples.tsv", sep="\t")
+    sheet = sheet.assign(site=rng.integers(17, size=1000), sex=rng.choice([*"FM"], 1000))
+    sheet.assign(age=rng.uniform(8, 40, 1000)).to_csv(folder / "samples.tsv", sep="\t", index=False)
+    for name, site in zip(sheet["timeseries"], sheet["site"], strict=True):
+        np.save(folder / name, np.load(folder / name)[4 * site :])
+    columns = "[arm, age, sex]"
+    asked = f"participants={{compare: {columns}, covariates: {columns}, site: site}}"
+    influence, _, compared = (
+        run(folder, out, asked, "--", "--until", rule)
+        for rule in ("parcel_statistics", "parcel_measures", "comparison_maps")
+    )
+    print(f"{compared[0]:.0f} s and {compared[1]:.0f} MB against {influence[0]:.0f} s")
+    print(f"{compared[0] / influence[0]:.2f} times as long")
+
+
 def parcels(scratch):
     scaling(scratch, [(1, 400), (1, 1000)])
 
 
 if __name__ == "__main__":
-    case = {f.__name__: f for f in (film, fit, subjects, parcels)}[sys.argv[1]]
+    case = {f.__name__: f for f in (film, fit, subjects, comparison, parcels)}[sys.argv[1]]
     with TemporaryDirectory() as name, threadpool_limits(1):
         case(Path(name), *sys.argv[2:])

@@ -7,13 +7,13 @@ import pandas as pd
 import pytest
 
 from nonpipe.errors import Excluded
-from nonpipe.export.comparison_tables import parcel_rows
+from nonpipe.export.comparison_parcels import location_rows
 from nonpipe.model import InfluenceModel
 from nonpipe.simulate.parcels import ParcelBrain, ParcelDesign
 from nonpipe.stages.inputs.volumes import Volumes
 from tests.model.seen import seen
 from tests.parcels.chain import Chain
-from tests.parcels.stored import COUNT, NAMES, T_R, TABLE
+from tests.parcels.stored import COUNT, T_R, TABLE
 
 BRAIN = ParcelBrain(ParcelDesign(parcels=COUNT, modules=2, volumes=360, connectors=0))
 QUICK = {"evidence": {"reliability": False, "significance": False, "flips": 200}}
@@ -31,7 +31,7 @@ def compared(runs, events=None, asked=None):
     given = seen(model, runs, events, subjects=labels, participants=people)
     chain = Chain.of(given)
     notes, differences = chain.compare(given.study.comparisons)
-    rows = [row for found in differences for row in parcel_rows(found, NAMES)]
+    rows = [row for own in differences if own.analysis == "parcels" for row in location_rows(own)]
     return pd.DataFrame(rows), " ".join([given.warnings, *notes.lines]), chain
 
 
@@ -79,6 +79,13 @@ def test_one_poor_subject_is_left_out_and_costs_the_others_nothing(first, cause)
     assert cause in said
     assert "The comparisons" not in said
     assert found["n_subjects"].tolist() == [15] * 2 * COUNT
+
+
+def test_a_short_subject_that_meets_the_users_limit_is_kept():
+    runs = [BRAIN.series(0)[:100], *map(BRAIN.series, range(1, 16))]
+    found, said, _ = compared(runs, asked={"compare": ["arm"], "min_minutes": 2})
+    assert "use about 150 s" in said
+    assert found["n_subjects"].max() == 16
 
 
 def test_conditions_of_unequal_length_get_equal_data():

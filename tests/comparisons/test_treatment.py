@@ -55,6 +55,7 @@ def in_parcels(tmp_path_factory):
 @pytest.mark.xdist_group("treatment")
 def test_the_interaction_is_found_in_its_parcel_and_the_values_give_its_effect(in_parcels):
     chosen = "contrast == 'arm:session' and measure == 'connectivity' and cluster == 1"
+    chosen += " and analysis == 'parcels'"
     (found,) = table(in_parcels[1], "clusters").query(chosen).to_dict("records")
     assert found["name"] == NAMES[TARGET]
     assert found["lower"] < found["effect"] < found["upper"] < 0
@@ -99,8 +100,10 @@ def test_conditions_are_compared_in_parcels():
     events["trial_type"] = ["hard", "easy"] * 3
     given = given_to_the_estimator(runs, events, asked={"within": "condition"})
     _, differences = Chain.of(given).compare(given.study.comparisons)
-    (own,) = (own for own in differences if own.measure == "connectivity")
-    found = peak_row(own, {"name": NAMES[own.locations[own.peak]]})
+    (own,) = (
+        own for own in differences if (own.measure, own.analysis) == ("connectivity", "parcels")
+    )
+    found = peak_row(own, {"name": own.names[own.peak]})
     assert (found["name"], found["observed"]) == (NAMES[TARGET], "is lower in hard than in easy")
     assert found["p_fwe"] < 0.05
 
