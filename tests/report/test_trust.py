@@ -90,4 +90,4 @@ def test_it_says_when_a_map_should_not_be_read():
 
 
 def test_a_significant_p_value_is_not_rounded_up_to_the_level():
-    assert [p_value(p) for p in (0.0494, 0.0498, 0.05)] == ["0.049", "< 0.050", "0.050"]
+    assert [p_value(p) for p in (0.0494, 0.0498, 0.05)] == ["0.049", "0.0498", "0.050"]

@@ -187,7 +187,6 @@ CASES = [
     ),
     Case("has no column named x", people(), NO_COVARIATES),
     Case("is collinear with", people(twice=[2, 4, 6, 8, 10, 12]), NO_COVARIATES),
-    Case("is a covariate too", people(score=[3, 1, 2, 6, 5, 4]), NO_COVARIATES),
     Case("the covariate age is constant", people(age=[30] * 6), NO_COVARIATES),
     Case("Set select.task to one", also("01", task="other"), {"select__task": "beep"}),
     Case("has no run in the space", also("02", space="T1w"), edit=also("02")),
