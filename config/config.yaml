@@ -129,7 +129,7 @@ sweep:
   band: [0.027, 0.073]      # Value of parcels.band for the sweep target.
 
 report:
-  atlas: null               # Label image that names the top regions. null uses modules.atlas, or else AAL.
+  atlas: null               # Label image that names the parcels and the peaks. null uses AAL, or for peaks modules.atlas.
   figure_formats: [png]     # Figure formats: png (always written), svg and pdf.
 
 theory:

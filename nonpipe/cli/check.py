@@ -2,12 +2,14 @@
 
 import argparse
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from nonpipe.cli import options
 from nonpipe.cli.columns import run_table, short_name
 from nonpipe.config.settings import Settings
+from nonpipe.errors import InputError
 from nonpipe.plurals import counted
 
 if TYPE_CHECKING:
@@ -29,25 +31,35 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
     )
     options.add_study(parser)
     options.add_settings(parser)
-    parser.add_argument("--files", action="store_true", help="also list the files of each run")
+    parser.add_argument(
+        "--files",
+        action="store_true",
+        help="list every run, problem and file, however many there are",
+    )
     return parser
 
 
 def execute(arguments: argparse.Namespace) -> int:
     from nonpipe.cli.check_parcels import describe_parcels
     from nonpipe.run.checks import review
-    from nonpipe.run.progress import each_once
+    from nonpipe.run.progress import MOST_LINES, each_once
     from nonpipe.study.comparisons.phrases import covariate_ranges, summary
     from nonpipe.study.labels import listed
+    from nonpipe.study.parcels.names import with_region, with_regions
 
     settings = options.read_settings(arguments, **options.study_settings(arguments))
     survey = review(settings)
     study, problems = survey.study, survey.problems
+    most = sys.maxsize if arguments.files else MOST_LINES
+    if len(problems) > most:
+        faults = [(label, fault) for label, own in survey.faults.items() for fault in own]
+        problems = _first_of_each_kind(survey.refusals) + each_once(faults, " is excluded")
     in_parcels = study.parcels.subjects if study.parcels else []
     names = study.parcels.parcels.names if study.parcels else []
     subjects: list[Subject | ParcelSubject] = [*study.subjects, *in_parcels]
     warnings = dict.fromkeys((s.label, note) for s in subjects for note in s.notes)
     notes = study.notes + each_once(list(warnings))
+    regions = _regions(study, settings) if study.lesions or warnings else {}
     rows = [_row(study, subject, run) for subject in study.subjects for run in subject.runs]
     usable = len({subject.label for subject in subjects if not subject.problem})
     everyone, verb = counted(len(study.subjects), "subject"), "passes" if usable == 1 else "pass"
@@ -55,17 +67,18 @@ def execute(arguments: argparse.Namespace) -> int:
     if survey.refusals:
         verdict += " `nonpipe run` would refuse this study until the problems above are fixed."
     parts = [
-        *(run_table(rows, _PER_RUN) if rows else []),
-        *(describe_parcels(study.parcels, settings) if study.parcels else []),
-        _files(study) if arguments.files else [],
-        [f"note: {note}" for note in notes],
         [f"problem: {problem}" for problem in problems],
+        [f"note: {note}" for note in with_regions(notes, regions)],
+        *(run_table(rows, _PER_RUN, most) if rows else []),
+        *(describe_parcels(study.parcels, settings, most) if study.parcels else []),
+        _files(study) if arguments.files else [],
         [
             "\n  covariate ".join([f"comparison by {summary(design)}", *covariate_ranges(design)])
             for design in study.comparisons
         ],
         [
-            f"lesion {lesion.name}: {listed([names[k] for k in lesion.parcels], 8)}"
+            f"lesion {lesion.name}: "
+            f"{listed([with_region(names[k], regions) for k in lesion.parcels], 8)}"
             for lesion in study.lesions
             if lesion.parcels
         ],
@@ -76,6 +89,30 @@ def execute(arguments: argparse.Namespace) -> int:
     encoding = sys.stdout.encoding or "utf-8"  # a folder's name may not fit the terminal's
     print(text.encode(encoding, "backslashreplace").decode(encoding))
     return 2 if survey.refusals else 0
+
+
+def _first_of_each_kind(refusals: list[str]) -> list[str]:
+    """Those that differ only in the file that they start with are of one kind."""
+    kinds: dict[str, list[str]] = {}
+    for refusal in refusals:
+        kinds.setdefault(refusal.partition(": ")[2] or refusal, []).append(refusal)
+    return [
+        f"{first} Likewise in {counted(len(others), 'other file')}." if others else first
+        for first, *others in kinds.values()
+    ]
+
+
+def _regions(study: "Study", settings: Settings) -> dict[str, str]:
+    """By the parcels' names."""
+    from nonpipe.stages.parcels.anatomy import parcel_regions
+
+    if not study.parcels:
+        return {}
+    parcels = study.parcels.parcels
+    with suppress(InputError):  # which is among the problems
+        found = parcel_regions(parcels, study.space, settings.report.atlas)
+        return dict(zip(parcels.names, found.names, strict=True))
+    return {}
 
 
 def _row(study: "Study", subject: "Subject", run: "Run") -> dict[str, str]:

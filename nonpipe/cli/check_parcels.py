@@ -11,8 +11,8 @@ from nonpipe.study.parcels.matrix_kinds import PHRASES
 from nonpipe.study.parcels.records import WEIGHTS, ParcelRun, ParcelStudy
 
 
-def describe_parcels(study: ParcelStudy, settings: Settings) -> list[list[str]]:
-    """Blocks of lines: the parcels with their modules, and then the runs."""
+def describe_parcels(study: ParcelStudy, settings: Settings, most: int) -> list[list[str]]:
+    """Blocks of lines: the parcels with their modules, and then the runs in at `most` rows."""
     parcels, (low, high) = study.parcels, study.band
     facts = [
         f"{len(parcels.names)} from {parcels.source}",
@@ -41,8 +41,8 @@ def describe_parcels(study: ParcelStudy, settings: Settings) -> list[list[str]]:
         about.append(f"Matrices: read as {PHRASES[study.kind]} (parcels.matrix: {study.kind}).")
     row = _matrix_row if study.kind else _row
     rows = [row(subject.label, run) for subject in study.subjects for run in subject.runs]
-    runs = run_table(rows, ("subject", "volumes")) if rows else []
-    return [[*about, f"Test against position: {spatial}."], *runs]
+    runs = run_table(rows, ("subject", "volumes"), most) if rows else []
+    return [[*about, f"Test of the excess over geometry: {spatial}."], *runs]
 
 
 def _matrix_row(label: str, source: ParcelRun) -> dict[str, str]:

@@ -653,7 +653,8 @@ class SweepSettings:
 class ReportSettings:
     atlas: str | None = setting(
         None,
-        "Label image that names the top regions. null uses modules.atlas, or else AAL.",
+        "Label image that names the parcels and the peaks. null uses AAL, or for peaks "
+        "modules.atlas.",
         "Set it outside MNI space.",
         path=True,
     )

@@ -42,6 +42,8 @@ def run(
 ) -> dict[str, Any]:
     """Return what the report needs. `columns` is participants.compare."""
     writer.clear(writer.outputs.comparison_files())
+    if parcels.names:
+        writer.common["Atlas"] = parcels.source
     notes, differences, regions = [], list[Difference](), list[RegionValues]()
     for analysis, records, kind in (
         ("parcels", of_parcels, ParcelDifference),
@@ -171,25 +173,12 @@ def _write_table(name: str, rows: list[Row], designs: dict[str, str], writer: Wr
 
 
 def _for_the_report(found: Difference, tag: str, maps: dict[str, str]) -> dict[str, Any]:
-    """A test's names and maps. If it is significant, also the values in its first cluster."""
-    design, significant = found.design, found.p_values < ALPHA
+    """A test's names and maps, and the locations that differ beyond the whole brain."""
+    design = found.design
     test: dict[str, Any] = {"contrast": design.name, "measure": found.measure, "maps": maps}
     test |= {"analysis": found.analysis, "description": _description(found), "tag": tag}
     test |= {"unit": _quantity(found)[1], "omnibus": design.is_omnibus}
     if isinstance(found, ParcelDifference):
         by_p = np.lexsort((-np.abs(found.estimate.statistic), found.p_beyond))
         test["beyond"] = [found.names[k] for k in by_p if found.p_beyond[k] < ALPHA]
-    if not significant.any():
-        return test
-    values = found.clusters.values[..., 0]
-    if design.slopes:
-        points = np.column_stack([design.slopes[0].values, values @ design.contrast[0]])
-        test |= {"column": design.slopes[0].name, "points": points.tolist()}
-    else:
-        cells = design.by_cell(values)
-        test["cells"] = {name: own.tolist() for name, own in cells.items()}
-        test["paired"] = len(design.within.levels) if design.within.name else 1
-    if isinstance(found, ParcelDifference) and found.analysis == PARCELS:
-        statistics = np.abs(found.estimate.statistic[significant]).tolist()
-        test |= {"places": found.members[significant, 0].tolist(), "statistics": statistics}
-    return test | {"cluster": found.clusters.names[0]}
+    return test | {"significant": bool(np.any(found.p_values < ALPHA))}

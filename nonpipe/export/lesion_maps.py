@@ -29,6 +29,8 @@ def run(
     """Return what the report needs. `names` are those of all lesions."""
     outputs, notes, outcomes = writer.outputs, [], list[LesionOutcome]()
     writer.clear(outputs.lesion_files())
+    if parcels.names:
+        writer.common["Atlas"] = parcels.source
     for what, records in (("parcels", of_parcels), ("group network", of_network)):
         try:
             outcomes += load_all(records.paths, LesionOutcome)

@@ -86,8 +86,14 @@ COMPARISON_TABLES: tuple[str, ...] = (
 )
 COMPARISON_TABLES += ("sites", "nuisances", "groups")
 COMPARISON_FIGURES = ("comparison*",)
-PARCEL_FIGURES = ("parcels", "parcelexcess", "parcelranks", "parcelnetwork", "parcelmatrix")
-SITE_FIGURES = ("parcelsites",)
+PARCEL_FIGURES: tuple[str, ...] = (
+    "parcels",
+    "parcelexcess",
+    "parcelranks",
+    "parcelnetwork",
+    "parcelmatrix",
+)
+PARCEL_FIGURES += ("parcelsites", "parcelquality")
 HUB_FIGURES = ("parcelattack", "parcelhubs")
 LESION_FIGURES = ("lesion*",)
 SCAN_FIGURES = ("phase", "timing", "filter", "modules", "percolation", "couplings")
@@ -185,6 +191,9 @@ class Outputs:
     def parcels(self, name: str) -> str:
         return f"group/parcels/{self.entities}_{PARCEL_FILES[name]}"
 
+    def parcel_scalars(self, atlas: str) -> str:
+        return f"group/parcels/{self.entities}_seg-{atlas}_stat-influence_statmap.pscalar.nii"
+
     def parcel_matrix(self, label: str, are_weights: bool) -> str:
         stat = "weight" if are_weights else "phasecorrelation"
         return f"sub-{label}/func/sub-{label}_{self.entities}_stat-{stat}_relmat.tsv"
@@ -241,7 +250,7 @@ class Outputs:
         return [self.network(name) for name in NETWORK_FILES]
 
     def parcel_files(self) -> list[str]:
-        return [self.parcels(name) for name in PARCEL_FILES]
+        return [*map(self.parcels, PARCEL_FILES), self.parcel_scalars("*")]
 
     def comparison_files(self) -> list[str]:
         return [*map(self.comparison_table, COMPARISON_TABLES), self.comparison(*"***")]
@@ -259,7 +268,7 @@ class Outputs:
         paths += self.figure_files("*", SCAN_FIGURES + NETWORK_FIGURES)
         paths += [*self.parcel_files(), *self.parcel_matrices("*")]
         paths += self.figure_files(None, GROUP_FIGURES + PARCEL_FIGURES + COMPARISON_FIGURES)
-        paths += self.figure_files(None, HUB_FIGURES + LESION_FIGURES + SITE_FIGURES)
+        paths += self.figure_files(None, HUB_FIGURES + LESION_FIGURES)
         return [*paths, self.subjects_table, self.subjects_table_of(self.space)]
 
     def requestable(self) -> str:

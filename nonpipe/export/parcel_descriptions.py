@@ -39,6 +39,7 @@ PARCEL_DESCRIPTIONS = {
     "parcel_site_maps": "The mean influence of each parcel at each site.",
     "parcel_reliability": "Correlations that show how far the maps hold.",
     "parcel_modules": "The modules that describe the result. Module 1 is the largest.",
+    "parcel_scalars": "The columns of the table of nodes that Maps names, as CIFTI parcels.",
     "parcel_influence": _INFLUENCE,
     "parcel_pfwe": _P_MODULE + _ELSEWHERE,
     "parcel_excess": _EXCESS,
@@ -64,6 +65,10 @@ PARCEL_COLUMNS = {
         "persistence": (
             "Share of the variants in the table of reliability in which the parcel is among the "
             "top influencers, as map.top_fraction defines them."
+        ),
+        "region": (
+            "The region of RegionAtlas that covers most of the parcel, or of a sphere around its "
+            "centre if it has no image. It is n/a outside MNI space, unless report.atlas is set."
         ),
     },
     "parcel_values": _SUBJECT

@@ -8,10 +8,12 @@ import numpy as np
 from nonpipe.brain.measures import HUB_MEASURES, MEASURES, THRESHOLDS
 from nonpipe.brain.parcels.module_sources import SOURCES
 from nonpipe.errors import Excluded
+from nonpipe.export.parcel_scalars import write_scalars
 from nonpipe.export.writer import Writer, rows_of
 from nonpipe.io.images import map_header
 from nonpipe.io.store import Records, load_all
 from nonpipe.stages.hub_agreement import HubAgreement
+from nonpipe.stages.parcels.anatomy import ParcelRegions
 from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
 from nonpipe.stages.parcels.group_map import Agreement, FrequentLinks, ParcelMap
 from nonpipe.stages.parcels.hubs import RANKINGS, Attacks, ParcelMeasures
@@ -22,11 +24,15 @@ from nonpipe.stats.permutation import ALPHA
 from nonpipe.study.images.atlas import read_atlas
 from nonpipe.study.images.series import format_of
 from nonpipe.study.labels import listed
-from nonpipe.study.parcels.records import Parcels
+from nonpipe.study.parcels.records import ParcelRun, Parcels
 
 
 def run(
-    rows: list[dict[str, Any]], parcels: Parcels, records: Records, writer: Writer
+    rows: list[dict[str, Any]],
+    parcels: Parcels,
+    cifti_run: ParcelRun | None,
+    records: Records,
+    writer: Writer,
 ) -> dict[str, Any]:
     """`rows` are the subjects' own. Return what the report and the console say of the result."""
     writer.clear(writer.outputs.parcel_files())
@@ -49,7 +55,10 @@ def run(
     nodes = _nodes(parcels, np.take(cohort.module_names, modules - 1), result)
     nodes |= dict(zip(HUB_MEASURES, measures.means(HUB_MEASURES), strict=True))
     nodes["persistence"] = result.persistence
-    _table("nodes", nodes, writer)
+    regions = records.load(ParcelRegions)
+    nodes["region"] = [name or None for name in regions.names]
+    _table("nodes", nodes, writer, RegionAtlas=regions.source or None)
+    write_scalars(nodes, parcels, cifti_run, writer)
     _table("module_table", _modules(cohort.module_names, modules, result), writer, "parcel_modules")
     by_subject = {
         "subject": np.repeat(cohort.labels, len(modules)),
@@ -223,14 +232,14 @@ def _notes(
     notes, n = [], len(cohort.labels)
     if parcels.positions and not cohort.are_weights and n < MIN_FOR_EXCESS:
         notes.append(
-            f"The parcels' influence is not tested against their position, since that needs "
+            f"The parcels' excess over geometry is not tested, since that needs "
             f"{MIN_FOR_EXCESS} subjects."
         )
     untested = np.isfinite(result.excess) & np.isnan(result.p_spatial)
     if n >= MIN_FOR_EXCESS and untested.any():
         names = listed(np.compress(untested, parcels.names), 8)
         notes.append(
-            "These parcels are not tested against their position, since fewer than "
+            "The excess of these parcels is not tested, since fewer than "
             f"{MIN_FOR_EXCESS} subjects have them: {names}."
         )
     if failed := np.compress(~values.converged, cohort.labels).tolist():

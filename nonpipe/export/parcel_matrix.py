@@ -56,4 +56,5 @@ def _publish(
         "mean_correlation": float(np.nanmean(pairs, dtype=float)),
     }
     facts = {"given_as": found.given_as, "band": found.band, "regressed": found.regressed}
+    facts["t_r"] = [source.run.t_r for source in subject.runs if source.run.t_r]
     return {"row": row, "warnings": warnings} | facts

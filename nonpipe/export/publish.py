@@ -55,6 +55,7 @@ def run(
             facts["timing"] = {"trials": scan.n_trials, "period": scan.period, "window": window}
             facts["timing"] |= {"reference": scan.reference, "fwhm": scan.total_fwhm}
             facts["timing"]["confounds"] = [bool(run.confounds) for run in subject.runs]
+            facts["timing"]["t_r"] = [run.t_r for run in subject.runs]
             facts["conditions"] = scan.types.tolist()
     warnings = warnings_of(result, modules, network) + (tissue.warnings("its") if tissue else [])
     return facts | {"warnings": subject.notes + warnings}

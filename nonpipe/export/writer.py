@@ -107,6 +107,11 @@ class Writer:
         write_matrix(self.folder / path, names, values)
         self._describe(path, kind, facts)
 
+    def file(self, path: str, kind: str, content: bytes, **facts: Any) -> None:
+        self._describe(path, kind, facts)
+        with whole(self.folder / path) as stream:
+            stream.write(content)
+
     def group_table(self, name: str, kind: str, columns: Mapping[str, Any], **facts: Any) -> None:
         self.table(self.outputs.group(name), kind, columns, **facts)
         self.tables[name] = rows_of(columns)

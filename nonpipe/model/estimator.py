@@ -313,19 +313,21 @@ class InfluenceModel(BaseEstimator):
     def _plot_parcels(self) -> Any:
         from matplotlib import pyplot
 
-        from nonpipe.report.drawing import brains, canvas, mni_template
-        from nonpipe.report.parcels import figures as parcel_figures
+        from nonpipe.report.drawing import canvas, mni_template
+        from nonpipe.report.drawing.parcel_brain import ParcelMarks, ParcelPainter, colour_scale
+        from nonpipe.stages.parcels.anatomy import lie_in_template
 
         nodes = self.parcel_nodes_
         if nodes is None or nodes["x"].isna().any():
             raise InputError("There are no parcels with coordinates. Pass atlas_img or parcels.")
         positions, values = nodes[["x", "y", "z"]].to_numpy(), nodes["influence"].to_numpy()
-        ringed, mni = nodes["p_fwe"].to_numpy() < ALPHA, mni_template.run()
+        painter = ParcelPainter(
+            positions, mni_template.run() if lie_in_template(positions) else None
+        )
+        marks = ParcelMarks(np.flatnonzero(nodes["p_fwe"] < ALPHA).tolist())
         with canvas.styled():
             figure = pyplot.figure(figsize=canvas.LARGE_BRAIN, dpi=150)
-            parcel_figures.draw_markers(
-                figure, positions, values, ringed, brains.INFLUENCE, "influence", mni
-            )
+            painter.draw(figure, values, colour_scale(values), "influence", marks)
         return figure
 
     def _cores(self) -> int:

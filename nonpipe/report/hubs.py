@@ -18,7 +18,7 @@ _OUTCOMES = {
     0: "That does not differ significantly from",
     -1: "That is less damage than under",
 }
-_SIZE = (4.4, 2.7)  # inches
+_SIZE = (4.4, 2.6)  # inches
 
 
 def correlations(rows: list[Row]) -> str:
@@ -49,19 +49,28 @@ def attack_verdicts(group: Receipt) -> list[str]:
     )
     verdicts = []
     for opening, column, lead in zip(openings, ("g", "g_plain"), group["lead"], strict=True):
-        parts = []
+        parts, digits = [], _decimals([row[column] for row in rows], lead)
         for side, words in _OUTCOMES.items():
             rivals = zip(rows[1:], lead[1:], strict=True)
-            if own := [f"{NAMES[r['ranking']]} ({r[column]:.1%})" for r, k in rivals if k == side]:
+            if own := [
+                f"{NAMES[r['ranking']]} ({r[column]:.{digits}%})" for r, k in rivals if k == side
+            ]:
                 parts.append(f" {words} {joined(own)}.")
         verdicts.append(
-            f"{opening} {rows[0][column]:.1%} of the parcels connected.{''.join(parts)}"
+            f"{opening} {rows[0][column]:.{digits}%} of the parcels connected.{''.join(parts)}"
         )
     return verdicts
 
 
+def _decimals(shares: list[float], lead: list[int]) -> int:
+    """As many as it takes for a percentage that differs from the first one to look different."""
+    differing = [share for share, side in zip(shares, lead, strict=True) if side]
+    apart = (d for d in (1, 2, 3) if all(f"{s:.{d}%}" != f"{shares[0]:.{d}%}" for s in differing))
+    return next(apart, 4)
+
+
 def hub_methods(group: Receipt) -> str:
-    text = " Other hub measures were averaged over a subset of the same networks, at every density."
+    text = "Other hub measures were averaged over a subset of the same networks, at every density."
     if "lead" not in group:
         return text
     return (
@@ -75,8 +84,8 @@ def hub_methods(group: Receipt) -> str:
 def draw_hubs(group: Receipt, figures: Figures) -> None:
     tables = group["tables"]
     with figures.new("parcelhubs", _SIZE, "Influence against other measures") as figure:
-        left = figure.add_axes((0.1, 0.19, 0.4, 0.7))
-        right = figure.add_axes((0.72, 0.19, 0.25, 0.7))
+        left = figure.add_axes((0.14, 0.17, 0.36, 0.72))
+        right = figure.add_axes((0.75, 0.17, 0.21, 0.72))
         _against_degree(
             left, tables["nodes"], np.compress(~np.array(group["is_hub"], bool), group["top"])
         )
@@ -92,7 +101,7 @@ def draw_hubs(group: Receipt, figures: Figures) -> None:
                 _curves(axes, tables["attack"], column, group["judged_at"])
             left.set_ylabel("largest active cluster")
             right.tick_params(labelleft=False)
-            right.legend(fontsize=5.5, loc="lower left")
+            right.legend(fontsize=6.5, labelspacing=0.2, loc="lower left")
 
 
 def _against_degree(axes: Axes, nodes: list[Row], marked: np.ndarray) -> None:
@@ -112,4 +121,4 @@ def _curves(axes: Axes, rows: list[Row], column: str, judged_at: float) -> None:
             q, g, style, color=colour, lw=1.3 if ranking == "ci" else 0.7, label=NAMES[ranking]
         )
     axes.set(xlabel="share removed", ylim=(0, 1))
-    axes.title.set_fontsize(7)
+    axes.title.set_fontsize(8)

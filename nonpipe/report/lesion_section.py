@@ -1,6 +1,5 @@
 """Draw what each lesion cuts off, and collect what the report says of the lesions."""
 
-from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -11,17 +10,20 @@ from nonpipe.export.hub_descriptions import CAUTION
 from nonpipe.export.names import LESION_FIGURES
 from nonpipe.export.writer import Writer
 from nonpipe.report.drawing import brains
-from nonpipe.report.drawing.canvas import LARGE_BRAIN, VERMILION, Figures, as_text
-from nonpipe.report.drawing.mni_template import MniTemplate
-from nonpipe.report.inline import SHRINK, previews, table_uri
-from nonpipe.report.parcels.figures import draw_markers
+from nonpipe.report.drawing.canvas import LARGE_BRAIN, VERMILION, WIDE, Figures, as_text, panels
+from nonpipe.report.drawing.parcel_brain import ParcelMarks, colour_scale
+from nonpipe.report.inline import download, previews
+from nonpipe.report.parcels.explorer import Layer, cells
+from nonpipe.report.parcels.figures import BRAIN_HEIGHT
+from nonpipe.report.parcels.nodes import NodeTable
+from nonpipe.report.parcels.section import ParcelView
 from nonpipe.report.summary import Receipt, Row, Summary
 from nonpipe.report.wording import fixed, joined, listed_in_order
 from nonpipe.stages.lesions.outcome import RANDOM_LESIONS
 from nonpipe.stats.permutation import ALPHA
-from nonpipe.study.parcels.records import Parcels
 
-_MAX_NAMED = 8  # parcels
+_MAX_NAMED, _MOST_CUT = 8, 4  # parcels
+_SHARE = "cut off (% of networks)"
 _ANALYSES = {"parcels": "parcels", "network": "the group network"}
 _METHODS = (
     "In a virtual lesion, the lesioned nodes lost their inputs. Any node whose partners in other "
@@ -32,33 +34,29 @@ _METHODS = (
 
 
 def run(
-    receipt: Receipt,
-    summary: Summary | None,
-    parcels: Parcels,
-    settings: Settings,
-    writer: Writer,
-    template: MniTemplate | None,
+    receipt: Receipt, summary: Summary | None, view: ParcelView, settings: Settings, writer: Writer
 ) -> dict[str, Any]:
     """`summary` is that of the voxel analyses. `finding` holds the lines for the console."""
     outputs, before, drawn = writer.outputs, len(writer.files), {}
     writer.clear(outputs.figure_files(None, LESION_FIGURES))
     figures = Figures(writer, settings.report.figure_formats)
     in_parcels = [own for own in receipt["shown"] if own["analysis"] == "parcels"]
-    top = max((max(own["cut_off"]) for own in in_parcels), default=0)
+    layers = {own["lesion"]: _layer(own) for own in in_parcels}
+    scale = colour_scale(np.array([layer.values for layer in layers.values()]))
     for own in receipt["shown"]:
-        if own["analysis"] == "parcels" and not parcels.positions:
+        if own["analysis"] == "parcels" and not view.painter.can_draw:
             continue
         drawn[name := f"lesion{own['tag']}{own['analysis']}"] = own
-        lesioned, cut_off = np.array(own["lesioned"]), np.array(own["cut_off"])
-        title = f"Cut off by the lesion {as_text(own['lesion'], 40)}"
-        with figures.new(name, LARGE_BRAIN, title) as figure:
+        title = f"Cut off by the lesion {as_text(own['lesion'], 40, own['tag'])}"
+        size = (WIDE, BRAIN_HEIGHT + 0.2) if own["analysis"] == "parcels" else LARGE_BRAIN
+        with figures.new(name, size, title) as figure:
             if own["analysis"] == "parcels":
-                style = brains.INFLUENCE, "share of the networks", template, top
-                values = np.where(lesioned, np.nan, cut_off)
-                draw_markers(figure, np.array(parcels.positions), values, lesioned, *style)
+                (panel,), layer = panels(figure, [BRAIN_HEIGHT]), layers[own["lesion"]]
+                values = np.where(own["lesioned"], np.nan, layer.values)
+                view.painter.draw(panel, values, scale, _SHARE, ParcelMarks(lesioned=layer.marked))
             elif summary and (backdrop := summary.backdrop):
                 blank = np.zeros_like(summary.maps["network_modules"], dtype=int)
-                blank.flat[own["voxels"]] = 2 * lesioned + cut_off
+                blank.flat[own["voxels"]] = 2 * np.array(own["lesioned"]) + own["cut_off"]
                 brains.draw_labels(figure, backdrop, blank, [VERMILION, "black"])
     rows, path = receipt["tables"].get("lesions", []), outputs.lesion_table("lesions")
     methods = _METHODS
@@ -71,15 +69,31 @@ def run(
         "notes": receipt["notes"],
         "rows": rows,
         "analyses": _ANALYSES,
-        "extents": [_extent(row, settings, in_parcels, parcels.names) for row in rows],
+        "extents": [_extent(row, settings, layers, view.nodes) for row in rows],
+        "cut_off": [_cut_off(row, layers, view.nodes) for row in rows],
+        "layers": list(layers.values()),
+        "on_surface": view.painter.surface is not None,
         "drawn": drawn,
-        "figures": previews(writer.folder, writer.files[before:], SHRINK),
-        "download": rows and (Path(path).name, table_uri(writer.folder / path)),
-        "methods": methods,
+        "figures": previews(writer.folder, writer.files[before:]),
+        "download": rows and download(writer.folder, path),
+        "methods": methods if rows else "",
     }
 
 
-def _extent(row: Row, settings: Settings, in_parcels: list[Row], names: list[str]) -> str:
+def _layer(lesion: Row) -> Layer:
+    values = 100 * np.array(lesion["cut_off"]) * np.logical_not(lesion["lesioned"])
+    return Layer(
+        name=f"Lesion {lesion['lesion']}",
+        caption="The share of the networks in which the lesion cuts each parcel off. Diamonds mark "
+        "the lesioned parcels.",
+        label=_SHARE,
+        values=values,
+        marked=np.flatnonzero(lesion["lesioned"]).tolist(),
+        columns={"Cut off (%)": cells(values)},
+    )
+
+
+def _extent(row: Row, settings: Settings, layers: dict[str, Layer], nodes: NodeTable) -> str:
     """The lesion as it was given, and the parcels that it takes."""
     given, parts = (settings.lesions or {})[row["lesion"]], []
     if isinstance(given, dict):
@@ -87,10 +101,19 @@ def _extent(row: Row, settings: Settings, in_parcels: list[Row], names: list[str
         parts.append(f"a radius of {given['radius']:g} mm around ({centre})")
     elif isinstance(given, str):
         parts.append(Path(given).name)
-    for own in in_parcels:
-        if (own["lesion"], own["analysis"]) == (row["lesion"], row["analysis"]):
-            parts.append(listed_in_order(list(compress(names, own["lesioned"])), _MAX_NAMED))
+    if row["analysis"] == "parcels" and (layer := layers.get(row["lesion"])):
+        parts.append(listed_in_order(list(map(nodes.named, layer.marked)), _MAX_NAMED))
     return ": ".join(parts) or listed_in_order(list(given), _MAX_NAMED)
+
+
+def _cut_off(row: Row, layers: dict[str, Layer], nodes: NodeTable) -> str:
+    """The parcels that the lesion cuts off most often."""
+    if row["analysis"] != "parcels" or not (layer := layers.get(row["lesion"])):
+        return "–"
+    places = [
+        int(k) for k in np.argsort(-layer.values, kind="stable")[:_MOST_CUT] if layer.values[k]
+    ]
+    return "; ".join(f"{nodes.named(k)}, {layer.values[k]:.1f}%" for k in places) or "none"
 
 
 def _verdict(rows: list[Row]) -> str:

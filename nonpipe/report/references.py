@@ -37,6 +37,11 @@ _REFERENCES = {
         "differential gene expression in DNA microarrays. In: The Analysis of Gene Expression "
         "Data. Springer, New York, 272–290."
     ),
+    "Tzourio-Mazoyer et al., 2002": (
+        "Tzourio-Mazoyer N, Landeau B, Papathanassiou D, et al. (2002). Automated anatomical "
+        "labeling of activations in SPM using a macroscopic anatomical parcellation of the MNI MRI "
+        "single-subject brain. NeuroImage 15, 273–289."
+    ),
     "Zalesky et al., 2010": (
         "Zalesky A, Fornito A, Bullmore ET (2010). Network-based statistic: identifying "
         "differences in brain networks. NeuroImage 53, 1197–1207."
@@ -67,4 +72,4 @@ FWE_CORRECTION = (
 
 def references(paragraph: str) -> list[str]:
     """The works that a paragraph cites."""
-    return [work for citation, work in _REFERENCES.items() if citation in paragraph]
+    return sorted(work for citation, work in _REFERENCES.items() if citation in paragraph)

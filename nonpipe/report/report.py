@@ -12,6 +12,7 @@ from nonpipe.export.writer import Writer
 from nonpipe.io.files import write_text
 from nonpipe.plurals import counted, shortened
 from nonpipe.report import wording
+from nonpipe.report.references import references
 from nonpipe.stats.permutation import ALPHA
 
 _TEMPLATES = Path(__file__).with_name("templates")
@@ -26,22 +27,32 @@ def run(
 ) -> dict[str, Any]:
     """From what each analysis and each further section shows, if it has run.
 
-    Return the console's lines, under `finding`.
+    Return the console's lines under `finding`, and the parcels' `regions` for its other lines.
     """
     outputs = writer.outputs
+    of_voxels = (voxels and voxels["methods"]) or {}
+    texts = {
+        "parcel-paragraph": parcels and parcels["methods"],
+        "network-paragraph": of_voxels.get("network"),
+        "paragraph": of_voxels.get("paragraph"),
+        **{f"{name}-paragraph": own and own["methods"] for name, own in sections.items()},
+    }
+    paragraphs = {name: str(text) for name, text in texts.items() if text}
     page = _page(outputs.format).render(
         voxels or {"summary": None, "conditions": []},
         parcels=parcels,
         **sections,
+        paragraphs=paragraphs,
+        references=references(" ".join(paragraphs.values())),
         study=outputs,
         version=__version__,
-        alpha=ALPHA,
         settings=settings,
     )
     write_text(writer.folder / REPORT, page)
     writer.files.append(REPORT)
     parts = parcels, voxels, *sections.values()
-    return {"finding": [line for part in parts if part for line in part["finding"]]}
+    finding = [line for part in parts if part for line in part["finding"]]
+    return {"finding": finding, "regions": parcels["table"].regions if parcels else {}}
 
 
 def _page(format: str) -> Template:
@@ -55,6 +66,8 @@ def _page(format: str) -> Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.globals["alpha"] = ALPHA
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters |= {
         f.__name__: f
         for f in (counted, shortened, wording.fixed, wording.p_value, wording.significant)

@@ -107,7 +107,7 @@ def summarise(
         members = records.load(Cohort) if mapped else response.load(GroupResponse)
         scan = members.first
         maps = {k: read_map(folder / p, scan.space) for k, p in images.items() if p in written}
-        for test in (t for t in comparisons if t["analysis"] == "voxels" and "cluster" in t):
+        for test in (t for t in comparisons if t["analysis"] == "voxels" and t["significant"]):
             *_, statistic, p_values = (
                 read_map(folder / outputs.image_files(path)[0], scan.space)
                 for path in test["maps"].values()

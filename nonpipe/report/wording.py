@@ -19,10 +19,10 @@ def for_format(text: str, format: str) -> str:
     return re.sub(r"\b([Vv])oxel(s?)\b", term, text) if format in _LOCATIONS else text
 
 
-def span(values: Iterable[float]) -> str:
+def span(values: Iterable[float], decimals: int = 1) -> str:
     """One value, or the lowest and the highest where they differ."""
     ordered = sorted(values)
-    return "–".join(dict.fromkeys(f"{round(v, 1):g}" for v in (ordered[0], ordered[-1])))
+    return "–".join(dict.fromkeys(f"{round(v, decimals):g}" for v in (ordered[0], ordered[-1])))
 
 
 def fixed(value: float | None, decimals: int = 2) -> str:
@@ -34,6 +34,8 @@ def fixed(value: float | None, decimals: int = 2) -> str:
 
 def significant(value: float | None) -> str:
     """To three significant digits."""
+    if value is not None and abs(value) >= 999.5:
+        return fixed(float(f"{value:.3g}"), 0)
     return "–" if value is None else f"{value:.3g}".replace("-", "−")
 
 

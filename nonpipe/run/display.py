@@ -27,7 +27,7 @@ _COSTS = {
     "group maps": {"cohort": 2, "significance": 4, "regions": 3, "contrasts": 1, "group_map": 2},
     "group network": {"group_response": 8, "connectivity": 12, "network_couplings": 50}
     | {"group_network": 25, "network_robustness": 15, "network_map": 4},
-    "parcel matrices": {"parcel_series": 4},
+    "parcel matrices": {"parcel_series": 4, "parcel_anatomy": 2},
     "parcel networks": {"parcel_cohort": 10, "parcel_couplings": 80},
     "parcel influence": {
         "parcel_influence": 60,

@@ -9,7 +9,8 @@ from nonpipe.io.files import PARTIAL, write_json
 from nonpipe.plurals import counted
 from nonpipe.run import lock, receipts
 from nonpipe.run.plan import Plan
-from nonpipe.run.progress import NO_MAP, each_once, refusing, saved_plan, say, say_last
+from nonpipe.run.progress import NO_MAP, briefly, each_once, refusing, saved_plan, say, say_last
+from nonpipe.study.parcels.names import with_regions
 
 
 def take_folder(plan: Plan) -> None:
@@ -57,7 +58,11 @@ def conclude(
         which = f" in {name}" if len(analyses) > 1 else ""
         excluded = [receipt["row"] for receipt in done if receipt["row"]["reason"]]
         warnings += [(r["row"]["subject"], text) for r in done for text in r["warnings"]]
-        lines += [f"sub-{row['subject']} is excluded{which}: {row['reason']}" for row in excluded]
+        reasons, lead = (
+            [(row["subject"], row["reason"]) for row in excluded],
+            f" is excluded{which}",
+        )
+        lines += briefly(reasons, lead)
         lines += [note for receipt in of_group for note in receipt["notes"]]
         has_map |= len(excluded) < len(plan.subjects) or not all(r["reason"] for r in of_group)
         mapped = len(done) - len(excluded)
@@ -74,4 +79,9 @@ def conclude(
         say("\n  ".join([NO_MAP, *lines, *where]))
         raise SystemExit(2)
     warned = each_once(list(dict.fromkeys(warnings)))
-    say_last(warned + lines + counts + reported.get("finding", []) + where)
+    say_last(
+        with_regions(warned + lines, reported.get("regions", {}))
+        + counts
+        + reported.get("finding", [])
+        + where
+    )

@@ -125,8 +125,9 @@ def _stamps(study: Study, settings: Settings) -> dict[str, Any]:
     stamps["regions"] = [*map(file_stamp, [*atlas_files(atlas), atlas and names_table(atlas)])]
     masks = (file for own in study.lesions for file in atlas_files(own.mask or own.atlas))
     stamps["lesions"] = list(map(file_stamp, masks))
+    stamps["atlas"] = []
     if study.parcels:
-        in_atlas = list(map(file_stamp, atlas_files(study.parcels.parcels.image)))
+        in_atlas = stamps["atlas"] = list(map(file_stamp, atlas_files(study.parcels.parcels.image)))
         for own in study.parcels.subjects:
             stamps[f"parcels-{own.label}"] = [*(run_stamps(r.run) for r in own.runs), *in_atlas]
     return stamps

@@ -17,6 +17,9 @@ closing_lines: list[str] = []  # which it then prints last
 # The estimator recognises these two in the command's output.
 NO_MAP = "no map, since every subject was excluded:"
 FIX_AND_REPEAT = " Fix that and run the same command again. Finished work is kept."
+MOST_LINES = 20  # about single subjects or runs; more are summarised
+_LABEL = re.compile(r"sub-[^\W_]+")
+_DETAILS = re.compile(r"sub-[^\W_]+|\S*[/_]\S*\.\w+(?=[:,])|[\d.,]+")  # labels, files and numbers
 
 
 def say(*lines: str) -> None:
@@ -31,19 +34,34 @@ def say_last(lines: list[str]) -> None:
         say(*lines)
 
 
-def each_once(warnings: list[tuple[str, str]]) -> list[str]:
-    """From subjects' labels and warnings. Those that differ only in numbers and labels are one."""
-    alike: dict[str, list[tuple[str, str]]] = {}
+def each_once(warnings: list[tuple[str, str]], lead: str = "") -> list[str]:
+    """From subjects' labels and warnings, a line for each kind. `lead` follows the first label.
+
+    Warnings are of one kind if they differ only in their files, their numbers and their lists.
+    """
+    kinds: dict[str, list[tuple[str, str]]] = {}
     for label, text in warnings:
-        alike.setdefault(re.sub(r"sub-[^\W_]+|[\d.,]+", "", text), []).append((label, text))
+        claim = text.rpartition(": ")[0] if text.startswith("These parcels") else text
+        kinds.setdefault(_DETAILS.sub("", claim), []).append((label, text))
     lines = []
-    for (label, text), *others in alike.values():
-        more = {other for other, _ in others} - {label}
-        rest = f" Likewise in {listed((f'sub-{name}' for name in more), 5)}." if more else ""
-        if others and not more:
+    for (label, text), *others in kinds.values():
+        plain = _LABEL.sub("", text)
+        same = {f"sub-{k}" for k, own in others if k != label and _LABEL.sub("", own) == plain}
+        similar = {f"sub-{k}" for k, _ in others if k != label} - same
+        rest = f" Likewise in {listed(same, 5)}." if same else ""
+        if similar:
+            rest += f" The same holds with other details in {listed(similar, 5)}."
+        if others and not rest:
             rest = f" ({len(others)} more like it)"
-        lines.append(f"sub-{label}: {text}{rest}")
+        lines.append(f"sub-{label}{lead}: {text}{rest}")
     return lines
+
+
+def briefly(reasons: list[tuple[str, str]], lead: str) -> list[str]:
+    """A line for each subject's reason, or for each kind of reason if there are many."""
+    if len(reasons) > MOST_LINES:
+        return each_once(reasons, lead)
+    return [f"sub-{label}{lead}: {reason}" for label, reason in reasons]
 
 
 @contextmanager

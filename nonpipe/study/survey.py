@@ -6,8 +6,9 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from nonpipe.config.settings import Settings
+from nonpipe.config.settings import ModulesSettings, Settings
 from nonpipe.errors import InputError
+from nonpipe.io.gifti import read_mesh
 from nonpipe.io.images import map_header
 from nonpipe.study.bids.inheritance import Folder
 from nonpipe.study.bids.selection import list_dataset, names_version
@@ -16,6 +17,7 @@ from nonpipe.study.comparisons.exclusion import with_exclusions
 from nonpipe.study.comparisons.planning import with_comparisons
 from nonpipe.study.comparisons.variables import Variable
 from nonpipe.study.findings import Survey, with_problems
+from nonpipe.study.images.atlas import atlas_refusals
 from nonpipe.study.images.series import format_of
 from nonpipe.study.images.survey import only_parcels, space_code, survey_images
 from nonpipe.study.labels import pick, safe_label
@@ -137,7 +139,18 @@ def _of_series(study: Study, listing: Listing, settings: Settings) -> Survey:
         space_code=space_code(listing.space, atlas),
         format=format_of(atlas[0].path) if atlas else "nifti",
     )
-    return with_problems(study, problems, [])
+    return with_problems(study, problems, _unusable_anatomy(settings, study.notes))
+
+
+def _unusable_anatomy(settings: Settings, notes: list[str]) -> list[str]:
+    """Time series need none of these files, but one that the settings name must be readable."""
+    refusals = atlas_refusals(replace(settings, modules=ModulesSettings()), None, True, notes)
+    try:
+        if settings.surface.mesh:
+            read_mesh(settings.surface.mesh)
+    except InputError as error:
+        refusals.append(f"surface.mesh: {error}")
+    return refusals
 
 
 def _with_band(survey: Survey, settings: Settings) -> Survey:

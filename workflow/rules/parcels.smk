@@ -23,15 +23,40 @@ rule parcel_series:
         files=lambda wildcards: [
             plan.stamps.get(f"parcels-{k}") for k in plan.batches[wildcards.batch]
         ],
-        parcels=lambda wildcards: replace(PARCELS, networks=[], positions=[], network_source=""),
+        parcels=lambda wildcards: replace(
+            PARCELS, networks=[], positions=[], network_source="", meshes=[]
+        ),
         band=plan.parcel_study.band,
         provenance=provenance,
     script:
         "../scripts/parcel_series.py"
 
 
+rule parcel_anatomy:
+    """Name each parcel's anatomical region, and place the parcels on the cortical surface."""
+    input:
+        begin,
+    output:
+        record=f"{WORK}/group/parcel_anatomy.npz",
+    log:
+        f"{LOGS}/group/parcel_anatomy.log",
+    conda:
+        environment
+    resources:
+        mem_mb=memory("parcel_anatomy"),
+        runtime=minutes("parcel_anatomy"),
+    params:
+        parcels=lambda wildcards: PARCELS,
+        space=plan.study.space,
+        atlas=lambda wildcards: settings.report.atlas,
+        files=[plan.stamps["regions"], plan.stamps["atlas"]],
+        provenance=provenance,
+    script:
+        "../scripts/parcel_anatomy.py"
+
+
 rule parcel_cohort:
-    """Find the modules and the spatial null, for all subjects and for random halves of them."""
+    """Find the modules and the model of geometry, for all subjects and for random halves of them."""
     input:
         subjects=all_batches(rules.parcel_series.output.record),
     output:

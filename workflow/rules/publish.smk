@@ -10,6 +10,12 @@ from nonpipe.run import receipts
 
 NEEDS_TEMPLATE = plan.outputs.in_adult_mni or bool(PARCELS.positions)
 
+# What the figures of the comparisons are drawn from.
+test_records = []
+if plan.study.comparisons:
+    test_records += rules.parcel_comparisons.output if HAS_PARCELS else []
+    test_records += rules.comparisons.output if HAS_VOXELS else []
+
 
 rule describe:
     """Write the dataset description, and remove the results that are out of date."""
@@ -291,6 +297,7 @@ rule parcel_matrix:
     params:
         subjects=parcel_subjects,
         names=lambda wildcards: PARCELS.names,
+        atlas=lambda wildcards: PARCELS.source,
         folder=plan.folder,
         outputs=OUTPUTS,
         provenance=provenance,
@@ -306,6 +313,7 @@ rule parcel_map:
             rules.parcel_cohort.output.record,
             rules.parcel_statistics.output.record,
             rules.parcel_hubs.output.record,
+            rules.parcel_anatomy.output.record,
         ],
         described=publishers.after_describe("parcel_map"),
     output:
@@ -318,6 +326,7 @@ rule parcel_map:
         mem_mb=memory("parcel_map"),
         runtime=minutes("parcel_map"),
     params:
+        cifti_run=lambda wildcards: plan.parcel_study.cifti_run,
         parcels=lambda wildcards: PARCELS,
         folder=plan.folder,
         outputs=OUTPUTS,
@@ -349,7 +358,15 @@ rule report:
     """Draw the group's figures, and write the report."""
     input:
         parcel_subjects=rules.parcel_matrix.output if HAS_PARCELS else [],
-        parcels=rules.parcel_map.output + rules.parcel_cohort.output if HAS_PARCELS else [],
+        parcels=rules.parcel_map.output if HAS_PARCELS else [],
+        parcel_records=(
+            rules.parcel_anatomy.output
+            + rules.parcel_cohort.output
+            + rules.parcel_statistics.output
+            if HAS_PARCELS
+            else []
+        ),
+        tests=test_records,
         published=all_subjects(rules.publish.output) if HAS_VOXELS else [],
         scan_figures=all_subjects(rules.scan_figures.output) if HAS_VOXELS else [],
         figures=all_subjects(rules.figures.output) if HAS_VOXELS else [],

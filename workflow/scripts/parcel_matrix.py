@@ -12,5 +12,6 @@ from nonpipe.study.parcels.records import ParcelSubject
 params = snakemake.params
 subjects = store.rebuild(list[ParcelSubject], json.loads(params.subjects))
 writer, records = Writer.for_rule(params), store.in_batches(snakemake.input.series)
+writer.common["Atlas"] = params.atlas
 each = parcel_matrix.run(subjects, params.names, records, writer)
 writer.save_receipt(snakemake.output.receipt, each=each)

@@ -14,7 +14,10 @@ from nonpipe.report.voxels import sections as voxel_sections
 inputs, params = snakemake.input, snakemake.params
 writer, settings, voxels, parcels = Writer.for_rule(params), params.settings, None, None
 template = store.load(inputs.template, MniTemplate) if inputs.template else None
-compared = read_json(inputs.comparisons[0]) if inputs.comparisons else None
+compared, lesioned, in_parcels, matrices = (
+    read_json(paths[0]) if paths else None
+    for paths in (inputs.comparisons, inputs.lesions, inputs.parcels, inputs.parcel_subjects)
+)
 if inputs.group:
     voxels = voxel_sections.run(
         published=[read_json(path) for path in inputs.published],
@@ -30,24 +33,24 @@ if inputs.group:
         writer=writer,
         template=template if writer.outputs.in_adult_mni else None,
     )
-in_parcels = read_json(inputs.parcel_subjects[0])["each"] if inputs.parcels else []
-if inputs.parcels:
+records, subjects = store.Records(inputs.parcel_records), matrices["each"] if matrices else []
+view = parcel_section.ParcelView.of(in_parcels, records, params.parcels, template)
+context = voxels and voxels["summary"], view, settings, writer
+sections = {
+    "comparisons": compared and comparison_section.run(compared, inputs.tests, subjects, *context),
+    "lesions": lesioned and lesion_section.run(lesioned, *context),
+}
+if in_parcels:
     parcels = parcel_section.run(
-        group=read_json(inputs.parcels[0]),
-        subjects=in_parcels,
-        records=store.Records(inputs.parcels[1:]),
+        group=in_parcels,
+        subjects=subjects,
+        records=records,
         parcels=params.parcels,
+        view=view,
+        layers=[layer for section in sections.values() if section for layer in section["layers"]],
         notes=params.notes,
         settings=settings,
         writer=writer,
-        template=template,
     )
-context = voxels and voxels["summary"], params.parcels, settings, writer, template
-sections = {
-    "comparisons": compared and comparison_section.run(compared, *context, in_parcels),
-    "lesions": lesion_section.run(read_json(inputs.lesions[0]), *context)
-    if inputs.lesions
-    else None,
-}
 facts = report.run(parcels, voxels, sections, settings, writer)
 writer.save_receipt(snakemake.output.receipt, **facts)

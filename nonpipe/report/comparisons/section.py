@@ -1,63 +1,68 @@
 """Draw the figures of the comparisons, and collect what the report says of them."""
 
-from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import groupby
 from operator import itemgetter
-from pathlib import Path
 from typing import Any
 
 from nonpipe.config.settings import Settings
+from nonpipe.errors import Excluded
 from nonpipe.export.comparison_descriptions import SELECTION
 from nonpipe.export.names import COMPARISON_FIGURES, COMPARISON_TABLES
 from nonpipe.export.writer import Writer
+from nonpipe.io.store import load_all
 from nonpipe.plurals import counted, shortened
-from nonpipe.report.comparisons.figures import draw_comparison
+from nonpipe.report.comparisons.figures import draw_in_parcels, draw_in_voxels, leading
+from nonpipe.report.comparisons.layers import comparison_layer
+from nonpipe.report.comparisons.methods import comparison_paragraph
 from nonpipe.report.comparisons.results import ContrastResult, is_clear, label_of
 from nonpipe.report.drawing.canvas import Figures
-from nonpipe.report.drawing.mni_template import MniTemplate
-from nonpipe.report.inline import SHRINK, previews, table_uri
-from nonpipe.report.references import FWE_CORRECTION, references
+from nonpipe.report.inline import download, previews
+from nonpipe.report.parcels.section import ParcelView
 from nonpipe.report.summary import Receipt, Row, Summary
-from nonpipe.report.wording import for_format, joined, significant
+from nonpipe.report.wording import for_format, significant
+from nonpipe.stages.comparisons.differences import Difference
+from nonpipe.stages.comparisons.joint import ParcelDifference
+from nonpipe.stages.comparisons.scales import EDGES, PARCELS
 from nonpipe.stats.permutation import ALPHA
-from nonpipe.study.parcels.records import WEIGHTS, Parcels
-from nonpipe.study.parcels.subjects import HAEMODYNAMIC_DELAY
-from nonpipe.study.problems import once
+from nonpipe.study.comparisons import phrases
+from nonpipe.study.parcels.names import with_region, with_regions
 
-_MAX_DOWNLOAD = 2_000_000  # bytes; a larger table is linked, and not included in the page
 _MAX_NAMED = 6
 
 
 def run(
     receipt: Receipt,
+    paths: list[str],
+    subjects: list[Receipt],
     summary: Summary | None,
-    parcels: Parcels,
+    view: ParcelView,
     settings: Settings,
     writer: Writer,
-    template: MniTemplate | None,
-    subjects: Sequence[Receipt] = (),
 ) -> dict[str, Any]:
-    """`summary` is that of the voxel analyses, and `subjects` are those of the parcels.
+    """Return the template's variables, with the lines for the console under `finding`.
 
-    `finding` holds the lines for the console.
+    `paths` hold the tests' records. `subjects` are those of the parcels, and `summary` is that of
+    the voxel analyses.
     """
-    outputs, before = writer.outputs, len(writer.files)
+    outputs, before, found = writer.outputs, len(writer.files), list[Difference]()
     writer.clear(outputs.figure_files(None, COMPARISON_FIGURES))
-    figures = Figures(writer, settings.report.figure_formats)
-    rows, shown = receipt["tables"].get("comparisons", []), []
-    for row, test in zip(rows, receipt["tests"], strict=True):
-        if row["n_significant"] and row["analysis"] in ("parcels", "voxels"):
-            name = f"comparison{test['tag']}{test['description']}"
-            draw_comparison(name, test, summary, parcels.positions, template, figures)
-            shown.append(row | {"figure": name})
-    paths = {name: writer.folder / outputs.comparison_table(name) for name in COMPARISON_TABLES}
-    paths = {name: path for name, path in paths.items() if path.exists()}
-    results, tables = _results(receipt), receipt["tables"]
+    for path in paths:
+        with suppress(Excluded):  # the receipt's notes give the reason
+            found += [*load_all([path], ParcelDifference), *load_all([path], Difference)]
+    receipt, figures = _with_regions(receipt, view), Figures(writer, settings.report.figure_formats)
+    tables, results = receipt["tables"], _results(receipt)
+    rows, drawn = (
+        tables.get("comparisons", []),
+        _draw(found, receipt["tests"], summary, view, figures),
+    )
     finding = [result.headline for result in results]
     if (in_voxels := [row for row in rows if row["analysis"] == "voxels"]) or not rows:
         finding.append(for_format(_verdict(in_voxels), outputs.format))
     by_variable = groupby(tables.get("nuisances", []), itemgetter("contrast", "variable"))
-    paragraph = for_format(_paragraph(receipt, subjects, settings), outputs.format) if rows else ""
+    files = {name: outputs.comparison_table(name) for name in COMPARISON_TABLES}
+    paragraph = comparison_paragraph(receipt, found, subjects, settings) if rows else ""
+    notes = with_regions(receipt["notes"], view.nodes.regions)
     return {
         "finding": finding,
         "results": results,
@@ -65,18 +70,86 @@ def run(
         "groups": tables.get("groups", []),
         "nuisances": [list(own) for _, own in by_variable],
         "sites": _without_sites(tables.get("sites", [])),
-        "notes": [for_format(note, outputs.format) for note in receipt["notes"]],
+        "notes": [for_format(note, outputs.format) for note in notes],
         "rows": rows,
-        "clusters": receipt["tables"].get("clusters", []),
+        "clusters": tables.get("clusters", []),
         "selection": SELECTION,
-        "significant": shown,
-        "figures": previews(writer.folder, writer.files[before:], SHRINK),
+        "drawn": drawn,
+        "layers": [
+            comparison_layer(test, len(view.nodes.rows))
+            for test in found
+            if isinstance(test, ParcelDifference) and test.analysis == PARCELS
+        ],
+        "figures": previews(writer.folder, writer.files[before:]),
         "downloads": {
-            name: (path.name, _link(path, writer.folder)) for name, path in paths.items()
+            name: download(writer.folder, path)
+            for name, path in files.items()
+            if path in receipt["files"]
         },
-        "methods": paragraph,
-        "references": references(paragraph),
+        "methods": for_format(paragraph, outputs.format),
     }
+
+
+def _with_regions(receipt: Receipt, view: ParcelView) -> Receipt:
+    """With each parcel's region beside its name, and each group's mean in one column."""
+
+    def named(name: str, analysis: str) -> str:
+        if analysis == EDGES:
+            return " – ".join(with_region(end, view.nodes.regions) for end in name.split(" – "))
+        return with_region(name, view.nodes.regions) if analysis == PARCELS else name
+
+    def shown(row: Row) -> Row:
+        means = (
+            f"{k[5:]} {significant(v)}"
+            for k, v in row.items()
+            if k[:5] == "mean_" and v is not None
+        )
+        return row | {
+            "name": row["name"] and named(row["name"], row["analysis"]),
+            "means": list(means),
+        }
+
+    tables = {
+        k: list(map(shown, receipt["tables"].get(k, []))) for k in ("comparisons", "clusters")
+    }
+    tests = [
+        test | {"beyond": [named(name, test["analysis"]) for name in test.get("beyond", [])]}
+        for test in receipt["tests"]
+    ]
+    return receipt | {"tables": receipt["tables"] | tables, "tests": tests}
+
+
+def _draw(
+    found: list[Difference],
+    entries: list[Row],
+    summary: Summary | None,
+    view: ParcelView,
+    figures: Figures,
+) -> list[Row]:
+    """Each measure of each contrast in parcels, and each significant test of voxels."""
+    drawn, in_parcels = [], dict[tuple[str, str], dict[str, ParcelDifference]]()
+    for test, entry in zip(found, entries, strict=True):
+        if isinstance(test, ParcelDifference):
+            in_parcels.setdefault((entry["tag"], test.measure), {})[test.analysis] = test
+        elif summary and entry["significant"]:
+            name = f"comparison{entry['tag']}{entry['description']}"
+            draw_in_voxels(name, test, entry, summary, figures)
+            observed = phrases.observed(test.design, test.clusters.estimate.effect[0])
+            drawn.append(_caption(name, test, ["voxels"]) | {"observed": observed})
+    for (tag, measure), tests in in_parcels.items():
+        if tests.keys() - {EDGES}:
+            name = f"comparison{tag}parcel{measure.replace('_', '')}"
+            draw_in_parcels(name, tests, view, figures)
+            drawn.append(_caption(name, leading(tests), list(tests)))
+    return drawn
+
+
+def _caption(figure: str, test: Difference, analyses: list[str]) -> Row:
+    """What the figure's caption says."""
+    design = test.design
+    facts = {"figure": figure, "contrast": design.name, "measure": label_of(test.measure)}
+    facts |= {"shown": test.analysis, "positive": phrases.positive(design) or ""}
+    return facts | {"analyses": analyses, "adjusted": design.covariates, "slope": design.slopes}
 
 
 def _results(receipt: Receipt) -> list[ContrastResult]:
@@ -111,11 +184,6 @@ def _without_sites(rows: list[Row]) -> dict[tuple[Any, ...], str]:
     return found
 
 
-def _link(path: Path, folder: Path) -> str:
-    is_small = path.stat().st_size <= _MAX_DOWNLOAD
-    return table_uri(path) if is_small else path.relative_to(folder).as_posix()
-
-
 def _verdict(rows: list[Row]) -> str:
     if not rows:
         return "No comparison could be tested."
@@ -131,89 +199,3 @@ def _verdict(rows: list[Row]) -> str:
         f"{'are' if names[1:] else 'is'} significant (p < {ALPHA}, FWE-corrected within "
         f"each){which}."
     )
-
-
-def _amounts(subjects: Sequence[Receipt]) -> str:
-    """How the sentence on the compared networks ends."""
-    first = next((own for own in subjects if own.get("given_as")), None)
-    if not first:
-        return ", and were estimated from data with the same effective degrees of freedom."
-    if first["given_as"] == WEIGHTS:
-        return "."
-    if not first["row"]["n_volumes"]:
-        return ". The matrices were taken to rest on equal amounts of data."
-    return (
-        ". A matrix from more data than others was estimated again from Gaussian signals, so that "
-        "all had the same effective degrees of freedom."
-    )
-
-
-def _paragraph(receipt: Receipt, subjects: Sequence[Receipt], settings: Settings) -> str:
-    asked, tests = settings.participants, receipt["tests"]
-    measures = {
-        "parcels": once([label_of(t["measure"]) for t in tests if t["analysis"] != "voxels"]),
-        "voxels": once([t["measure"] for t in tests if t["analysis"] == "voxels"]),
-    }
-    sentences = [
-        f"A linear model was fitted for each design ({'; '.join(receipt['designs'].values())}).",
-        *(f"In {k}, it was fitted to {joined(v)}." for k, v in measures.items() if v),
-        "Subjects with a missing value were excluded from the tests that needed it.",
-    ]
-    if asked.within:
-        sentences.append(
-            f"Each subject was measured in each {asked.within} on the same nodes, and entered a "
-            "test through a weighted sum of those measures."
-        )
-    if asked.within == "condition" and measures["parcels"]:
-        sentences.append(
-            f"In parcels, a condition's volumes followed its events by {HAEMODYNAMIC_DELAY:g} s."
-        )
-    if measures["parcels"]:
-        sentences.append(
-            f"All networks that were compared had the same parcels{_amounts(subjects)}"
-        )
-    if "connectivity" in measures["voxels"]:
-        sentences.append(
-            "For the connectivity of voxels, a node's statistic was the sum of the fourth powers "
-            "of its pairs' effects."
-        )
-    sentences += [
-        "The t and F statistics allowed for unequal variances.",
-        f"Two-sided p-values were obtained from {settings.evidence.flips:,} permutations and as "
-        "many sign flips of the residuals (Freedman and Lane, 1983; Winkler et al., 2014), and the "
-        "higher p-value was kept.",
-        "Where the groups' variances differed, a result also had to pass a bootstrap within the "
-        "groups.",
-    ]
-    if asked.family:
-        sentences.append("Families were rearranged as wholes (Winkler et al., 2015).")
-    sentences.append(f"Within each map, the p-values were {FWE_CORRECTION}.")
-    return " ".join([*sentences, *(_of_levels(receipt, settings) if measures["parcels"] else ())])
-
-
-def _of_levels(receipt: Receipt, settings: Settings) -> Iterator[str]:
-    rows, asked = receipt["tables"]["comparisons"], settings.participants
-    levels = {
-        "whole_brain": "the whole brain",
-        "networks": "each network",
-        "network_pairs": "each pair of networks",
-        "parcels": "each parcel",
-    }
-    tested = {row["analysis"] for row in rows}
-    if names := [text for name, text in levels.items() if name in tested]:
-        yield f"The contrasts were tested in {joined(names)}."
-    if "edges" in tested:
-        yield (
-            "Edges were tested by the network-based statistic (Zalesky et al., 2010), with a "
-            f"threshold of |t| = {asked.edge_threshold:g} and each component's intensity."
-        )
-    yield (
-        "The reported p-values were also corrected across all measures and levels of a contrast, "
-        "by the lowest p-value under each permutation. False discovery rates were estimated from "
-        "the same permutations (Storey and Tibshirani, 2003)."
-    )
-    if any(row["n_beyond"] is not None for row in rows):
-        yield (
-            "An effect counted as one beyond the whole brain's if it was significant within its "
-            "map both after subtracting the whole brain's value, and with that as a covariate."
-        )

@@ -1,4 +1,8 @@
-"""A map on the brain: a volume as a glass brain or in slices, and a surface in four views."""
+"""A map on the brain: a volume as a glass brain or in slices, and a surface in four views.
+
+nilearn's `plot_glass_brain` takes several times as long (`benchmarks/drawing.py`), and its outline
+fits only MNI space.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -80,14 +84,14 @@ def draw_network(
             axes.text(x, y, str(number), size=5.5, ha="center", va="center_baseline", zorder=6)
 
 
-def apart(points: np.ndarray, distance: float) -> np.ndarray:
-    """Move each point, along a spiral, until it lies `distance` from those before it."""
+def apart(points: np.ndarray, distance: float, fixed: int = 1) -> np.ndarray:
+    """Move each point but the first `fixed` along a spiral, until `distance` from those before."""
     turns = np.arange(20 * len(points) + 1)
     spiral = (
         0.4 * distance * np.sqrt(turns)[:, None] * np.c_[np.cos(2.4 * turns), np.sin(2.4 * turns)]
     )
     placed = np.array(points, dtype=float)
-    for k in range(1, len(placed)):
+    for k in range(fixed, len(placed)):
         gaps = np.linalg.norm((placed[k] + spiral)[:, None] - placed[:k], axis=2).min(axis=1)
         placed[k] += spiral[np.argmax(gaps >= distance)]
     return placed

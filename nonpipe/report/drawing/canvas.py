@@ -3,13 +3,17 @@
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
+from functools import cache
+from io import BytesIO
 from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.font_manager import fontManager, get_font
+from matplotlib.transforms import Bbox
 from PIL import Image
 
 from nonpipe.export.writer import Writer
@@ -33,8 +37,19 @@ MODULE_COLOURS: tuple[str, ...] = (
 MODULE_COLOURS += ("#332288", "#882255", "#999933", "#44AA99", "#AA4499", "#DDCC77", "#117733")
 MODULE_COLOURS += ("#CC6677", "#99DDFF", "#FFAABB", "#BBCC33", "#663333", "#225555", "#BBBBBB")
 CHART, BRAIN, LARGE_BRAIN = (3.1, 2.7), (6.2, 2.3), (7.2, 2.7)  # inches
+COLUMN, WIDE = 3.5, 5.5  # inches: a journal's column, and one and a half, which still reads in one
 R_CI = "$R_{CI}$"
 _DPI = 300
+_TITLE = 0.2  # inches
+# For names in other scripts, where they are installed.
+_FONTS: tuple[str, ...] = (
+    "DejaVu Sans",
+    "Noto Sans CJK SC",
+    "Noto Sans CJK JP",
+    "Arial Unicode MS",
+    "PingFang SC",
+)
+_FONTS += ("Microsoft YaHei", "WenQuanYi Zen Hei", "Droid Sans Fallback")
 _STYLE: dict[Any, Any] = {
     "font.size": 8,
     "axes.spines.top": False,
@@ -55,7 +70,7 @@ _STYLE: dict[Any, Any] = {
 def styled() -> Iterator[None]:
     with matplotlib.rc_context():
         matplotlib.rcdefaults()  # a user's own style would break the fixed layouts
-        matplotlib.rcParams.update(_STYLE)
+        matplotlib.rcParams.update(_STYLE | {"font.family": list(_fonts())})
         yield
 
 
@@ -80,14 +95,32 @@ def published(
         canvas = FigureCanvasAgg(figure)
         canvas.draw()
         image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        # A subject's figures hold no user's names, and are too many for this second pass.
+        if box := _overflowing(figure) if path.startswith("group/") else None:
+            figure.savefig(larger := BytesIO(), format="png", dpi=_DPI, bbox_inches=box)
+            image = Image.open(larger).convert("RGB")
         with whole(writer.folder / path) as stream:
             image.save(stream, "png", dpi=(_DPI, _DPI), compress_level=2)
         writer.files += [path, keep_preview(writer.folder, path, image)]
         for kind in sorted(set(formats) - {"png"}):
             other = path.removesuffix("png") + kind
             with whole(writer.folder / other) as stream:
-                figure.savefig(stream, format=kind, dpi=_DPI)
+                figure.savefig(stream, format=kind, dpi=_DPI, bbox_inches=box)
             writer.files.append(other)
+
+
+def _overflowing(figure: Figure) -> Bbox | None:
+    """The box in inches that the figure needs, if a label reaches beyond its own."""
+    own, needed = figure.bbox_inches, figure.get_tightbbox()
+    if own.contains(*needed.min) and own.contains(*needed.max):
+        return None
+    return Bbox.union([own, needed.padded(0.03)])
+
+
+def panels(figure: Figure, heights: list[float]) -> list[SubFigure]:
+    """Those below the title, from the top. Their `heights` are in inches."""
+    grid = figure.add_gridspec(len(heights) + 1, 1, height_ratios=[_TITLE, *heights])
+    return [figure.add_subfigure(grid[k + 1], facecolor="none") for k in range(len(heights))]
 
 
 @dataclass(frozen=True)
@@ -143,7 +176,24 @@ def module_legend(figure: Figure, modules: np.ndarray) -> None:
     figure.text(left / width, (0.11 * rows - 0.06) / height, "module", ha="right", size=7)
 
 
-def as_text(name: str, longest: int = 22) -> str:
-    """A user's name, short enough for an axis, and never read as a formula."""
+@cache
+def _fonts() -> dict[str, str]:
+    """The files of those that are installed, by their names."""
+    installed = {
+        font.name: font.fname
+        for font in fontManager.ttflist
+        if font.style == "normal" and font.weight == 400
+    }
+    return {name: installed[name] for name in _FONTS if name in installed}
+
+
+def as_text(name: str, longest: int = 22, otherwise: str = "") -> str:
+    """A user's name, short enough for an axis, and never read as a formula.
+
+    If no font has its letters, it would be a row of boxes, and `otherwise` stands for it.
+    """
+    fonts = [] if name.isascii() else list(map(get_font, _fonts().values()))
+    if fonts and not all(any(font.get_char_index(ord(c)) for font in fonts) for c in name):
+        return otherwise
     short = name if len(name) <= longest else name[: longest - 1] + "…"
     return short.replace("$", r"\$")

@@ -10,8 +10,6 @@ from scipy.spatial import KDTree
 from nonpipe.spaces import Surface
 from nonpipe.spaces.geodesic import mesh_edges
 
-_PIXELS = 260  # across a view of a hemisphere
-_GAP = 14  # pixels between views
 # For each view: its name, its hemisphere, and the direction along x from which it is seen.
 _VIEWS = (
     ("left lateral", 0, -1),
@@ -47,7 +45,15 @@ class View:
 
 @dataclass(frozen=True)
 class SurfaceBackdrop:
+    """`pixels` is the width of a hemisphere's view."""
+
     space: Surface
+    pixels: int = 260
+
+    @property
+    def _gap(self) -> int:
+        """Pixels between views."""
+        return round(0.08 * self.pixels)
 
     def views(self, shown: np.ndarray) -> list[View]:
         """The slices are those with the most of the locations that are `shown`."""
@@ -71,20 +77,23 @@ class SurfaceBackdrop:
         shape, normals, depth = _inflated(surface)
         location, views = surface.places(np.arange(surface.size)), []
         sides = np.split(np.arange(len(shape)), surface.counts[:1])
-        step = max(np.ptp(shape[hemi, 1:], axis=0).max() for hemi in sides) / (_PIXELS - 8) or 1
+        step = max(np.ptp(shape[hemi, 1:], axis=0).max() for hemi in sides) / (self.pixels - 8) or 1
         height = int(max(np.ptp(shape[hemi, 2]) for hemi in sides) / step) + 8
-        pixels = np.dstack(np.meshgrid(np.arange(_PIXELS), np.arange(height)))
+        centres = np.dstack(np.meshgrid(np.arange(self.pixels), np.arange(height)))
         edges = np.linalg.norm(np.subtract(*shape[surface.faces[:, :2].T]), axis=1)
         reach = 0.9 * np.quantile(edges, 0.9) / step + 0.5
         for number, (name, side, towards) in enumerate(_VIEWS):
             hemi = sides[side]
             flat = shape[hemi, 1:] * [towards, 1] / step
-            flat += ([_PIXELS, height] - flat.min(axis=0) - flat.max(axis=0)) / 2
+            flat += ([self.pixels, height] - flat.min(axis=0) - flat.max(axis=0)) / 2
             facing = normals[hemi, 0] * towards >= 0
-            nearest = KDTree(flat[facing]).query(pixels, distance_upper_bound=reach)[1]
+            nearest = KDTree(flat[facing]).query(centres, distance_upper_bound=reach)[1]
             vertex = np.append(hemi[facing], -1)[nearest]
             light = (0.72 + 0.28 * np.abs(normals[vertex, 0])) * (0.9 + 0.08 * depth[vertex])
-            corner = number % 2 * (_PIXELS + _GAP), (1 - number // 2) * (height + _GAP)
+            corner = (
+                number % 2 * (self.pixels + self._gap),
+                (1 - number // 2) * (height + self._gap),
+            )
             shown = np.where(vertex >= 0, location[vertex], -1)
             views.append(View(name, shown, np.where(vertex >= 0, light, np.nan), corner))
         return views
@@ -98,14 +107,14 @@ class SurfaceBackdrop:
         box = np.full(indices.max(axis=0) + 1, -1)
         box[*indices.T] = subcortex
         _, left, _, top = self._cortex[1].box
-        scale, views = (top / 2 - _GAP) / max(box.shape), []
+        scale, views = (top / 2 - self._gap) / max(box.shape), []
         for axis, name in enumerate(("sagittal", "coronal", "axial")):
             at = np.bincount(indices[:, axis], shown[subcortex] + 1e-6).argmax()
             locations = box.take(at, axis).T
             shade = np.where(
                 locations >= 0, 0.78 + 0.05 * (surface.structure[locations] % 3), np.nan
             )
-            corner = left + _GAP + axis % 2 * top / 2, (axis < 2) * (top + _GAP) / 2
+            corner = left + self._gap + axis % 2 * top / 2, (axis < 2) * (top + self._gap) / 2
             views.append(View(name, locations, shade, corner, scale))
         return views
 

@@ -4,235 +4,194 @@ from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.collections import LineCollection
-from matplotlib.colors import Colormap, to_rgba_array
-from matplotlib.figure import Figure, FigureBase
+from matplotlib.colors import to_rgba_array
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from nonpipe.report.drawing.brains import EXCESS, INFLUENCE, apart
+from nonpipe.report.drawing.brains import apart
 from nonpipe.report.drawing.canvas import (
+    COLUMN,
     GREY,
-    LARGE_BRAIN,
     MODULE_COLOURS,
+    WIDE,
     Figures,
     as_text,
     module_colours,
+    panels,
 )
-from nonpipe.report.drawing.mni_template import MniTemplate
+from nonpipe.report.drawing.parcel_brain import SIGNED, ParcelMarks, ParcelPainter, colour_scale
+from nonpipe.report.parcels.nodes import NodeTable
 from nonpipe.report.summary import Row
 from nonpipe.stats.permutation import ALPHA
 
-_SQUARE = (4.4, 3.6)  # inches
-_LEAST_INSIDE = 0.8  # of the parcels' centres, for the template's outline to be drawn
-_GAP = 12  # mm between two views
+BRAIN_HEIGHT = 2.0  # inches
+_PEAKS, _LINE = 6, 0.135  # those that are labelled; inches for each
 
 
 @dataclass(frozen=True)
-class _Drawn:
-    """The parcels' table as arrays, with their `modules` numbered from 0."""
+class _Modules:
+    """Each parcel's module from 0, and the ranked parcels by module and by falling influence."""
 
-    columns: dict[str, np.ndarray]
-    modules: np.ndarray
-    module_names: list[str]
+    of_parcels: np.ndarray
+    names: list[str]
     colours: np.ndarray
-
-    @property
-    def order(self) -> np.ndarray:
-        """By module, and then by falling influence; without the parcels that are not ranked."""
-        order = np.lexsort((-self.columns["influence"], self.modules))
-        return np.asarray(order[np.isfinite(self.columns["influence"][order])])
+    order: np.ndarray
 
 
 def draw_parcels(
+    nodes: NodeTable,
     tables: dict[str, list[Row]],
     mean: np.ndarray,
     quantity: str,
-    template: MniTemplate | None,
+    painter: ParcelPainter,
     figures: Figures,
 ) -> None:
-    nodes, names = tables["nodes"], [row["name"] for row in tables["module_table"]]
-    numeric = nodes[0].keys() - {"name", "module"}
-    columns = {key: np.array([row[key] for row in nodes], dtype=float) for key in numeric}
-    drawn = _Drawn(
-        columns,
-        np.array([names.index(row["module"]) for row in nodes]),
-        [as_text(name) for name in names],
-        to_rgba_array(module_colours(np.arange(1, len(names) + 1))),
-    )
-    positions = np.column_stack([columns[axis] for axis in "xyz"])
-    maps = {
-        "parcels": ("Influence of each parcel", "influence", "p_fwe", INFLUENCE),
-        "parcelexcess": ("Influence beyond geometry", "excess", "p_fwe_spatial", EXCESS),
-    }
-    for name, (title, column, test, colours) in maps.items():
-        if np.isfinite(positions).all() and np.isfinite(columns[column]).any():
-            with figures.new(name, LARGE_BRAIN, title) as fig:
-                ringed = columns[test] < ALPHA
-                draw_markers(fig, positions, columns[column], ringed, colours, column, template)
-    with figures.new("parcelranks", (LARGE_BRAIN[0], 2.6), "Influence by module") as fig:
-        _ranks(fig, drawn)
-    places = {row["name"]: place for place, row in enumerate(nodes)}
-    links = [(places[row["source"]], places[row["target"]]) for row in tables["edges"]]
-    with figures.new("parcelnetwork", _SQUARE, "Network of networks") as fig:
-        _network(fig, drawn, np.reshape(links, (-1, 2)).astype(int))
-    with figures.new("parcelmatrix", _SQUARE, f"Mean {quantity}") as fig:
-        _matrix(fig, drawn, mean)
+    influence, excess = nodes.column("influence"), nodes.column("excess")
+    if painter.can_draw:
+        title, findings = "Influence of each parcel", nodes.findings
+        peaks = list(dict.fromkeys([*findings, *nodes.ranked]))[:_PEAKS]
+        marks = ParcelMarks(findings, sorted(peaks, key=nodes.ranked.index))
+        _draw_map("parcels", title, "influence", influence, marks, nodes, painter, figures)
+    if painter.can_draw and np.isfinite(excess).any():
+        significant = np.flatnonzero(nodes.column("p_fwe_spatial") < ALPHA).tolist()
+        peaks = np.argsort(-excess)[: min(_PEAKS, np.isfinite(excess).sum())].tolist()
+        title, marks = "Excess over geometry", ParcelMarks(significant, peaks)
+        _draw_map("parcelexcess", title, "excess", excess, marks, nodes, painter, figures)
+    numbers = np.array([nodes.module_names.index(row["module"]) for row in nodes.rows])
+    order = np.lexsort((-influence, numbers))
+    colours = to_rgba_array(module_colours(np.arange(1, len(nodes.module_names) + 1)))
+    modules = _Modules(numbers, module_labels(nodes), colours, order[np.isfinite(influence[order])])
+    with figures.new("parcelranks", (WIDE, 2.5), "Influence by module") as figure:
+        _ranks(figure, nodes, modules)
+    links = [(nodes.places[row["source"]], nodes.places[row["target"]]) for row in tables["edges"]]
+    with figures.new("parcelnetwork", (COLUMN, 3.7), "Network of networks") as figure:
+        _network(figure, influence, modules, np.reshape(links, (-1, 2)).astype(int))
+    with figures.new("parcelmatrix", (COLUMN, 3.1), f"Mean {quantity}") as figure:
+        _matrix(figure, modules, mean, quantity)
+    if "sites" in tables:
+        _draw_sites(tables, influence, painter, figures)
 
 
-def draw_sites(
-    tables: dict[str, list[Row]], template: MniTemplate | None, figures: Figures
+def module_labels(nodes: NodeTable) -> list[str]:
+    return [as_text(name, 18, f"Module {k}") for k, name in enumerate(nodes.module_names, start=1)]
+
+
+def _draw_map(
+    name: str,
+    title: str,
+    label: str,
+    values: np.ndarray,
+    marks: ParcelMarks,
+    nodes: NodeTable,
+    painter: ParcelPainter,
+    figures: Figures,
+) -> None:
+    """With a key to the numbered peaks below it."""
+    heights = [BRAIN_HEIGHT, _LINE * len(marks.numbered) + 0.05]
+    with figures.new(name, (WIDE, sum(heights) + 0.2), title) as figure:
+        brain, key = panels(figure, heights)
+        painter.draw(brain, values, colour_scale(values, label == "excess"), label, marks)
+        lines = [
+            f"{number}  {as_text(nodes.named(place), 80, nodes.plainly(place))}"
+            for number, place in enumerate(marks.numbered, start=1)
+        ]
+        key.text(0.02, 1, "\n".join(lines), va="top", size=7.5)
+
+
+def _draw_sites(
+    tables: dict[str, list[Row]], pooled: np.ndarray, painter: ParcelPainter, figures: Figures
 ) -> None:
     """Each site's map on one scale: on the brain, or else against the map of all subjects."""
-    sites, nodes = tables["sites"], tables["nodes"]
+    sites = tables["sites"]
     maps = np.array([row["influence"] for row in tables["site_maps"]], dtype=float)
-    maps, top = maps.reshape(len(sites), -1), float(np.nanmax(maps))
-    *axes, pooled = np.array(
-        [[row[k] for row in nodes] for k in (*"xyz", "influence")], dtype=float
+    maps, scale, columns = (
+        maps.reshape(len(sites), -1),
+        colour_scale(maps),
+        2 if painter.can_draw else 4,
     )
-    positions = np.column_stack(axes)
-    is_placed = bool(np.isfinite(positions).all())
-    columns = 2 if is_placed else 4
-    rows = -(-len(sites) // columns)
-    with figures.new(
-        "parcelsites", (LARGE_BRAIN[0], 0.2 + 1.5 * rows), "Influence at each site"
-    ) as fig:
-        grid = fig.add_gridspec(rows + 1, columns, height_ratios=[0.2] + [1.5] * rows)
-        for k, (site, values) in enumerate(zip(sites, maps, strict=True)):
-            panel = fig.add_subfigure(grid[1 + k // columns, k % columns], facecolor="none")
-            panel.text(0.04, 0.92, f"{as_text(site['site'])} (n = {site['n_subjects']})", size=7)
-            if is_placed:
-                ringed = np.zeros(len(values), dtype=bool)
-                draw_markers(panel, positions, values, ringed, INFLUENCE, "", template, top, 0.3)
+    heights = [1.3] * -(-len(sites) // columns)
+    with figures.new("parcelsites", (WIDE, sum(heights) + 0.7), "Influence at each site") as figure:
+        *rows, foot = panels(figure, [*heights, 0.5])
+        cells = np.ravel(
+            [row.subfigures(1, columns, squeeze=False, facecolor="none") for row in rows]
+        )
+        for number, (cell, site, values) in enumerate(zip(cells, sites, maps, strict=False)):
+            name = as_text(site["site"], 12, f"Site {number + 1}")
+            cell.text(0.02, 0.99, f"{name} (n = {site['n_subjects']})", size=7, va="top")
+            if painter.can_draw:
+                lower = cell.subfigures(2, 1, height_ratios=(1, 8), facecolor="none")[1]
+                painter.draw(lower, values, scale, None, ParcelMarks())
             else:
-                chart = panel.add_axes((0.3, 0.28, 0.62, 0.58), xlabel="all sites", ylim=(0, top))
-                chart.plot(pooled, values, ".", ms=2, color=GREY)
+                axes = cell.add_axes((0.3, 0.2, 0.62, 0.66), ylim=(0, scale.norm.vmax))
+                axes.plot(pooled, values, ".", ms=2, color=GREY)
+        if painter.can_draw:
+            bar = foot.add_axes((0.3, 0.75, 0.4, 0.15))
+            foot.colorbar(scale, bar, orientation="horizontal", label="influence")
+        else:
+            foot.text(
+                0.5, 0.6, "influence at the site (y) against that in all subjects (x)", ha="center"
+            )
 
 
-def draw_markers(
-    figure: FigureBase,
-    positions: np.ndarray,
-    values: np.ndarray,
-    ringed: np.ndarray,
-    colours: Colormap,
-    label: str,
-    template: MniTemplate | None,
-    top: float = 0,
-    size: float = 1,
-) -> None:
-    """Circles at the parcels' centres, seen from the side, from behind and from above.
-
-    A parcel without a value is a grey dot, or a black cross if it is `ringed`. The colours reach
-    up to `top`, or to the highest value.
-    """
-    axes = figure.add_axes((0.01, 0.03, 0.87, 0.87), aspect="equal")
-    axes.set_axis_off()
-    brain = _brain_around(positions, template)
-    corners = np.array([positions.min(axis=0) - 8, positions.max(axis=0) + 8])
-    if brain:
-        corners = np.array(
-            [np.minimum(corners[0], brain[1][0]), np.maximum(corners[1], brain[1][1])]
-        )
-    top, blank = np.nanmax(values, initial=top) or 1, np.isnan(values)
-    order = np.argsort(values)[: np.isfinite(values).sum()]
-    shown, left = np.maximum(values[order], 0), 0.0
-    for axis, ends in enumerate(("PA", "LR", "LR")):
-        low, high = np.delete(corners, axis, axis=1)
-        shift = np.array([left - low[0], -(low[1] + high[1]) / 2])
-        if brain:
-            box = (np.delete(brain[1], axis, axis=1) + shift).T.ravel()
-            silhouette = brain[0].any(axis).T.astype(float)
-            axes.contourf(silhouette, [0.5, 2], extent=box, colors=["#f2f2f2"])
-            axes.contour(silhouette, [0.5], extent=box, colors=GREY, linewidths=0.6)
-        points = np.delete(positions, axis, axis=1) + shift
-        axes.plot(*points[blank & ~ringed].T, "o", color="#bbbbbb", ms=1.8, mew=0)
-        axes.plot(*points[blank & ringed].T, "X", color="black", ms=8, mec="white", zorder=4)
-        markers = axes.scatter(
-            points[order, 0],
-            points[order, 1],
-            s=size * (3 + 55 * shown / top),
-            c=shown,
-            cmap=colours,
-            vmin=0,
-            vmax=top,
-            edgecolors=np.where(ringed[order], "black", "#bbbbbb").tolist(),
-            linewidths=np.where(ringed[order], 0.9, 0.2).tolist(),
-            zorder=3,
-        )
-        for place, end in zip((left + 6, left + high[0] - low[0] - 6), ends, strict=True):
-            axes.text(place, 0.45 * np.ptp(corners[:, 1]), end, size=7, color=GREY, ha="center")
-        left += high[0] - low[0] + _GAP
-    axes.set(xlim=(-2, left - _GAP + 2))
-    figure.colorbar(markers, figure.add_axes((0.9, 0.16, 0.014, 0.66)), label=label)
-
-
-def _brain_around(
-    positions: np.ndarray, template: MniTemplate | None
-) -> tuple[np.ndarray, np.ndarray] | None:
-    """The template's mask and its two corners in mm, if the positions are plainly in its space."""
-    if not template:
-        return None
-    inside = np.argwhere(template.image[::2, ::2, ::2] > 0) * 2
-    first, last = np.maximum(inside.min(axis=0) - 2, 0), inside.max(axis=0) + 2
-    mask = template.image[tuple(map(slice, first, last + 1))] > 0
-    corners = np.array([first, last]) * template.affine.diagonal()[:3] + template.affine[:3, 3]
-    indices = np.rint(positions - corners[0]).clip(0, np.subtract(mask.shape, 1)).astype(int)
-    fills_it = (np.ptp(positions, axis=0) > 0.3 * np.ptp(corners, axis=0)).all()
-    return (mask, corners) if fills_it and mask[*indices.T].mean() >= _LEAST_INSIDE else None
-
-
-def _ranks(figure: Figure, drawn: _Drawn) -> None:
-    axes, order = figure.add_axes((0.07, 0.33, 0.92, 0.57)), drawn.order
-    modules = drawn.modules[order]
-    x, colours = np.arange(len(order)) + 0.015 * len(order) * modules, drawn.colours[modules]
+def _ranks(figure: Figure, nodes: NodeTable, modules: _Modules) -> None:
+    axes, order = figure.add_axes((0.11, 0.33, 0.88, 0.57)), modules.order
+    numbers = modules.of_parcels[order]
+    x, colours = np.arange(len(order)) + 0.03 * len(order) * numbers, modules.colours[numbers]
     influence, lower, upper, p = (
-        drawn.columns[key][order] for key in ("influence", "lower", "upper", "p_fwe")
+        nodes.column(key)[order] for key in ("influence", "lower", "upper", "p_fwe")
     )
     axes.vlines(x, lower, upper, colors=colours, linewidths=0.5, alpha=0.6)
     faces = np.where((p < ALPHA)[:, None], colours, 1.0)
-    axes.scatter(x, influence, s=9, c=faces, edgecolors=colours, linewidths=0.6, zorder=3)
-    present = np.unique(modules)
-    names = [drawn.module_names[module] for module in present]
-    centres = [x[modules == module].mean() for module in present]
-    axes.set_xticks(centres, names, rotation=30, ha="right", rotation_mode="anchor", size=7)
+    axes.scatter(x, influence, s=7, c=faces, edgecolors=colours, linewidths=0.5, zorder=3)
+    present = np.unique(numbers)
+    names = [modules.names[number] for number in present]
+    centres = [x[numbers == number].mean() for number in present]
+    axes.set_xticks(centres, names, rotation=35, ha="right", rotation_mode="anchor", size=7.5)
     axes.set(ylabel="influence", ylim=(-0.01, None), xmargin=0.01)
 
 
-def _network(figure: Figure, drawn: _Drawn, links: np.ndarray) -> None:
+def _network(figure: Figure, influence: np.ndarray, modules: _Modules, links: np.ndarray) -> None:
     """Each module is a disc with its most influential parcels in the middle."""
-    axes, order = figure.add_axes((0.0, 0.02, 0.7, 0.91), aspect="equal"), drawn.order
+    axes, order = figure.add_axes((0.0, 0.17, 1, 0.78), aspect="equal"), modules.order
     axes.set_axis_off()
-    modules, place = drawn.modules, np.zeros(len(drawn.modules), dtype=complex)
-    radii = np.sqrt(np.bincount(modules[order], minlength=len(drawn.colours))) + 1
+    numbers, place = modules.of_parcels, np.zeros(len(influence), dtype=complex)
+    radii = np.sqrt(np.bincount(numbers[order], minlength=len(modules.colours))) + 1
     angles = 2 * np.pi * (np.cumsum(radii) - radii / 2) / radii.sum()
-    for module, angle in enumerate(angles):
-        turns = np.arange(len(own := order[modules[order] == module]))
+    for number, angle in enumerate(angles):
+        turns = np.arange(len(own := order[numbers[order] == number]))
         centre = max(0.42 * radii.sum(), 1.3 * radii.max()) * np.exp(1j * angle)
         place[own] = centre + np.sqrt(turns + 0.3) * np.exp(2.4j * turns)  # the golden angle
-    points, (first, second) = np.column_stack([place.real, place.imag]), modules[links].T
-    tints = np.where((first == second)[:, None], drawn.colours[first], [0.3, 0.3, 0.3, 1])
+    points, (first, second) = np.column_stack([place.real, place.imag]), numbers[links].T
+    tints = np.where((first == second)[:, None], modules.colours[first], [0.3, 0.3, 0.3, 1])
     axes.add_collection(LineCollection(list(points[links]), colors=tints, lw=0.25, alpha=0.35))
-    influence = drawn.columns["influence"][order]
-    sizes = 3 + 50 * influence / (influence.max() or 1)
+    sizes = 2 + 30 * influence[order] / (influence[order].max() or 1)
     x, y = points.T
-    axes.scatter(x[order], y[order], sizes, drawn.colours[modules[order]], ec="w", lw=0.3, zorder=3)
-    top = order[np.argsort(-influence, kind="stable")[:5]]
-    for rank, at in enumerate(apart(points[top], 0.045 * np.ptp(x[order])), start=1):
+    axes.scatter(
+        x[order], y[order], sizes, modules.colours[numbers[order]], ec="w", lw=0.3, zorder=3
+    )
+    top = order[np.argsort(-influence[order], kind="stable")[:5]]
+    for rank, at in enumerate(apart(points[top], 0.055 * np.ptp(x[order])), start=1):
         box = {"boxstyle": "circle,pad=0.15", "fc": "white", "lw": 0.4}
-        axes.text(at[0], at[1], str(rank), size=5, ha="center", va="center", bbox=box, zorder=4)
-    handles = [Line2D([], [], marker="o", ls="", ms=4, color=colour) for colour in drawn.colours]
-    distinct = len(MODULE_COLOURS)
-    figure.legend(handles[:distinct], drawn.module_names[:distinct], loc="center right", fontsize=6)
+        axes.text(at[0], at[1], str(rank), size=6, ha="center", va="center", bbox=box, zorder=4)
+    colours = modules.colours[: len(MODULE_COLOURS)]
+    handles = [Line2D([], [], marker="o", ls="", ms=4, color=colour) for colour in colours]
+    style = {"ncols": 3, "fontsize": 6.5, "handlelength": 0.6, "columnspacing": 1}
+    names = modules.names[: len(colours)]
+    figure.legend(handles, names, loc="upper center", bbox_to_anchor=(0.5, 0.17), **style)
 
 
-def _matrix(figure: Figure, drawn: _Drawn, mean: np.ndarray) -> None:
-    axes, order = figure.add_axes((0.26, 0.06, 0.58, 0.84)), np.sort(drawn.order)
-    order = order[np.argsort(drawn.modules[order], kind="stable")]
+def _matrix(figure: Figure, modules: _Modules, mean: np.ndarray, quantity: str) -> None:
+    axes, order = figure.add_axes((0.3, 0.2, 0.68, 0.72)), np.sort(modules.order)
+    order = order[np.argsort(modules.of_parcels[order], kind="stable")]
     matrix = np.where(np.eye(len(order)), np.nan, mean[np.ix_(order, order)])
     limit = np.nanpercentile(np.abs(matrix), 99) or 1
-    image = axes.imshow(matrix, cmap="RdBu_r", vmin=-limit, vmax=limit, interpolation="nearest")
-    present, starts, sizes = np.unique(drawn.modules[order], return_index=True, return_counts=True)
+    image = axes.imshow(matrix, cmap=SIGNED, vmin=-limit, vmax=limit, interpolation="nearest")
+    found = np.unique(modules.of_parcels[order], return_index=True, return_counts=True)
+    present, starts, sizes = found
     for draw_line in (axes.axhline, axes.axvline):
         for start in starts[1:]:
             draw_line(start - 0.5, color="black", linewidth=0.3)
-    axes.set_yticks(starts + sizes / 2 - 0.5, [drawn.module_names[k] for k in present], size=6)
+    axes.set_yticks(starts + sizes / 2 - 0.5, [modules.names[k] for k in present], size=6.5)
     axes.set_xticks([])
-    figure.colorbar(image, figure.add_axes((0.86, 0.2, 0.02, 0.56)))
+    bar = figure.add_axes((0.39, 0.14, 0.5, 0.025))
+    figure.colorbar(image, bar, orientation="horizontal", label=f"mean {quantity}")

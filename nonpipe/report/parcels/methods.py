@@ -7,10 +7,12 @@ from nonpipe.brain.parcels.module_sources import SOURCES
 from nonpipe.brain.parcels.resampling import BLOCKS, RESAMPLE_SECONDS
 from nonpipe.config.settings import Settings
 from nonpipe.plurals import counted
+from nonpipe.report.hubs import hub_methods
 from nonpipe.report.parcels.trust import variants
 from nonpipe.report.summary import Receipt
-from nonpipe.report.wording import joined
+from nonpipe.report.wording import joined, span
 from nonpipe.stages.inputs.matrices import USUAL_T_R
+from nonpipe.stages.parcels.anatomy import AAL, SPHERE, ParcelRegions
 from nonpipe.study.parcels.matrix_kinds import PHASE, PHRASES
 from nonpipe.study.parcels.named_atlases import is_name
 from nonpipe.study.parcels.networks import RADIUS
@@ -18,22 +20,48 @@ from nonpipe.study.parcels.records import WEIGHTS, Parcels
 
 
 def parcel_paragraph(
-    group: Receipt, subjects: list[Receipt], parcels: Parcels, settings: Settings
+    group: Receipt,
+    subjects: list[Receipt],
+    parcels: Parcels,
+    regions: ParcelRegions,
+    settings: Settings,
 ) -> str:
+    atlas = f" of the atlas {parcels.atlas_name}" if parcels.atlas_name else ""
     included = [subject for subject in subjects if not subject["row"]["reason"]]
     excluded = len(subjects) - len(included)
     return (
         f"Collective influence (CI; Morone et al., 2017) was computed with nonpipe {__version__} "
-        f"for {len(parcels.names)} parcels ({parcels.source}) in "
+        f"for {len(parcels.names)} parcels{atlas} in "
         f"{counted(len(included), 'simulated subject' if group['simulated'] else 'subject')}. "
         + (f"Another {counted(excluded, 'subject')} had to be excluded. " if excluded else "")
+        + _limits(settings)
         + _matrices(included, len(parcels.names))
         + _resamples(group, included[0]["given_as"])
         + _networks(group, settings)
         + _modules(group, parcels)
+        + _regions(regions)
         + _statistics(group, settings)
         + _reliability(group, settings)
-    ).strip()
+        + hub_methods(group)
+    )
+
+
+def _limits(settings: Settings) -> str:
+    asked, limits = settings.participants, []
+    if asked.max_mean_fd:
+        limits.append(f"a mean framewise displacement of at most {asked.max_mean_fd:g} mm")
+    if asked.min_minutes:
+        limits.append(f"at least {asked.min_minutes:g} min of usable data")
+    return f"A subject needed {joined(limits)}. " if limits else ""
+
+
+def _regions(regions: ParcelRegions) -> str:
+    if not regions.source:
+        return ""
+    atlas = regions.source
+    atlas = "the AAL atlas (Tzourio-Mazoyer et al., 2002)" if atlas == AAL else atlas
+    part = "it" if regions.by_overlap else f"a sphere of {SPHERE} mm radius around its centre"
+    return f"Each parcel was named after the region of {atlas} that covered most of {part}. "
 
 
 def _matrices(subjects: list[Receipt], count: int) -> str:
@@ -54,9 +82,12 @@ def _matrices(subjects: list[Receipt], count: int) -> str:
         low, high = subjects[0]["band"]
         removed = list(dict.fromkeys(name for own in subjects for name in own["regressed"]))
         sentences = [
-            f"Each parcel's mean time series was filtered to {low:g}–{high:g} Hz. Within that "
+            f"The repetition time was {span((t_r for own in subjects for t_r in own['t_r']), 3)} "
+            f"s. Each parcel's mean time series was filtered to {low:g}–{high:g} Hz. Within that "
             f"band, {joined(removed)} {'were' if removed[1:] else 'was'} regressed out."
         ]
+        if "the confounds" not in removed:
+            sentences.append("No confounds were regressed out at this stage.")
         if any(row["n_censored"] for row in rows):
             sentences.append(
                 "Censored volumes were interpolated for the filter, and then discarded."
@@ -156,18 +187,19 @@ def _statistics(group: Receipt, settings: Settings) -> str:
     if any(row["excess"] is not None for row in nodes):
         modules = "modules" if group["shows_networks"] else "finer modules"
         text += (
-            "For a spatial null, the mean phase correlation was modelled from each pair's "
-            f"{modules}, its Euclidean distance and a noise factor for each parcel, which was "
-            "estimated from the parcel's neighbours. Each subject's surrogate had this model in "
-            "place of the group mean, and was analysed like the data. "
+            "To predict the influence from geometry, the mean phase correlation was modelled from "
+            f"each pair's {modules}, its Euclidean distance and a noise factor for each parcel, "
+            "which was estimated from the parcel's neighbours. Each subject's surrogate had this "
+            "model in place of the group mean, and was analysed like the data. The excess was the "
+            "influence minus that of the surrogates. "
         )
     if any(row["p_fwe_spatial"] is not None for row in nodes):
         text += (
-            "The excess over the surrogates was tested against the standard error of two "
+            "The excess was tested against the standard error of two "
             f"independent samples, by a multiplier bootstrap ({count} resamples). "
         )
     elif any(row["excess"] is not None for row in nodes):
-        text += "There were too few subjects to test the excess over the surrogates. "
+        text += "There were too few subjects to test the excess. "
     return text + (
         "P-values were one-sided, and corrected for the family-wise error over parcels by the "
         "step-down maximum statistic (Westfall and Young, 1993). "
@@ -198,7 +230,7 @@ def _reliability(group: Receipt, settings: Settings) -> str:
             )
         text += (
             "A parcel's persistence was the share of these variants in which it was among the top "
-            f"{100 * settings.map.top_fraction:g}%: {joined(names)}."
+            f"{100 * settings.map.top_fraction:g}%: {joined(names)}. "
         )
     return text
 

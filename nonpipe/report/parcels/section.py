@@ -1,27 +1,51 @@
 """Draw the figures of the parcel analysis, and collect what the report says of it."""
 
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from nonpipe.brain.parcels.module_sources import SMALL_MODULE, SOURCES
 from nonpipe.config.settings import Settings
-from nonpipe.export.names import HUB_FIGURES, PARCEL_FIGURES, SITE_FIGURES
+from nonpipe.export.names import HUB_FIGURES, PARCEL_FIGURES
 from nonpipe.export.writer import Writer
 from nonpipe.io.store import Records
 from nonpipe.report import hubs
 from nonpipe.report.drawing.canvas import Figures
 from nonpipe.report.drawing.mni_template import MniTemplate
-from nonpipe.report.inline import SHRINK, previews, table_uri
-from nonpipe.report.parcels.figures import draw_parcels, draw_sites
+from nonpipe.report.drawing.parcel_brain import ParcelPainter
+from nonpipe.report.inline import download, previews
+from nonpipe.report.parcels import explorer, quality
+from nonpipe.report.parcels.figures import draw_parcels
 from nonpipe.report.parcels.methods import parcel_paragraph
-from nonpipe.report.parcels.trust import outlying_subjects, passes_both, trust, verdict
-from nonpipe.report.references import references
+from nonpipe.report.parcels.nodes import NodeTable
+from nonpipe.report.parcels.trust import trust, verdict
 from nonpipe.report.summary import Receipt
+from nonpipe.stages.parcels.anatomy import ParcelRegions, ParcelSurface
 from nonpipe.stages.parcels.cohort import ParcelCohort
-from nonpipe.study.labels import listed
+from nonpipe.stages.parcels.values import ParcelValues
+from nonpipe.study.parcels.names import with_regions
 from nonpipe.study.parcels.records import Parcels
+
+
+@dataclass(frozen=True)
+class ParcelView:
+    """What every section needs to name and to draw parcels. Without a map, `nodes` is empty."""
+
+    nodes: NodeTable
+    painter: ParcelPainter
+
+    @classmethod
+    def of(
+        cls, group: Receipt | None, records: Records, parcels: Parcels, template: MniTemplate | None
+    ) -> "ParcelView":
+        tables = group["tables"] if group else {}
+        modules = [row["name"] for row in tables.get("module_table", [])]
+        nodes, positions = NodeTable(tables.get("nodes", []), modules), np.array(parcels.positions)
+        if not nodes.rows:
+            return cls(nodes, ParcelPainter(positions))
+        template = template if records.load(ParcelRegions).in_mni else None
+        return cls(nodes, ParcelPainter(positions, template, records.find(ParcelSurface)))
 
 
 def run(
@@ -29,68 +53,78 @@ def run(
     subjects: list[Receipt],
     records: Records,
     parcels: Parcels,
+    view: ParcelView,
+    layers: list[explorer.Layer],
     notes: list[str],
     settings: Settings,
     writer: Writer,
-    template: MniTemplate | None,
 ) -> dict[str, Any]:
-    """From the group's and the subjects' receipts. `finding` holds the lines for the console."""
-    outputs, tables, before = writer.outputs, group["tables"], len(writer.files)
-    writer.clear(outputs.figure_files(None, PARCEL_FIGURES + HUB_FIGURES + SITE_FIGURES))
-    nodes = [row for row in tables.get("nodes", []) if row["influence"] is not None]
-    nodes.sort(key=lambda row: -row["influence"])
-    paragraph, among_hubs, attacks = "", [], hubs.attack_verdicts(group)
+    """From the group's and the subjects' receipts. `layers` are the other sections' maps.
+
+    `finding` holds the lines for the console.
+    """
+    outputs, tables, before, nodes = writer.outputs, group["tables"], len(writer.files), view.nodes
+    writer.clear(outputs.figure_files(None, PARCEL_FIGURES + HUB_FIGURES))
     quantity = "weight" if group.get("are_weights") else "phase correlation"
-    if nodes:
-        mean = np.asarray(records.load(ParcelCohort).mean)
+    checks, shown = quality.yardsticks(tables["subjects"], quantity), dict[str, Any]()
+    if nodes.ranked:
+        cohort, regions = records.load(ParcelCohort), records.load(ParcelRegions)
         figures = Figures(writer, settings.report.figure_formats)
-        draw_parcels(tables, mean, quantity, template, figures)
+        draw_parcels(nodes, tables, cohort.mean, quantity, view.painter, figures)
         hubs.draw_hubs(group, figures)
-        if "sites" in tables:
-            draw_sites(tables, template, figures)
-        paragraph = parcel_paragraph(group, subjects, parcels, settings) + hubs.hub_methods(group)
-        top = [parcels.names[place] for place in group["top"]]
-        among_hubs = [hubs.correlations(tables["hubs"]), hubs.without_degree(group["is_hub"], top)]
-    outliers = outlying_subjects(tables["subjects"])
-    doubts = []
-    if outliers:
-        doubts.append(
-            f"The matrices of these subjects are unlike the others': {listed(outliers, 8)}. Check "
-            "their motion, their registration and the order of their parcels."
-        )
-    points, sentence = trust(group) if nodes else [], verdict(group, nodes)
-    paths = {name: outputs.parcels(name) for name in tables}
-    warnings = [(each["row"]["subject"], text) for each in subjects for text in each["warnings"]]
-    return {
-        "finding": [sentence, *(lead for lead, _ in points if "r =" in lead), *doubts],
-        "verdict": sentence,
-        "trust": points,
-        "hubs": among_hubs,
-        "attacks": attacks,
-        "atlas": parcels.source,
-        "count": len(parcels.names),
-        "included": len(group["subjects"]),
-        "source": SOURCES[group["source"]] if nodes else None,
-        "shows_networks": group.get("shows_networks"),
-        "quantity": quantity,
-        "nodes": nodes,
-        "passing": {row["name"] for row in nodes if passes_both(row)},
-        "placed": bool(parcels.positions),
-        "spatial": any(row["excess"] is not None for row in nodes),
-        "spatial_test": any(row["p_fwe_spatial"] is not None for row in nodes),
-        "modules": tables.get("module_table", []),
-        "sites": tables.get("sites", []),
-        "small": SMALL_MODULE,
-        "subjects": tables["subjects"],
-        "outliers": outliers,
-        "warned": {label for label, _ in warnings},
-        "warnings": [f"sub-{label}: {text}" for label, text in warnings],
-        "excluded": [
-            f"sub-{r['subject']}: {r['reason']}" for r in tables["subjects"] if r["reason"]
-        ],
-        "notes": doubts + group["notes"] + notes,
-        "figures": previews(writer.folder, writer.files[before:], SHRINK),
-        "downloads": {k: (Path(p).name, table_uri(writer.folder / p)) for k, p in paths.items()},
-        "methods": paragraph,
-        "references": references(paragraph),
-    }
+        if checks:
+            quality.draw_quality(checks, figures)
+        layers = [*explorer.map_layers(nodes, _site_maps(tables)), *layers]
+        data = cohort.labels, records.load(ParcelValues), cohort.mean, regions.in_mni
+        top = list(map(nodes.named, group["top"]))
+        shown = {
+            "anatomy": regions,
+            "on_surface": view.painter.surface is not None,
+            "explorer": explorer.explorer_data(nodes, layers, *data),
+            "plotly": explorer.plotly_script(),
+            "hubs": [hubs.correlations(tables["hubs"]), hubs.without_degree(group["is_hub"], top)],
+            "attacks": hubs.attack_verdicts(group),
+            "source": SOURCES[group["source"]],
+            "shows_networks": group["shows_networks"],
+            "methods": parcel_paragraph(group, subjects, parcels, regions, settings),
+        }
+    points, sentence = trust(group) if nodes.ranked else [], verdict(group, nodes)
+    doubts, rows = quality.doubts(checks), tables["subjects"]
+    warnings = [f"sub-{s['row']['subject']}: {text}" for s in subjects for text in s["warnings"]]
+    return (
+        {"methods": ""}
+        | shown
+        | {
+            "finding": [sentence, *(lead for lead, _ in points if "r =" in lead), *doubts],
+            "verdict": sentence,
+            "trust": points,
+            "atlas": parcels.atlas_name,
+            "count": len(parcels.names),
+            "included": len(group["subjects"]),
+            "quantity": quantity,
+            "table": nodes,
+            "placed": bool(parcels.positions),
+            "spatial": any(row["excess"] is not None for row in nodes.rows),
+            "modules": tables.get("module_table", []),
+            "sites": tables.get("sites", []),
+            "small": SMALL_MODULE,
+            "subjects": rows,
+            "checks": {check.column: check for check in checks},
+            "verdicts": quality.verdicts(rows, checks),
+            "unchecked": quality.unchecked(rows, checks),
+            "has_censoring": any(row["mean_fd"] is not None or row["n_censored"] for row in rows),
+            "warned": {own["row"]["subject"] for own in subjects if own["warnings"]},
+            "warnings": with_regions(warnings, nodes.regions),
+            "excluded": [f"sub-{row['subject']}: {row['reason']}" for row in rows if row["reason"]],
+            "notes": doubts + with_regions(group["notes"] + notes, nodes.regions),
+            "figures": previews(writer.folder, writer.files[before:]),
+            "downloads": {name: download(writer.folder, outputs.parcels(name)) for name in tables},
+        }
+    )
+
+
+def _site_maps(tables: dict[str, Any]) -> dict[str, np.ndarray]:
+    maps: dict[str, list[float | None]] = {}
+    for row in tables.get("site_maps", []):
+        maps.setdefault(row["site"], []).append(row["influence"])
+    return {site: np.array(values, dtype=float) for site, values in maps.items()}

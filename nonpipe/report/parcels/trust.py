@@ -1,11 +1,10 @@
 """What the parcel analysis has found, and how far that can be trusted, in words."""
 
-import numpy as np
-
 from nonpipe.brain.parcels.module_sources import SOURCES
 from nonpipe.plurals import counted
-from nonpipe.report.summary import Receipt, Row
-from nonpipe.report.wording import fixed, joined, listed_in_order
+from nonpipe.report.parcels.nodes import NodeTable
+from nonpipe.report.summary import Receipt
+from nonpipe.report.wording import fixed, joined
 from nonpipe.stats.permutation import ALPHA
 
 _VARIANTS = {
@@ -16,36 +15,33 @@ _VARIANTS = {
     "global_signal": "global signal regression",
     "other_band": "another frequency band",
 }
-_CLAIMS = {
-    "p_fwe": "Influence exceeds that of the rest of the module",
-    "p_fwe_spatial": "It exceeds what position predicts",
-}
 _GOOD_SAMPLE = 16  # subjects
 _GOOD_RELIABILITY = 0.7
-_OUTLYING = 4.5  # median absolute deviations, which are about three standard deviations
+_NAMED = 3
 
 
-def verdict(group: Receipt, nodes: list[Row]) -> str:
-    """`nodes` are ranked."""
-    if not nodes:
+def verdict(group: Receipt, nodes: NodeTable) -> str:
+    """It leads with the parcels that pass every test."""
+    if not nodes.ranked:
         return f"There is no map of the parcels, since {group['reason']}."
-    top = joined([row["name"] for row in nodes[:3]])
-    text = (
-        f"In {counted(len(group['subjects']), 'subject')}, the most influential parcels are {top}."
+    opening, count = f"In {counted(len(group['subjects']), 'subject')},", len(nodes.findings)
+    top = joined([nodes.named(place) for place in (nodes.findings or nodes.ranked)[:_NAMED]])
+    if not nodes.tests:
+        return f"{opening} the most influential parcels are {top}. That is not tested."
+    claim = "more influence than the rest of their module"
+    claim += ", and more than geometry predicts" if nodes.tests[1:] else ""
+    if not count:
+        return (
+            f"{opening} no parcels have {claim} (p < {ALPHA}, FWE-corrected). The highest "
+            f"values, which are only descriptive, are those of {top}."
+        )
+    which = "The most influential of them are" if count > _NAMED else "They are"
+    if count == 1:
+        claim, which = claim.replace("their", "its"), "It is"
+    return (
+        f"{opening} {counted(count, 'parcel')} {'has' if count == 1 else 'have'} {claim} "
+        f"(p < {ALPHA}, FWE-corrected). {which} {top}."
     )
-    for column, claim in _CLAIMS.items():
-        if p_values := [row[column] for row in nodes if row[column] is not None]:
-            count = sum(p < ALPHA for p in p_values)
-            where = counted(count, "parcel") if count else "no parcel"
-            text += f" {claim} in {where} (p < {ALPHA}, FWE-corrected)."
-    passing = [row["name"] for row in nodes if passes_both(row)]
-    if passing:
-        text += f" Both tests are significant in {listed_in_order(passing, 5)}."
-    return text
-
-
-def passes_both(row: Row) -> bool:
-    return all(row[column] is not None and row[column] < ALPHA for column in _CLAIMS)
 
 
 def variants(group: Receipt) -> dict[str, float]:
@@ -127,7 +123,7 @@ def _of_the_group(values: dict[tuple[str, str], float]) -> list[tuple[str, str]]
         if halves := r.get(("surrogate", "split_half")):
             rest += f" That map itself replicates at {halves}."
         points.append(
-            (f"The map correlates at r = {value} with the one that geometry alone gives.", rest)
+            (f"The map correlates at r = {value} with the one that geometry predicts.", rest)
         )
     if value := r.get(("excess", "split_half")):
         points.append(
@@ -145,13 +141,3 @@ def _of_the_group(values: dict[tuple[str, str], float]) -> list[tuple[str, str]]
             )
         )
     return points
-
-
-def outlying_subjects(rows: list[Row]) -> list[str]:
-    """Those whose similarity to the others is far below the usual one."""
-    known = {row["subject"]: row["similarity"] for row in rows if row["similarity"] is not None}
-    if len(known) < 5:
-        return []
-    usual = np.median(values := list(known.values()))
-    spread = max(float(np.median(np.abs(values - usual))), 0.03)
-    return [label for label, value in known.items() if value < usual - _OUTLYING * spread]

@@ -58,7 +58,7 @@
     const value = ([name, values]) => `${name} ${rounded(values[node])}`;
     const lines =
       node === undefined
-        ? ["This voxel is outside the modules."]
+        ? ["No map has a value in this voxel."]
         : volumes.readout.map(([title, maps]) => `${title}: ${maps.map(value).join(" · ")}`);
     byId("readout").textContent = [`x, y, z = ${place.join(", ")} mm`, ...lines].join("\n");
   }
@@ -68,8 +68,9 @@
     draw();
   }
 
-  function point({ buttons, offsetX, offsetY, type }) {
-    if (type === "pointermove" && buttons !== 1) return;
+  // A finger that moves is scrolling the page, so only its tap counts.
+  function point({ buttons, offsetX, offsetY, pointerType, type }) {
+    if (type !== "click" && (pointerType === "touch" || buttons !== 1)) return;
     const [x, y] = [offsetX, offsetY].map((pixels) => (pixels * (ny + 2 * nx)) / canvas.clientWidth);
     const { across, up, left, top } = views.findLast((view) => view.left <= Math.max(x, 0));
     for (const [axis, cell] of [[across, x - left], [up, top + size[up] - y]]) {
@@ -82,7 +83,7 @@
   function step(event) {
     const keys = ["ArrowLeft", "ArrowRight", "ArrowDown", "ArrowUp", "PageDown", "PageUp"];
     const key = keys.indexOf(event.key);
-    if (key < 0) return;
+    if (key < 0 || event.altKey || event.ctrlKey || event.metaKey) return;
     event.preventDefault();
     const axis = key >> 1;
     const cell = voxels[axis].indexOf(voxels[axis][cursor[axis]] + (key % 2 ? 1 : -1));
@@ -91,17 +92,17 @@
   }
 
   function colour() {
-    const [sheet, threshold] = [byId("overlay"), +byId("threshold").value];
+    // A sheet's levels are rounded up, so a value at the threshold is shown.
+    const [sheet, least] = [byId("overlay"), Math.max(Math.ceil((255 * layer.threshold) / layer.top - 1e-6) || 1, 1)];
     [coloured.width, coloured.height] = [sheet.naturalWidth, sheet.naturalHeight];
     const brush = coloured.getContext("2d", { willReadFrequently: true });
     brush.drawImage(sheet, 0, 0);
     const image = brush.getImageData(0, 0, coloured.width, coloured.height);
     for (let at = 0, { data } = image; at < data.length; at += 4) {
-      if (data[at] > threshold) data.set(layer.palette[data[at]], at);
+      if (data[at] >= least) data.set(layer.palette[data[at]], at);
       else data[at + 3] = 0;
     }
     brush.putImageData(image, 0, 0);
-    byId("level").textContent = rounded((layer.top * threshold) / 255);
     draw();
   }
 
@@ -112,6 +113,18 @@
     byId("ramp").style.background = `linear-gradient(to right, ${ramp})`;
     byId("top").textContent = rounded(layer.top);
     byId("caution").textContent = layer.caution;
+    byId("threshold-value").value = layer.threshold ??= 0;
+    byId("threshold").value = (255 * layer.threshold) / (layer.top || 1);
+    document.getElementsByName("layer")[layers.indexOf(layer)].checked = true;
+  }
+
+  // Each map has a threshold of its own, in its own units.
+  function setThreshold({ target }) {
+    const isTyped = target.type === "number";
+    layer.threshold = isTyped ? +target.value : (layer.top * target.value) / 255;
+    if (isTyped) byId("threshold").value = (255 * layer.threshold) / (layer.top || 1);
+    else byId("threshold-value").value = +layer.threshold.toPrecision(3);
+    colour();
   }
 
   byId("anatomy").src = volumes.anatomy;
@@ -120,16 +133,18 @@
   colour();
   moveTo(volumes.influencers[0] ?? volumes.regions[0]);
   byId("overlay").addEventListener("load", colour);
-  byId("threshold").addEventListener("input", colour);
+  for (const id of ["threshold", "threshold-value"]) byId(id).addEventListener("input", setThreshold);
   canvas.addEventListener("keydown", step);
-  for (const type of ["pointerdown", "pointermove"]) canvas.addEventListener(type, point);
+  for (const type of ["pointerdown", "pointermove", "click"]) canvas.addEventListener(type, point);
   for (const choice of document.getElementsByName("layer")) {
     choice.addEventListener("change", () => showLayer(layers[choice.value]));
   }
   document.addEventListener("click", (event) => {
     const row = event.target.closest(".places tbody tr");
     if (!row) return;
-    moveTo(volumes[row.closest("table").id][row.sectionRowIndex]);
+    const table = row.closest("table").id;
+    if (layer.table !== table) showLayer(layers.find((other) => other.table === table));
+    moveTo(volumes[table][row.sectionRowIndex]);
     history.pushState(null, "", "#viewer"); // so that Back returns to the table
     byId("viewer").scrollIntoView({ block: "end" });
     canvas.focus({ preventScroll: true });

@@ -6,11 +6,14 @@ from nonpipe.brain.percolation.gap import gap_in_mm
 from nonpipe.config.settings import Settings
 from nonpipe.report.references import FWE_CORRECTION
 from nonpipe.report.summary import Receipt, Row
+from nonpipe.report.wording import span
 from nonpipe.stages.network.ranking import MIN_PROBABILITY, TOP_SHARE
 from nonpipe.stats.permutation import ALPHA
 
 
-def network_paragraph(settings: Settings, network: Receipt, modules: list[Row]) -> str:
+def network_paragraph(
+    settings: Settings, network: Receipt, modules: list[Row], timings: list[Row]
+) -> str:
     """What follows the fit of the phases. `modules` are the rows of their table."""
     module_settings, degrees = settings.modules, settings.network
     gap = gap_in_mm(module_settings.gap, round(network["smoothing"], 1))
@@ -19,10 +22,12 @@ def network_paragraph(settings: Settings, network: Receipt, modules: list[Row]) 
         if module_settings.atlas
         else "Percolation of the phase correlation between adjacent voxels, over all trials,"
     )
+    starts, ends = zip(*(timing["window"] for timing in timings), strict=True)
     return (
         "A voxel was selected if most subjects covered it and its mean phase lay in the expected "
-        "response range. The subjects' mean responses also had to differ from zero in a T² test "
-        f"(Hotelling, 1931), at a false discovery rate of {settings.group_network.fdr:g} "
+        f"response range, from {span(starts)} to {span(ends)} s. The subjects' mean responses also "
+        "had to differ from zero in a T² test (Hotelling, 1931), at a false discovery rate of "
+        f"{settings.group_network.fdr:g} "
         "(Benjamini and Hochberg, 1995). The test's covariance was moderated by the "
         "within-subject covariance. The test accounted for each subject's overall response "
         "amplitude. "

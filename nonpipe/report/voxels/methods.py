@@ -83,7 +83,9 @@ def opening(
         f"{what} in {share}{counted(total, 'subject')}, from "
         f"{span(t['trials'] for t in timings)} "
         f"{'trials with a' if periodic else 'windows with an effective'} period of "
-        f"{span(t['period'] for t in timings)} s. " + _phase(settings.phase, references, adjusted)
+        f"{span(t['period'] for t in timings)} s. The repetition time was "
+        f"{span((t_r for t in timings for t_r in t['t_r']), 3)} s. "
+        + _phase(settings.phase, references, adjusted)
     )
 
 

@@ -1,7 +1,6 @@
 """Draw the group's figures of the voxel analyses, and collect what the report says of them."""
 
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from nonpipe.config.settings import Settings
@@ -11,8 +10,7 @@ from nonpipe.io.store import Records
 from nonpipe.report import hubs, wording
 from nonpipe.report.drawing.backdrop import Backdrop
 from nonpipe.report.drawing.mni_template import MniTemplate
-from nonpipe.report.inline import SHRINK, previews, table_uri
-from nonpipe.report.references import references
+from nonpipe.report.inline import SHRINK, download, previews
 from nonpipe.report.summary import Receipt, Summary, summarise
 from nonpipe.report.voxels import group_methods, methods, trust
 from nonpipe.report.voxels.departures import departures
@@ -89,10 +87,8 @@ def run(
         doubts=doubts,
         testable=len(summary.tested) >= MIN_SUBJECTS,
         cautions=[(lead, in_format(rest)) for lead, rest in trust.cautions(summary, settings)],
-        figures=previews(folder, writer.files, SHRINK),
-        downloads={
-            name: (Path(path).name, table_uri(folder / path)) for name, path in tables.items()
-        },
+        figures=previews(folder, writer.files),
+        downloads={name: download(folder, path) for name, path in tables.items()},
         viewer=summary.mapped
         and isinstance(summary.backdrop, Backdrop)
         and viewer_data(summary, summary.backdrop),
@@ -119,7 +115,9 @@ def _methods(
             settings, timings, total, simulated, "The group network was estimated"
         )
         modules = summary.tables["network_modules"]
-        texts["network"] = opening + group_methods.network_paragraph(settings, network, modules)
+        texts["network"] = opening + group_methods.network_paragraph(
+            settings, network, modules, timings
+        )
     if not timings:
         return None
     if outputs.format != "nifti":
@@ -131,5 +129,4 @@ def _methods(
     predicted = any(timing["reference"] == "predicted" for timing in timings)
     return {name: in_format(text) for name, text in texts.items()} | {
         "departures": [(in_format(text), undo) for text, undo in departures(settings, predicted)],
-        "references": references(" ".join(texts.values())),
     }

@@ -1,4 +1,8 @@
-"""What the slice viewer needs: each volume as a sheet of sagittal slices, and the maps' values."""
+"""What the slice viewer needs: each volume as a sheet of sagittal slices, and the maps' values.
+
+nilearn's `view_img` holds one map without the others' values, and takes more time and room for it
+(`benchmarks/drawing.py`).
+"""
 
 from math import ceil, sqrt
 from typing import Any
@@ -42,19 +46,24 @@ def viewer_data(summary: Summary, backdrop: Backdrop) -> dict[str, Any]:
             _layer(f"Connectivity at p < {ALPHA}", shown, EXCESS, backdrop, caution),
             _layer("All influencer probability", probability, INFLUENCE, backdrop, _UNTESTED),
         ]
+        layers = [layer | {"table": "influencers"} for layer in layers]
     ci_name = "CI" if summary.single_subject else "Summed CI"
     layers.append(_layer(ci_name, maps["influence"], INFLUENCE, backdrop, _UNTESTED))
     for key in TESTS if summary.tested else ():
         layers.append(_layer(f"{key.title()} above 0", maps[key], EXCESS, backdrop, _UNTESTED))
         if (shown := summary.significant(key)).any():
             layers.append(_layer(f"{key.title()} at p < {ALPHA}", shown, EXCESS, backdrop))
+    layers = [{"table": "regions"} | layer for layer in layers]  # whose peaks open each
     layers += [_layer(name, shown, EXCESS, backdrop) for name, shown in summary.compared.items()]
-    nodes = node_voxels(maps)
+    shown_maps = [maps[key] for key in ("influence", *TESTS, "network_probability") if key in maps]
+    coloured = np.any([own > 0 for own in (*shown_maps, *summary.compared.values())], axis=0)
+    nodes = np.union1d(node_voxels(maps), np.flatnonzero(coloured))
     anatomy = np.where(backdrop.anatomy > 0, 130 + 110 * backdrop.anatomy, 255)
     readout = {
         "Group network": _NETWORK_VALUES,
         "Single subject" if summary.single_subject else "Summed over subjects": _SUBJECT_VALUES,
     }
+    compared = [[name, _at(own, nodes)] for name, own in summary.compared.items()]
     return {
         "anatomy": image_uri(Image.fromarray(_sheet(anatomy.astype(np.uint8))), "png"),
         "layers": layers,
@@ -66,7 +75,8 @@ def viewer_data(summary: Summary, backdrop: Backdrop) -> dict[str, Any]:
             [title, [[name, _at(maps[key], nodes)] for key, name in names.items() if key in maps]]
             for title, names in readout.items()
             if names.keys() & maps.keys()
-        ],
+        ]
+        + ([["Comparisons", compared]] if compared else []),
         "regions": [_voxel(backdrop, row) for row in summary.tables["regions"]],
         "influencers": [_voxel(backdrop, row) for row in summary.tables.get("network_regions", [])],
     }

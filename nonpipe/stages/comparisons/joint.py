@@ -27,6 +27,7 @@ class ParcelDifference(Difference):
     q_values : the false discovery rate within this map; NaN for edges
     p_beyond : that a location differs beyond the whole brain; NaN unless that differs
     components : of the edges above the threshold, from 1; empty at other scales
+    is_bootstrapped : whether the groups' variances differed, so that a bootstrap had to agree
     sites, without_site : each site, and the clusters' estimate without its subjects
     """
 
@@ -37,6 +38,7 @@ class ParcelDifference(Difference):
     q_values: np.ndarray
     p_beyond: np.ndarray
     components: np.ndarray
+    is_bootstrapped: bool
     sites: list[str]
     without_site: list[Estimate]
 
@@ -74,6 +76,7 @@ class JointTest:
                     q_values=np.max(q, axis=0) if q else np.full(len(p), np.nan),
                     p_beyond=beyond.get(k, np.full(len(p), np.nan)),
                     components=components,
+                    is_bootstrapped=len(own) > 2,
                     sites=sites,
                     without_site=without_site,
                 )

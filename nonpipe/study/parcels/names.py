@@ -47,3 +47,24 @@ def schaefer_network(name: str) -> str:
     """The network in a name such as 7Networks_LH_Vis_1, or an empty text."""
     match = _SCHAEFER.fullmatch(name)
     return match[1] if match else ""
+
+
+def with_region(name: str, regions: dict[str, str]) -> str:
+    """A parcel's name, with its anatomical region where that is known."""
+    return f"{name} ({regions[name]})" if regions.get(name) else name
+
+
+def with_regions(lines: list[str], regions: dict[str, str]) -> list[str]:
+    """Notes on parcels, with the region after each parcel that they list."""
+    names = sorted((name for name in regions if regions[name] and not name.isdigit()), key=len)
+    if not names:
+        return lines
+    in_a_list = re.compile(
+        rf"(?<=[:,] )({'|'.join(map(re.escape, names[::-1]))})(?=,|\.( |$)| and )"
+    )
+    return [
+        in_a_list.sub(lambda match: with_region(match[0], regions), line)
+        if "parcel" in line
+        else line
+        for line in lines
+    ]

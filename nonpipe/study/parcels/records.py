@@ -1,9 +1,11 @@
 """What is known of a study's parcels and their runs before any job starts."""
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from nonpipe.study.labels import safe_label
 from nonpipe.study.records import Run
 
 WEIGHTS = "weights"  # the kind of matrix that holds direct links
@@ -20,6 +22,7 @@ class Parcels:
     source : the name of the atlas or of the table, for people
     network_source : yeo7, yeo17 or the name of the image that gave the networks, if one did. They
         come from its overlap with `image`, or else with spheres around the `positions`.
+    meshes : those of an `image` on a surface, if any were found
     """
 
     indices: list[int]
@@ -29,6 +32,21 @@ class Parcels:
     image: str | None = None
     source: str = ""
     network_source: str = ""
+    meshes: list[str] = field(default_factory=list)
+
+    @property
+    def atlas_name(self) -> str:
+        """Empty where only a table or a run has listed the parcels."""
+        if entity := re.search(r"(?:^|_)(?:seg|atlas)-([A-Za-z0-9]+)", self.source):
+            return entity[1]
+        if self.image:
+            return self.source.partition(".")[0]
+        return "" if "." in self.source else self.source
+
+    @property
+    def label(self) -> str:
+        """For a file's name."""
+        return safe_label(self.atlas_name) or "custom"
 
     def places_of(self, labels: np.ndarray) -> np.ndarray:
         """For each value of a label image, its place among the parcels, or −1."""
@@ -74,6 +92,14 @@ class ParcelStudy:
     parcels: Parcels
     subjects: list[ParcelSubject]
     band: list[float] = field(default_factory=list)
+
+    @property
+    def cifti_run(self) -> ParcelRun | None:
+        """The first CIFTI file of parcels, whose parcels a map can take."""
+        runs = (source for subject in self.subjects for source in subject.runs)
+        return next(
+            (r for r in runs if r.run.bold[0].endswith((".ptseries.nii", ".pconn.nii"))), None
+        )
 
     @property
     def kind(self) -> str:

@@ -1,7 +1,6 @@
 """The parcels and the subjects of a study's parcel analysis, from images, series or matrices."""
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -91,23 +90,28 @@ def parcels_for_images(
     assert catalogue
     parcels = with_networks(catalogue.parcels, settings.parcels.networks, space, notes)
     _check_modules(parcels, settings, notes)
-    return parcels
+    return replace(parcels, meshes=first.run.meshes)
 
 
 def _catalogue_of_series(listing: Listing, settings: Settings, notes: list[str]) -> Catalogue:
     """No choice here depends on `select.subjects`."""
     finders = [finder for label in sorted(listing.runs) for finder in listing.runs[label]]
 
+    meshes: list[str] = []
+
     def locate(header: Header) -> Space | None:
         if not isinstance(header.space, Surface):
             return header.space
         if not header.space.in_cortex.any():
             return replace(header.space, coordinates=np.zeros((1, 3)))  # voxels need no mesh
-        with suppress(InputError):  # the series need no mesh; only their coordinates do
+        try:
             beside_a_run = replace(header, path=str(finders[0]().bold[0]))
-            meshes = find_anatomy(beside_a_run, None, settings.surface, []).meshes
-            return with_anatomy(header.space, meshes, None)
-        return None
+            meshes.extend(find_anatomy(beside_a_run, None, settings.surface, []).meshes)
+        except InputError:
+            if settings.surface.mesh:
+                raise
+            return None  # the series need no mesh; only their coordinates do
+        return with_anatomy(header.space, meshes, None)
 
     own = listing.atlas_image, listing.atlas_table
     asked = settings.parcels
@@ -124,6 +128,7 @@ def _catalogue_of_series(listing: Listing, settings: Settings, notes: list[str])
     if asked.atlas and not any(own):
         check_release(asked.atlas, label, notes)
     if catalogue := read_catalogue(asked, locate, notes, *own):
+        catalogue = replace(catalogue, parcels=replace(catalogue.parcels, meshes=meshes))
         if not listing.has_networks:
             catalogue = replace(catalogue, parcels=replace(catalogue.parcels, networks=[]))
         if not first:
@@ -184,7 +189,7 @@ def _check_modules(
         notes += module_notes(parcels, source.is_fixed)
     if spatial and not parcels.positions and settings.evidence.significance:
         notes.append(
-            "The parcels have no coordinates, so their influence is not tested against their "
-            "position. Add the columns x, y and z to parcels.table, or give the atlas's image"
+            "The parcels have no coordinates, so they have no excess over "
+            "geometry. Add the columns x, y and z to parcels.table, or give the atlas's image"
             + (" and surface.mesh." if parcels.image else " as parcels.atlas.")
         )

@@ -59,7 +59,12 @@ def _read_rows(path: Path) -> tuple[dict[int, dict[str, str]], list[str], str]:
             f"{path}: has both {filled[0]} and {filled[1]}. List either images, time series or "
             "matrices."
         )
-    kind = [*filled, *given, IMAGES][0]
+    if not given:
+        raise InputError(
+            f"{path}: has no column named {IMAGES}, {SERIES} or {MATRICES}. Add the one that fits "
+            "your files: images, parcel time series or connectivity matrices."
+        )
+    kind = [*filled, *given][0]
     used = _OF_MATRICES if kind == MATRICES else COLUMNS[2:]
     columns = {"subject": table.text("subject"), "bold": table.text(kind)}
     columns |= {name: table.text(name) for name in used if table.has(name)}
