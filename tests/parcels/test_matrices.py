@@ -232,7 +232,7 @@ def test_check_shows_the_reading(tmp_path, capsys):
     assert "Matrices: read as Fisher's z" in capsys.readouterr().out
     study(tmp_path, COUNTS)
     assert main([*command, "--set", "parcels.matrix=weights"]) == 0
-    assert "Test against position: not possible for weights" in capsys.readouterr().out
+    assert "Test of the excess over geometry: not possible for weights" in capsys.readouterr().out
 
 
 def tool_file(root, name, folder="func"):

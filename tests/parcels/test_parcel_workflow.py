@@ -27,7 +27,7 @@ from tests.model.seen import seen
 from tests.parcels.chain import Chain
 from tests.parcels.stored import BRAIN, NAMES, T_R, TABLE, correlation, sheet, surveyed
 from tests.parcels.stored_matrices import sheet as matrix_sheet
-from tests.report.browsing import opened
+from tests.report.browsing import assert_fits, opened
 from tests.running import dry_run, nonpipe, only, planned, published, rows, tables, volume
 
 pytestmark = pytest.mark.xdist_group("parcels")
@@ -167,17 +167,20 @@ def test_a_lesion_of_the_connectors_is_significant_and_reruns_nothing_else(done,
     page = (out / "report.html").read_text("utf-8")
     assert "not clinical advice" in page
     assert "<b>real" not in page
-    assert re.search(rf"a radius of 8 mm around \(.*\): {planted['name'].iloc[0]}<", page)
+    assert re.search(rf"a radius of 8 mm around \(.*\): {planted['name'].iloc[0]} \(", page)
 
 
 def test_the_report_opens_in_a_browser_with_its_whole_ranking(done):
     with opened(done[1] / "report.html", width=390) as page:
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
-        page.get_by_text("Show all 100 rows").click()
         assert page.locator("#parcel-table tbody tr").count() == 100
         nodes = pd.read_csv(only(done[1], "group/parcels/*_nodes.tsv"), sep="\t")
         passing = nodes.query("p_fwe < 0.05 and p_fwe_spatial < 0.05")
-        assert page.locator("#parcel-table .flag").count() == len(passing) > 0
+        assert page.locator("#findings li").count() == len(passing) > 0
+        assert f"{passing['name'].iloc[0]} ({passing['region'].iloc[0]})" in page.inner_text(
+            ".verdict"
+        )
+        assert "in slices of the subcortex" in page.locator("figcaption").first.inner_text()
         assert "In held-out subjects" in page.inner_text("#parcel-hubs")
 
 
@@ -329,6 +332,15 @@ def test_the_real_film_replicates_between_samples_of_16(tmp_path):
     samples = (values[rng.permutation(80)[:32]].reshape(2, 16, -1) for _ in range(100))
     assert np.mean([np.corrcoef(both.mean(axis=1))[0, 1] for both in samples]) >= 0.78
     assert (table(tmp_path, "nodes")["p_fwe_spatial"] < 0.05).sum() > 5
+
+    assert (
+        table(tmp_path, "nodes")
+        .set_index("name")["region"]["Shen_109"]
+        .startswith("right cerebellum")
+    )
+    assert (tmp_path / "report.html").stat().st_size < 1e7
+    with opened(tmp_path / "report.html") as page:
+        assert_fits(page)
 
     series = sorted(film.glob("sub-*.npy"))
     np.save(tmp_path / "r.npy", [np.corrcoef(np.load(path).T.astype(float)) for path in series])

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 import pytest
 
+_A4 = 688  # pixels between the margins
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 
@@ -22,7 +23,7 @@ def opened(path, width=1280):
             faults.append(message.text)
 
     def note_request(request):
-        if not request.url.startswith(("data:", address)):
+        if not request.url.startswith(("data:", "blob:", address)):
             faults.append(request.url)
 
     with sync_playwright() as playwright:
@@ -36,3 +37,16 @@ def opened(path, width=1280):
         yield page
         browser.close()
     assert not faults
+
+
+def assert_fits(page):
+    """On a phone, a table that is too wide says so. On A4 paper, nothing is cut off."""
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.wait_for_function("() => document.documentElement.scrollWidth <= 390")
+    page.wait_for_function(
+        """() => [...document.querySelectorAll(".scroll")].every(
+            (box) => box.scrollWidth <= box.clientWidth + 1 || !box.firstElementChild.hidden)"""
+    )
+    page.set_viewport_size({"width": _A4, "height": 800})
+    page.emulate_media(media="print")
+    assert page.evaluate("document.documentElement.scrollWidth") <= _A4

@@ -35,7 +35,7 @@ def test_an_atlas_adds_parcels_and_leaves_the_voxel_results_alone(finished, tmp_
     nodes = Chain.of(seen(model, runs, events, confounds)).nodes
     written = [float(row["influence"]) for row in rows(only(out, "group/parcels/*_nodes.tsv"))]
     assert nodes["influence"].tolist() == pytest.approx(written, abs=1e-6)
-    assert "not tested against their position" in said
+    assert "excess over geometry is not tested" in said
 
     nonpipe("run", study, out)
     assert tables(out) == tables(finished[1])

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from nonpipe.simulate import Design, simulate_study
-from tests.report.browsing import opened
+from tests.report.browsing import assert_fits, opened
 from tests.running import nonpipe, only, rows
 
 RUNS = [pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in ("demo", "real")]
@@ -58,7 +58,7 @@ def test_the_viewer_follows_clicks_and_reads_the_map(run, tmp_path):
         assert seen[0][1] + 30 < seen[1][1]
 
         with page.expect_download() as saved:
-            page.locator("#explore .download").click()
+            page.locator("#explore a.download").click()
         assert rows(saved.value.path()) == regions
 
 
@@ -72,10 +72,13 @@ def test_a_narrow_page_holds_every_panel_and_warning(run):
         assert section.locator(".warnings li").all_inner_texts() == receipt["warnings"]
         readout(page)
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
-        files = page.locator("figcaption a").evaluate_all("a => a.map(a => a.getAttribute('href'))")
-    assert sorted(run / file for file in files) == sorted(
-        path for path in run.glob("[gs]*/**/*.*") if path.suffix in (".png", ".svg", ".pdf")
-    )
+        files = page.locator("[data-save]").evaluate_all("b => b.map(b => b.dataset.save)")
+        names = page.locator(".download").evaluate_all(
+            "a => a.map(a => a.download).filter(Boolean)"
+        )
+        assert_fits(page)
+    assert sorted(files) == sorted(path.name for path in run.glob("[gs]*/**/*.png"))
+    assert len(set(names)) == len(names)
 
 
 @pytest.mark.xdist_group("demo")
@@ -121,9 +124,27 @@ def test_the_viewers_controls(demo):
     with opened(demo / "report.html") as page:
         start, whole = readout(page), slices(page)
         assert not page.locator("#caution").is_visible()
-        page.locator("#threshold").fill("254")
-        assert slices(page) != whole
-        assert float(page.inner_text("#level")) == pytest.approx(1, abs=0.01)
+        page.fill("#threshold-value", "1")
+        at_the_top = slices(page)
+        page.fill("#threshold-value", "1.1")
+        assert whole != at_the_top != slices(page)
+        page.locator("#regions button").first.click()
+        assert page.get_by_label("Summed CI", exact=True).is_checked()
+        assert page.input_value("#threshold-value") == "0"
+        page.locator("#influencers button").first.click()
+        assert page.input_value("#threshold-value") == "1.1"
+        canvas = page.locator("#slices")
+        canvas.dispatch_event("pointermove", {"pointerType": "touch", "buttons": 1, "clientX": 200})
+        assert canvas.evaluate(
+            "c => c.dispatchEvent(new KeyboardEvent('keydown', {key: 'ArrowLeft', altKey: true, "
+            "cancelable: true}))"
+        )
+        assert readout(page) == start
+        volumes = json.loads(page.text_content("#volumes"))
+        connector = nibabel.load(only(demo, "group/*stat-connector_statmap.nii.gz")).get_fdata()
+        assert len(volumes["nodes"]) >= np.count_nonzero(connector > 0)
+        assert "The repetition time was 1.5 s" in page.inner_text("#network-paragraph")
+        assert re.search(r"response range, from [\d.–]+ to", page.inner_text("#network-paragraph"))
 
         page.get_by_label("All influencer probability").check()
         assert "not thresholded by a test" in page.inner_text("#caution")
@@ -144,11 +165,16 @@ def test_the_viewers_controls(demo):
 def test_long_tables_say_so_and_each_module_names_its_counterpart_in_the_network(demo):
     with opened(demo / "report.html") as page:
         more = page.locator("#explore .more")
-        assert more.inner_text() == f"Show all {len(rows(only(demo, 'group/*_regions.tsv')))} rows"
-        more.click()
-        assert page.locator("#explore .scroll").evaluate(
-            "e => e.scrollHeight <= e.clientHeight + 1"
+        assert (
+            more.inner_text()
+            == f"Show more of the {len(rows(only(demo, 'group/*_regions.tsv')))} rows"
         )
+        box = page.locator("#explore .scroll")
+        before = box.bounding_box()["height"]
+        more.click()
+        assert box.bounding_box()["height"] > before
+        more.click()
+        assert 0 <= box.bounding_box()["y"] < 800
         shown = [row.split("\t") for row in page.locator("#group tbody tr").all_inner_texts()]
     network = {row["index"]: row for row in rows(only(demo, "group/network/*_dseg.tsv"))}
     summed = rows(only(demo, "group/*_dseg.tsv"))
@@ -210,7 +236,7 @@ def test_names_stay_text_in_the_page_and_in_tables(tmp_path):
         readout(page)
         assert task in page.title()
         assert task in page.inner_text("h1")
-        assert condition in page.inner_text("dl")
-        assert study.name in page.inner_text("dl")
+        assert condition in page.inner_text("#input")
+        assert study.name in page.inner_text("#input")
         assert {contrast, region} <= set(page.locator("td").all_inner_texts())
         assert "was not tested" in page.inner_text("#summed .verdict")

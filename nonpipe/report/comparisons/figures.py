@@ -21,6 +21,7 @@ from nonpipe.stats.permutation import ALPHA
 from nonpipe.study.comparisons.design import Comparison
 
 _CHARTS = 2.5  # inches high
+_LEVEL_LETTERS = 18  # that fit below a chart without being turned
 _LEAST_TOP = 3  # of a scale of t or F, so that a null map looks pale
 
 
@@ -46,7 +47,7 @@ def draw_in_parcels(
             where += f"\n{as_text(view.nodes.rows[place]['region'] or '', 34)}".rstrip()
         else:
             where = as_text(where, 30, "its peak")
-        axes = below.add_axes((0.71 if parcels else 0.3, 0.3, 0.27 if parcels else 0.45, 0.55))
+        axes = below.add_axes((0.7 if parcels else 0.3, 0.3, 0.25 if parcels else 0.45, 0.55))
         axes.set_title(where, size=7.5)
         _subjects(axes, test.design, test.values[..., test.peak], label_of(test.measure))
 
@@ -120,7 +121,7 @@ def _map(figure: FigureBase, test: ParcelDifference, view: ParcelView) -> None:
 
 
 def _pair_matrix(figure: FigureBase, test: ParcelDifference, names: list[str]) -> None:
-    axes, matrix = figure.add_axes((0.19, 0.33, 0.3, 0.64)), np.full((len(names),) * 2, np.nan)
+    axes, matrix = figure.add_axes((0.205, 0.35, 0.29, 0.62)), np.full((len(names),) * 2, np.nan)
     first, second = test.members.T
     matrix[first, second] = matrix[second, first] = test.estimate.statistic
     scale = colour_scale(matrix, not test.design.is_omnibus, _LEAST_TOP)
@@ -139,7 +140,7 @@ def _pair_matrix(figure: FigureBase, test: ParcelDifference, names: list[str]) -
 
 def _network_bars(figure: FigureBase, test: ParcelDifference, names: list[str]) -> None:
     axes, fit, y = (
-        figure.add_axes((0.21, 0.3, 0.33, 0.62)),
+        figure.add_axes((0.225, 0.3, 0.33, 0.62)),
         test.estimate,
         np.arange(len(test.names)),
     )
@@ -196,5 +197,8 @@ def _cells(axes: Axes, cells: dict[str, np.ndarray], paired: int) -> None:
     places = np.arange(len(columns))
     axes.hlines(list(map(np.mean, columns)), places - 0.3, places + 0.3, color="black", zorder=4)
     names = [as_text(name, 14, f"group {k}") for k, name in enumerate(cells, start=1)]
-    size, angle = min(7.5, 90 / len(names)), 35 if len(names) < 7 else 90
-    axes.set_xticks(places, names, rotation=angle, ha="right", rotation_mode="anchor", size=size)
+    axes.set_xticks(places, names, size=min(7.5, 90 / len(names)))
+    if len(names) * max(map(len, names)) > _LEVEL_LETTERS:
+        angle = 35 if len(names) < 7 else 90
+        for text in axes.get_xticklabels():
+            text.set(rotation=angle, ha="right", rotation_mode="anchor")

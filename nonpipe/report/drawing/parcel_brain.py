@@ -22,6 +22,7 @@ from nonpipe.stages.parcels.anatomy import ParcelSurface
 SIGNED = "RdBu_r"
 _GAP = 10  # mm between two views
 _PIXELS = 420  # across a hemisphere
+_SMALL = 3  # inches
 _LESION = (0, 0, 0, 255)
 
 
@@ -88,17 +89,24 @@ class ParcelPainter:
         colours = np.vstack([scale.to_rgba(np.ma.masked_invalid(values), bytes=True), [0] * 4])
         colours[list(marks.lesioned)] = _LESION
         weights = np.append(np.nan_to_num(np.abs(values) / scale.norm.vmax) ** 2, 0)
+        if is_small := axes.bbox.width < _SMALL * axes.figure.dpi:  # one of several like it
+            weights[:-1] = 1
         weights[[*marks.numbered, *marks.lesioned]] = 20
         views, seen = self._backdrop.views(weights[surface.places]), []
         for view in views:
             seen.append(places := np.append(surface.places, -1)[view.locations])
-            light = np.nan_to_num(view.shade, nan=1) if view.scale == 1 else 1 - 0.1 * (places >= 0)
+            light = (
+                np.nan_to_num(view.shade, nan=1)
+                if view.scale == 1
+                else 1 - 0.1 * (view.locations >= 0)
+            )
             image = np.where(colours[places, 3:] > 0, 1.08 * colours[places, :3], 255)
             image = image * light[..., None]
             image[_borders(places, marks.outlined, view)] = 0
             pixels = image.clip(0, 255).astype(np.uint8)
             axes.imshow(pixels, origin="lower", extent=view.box, interpolation="nearest")
-            axes.text(view.corner[0], view.corner[1], view.name, size=6.5, color=GREY, va="top")
+            if not is_small:
+                axes.text(*view.corner, view.name, size=6.5, color=GREY, va="top")
         _, right, _, top = np.max([view.box for view in views], axis=0)
         axes.set(xlim=(0, right), ylim=(-0.06 * top, top))
         peaks = (_middle(place, views, seen) for place in marks.numbered)
@@ -115,8 +123,8 @@ class ParcelPainter:
         is_lesioned = np.isin(np.arange(len(values)), marks.lesioned)
         order = np.argsort(np.abs(values))[: np.isfinite(values).sum()]
         is_outlined, width = np.isin(order, marks.outlined), axes.bbox.width / axes.figure.dpi
-        area = 1.4 * width**2 * min(np.sqrt(270 / len(values)), 1.5)
-        left = 0.0
+        area = 1.8 * width**2 * min(np.sqrt(270 / len(values)), 1.5)
+        left, power = 0.0, 1.5 if scale.norm.vmin else 3  # most influence is far from 0
         for axis, ends in enumerate(("PA", "LR", "LR")):
             low, high = np.delete(corners, axis, axis=1)
             shift = np.array([left - low[0], -(low[1] + high[1]) / 2])
@@ -130,7 +138,7 @@ class ParcelPainter:
             axes.scatter(
                 points[order, 0],
                 points[order, 1],
-                s=area * (0.06 + np.abs(values[order] / scale.norm.vmax) ** 1.5),
+                s=area * (0.1 + np.abs(values[order] / scale.norm.vmax) ** power),
                 c=scale.to_rgba(values[order]),
                 edgecolors=np.where(is_outlined, "black", "#bbbbbb").tolist(),
                 linewidths=np.where(is_outlined, 0.7, 0.15).tolist(),

@@ -73,7 +73,7 @@ def draw_parcels(
 
 
 def module_labels(nodes: NodeTable) -> list[str]:
-    return [as_text(name, 18, f"Module {k}") for k, name in enumerate(nodes.module_names, start=1)]
+    return [as_text(name, 22, f"Module {k}") for k, name in enumerate(nodes.module_names, start=1)]
 
 
 def _draw_map(
@@ -134,7 +134,7 @@ def _draw_sites(
 
 
 def _ranks(figure: Figure, nodes: NodeTable, modules: _Modules) -> None:
-    axes, order = figure.add_axes((0.11, 0.33, 0.88, 0.57)), modules.order
+    axes, order = figure.add_axes((0.11, 0.35, 0.88, 0.55)), modules.order
     numbers = modules.of_parcels[order]
     x, colours = np.arange(len(order)) + 0.03 * len(order) * numbers, modules.colours[numbers]
     influence, lower, upper, p = (
@@ -181,7 +181,7 @@ def _network(figure: Figure, influence: np.ndarray, modules: _Modules, links: np
 
 
 def _matrix(figure: Figure, modules: _Modules, mean: np.ndarray, quantity: str) -> None:
-    axes, order = figure.add_axes((0.3, 0.2, 0.68, 0.72)), np.sort(modules.order)
+    axes, order = figure.add_axes((0.33, 0.2, 0.66, 0.72)), np.sort(modules.order)
     order = order[np.argsort(modules.of_parcels[order], kind="stable")]
     matrix = np.where(np.eye(len(order)), np.nan, mean[np.ix_(order, order)])
     limit = np.nanpercentile(np.abs(matrix), 99) or 1
@@ -193,5 +193,5 @@ def _matrix(figure: Figure, modules: _Modules, mean: np.ndarray, quantity: str) 
             draw_line(start - 0.5, color="black", linewidth=0.3)
     axes.set_yticks(starts + sizes / 2 - 0.5, [modules.names[k] for k in present], size=6.5)
     axes.set_xticks([])
-    bar = figure.add_axes((0.39, 0.14, 0.5, 0.025))
+    bar = figure.add_axes((0.41, 0.14, 0.5, 0.025))
     figure.colorbar(image, bar, orientation="horizontal", label=f"mean {quantity}")

@@ -12,12 +12,12 @@
   const CONFIG = { displayModeBar: false, responsive: true, scrollZoom: false };
   const VIEWS = { left: [180, 10], right: [0, 10], front: [90, 10], top: [270, 89] };
   let [layer, chosen] = [data.layers[0], rows.keys().next().value];
-  let camera = eyeAt(150, 20);
+  let camera = eyeAt(165, 15);
 
   function eyeAt(azimuth, elevation) {
     const [a, e] = [azimuth, elevation].map((degrees) => (degrees * Math.PI) / 180);
-    const [x, y, z] = [Math.cos(a) * Math.cos(e), Math.sin(a) * Math.cos(e), Math.sin(e)].map((v) => 1.55 * v);
-    return { eye: { x, y, z }, up: { x: 0, y: 0, z: 1 } };
+    const [x, y, z] = [Math.cos(a) * Math.cos(e), Math.sin(a) * Math.cos(e), Math.sin(e)].map((v) => 2 * v);
+    return { eye: { x, y, z }, up: { x: 0, y: 0, z: 1 }, projection: { type: "orthographic" } };
   }
 
   function thirds(array) {
@@ -32,22 +32,53 @@
   const cortex = data.cortex && (() => {
     const [x, y, z] = thirds(Float32Array.from(new Int16Array(bytes(data.cortex.points).buffer), (v) => v / 100));
     const [i, j, k] = thirds(new Uint16Array(bytes(data.cortex.faces).buffer));
-    return { type: "mesh3d", x, y, z, i, j, k, color: "#b8bec6", opacity: 0.1, hoverinfo: "skip" };
+    return { type: "mesh3d", x, y, z, i, j, k, color: "#b8bec6", opacity: 0.12, hoverinfo: "none" };
   })();
 
+  function drawnPlaces() {
+    return [...rows.keys()].filter((place) => !rows.get(place).hidden && layer.values[place] !== null);
+  }
+
+  // The cortex catches the pointer. The parcel that is meant lies nearest to the line of sight.
+  function pointedAt({ points: [{ customdata, x, y, z }] }) {
+    if (customdata !== undefined) return customdata;
+    const eye = [camera.eye.x, camera.eye.y, camera.eye.z];
+    const aside = (place) => {
+      const offset = [x, y, z].map((value, axis) => data.positions[place][axis] - value);
+      const along = offset.reduce((sum, value, axis) => sum + value * eye[axis], 0) / Math.hypot(...eye);
+      return Math.hypot(...offset) ** 2 - along ** 2;
+    };
+    return drawnPlaces().sort((a, b) => aside(a) - aside(b))[0];
+  }
+
+  // The box is the same whichever parcels are shown, and a millimetre is as long on every axis.
+  function frame() {
+    const scene = { aspectmode: "manual", aspectratio: {}, dragmode: "turntable", camera };
+    const ranges = [..."xyz"].map((name, axis) => {
+      const values = [...data.positions.map((position) => position[axis]), ...(cortex?.[name] ?? [])];
+      return [Math.min(...values) - 5, Math.max(...values) + 5];
+    });
+    const longest = Math.max(...ranges.map(([low, high]) => high - low));
+    const size = 1.95 * Math.min(1, (brain.clientWidth - 80) / brain.clientHeight);
+    ranges.forEach((range, axis) => {
+      scene[`${"xyz"[axis]}axis`] = { visible: false, showspikes: false, range };
+      scene.aspectratio["xyz"[axis]] = (size * (range[1] - range[0])) / longest;
+    });
+    return scene;
+  }
+
   function drawBrain() {
-    const places = [...rows.keys()].filter((place) => !rows.get(place).hidden && layer.values[place] !== null);
+    const [places, largest] = [drawnPlaces(), (brain.clientHeight / 28) * Math.min((270 / rows.size) ** 0.33, 1.4)];
     const top = Math.max(...layer.values.map(Math.abs)) || 1;
     const palette = data.palettes[layer.signed ? "signed" : "plain"];
     const parcels = {
       ...axes(places),
       mode: "markers",
       customdata: places,
-      hovertext: places.map((place) => `${plain(data.names[place])}<br>${plain(layer.label)} ${layer.values[place]}`),
-      hoverinfo: "text",
+      hoverinfo: "none",
       marker: {
         color: places.map((place) => layer.values[place]),
-        size: places.map((place) => 7 + (15 * Math.abs(layer.values[place])) / top),
+        size: places.map((place) => largest * (layer.marked.includes(place) ? 1 : 0.35 + 0.75 * (layer.values[place] / top) ** 2)),
         symbol: places.map((place) => (layer.marked.includes(place) ? "diamond" : "circle")),
         colorscale: palette.map((rgb, k) => [k / (palette.length - 1), `rgb(${rgb})`]),
         cmin: layer.signed ? -top : 0,
@@ -61,11 +92,9 @@
     const traces = [
       parcels,
       { ...axes(links), mode: "lines", line: { color: "black", width: 4 }, hoverinfo: "skip" },
-      { ...axes([chosen]), mode: "markers", marker: { symbol: "circle-open", size: 15, color: "black" }, hoverinfo: "skip" },
+      { ...axes([chosen]), mode: "markers", marker: { symbol: "circle-open", size: largest, color: "black" }, hoverinfo: "skip" },
     ];
-    const hidden = { visible: false, showspikes: false };
-    const scene = { xaxis: hidden, yaxis: hidden, zaxis: hidden, aspectmode: "data", dragmode: "turntable", camera };
-    const layout = { scene, showlegend: false, margin: { l: 0, r: 0, t: 0, b: 0 } };
+    const layout = { scene: frame(), showlegend: false, margin: { l: 0, r: 0, t: 0, b: 0 } };
     return Plotly.react(brain, cortex ? [...traces, cortex] : traces, layout, CONFIG);
   }
 
@@ -114,7 +143,7 @@
       ...data.partners[chosen].map(([partner, share, mean]) => {
         const [item, button] = [element("li"), element("button", { textContent: data.names[partner], className: "link" })];
         button.dataset.place = partner;
-        item.append(button, `: ${share}, ${mean}`);
+        item.append(button, element("div", { textContent: `${share}; ${mean}`, className: "undo" }));
         return item;
       }),
     );
@@ -181,14 +210,28 @@
     draw();
   }
 
+  // Plotly's own click event also fires throughout a drag.
+  function followPointer() {
+    let pointed, pressed;
+    brain.on("plotly_relayout", (change) => (camera = change["scene.camera"] ?? camera));
+    brain.on("plotly_unhover", () => (pointed = undefined));
+    brain.on("plotly_hover", (event) => {
+      pointed = pointedAt(event);
+      byId("pointed").textContent = pointed === undefined ? "" : `${data.names[pointed]}: ${layer.values[pointed]}`;
+    });
+    brain.addEventListener("pointerdown", (event) => (pressed = event));
+    brain.addEventListener("pointerup", ({ x, y }) => {
+      // What a finger points at is known only once the next frame has been drawn.
+      if (Math.hypot(x - pressed?.x, y - pressed?.y) < 5) requestAnimationFrame(() => setTimeout(() => choose(pointed)));
+    });
+  }
+
   async function loadPlotly() {
     const stream = new Blob([bytes(byId("plotly").textContent)]).stream();
     const script = await new Response(stream.pipeThrough(new DecompressionStream("gzip"))).text();
     document.head.append(element("script", { textContent: script }));
     await draw();
-    // Plotly reports a click while it draws, and cannot draw again until that has ended.
-    brain?.on("plotly_click", ({ points }) => points[0].customdata !== chosen && setTimeout(choose, 0, points[0].customdata));
-    brain?.on("plotly_relayout", (change) => (camera = change["scene.camera"] ?? camera));
+    if (brain) followPointer();
     byId("explorer").classList.add("ready");
   }
 

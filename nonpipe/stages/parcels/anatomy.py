@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from nibabel.affines import from_matvec
 
 from nonpipe.io.aal import in_words, read_aal
 from nonpipe.io.images import map_header
-from nonpipe.io.mni import template_at
+from nonpipe.io.mni import read_template, template_at
 from nonpipe.spaces import Grid, Surface
 from nonpipe.spaces.surface import CORTEX
 from nonpipe.stages.region_labels import labels_around
@@ -25,6 +26,7 @@ _LEAST_INSIDE = 0.8  # of the parcels' centres, for them to be in the template's
 _LEAST_SPAN = np.array([40, 50, 40])  # mm; voxel indices and small brains span less, or lie outside
 _BRAINSTEM = np.array([[-17, -46, -75], [17, -8, -4]])  # mm, the corners of its box; AAL has none
 _DEPTHS = (0.5, 0.25, 0.75, 0, 1, -0.5)  # from the white to the pial surface, in order of trust
+_REACH = 3  # mm, from a vertex that the atlas misses to the parcel that it takes
 _LEAST_VERTICES = 0.006  # for each mm³ of a cortical parcel; the cortex has about 0.02
 
 
@@ -54,7 +56,7 @@ def run(parcels: Parcels, space: str | None, atlas: str | None) -> list[object]:
         places = parcels.places_of(read_atlas(str(parcels.image), None))
         return [regions, ParcelSurface(with_anatomy(own, parcels.meshes, None), places)]
     if isinstance(own, Grid) and regions.in_mni:
-        return [regions, _on_fsaverage(parcels, own.upright())]
+        return [regions, _on_fsaverage(parcels)]
     return [regions]
 
 
@@ -106,8 +108,12 @@ def lie_in_template(positions: np.ndarray) -> bool:
     return bool(fills_it and np.mean(template_at("t1", positions, 2) > 0) >= _LEAST_INSIDE)
 
 
-def _on_fsaverage(parcels: Parcels, grid: Grid) -> ParcelSurface:
-    """A vertex takes the parcel at its depth in the cortex. Those with few vertices stay voxels."""
+def _on_fsaverage(parcels: Parcels) -> ParcelSurface:
+    """A vertex takes the parcel at its depth in the cortex.
+
+    The parcels that get few vertices stay voxels, and are shown within the template's brain.
+    """
+    grid = Grid((76, 94, 78), from_matvec(2 * np.eye(3), [-75, -109, -71]))  # around the brain
     places = parcels.places_of(read_atlas(str(parcels.image), grid))
     bare, files = Surface.of_hemispheres(FSAVERAGE5, FSAVERAGE5), ("white", "pial")
     meshes = [str(nilearn_file(name)) for name in files]
@@ -116,19 +122,26 @@ def _on_fsaverage(parcels: Parcels, grid: Grid) -> ParcelSurface:
     for depth in _DEPTHS:
         found = labels_around(white + depth * (pial - white), 0, places + 1, grid)[:, 0] - 1
         at_vertices = np.where(at_vertices < 0, found, at_vertices)
+    holes = np.flatnonzero(at_vertices < 0)
+    near = labels_around(cortex.coordinates[holes], _REACH, places + 1, grid)
+    at_vertices[holes] = near[np.arange(len(holes)), np.argmax(near > 0, axis=1)] - 1
     at_vertices[cortex.wall] = -1
     vertices, voxels = (
         np.bincount(own[own >= 0], minlength=len(parcels.names)) for own in (at_vertices, places)
     )
     is_deep = np.append(vertices < _LEAST_VERTICES * voxels * np.prod(grid.voxel_size), False)
     at_vertices[is_deep[at_vertices]] = -1
-    deep = np.flatnonzero(is_deep[places])
+    template, affine = read_template("t1")
+    brain = grid.resample(template, Grid(template.shape, affine)) > 0
+    inside = np.flatnonzero((brain | is_deep[places]) & is_deep.any())
     space = replace(
         cortex,
-        shape=(bare.size + len(deep),),
+        shape=(bare.size + len(inside),),
         names=[*CORTEX, "OTHER"],
-        structure=np.r_[bare.structure, np.full(len(deep), len(CORTEX))],
-        index=np.r_[bare.index, deep],
+        structure=np.r_[bare.structure, np.full(len(inside), len(CORTEX))],
+        index=np.r_[bare.index, inside],
         volume=grid,
     )
-    return ParcelSurface(space, np.r_[at_vertices, places.ravel()[deep]])
+    return ParcelSurface(
+        space, np.r_[at_vertices, np.where(is_deep[places], places, -1).ravel()[inside]]
+    )
