@@ -86,7 +86,7 @@ def test_a_changed_threshold_reruns_only_what_follows_it_and_the_report_is_made(
     (tmp_path / "notebook.html").write_text(report._repr_html_(), "utf-8")
     with opened(tmp_path / "notebook.html") as page:
         frame = page.frame_locator("iframe")
-        frame.get_by_role("link", name="Ranked parcels").click()
+        frame.get_by_role("link", name="Explorer").click()
         assert "=1+1" in frame.locator("#parcel-table").text_content()
 
 

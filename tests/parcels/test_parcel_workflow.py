@@ -79,7 +79,7 @@ def done(tmp_path_factory):
 
 def test_the_planted_connectors_are_found_by_both_tests(done):
     nodes, truth = table(done[1], "nodes"), pd.read_csv(done[0] / "truth/connectors.tsv", sep="\t")
-    assert list(nodes) == [*COLUMNS.split(), *HUB_MEASURES, "persistence"]
+    assert list(nodes) == [*COLUMNS.split(), *HUB_MEASURES, "persistence", "region"]
     assert set(nodes.query("p_fwe_spatial < 0.05")["name"]) == set(truth["name"])
     assert set(nodes.query("p_fwe < 0.05")["name"]) >= set(truth["name"])
     assert nodes.eval("lower <= influence <= upper").all()
@@ -112,7 +112,7 @@ def test_the_tables_the_maps_and_the_graph_agree(done):
 
 def test_the_report_leads_with_the_parcels_and_says_what_was_done(done):
     page = (done[1] / "report.html").read_text("utf-8")
-    assert page.count("<figure>") == 7
+    assert page.count("<figure>") == 8
     for text in ("replicates at r =", "atlas&#39;s 6 networks", "a linear trend was regressed out"):
         assert text in page
     assert "sub-02: These parcels are missing" in page
@@ -363,7 +363,9 @@ def test_real_connectomes_get_a_report_with_a_lesion_and_a_comparison(tmp_path):
     nodes, page = table(out, "nodes"), (out / "report.html").read_text("utf-8")
     assert (len(nodes), nodes["p_fwe_spatial"].count()) == (94, 0)
     assert nodes["influence"].corr(nodes["degree"]) > 0.5
-    assert len(rows(only(out, "group/comparisons/*_comparisons.tsv"))) == 2
+    tests = rows(only(out, "group/comparisons/*_comparisons.tsv"))
+    in_parcels = [row["measure"] for row in tests if row["analysis"] == "parcels"]
+    assert in_parcels == ["influence", "connectivity"]
     assert rows(only(out, "group/lesions/*_lesions.tsv"))[0]["n_nodes"] == "1"
     assert "the weights of direct links" in page
     untrue = ("maximum-entropy", "time series", "effective degrees", "from correlations")

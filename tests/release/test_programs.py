@@ -70,7 +70,7 @@ def test_its_functions_keep_their_arguments(release):
 
 def test_its_flags_and_their_choices_stay(release):
     def words(text):
-        choices = ",".join(re.findall(r"\{([\w,]+)\}", text)).split(",")
+        choices = re.findall(r"\w+", " ".join(re.findall(r"\{([\w,]+)\}", text)))
         return {*re.findall(r"(?<!\w)--?[a-z][\w-]*", text), *choices}
 
     commands = re.findall(r"^    (\w+) ", release.run("nonpipe", "--help"), re.MULTILINE)

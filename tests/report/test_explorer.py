@@ -98,7 +98,8 @@ def test_the_table_the_brain_and_the_details_follow_each_other(study):
         exploring(page).get_by_role("button", name="Excess", exact=True).click()
         assert numbers(column(page, "Excess")) == sorted(nodes["excess"].round(3))
         page.get_by_role("button", name="Excess", exact=True).click()
-        assert column(page, "Parcel") == nodes.sort_values("excess")["name"].tolist()[::-1]
+        excess = nodes.set_index("name")["excess"].round(3)
+        assert excess[column(page, "Parcel")].tolist() == sorted(excess, reverse=True)
 
         page.fill("#parcel-search", "LEFT visual")
         found = nodes[nodes["region"].str.contains("left") & (nodes["module"] == "Visual")]

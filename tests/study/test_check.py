@@ -37,6 +37,8 @@ def test_a_row_for_each_run(tiny, say):
     second.confounds.unlink()
     write_events(second.events, [*ONSETS, 102])
     rows = [" ".join(line.split()) for line in say("check", tiny.root).splitlines()]
+    assert rows[0].startswith("note: sub-01: There are confounds for only 1 of its 2 runs.")
+    rows = rows[2:]
     blank = rows.index("")
     assert " ".join(rows[:blank]) == (
         f"All runs: task-beep; space {SPACE}; TR 1.5 s (sidecar); period 12 s; reference sinusoid"
@@ -55,7 +57,7 @@ def test_the_table_fits_80_columns_and_shows_what_differs(tiny, say):
     last.describe(RepetitionTime=1.6)
     last.mask.unlink()
     last.confounds.unlink()
-    shared, table, *_ = say("check", tiny.root).split("\n\n")
+    _, shared, table, *_ = say("check", tiny.root).split("\n\n")
     assert max(map(len, f"{shared}\n{table}".splitlines())) <= 80
     assert "task-beep; res-2;" in shared
     assert "TR" not in shared

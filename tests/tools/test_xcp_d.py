@@ -260,4 +260,4 @@ def test_events_are_found_around_the_folder(tmp_path, derived, raw):
 def test_check_gives_the_band_that_is_used(root):
     given = given_as(WAYS[0], Written(root, SoftwareFilters=band_pass(0.01, 0.08)))
     study = surveyed(given).study.parcels
-    assert "band 0.01 to 0.08 Hz" in " ".join(describe_parcels(study, resolved(given))[0])
+    assert "band 0.01 to 0.08 Hz" in " ".join(describe_parcels(study, resolved(given), 20)[0])

@@ -62,6 +62,7 @@ def test_the_time_left_rises_only_when_it_proves_far_too_short(monkeypatch):
 def test_each_warning_comes_once():
     warnings = [(label, f"sub-{label}_bold.nii: {label} trials were dropped.") for label in "123"]
     assert each_once([*warnings, ("2", "Another.")]) == [
-        "sub-1: sub-1_bold.nii: 1 trials were dropped. Likewise in sub-2, sub-3.",
+        "sub-1: sub-1_bold.nii: 1 trials were dropped. "
+        "The same holds with other details in sub-2, sub-3.",
         "sub-2: Another.",
     ]

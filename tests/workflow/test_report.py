@@ -148,7 +148,8 @@ def test_the_viewers_controls(demo):
 
         page.get_by_label("All influencer probability").check()
         assert "not thresholded by a test" in page.inner_text("#caution")
-        (button := page.locator("#influencers button").first).scroll_into_view_if_needed()
+        button = page.locator("#influencers button").first
+        button.evaluate("button => button.scrollIntoView({block: 'center'})")
         at_the_table = page.evaluate("scrollY")
         button.click()
         assert page.get_by_label("All influencer probability").is_checked()

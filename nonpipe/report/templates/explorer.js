@@ -169,12 +169,12 @@
     draw();
   }
 
+  // The words may be in any order, unless some row has them as they were typed.
   function filter() {
-    const words = search.value.toLowerCase().split(/\s+/);
-    for (const row of rows.values()) {
-      const text = [...row.querySelectorAll(".text")].map((cell) => cell.textContent.toLowerCase()).join(" ");
-      row.hidden = !words.every((word) => text.includes(word));
-    }
+    const phrase = search.value.toLowerCase().trim();
+    const textOf = (row) => [...row.querySelectorAll(".text")].map((cell) => cell.textContent.toLowerCase()).join("\n");
+    const words = [...rows.values()].some((row) => textOf(row).includes(phrase)) ? [phrase] : phrase.split(/\s+/);
+    for (const row of rows.values()) row.hidden = !words.every((word) => textOf(row).includes(word));
     const shown = [...body.rows].filter((row) => !row.hidden);
     if (shown.length) shown[0].querySelector("button").tabIndex = 0;
     byId("parcel-count").textContent = `${shown.length} of ${rows.size} parcels`;
