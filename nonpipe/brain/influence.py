@@ -91,7 +91,7 @@ def normalised_influence(ranks: np.ndarray, top_fraction: float) -> np.ndarray:
     ndarray, shape (n_nodes,)
         R_CI, which is 1 for the top node.
     """
-    r0 = max(1, round(top_fraction * len(ranks)))
+    r0 = max(1, round(top_fraction * np.shape(ranks)[-1]))
     return np.where((ranks >= 1) & (ranks <= r0), (r0 - ranks + 1) / r0, 0.0)
 
 

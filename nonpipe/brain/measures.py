@@ -8,7 +8,7 @@ import numpy as np
 from nonpipe.brain.ranking import centrality
 from nonpipe.non import Network, q_rand
 from nonpipe.non.percolation import stop_size
-from nonpipe.non.reinsertion import reinsert
+from nonpipe.non.reinsertion import n_influencers
 from nonpipe.non.small import removal_order
 
 
@@ -156,7 +156,7 @@ def thresholds(networks: list[Network], radius: int, stop_fraction: float, seed:
         removed = removal_order(
             network.edges(), network.modules, n, radius, limit, rng.permutation(n)
         )
-        q_infl = len(reinsert(network, removed, limit, by_size=True)) / n
+        q_infl = n_influencers(network, removed, limit) / n
         found.append(
             [q_infl, q_rand(network, stop_fraction, int(rng.integers(2**32)), _RANDOM_ORDERS)]
         )

@@ -12,6 +12,8 @@ from numba.extending import intrinsic, register_jitable
 # Marks a function that only kernels call, and that allocates nothing. It needs no Python wrapper,
 # which shortens compilation, and it counts no references to the many arrays that it is handed.
 subroutine = register_jitable(_nrt=False, error_model="numpy")
+# The same, for one that does so little that handing it its arrays would take longer.
+inlined = register_jitable(_nrt=False, error_model="numpy", forceinline=True)
 
 # Widens a number read from a 32-bit array, so that a subroutine is compiled for one type only.
 wide = cast(Callable[[Any], int], np.int64)
@@ -41,7 +43,18 @@ def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     return types.void(array, index), generate
 
 
+@intrinsic
+def _count_bits(typing_context: Any, word: Any) -> Any:
+    """One instruction, which numba does not generate from Python."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return types.int64(types.int64), generate
+
+
 prefetch = cast(Callable[[np.ndarray, int], None], _prefetch)
+count_bits = cast(Callable[[Any], int], _count_bits)
 
 
 @subroutine

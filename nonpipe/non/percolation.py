@@ -108,25 +108,27 @@ def giant_sizes(network: Network, order: np.ndarray, model: str) -> np.ndarray:
         lasts = last_message_steps(network, order, model)[1]
     else:
         lasts = last_active_steps(network, order, model)
-    latest_first = np.argsort(-lasts, kind="stable")
-    return _grow_backwards(network.indptr, network.indices, latest_first, lasts, len(order))
+    return _grow_backwards(network.indptr, network.indices, lasts, len(order))
 
 
 @kernel
 def _grow_backwards(
-    indptr: np.ndarray, indices: np.ndarray, nodes: np.ndarray, lasts: np.ndarray, n_steps: int
+    indptr: np.ndarray, indices: np.ndarray, lasts: np.ndarray, n_steps: int
 ) -> np.ndarray:
     """Run time backwards, so that clusters only merge and one union-find gives every step."""
     # A root holds minus its cluster's size; a node that is not back yet holds itself.
-    parent = np.empty(len(nodes), np.int32)
-    for node in range(len(nodes)):
+    parent, following = np.empty((2, len(lasts)), np.int32)
+    leading = np.full(n_steps + 1, -1, np.int32)  # each step's nodes form a chain, which −1 ends
+    for node in range(len(lasts) - 1, -1, -1):
         parent[node] = node
+        if lasts[node] >= 0:
+            following[node], leading[lasts[node]] = leading[lasts[node]], node
     sizes = np.empty(n_steps + 1, np.int64)
-    largest = n_back = 0
+    largest = 0
     for step in range(n_steps, -1, -1):
-        while n_back < len(nodes) and lasts[nodes[n_back]] == step:
-            node = root = nodes[n_back]
-            n_back += 1
+        node = leading[step]
+        while node >= 0:
+            root = node
             parent[node] = -1
             for other in indices[indptr[node] : indptr[node + 1]]:
                 if parent[other] == other:
@@ -138,6 +140,6 @@ def _grow_backwards(
                         root, other = other, root
                     parent[root] += parent[other]
                     parent[other] = root
-            largest = max(largest, -parent[root])
+            largest, node = max(largest, -parent[root]), following[node]
         sizes[step] = largest
     return sizes

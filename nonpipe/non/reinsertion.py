@@ -68,6 +68,12 @@ def reinsert(network: Network, removed: np.ndarray, limit: int, by_size: bool) -
     return waiting[_give_up_to(state, len(waiting), network.n_nodes, by_size)[::-1]]
 
 
+def n_influencers(network: Network, removed: np.ndarray, limit: int) -> int:
+    """The number that `reinsert` would return by size, without the work of ranking them."""
+    state = _initial_state(network, removed[::-1])
+    return len(removed) - len(_give_up_to(state, len(removed), limit, True))
+
+
 def _give_up_to(state: _Clusters, n_removed: int, limit: int, by_size: bool) -> np.ndarray:
     nodes = np.flatnonzero(state.cluster[:n_removed] == _NO_INPUT)
     stale = _StaleInputs(nodes, np.array([len(nodes)]), np.zeros(n_removed, bool))

@@ -44,6 +44,11 @@ class SparseInverse:
         _invert_everywhere(self._work, self._starts, self._later, self._factor, self._pivots)
         _half_differences(self._work, self._place, out)
 
+    def everywhere(self, out: np.ndarray) -> None:
+        """Likewise Θ⁻¹ itself, into the first rows and columns of `out`."""
+        _invert_everywhere(self._work, self._starts, self._later, self._factor, self._pivots)
+        _reorder(self._work, self._place, out)
+
 
 @kernel
 def _eliminate(pairs: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -171,6 +176,14 @@ def _invert_everywhere(
                     row[w] += weight * source[w]
         for w in range(len(row)):
             work[v + 1 + w, v] = row[w]
+
+
+@kernel
+def _reorder(covariance: np.ndarray, place: np.ndarray, out: np.ndarray) -> None:
+    for a in range(len(place)):
+        row = covariance[place[a]]
+        for b in range(len(place)):
+            out[a, b] = row[np.uint64(place[b])]
 
 
 @kernel

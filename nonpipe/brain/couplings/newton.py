@@ -7,11 +7,12 @@ The diagonal d is treated as the coupling to one more node, whose phase is fixed
 """
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf, dpotri
 
 from nonpipe._jit import kernel
 from nonpipe.brain.couplings.gaussian import spread_of
+from nonpipe.brain.couplings.inverse import SparseInverse
 from nonpipe.brain.couplings.model import Couplings, rms
+from nonpipe.non._lowlevel import inlined
 
 _STEPS, _HALVINGS, _SWEEPS = 200, 40, 3
 _PARTNERS = 4  # the pairs that each node starts with, and gains on average in a step
@@ -32,21 +33,24 @@ def fit_newton(
     between = is_pair & (modules[first] != np.append(modules, 0)[second])
     penalty = ridge * between
 
-    def objective(live: np.ndarray, values: np.ndarray) -> tuple[float, np.ndarray]:
-        """With the Cholesky factor of Θ. All couplings but the `live` ones are 0."""
-        theta = _precision(first[live], second[live], values, n)
-        factor, failed = dpotrf(theta.T, lower=True, clean=False, overwrite_a=True)
-        log_det = -np.inf if failed else 2 * np.log(factor.diagonal()).sum()
-        return cost[live] @ values + penalty[live] @ values**2 - log_det, factor
+    pairs, work = np.column_stack([first, second]).astype(np.int32), np.empty((n, n))
+
+    def objective(live: np.ndarray, values: np.ndarray) -> tuple[float, SparseInverse]:
+        """All couplings but the `live` ones are 0."""
+        coupled, d = is_pair[live] & (values > 0), values * ~is_pair[live]
+        inverse = SparseInverse(pairs[live[coupled]], n, work)
+        log_det = inverse.on_pairs(values[coupled], np.bincount(first[live], d, n))[0]
+        return cost[live] @ values + penalty[live] @ values**2 - log_det, inverse
 
     # Start from each node's best partners, with a weak d on every node to hold all together.
     count = min(_PARTNERS, n - 1)
     bar = np.append(np.partition(costs[:n, :n], count, axis=1)[:, count], 0)
     near = cost <= np.maximum(bar[first], bar[second])
     j = np.where(is_pair, near * np.where(between, 0.1, 0.3 / cost), 1 / n)
-    value, factor = objective(np.flatnonzero(j), j[j > 0])
+    value, inverse = objective(np.flatnonzero(j), j[j > 0])
+    covariance = np.zeros((n + 1, n + 1))
     for _ in range(_STEPS):
-        covariance = _padded(dpotri(factor, lower=True)[0].T)
+        inverse.everywhere(covariance)
         variance, slope, violation = _slopes(covariance, first, second, j, cost, penalty)
         if violation.max() <= tolerance:
             break
@@ -58,14 +62,14 @@ def fit_newton(
         step = _newton_step(covariance.astype(np.float32), *of_live)
         for length in 0.5 ** np.arange(_HALVINGS):
             trial = np.maximum(j[live] + length * step, 0)
-            trial_value, trial_factor = objective(live, trial)
+            trial_value, inverse = objective(live, trial)
             if trial_value <= value + 1e-4 * length * (slope[live] @ step):
-                j[live], value, factor = trial, trial_value, trial_factor
+                j[live], value = trial, trial_value
                 break
         else:
             break
 
-    pairs, coupled = np.column_stack([first, second]).astype(np.int32), is_pair & (j > 0)
+    coupled = is_pair & (j > 0)
     spare = np.flatnonzero(is_pair & ~between & ~coupled)
     return Couplings(
         pairs=pairs[coupled],
@@ -84,29 +88,6 @@ def _lowest(values: np.ndarray, count: int) -> np.ndarray:
     bar = np.partition(values, count)[count] if len(values) > count else np.inf
     low = np.flatnonzero(values <= bar)
     return np.asarray(low[np.argsort(values[low], kind="stable")[:count]])
-
-
-@kernel
-def _precision(first: np.ndarray, second: np.ndarray, j: np.ndarray, n: int) -> np.ndarray:
-    theta = np.zeros((n, n))
-    for e in range(len(j)):
-        a, b = first[e], second[e]
-        theta[a, a] += j[e]
-        if b < n:
-            theta[b, b] += j[e]
-            theta[a, b] = theta[b, a] = -j[e]
-    return theta
-
-
-@kernel
-def _padded(upper: np.ndarray) -> np.ndarray:
-    """A symmetric matrix from its upper triangle, with zeros for the fixed node."""
-    n = len(upper)
-    matrix = np.zeros((n + 1, n + 1))
-    for a in range(n):
-        for b in range(a, n):
-            matrix[a, b] = matrix[b, a] = upper[a, b]
-    return matrix
 
 
 @kernel
@@ -140,23 +121,41 @@ def _newton_step(
     variance: np.ndarray,
     penalty: np.ndarray,
 ) -> np.ndarray:
-    """Minimise the quadratic model of the objective, one pair at a time, keeping J ≥ 0."""
+    """Minimise the quadratic model of the objective, one pair at a time, keeping J ≥ 0.
+
+    A pair's slope has changed by M_aa + M_bb − 2 M_ab, where M = Σ ΔΘ Σ for the covariance Σ.
+    The pairs come in the order of a, so that one column of ΔΘ Σ serves for several.
+    """
     n, step = len(covariance), np.zeros(len(j))
-    moved = np.zeros((n, n), np.float32)  # the change of Θ so far, times the covariance
-    column = np.empty(n, np.float32)
+    moved = np.zeros((n, n), np.float32)  # ΔΘ Σ
+    diagonal, column = np.zeros(n, np.float32), np.empty(n, np.float32)
     for _ in range(_SWEEPS):
         for e in range(len(j)):
-            a, b, change = np.uint32(first[e]), np.uint32(second[e]), np.float32(0)
-            for k in range(n):
-                column[k] = covariance[a, k] - covariance[b, k]
-            for k in range(n):
-                change += column[k] * (moved[k, a] - moved[k, b])
+            a, b = np.uint32(first[e]), np.uint32(second[e])
+            if e == 0 or a != first[e - 1]:
+                for k in range(n):
+                    column[k] = moved[k, a]
+            change = diagonal[a] + diagonal[b] - 2 * np.dot(covariance[b], column)
             pull = slope[e] + change + 2 * penalty[e] * step[e]
             move = max(-pull / (variance[e] ** 2 + 2 * penalty[e]), -j[e] - step[e])
             if move != 0:
                 step[e] += move
-                for k in range(n):
-                    moved[a, k] += np.float32(move) * column[k]
-                for k in range(n):
-                    moved[b, k] -= np.float32(move) * column[k]
+                _move(covariance[a], covariance[b], np.float32(move), moved[a], moved[b], diagonal)
+                column[a], column[b] = moved[a, a], moved[b, a]
     return step
+
+
+@inlined
+def _move(
+    of_a: np.ndarray,
+    of_b: np.ndarray,
+    move: np.float32,
+    moved_a: np.ndarray,
+    moved_b: np.ndarray,
+    diagonal: np.ndarray,
+) -> None:
+    for k in range(len(diagonal)):
+        difference = of_a[k] - of_b[k]
+        moved_a[k] += move * difference
+        moved_b[k] -= move * difference
+        diagonal[k] += move * difference * difference

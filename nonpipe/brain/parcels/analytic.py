@@ -72,8 +72,17 @@ def continuous_correlation(z: np.ndarray) -> np.ndarray:
     """C_ij, the mean over volumes of cos(φ_i − φ_j), from an analytic signal."""
     total = np.zeros((z.shape[1], z.shape[1]))
     for start in range(0, len(z), _BLOCK):
-        block = z[start : start + _BLOCK]
-        unit = block / np.maximum(np.abs(block), np.finfo(float).tiny)
-        vectors = np.vstack([unit.real, unit.imag])
-        total += vectors.T @ vectors
+        total += summed_cosines(unit_vectors(z[start : start + _BLOCK]))
     return total / len(z)
+
+
+def unit_vectors(z: np.ndarray) -> np.ndarray:
+    """(volumes, 2, parcels): the cosine and the sine of each phase."""
+    lengths = np.maximum(np.abs(z), np.finfo(z.dtype).tiny)
+    return np.stack([z.real / lengths, z.imag / lengths], axis=1)
+
+
+def summed_cosines(vectors: np.ndarray) -> np.ndarray:
+    """Σ cos(φ_i − φ_j) over the volumes of some `unit_vectors`."""
+    rows = vectors.reshape(-1, vectors.shape[2])
+    return np.asarray(rows.T @ rows)

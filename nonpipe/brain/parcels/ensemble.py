@@ -89,14 +89,14 @@ def ensemble_graphs(
 
 
 def r_ci(
-    graph: ParcelGraph,
+    graphs: Sequence[ParcelGraph],
     radius: int,
     stop_fraction: float,
     top_fraction: float,
     rng: np.random.Generator,
 ) -> np.ndarray:
-    """By the order of removal."""
-    n = len(graph.modules)
-    count, limit = max(1, round(top_fraction * n)), max(int(round(stop_fraction * n, 6)), 2)
-    order = removal_order(graph.edges, graph.modules, count, radius, limit, rng.permutation(n))
-    return normalised_influence(ranks_of(order, n), top_fraction)
+    """(graphs, parcels), by the order of removal."""
+    n = len(graphs[0].modules)
+    how = max(1, round(top_fraction * n)), radius, max(int(round(stop_fraction * n, 6)), 2)
+    orders = (removal_order(own.edges, own.modules, *how, rng.permutation(n)) for own in graphs)
+    return normalised_influence(np.array([ranks_of(order, n) for order in orders]), top_fraction)

@@ -8,6 +8,7 @@ from nonpipe._jit import kernel
 from nonpipe.brain.parcels.module_sources import SCALES
 
 _LEAST_SHARE, _LEAST_SIZE = 0.04, 6  # of the parcels in a module
+_LANCZOS_FROM = 150  # parcels, from which that method finds the eigenvectors sooner
 _ROUNDS = 50  # of k-means
 _PARTITIONS = 700  # behind a consensus
 # For a consensus and a finer one: the most modules, and a split's least height against the first.
@@ -20,12 +21,17 @@ def embedding(matrix: np.ndarray, are_weights: bool = False) -> np.ndarray:
     Weights are first divided by the square roots of their nodes' strengths.
     """
     from scipy.linalg import eigh
+    from scipy.sparse.linalg import eigsh
 
     if are_weights:
         roots = np.sqrt(np.maximum(np.abs(matrix).sum(axis=1), np.finfo(np.float32).tiny))
         matrix = matrix / np.outer(roots, roots)
-    n = len(matrix)
-    vectors = eigh(matrix.astype(float), subset_by_index=[max(n - 1 - max(SCALES), 0), n - 1])[1]
+    n, count = len(matrix), max(SCALES) + 1
+    if are_weights or n < _LANCZOS_FROM:  # weights may repeat an eigenvalue, which Lanczos misses
+        vectors = eigh(matrix.astype(float), subset_by_index=[max(n - count, 0), n - 1])[1]
+    else:
+        start = np.random.default_rng(0).normal(size=n)
+        vectors = eigsh(matrix.astype(np.float32), count, which="LA", v0=start, tol=1e-5)[1]
     return np.ascontiguousarray(vectors.T[-2::-1], dtype=np.float32)
 
 

@@ -13,7 +13,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from nonpipe.brain.parcels.analytic import continuous_correlation
+from nonpipe.brain.parcels.analytic import continuous_correlation, summed_cosines, unit_vectors
 from nonpipe.brain.parcels.geometry import from_pearson, to_pearson
 
 RESAMPLE_SECONDS, BLOCKS = 300, 10
@@ -64,13 +64,13 @@ class Phases(Portion):
 
     def resamples(self, count: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
         """The blocks of all resamples start at even intervals, so all volumes count equally."""
-        z, n = self.z.astype(np.complex64), len(self.z)
+        vectors, n = unit_vectors(self.z.astype(np.complex64)), len(self.z)
         size = round(n * self.wanted / max(self.degrees, self.wanted))
         starts = (rng.permutation(count * BLOCKS) + rng.random()) * n / (count * BLOCKS)
         blocks = np.array_split(np.arange(size), BLOCKS)
         for own in starts.astype(int).reshape(count, BLOCKS):
             volumes = [start + np.arange(len(b)) for start, b in zip(own, blocks, strict=True)]
-            yield continuous_correlation(z[np.concatenate(volumes) % n])
+            yield summed_cosines(vectors[np.concatenate(volumes) % n]) / np.float32(size)
 
     def halves(self, rng: np.random.Generator) -> list["Phases"]:
         return [Phases(self.degrees / 2, self.wanted, z) for z in np.array_split(self.z, 2)]

@@ -29,15 +29,15 @@ class RankingRule:
     top_fraction: float
 
     def graphs(
-        self, ensemble: Ensemble, source: str, networks: np.ndarray, seed: int
+        self, ensemble: Ensemble, source: str, networks: np.ndarray, seed: int, thinned: bool = False
     ) -> list[ParcelGraph]:
         densities = self.k_in, self.k_out
-        return list(ensemble_graphs(ensemble, SOURCES[source], networks, densities, seed))
+        return list(ensemble_graphs(ensemble, SOURCES[source], networks, densities, seed, thinned))
 
-    def r_ci(self, graphs: Iterable[ParcelGraph], seed: int) -> np.ndarray:
+    def r_ci(self, graphs: list[ParcelGraph], seed: int) -> np.ndarray:
         """(graphs, parcels)."""
         how = self.radius, self.stop_fraction, self.top_fraction, np.random.default_rng([seed, 1])
-        return np.array([r_ci(graph, *how) for graph in graphs])
+        return r_ci(graphs, *how)
 
     def influence(
         self, ensemble: Ensemble, source: str, networks: np.ndarray, seed: int
@@ -107,7 +107,9 @@ def run(
     variants, scales = {}, np.array([graph.scale for graph in graphs])
     by_scale = ranked
     if cohort.other_source:
-        other = rule.r_ci(rule.graphs(fits.data, cohort.other_source, networks, seed), seed)
+        # With fixed modules, a resample's networks at different densities are much alike.
+        how = cohort.other_source, networks, seed, SOURCES[cohort.other_source].is_fixed
+        other = rule.r_ci(rule.graphs(fits.data, *how), seed)
         variants["other_modules"] = other
         by_scale = other if SOURCES[cohort.source].is_fixed else ranked
     if scales.max() >= _FINE:  # or else there are too few networks to compare scales
