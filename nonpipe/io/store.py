@@ -43,13 +43,16 @@ def save_batch(path: str | Path, labels: Iterable[str], work: Callable[[str], An
     with whole(path) as stream, ZipFile(stream, "w") as batch:
         for label in labels:
             try:
-                content = work(label)
+                content: list[Any] | Exception = list(work(label))
             except Unavailable:  # the file may come back
                 raise
             except (Excluded, InputError) as reason:
                 content = reason
             _write(packed := BytesIO(), content)
-            batch.writestr(ZipInfo(label), packed.getvalue())
+            member = ZipInfo(label)
+            if not isinstance(content, Exception):  # so that a search for other kinds can skip it
+                member.comment = " ".join(sorted({type(own).__name__ for own in content})).encode()
+            batch.writestr(member, packed.getvalue())
 
 
 def _write(stream: IO[bytes], content: Iterable[Any] | Exception) -> None:
@@ -148,7 +151,10 @@ def _read(path: str | Path, kind: type[Record]) -> list[Record]:
     try:
         if is_member:
             with ZipFile(parent) as batch:
-                records = _arrays(BytesIO(batch.read(Path(path).name)), names)
+                member = batch.getinfo(Path(path).name)
+                if member.comment and set(names).isdisjoint(member.comment.decode().split()):
+                    return []
+                records = _arrays(BytesIO(batch.read(member)), names)
         else:
             records = _arrays(path, names)
     except (BadZipFile, EOFError, ValueError) as error:

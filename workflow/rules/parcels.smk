@@ -243,7 +243,6 @@ rule parcel_hubs:
         f"{LOGS}/group/parcel_hubs.log",
     conda:
         environment
-    threads: 4
     resources:
         mem_mb=memory("parcel_hubs"),
         runtime=minutes("parcel_hubs"),

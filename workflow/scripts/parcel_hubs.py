@@ -12,6 +12,5 @@ cohort = CohortNetworks(
     subjects=store.in_batches([*inputs.subjects, *inputs.measures]),
     densities=(params.k_in, params.k_out),
     seed=params.seed,
-    threads=snakemake.threads,
 )
 store.save(snakemake.output.record, *hubs.run(cohort, params.top_fraction))

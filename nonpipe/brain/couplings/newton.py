@@ -16,6 +16,7 @@ from nonpipe.non._lowlevel import inlined
 
 _STEPS, _HALVINGS, _SWEEPS = 200, 40, 3
 _PARTNERS = 4  # the pairs that each node starts with, and gains on average in a step
+_VECTOR = 32  # rows are padded to a multiple of this, so that their loops have no remainder
 _RESERVE = 10  # pairs for each node
 
 
@@ -48,10 +49,10 @@ def fit_newton(
     near = cost <= np.maximum(bar[first], bar[second])
     j = np.where(is_pair, near * np.where(between, 0.1, 0.3 / cost), 1 / n)
     value, inverse = objective(np.flatnonzero(j), j[j > 0])
-    covariance = np.zeros((n + 1, n + 1))
+    covariance = np.zeros((n + 1, n + _VECTOR - n % _VECTOR))  # the fixed node's are 0
     for _ in range(_STEPS):
         inverse.everywhere(covariance)
-        variance, slope, violation = _slopes(covariance, first, second, j, cost, penalty)
+        variance, slope, violation = _slopes(covariance, j, cost, penalty)
         if violation.max() <= tolerance:
             break
         is_live = j > 0
@@ -92,23 +93,21 @@ def _lowest(values: np.ndarray, count: int) -> np.ndarray:
 
 @kernel
 def _slopes(
-    covariance: np.ndarray,
-    first: np.ndarray,
-    second: np.ndarray,
-    j: np.ndarray,
-    cost: np.ndarray,
-    penalty: np.ndarray,
-) -> np.ndarray:
+    covariance: np.ndarray, j: np.ndarray, cost: np.ndarray, penalty: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each pair, the variance of φ_a − φ_b, the slope, and how far it is from the optimum."""
-    rows, diagonal = np.empty((3, len(j))), np.diag(covariance)
-    variance, slope, violation = rows
+    variance, slope, violation = np.empty(len(j)), np.empty(len(j)), np.empty(len(j))
+    diagonal, start = np.diag(covariance), 0
+    for a in range(len(diagonal)):
+        own, later, row = variance[start:], diagonal[a + 1 :], covariance[a, a + 1 :]
+        for k in range(len(later)):
+            own[k] = diagonal[a] + later[k] - 2 * row[k]
+        start += len(later)
     for e in range(len(j)):
-        a, b = first[e], second[e]
-        variance[e] = diagonal[a] + diagonal[b] - 2 * covariance[a, b]
         slope[e] = cost[e] + 2 * penalty[e] * j[e] - variance[e]
-        unit = np.sqrt(variance[e] ** 2 + 2 * penalty[e])
+        unit = np.sqrt(variance[e] * variance[e] + 2 * penalty[e])
         violation[e] = abs(min(slope[e] / unit, j[e] * unit))
-    return rows
+    return variance, slope, violation
 
 
 @kernel
@@ -126,14 +125,13 @@ def _newton_step(
     A pair's slope has changed by M_aa + M_bb − 2 M_ab, where M = Σ ΔΘ Σ for the covariance Σ.
     The pairs come in the order of a, so that one column of ΔΘ Σ serves for several.
     """
-    n, step = len(covariance), np.zeros(len(j))
-    moved = np.zeros((n, n), np.float32)  # ΔΘ Σ
-    diagonal, column = np.zeros(n, np.float32), np.empty(n, np.float32)
+    step, moved = np.zeros(len(j)), np.zeros_like(covariance)  # the latter is ΔΘ Σ
+    diagonal, column = np.zeros_like(moved[0]), np.zeros_like(moved[0])
     for _ in range(_SWEEPS):
         for e in range(len(j)):
             a, b = np.uint32(first[e]), np.uint32(second[e])
             if e == 0 or a != first[e - 1]:
-                for k in range(n):
+                for k in range(len(moved)):
                     column[k] = moved[k, a]
             change = diagonal[a] + diagonal[b] - 2 * np.dot(covariance[b], column)
             pull = slope[e] + change + 2 * penalty[e] * step[e]

@@ -16,7 +16,7 @@ from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
 from nonpipe.stages.seeds import subject_seed
 
 _HIGHEST = 0.99  # of a surrogate's C
-_TOLERANCE = 0.03  # of a fit; its links are then 99.5% the same as at the optimum
+_TOLERANCE = 0.1  # of a fit; its links are then 99% the same as at the optimum
 
 
 @dataclass(frozen=True)

@@ -91,12 +91,12 @@ def _attacks(cohort: CohortNetworks, scores: np.ndarray, top_fraction: float) ->
             np.lexsort((ties[subject.present], -row[subject.present]))
             for row in trained[subject.label]
         ]
-        total = np.zeros((len(_MODELS), len(RANKINGS), len(q)))
+        total = np.zeros((len(_MODELS), len(RANKINGS), steps[-1] + 1), dtype=int)
         for network in subject.networks:
             for ranking, order in enumerate([*orders, own.permutation(size)]):
                 for row, model in enumerate(_MODELS):
-                    total[row, ranking] += giant_sizes(network, order[: steps[-1]], model)[steps]
-        return total / size / len(subject.networks)
+                    total[row, ranking] += giant_sizes(network, order[: steps[-1]], model)
+        return total[..., steps] / size / len(subject.networks)
 
     g = np.array(list(cohort.map(attack)))
     judged = g[..., np.searchsorted(q, judged_at)]
