@@ -112,11 +112,14 @@ def kept_links(
     ends = k_in * np.bincount(modules)
     ends[0] = k_out * len(modules)
     wanted = np.rint(ends / 2).astype(np.int64)
-    places, pools = np.empty((2, min(len(pairs), wanted.sum() + 1)), np.int64)
+    total = wanted.sum()
+    places, pools = np.empty((2, min(len(pairs), total + 1)), np.int64)
     room, count = wanted.copy(), 0
     for place in range(len(pairs)):
         first, second = modules[pairs[place, 0]], modules[pairs[place, 1]]
         places[count], pools[count] = place, first * (first == second)
         room[pools[count]] -= 1
         count += room[pools[count]] >= 0
+        if count == total:
+            break
     return places[:count], pools[:count], wanted

@@ -52,7 +52,8 @@ def removal_order(
         best = _fill_bounds(sets, sums, bound, leader, follower)
         highest = bound[best] = _score(sets, sums, leader, follower, best, radius)
         likeliest, is_found = best, False
-        for node in shuffled:
+        for at in range(n):
+            node = shuffled[at]
             if bound[node] >= max(highest, 1):
                 score = bound[node]
                 if node != likeliest:
@@ -68,10 +69,10 @@ def removal_order(
         removed[n_removed] = best
         n_removed += 1
         _switch_off(sets, sums, best, radius)
-        node = leader[best]
-        while node >= 0:
-            _switch_off(sets, sums, node, radius)
-            node = follower[node]
+        dependent = leader[best]
+        while dependent >= 0:
+            _switch_off(sets, sums, dependent, radius)
+            dependent = follower[dependent]
     return removed[:n_removed]
 
 
@@ -208,7 +209,7 @@ def _switch_off(sets: _Sets, sums: np.ndarray, node: int, radius: int) -> None:
 
 @inlined
 def _has_cluster_above(sets: _Sets, limit: int) -> bool:
-    for node in range(len(sets.degree)):  # noqa: SIM110 (numba has no generators)
+    for node in range(len(sets.degree)):
         if sets.degree[node] and _grow(sets, node, limit)[1] > limit:
             return True
     return False

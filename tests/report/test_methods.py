@@ -11,7 +11,8 @@ from nonpipe.report.voxels.methods import contrasts_paragraph, methods_paragraph
 from tests.running import ROOT
 
 TIMINGS = [
-    {"trials": n, "t_r": [1.5], "period": 12.0, "reference": "sinusoid", "window": [2.1, 10.1]} for n in (40, 38)
+    {"trials": n, "t_r": [1.5], "period": 12.0, "reference": "sinusoid", "window": [2.1, 10.1]}
+    for n in (40, 38)
 ]
 
 

@@ -29,7 +29,8 @@ def fit_newton(
     """
     n = len(modules)
     first, second = np.triu_indices(n + 1, 1)
-    costs = np.pad(2.0 * spread_of(correlation).astype(float), (0, 1), constant_values=1)
+    spread = 2 * spread_of(correlation)
+    costs = np.pad(spread.astype(float), (0, 1), constant_values=1)
     cost, is_pair = costs[first, second], second < n
     between = is_pair & (modules[first] != np.append(modules, 0)[second])
     penalty = ridge * between
@@ -45,7 +46,7 @@ def fit_newton(
 
     # Start from each node's best partners, with a weak d on every node to hold all together.
     count = min(_PARTNERS, n - 1)
-    bar = np.append(np.partition(costs[:n, :n], count, axis=1)[:, count], 0)
+    bar = np.append(np.partition(spread, count, axis=1)[:, count], 0)
     near = cost <= np.maximum(bar[first], bar[second])
     j = np.where(is_pair, near * np.where(between, 0.1, 0.3 / cost), 1 / n)
     value, inverse = objective(np.flatnonzero(j), j[j > 0])

@@ -29,7 +29,12 @@ class RankingRule:
     top_fraction: float
 
     def graphs(
-        self, ensemble: Ensemble, source: str, networks: np.ndarray, seed: int, thinned: bool = False
+        self,
+        ensemble: Ensemble,
+        source: str,
+        networks: np.ndarray,
+        seed: int,
+        thinned: bool = False,
     ) -> list[ParcelGraph]:
         densities = self.k_in, self.k_out
         return list(ensemble_graphs(ensemble, SOURCES[source], networks, densities, seed, thinned))
