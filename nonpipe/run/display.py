@@ -28,14 +28,14 @@ _COSTS = {
     "group network": {"group_response": 8, "connectivity": 12, "network_couplings": 50}
     | {"group_network": 25, "network_robustness": 15, "network_map": 4},
     "parcel matrices": {"parcel_series": 4, "parcel_anatomy": 2},
-    "parcel networks": {"parcel_cohort": 10, "parcel_couplings": 80},
+    "parcel networks": {"parcel_cohort": 10, "parcel_couplings": 65},
     "parcel influence": {
         "parcel_influence": 60,
         "parcel_statistics": 8,
         "parcel_map": 4,
         "parcel_matrix": 8,
     },
-    "hub measures": {"parcel_measures": 20, "parcel_hubs": 20},
+    "hub measures": {"parcel_measures": 30, "parcel_hubs": 15},
     "lesions": {"parcel_lesions": 40, "network_lesions": 5, "lesion_maps": 2},
     "comparisons": {"level_influence": 30, "comparisons": 30, "comparison_maps": 2}
     | {"parcel_equal_data": 2, "parcel_level_couplings": 30, "parcel_levels": 20}

@@ -89,7 +89,12 @@ class Fingerprints:
         """The rule that makes a file in this study, and its wildcards."""
         for rule in self._rules:
             if (wildcards := rule.wildcards_for(path)) is not None:
-                known: dict[str, Any] = {"label": self._plan.subjects, "batch": self._plan.batches}
+                plan = self._plan
+                known: dict[str, Any] = {
+                    "label": plan.subjects,
+                    "batch": plan.batches,
+                    "part": plan.parts,
+                }
                 is_ours = all(wildcards[k] in known[k] for k in known.keys() & wildcards.keys())
                 return (rule, wildcards) if is_ours else None
         return None

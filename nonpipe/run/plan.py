@@ -82,16 +82,22 @@ class Plan:
     def batches(self) -> dict[str, list[str]]:
         """The subjects whose parcels one job analyses, by the label of the first.
 
-        Each job costs Snakemake time, but even a small study should use several cores. Images, many
-        parcels and Monte Carlo fits take long, and their subjects get jobs of their own.
+        Each job costs Snakemake time, but even a small study should use several cores. Many parcels
+        and Monte Carlo fits take long, and their subjects get jobs of their own.
         """
-        study, labels = self.parcel_study, list(self.subjects)
-        are_series = any(source.places for own in study.subjects for source in own.runs)
-        size = 1
-        if are_series and self.settings.parcels.couplings == "gaussian":
+        labels, size = list(self.subjects), 1
+        if self.study.parcels and self.settings.parcels.couplings == "gaussian":
             shared = max(ceil(len(labels) / _JOBS), _LEAST_BATCH)
-            size = max(min(_BATCH, shared, round(4e8 / len(study.parcels.names) ** 3)), 1)
+            size = max(
+                min(_BATCH, shared, round(4e8 / len(self.study.parcels.parcels.names) ** 3)), 1
+            )
         return {labels[k]: labels[k : k + size] for k in range(0, len(labels), size)}
+
+    @cached_property
+    def parts(self) -> dict[str, list[str]]:
+        """The subjects that one job reads. Images take long, so they are read one by one."""
+        are_series = any(source.places for own in self.parcel_study.subjects for source in own.runs)
+        return self.batches if are_series else {label: [label] for label in self.subjects}
 
 
 def load_plan(config: dict[str, Any], engine: Engine) -> Plan:

@@ -29,7 +29,7 @@ class Preparation:
             if mode := self._engine.mode():
                 handlers.take_folder(self._plan)
             if mode == "local" and not self._engine.isolates_jobs:
-                start_server()
+                start_server(whole_run=not self._engine.targets())
             if mode == "touch":
                 atexit.register(self._fingerprints.accept_touched)
             self.force(self._fingerprints.outdated())

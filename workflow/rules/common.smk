@@ -33,6 +33,7 @@ publishers = Publishers(plan, engine, fingerprints, preparation)
 wildcard_constraints:
     label="[A-Za-z0-9]+",
     batch="[A-Za-z0-9]+",
+    part="[A-Za-z0-9]+",
 
 
 def all_subjects(*patterns):
@@ -42,7 +43,16 @@ def all_subjects(*patterns):
 
 def all_batches(*patterns):
     """Likewise for the batches in which the subjects' parcels are analysed."""
-    return lambda wildcards: [p for own in patterns for p in expand(own, batch=plan.batches)]
+    return lambda wildcards: expand(patterns, batch=plan.batches, part=plan.parts)
+
+
+def of_batch(*patterns):
+    """The files of one batch, and of the parts in which its subjects were read."""
+    return lambda wildcards: expand(
+        patterns,
+        batch=wildcards.batch,
+        part=[label for label in plan.batches[wildcards.batch] if label in plan.parts],
+    )
 
 
 def sweep_batches(wildcards):
@@ -50,8 +60,8 @@ def sweep_batches(wildcards):
 
 
 def parcel_subjects(wildcards):
-    """Those of a batch, or all. As text, which a job can read without importing anything."""
-    labels = plan.batches[wildcards.batch] if hasattr(wildcards, "batch") else plan.subjects
+    """Those of a part, or all. As text, which a job can read without importing anything."""
+    labels = plan.parts[wildcards.part] if hasattr(wildcards, "part") else plan.subjects
     return json.dumps([plan.parcel_subjects[label] for label in labels], default=vars)
 
 
@@ -70,8 +80,8 @@ def minutes(rule):
 
 
 def owner(wildcards):
-    """The subject or the batch of a job. None for a job of the group."""
-    return wildcards.get("label") or wildcards.get("batch")
+    """The subject, the batch or the part of a job. None for a job of the group."""
+    return wildcards.get("label") or wildcards.get("batch") or wildcards.get("part")
 
 
 def environment(wildcards):

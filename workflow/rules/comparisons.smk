@@ -120,7 +120,7 @@ rule parcel_equal_data:
 rule parcel_level_couplings:
     """Infer the couplings of a batch's subjects in those data, at each level."""
     input:
-        subjects=rules.parcel_series.output,
+        subjects=of_batch(*rules.parcel_series.output),
         group=rules.parcel_cohort.output + rules.parcel_equal_data.output,
     output:
         record=f"{WORK}/batch-{{batch}}/parcel_level_couplings.zip",
@@ -145,11 +145,11 @@ rule parcel_levels:
     """Link and rank the parcels of a batch's subjects in those data, at each level."""
     input:
         group=rules.parcel_cohort.output + rules.parcel_equal_data.output,
-        subjects=[
+        subjects=of_batch(
             rules.parcel_series.output.record,
             rules.parcel_measures.output.record,
             rules.parcel_level_couplings.output.record,
-        ],
+        ),
     output:
         record=f"{WORK}/batch-{{batch}}/parcel_levels.zip",
     log:

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 
 rule parcel_series:
-    """Turn the images, time series or matrices of a batch's subjects into one matrix each."""
+    """Turn the images, time series or matrices of some subjects into one matrix each."""
     input:
         begin,
     output:
-        record=f"{WORK}/batch-{{batch}}/parcel_series.zip",
-        recordings=f"{WORK}/batch-{{batch}}/parcel_recordings.zip",
+        record=f"{WORK}/batch-{{part}}/parcel_series.zip",
+        recordings=f"{WORK}/batch-{{part}}/parcel_recordings.zip",
     log:
-        f"{LOGS}/batch-{{batch}}/parcel_series.log",
+        f"{LOGS}/batch-{{part}}/parcel_series.log",
     priority: 4
     conda:
         environment
@@ -21,7 +21,7 @@ rule parcel_series:
     params:
         subjects=parcel_subjects,
         files=lambda wildcards: [
-            plan.stamps.get(f"parcels-{k}") for k in plan.batches[wildcards.batch]
+            plan.stamps.get(f"parcels-{k}") for k in plan.parts[wildcards.part]
         ],
         parcels=lambda wildcards: replace(
             PARCELS, networks=[], positions=[], network_source="", meshes=[]
@@ -83,7 +83,7 @@ rule parcel_cohort:
 rule parcel_couplings:
     """Resample a batch's subjects and their surrogates, and infer each resample's couplings."""
     input:
-        subjects=rules.parcel_series.output,
+        subjects=of_batch(*rules.parcel_series.output),
         cohort=rules.parcel_cohort.output.record,
     output:
         record=f"{WORK}/batch-{{batch}}/parcel_couplings.zip",
@@ -110,7 +110,7 @@ rule parcel_influence:
     """Partition, link and rank each resample at every density, and average the parcels' R_CI."""
     input:
         cohort=rules.parcel_cohort.output.record,
-        subjects=[rules.parcel_series.output.record, rules.parcel_couplings.output.record],
+        subjects=of_batch(rules.parcel_series.output.record, rules.parcel_couplings.output.record),
     output:
         record=f"{WORK}/batch-{{batch}}/parcel_influence.zip",
     log:
@@ -137,11 +137,11 @@ rule parcel_measures:
     """Compute a batch's subjects' hub measures, and the thresholds q_infl and q_rand."""
     input:
         cohort=rules.parcel_cohort.output.record,
-        subjects=[
+        subjects=of_batch(
             rules.parcel_series.output.record,
             rules.parcel_couplings.output.record,
             rules.parcel_influence.output.record,
-        ],
+        ),
     output:
         record=f"{WORK}/batch-{{batch}}/parcel_measures.zip",
     log:
@@ -168,7 +168,7 @@ rule parcel_sweep:
     """Analyse a batch's subjects again without their global signal, and in another band."""
     input:
         cohort=rules.parcel_cohort.output.record,
-        subjects=rules.parcel_series.output,
+        subjects=of_batch(*rules.parcel_series.output),
     output:
         record=f"{WORK}/batch-{{batch}}/parcel_sweep.zip",
     log:

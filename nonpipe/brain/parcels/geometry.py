@@ -29,7 +29,9 @@ def to_pearson(correlation: np.ndarray) -> np.ndarray:
 
 def from_pearson(r: np.ndarray) -> np.ndarray:
     """The phase correlation C of Gaussian signals with this Pearson's r."""
-    return np.asarray(np.interp(r, _R, _C))
+    place = (np.clip(r, -1, 1, dtype=float) + 1) * (len(_R) - 1) / 2  # np.interp would search
+    below = np.fmin(place, len(_R) - 2).astype(int)
+    return np.asarray(_C[below] + (place - below) * np.diff(_C)[below])
 
 
 def expected_correlation(
