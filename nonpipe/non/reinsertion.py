@@ -6,7 +6,7 @@ one. The paper's harm is the number of clusters joined. By size, the harm is the
 that the largest of them gains. (The whole size of the cluster made leaves more influencers. It also
 changes for every input whenever the giant cluster grows, so ranking by it takes quadratic time.)
 
-A heap holds a lower bound on each harm, and the input on top goes back if its bound is still its
+A queue holds a lower bound on each harm, and the input on top goes back if its bound is still its
 harm. A harm falls only when a partner wakes or two of the input's clusters merge. So a merger
 walks the smaller cluster, and the inputs found beside it are assessed again. That is slow for
 a hub. Unless it has interlinks, its bound is lowered by the smaller cluster's size, which is the
@@ -18,8 +18,8 @@ from typing import NamedTuple
 import numpy as np
 
 from nonpipe._jit import kernel
-from nonpipe.non._heap import Heap, empty_heap, pop, put, top
 from nonpipe.non._lowlevel import prefetch, subroutine, wide
+from nonpipe.non._tournament import empty_tournament, enter, key_of, winner, withdraw
 from nonpipe.non.activation import states
 from nonpipe.non.network import Network
 
@@ -46,7 +46,7 @@ class _Clusters(NamedTuple):
 
 
 class _StaleInputs(NamedTuple):
-    """The inputs whose key in the heap is out of date.
+    """The inputs whose key in the queue is out of date.
 
     They must be assessed again before the next one is chosen.
     """
@@ -78,7 +78,7 @@ def _give_up_to(state: _Clusters, n_removed: int, limit: int, by_size: bool) -> 
     nodes = np.flatnonzero(state.cluster[:n_removed] == _NO_INPUT)
     stale = _StaleInputs(nodes, np.array([len(nodes)]), np.zeros(n_removed, bool))
     given = np.empty_like(nodes)
-    return given[: _give_greedily(state, stale, empty_heap(n_removed), limit, by_size, given)]
+    return given[: _give_greedily(state, stale, empty_tournament(n_removed), limit, by_size, given)]
 
 
 def _initial_state(network: Network, waiting: np.ndarray) -> _Clusters:
@@ -141,55 +141,69 @@ def _renumber(
 
 @kernel
 def _give_greedily(
-    state: _Clusters, stale: _StaleInputs, heap: Heap, limit: int, by_size: bool, given: np.ndarray
+    state: _Clusters,
+    stale: _StaleInputs,
+    queue: np.ndarray,
+    limit: int,
+    by_size: bool,
+    given: np.ndarray,
 ) -> int:
     """Give inputs back, making no cluster larger than `limit`. List them, and return their count.
 
     The paper's rule ends at the first input that does not fit. By size, that one is passed over,
     so that in the end no input at all could come back.
     """
-    n_given = n_moved = 0
+    n_given = n_moved = merged = 0
     while True:
         for at in range(stale.size[0]):
             prefetch(state.indices, state.indptr[stale.nodes[at]])
-            prefetch(heap.place, stale.nodes[at])
+            prefetch(queue, len(queue) // 2 + stale.nodes[at])
         for at in range(stale.size[0]):
             node = stale.nodes[at]
             first = state.indptr[node]
             for slot in range(first, min(first + _HUB_DEGREE, state.indptr[node + 1])):
                 prefetch(state.cluster, state.indices[slot])
-            prefetch(heap.entries, heap.place[node])
         for at in range(stale.size[0]):
-            soon = stale.nodes[min(at + 2, stale.size[0] - 1)]
-            first = state.indptr[soon]
-            for slot in range(first, min(first + _HUB_DEGREE, state.indptr[soon + 1])):
-                prefetch(state.clusters, state.cluster[state.indices[slot]])
             node = stale.nodes[at]
             degree = state.indptr[node + 1] - state.indptr[node]
             if n_given and state.k_in[node] == degree > _HUB_DEGREE:
-                size, harm = 0, heap.entries[heap.place[node], 0] - n_moved
+                size, harm = 0, max(key_of(queue, node) - n_moved, 0)
+            elif n_given and state.k_in[node] == degree and _links_to(state, node, merged) < 2:
+                stale.can_mark[node] = True  # it touches only one side of the merger
+                continue
             else:
                 size, harm = _assess(state, node, by_size)
             stale.can_mark[node] = size <= limit or not by_size
-            put(heap, node, harm, 0)
+            if stale.can_mark[node]:
+                enter(queue, wide(node), harm)
+            else:
+                withdraw(queue, wide(node))
         stale.size[0] = 0
-        if not heap.size[0]:
+        node = winner(queue)
+        if node < 0:
             return n_given
 
-        node = top(heap)
         size, harm = _assess(state, node, by_size)
         fits = size <= limit
-        if harm > heap.entries[0, 0] and (fits or not by_size):
-            put(heap, node, harm, 0)
+        if harm > key_of(queue, node) and (fits or not by_size):
+            enter(queue, node, harm)
             continue
-        pop(heap)
+        withdraw(queue, node)
         stale.can_mark[node] = False
         if fits:
             given[n_given] = node
             n_given += 1
-            n_moved = _give(state, stale, node)
+            n_moved, merged = _give(state, stale, node), state.cluster[node]
         elif not by_size:
             return n_given
+
+
+@subroutine
+def _links_to(state: _Clusters, node: int, cluster: int) -> int:
+    count = 0
+    for slot in range(np.uint32(state.indptr[node]), np.uint32(state.indptr[node + 1])):
+        count += state.cluster[np.uint32(state.indices[slot])] == cluster
+    return count
 
 
 @subroutine
@@ -263,7 +277,7 @@ def _mark_adjacent(state: _Clusters, stale: _StaleInputs, node: int) -> None:
     for slot in range(indptr[node], indptr[node + 1]):
         other = indices[slot]
         _mark_stale(stale, other)
-        if state.cluster[other] == _ASLEEP:
+        if len(state.waking) > 1 and state.cluster[other] == _ASLEEP:  # if there are interlinks
             for partner_slot in range(indptr[other] + state.k_in[other], indptr[other + 1]):
                 _mark_stale(stale, indices[partner_slot])
 

@@ -25,8 +25,8 @@ from nonpipe.study.parcels.records import Parcels, ParcelStudy, ParcelSubject
 from nonpipe.study.records import Subject
 from nonpipe.study.study import Study
 
-_LEAST_BATCH, _BATCH = 4, 20  # subjects
-_JOBS = 4  # the fewest batches, where there are enough subjects
+_LEAST_BATCH, _BATCH, _LARGEST_BATCH = 4, 20, 50  # subjects
+_JOBS, _MANY_JOBS = 4, 20  # the fewest batches, and those from which the batches grow instead
 _FITS = 2  # the long ones of a subject's couplings: the data and its surrogate
 _SPECIAL = re.compile(r"""[{}<>'"\udc80-\udcff]""")  # Snakemake cannot have these in a path
 
@@ -87,10 +87,9 @@ class Plan:
         """
         labels, size = list(self.subjects), 1
         if self.study.parcels and self.settings.parcels.couplings == "gaussian":
-            shared = max(ceil(len(labels) / _JOBS), _LEAST_BATCH)
-            size = max(
-                min(_BATCH, shared, round(4e8 / len(self.study.parcels.parcels.names) ** 3)), 1
-            )
+            usual = min(max(ceil(len(labels) / _JOBS), _LEAST_BATCH), _BATCH)
+            quick = round(4e8 / len(self.study.parcels.parcels.names) ** 3)
+            size = max(min(max(usual, ceil(len(labels) / _MANY_JOBS)), _LARGEST_BATCH, quick), 1)
         return {labels[k]: labels[k : k + size] for k in range(0, len(labels), size)}
 
     @cached_property
