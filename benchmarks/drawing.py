@@ -80,7 +80,7 @@ def main():
         ),
         "plot_surf": (saved(ours(ParcelSurface(cortex, places))), saved(four_views)),
         "view_img": (
-            lambda: json.dumps(viewer_data(summary, backdrop)),
+            lambda: json.dumps(viewer_data(summary, backdrop), default=int),
             lambda: plotting.view_img(image).get_standalone(),
         ),
     }

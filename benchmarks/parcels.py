@@ -38,7 +38,7 @@ def film(scratch, folder):
 
     folder, asked = Path(folder), ParcelsSettings()
     modules = pd.factorize(pd.read_csv(folder / "parcels.tsv", sep="\t")["network"])[0] + 1
-    ours = [run(folder, scratch / str(repeat))[0] for repeat in range(2)]
+    ours = [run(folder, scratch / str(repeat))[0] for repeat in range(3)]
     start = time.perf_counter()
     for name in pd.read_csv(folder / "samples.tsv", sep="\t")["timeseries"]:
         r = np.corrcoef(np.load(folder / name).T.astype(float))
@@ -89,7 +89,7 @@ def scaling(scratch, sizes, *settings):
         for k, size in enumerate(sizes)
     )
     print(f"{large[0]:.0f} s and {large[1]:.0f} MB against {small[0]:.0f} s and {small[1]:.0f} MB")
-    print(f"{large[0] / small[0]:.1f} times as long")
+    print(f"{large[0] / small[0]:.1f} times as long, and {large[1] / small[1]:.1f} times as large")
 
 
 def subjects(scratch):

@@ -2,7 +2,10 @@
 
 CAUTION = (
     "These are the predictions of a network model, from the connectivity of intact brains. They "
-    "have not been validated against real lesions or stimulation, and are not clinical advice."
+    "are not clinical advice. In 914 patients with an acute stroke, the damage in the parcels of a "
+    "healthy study hardly predicted the NIH Stroke Scale beyond the lesion's size (partial "
+    "r = 0.07, 95% confidence interval 0.01 to 0.14). The influence of the lesioned parcels did "
+    "not predict it (r = 0.02)."
 )
 _DAMAGE = "Share of the other nodes that the largest active cluster loses"
 _CUT_OFF = "Share of the networks in which the node leaves the largest active cluster."

@@ -212,7 +212,6 @@ rule parcel_statistics:
         record=f"{WORK}/group/parcel_statistics.npz",
     log:
         f"{LOGS}/group/parcel_statistics.log",
-    priority: 2
     conda:
         environment
     resources:

@@ -75,6 +75,8 @@ def nuisances_of(
         if own.fault():
             continue
         values = np.array([cells[label] for label in own.labels], dtype=float)
+        if not values.any():  # nothing was censored, perhaps because no motion is known
+            continue
         tested = np.log(np.maximum(values, 1e-3)) if name == MEAN_FD else values
         tested = tested @ own.contrast.T if by_level else tested
         p = parametric_p(tested, own.model)
