@@ -111,7 +111,7 @@ def comparison(scratch):
     columns = "[arm, age, sex]"
     asked = f"participants={{compare: {columns}, covariates: {columns}, site: site}}"
     influence, _, compared = (
-        run(folder, out, asked, "--", "--until", rule)
+        run(folder, out, asked, "parcels.orientation=volumes_in_rows", "--", "--until", rule)
         for rule in ("parcel_statistics", "parcel_measures", "comparison_maps")
     )
     print(f"{compared[0]:.0f} s and {compared[1]:.0f} MB against {influence[0]:.0f} s")

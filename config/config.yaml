@@ -123,9 +123,9 @@ conditions:
   contrasts: {}             # Named weights that sum to 0, as in {delay: [-2, -1, 1, 2]}.
 
 sweep:
-  k_in: [3, 4, 6]           # Values of network.k_in for the sweep target.
-  k_out: [0.25, 1]          # Values of network.k_out for the sweep target.
-  radius: [2, 4]            # Values of influence.radius for the sweep target.
+  k_in: [3, 4, 6]           # Values of network.k_in for the regions' persistence and the sweep.
+  k_out: [0.25, 1]          # Values of network.k_out for the regions' persistence and the sweep.
+  radius: [2, 4]            # Values of influence.radius for the regions' persistence and the sweep.
   band: [0.027, 0.073]      # Value of parcels.band for the sweep target.
 
 report:

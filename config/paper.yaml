@@ -1,5 +1,5 @@
 # The settings of the original paper, where they differ from the defaults.
-# docs/method.md explains each difference. To use them, run:
+# docs/voxels.md explains each difference. To use them, run:
 #   snakemake --cores 8 --configfile config/paper.yaml --config input_dir=IN
 design:
   reference: sinusoid

@@ -23,6 +23,15 @@ from nonpipe.bundle import ROOT
 from nonpipe.report.drawing.canvas import MODULE_COLOURS
 
 IMAGES, BIN = ROOT / "docs/images", Path(sys.executable).parent
+CREDIT = (
+    "Data: Strike et al. (2023; OpenNeuro ds004146, CC0), "
+    "in the parcels that Schmälzle et al. (2024) extracted."
+)
+PARCEL_STEPS = {
+    "parcelmatrix": "Phase correlation",
+    "parcelnetwork": "Network of networks",
+    "parcels": "Influence",
+}
 STEPS = {
     "phase": "1. Phase of the response",
     "filter": "2. Responsive voxels",
@@ -47,29 +56,42 @@ def save(figure, name):
     figure.savefig(IMAGES / name, dpi=150, facecolor="white")
 
 
+def figure_of(maps, name, owner="group"):
+    """Without its title."""
+    return np.asarray(Image.open(only(maps, f"{owner}/figures/*desc-{name}_figure.png")))[60:]
+
+
 def result(maps):
     """The film's own figure, with its credit."""
-    pixels = np.asarray(Image.open(only(maps, "group/figures/*desc-parcels_figure.png")))[60:]
-    figure = pyplot.figure(figsize=(9, 3.5))
-    axes = figure.add_axes((0, 0.11, 1, 0.89))
-    axes.imshow(pixels)
+    figure = pyplot.figure(figsize=(8, 4.6))
+    axes = figure.add_axes((0, 0.09, 1, 0.91))
+    axes.imshow(figure_of(maps, "parcels"))
     axes.set_axis_off()
     caption = (
-        "Influence in 80 adolescents who watched a film. A black ring marks a parcel that leads "
-        "its module (p < 0.05, FWE-corrected).\n"
-        "Data: Strike et al. (2023; OpenNeuro ds004146, CC0), "
-        "in the parcels that Schmälzle et al. (2024) extracted."
+        "Influence in 80 adolescents who watched a film. A black outline marks a parcel that "
+        f"passes both tests (p < 0.05, FWE-corrected).\n{CREDIT}"
     )
     figure.text(0.5, 0.02, caption, ha="center", size=8)
     save(figure, "result.png")
+
+
+def steps(maps):
+    figure, axes = pyplot.subplots(
+        1, 3, figsize=(11, 3.3), width_ratios=[1, 1, 1.7], layout="tight"
+    )
+    for panel, (name, title) in zip(axes, PARCEL_STEPS.items(), strict=True):
+        panel.imshow(figure_of(maps, name))
+        panel.set_title(title, loc="left", size=11, weight="bold")
+        panel.set_axis_off()
+    figure.supxlabel(CREDIT, size=8)
+    save(figure, "steps.png")
 
 
 def method(maps):
     """One subject's own figures, without their titles."""
     figure, axes = pyplot.subplots(3, 2, figsize=(9, 7.2), width_ratios=[2.2, 1], layout="tight")
     for panel, (name, title) in zip(axes.T.ravel(), STEPS.items(), strict=True):
-        pixels = np.asarray(Image.open(only(maps, f"sub-01/figures/*desc-{name}_figure.png")))
-        panel.imshow(pixels[60:])
+        panel.imshow(figure_of(maps, name, "sub-01"))
         panel.set_title(title, loc="left", size=11, weight="bold")
         panel.set_axis_off()
     save(figure, "method.png")
@@ -121,9 +143,10 @@ def main(folder):
         run("nonpipe", "simulate", study, "--harsh", "--subjects", 1)
     run("nonpipe", "run", study, maps, "--set", "couplings.method=gaussian")
     run("nonpipe", "run", real, real_maps, "participant")
-    table = f"parcels.table={film}/parcels.tsv"
-    run("nonpipe", "run", film / "samples.tsv", folder / "film", "--set", table)
+    atlas = f"parcels.table={film}/parcels.tsv", f"parcels.atlas={film}/atlas.nii"
+    run("nonpipe", "run", film / "samples.tsv", folder / "film", "--set", *atlas)
     result(folder / "film")
+    steps(folder / "film")
     method(maps)
     localizer(real, real_maps)
     rules(maps)

@@ -21,7 +21,6 @@ PAGES = [*sorted(ROOT.glob("*.md")), ROOT / "config/README.md", *sorted(ROOT.glo
 IN_ORDER = [
     "install",
     "tutorial",
-    "interpreting",
     "inputs",
     "clusters",
     "networks",
@@ -70,8 +69,11 @@ def test_the_python_page_runs_and_names_what_exists():
 
 
 def test_the_pages_with_examples_are_those_that_the_tests_run():
-    """tests/non and tests/workflow/test_commands.py run the other two pages' Python."""
-    for language, names in (("sh", IN_ORDER), ("python", ["python", "networks", "architecture"])):
+    """tests/test_recipes.py, tests/non and tests/workflow/test_commands.py run the others."""
+    for language, names in (
+        ("sh", [*IN_ORDER, "recipes"]),
+        ("python", ["python", "networks", "architecture"]),
+    ):
         assert {page.stem for page in PAGES if blocks(page, language)} == set(names)
 
 
@@ -89,21 +91,19 @@ def test_every_command_runs(tmp_path, monkeypatch):
     (tmp_path / "Snakefile").write_text(f'include: "{WORKFLOW}/Snakefile"')
     pages = (ROOT / ("README.md" if name == "README" else f"docs/{name}.md") for name in IN_ORDER)
     commands = "".join(block for page in pages for block in blocks(page, "sh"))
-    commands = re.sub(r"(?<!--parcels 100) --subjects \d+", " --subjects 2", commands)
+    commands = re.sub(r"(?<!\d0) --subjects \d+", " --subjects 2", commands)
     commands = re.sub(
         r"^make ", f"make --dry-run -C {shlex.quote(str(ROOT))} ", commands, flags=re.M
     )
     commands = commands.replace("--profile slurm", "--profile slurm -- --dry-run")
     said = call("bash", "-ec", commands, cwd=tmp_path)
     assert "betweenness" in said
-    assert "connectivity by arm:session" in said
-    assert "The lesion target (in parcels) does more damage than random ones" in said
+    assert re.search(r"^arm:session\tconnectivity\tparcels", said, re.MULTILINE)
     assert said.count("In the group network of 2 subjects") >= 3
     for path in (
         "maps/report.html",
         "surface-maps/report.html",
         "rest-maps/report.html",
-        "trial-maps/group/lesions",
         "figure2/theory",
         "removal.svg",
     ):

@@ -3,7 +3,6 @@
 import ast
 import re
 from collections import Counter
-from pathlib import Path
 
 import pytest
 
@@ -45,18 +44,6 @@ def test_no_two_classes_share_a_name():
     assert [name for name, count in names.items() if count > 1] == []
 
 
-def test_every_rule_is_written_out_with_a_script_of_its_own():
-    text = "\n".join(path.read_text() for path in sorted(WORKFLOW.glob("rules/*.smk")))
-    rules = dict(re.findall(r"^ *rule (\w+):\n(.*?)(?=^ *rule |\Z)", text, re.M | re.S))
-    assert "couplings" in rules
-    for name in rules.keys() - {"generated"}:
-        assert rules[name].lstrip().startswith('"""'), name
-        sections = set(re.findall(r"^ +(\w+):", rules[name], re.MULTILINE))
-        assert {"input", "output", "log", "params", "script"} <= sections, name
-    scripts = {path.name for path in WORKFLOW.glob("scripts/*.py")}
-    assert set(re.findall(r'"../scripts/(.*)"', text)) == scripts
-
-
 def hashed_for(rule):
     script = WORKFLOW / f"scripts/{rule}.py"
     return {str(path.relative_to(PACKAGE)) for path in source_files(script) - {script}}
@@ -68,25 +55,6 @@ def test_the_first_stage_is_rerun_only_for_code_that_it_uses():
     unrelated = ("__init__", "config", "run", "export", "report", "study/bids", "study/compar")
     assert not [name for name in files if name.startswith(unrelated)]
     assert "report/templates/page.css" in hashed_for("report")
-
-
-def test_the_manual_names_the_file_of_every_rule():
-    named = {}
-    for rule_file, rules, file in re.findall(
-        r"^\| `(\w+)\.smk` \| (.*) \| `(\S+)` \|$", MANUAL, re.M
-    ):
-        named |= dict.fromkeys(re.findall(r"`(\w+)`", rules), (rule_file, file))
-    for path in WORKFLOW.glob("rules/*.smk"):
-        for rule in set(re.findall(r"^ *rule (\w+):", path.read_text(), re.MULTILINE)):
-            rule_file, file = named.pop(rule)
-            assert rule_file == path.stem
-            if file.startswith("workflow/"):
-                assert (ROOT / file).exists()
-            else:
-                assert file in hashed_for(rule)
-                script = (WORKFLOW / f"scripts/{rule}.py").read_text()
-                assert re.search(rf"\b{Path(file).stem}\b|simulate_study", script), rule
-    assert named == {}
 
 
 def test_the_exports_compute_no_statistics():

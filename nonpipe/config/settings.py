@@ -625,17 +625,27 @@ class ConditionsSettings:
 class SweepSettings:
     k_in: list[float] = setting(
         [3, 4, 6],
-        "Values of network.k_in for the sweep target.",
+        "Values of network.k_in for the regions' persistence and the sweep.",
         "",
         gt=0,
         le=1000,
         unique=True,
     )
     k_out: list[float] = setting(
-        [0.25, 1], "Values of network.k_out for the sweep target.", "", ge=0, le=1000, unique=True
+        [0.25, 1],
+        "Values of network.k_out for the regions' persistence and the sweep.",
+        "",
+        ge=0,
+        le=1000,
+        unique=True,
     )
     radius: list[int] = setting(
-        [2, 4], "Values of influence.radius for the sweep target.", "", ge=0, le=20, unique=True
+        [2, 4],
+        "Values of influence.radius for the regions' persistence and the sweep.",
+        "",
+        ge=0,
+        le=20,
+        unique=True,
     )
     band: list[float] = setting(
         [0.027, 0.073],

@@ -1,4 +1,4 @@
-"""The subjects with parcels, and for them and their halves, the modules and the spatial null."""
+"""The subjects with parcels, and for them and their halves, the modules and the geometry."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ class Sample:
     members : for each subject of the cohort, whether it is in the sample
     modules : those that describe the result, from 1
     finer : the same, but subdivided if they are a consensus, which may merge two networks
-    offset : see `shift`; empty where there is no spatial null
+    offset : see `shift`; empty where geometry is not modelled
     """
 
     members: np.ndarray
