@@ -77,10 +77,11 @@ def result(maps):
 
 def steps(maps):
     figure, axes = pyplot.subplots(
-        1, 3, figsize=(11, 3.3), width_ratios=[1, 1, 1.7], layout="tight"
+        1, 3, figsize=(11, 3.9), width_ratios=[1, 1, 1.7], layout="tight"
     )
     for panel, (name, title) in zip(axes, PARCEL_STEPS.items(), strict=True):
         panel.imshow(figure_of(maps, name))
+        panel.set_anchor("N")
         panel.set_title(title, loc="left", size=11, weight="bold")
         panel.set_axis_off()
     figure.supxlabel(CREDIT, size=8)
