@@ -145,7 +145,9 @@
     const table = row.closest("table").id;
     if (layer.table !== table) showLayer(layers.find((other) => other.table === table));
     moveTo(volumes[table][row.sectionRowIndex]);
-    history.pushState(null, "", "#viewer"); // so that Back returns to the table
+    // Back then returns to the table. With a fragment in the address, it would go there instead.
+    history.replaceState(null, "", location.href.split("#")[0]);
+    history.pushState(null, "", "#viewer");
     byId("viewer").scrollIntoView({ block: "end" });
     canvas.focus({ preventScroll: true });
   });
