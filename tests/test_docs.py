@@ -91,7 +91,7 @@ def test_every_command_runs(tmp_path, monkeypatch):
     (tmp_path / "Snakefile").write_text(f'include: "{WORKFLOW}/Snakefile"')
     pages = (ROOT / ("README.md" if name == "README" else f"docs/{name}.md") for name in IN_ORDER)
     commands = "".join(block for page in pages for block in blocks(page, "sh"))
-    commands = re.sub(r"(?<!\d0) --subjects \d+", " --subjects 2", commands)
+    commands = re.sub(r"(?<!--parcels 100) --subjects \d+", " --subjects 2", commands)
     commands = re.sub(
         r"^make ", f"make --dry-run -C {shlex.quote(str(ROOT))} ", commands, flags=re.M
     )
