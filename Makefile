@@ -18,7 +18,7 @@ test: $(READY)  ## lint, types and all but the slowest tests
 	@$(MAKE) --no-print-directory -j 2 kernels lint docs
 	$(BIN)/pytest -n 2 --dist loadgroup --durations 10 -m "not slow"
 
-test-slow: $(READY)  ## those: earlier releases' folders, kills, reruns, the wheel and the estimator
+test-slow: $(READY)  ## those: runs in voxels, earlier releases' folders, kills and the wheel
 	$(BIN)/pytest -n 2 --dist loadgroup --durations 10 -m slow
 
 test-all: test test-slow

@@ -9,6 +9,20 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
 os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(2**28))
 
+# These fixtures run the whole workflow in voxels.
+_SLOW_FIXTURES = {"demo", "real", "finished"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """All tests that share such a run are slow, so that it is made only once."""
+    for item in items:
+        groups = {mark.args[0] for mark in item.iter_markers("xdist_group")}
+        if _SLOW_FIXTURES & {*item.fixturenames, *groups} or item.path.match(
+            "surface/*_analysis.py"
+        ):
+            item.add_marker(pytest.mark.slow)
+
 
 @pytest.fixture(scope="session")
 def localizer():
