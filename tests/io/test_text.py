@@ -24,7 +24,7 @@ def test_an_empty_file_is_empty_text(data):
 
 
 @pytest.mark.parametrize(
-    "data", [gzip.compress(b"a\tb\n"), b"{\\rtf1 a}", "a\tb\n".encode("utf-16")[:-1]]
+    "data", [gzip.compress(b"a\tb\n", mtime=0), b"{\\rtf1 a}", "a\tb\n".encode("utf-16")[:-1]]
 )
 def test_other_files_are_refused(data):
     with pytest.raises(InputError, match=r"a\.tsv: is not plain text"):
