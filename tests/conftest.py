@@ -18,9 +18,7 @@ def pytest_collection_modifyitems(items):
     """All tests that share such a run are slow, so that it is made only once."""
     for item in items:
         groups = {mark.args[0] for mark in item.iter_markers("xdist_group")}
-        if _SLOW_FIXTURES & {*item.fixturenames, *groups} or item.path.match(
-            "surface/*_analysis.py"
-        ):
+        if _SLOW_FIXTURES & {*item.fixturenames, *groups}:
             item.add_marker(pytest.mark.slow)
 
 

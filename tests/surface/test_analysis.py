@@ -18,7 +18,11 @@ from nonpipe.simulate import Design, cortex, simulate_study
 from tests.report.browsing import opened
 from tests.running import BIN, call, column, dry_run, nonpipe, only, published, rows
 
-pytestmark = [pytest.mark.xdist_group("surface"), pytest.mark.filterwarnings("ignore::UserWarning")]
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.xdist_group("surface"),
+    pytest.mark.filterwarnings("ignore::UserWarning"),
+]
 QUICK = {"couplings.method": "gaussian", "evidence.reliability": False}
 
 
