@@ -87,14 +87,10 @@ class Fingerprints:
 
     def _job(self, path: str) -> tuple[Rule, dict[str, str]] | None:
         """The rule that makes a file in this study, and its wildcards."""
+        plan = self._plan
+        known: dict[str, Any] = {"label": plan.subjects, "batch": plan.batches, "part": plan.parts}
         for rule in self._rules:
             if (wildcards := rule.wildcards_for(path)) is not None:
-                plan = self._plan
-                known: dict[str, Any] = {
-                    "label": plan.subjects,
-                    "batch": plan.batches,
-                    "part": plan.parts,
-                }
                 is_ours = all(wildcards[k] in known[k] for k in known.keys() & wildcards.keys())
                 return (rule, wildcards) if is_ours else None
         return None

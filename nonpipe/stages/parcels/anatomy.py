@@ -133,7 +133,8 @@ def _on_fsaverage(parcels: Parcels) -> ParcelSurface:
     at_vertices[is_deep[at_vertices]] = -1
     template, affine = read_template("t1")
     brain = grid.resample(template, Grid(template.shape, affine)) > 0
-    inside = np.flatnonzero((brain | is_deep[places]) & is_deep.any())
+    deep = np.where(is_deep[places], places, -1)
+    inside = np.flatnonzero((brain | (deep >= 0)) & is_deep.any())
     space = replace(
         cortex,
         shape=(bare.size + len(inside),),
@@ -142,6 +143,4 @@ def _on_fsaverage(parcels: Parcels) -> ParcelSurface:
         index=np.r_[bare.index, inside],
         volume=grid,
     )
-    return ParcelSurface(
-        space, np.r_[at_vertices, np.where(is_deep[places], places, -1).ravel()[inside]]
-    )
+    return ParcelSurface(space, np.r_[at_vertices, deep.ravel()[inside]])
