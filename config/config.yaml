@@ -35,7 +35,7 @@ phase:
   smoothing_fwhm: 7         # Smoothing FWHM in mm. 0 disables smoothing.
   confounds: auto           # Nuisance regressors: auto (motion, if available), none, tissue, global, or a list of columns.
   max_fd: null              # Framewise displacement in mm above which volumes are censored. null keeps all.
-  brain_mask: template      # For images without a mask: intensity takes the bright voxels. In MNI space, template also limits those to the template's brain.
+  brain_mask: template      # For images without a mask: intensity takes the bright voxels, and template limits those to the MNI brain.
 
 err:
   window: auto              # Expected response range: [start, end] in seconds, or auto.
@@ -65,7 +65,7 @@ influence:
   radius: 3                 # Ball radius of collective influence, in links.
   stop_fraction: 0.01       # Node removal stops when no cluster exceeds this fraction of the nodes.
   rank_by: removal          # Node ranking: removal or reinsertion.
-  resamples: 0              # Number of trial resamples over which R_CI is averaged. 0 disables resampling.
+  resamples: 0              # Number of trial resamples over which R_CI is averaged.
 
 map:
   top_fraction: 0.15        # Fraction of a subject's nodes with an R_CI above 0.
@@ -78,13 +78,13 @@ evidence:
 group_network:
   enabled: true             # Estimate a group network if two or more subjects share a space.
   fdr: 0.001                # False discovery rate for the group mean response.
-  max_nodes: 3000           # Maximum nodes in the group network. The largest modules keep their strongest voxels.
+  max_nodes: 3000           # Maximum nodes in the group network.
   resamples: 200            # Bootstrap resamples of the subjects, for the influencer probability.
 
 parcels:
   atlas: null               # Label image, or a name such as schaefer200. With images, it adds the parcel analysis.
   table: null               # Table of the parcels: index, name, network, x, y, z. null uses the atlas's own.
-  networks: null            # Label image of networks, or yeo7 or yeo17. Each parcel takes the one that covers most.
+  networks: null            # Label image of the parcels' networks, or yeo7 or yeo17.
   only: false               # Skip the voxel analyses, even if the images have events.
   orientation: auto         # Layout of time series files: auto, volumes_in_rows or parcels_in_rows.
   matrix: auto              # What connectivity matrices hold: auto, pearson, fisher, covariance, phase or weights.
@@ -101,7 +101,7 @@ participants:
   table: null               # Table with one row per subject. null uses participants.tsv or the sample sheet.
   compare: []               # Columns to test between subjects: groups, continuous variables, or interactions of two.
   covariates: []            # Covariates of each comparison, as in [age, sex, mean_fd].
-  site: null                # Column of the sites. It is a covariate, and each site gets a map and is left out in turn.
+  site: null                # Column of the sites or scanners.
   where: {}                 # Subgroup to compare, as in {sex: F, age: ['>=8', '<12']}. The group map has all subjects.
   measures: [influence, connectivity]  # Measures of parcels to compare: any of the table of values, q_infl or q_rand.
   edges: false              # Also compare the edges between parcels, by the network-based statistic.
@@ -110,17 +110,17 @@ participants:
   min_minutes: null         # Exclude subjects with fewer minutes of uncensored data.
   t_r: null                 # Column that holds each subject's repetition time in seconds.
   categorical: {}           # Columns of categories, as in [dx, site], or with their levels' names, as in {dx: {1: autism, 2: control}, site: {}}.
-  continuous: []            # Columns whose numbers are amounts, whatever their names or their sidecar suggest.
+  continuous: []            # Columns whose numbers are amounts, whatever their names suggest.
   adjust_motion: true       # Add mean_fd to the covariates of a comparison if head motion differs with it.
   within: null              # Factor to test within subjects: session, task or condition. null pools the runs.
   levels: null              # Levels of that factor, in the order of the weights. null takes all, sorted by name.
   contrasts: {}             # Named weights of the levels that sum to 0, as in {linear: [-1, 0, 1]}.
-  reference: {}             # Reference levels, as in {arm: placebo, session: pre}. The default is the first by name.
+  reference: {}             # Reference levels, as in {arm: placebo, session: pre}.
   family: null              # Column that identifies related subjects, who are permuted together.
 
 conditions:
   order: null               # Trial types in the order of the contrast weights. null sorts them by name.
-  contrasts: {}             # Named weights that sum to 0, as in {delay: [-2, -1, 1, 2]}.
+  contrasts: {}             # Named weights of the conditions that sum to 0, as in {delay: [-2, -1, 1, 2]}.
 
 sweep:
   k_in: [3, 4, 6]           # Values of network.k_in for the regions' persistence and the sweep.

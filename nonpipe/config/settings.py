@@ -40,25 +40,25 @@ class SelectSettings:
     subjects: list[str] | None = setting(
         None,
         "Subject labels. null selects all.",
-        "Try a subset first: `['01', '02']`.",
+        "",
         min_items=1,
     )
     sessions: list[str] | None = setting(
         None,
         "Session labels. null selects all.",
-        "Use `[pre]` to avoid pooling sessions.",
+        "",
         min_items=1,
     )
     task: str | None = setting(None, "Task label, required if there are several tasks.", "")
     space: str | None = setting(
         None,
         "Space of the images. null prefers a standard space.",
-        "Use `fsLR`, for example. With a sample sheet, give the template or `native`.",
+        "With a sample sheet, give the template or `native`.",
     )
     resolution: str | None = setting(
         None,
         "The res- label (den- for surfaces), if there are several.",
-        "Use `3` to save time and memory.",
+        "",
     )
     raw: bool = setting(
         False,
@@ -68,29 +68,28 @@ class SelectSettings:
     atlas: str | None = setting(
         None,
         "The atlas- or seg- label of parcel time series, if there are several.",
-        "Use `4S156Parcels`, for example.",
+        "",
     )
     denoising: str | None = setting(
         None,
         "The desc-, hash- or setting- label of the denoising, if there are several.",
-        "Use `denoiseSimple`, for example.",
+        "",
     )
     trial_types: list[str] | None = setting(
         None,
         "Trial types that make up the task. null detects them.",
-        "List the stimulus types if `check` counts cues or responses as trials, or the design is "
-        "too flat.",
+        "List them if `check` counts cues or responses as trials.",
         min_items=1,
     )
     type_column: str | None = setting(
         None,
         "Events column that holds the trial types. null detects it.",
-        "Set it if the conditions are not in `trial_type`.",
+        "",
     )
     rows: dict[str, list[str]] = setting(
         {},
         "Filter on any events column, as in {hand: left, rating: any}.",
-        "Set it if another column identifies the stimuli.",
+        "",
         min_items=1,
     )
 
@@ -100,13 +99,13 @@ class SurfaceSettings:
     mesh: str | None = setting(
         None,
         "Left midthickness .surf.gii, with the right beside it. null searches for one.",
-        "Set it if `check` finds no mesh.",
+        "",
         path=True,
     )
     cortex_mask: str | None = setting(
         None,
         "GIFTI or CIFTI mask that is 0 on the medial wall. null searches for one.",
-        "Set it if `check` reports an unknown medial wall.",
+        "",
         path=True,
     )
 
@@ -122,7 +121,7 @@ class DesignSettings:
     onset_unit: Literal["seconds", "milliseconds", "volumes"] = setting(
         "seconds",
         "Unit of onsets and durations: seconds, milliseconds or volumes.",
-        "Use `volumes` for SPM onsets in scans.",
+        "",
     )
     period: Auto | float = setting(
         "auto",
@@ -140,14 +139,14 @@ class DesignSettings:
     t_r: Auto | float = setting(
         "auto",
         "Repetition time in seconds. auto reads the sidecar or the header.",
-        "Set it if `check` shows a wrong TR.",
+        "",
         gt=0,
         le=30,
     )
     slice_time_ref: Auto | float = setting(
         "auto",
         "Slice-timing reference, as a fraction of the TR. auto reads the metadata.",
-        "Use `0.5` after correction to the middle slice, if no sidecar records it.",
+        "Use `0.5` after correction to the middle slice.",
         ge=0,
         le=1,
     )
@@ -158,7 +157,7 @@ class PhaseSettings:
     detrend: Literal["run", "trial"] = setting(
         "run",
         "run removes slow drift per run. trial detrends each trial linearly.",
-        "The paper uses `trial`.",
+        "",
     )
     smoothing_fwhm: float = setting(
         7,
@@ -171,7 +170,7 @@ class PhaseSettings:
         "auto",
         "Nuisance regressors: auto (motion, if available), none, tissue, global, or a list of "
         "columns.",
-        "Use `tissue` for strong physiological noise, and `none` for denoised images.",
+        "Use `none` for denoised images.",
     )
     max_fd: float | None = setting(
         None,
@@ -181,8 +180,8 @@ class PhaseSettings:
     )
     brain_mask: Literal["template", "intensity"] = setting(
         "template",
-        "For images without a mask: intensity takes the bright voxels. In MNI space, template "
-        "also limits those to the template's brain.",
+        "For images without a mask: intensity takes the bright voxels, and template limits those "
+        "to the MNI brain.",
         "Use `intensity` if the images are not aligned with the template.",
     )
 
@@ -192,7 +191,7 @@ class ErrSettings:
     window: Auto | list[float] = setting(
         "auto",
         "Expected response range: [start, end] in seconds, or auto.",
-        "Change it if responses peak outside it, such as `[4, 12]` for infants.",
+        "Use `[4, 12]` for infants, for example.",
         min_items=2,
         max_items=2,
         unique=True,
@@ -200,7 +199,7 @@ class ErrSettings:
     scope: Literal["subject", "group"] = setting(
         "subject",
         "subject filters each subject separately. group computes one mask for all.",
-        "The paper uses `group`.",
+        "",
     )
     min_fraction: float = setting(
         0.75,
@@ -223,7 +222,7 @@ class ModulesSettings:
     count: Auto | int = setting(
         3,
         "Number of modules. auto uses every clear percolation jump.",
-        "Give the number of regions that you expect, or `auto` to explore.",
+        "Give the number of regions that you expect.",
         ge=2,
         le=100,
     )
@@ -236,14 +235,14 @@ class ModulesSettings:
     max_voxels: int = setting(
         1000,
         "Maximum nodes per module. Larger modules keep their strongest voxels.",
-        "Use `500` for speed, or `2000` to keep module borders. Memory grows quadratically.",
+        "Use `500` for speed, or `2000` to keep module borders.",
         ge=2,
         le=10000,
     )
     atlas: str | None = setting(
         None,
         "Label image whose regions replace percolation.",
-        "Use it for regions of interest, or if the modules' Dice coefficient is low.",
+        "",
         path=True,
     )
     percolation: Literal["adjacent", "all_pairs"] = setting(
@@ -255,7 +254,7 @@ class ModulesSettings:
         "auto",
         "Nodes within this distance (mm) of another module are dropped. auto is the FWHM of all "
         "smoothing.",
-        "With a smaller gap, the nodes at borders are not tested.",
+        "",
         ge=0,
         le=50,
     )
@@ -283,7 +282,7 @@ class CouplingsSettings:
     centre: bool = setting(
         True,
         "Centre each node's phases on their mean.",
-        "The paper uses `false`.",
+        "",
     )
 
 
@@ -292,14 +291,14 @@ class NetworkSettings:
     k_in: float = setting(
         5,
         "Mean within-module degree.",
-        "Use `3` or `4` for a sparser network. The sweep tests the sensitivity.",
+        "",
         gt=0,
         le=1000,
     )
     k_out: float = setting(
         0.5,
         "Mean between-module degree.",
-        "Use `1` for more interlinks. The sweep tests the sensitivity.",
+        "",
         ge=0,
         le=1000,
     )
@@ -324,12 +323,12 @@ class InfluenceSettings:
     rank_by: Literal["removal", "reinsertion"] = setting(
         "removal",
         "Node ranking: removal or reinsertion.",
-        "The paper uses `reinsertion`.",
+        "",
     )
     resamples: int = setting(
         0,
-        "Number of trial resamples over which R_CI is averaged. 0 disables resampling.",
-        "Use `8` for single-subject maps. Each resample repeats the fits, for a small gain.",
+        "Number of trial resamples over which R_CI is averaged.",
+        "Use `8` for single-subject maps. The gain is small.",
         ge=0,
         le=1000,
     )
@@ -340,7 +339,7 @@ class MapSettings:
     top_fraction: float = setting(
         0.15,
         "Fraction of a subject's nodes with an R_CI above 0.",
-        "Use `0.05` for a sparser map.",
+        "",
         gt=0,
         le=1,
     )
@@ -351,7 +350,7 @@ class EvidenceSettings:
     reliability: bool = setting(
         True,
         "Estimate split-half reliability across trials and across subjects.",
-        "`false` saves two fits per subject.",
+        "",
     )
     significance: bool = setting(
         True,
@@ -372,18 +371,18 @@ class GroupNetworkSettings:
     enabled: bool = setting(
         True,
         "Estimate a group network if two or more subjects share a space.",
-        "Use `false` for the paper's analysis alone.",
+        "",
     )
     fdr: float = setting(
         0.001,
         "False discovery rate for the group mean response.",
-        "Use `0.01` or `0.05` if a small study has too few responsive voxels.",
+        "Use `0.01` if too few voxels respond.",
         gt=0,
         le=0.5,
     )
     max_nodes: int = setting(
         3000,
-        "Maximum nodes in the group network. The largest modules keep their strongest voxels.",
+        "Maximum nodes in the group network.",
         "Use `6000` to keep module borders. Time grows quadratically.",
         ge=4,
         le=30_000,
@@ -402,26 +401,26 @@ class ParcelsSettings:
     atlas: str | None = setting(
         None,
         "Label image, or a name such as schaefer200. With images, it adds the parcel analysis.",
-        "Set it for resting-state images. With time series, it gives coordinates and maps.",
+        "With time series, it gives coordinates and maps.",
         path=True,
     )
     table: str | None = setting(
         None,
         "Table of the parcels: index, name, network, x, y, z. null uses the atlas's own.",
-        "Set it to give the parcels names, networks or coordinates, or to leave some out.",
+        "",
         path=True,
     )
     networks: str | None = setting(
         None,
-        "Label image of networks, or yeo7 or yeo17. Each parcel takes the one that covers most.",
-        "Set it if the atlas names no networks, as with AAL, Craddock or Shen.",
+        "Label image of the parcels' networks, or yeo7 or yeo17.",
+        "Set it if the atlas names none.",
         path=True,
     )
     only: bool = setting(False, "Skip the voxel analyses, even if the images have events.", "")
     orientation: Literal["auto", "volumes_in_rows", "parcels_in_rows"] = setting(
         "auto",
         "Layout of time series files: auto, volumes_in_rows or parcels_in_rows.",
-        "Set it if `check` finds the orientation ambiguous.",
+        "",
     )
     matrix: Literal["auto", "pearson", "fisher", "covariance", "phase", "weights"] = setting(
         "auto",
@@ -431,8 +430,7 @@ class ParcelsSettings:
     band: list[float] = setting(
         [0.01, 0.1],
         "Frequency band of the phases: [low, high] in Hz.",
-        "A filter that XCP-D or HALFpipe records narrows it. Give any other's here. A run "
-        "must last for 1 / low seconds.",
+        "Narrow it to any earlier filter that no sidecar records.",
         gt=0,
         le=25,
         min_items=2,
@@ -442,19 +440,18 @@ class ParcelsSettings:
     regress_task: bool = setting(
         True,
         "Regress out the predicted response to the events, if there are any.",
-        "Use `false` to keep the evoked response.",
+        "",
     )
     modules: str = setting(
         "auto",
         "Modules of the subjects' networks: auto or data for an ensemble, or the atlas's networks.",
-        "`networks` keeps the atlas's partition. `data` describes the result by a consensus of "
-        "the ensemble, even if the atlas has networks.",
+        "",
         choices=list(SOURCES),
     )
     resamples: int | None = setting(
         None,
         "Resamples of each subject. null takes 8 for every five minutes of data, from 8 to 64.",
-        "More make each subject's map depend less on the seed, and take proportionally longer.",
+        "More make a subject's map depend less on the seed.",
         ge=1,
         le=1000,
     )
@@ -484,7 +481,7 @@ class ParcelsSettings:
     splits: int = setting(
         1,
         "Random splits of the subjects for the reliability of the excess.",
-        "Use `5` for a more precise estimate. Each takes as long as the influence itself.",
+        "Use `5` for a more precise estimate.",
         ge=1,
         le=100,
     )
@@ -507,13 +504,13 @@ class ParticipantsSettings:
     covariates: list[str] = setting(
         [],
         "Covariates of each comparison, as in [age, sex, mean_fd].",
-        "`mean_fd`, `usable_minutes`, `n_volumes` and `n_censored` are computed from the runs.",
+        "",
         unique=True,
     )
     site: str | None = setting(
         None,
-        "Column of the sites. It is a covariate, and each site gets a map and is left out in turn.",
-        "Set it if the study has several sites or scanners.",
+        "Column of the sites or scanners.",
+        "",
     )
     where: dict[str, list[str]] = setting(
         {},
@@ -531,7 +528,7 @@ class ParticipantsSettings:
     edges: bool = setting(
         False,
         "Also compare the edges between parcels, by the network-based statistic.",
-        "Turn it on to find subnetworks that cross the atlas's networks.",
+        "",
     )
     edge_threshold: float = setting(
         3.1,
@@ -555,18 +552,18 @@ class ParticipantsSettings:
     t_r: str | None = setting(
         None,
         "Column that holds each subject's repetition time in seconds.",
-        "Set it if the TR differs between sites, and the files have no sidecars.",
+        "",
     )
     categorical: dict[str, dict[str, str]] = setting(
         {},
         "Columns of categories, as in [dx, site], or with their levels' names, as in "
         "{dx: {1: autism, 2: control}, site: {}}.",
-        "Set it if `check` shows a column of codes as a range of numbers.",
+        "",
     )
     continuous: list[str] = setting(
         [],
-        "Columns whose numbers are amounts, whatever their names or their sidecar suggest.",
-        "Use it to test a trend over `dose_group`, for example.",
+        "Columns whose numbers are amounts, whatever their names suggest.",
+        "",
         unique=True,
     )
     adjust_motion: bool = setting(
@@ -577,7 +574,7 @@ class ParticipantsSettings:
     within: Literal["session", "task", "condition"] | None = setting(
         None,
         "Factor to test within subjects: session, task or condition. null pools the runs.",
-        "Use `session` for a treatment study.",
+        "",
     )
     levels: list[str] | None = setting(
         None,
@@ -594,8 +591,8 @@ class ParticipantsSettings:
     )
     reference: dict[str, str] = setting(
         {},
-        "Reference levels, as in {arm: placebo, session: pre}. The default is the first by name.",
-        "Set it to choose the sign of an effect.",
+        "Reference levels, as in {arm: placebo, session: pre}.",
+        "",
     )
     family: str | None = setting(
         None,
@@ -615,8 +612,8 @@ class ConditionsSettings:
     )
     contrasts: dict[str, list[float]] = setting(
         {},
-        "Named weights that sum to 0, as in {delay: [-2, -1, 1, 2]}.",
-        "Use it to compare the conditions' phases and amplitudes.",
+        "Named weights of the conditions that sum to 0, as in {delay: [-2, -1, 1, 2]}.",
+        "",
         min_items=2,
     )
 
@@ -650,7 +647,7 @@ class SweepSettings:
     band: list[float] = setting(
         [0.027, 0.073],
         "Value of parcels.band for the sweep target.",
-        "The default is the slow-4 band. It must lie within any filter that the data have had.",
+        "It must lie within any earlier filter.",
         gt=0,
         le=25,
         min_items=2,
@@ -671,7 +668,7 @@ class ReportSettings:
     figure_formats: list[Literal["png", "svg", "pdf"]] = setting(
         ["png"],
         "Figure formats: png (always written), svg and pdf.",
-        "Use `[svg]` or `[pdf]` for publication.",
+        "",
         unique=True,
     )
 
@@ -688,7 +685,7 @@ class TheorySettings:
     realisations: int = setting(
         10,
         "Random networks per mean and error bar.",
-        "Use `3` for speed.",
+        "",
         ge=1,
         le=1000,
     )
@@ -702,7 +699,7 @@ class TheorySettings:
         unique=True,
     )
     reinsertion: Literal["size", "clusters"] = setting(
-        "size", "Reinsertion criterion: size or clusters.", "The paper uses `clusters`."
+        "size", "Reinsertion criterion: size or clusters.", ""
     )
 
 
@@ -711,7 +708,7 @@ class Settings:
     input_dir: str | None = setting(
         None,
         "BIDS, fMRIPrep or XCP-D folder. null simulates the demo study.",
-        "`nonpipe run` sets it. With `snakemake`, set it yourself.",
+        "",
         path=True,
     )
     events_dir: str | None = setting(
@@ -723,21 +720,21 @@ class Settings:
     samples: str | None = setting(
         None,
         "Sample sheet, used instead of input_dir.",
-        "Use it for non-BIDS data. `nonpipe init` writes an example.",
+        "",
         path=True,
     )
     output_dir: str = setting("results", "Output folder.", "Give each task its own.", path=True)
     seed: int = setting(
         0,
         "Random seed.",
-        "Change it to see how the Monte Carlo fits and the surrogate vary.",
+        "",
         ge=0,
         le=2**32 - 1,
     )
     lesions: dict[str, list[str] | dict[str, list[float] | float] | str] | None = setting(
         None,
         "Virtual lesions by name: a list of parcels, a sphere or the path of a mask.",
-        "Use `{target: {centre: [-42, 34, 28], radius: 10}}`, for example.",
+        "",
     )
     select: SelectSettings = field(default_factory=SelectSettings)
     surface: SurfaceSettings = field(default_factory=SurfaceSettings)

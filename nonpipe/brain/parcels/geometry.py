@@ -16,7 +16,9 @@ from scipy.special import hyp2f1
 _KNOTS = np.append(0, np.geomspace(0.005, 1, 13))  # quantiles; the decay is steepest nearby
 _ROUNDS = 15
 _LEAST_GAIN = 0.02
-_NEIGHBOURS, _FEWEST_NEIGHBOURS = 0.1, 10  # a share of the parcels, and a number
+# A share of the parcels, and a number. With shares of 0.1, 0.2, 0.35 and 1, the excess found 71%,
+# 69%, 52% and 4% of planted connectors, and replicated in a real film at 0.69, 0.61, 0.53 and 0.47.
+_NEIGHBOURS, _FEWEST_NEIGHBOURS = 0.1, 10
 # For Gaussian signals, the mean cosine of the phase difference at each correlation r.
 _R = np.linspace(-1, 1, 801)
 _C = np.pi / 4 * _R * hyp2f1(0.5, 0.5, 2, _R**2)
