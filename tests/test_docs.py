@@ -54,7 +54,7 @@ def test_the_readme_and_the_site_list_every_page():
 
 
 def test_only_the_page_on_upgrading_names_a_release():
-    naming = [page.name for page in PAGES if re.search(r"\b0\.[123]\.0\b", page.read_text())]
+    naming = [page.name for page in PAGES if re.search(r"\b0\.[1-4]\.0\b", page.read_text())]
     assert naming == ["upgrading.md"]
 
 

@@ -12,7 +12,13 @@ import pytest
 
 from tests.running import BIN, ROOT, call, share_kernels
 
-RELEASES = {"0.1.0": "3b1825a", "0.2.0": "87b453d", "0.3.0": "dbe47e8", "0.4.0": "46c4d2f", "0.5.0": "e922b20",}
+RELEASES = {
+    "0.1.0": "3b1825a",
+    "0.2.0": "87b453d",
+    "0.3.0": "dbe47e8",
+    "0.4.0": "46c4d2f",
+    "0.5.0": "e922b20",
+}
 
 
 @dataclass(frozen=True)

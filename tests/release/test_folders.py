@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import nibabel
 import numpy as np
+import pandas as pd
 import pytest
 
 from nonpipe import __version__
@@ -14,13 +15,25 @@ from nonpipe.config.layers import read_layer, resolve
 from nonpipe.export.names import Outputs
 from nonpipe.run.earlier_formats import matching_subjects
 from nonpipe.simulate import Design, simulate_study
-from tests.running import ALL_MAPS, NO_FIGURES, only, published, rows, snakemake, tables, volume
+from tests.parcels.stored import BRAIN, TABLE
+from tests.running import (
+    ALL_MAPS,
+    NO_FIGURES,
+    nonpipe,
+    only,
+    published,
+    rows,
+    snakemake,
+    tables,
+    volume,
+)
 from tests.study.tiny import SPACE, save, write_table
 
 pytestmark = pytest.mark.slow
-LIKE_TODAY = ("0.3.0", "0.4.0")  # whose defaults still hold
+LIKE_TODAY = ("0.3.0", "0.4.0", "0.5.0")  # whose defaults still hold in voxels
+WITH_PARCELS = ("0.4.0", "0.5.0")
 # Figures take most of a run's time. Two releases draw them, and the others stop at their maps.
-UNTIL = {"0.2.0": NO_FIGURES, "0.4.0": (*ALL_MAPS, "parcel_map")}
+UNTIL = {"0.2.0": NO_FIGURES} | dict.fromkeys(WITH_PARCELS, (*ALL_MAPS, "parcel_map"))
 
 
 def write_parcels(modules, path):
@@ -48,7 +61,7 @@ def old(release, tmp_path_factory):
     simulate_study(folder / "study", design)
     settings = ["couplings.method=gaussian", "conditions.contrasts={late: [-1, 1]}"]
     targets = UNTIL.get(release.version, ("--", "sweep"))
-    if release.version == "0.4.0":  # which added parcels
+    if release.version in WITH_PARCELS:
         atlas = only(folder, "study/truth/*modules_dseg.nii.gz")
         write_parcels(atlas, folder / "atlas.nii.gz")
         settings += [f"parcels.atlas={folder}/atlas.nii.gz", "evidence.reliability=false"]
@@ -56,11 +69,14 @@ def old(release, tmp_path_factory):
     return folder / "study", folder / "out"
 
 
-def maps(folder):
-    """A header names the version, so the values are compared. The conditions' tests changed."""
+def maps(folder, release):
+    """A header names the version, so the values are compared."""
     names = (name for name in published(folder) if name.endswith(".nii.gz"))
-    kept = (name for name in names if not is_retested(name))
-    return {name: volume(folder / name).tobytes() for name in kept if not is_resampled(name)}
+    return {name: volume(folder / name).tobytes() for name in names if is_kept(name, release)}
+
+
+def is_kept(name, release):
+    return release.version == "0.5.0" or not (is_resampled(name) or is_retested(name))
 
 
 def is_resampled(name):
@@ -80,16 +96,16 @@ def test_a_rerun_with_its_config_gives_its_files_columns_and_values(release, old
     assert set(published(old[1])) <= set(published(out))
     if same_method:  # and these inputs were not misread
         assert [name for name in published(old[1]) if "excess" in name or "connector" in name]
-        assert maps(old[1]) == maps(out)
+        assert maps(old[1], release) == maps(out, release)
     for name in published(old[1]):
         before, after = old[1] / name, out / name
         if name.endswith(".tsv"):
             assert after.read_text().startswith(before.read_text().split("\n")[0]), name
-        if name.endswith(".tsv") and same_method and not is_resampled(name):
+        if name.endswith(".tsv") and same_method and (is_kept(name, release) or is_retested(name)):
             for was, now in zip(rows(before), rows(after), strict=True):
                 if now.get("damage") == "n/a":  # which a fragmented network no longer has
                     was.pop("damage", None)
-                assert was.items() <= now.items() or is_retested(name), name
+                assert was.items() <= now.items() or not is_kept(name, release), name
         if name.endswith(".json"):
             assert json.loads(before.read_text()).keys() <= json.loads(after.read_text()).keys()
 
@@ -109,12 +125,12 @@ def test_the_results_of_a_subject_that_is_not_rerun_stay(release, old, tmp_path,
         shutil.rmtree(out / "work")
     describe(old[0], out, [old[1] / "config.yaml"])
     assert __version__ in (out / "config.yaml").read_text() != (old[1] / "config.yaml").read_text()
-    # Parcels may have been misread, so their matrix does not stay.
     before = tables(old[1] / "sub-02")
-    in_parcels = {name: before.pop(name) for name in list(before) if "relmat" in name}
-    assert len(in_parcels) == (release.version == "0.4.0")
+    matrices = [name for name in before if "relmat" in name]
+    assert len(matrices) == (release.version in WITH_PARCELS)
+    misread = {name: before.pop(name) for name in matrices if release.version == "0.4.0"}
     assert tables(out / "sub-02") == before != {}
-    assert tables(out / "work/withdrawn/sub-02") == in_parcels
+    assert tables(out / "work/withdrawn/sub-02") == misread
     assert tables(out / "work/withdrawn/group") == tables(old[1] / "group")
 
 
@@ -129,6 +145,8 @@ def test_they_are_withdrawn_under_a_new_method_or_other_events(release, old, tmp
 
 
 def test_a_saved_config_vouches_for_no_task_where_there_are_several(release, old, tmp_path):
+    if release.version == "0.5.0":
+        pytest.skip("a digest vouches for each of its tasks")
     out = shutil.copytree(old[1], tmp_path / "out")
     settings = resolve([read_layer(out / "config.yaml")])
     outputs = Outputs("simulated", SPACE, "simulated", True)
@@ -136,3 +154,27 @@ def test_a_saved_config_vouches_for_no_task_where_there_are_several(release, old
     assert matching_subjects(["02"], settings, out, outputs) == expected
     (out / replace(outputs, task="other").subject("01", "phase")).touch()
     assert matching_subjects(["02"], settings, out, outputs) == set()
+
+
+def test_its_sheet_of_matrices_gives_its_comparisons_and_lesions(release, tmp_path):
+    if release.version != "0.5.0":
+        pytest.skip("it reads no matrices")
+    np.save(tmp_path / "all.npy", [np.corrcoef(BRAIN.series(k).T) for k in range(12)])
+    sheet = {"subject": range(12), "matrix": "all.npy", "layer": range(1, 13), "t_r": 1.5}
+    sheet |= {"n_volumes": [200, 180, 160] * 4, "dx": [1, 2] * 6, "site": [*"AAAAAABBBBBB"]}
+    pd.DataFrame(sheet).to_csv(tmp_path / "samples.csv", index=False)
+    pd.DataFrame(TABLE).to_csv(tmp_path / "parcels.csv", index=False)
+    settings = [
+        f"parcels.table={tmp_path}/parcels.csv",
+        "participants={compare: [dx], site: site, categorical: {dx: {1: patient, 2: control}}}",
+        "participants.edges=true",
+        "lesions={pair: [L area a, L area b]}",
+    ]
+    run = ["run", tmp_path / "samples.csv", out := tmp_path / "out"]
+    release.run("nonpipe", *run, "--set", *settings)
+    files, before = published(out), tables(out)
+    assert {name.split("/")[1] for name in before} == {"func", "parcels", "comparisons", "lesions"}
+
+    shutil.rmtree(out / "work")
+    nonpipe(*run, "--configfile", out / "config.yaml")
+    assert (published(out), tables(out)) == (files, before)

@@ -42,6 +42,7 @@ COUNTS = {
     "0.2.0": {"settings": 60, "rules": 30},
     "0.3.0": {"settings": 71, "rules": 49},
     "0.4.0": {"settings": 91, "rules": 64},
+    "0.5.0": {"settings": 103, "rules": 70},
 }
 
 
