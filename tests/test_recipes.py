@@ -49,7 +49,7 @@ def connectomes(folder):
 
 # The data, a table of the result, one of its columns, and what that must hold.
 CASES = {
-    "XCP-D with two groups": (xcp_d, "comparisons/*_groups", "group", {"control", "patient"}),
+    "Patients and controls": (xcp_d, "comparisons/*_groups", "group", {"control", "patient"}),
     "A folder of matrices": (matrices, "parcels/*_nodes", "n_subjects", {"3"}),
     "Several sites": (sites, "parcels/*_sites", "site", {"A", "B"}),
     "One person's long data": (sessions, "parcels/*_subjects", "n_runs", {"3"}),
