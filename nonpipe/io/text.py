@@ -1,5 +1,6 @@
 """Text files, in whichever encoding they were saved."""
 
+import codecs
 import json
 import re
 import unicodedata
@@ -12,6 +13,7 @@ from nonpipe.io.files import reading, require_file
 SMALL_FILE = 16 * 2**20  # bytes; converters can leave every DICOM field of every slice in a sidecar
 
 _WESTERN = ["windows-1252", "latin-1"]  # a file in a code page does not say which it is
+_EMPTY = (b"", codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"{\\rtf", b"MATLAB 5")
 
@@ -69,6 +71,8 @@ def encoding_note(path: str | Path, cells: Iterable[str]) -> list[str]:
 
 def _decoded(data: bytes) -> tuple[str, str | None]:
     """The text and its encoding: the file's form of Unicode, or else Western European."""
+    if data in _EMPTY:  # which UnicodeDammit reports as undecodable
+        return "", None
     # charset-normalizer and ftfy guess, and misread short files with an accented letter.
     from bs4 import UnicodeDammit
 

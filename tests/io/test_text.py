@@ -29,3 +29,9 @@ def test_an_empty_file_is_empty_text(data):
 def test_other_files_are_refused(data):
     with pytest.raises(InputError, match=r"a\.tsv: is not plain text"):
         as_text(data, "a.tsv")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_an_empty_file_is_read_in_silence(encoding, caplog):
+    assert as_text("".encode(encoding), "empty.yaml") == ""
+    assert caplog.text == ""
