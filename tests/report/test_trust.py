@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from nonpipe.config import layers
+from nonpipe.report.parcels import trust
+from nonpipe.report.parcels.nodes import NodeTable
 from nonpipe.report.summary import Summary
 from nonpipe.report.voxels.trust import cautions, doubts, network_verdict, verdict
 from nonpipe.report.wording import p_value
@@ -33,6 +35,23 @@ def results(subjects, p=None, summed=True, **row):
 )
 def test_the_verdict(summary, words):
     assert words in verdict(summary, layers.resolve())
+
+
+@pytest.mark.parametrize(
+    ("leads", "exceeds", "words"),
+    [
+        ("", "a", "no parcel has more influence than the rest of its module (p < 0.05"),
+        ("ab", "c", "2 parcels have more influence than the rest of their module, but none also"),
+        ("ab", "bc", "1 parcel has more influence than the rest of its module, and more than"),
+    ],
+)
+def test_the_verdict_of_parcels_tells_the_two_tests_apart(leads, exceeds, words):
+    def row(name):
+        p = {"p_fwe": float(name not in leads), "p_fwe_spatial": float(name not in exceeds)}
+        return {"name": name, "region": "", "influence": 0.1} | p
+
+    nodes = NodeTable([row(name) for name in "abc"], [])
+    assert words in trust.verdict({"subjects": range(12)}, nodes)
 
 
 def test_an_influencer_region_is_significant_only_where_the_connectivity_is_significant():

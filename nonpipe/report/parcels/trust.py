@@ -28,20 +28,23 @@ def verdict(group: Receipt, nodes: NodeTable) -> str:
     top = joined([nodes.named(place) for place in (nodes.findings or nodes.ranked)[:_NAMED]])
     if not nodes.tests:
         return f"{opening} the most influential parcels are {top}. That is not tested."
-    claim = "more influence than the rest of their module"
-    claim += ", and more than geometry predicts" if nodes.tests[1:] else ""
+    level = f"(p < {ALPHA}, FWE-corrected)"
     if not count:
+        leaders = int((nodes.column("p_fwe") < ALPHA).sum())
+        but = ", but none also has more than geometry predicts" if leaders else ""
         return (
-            f"{opening} no parcels have {claim} (p < {ALPHA}, FWE-corrected). The highest "
-            f"values, which are only descriptive, are those of {top}."
+            f"{opening} {_leading(leaders)}{but} {level}. The highest values, which are only "
+            f"descriptive, are those of {top}."
         )
+    also = ", and more than geometry predicts" if nodes.tests[1:] else ""
     which = "The most influential of them are" if count > _NAMED else "They are"
-    if count == 1:
-        claim, which = claim.replace("their", "its"), "It is"
-    return (
-        f"{opening} {counted(count, 'parcel')} {'has' if count == 1 else 'have'} {claim} "
-        f"(p < {ALPHA}, FWE-corrected). {which} {top}."
-    )
+    return f"{opening} {_leading(count)}{also} {level}. {'It is' if count == 1 else which} {top}."
+
+
+def _leading(count: int) -> str:
+    if count > 1:
+        return f"{counted(count, 'parcel')} have more influence than the rest of their module"
+    return f"{count or 'no'} parcel has more influence than the rest of its module"
 
 
 def variants(group: Receipt) -> dict[str, float]:
