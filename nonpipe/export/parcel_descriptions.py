@@ -111,7 +111,7 @@ PARCEL_COLUMNS = {
         "n_subjects": "Number of its subjects that have a map.",
         "r_others": "Correlation of its map with that of all other subjects.",
         "r_expected": "Mean of that correlation in 40 random sets of as many subjects.",
-        "r_lowest": "Lowest correlation in those sets. A site below it differs beyond chance.",
+        "r_lowest": "Lowest correlation in those sets. By chance, one site in 41 is below it.",
         "r_left_out": "Correlation of the map without this site with the map of all subjects.",
     },
     "parcel_site_maps": {

@@ -42,10 +42,12 @@ def run(
     def with_others(members: np.ndarray) -> float:
         return agreement(column_means(influence[members]), column_means(influence[~members]))
 
+    # All sites share the draws, so that two sites, which have one correlation, get one verdict.
+    draws = [rng.permutation(of_subjects) for _ in range(_DRAWS)]
     found = []
     for name in names if names[1:] else ():
         members = of_subjects == name
-        by_chance = [with_others(rng.permutation(members)) for _ in range(_DRAWS)]
+        by_chance = [with_others(drawn == name) for drawn in draws]
         found.append(
             SiteMap(
                 name=name,
