@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from nonpipe.study.study import Study
 
 _PER_RUN = ("subject", "volumes", "trials")  # these stay in the table even if all runs agree
+_MOST_PROBLEMS = 8  # more are summarised by their kinds
 _NETWORK_MINIMUM, _NETWORK_GOOD_POWER = 2, 16  # subjects
 
 
@@ -51,7 +52,7 @@ def execute(arguments: argparse.Namespace) -> int:
     survey = review(settings)
     study, problems = survey.study, survey.problems
     most = sys.maxsize if arguments.files else MOST_LINES
-    if len(problems) > most:
+    if len(problems) > _MOST_PROBLEMS and not arguments.files:
         faults = [(label, fault) for label, own in survey.faults.items() for fault in own]
         problems = _first_of_each_kind(survey.refusals) + each_once(faults, " is excluded")
     in_parcels = study.parcels.subjects if study.parcels else []

@@ -70,7 +70,7 @@ def execute(arguments: argparse.Namespace) -> int:
         print(f"The sheet lists {counted(len(paths), 'file')} in its column {kind}.")
         for name, cells in fields:
             print(f"  {name}: {counted(len(set(cells)), 'value')} ({listed(cells, 8)})")
-        print("Next:")
+        print(f"Next, put your settings into {settings_file} or a file of your own, and run:")
     else:
         print(f"Next:\n  nonpipe check BIDS_FOLDER --configfile {settings_file}")
         print("or, for a study that is not in BIDS, list its runs in the sheet and then:")

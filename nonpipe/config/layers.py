@@ -180,5 +180,8 @@ def _unknown(key: str) -> str:
     last = key.rpartition(".")[2].lower()
     near = [known for known in SCHEMAS if known.rpartition(".")[2] == last]
     near = near or difflib.get_close_matches(key.lower(), SCHEMAS, n=1, cutoff=0.5)
-    hint = f"Did you mean {near[0]}?" if near else "`nonpipe init` writes a config with every key."
-    return f"unknown setting {key}. {hint}"
+    if not near:
+        return f"unknown setting {key}. `nonpipe init` writes a config with every key."
+    lacks_a_section = all(known.endswith(f".{key}") for known in near)
+    indent = " In a file, indent it under its section." if lacks_a_section else ""
+    return f"unknown setting {key}. Did you mean {' or '.join(near)}?{indent}"

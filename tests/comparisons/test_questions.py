@@ -8,6 +8,7 @@ import pytest
 
 from nonpipe.cli import main
 from nonpipe.errors import InputError
+from nonpipe.stages.parcels import sites as site_maps
 from nonpipe.study.comparisons import phrases
 from tests.comparisons.test_designs import planned
 from tests.parcels.stored import BRAIN, T_R, TABLE, sheet, surveyed
@@ -154,6 +155,25 @@ def test_init_lists_the_files_of_a_pattern_and_the_tr_comes_from_the_participant
     study = surveyed(files | {"participants": asked}).accepted()
     assert [subject.runs[0].run.t_r for subject in study.parcels.subjects] == t_r
     assert study.sites == {f"005000{k}": site for k, site in enumerate(sites)}
+
+
+def test_a_missing_tr_is_told_once_and_the_table_is_not_blamed(given, tmp_path, capsys):
+    runs = PEOPLE.drop(columns="TR").assign(
+        timeseries=sorted(given["samples"].parent.glob("*.npy"))
+    )
+    runs.to_csv(path := tmp_path / "samples.csv", index=False)
+    settings = "participants.compare=[dx]", f"parcels.table={given['parcels.table']}"
+    assert main(["check", str(path), "--set", *settings]) == 2
+    first, second = (s for s in capsys.readouterr().out.splitlines() if s.startswith("problem"))
+    assert first.endswith(f"participants.t_r. Likewise in {N - 1} other files.")
+    assert "unreadable (000, 001, 002 and 33 more): resolve that first" in second
+
+
+def test_two_sites_get_one_verdict():
+    labels = [*map(str, range(12))]
+    influence = np.random.default_rng(0).random((12, 30))
+    a, b = site_maps.run(labels, influence, dict(zip(labels, "AAAAABBBBBBB", strict=True)), seed=0)
+    assert (a.with_others, a.lowest) == pytest.approx((b.with_others, b.lowest))
 
 
 @pytest.mark.parametrize(

@@ -80,6 +80,7 @@ ALIASES = "a0: &a0 [x, x]\n" + "".join(
     [
         ("network: {kin: 4}", "Did you mean network.k_in"),
         ("k_in: 4", "Did you mean network.k_in"),
+        ("participants:\ntable: a.tsv", "In a file, indent it under its section"),
         ("network: {k_in: five}", "k_in is 'five'. Give a number above 0 and at most 1000"),
         ("map: {top_fraction: 15}", "Give a number above 0 and at most 1"),
         ("network: 4", "is a section"),

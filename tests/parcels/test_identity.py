@@ -202,7 +202,9 @@ def test_names_that_end_in_numbers_are_names(tmp_path, form):
 
 def test_position_does_not_count_where_the_names_give_another_order(tmp_path):
     table = "name,network\n" + rows("Area_{k},{net}", BY_NETWORK)
-    assert "is not sorted by the numbers" in problems(study(tmp_path, table, None))
+    said = problems(study(tmp_path, table, None))
+    assert "is not sorted by the numbers" in said
+    assert "Give the table a column index" in said
 
 
 @pytest.mark.parametrize(

@@ -163,6 +163,10 @@ class _Planner:
         elif fault:
             where = tested[0].path if tested else "participants.within"
             among = f"among those with {people.subgroup}, " if people.subgroup else ""
+            lost = [k for k in self.everyone if k not in {*labels, *self.study.unselected}]
+            if lost and self._may_be_tested(tested, weights):
+                where = f"Some subjects are excluded or unreadable ({listed(lost, 3)})"
+                among = f"resolve that first. Without them, {among}"
             self.problems.append(f"{where}: {among}{fault}. {advice}".strip())
         else:
             self.designs += self._parts(design)
@@ -192,7 +196,7 @@ class _Planner:
         return any(each.differs and not each.is_adjusted for own in found for each in own)
 
     def _may_be_tested(self, tested: list[Variable], weights: LevelWeights) -> bool:
-        """Whether it could be tested with the unselected subjects, whose runs were not read."""
+        """Whether it could be tested with every subject, whose runs may not have been read."""
         used = [v.name for v in (*tested, *self.people.covariates)] + self.people.optional
         if COMPUTED.keys() & map(plain_name, used):
             return True

@@ -89,13 +89,18 @@ def arrange(
         fitting = []
     if not fitting:
         reason = max(reasons, key=len) or f"has {_size(file)}"
-        is_set = orientation != "auto" and not file.orientation
+        fixes = [
+            "Give all runs in one atlas, and name it in parcels.table or parcels.atlas.",
+            f"Label the {file.items} with their parcels' names or indices, or write dropped "
+            "parcels as n/a.",
+        ]
+        if not catalogue.ordered:
+            fixes.insert(0, "Give the table a column index, with each parcel's place in the file.")
+        if orientation != "auto" and not file.orientation:
+            fixes.append("Also check parcels.orientation.")
         raise InputError(
             f"{file.path}: {reason}, which does not fit the {len(catalogue.parcels.names)} parcels "
-            f"of {catalogue.parcels.source}. Give all runs in one atlas, and name it in "
-            f"parcels.table or parcels.atlas. Label the {file.items} with their parcels' names or "
-            "indices, or write dropped parcels as n/a."
-            + (" Also check parcels.orientation." if is_set else "")
+            f"of {catalogue.parcels.source}. {' '.join(fixes)}"
         )
     if len(fitting) > 1:
         fitting = [pair for pair in fitting if any(pair[0].is_smoother(other) for other in axes)]
