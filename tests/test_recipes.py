@@ -80,7 +80,8 @@ def test_a_recipe_gives_what_it_promises(title, tmp_path):
     found = rows(only(tmp_path, f"maps/group/{table}.tsv"))
     assert {row[column] for row in found} == expected
     page = (tmp_path / "maps/report.html").read_text("utf-8")
-    assert [name for name in re.findall(r'section "(.*?)"', text) if f">{name}" not in page] == []
+    headings = {heading.strip() for heading in re.findall(r"<h2>([^<]*)", page)}
+    assert set(re.findall(r'section "(.*?)"', text)) <= headings
     assert [
         name for name in re.findall(r"`(maps/\S+)`", text) if not (tmp_path / name).exists()
     ] == []
