@@ -144,7 +144,7 @@ def main(folder):
         run("nonpipe", "simulate", study, "--harsh", "--subjects", 1)
     run("nonpipe", "run", study, maps, "--set", "couplings.method=gaussian")
     run("nonpipe", "run", real, real_maps, "participant")
-    atlas = f"parcels.table={film}/parcels.tsv", f"parcels.atlas={film}/atlas.nii"
+    atlas = f"parcels.table={film}/parcels.tsv", f"parcels.atlas={film}/Shen.nii"
     run("nonpipe", "run", film / "samples.tsv", folder / "film", "--set", *atlas)
     result(folder / "film")
     steps(folder / "film")
