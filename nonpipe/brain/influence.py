@@ -91,8 +91,13 @@ def normalised_influence(ranks: np.ndarray, top_fraction: float) -> np.ndarray:
     ndarray, shape (n_nodes,)
         R_CI, which is 1 for the top node.
     """
-    r0 = max(1, round(top_fraction * np.shape(ranks)[-1]))
+    r0 = top_count(np.shape(ranks)[-1], top_fraction)
     return np.where((ranks >= 1) & (ranks <= r0), (r0 - ranks + 1) / r0, 0.0)
+
+
+def top_count(n_nodes: int, top_fraction: float) -> int:
+    """The paper's r0, which is the number of nodes with an R_CI above 0."""
+    return max(1, round(top_fraction * n_nodes))
 
 
 def mean_r_ci(rankings: Iterable[np.ndarray], top_fraction: float) -> np.ndarray:

@@ -100,7 +100,7 @@ def rank(
     check_count(radius, "radius", 0)
     check_count(seed, "seed", 0)
     check_count(threads, "threads", 1)
-    limit = stop_size(network, stop_fraction)
+    limit = stop_size(network.n_nodes, stop_fraction)
     progress = progress or (lambda _: None)
 
     shuffled = np.random.default_rng(seed).permutation(network.n_nodes)
@@ -122,5 +122,5 @@ def rank(
 def first_removed(network: Network, count: int, radius: int, seed: int) -> np.ndarray:
     """The `count` nodes that CI removes first, without the work of breaking the network."""
     shuffled = np.random.default_rng(seed).permutation(network.n_nodes)
-    limit = stop_size(network, STOP_FRACTION)
+    limit = stop_size(network.n_nodes, STOP_FRACTION)
     return remove(network, radius, limit, shuffled, lambda _: None, Threads(1), count)[0][:count]

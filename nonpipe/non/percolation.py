@@ -77,7 +77,7 @@ def q_rand(
     float
         The percolation threshold q_rand, averaged over the orders.
     """
-    limit = stop_size(network, stop_fraction)
+    limit = stop_size(network.n_nodes, stop_fraction)
     check_count(seed, "seed", 0)
     check_count(n_orders, "n_orders", 1)
     nodes = np.arange(network.n_nodes)
@@ -90,11 +90,11 @@ def q_rand(
     return float(np.mean(counts)) / len(nodes) if max(counts) <= len(nodes) else np.nan
 
 
-def stop_size(network: Network, stop_fraction: float) -> int:
+def stop_size(n_nodes: int, stop_fraction: float) -> int:
     """Return the size, in nodes, of the largest cluster that a broken network may hold."""
     check_number(stop_fraction, "stop_fraction", 0, 1)
     # Rounding keeps 0.29 × 100 at 29. A pair has no CI at any radius, so pairs may always stay.
-    return max(int(round(float(stop_fraction) * network.n_nodes, 6)), 2)
+    return max(int(round(float(stop_fraction) * n_nodes, 6)), 2)
 
 
 def n_to_break(network: Network, order: np.ndarray, limit: int, model: str = "robust") -> int:

@@ -56,7 +56,7 @@ def refine(
         A set that also breaks the network and is no larger than the given one, best first.
     """
     best = distinct_nodes(network, influencers, "influencers")
-    limit, tell = stop_size(network, stop_fraction), progress or (lambda _: None)
+    limit, tell = stop_size(network.n_nodes, stop_fraction), progress or (lambda _: None)
     steps = default_steps(network) if steps is None else steps
     check_count(steps, "steps", 0)
     check_count(seed, "seed", 0)

@@ -30,7 +30,7 @@ def test_q_rand_is_a_seeded_mean_over_orders():
 
 @pytest.mark.parametrize(("fraction", "size"), [(0, 2), (0.035, 3), (0.29, 29), (1, 100)])
 def test_stop_size(fraction, size):
-    assert stop_size(Network.from_edges([], n_nodes=100), fraction) == size
+    assert stop_size(100, fraction) == size
 
 
 @pytest.mark.parametrize(

@@ -65,7 +65,7 @@ def test_small_networks_are_dismantled_in_the_order_of_rank(seed):
     pairs = rng.integers(n, size=(rng.integers(n, 4 * n), 2))
     network = Network.from_edges(pairs, rng.integers(1, 2 + seed % 4, n))
     shuffled, edges = np.random.default_rng(seed).permutation(n), network.edges().astype(np.int32)
-    modules, limit = network.modules.astype(int), stop_size(network, stop)
+    modules, limit = network.modules.astype(int), stop_size(network.n_nodes, stop)
     wanted = rank(network, radius=radius, stop_fraction=stop, seed=seed).removed
     assert removal_order(edges, modules, n, radius, limit, shuffled).tolist() == wanted.tolist()
 

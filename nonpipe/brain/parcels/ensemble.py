@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from nonpipe.brain.couplings.model import Couplings
-from nonpipe.brain.influence import normalised_influence, ranks_of
+from nonpipe.brain.influence import normalised_influence, ranks_of, top_count
 from nonpipe.brain.links import by_strength, kept_links
 from nonpipe.brain.parcels.module_sources import SCALES, Draw, ModuleSource
 from nonpipe.brain.parcels.partitions import embedding
 from nonpipe.brain.parcels.resampling import FEWEST_RESAMPLES
+from nonpipe.non.percolation import stop_size
 from nonpipe.non.small import removal_order
 
 
@@ -97,6 +98,6 @@ def r_ci(
 ) -> np.ndarray:
     """(graphs, parcels), by the order of removal."""
     n = len(graphs[0].modules)
-    how = max(1, round(top_fraction * n)), radius, max(int(round(stop_fraction * n, 6)), 2)
+    how = top_count(n, top_fraction), radius, stop_size(n, stop_fraction)
     orders = (removal_order(own.edges, own.modules, *how, rng.permutation(n)) for own in graphs)
     return normalised_influence(np.array([ranks_of(order, n) for order in orders]), top_fraction)

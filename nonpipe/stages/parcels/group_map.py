@@ -6,6 +6,7 @@ from math import comb
 
 import numpy as np
 
+from nonpipe.brain.influence import top_count
 from nonpipe.brain.links import strongest
 from nonpipe.stages.parcels.cohort import ParcelCohort, Sample
 from nonpipe.stages.parcels.values import ParcelValues
@@ -137,7 +138,7 @@ def _persistence(variants: np.ndarray, top_fraction: float) -> np.ndarray:
     is_top = np.full(variants.shape, np.nan)
     for row, values in zip(is_top, variants, strict=True):
         known = values[is_known := ~np.isnan(values)]
-        count = max(1, round(top_fraction * len(known)))
+        count = top_count(len(known), top_fraction)
         row[is_known] = (known >= np.sort(known)[-count]) & (known > 0)
     return column_means(is_top)
 
