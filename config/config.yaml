@@ -99,7 +99,7 @@ parcels:
 
 participants:
   table: null               # Table with one row per subject. null uses participants.tsv or the sample sheet.
-  compare: []               # Columns to test between subjects: groups, continuous variables, or interactions of two.
+  compare: []               # Columns to test separately between subjects, as in [diagnosis, age, 'diagnosis:age'].
   covariates: []            # Covariates of each comparison, as in [age, sex, mean_fd].
   site: null                # Column of the sites or scanners.
   where: {}                 # Subgroup to compare, as in {sex: F, age: ['>=8', '<12']}. The group map has all subjects.

@@ -182,7 +182,7 @@ class PhaseSettings:
         "template",
         "For images without a mask: intensity takes the bright voxels, and template limits those "
         "to the MNI brain.",
-        "Use `intensity` if the images are not aligned with the template.",
+        "",
     )
 
 
@@ -222,7 +222,7 @@ class ModulesSettings:
     count: Auto | int = setting(
         3,
         "Number of modules. auto uses every clear percolation jump.",
-        "Give the number of regions that you expect.",
+        "",
         ge=2,
         le=100,
     )
@@ -401,7 +401,7 @@ class ParcelsSettings:
     atlas: str | None = setting(
         None,
         "Label image, or a name such as schaefer200. With images, it adds the parcel analysis.",
-        "With time series, it gives coordinates and maps.",
+        "",
         path=True,
     )
     table: str | None = setting(
@@ -497,8 +497,8 @@ class ParticipantsSettings:
     )
     compare: list[str] = setting(
         [],
-        "Columns to test between subjects: groups, continuous variables, or interactions of two.",
-        "Each entry of `[diagnosis, age, 'diagnosis:age']` is tested separately.",
+        "Columns to test separately between subjects, as in [diagnosis, age, 'diagnosis:age'].",
+        "",
         unique=True,
     )
     covariates: list[str] = setting(
@@ -533,7 +533,7 @@ class ParticipantsSettings:
     edge_threshold: float = setting(
         3.1,
         "Absolute t that an edge must exceed to be part of a subnetwork.",
-        "A lower one favours weak, extended effects. Choose it beforehand.",
+        "A lower one favours weak, extended effects.",
         ge=1,
         le=10,
     )
@@ -546,7 +546,7 @@ class ParticipantsSettings:
     min_minutes: float | None = setting(
         None,
         "Exclude subjects with fewer minutes of uncensored data.",
-        "Compared subjects are cut to the shortest one's data, so a limit gains power.",
+        "",
         gt=0,
     )
     t_r: str | None = setting(
@@ -597,7 +597,7 @@ class ParticipantsSettings:
     family: str | None = setting(
         None,
         "Column that identifies related subjects, who are permuted together.",
-        "Set it for twins and siblings.",
+        "",
     )
 
 
@@ -678,7 +678,7 @@ class TheorySettings:
     module_size: int = setting(
         100_000,
         "Nodes per module in the theory target's random networks.",
-        "The paper uses `1000000`.",
+        "",
         ge=100,
         le=10**7,
     )
@@ -723,7 +723,7 @@ class Settings:
         "",
         path=True,
     )
-    output_dir: str = setting("results", "Output folder.", "Give each task its own.", path=True)
+    output_dir: str = setting("results", "Output folder.", "", path=True)
     seed: int = setting(
         0,
         "Random seed.",
