@@ -1,12 +1,13 @@
 """Records on disk: dataclasses of arrays in one .npz file, or the reason that there are none."""
 
+import dataclasses
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from inspect import isabstract
 from io import BytesIO
 from pathlib import Path
 from types import NoneType
-from typing import IO, Any, TypeVar, get_args, get_origin
+from typing import IO, Any, TypeVar, cast, get_args, get_origin
 from zipfile import BadZipFile, ZipFile, ZipInfo
 
 import numpy as np
@@ -89,6 +90,18 @@ class Records:
         if (record := self.find(kind)) is None:
             raise LookupError(f"No {kind.__name__} in {', '.join(map(str, self.paths))}")
         return record
+
+
+@dataclass(frozen=True)
+class SharedRecords(Records):
+    """The group's, which every subject of a batch asks for. Each is read once, and then kept."""
+
+    _kept: dict[type, Any] = dataclasses.field(default_factory=dict)
+
+    def find(self, kind: type[Record]) -> Record | None:
+        if kind not in self._kept:
+            self._kept[kind] = super().find(kind)
+        return cast(Record | None, self._kept[kind])
 
 
 def by_subject(paths: Sequence[str]) -> dict[str, Records]:

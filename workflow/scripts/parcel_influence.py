@@ -7,7 +7,7 @@ from nonpipe.stages.parcels import influence
 from nonpipe.stages.parcels.cohort import ParcelCohort
 
 inputs, params = snakemake.input, snakemake.params
-records, group = store.in_batches(inputs.subjects), store.Records([inputs.cohort])
+records, group = store.in_batches(inputs.subjects), store.SharedRecords([inputs.cohort])
 rule = influence.RankingRule(
     params.k_in, params.k_out, params.radius, params.stop_fraction, params.top_fraction
 )

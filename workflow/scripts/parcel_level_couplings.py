@@ -8,7 +8,7 @@ from nonpipe.stages.comparisons.equal_data import EqualData
 from nonpipe.stages.parcels.cohort import ParcelCohort
 from nonpipe.stages.parcels.couplings import FitRule
 
-params, group = snakemake.params, store.Records(snakemake.input.group)
+params, group = snakemake.params, store.SharedRecords(snakemake.input.group)
 records = store.in_batches(snakemake.input.subjects)
 rule = FitRule(params.method, params.ridge, params.resamples, params.seed)
 store.save_batch(

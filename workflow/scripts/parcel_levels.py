@@ -7,7 +7,7 @@ from nonpipe.stages.comparisons import parcel_levels
 from nonpipe.stages.parcels.influence import RankingRule
 
 inputs, params = snakemake.input, snakemake.params
-records, group = store.in_batches(inputs.subjects), store.Records(inputs.group)
+records, group = store.in_batches(inputs.subjects), store.SharedRecords(inputs.group)
 rule = RankingRule(
     params.k_in, params.k_out, params.radius, params.stop_fraction, params.top_fraction
 )

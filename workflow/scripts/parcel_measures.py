@@ -7,7 +7,7 @@ from nonpipe.stages.parcels import measures
 from nonpipe.stages.parcels.influence import RankingRule
 
 inputs, params = snakemake.input, snakemake.params
-records, group = store.in_batches(inputs.subjects), store.Records([inputs.cohort])
+records, group = store.in_batches(inputs.subjects), store.SharedRecords([inputs.cohort])
 rule = RankingRule(
     params.k_in, params.k_out, params.radius, params.stop_fraction, params.top_fraction
 )

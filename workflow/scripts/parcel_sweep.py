@@ -9,7 +9,7 @@ from nonpipe.stages.parcels.couplings import FitRule
 from nonpipe.stages.parcels.influence import RankingRule
 
 inputs, params = snakemake.input, snakemake.params
-records, group = store.in_batches(inputs.subjects), store.Records([inputs.cohort])
+records, group = store.in_batches(inputs.subjects), store.SharedRecords([inputs.cohort])
 fit = FitRule(params.method, params.ridge, params.resamples, params.seed)
 rule = RankingRule(
     params.k_in, params.k_out, params.radius, params.stop_fraction, params.top_fraction
