@@ -171,10 +171,11 @@ def test_its_sheet_of_matrices_gives_its_comparisons_and_lesions(release, tmp_pa
         "lesions={pair: [L area a, L area b]}",
     ]
     run = ["run", tmp_path / "samples.csv", out := tmp_path / "out"]
-    release.run("nonpipe", *run, "--set", *settings)
+    no_report = "--", "--until", "parcel_map", "parcel_matrix", "comparison_maps", "lesion_maps"
+    release.run("nonpipe", *run, "--set", *settings, *no_report)
     files, before = published(out), tables(out)
     assert {name.split("/")[1] for name in before} == {"func", "parcels", "comparisons", "lesions"}
 
     shutil.rmtree(out / "work")
-    nonpipe(*run, "--configfile", out / "config.yaml")
+    nonpipe(*run, "--configfile", out / "config.yaml", *no_report)
     assert (published(out), tables(out)) == (files, before)
