@@ -152,7 +152,8 @@ def thresholds(networks: list[Network], radius: int, stop_fraction: float, seed:
     """The `THRESHOLDS`, averaged over some small networks. q_infl is that after reinsertion."""
     rng, found = np.random.default_rng([seed, 5]), []
     for network in networks:
-        n, limit = network.n_nodes, stop_size(network.n_nodes, stop_fraction)
+        n = network.n_nodes
+        limit = stop_size(n, stop_fraction)
         removed = removal_order(
             network.edges(), network.modules, n, radius, limit, rng.permutation(n)
         )

@@ -19,8 +19,9 @@ def test_short_texts_with_an_accented_letter(encoding, end):
 
 
 @pytest.mark.parametrize("data", [b"", b"\xef\xbb\xbf", b"\xff\xfe"])
-def test_an_empty_file_is_empty_text(data):
+def test_an_empty_file_is_empty_text(data, caplog):
     assert as_text(data, "a.tsv") == ""
+    assert caplog.text == ""
 
 
 @pytest.mark.parametrize(
@@ -29,9 +30,3 @@ def test_an_empty_file_is_empty_text(data):
 def test_other_files_are_refused(data):
     with pytest.raises(InputError, match=r"a\.tsv: is not plain text"):
         as_text(data, "a.tsv")
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_an_empty_file_is_read_in_silence(encoding, caplog):
-    assert as_text("".encode(encoding), "empty.yaml") == ""
-    assert caplog.text == ""

@@ -163,7 +163,8 @@ class _Planner:
         elif fault:
             where = tested[0].path if tested else "participants.within"
             among = f"among those with {people.subgroup}, " if people.subgroup else ""
-            lost = [k for k in self.everyone if k not in {*labels, *self.study.unselected}]
+            not_lost = self.usable.union(self.study.unselected)
+            lost = [label for label in self.everyone if label not in not_lost]
             if lost and self._may_be_tested(tested, weights):
                 where = f"Some subjects are excluded or unreadable ({listed(lost, 3)})"
                 among = f"resolve that first. Without them, {among}"
